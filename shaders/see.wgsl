@@ -1,0 +1,102 @@
+// The visual fields of a large world: one workgroup for each agent, one thread for each sector of its view.
+
+const SECTORS = 64u;
+const SECTOR = FACE / (SECTORS / 4u);
+
+var<workgroup> seeing_species: u32;
+var<workgroup> sector_ends: array<u32, SECTORS>;
+var<workgroup> sector_responses: array<vec3f, SECTORS>;
+
+fn fill_window(me: Agent, range: f32) {
+    for (var index = 0u; index < VISIBLE_LAYERS; index++) {
+        walk_outward(me, range, visible_layer(index));
+    }
+}
+
+// Reads bands of cells outward, each only as wide as the part of the window that could still change.
+// Vectors here are (along the face's axis, across it).
+fn walk_outward(me: Agent, range: f32, layer: u32) {
+    let grid = grids.current[layer];
+    let axis = axis_of(window.first);
+    let is_upright = axis.x == 0.0;
+    let signs = vec2f(axis.x + axis.y, axis.x - axis.y);
+    let cell = select(in_cells(grid, me.position), in_cells(grid, me.position).yx, is_upright);
+    let scale = select(grid.scale, grid.scale.yx, is_upright) * signs;
+    let last = vec2i(select(grid.dims, grid.dims.yx, is_upright)) - 1;
+    let wraps = grid.edge == PERIODIC;
+    let slack = slack_at(grid, me.position);
+    let limit = select(vec2f(range), min(0.5 * select(world.size, world.size.yx, is_upright), vec2f(range)), wraps) + slack;
+    let largest = select(species_numbers(min(layer, SPECIES - 1u)).radius, world.largest_obstacle, layer == OBSTACLES);
+
+    var near = -min(largest + slack, limit.x);
+    var band = whole(cell + near * scale).x;
+    band = select(clamp(band, 0, last.x), band, wraps);
+    while find_open_part(near - slack) {
+        let is_last = !wraps && band == select(0, last.x, signs.x > 0.0);
+        let far = select((f32(band) + max(signs.x, 0.0) - cell.x) / scale.x, limit.x, is_last);
+        let corners = vec4f(window.open * near, window.open * far);
+        let margin = 1.5 * largest + 2.0 * slack + 1e-6 * abs(far);
+        let least = min(min(corners.x, corners.y), min(corners.z, corners.w)) - margin;
+        let most = max(max(corners.x, corners.y), max(corners.z, corners.w)) + margin;
+        var sides = whole(cell.y + clamp(vec2f(least, most), vec2f(-limit.y), vec2f(limit.y)) * scale.y);
+        sides = select(clamp(sides, vec2i(), vec2i(last.y)), sides, wraps);
+        for (var side = min(sides.x, sides.y); side <= max(sides.x, sides.y); side++) {
+            let index = index_of(grid, in_table(grid, select(vec2i(band, side), vec2i(side, band), is_upright)));
+            let end = starts[index + 1u];
+            for (var slot = starts[index]; slot < end; slot++) {
+                draw_body(me, range, layer, slot);
+            }
+        }
+        if is_last || far > limit.x {
+            break;
+        }
+        near = far;
+        band += i32(signs.x);
+    }
+}
+
+@compute @workgroup_size(SECTORS)
+fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sector: u32) {
+    let slot = orders.first + group_index(group);
+    if sector == 0u {
+        seeing_species = NONE;
+        let is_wanted = select(is_watched(owns[min(slot, orders.end - 1u)].id), !is_halted() && control.has_ended == 0u, orders.watch_every == 0u);
+        if slot < min(orders.end, alive_count()) && is_wanted && species_numbers(species_at(slot)).sees != 0u {
+            seeing_species = species_at(slot);
+        }
+    }
+    let species = workgroupUniformLoad(&seeing_species);
+    if species == NONE {
+        return;
+    }
+    begin_pass();
+    let me = agent_of(bodies[slot], owns[slot], slot);
+    scan(me, species, sector * SECTOR, SECTOR, SECTOR);
+    if is_watched(me.id) {
+        append(Record(me.id, TAG_EXAMINED, vec2u(examined, 0u), vec4f()));
+    }
+    end_pass();
+
+    // A sector's border is an edge only if the layers on its two sides differ.
+    sector_ends[sector] = last_layer;
+    workgroupBarrier();
+    respond(me, species, sector * SECTOR, sector_ends[(sector + SECTORS - 1u) % SECTORS], first_layer);
+    total_responses(me, species, sector);
+}
+
+// Sums one rule's responses in a fixed order. The glue calls it for each rule in straight-line code: a loop that
+// a driver cut short would leave some threads at the barriers.
+fn total_response(me: Agent, species: u32, sector: u32, index: u32) {
+    sector_responses[sector] = responses[index];
+    workgroupBarrier();
+    if sector == 0u {
+        var total = vec3f();
+        for (var other = 0u; other < SECTORS; other++) {
+            total += sector_responses[other];
+        }
+        total = with_closed_circle(total, species, index);
+        seen[me.slot * VISION_RULES + index] = array(total.x, total.y, total.z);
+        end_pass();
+    }
+    workgroupBarrier();
+}

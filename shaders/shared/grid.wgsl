@@ -1,0 +1,163 @@
+// The runs of slots that a search of a grid must read. The twin of `src/engine/grid.rs`.
+
+const PERIODIC = 0u;
+const HASHED = 1u;
+const CLAMPED = 2u;
+const FARTHEST_CELL = 5e8;
+
+// Yields one strip after another: rows outward from the centre's, each trimmed to the circle's chord.
+struct Sweep {
+    // The strip, and the centre as seen from the strip's image of the world.
+    first: u32,
+    end: u32,
+    origin: vec2f,
+
+    centre: vec2f,
+    slack: f32,
+    radius: f32,
+    // In cells: the centre, and the corners of the box to cover.
+    at: vec2f,
+    least: vec2f,
+    most: vec2f,
+    rows_done: i32,
+    row: i32,
+    // What is left of that row, which the table's edge may cut in two.
+    columns: vec2i,
+}
+
+fn in_cells(grid: Grid, point: vec2f) -> vec2f {
+    return clamp((point - grid.origin) * grid.scale, vec2f(-FARTHEST_CELL), vec2f(FARTHEST_CELL));
+}
+
+fn whole(cells: vec2f) -> vec2i {
+    return vec2i(floor(clamp(cells, vec2f(-FARTHEST_CELL), vec2f(FARTHEST_CELL))));
+}
+
+// A periodic coordinate is never more than one table out.
+fn in_table(grid: Grid, cell: vec2i) -> vec2i {
+    let dims = vec2i(grid.dims);
+    let periodic = cell + select(vec2i(), dims, cell < vec2i()) - select(vec2i(), dims, cell >= dims);
+    return select(periodic, cell & (dims - 1), grid.edge == HASHED);
+}
+
+fn index_of(grid: Grid, cell: vec2i) -> u32 {
+    return grid.base + u32(cell.y) * grid.dims.x + u32(cell.x);
+}
+
+fn cell_of(grid: Grid, point: vec2f) -> u32 {
+    let cell = whole(in_cells(grid, point));
+    let last = vec2i(grid.dims) - 1;
+    return index_of(grid, select(clamp(cell, vec2i(), last), cell & last, grid.edge == HASHED));
+}
+
+// More than a cell coordinate near this point can be off by, as a length.
+fn slack_at(grid: Grid, point: vec2f) -> f32 {
+    let size = abs(point) + abs(grid.origin) + select(vec2f(), world.size, BOUNDARY == TORUS);
+    return 1e-6 * max(size.x, size.y);
+}
+
+fn sweep_over(layer: u32, centre: vec2f, radius: f32) -> Sweep {
+    let grid = grids.current[layer];
+    var sweep = Sweep();
+    sweep.centre = centre;
+    sweep.slack = slack_at(grid, centre);
+    sweep.radius = 1.00001 * min(radius, FAR) + sweep.slack;
+    sweep.at = in_cells(grid, centre);
+    sweep.least = sweep.at - sweep.radius * grid.scale;
+    sweep.most = sweep.at + sweep.radius * grid.scale;
+    sweep.columns = vec2i(1, 0);
+    return sweep;
+}
+
+fn narrow(sweep: ptr<function, Sweep>, radius: f32) {
+    (*sweep).radius = min((*sweep).radius, 1.00001 * radius + (*sweep).slack);
+}
+
+// Spares a bird that looks out of the flock from reading the flock behind it.
+fn clip_to_cone(sweep: ptr<function, Sweep>, layer: u32, heading: vec2f, cone: f32) {
+    let cosine = max(sign(cone) * sqrt(abs(cone)) - 1e-3, -1.0);
+    let sine = sqrt(max(1.0 - cosine * cosine, 0.0));
+    let left = rotate(heading, vec2f(cosine, sine));
+    let right = rotate(heading, vec2f(cosine, -sine));
+    let low = select(min(min(left, right), vec2f()), vec2f(-1.0), -heading >= vec2f(cosine));
+    let high = select(max(max(left, right), vec2f()), vec2f(1.0), heading >= vec2f(cosine));
+    let scale = grids.current[layer].scale;
+    (*sweep).least = (*sweep).at + (low * (*sweep).radius - (*sweep).slack) * scale;
+    (*sweep).most = (*sweep).at + (high * (*sweep).radius + (*sweep).slack) * scale;
+}
+
+// Moves on to the next row. False when there are no more.
+fn next_row(sweep: ptr<function, Sweep>, grid: Grid) -> bool {
+    let dims = vec2i(grid.dims);
+    let at = (*sweep).at;
+    // The lowest row, the centre's and the highest.
+    var rows = vec3i(whole(vec2f((*sweep).least.y, at.y)), whole((*sweep).most).y);
+    rows = select(rows, clamp(rows, vec3i(), vec3i(dims.y - 1)), grid.edge == CLAMPED);
+    let is_every_row = rows.z - rows.x >= dims.y;
+    let below = select(rows.y - rows.x, (dims.y - 1) >> 1u, is_every_row);
+    let above = select(rows.z - rows.y, dims.y >> 1u, is_every_row);
+    let turn = (*sweep).rows_done;
+    (*sweep).rows_done++;
+
+    let paired = min(below, above);
+    let alternating = select(-(turn >> 1u), (turn + 1) >> 1u, (turn & 1) == 1);
+    let offset = select(alternating, select(paired - turn, turn - paired, above > below), turn > 2 * paired);
+    (*sweep).row = rows.y + offset;
+
+    var gap = select(at.y - f32(rows.y + offset + 1), f32(rows.y + offset) - at.y, offset > 0);
+    // Round a wrapping table, the row's other image may be the nearer.
+    gap = select(gap, min(gap, f32(dims.y - abs(offset) - 1)), is_every_row);
+    gap = select(max(gap, 0.0), 0.0, offset == 0) / grid.scale.y;
+    let radius = (*sweep).radius;
+    let chord = sqrt(max((radius - gap) * (radius + gap), 0.0)) * grid.scale.x;
+    var columns = whole(vec2f(max(at.x - chord, (*sweep).least.x), min(at.x + chord, (*sweep).most.x)));
+    columns = select(columns, clamp(columns, vec2i(), vec2i(dims.x - 1)), grid.edge == CLAMPED);
+    columns = select(columns, vec2i(0, dims.x - 1), columns.y - columns.x >= dims.x);
+    (*sweep).columns = select(columns, vec2i(0, -1), gap > radius);
+    return turn <= below + above;
+}
+
+fn next_strip(sweep: ptr<function, Sweep>, layer: u32) -> bool {
+    let grid = grids.current[layer];
+    if (*sweep).columns.x > (*sweep).columns.y {
+        if !next_row(sweep, grid) {
+            return false;
+        }
+    }
+    let cell = vec2i((*sweep).columns.x, (*sweep).row);
+    let entry = in_table(grid, cell);
+    let cells = min((*sweep).columns.y - cell.x + 1, i32(grid.dims.x) - entry.x);
+    (*sweep).columns.x += cells;
+    (*sweep).first = starts[index_of(grid, entry)];
+    (*sweep).end = starts[index_of(grid, entry) + u32(cells)];
+    (*sweep).origin = (*sweep).centre - select(vec2f(), vec2f(sign(cell - entry)) * world.size, BOUNDARY == TORUS);
+    return true;
+}
+
+// How far a point is from the nearest cell, and from the farthest.
+fn extent_from(grid: Grid, point: vec2f) -> vec2f {
+    let half = 0.5 * vec2f(grid.dims) / grid.scale;
+    let away = select(vec2f(), abs(point - grid.origin - half), grid.edge == CLAMPED);
+    return vec2f(length(max(away - half, vec2f())), length(away + half));
+}
+
+// A radius that will nearly always hold the k nearest, from the density along the agent's own row.
+// It can be generous, since the search narrows as soon as it has k.
+fn first_radius(layer: u32, point: vec2f, k: u32, selection: Selection) -> f32 {
+    let grid = grids.current[layer];
+    let cell = cell_of(grid, point) - grid.base;
+    let column = cell % grid.dims.x;
+    let sides = min(vec2u(4u, 5u), vec2u(column, grid.dims.x - column));
+    let nearby = starts[grid.base + cell + sides.y] - starts[grid.base + cell - sides.x];
+    let density = f32(nearby + 1u) * grid.scale.x * grid.scale.y / f32(sides.x + sides.y);
+    let inner = select(0.0, selection.beyond, selection.has_beyond);
+    let radius = extent_from(grid, point).x + sqrt(f32(4u * k + 6u) / (PI * density) + inner * inner);
+    return select(radius, FAR, grid.capacity == 1u);
+}
+
+// Once every cell is covered, one last search without limit finds the outliers.
+fn wider_radius(layer: u32, point: vec2f, radius: f32) -> f32 {
+    let extent = extent_from(grids.current[layer], point);
+    let wider = max(2.0 * radius - extent.x, 1.001 * radius);
+    return select(FAR, wider, (radius < extent.y) & (wider > radius));
+}

@@ -1,0 +1,93 @@
+// Vectors, angles and the torus. GPUs promise little for their own trigonometry, so the polynomials are
+// here (from Moshier's Cephes library), and agree with `src/engine/cpu/lanes.rs`.
+
+const PI = 3.14159265358979;
+const TAU = 6.28318530717959;
+const TINY = 1.2e-38;
+
+fn perp(v: vec2f) -> vec2f {
+    return vec2f(-v.y, v.x);
+}
+
+fn rotate(v: vec2f, by: vec2f) -> vec2f {
+    return by.x * v + by.y * perp(v);
+}
+
+// A world vector as (ahead, to the left).
+fn in_frame(heading: vec2f, v: vec2f) -> vec2f {
+    // Equal products are compared, not subtracted: a fused multiply would leave their rounding error.
+    let products = heading * v.yx;
+    return vec2f(dot(heading, v), select(products.x - products.y, 0.0, products.x == products.y));
+}
+
+// The unit vector and then the length, without overflow. The unit of nothing is nothing.
+fn polar(v: vec2f) -> vec3f {
+    let largest = max(max(abs(v.x), abs(v.y)), TINY);
+    let scaled = v / largest;
+    let size = length(scaled);
+    return vec3f(scaled / max(size, 1e-10), size * largest);
+}
+
+fn unit(v: vec2f) -> vec2f {
+    return polar(v).xy;
+}
+
+fn unit_or(v: vec2f, otherwise: vec2f) -> vec2f {
+    let parts = polar(v);
+    return select(otherwise, parts.xy, parts.z > 0.0);
+}
+
+// In (-PI, PI], so that exactly opposite is to the left; 0 for no vector.
+fn angle_of(v: vec2f) -> f32 {
+    let size = abs(v);
+    let small = min(size.x, size.y);
+    let large = max(max(size.x, size.y), TINY);
+    let is_wide = small > 0.41421357 * large;
+    let t = select(small, small - large, is_wide) / select(large, small + large, is_wide);
+    let z = t * t;
+    var angle = (((8.0537445e-2 * z - 1.3877686e-1) * z + 1.9977711e-1) * z - 3.333295e-1) * z * t + t;
+    angle = select(angle, angle + PI / 4.0, is_wide);
+    angle = select(angle, PI / 2.0 - angle, size.y > size.x);
+    angle = select(angle, PI - angle, v.x < 0.0);
+    return select(angle, -angle, v.y < 0.0);
+}
+
+// The cosine and the sine.
+fn from_angle(angle: f32) -> vec2f {
+    let quarters = round(angle * (2.0 / PI));
+    let r = (angle - quarters * 1.5703125) - quarters * 4.838268e-4;
+    let z = r * r;
+    let sine = ((-1.9515296e-4 * z + 8.332161e-3) * z - 1.6666655e-1) * z * r + r;
+    let cosine = ((2.4433157e-5 * z - 1.3887316e-3) * z + 4.1666646e-2) * z * z - 0.5 * z + 1.0;
+    let quadrant = quarters - 4.0 * floor(0.25 * quarters);
+    let upper = select(vec2f(cosine, sine), vec2f(-sine, cosine), quadrant == 1.0 || quadrant == 3.0);
+    return select(upper, -upper, quadrant >= 2.0);
+}
+
+// On a torus, the offset to the nearest image.
+fn fold(offset: vec2f) -> vec2f {
+    if BOUNDARY != TORUS {
+        return offset;
+    }
+    let half = 0.5 * world.size;
+    return select(select(offset, offset - world.size, offset > half), offset + world.size, offset < -half);
+}
+
+// Into [0, size). Rounding can land on the seam itself.
+fn modulo(v: vec2f, size: vec2f) -> vec2f {
+    var wrapped = v - size * floor(v / size);
+    wrapped = select(wrapped, wrapped + size, wrapped < vec2f());
+    return select(vec2f(), wrapped, (wrapped >= vec2f()) & (wrapped < size));
+}
+
+fn wrap(position: vec2f) -> vec2f {
+    if BOUNDARY != TORUS {
+        return position;
+    }
+    return modulo(position, world.size);
+}
+
+// By its bits, since compilers may assume that no float is ever NaN or infinite.
+fn is_below(value: f32, limit: f32) -> bool {
+    return (bitcast<u32>(value) & 0x7fffffffu) < bitcast<u32>(limit);
+}

@@ -1,0 +1,129 @@
+//! Choosing an engine and opening its device.
+
+use fearless_simd::Level;
+use std::sync::Arc;
+
+use crate::engine::gpu::{self, Gpu};
+use crate::engine::{Driver, cpu};
+use crate::error::{Error, Result, bad_input, suggest};
+
+/// Which implementation of the model runs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// A hardware GPU if there is one, a discrete one first; otherwise [`EngineKind::Cpu`].
+    #[default]
+    Auto,
+    /// Compute shaders. A software adapter will do.
+    Gpu,
+    /// A grid, threads and SIMD.
+    Cpu,
+    /// Double precision, all pairs, one thread: slow, and what the others are checked against.
+    Reference,
+}
+
+impl EngineKind {
+    const ALL: [Self; 4] = [Self::Auto, Self::Gpu, Self::Cpu, Self::Reference];
+
+    /// The word after `--engine`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Gpu => "gpu",
+            Self::Cpu => "cpu",
+            Self::Reference => "reference",
+        }
+    }
+}
+
+impl std::str::FromStr for EngineKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown = || bad_input!("`{name}` is not an engine; {}", suggest(name, Self::ALL.map(Self::name)));
+        Self::ALL.into_iter().find(|kind| kind.name() == name).ok_or_else(unknown)
+    }
+}
+
+/// An engine that is ready to run. Clones share one device and its compiled shaders.
+#[derive(Debug, Clone)]
+pub struct Backend {
+    pub(crate) driver: Driver,
+}
+
+impl Backend {
+    /// Opens an engine. [`EngineKind::Gpu`] fails if there is no adapter at all.
+    pub fn new(kind: EngineKind) -> Result<Self> {
+        Self::open(kind, None)
+    }
+
+    /// Opens the GPU engine on the adapter whose name contains this text, in any letter case.
+    pub fn on_adapter(name: &str) -> Result<Self> {
+        Self::open(EngineKind::Gpu, Some(name))
+    }
+
+    pub(crate) fn open(kind: EngineKind, adapter: Option<&str>) -> Result<Self> {
+        Self::among(kind, adapter, || gpu::adapters(&gpu::instance()))
+    }
+
+    pub(crate) fn among(
+        kind: EngineKind,
+        name: Option<&str>,
+        adapters: impl FnOnce() -> Vec<wgpu::Adapter>,
+    ) -> Result<Self> {
+        let cpu = || Driver::Cpu(Level::new());
+        let driver = match (kind, name) {
+            (EngineKind::Cpu | EngineKind::Reference, Some(_)) => {
+                return Err(bad_input!(
+                    "--adapter picks a GPU, so it cannot go with --engine {}; drop one",
+                    kind.name()
+                ));
+            }
+            (EngineKind::Cpu, None) => cpu(),
+            (EngineKind::Reference, None) => Driver::Reference,
+            _ => match Gpu::choose(adapters(), name)? {
+                Some(adapter) if kind == EngineKind::Gpu || name.is_some() || Gpu::is_hardware(&adapter) => {
+                    Driver::Gpu(Gpu::open(adapter)?)
+                }
+                None if kind == EngineKind::Gpu => return Err(Gpu::no_adapter()),
+                _ => cpu(),
+            },
+        };
+        Ok(Self { driver })
+    }
+
+    /// The engine that was chosen; never [`EngineKind::Auto`].
+    pub fn engine(&self) -> EngineKind {
+        match self.driver {
+            Driver::Gpu(_) => EngineKind::Gpu,
+            Driver::Cpu(_) => EngineKind::Cpu,
+            Driver::Reference => EngineKind::Reference,
+        }
+    }
+
+    /// The GPU's name, or the CPU's instruction set. Results repeat bit for bit on one engine and adapter.
+    pub fn adapter(&self) -> String {
+        match &self.driver {
+            Driver::Gpu(gpu) => gpu.name(),
+            Driver::Cpu(level) => cpu::describe(*level),
+            Driver::Reference => "CPU in double precision".to_owned(),
+        }
+    }
+
+    pub(crate) fn driver_version(&self) -> Option<String> {
+        self.gpu().map(|gpu| format!("{} {}", gpu.info.driver, gpu.info.driver_info).trim().to_owned())
+    }
+
+    pub(crate) fn gpu(&self) -> Option<&Arc<Gpu>> {
+        match &self.driver {
+            Driver::Gpu(gpu) => Some(gpu),
+            _ => None,
+        }
+    }
+}
+
+impl std::fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{} on {}", self.engine().name(), self.adapter())
+    }
+}

@@ -1,0 +1,107 @@
+//! `volery diverge`.
+
+use clap::Args;
+use std::path::PathBuf;
+
+use super::options::{Changes, Destination, EngineOptions, Population, Sampling, parse_count, vet};
+use crate::backend::EngineKind;
+use crate::batch::inputs::Inputs;
+use crate::batch::{Divergence, Twins};
+use crate::console::{note, say};
+use crate::error::{Result, bad_input, grouped};
+use crate::record::plot::{self, Mark, Panel, short};
+use crate::record::rows::Cell;
+
+/// Pairs that Benettin's estimate may compare unasked: about a minute.
+const PATIENCE: f64 = 4e9;
+
+#[derive(Args)]
+pub struct Options {
+    /// A scenario file, or the name of a built-in
+    scenario: PathBuf,
+    /// How far one agent of the second twin is moved along x
+    #[arg(long, value_name = "DISTANCE", default_value_t = 0.01, allow_negative_numbers = true)]
+    nudge: f64,
+    /// The agent to move [default: the first]
+    #[arg(long, value_name = "ID")]
+    agent: Option<u32>,
+    /// Steps to take before the nudge, so that a flock can form
+    #[arg(long, value_name = "STEPS", default_value = "0", value_parser = parse_count)]
+    burn_in: u64,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    population: Population,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    options.engine.device.set_threads()?;
+    let mut scenario = options.changes.load(&options.scenario)?;
+    options.population.apply(&mut scenario)?;
+    options.sampling.apply(&mut scenario)?;
+    let model = scenario.model()?;
+    vet(&model)?;
+    if model.steps == 0 {
+        return Err(bad_input!("twins need at least one step to drift apart; raise --steps"));
+    }
+    options.destination.check()?;
+    let twins = Twins::new(&scenario).nudge(options.nudge).burn_in(options.burn_in);
+    let (twins, backend) = (options.agent.into_iter().fold(twins, Twins::agent), options.engine.open()?);
+    let free = twins.divergence(&backend)?;
+    let pairs = (model.agent_count() as f64).powi(2) * (2.0 * f64::from(model.steps) + options.burn_in as f64);
+    let pulled = if pairs <= PATIENCE || backend.engine() == EngineKind::Reference {
+        note!("Benettin's estimate needs double precision, so it runs on the reference engine");
+        twins.benettin()?
+    } else {
+        note!(
+            "note: Benettin's estimate is left out: it needs the reference engine, which would compare {} pairs. Ask for it with --engine reference, or lower --steps or --agents",
+            grouped(pairs as u64)
+        );
+        Vec::new()
+    };
+
+    let mut folder = options.destination.folder(&format!("{}-diverge", scenario.stem()))?;
+    Inputs::of(&scenario)?.write(&mut folder)?;
+    let table = |series: &[Divergence]| {
+        let rows = series
+            .iter()
+            .map(|at| format!("{},{:?},{},{}\n", at.step, at.time, Cell(Some(at.distance)), Cell(at.exponent)));
+        std::iter::once("step,time,distance,lambda\n".to_owned()).chain(rows).collect::<String>()
+    };
+    folder.write("divergence.csv", table(&free))?;
+    folder.write("benettin.csv", table(&pulled))?;
+    let line = |series: &[Divergence], value: fn(&Divergence) -> Option<f64>| {
+        series
+            .iter()
+            .step_by(series.len() / 2000 + 1)
+            .filter_map(|at| Some([at.time, value(at)?, 0.0]))
+            .collect::<Vec<_>>()
+    };
+    let panels = [
+        Panel::new("Distance between the twins", "time", "D").log(false, true).with(
+            "",
+            plot::ink(0),
+            Mark::Line,
+            line(&free, |at| Some(at.distance)),
+        ),
+        Panel::new("Estimates of the exponent", "time", "λ per unit time")
+            .with("ln(D/D0)/t", plot::ink(0), Mark::Line, line(&free, |at| at.exponent))
+            .with("Benettin", plot::ink(1), Mark::Line, line(&pulled, |at| at.exponent)),
+    ];
+    folder.write("divergence.svg", plot::svg(&panels, 2)?)?;
+
+    let exponent = |at: &Divergence| {
+        at.exponent.map_or("undefined".to_owned(), |exponent| format!("{} per unit time", short(exponent, 3)))
+    };
+    let last = free[free.len() - 1];
+    say!("D went from {} to {} in {} steps", short(free[0].distance, 3), short(last.distance, 3), grouped(last.step))?;
+    say!("ln(D/D0)/t: {}", exponent(&last))?;
+    pulled.last().map_or(Ok(()), |last| say!("Benettin:   {}", exponent(last)))?;
+    say!("wrote {}", folder.path().display())
+}

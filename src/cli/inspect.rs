@@ -1,0 +1,117 @@
+//! `volery inspect`.
+
+use clap::Args;
+use serde_json::{Value, json};
+use std::path::PathBuf;
+
+use super::options::{Changes, EngineOptions, Population, parse_count, vet};
+use crate::console::{self, say};
+use crate::engine::state::{Inspection, Watch};
+use crate::error::{Result, bad_input};
+use crate::record::plot::short;
+use crate::scenario::model::Model;
+use crate::simulation::Simulation;
+
+#[derive(Args)]
+pub struct Options {
+    /// A scenario file, or the name of a built-in
+    scenario: PathBuf,
+    /// Show only the agent with this id
+    #[arg(long, value_name = "ID")]
+    agent: Option<u32>,
+    /// Take this many steps first
+    #[arg(long, value_name = "N", default_value = "0", value_parser = parse_count)]
+    steps: u64,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    population: Population,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    /// Agents in one request, which bounds the device's log.
+    const PIECE: usize = 100_000;
+    options.engine.device.set_threads()?;
+    let mut scenario = options.changes.load(&options.scenario)?;
+    options.population.apply(&mut scenario)?;
+    vet(&scenario.model()?)?;
+    let mut simulation = Simulation::new(&scenario, &options.engine.open()?)?;
+    simulation.step(options.steps)?;
+    let every = simulation.model().agent_count().div_ceil(PIECE).max(1) as u32;
+    let watches = options
+        .agent
+        .map_or((0..every).map(|remainder| Watch { every, remainder }).collect(), |id| vec![Watch::one(id)]);
+    let mut inspections = Vec::new();
+    for watch in watches {
+        inspections.extend(simulation.engine.inspect(watch)?);
+    }
+    inspections.sort_by_key(|inspection| inspection.agent.id);
+    if let Some(id) = options.agent.filter(|_| inspections.is_empty()) {
+        return Err(bad_input!("there is no agent with id {id}; ids count from 0, or come from the start table"));
+    }
+    let model = simulation.model();
+    if !options.json {
+        return inspections.chunks(256).try_for_each(|some| {
+            console::print(&some.iter().map(|inspection| as_text(model, inspection)).collect::<String>())
+        });
+    }
+    console::print("{\"agents\": [")?;
+    for (index, some) in inspections.chunks(256).enumerate() {
+        let lines: Vec<String> = some.iter().map(|inspection| as_json(model, inspection).to_string()).collect();
+        console::print(&format!("{}\n{}", if index == 0 { "" } else { "," }, lines.join(",\n")))?;
+    }
+    say!("]}}")
+}
+
+fn as_json(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -> Value {
+    let species = &model.species[agent.species()];
+    let rules = species.rules.iter().zip(rules).map(|(rule, result)| {
+        let force = (agent.heading.rotate(result.force) + 0.0).to_array();
+        (
+            rule.name.clone(),
+            json!({ "force": force, "turn": result.turn.to_degrees() + 0.0, "selected": result.selected }),
+        )
+    });
+    let mut report = json!({ "id": agent.id, "species": species.name, "rules": Value::Object(rules.collect()) });
+    if let Some(field) = field {
+        report["field"] = field.iter().map(|run| json!({ "from": run.from.to_degrees(), "to": run.to.to_degrees(), "of": model.layer_name(run.layer) })).collect();
+    }
+    report
+}
+
+fn as_text(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -> String {
+    let species = &model.species[agent.species()];
+    let [x, y, heading, speed, age] =
+        [agent.position.x, agent.position.y, agent.heading(), agent.speed, agent.age].map(|value| short(value, 5));
+    let mut rows = vec![["  rule", "selected", "force x", "force y", "turn °/time"].map(str::to_owned).to_vec()];
+    rows.extend(species.rules.iter().zip(rules).map(|(rule, result)| {
+        let force = agent.heading.rotate(result.force);
+        vec![
+            format!("  {}", rule.name),
+            result.selected.to_string(),
+            short(force.x, 5),
+            short(force.y, 5),
+            short(result.turn.to_degrees(), 5),
+        ]
+    }));
+    let runs = field.iter().flatten().map(|run| {
+        format!(
+            "  sees {} from {:.2}° to {:.2}°\n",
+            model.layer_name(run.layer),
+            run.from.to_degrees(),
+            run.to.to_degrees()
+        )
+    });
+    format!(
+        "agent {} ({}) at ({x}, {y}), heading {heading}°, speed {speed}, age {age}\n{}{}\n",
+        agent.id,
+        species.name,
+        console::table(&rows),
+        runs.collect::<String>()
+    )
+}

@@ -1,0 +1,228 @@
+//! Flags that several commands share.
+
+use clap::Args;
+use clap::builder::TypedValueParser;
+use std::path::{Path, PathBuf};
+
+use crate::backend::{Backend, EngineKind};
+use crate::console::note;
+use crate::engine::plan::cost_warnings;
+use crate::error::{Result, bad_input, failure};
+use crate::record::folder::Folder;
+use crate::scenario::model::{Boundary, Model};
+use crate::scenario::start_table::StartTable;
+use crate::scenario::{Measure, Scenario};
+use crate::table::{Column, Reading};
+
+/// Reads `200000`, `200_000`, `200k` or `1.5M`.
+pub fn parse_count(text: &str) -> Result<u64, String> {
+    let plain = text.trim().replace('_', "");
+    let units = [(['k', 'K'], 1e3), (['m', 'M'], 1e6), (['g', 'G'], 1e9)];
+    let (digits, unit) = units
+        .into_iter()
+        .find_map(|(letters, unit)| Some((plain.strip_suffix(letters)?, unit)))
+        .unwrap_or((&plain, 1.0));
+    let count = digits
+        .parse::<f64>()
+        .ok()
+        .map(|number| number * unit)
+        .filter(|count| *count >= 0.0 && (count - count.round()).abs() < 1e-6);
+    count.map(|count| count.round() as u64).ok_or("write a whole number such as 5000, 200k or 1M".to_owned())
+}
+
+pub fn parse_column(text: &str) -> Result<(Column, String), String> {
+    let (name, title) = text.split_once('=').ok_or("write NAME=TITLE, such as x=centroid_u")?;
+    Ok((name.parse().map_err(|error: crate::Error| error.to_string())?, title.to_owned()))
+}
+
+pub fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
+    clap::builder::PossibleValuesParser::new(["auto", "gpu", "cpu", "reference"])
+        .try_map(|name| name.parse::<EngineKind>())
+}
+
+pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(1..)
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Changes to the scenario")]
+pub struct Changes {
+    /// Override a key, such as species.boid.rules.cohesion.weight=0.3; the value `none` removes it
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Override the seed
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    seed: Option<u64>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Changes to the scenario")]
+pub struct Population {
+    /// Scale to about this many agents at the same density, such as 200k or 1M
+    #[arg(long, value_name = "N", value_parser = parse_count, conflicts_with = "start", allow_negative_numbers = true)]
+    agents: Option<u64>,
+    /// Take the agents from a state table, or from a frame of a trajectory
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+    /// The frame of --start to take [default: the first]
+    #[arg(long, value_name = "N", requires = "start", allow_negative_numbers = true)]
+    start_frame: Option<f64>,
+    /// Say which column of --start holds what, such as x=centroid_u
+    #[arg(long, value_name = "NAME=TITLE", value_parser = parse_column, requires = "start")]
+    column: Vec<(Column, String)>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Sampling")]
+pub struct Sampling {
+    /// Override the number of steps
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    pub steps: Option<u64>,
+    /// Sample at step 0, every N steps, and at the last
+    #[arg(long, value_name = "N", value_parser = at_least_one(), allow_negative_numbers = true)]
+    pub every: Option<u32>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Sampling")]
+pub struct Measures {
+    /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance, all or none
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    measure: Vec<String>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineOptions {
+    /// `auto` takes a hardware GPU if there is one, or else the CPU [default: auto]
+    #[arg(long, value_parser = engine_parser())]
+    pub engine: Option<EngineKind>,
+    #[command(flatten)]
+    pub device: Device,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Engine")]
+pub struct Device {
+    /// Pick a GPU adapter by part of its name; `volery doctor` lists them
+    #[arg(long, value_name = "TEXT")]
+    pub adapter: Option<String>,
+    /// Threads to use on the CPU; results do not depend on it [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct Destination {
+    /// The folder to write to [default: a new one under volery-out/]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace the files that Volery wrote there before; other files are never touched
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl Changes {
+    pub fn load(&self, name: &Path) -> Result<Scenario> {
+        let mut scenario = Scenario::load(name)?;
+        for change in &self.set {
+            let (key, value) = change
+                .split_once('=')
+                .filter(|(_, value)| !value.trim().is_empty())
+                .ok_or_else(|| bad_input!("--set {change}: write KEY=VALUE, such as dt=0.5"))?;
+            scenario.set(key, value)?;
+        }
+        if let Some(seed) = self.seed {
+            scenario.set(
+                "seed",
+                i64::try_from(seed).map_err(|_| bad_input!("--seed is over the limit of {}", i64::MAX))?,
+            )?;
+        }
+        Ok(scenario)
+    }
+}
+
+impl Population {
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        if let Some(agents) = self.agents {
+            scenario.scale_to(usize::try_from(agents).unwrap_or(usize::MAX))?;
+        }
+        if let Some(path) = &self.start {
+            // The world and `dt` are needed to turn a trajectory's positions into velocities.
+            let model = scenario.model_without_agents()?;
+            let reading = Reading {
+                columns: self.column.clone(),
+                frame_time: Some(model.dt),
+                world: Some(model.world).filter(|world| world.boundary == Boundary::Torus),
+            };
+            let table = StartTable::load(path, self.start_frame, &reading)?;
+            table.notes.iter().for_each(|text| note!("note: {text}"));
+            scenario.use_table(table);
+        }
+        Ok(())
+    }
+}
+
+impl Sampling {
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        for (key, value) in [("steps", self.steps), ("output.every", self.every.map(u64::from))] {
+            value.map(|value| scenario.set(key, value.min(i64::MAX as u64))).transpose()?;
+        }
+        Ok(())
+    }
+}
+
+impl Measures {
+    pub fn parse(&self) -> Result<Option<Vec<Measure>>> {
+        (!self.measure.is_empty()).then(|| Measure::parse_list(self.measure.iter().map(String::as_str))).transpose()
+    }
+
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        let Some(measures) = self.parse()? else { return Ok(()) };
+        scenario.set("output.measure", toml_edit::Value::from_iter(measures.into_iter().map(Measure::name))).map(drop)
+    }
+}
+
+impl Device {
+    pub fn set_threads(&self) -> Result<()> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .map_err(|error| failure!("cannot start {threads} threads: {error}"))
+    }
+}
+
+impl EngineOptions {
+    /// Opens the engine and says which it is. `default` applies where the user named none.
+    pub fn open_or(&self, default: EngineKind) -> Result<Backend> {
+        let kind = self.engine.unwrap_or(if self.device.adapter.is_some() { EngineKind::Gpu } else { default });
+        let backend = Backend::open(kind, self.device.adapter.as_deref())?;
+        let why = if kind == EngineKind::Auto && backend.gpu().is_none() { " (found no hardware GPU)" } else { "" };
+        note!("engine: {backend}{why}");
+        Ok(backend)
+    }
+
+    pub fn open(&self) -> Result<Backend> {
+        self.open_or(EngineKind::Auto)
+    }
+}
+
+impl Destination {
+    pub fn folder(&self, stem: &str) -> Result<Folder> {
+        Folder::for_results(self.out.as_deref(), stem, self.force)
+    }
+
+    /// Refuses a folder that is in use before any long work is done, and without making it.
+    pub fn check(&self) -> Result<()> {
+        self.out.as_deref().filter(|_| !self.force).map_or(Ok(()), crate::record::folder::refuse_if_used)
+    }
+}
+
+/// Refuses a world that cannot fit before any device is opened, and warns of one that will be slow.
+pub fn vet(model: &Model) -> Result<()> {
+    crate::simulation::check_fits(model)?;
+    cost_warnings(model).iter().for_each(|warning| note!("warning: {warning}"));
+    Ok(())
+}

@@ -1,0 +1,57 @@
+//! `volery resume`.
+
+use clap::Args;
+use std::path::PathBuf;
+
+use super::options::{EngineOptions, parse_count};
+use crate::batch::run::{self, Conduct};
+use crate::batch::sweep_folder;
+use crate::error::{Result, bad_input};
+
+#[derive(Args)]
+pub struct Options {
+    /// The folder of a run or a sweep
+    folder: PathBuf,
+    /// A new total number of steps, for a run
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    steps: Option<u64>,
+    /// Also print each sample's measures as the run goes
+    #[arg(long)]
+    print: bool,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let folder = &options.folder;
+    options.engine.device.set_threads()?;
+    // The engine that began the work gives the same bits, so it is the default.
+    let open = |engine: &str| options.engine.open_or(engine.parse().unwrap_or_default());
+    if folder.join(run::MANIFEST).exists() {
+        let backend = open(&run::Manifest::load(folder)?.engine)?;
+        let finished = run::resume(
+            folder,
+            options.steps.map(|steps| steps.min(i64::MAX as u64)),
+            &backend,
+            Conduct { prints: options.print, time_limit: None },
+        )?;
+        return super::run::conclude(finished, options.print);
+    }
+    if !folder.join(sweep_folder::MANIFEST).exists() {
+        let has_shards = crate::record::folder::entries(folder).iter().any(|name| name.starts_with("shard-"));
+        let advice = if has_shards {
+            "name one of its shard folders, or use `volery merge`"
+        } else {
+            "name a folder that `volery run` or `volery sweep` wrote, or give the first command again"
+        };
+        return Err(bad_input!("{} has no run.json or sweep.json; {advice}", folder.display()));
+    }
+    if options.steps.is_some() {
+        return Err(bad_input!(
+            "{} is a sweep, whose runs all have one length; drop --steps, or start a new sweep",
+            folder.display()
+        ));
+    }
+    let backend = open(&sweep_folder::Manifest::load(folder)?.engine)?;
+    super::sweep::conclude(folder, &sweep_folder::resume(folder, &backend)?)
+}

@@ -1,0 +1,159 @@
+//! `volery run`.
+
+use clap::Args;
+use std::path::PathBuf;
+
+use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, vet};
+use crate::batch::run::{self, Conduct, Finished, Outputs, Status};
+use crate::console::{self, note};
+use crate::error::{Result, grouped};
+use crate::record::plot::short;
+use crate::record::{folder, trajectory, video};
+use crate::render::{Colouring, Framing};
+
+#[derive(Args)]
+pub struct Options {
+    /// A scenario file, or the name of a built-in
+    scenario: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    population: Population,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    measures: Measures,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    destination: Destination,
+    /// Also print each sample's measures as the run goes
+    #[arg(long)]
+    print: bool,
+    /// Also write each sampled state
+    #[arg(long, value_name = "FORMAT")]
+    trajectory: Option<trajectory::Format>,
+    /// Steps between the trajectory's states [default: as --every]
+    #[arg(long, value_name = "N", value_parser = at_least_one(), requires = "trajectory")]
+    trajectory_every: Option<u32>,
+    /// Give paths that do not jump at the torus seam
+    #[arg(long, requires = "trajectory")]
+    unwrap: bool,
+    /// Write a checkpoint every N steps, as well as at the end and on Ctrl-C
+    #[arg(long, value_name = "N", value_parser = at_least_one())]
+    checkpoint_every: Option<u32>,
+    #[command(flatten)]
+    pictures: Pictures,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Pictures", group = clap::ArgGroup::new("drawn").args(["picture", "video"]).multiple(true))]
+struct Pictures {
+    /// Draw the last state to picture.png
+    #[arg(long)]
+    picture: bool,
+    /// Record a video; mp4 needs ffmpeg
+    #[arg(long, value_name = "FORMAT")]
+    video: Option<video::Format>,
+    /// Steps between the video's frames [default: as --every]
+    #[arg(long, value_name = "N", value_parser = at_least_one(), requires = "video")]
+    video_every: Option<u32>,
+    /// Frames a second
+    #[arg(long, value_name = "N", default_value_t = 25, value_parser = clap::value_parser!(u32).range(1..=240), requires = "video")]
+    fps: u32,
+    /// In pixels, such as 1280x720
+    #[arg(long, value_name = "WxH", value_parser = parse_size, requires = "drawn")]
+    size: Option<[u32; 2]>,
+    /// What the colours show
+    #[arg(long, alias = "color", value_name = "BY", default_value = "species", requires = "drawn")]
+    colour: Colouring,
+    /// Magnify the middle of the picture this many times
+    #[arg(long, value_name = "TIMES", value_parser = parse_zoom, requires = "drawn")]
+    zoom: Option<f64>,
+    /// Leave fading trails in the video
+    #[arg(long, requires = "video")]
+    trails: bool,
+    /// Graph this agent's visual field under the picture
+    #[arg(long, value_name = "ID", requires = "drawn")]
+    field: Option<u32>,
+}
+
+pub fn parse_size(text: &str) -> Result<[u32; 2], String> {
+    let sides = text
+        .split_once(['x', 'X', '×', ','])
+        .and_then(|(width, height)| Some([width.trim().parse().ok()?, height.trim().parse().ok()?]));
+    sides
+        .filter(|sides| sides.iter().all(|side| (16..=8192).contains(side)))
+        .ok_or("write WIDTHxHEIGHT, such as 1280x720, within the limit of 16 to 8192 a side".to_owned())
+}
+
+fn parse_zoom(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|zoom| (0.01..=1e6).contains(zoom)).ok_or("use a number from 0.01 to 1000000".to_owned())
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    options.engine.device.set_threads()?;
+    let mut scenario = options.changes.load(&options.scenario)?;
+    options.population.apply(&mut scenario)?;
+    options.sampling.apply(&mut scenario)?;
+    options.measures.apply(&mut scenario)?;
+    vet(&scenario.model()?)?;
+    let Pictures { picture, video, video_every, fps, size, colour, zoom, trails, field } = options.pictures;
+    let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
+    let framing = Framing { size, colouring: colour, trails, field_of: field, zoom };
+    let outputs =
+        Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
+    let conduct = Conduct { prints: options.print, time_limit: None };
+    conclude(
+        run::start(
+            &scenario,
+            outputs,
+            &options.engine.open()?,
+            options.destination.out.as_deref(),
+            options.destination.force,
+            conduct,
+        )?,
+        options.print,
+    )
+}
+
+/// The closing summary. It goes to stderr where stdout is already a table.
+pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_printed: bool) -> Result<()> {
+    let why = match manifest.end {
+        Status::Caught => ", ended by stop.caught",
+        Status::Time => ", when the time was up",
+        _ => "",
+    };
+    let caught = if simulation.model().has_catching() {
+        format!("; {} caught", grouped(manifest.caught))
+    } else {
+        String::new()
+    };
+    let (steps, agents, rate) =
+        (grouped(manifest.steps), grouped(manifest.agents), short(manifest.agent_steps_per_second, 3));
+    let mut text = format!(
+        "{steps} steps of {agents} agents{why}{caught}\n{:.2} s, {rate} agent-steps a second with all output, on {}\n",
+        manifest.seconds, manifest.adapter
+    );
+    let measures = simulation.model().output.measures.clone();
+    let samples = simulation.measure(&measures)?;
+    let mut rows = vec![
+        ["".to_owned()].into_iter().chain(simulation.species().into_iter().map(str::to_owned)).collect::<Vec<_>>(),
+    ];
+    rows.push(["count".to_owned()].into_iter().chain(samples.iter().map(|sample| grouped(sample.count()))).collect());
+    for column in measures.iter().flat_map(|measure| measure.columns()) {
+        rows.push(
+            [(*column).to_owned()]
+                .into_iter()
+                .chain(samples.iter().map(|sample| sample.get(column).map_or("-".to_owned(), |value| short(value, 4))))
+                .collect(),
+        );
+    }
+    text +=
+        &format!("\n{}\nwrote {}: {}\n", console::table(&rows), folder.display(), folder::entries(&folder).join(", "));
+    if has_printed {
+        note!("{}", text.trim_end());
+        return Ok(());
+    }
+    console::print(&text)
+}

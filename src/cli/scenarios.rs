@@ -1,0 +1,24 @@
+//! `volery scenarios`.
+
+use clap::Args;
+
+use crate::console;
+use crate::error::{Result, grouped};
+use crate::scenario::Scenario;
+
+#[derive(Args)]
+pub struct Options {
+    /// The built-in to print; without one, all are listed
+    name: Option<String>,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    if let Some(name) = &options.name {
+        return console::print(&Scenario::built_in(name)?.to_toml());
+    }
+    let row = |name: &str| {
+        let model = Scenario::built_in(name)?.model()?;
+        Ok(vec![name.to_owned(), format!("{:>7} agents", grouped(model.agent_count())), model.title])
+    };
+    console::print(&console::table(&Scenario::built_in_names().map(row).collect::<Result<Vec<_>>>()?))
+}

@@ -1,0 +1,6 @@
+//! x
+#[derive(clap::Args)]
+pub struct Options {}
+pub fn run(_: &Options) -> crate::Result<()> {
+    Ok(())
+}

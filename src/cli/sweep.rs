@@ -1,0 +1,170 @@
+//! `volery sweep`.
+
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, parse_count, vet};
+use crate::batch::Sweep;
+use crate::batch::slurm::Submission;
+use crate::batch::sweep_folder::{self, Design, Manifest, Shard};
+use crate::console::{self, note, say};
+use crate::error::{FileContext, Result, bad_input, failure, grouped};
+use crate::limits;
+use crate::record::plot::short;
+
+#[derive(Args)]
+pub struct Options {
+    /// A scenario file, or the name of a built-in
+    scenario: PathBuf,
+    /// KEY=A,B,C or KEY=FROM:TO:COUNT; repeat it for every combination; KEY1,KEY2=... moves keys together
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Vec<String>,
+    /// Runs of each combination, with different seeds
+    #[arg(long, value_name = "N", default_value = "1", value_parser = parse_count, allow_negative_numbers = true)]
+    runs: u64,
+    /// Leave the samples before this step out of each run's means
+    #[arg(long, value_name = "STEPS", default_value = "0", value_parser = parse_count)]
+    burn_in: u64,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    population: Population,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    measures: Measures,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    cluster: Cluster,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Beyond one machine")]
+struct Cluster {
+    /// Run share I of N (I from 0) into a folder under --out, for `volery merge`
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "slurm")]
+    shard: Option<Shard>,
+    /// Submit a Slurm job array of N shards, and a job that merges them
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=limits::SWEEP_RUNS))]
+    slurm: Option<u64>,
+    /// Write the folder and print the array's script, but submit nothing
+    #[arg(long, requires = "slurm")]
+    dry_run: bool,
+    /// Options for sbatch, after `--`, such as: -- --time=2:00:00 --cpus-per-task=8
+    #[arg(last = true, value_name = "SBATCH_OPTIONS", requires = "slurm")]
+    sbatch: Vec<String>,
+}
+
+fn parse_shard(text: &str) -> Result<Shard, String> {
+    let shard = text.split_once('/').and_then(|(index, count)| {
+        Some(Shard { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+    });
+    shard
+        .filter(|shard| shard.index < shard.count && shard.count <= limits::SWEEP_RUNS)
+        .ok_or("write I/N with I from 0 to N - 1, such as 0/4".to_owned())
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    options.engine.device.set_threads()?;
+    let mut scenario = options.changes.load(&options.scenario)?;
+    options.population.apply(&mut scenario)?;
+    options.sampling.apply(&mut scenario)?;
+    options.measures.apply(&mut scenario)?;
+    let sweep = options
+        .vary
+        .iter()
+        .try_fold(Sweep::new(&scenario).runs(options.runs), |sweep, text| sweep.vary_as_written(text))?;
+    sweep.check()?;
+    let longest = sweep.model(0)?.steps.max(sweep.model(sweep.combinations() - 1)?.steps);
+    if options.burn_in > longest.into() {
+        return Err(bad_input!(
+            "--burn-in {} is past the last step, {longest}, so every mean would be empty; lower it, or raise --steps",
+            options.burn_in
+        ));
+    }
+    vet(&sweep.model(sweep.combinations() - 1)?)?;
+    let (design, Destination { out, force }) = (Design::of(&sweep, options.burn_in), &options.destination);
+    let folder = out.clone().map_or_else(|| sweep_folder::default_folder(&sweep, &design), Ok)?;
+    if let Some(shards) = options.cluster.slurm {
+        return submit(options, &sweep, &design, &folder, shards);
+    }
+    let shard = options.cluster.shard;
+    let folder = shard.map_or(folder.clone(), |shard| folder.join(shard.folder_name()));
+    conclude(&folder, &sweep_folder::run(&sweep, design, shard, &options.engine.open()?, &folder, *force)?)
+}
+
+fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64) -> Result<()> {
+    let EngineOptions { engine, device } = &options.engine;
+    let flags = [
+        engine.map(|engine| format!("--engine={}", engine.name())),
+        device.adapter.as_ref().map(|name| format!("--adapter={name}")),
+        device.threads.map(|threads| format!("--threads={threads}")),
+    ];
+    let flags = flags.into_iter().flatten().chain(options.destination.force.then(|| "--force".to_owned())).collect();
+    let submission = Submission { shards, flags, sbatch_options: &options.cluster.sbatch };
+    if !options.cluster.dry_run {
+        Submission::check_sbatch()?;
+    }
+    let script = submission.prepare(sweep, design, folder, options.destination.force)?;
+    if options.cluster.dry_run {
+        note!("wrote {} and submitted nothing; the script is:", folder.display());
+        return console::print(&script);
+    }
+    let [array, merge] = submission.submit(folder)?;
+    say!(
+        "submitted {} runs as job array {array}; job {merge} then merges them into {}",
+        grouped(sweep.total()),
+        folder.display()
+    )
+}
+
+/// The closing summary; an error if any run failed.
+pub fn conclude(folder: &Path, manifest: &Manifest) -> Result<()> {
+    say!(
+        "{} runs in {:.2} s, {} agent-steps a second, on {}",
+        grouped(manifest.done),
+        manifest.seconds,
+        short(manifest.agent_steps_per_second, 3),
+        manifest.ran_on.join(" and ")
+    )?;
+    if manifest.shard.is_none() {
+        say!("\n{}", preview(&folder.join("summary.csv"))?)?;
+    }
+    say!("wrote {}", folder.display())?;
+    match manifest.failed {
+        0 => Ok(()),
+        failed => Err(failure!(
+            "{} of {} runs failed; {} says why",
+            grouped(failed),
+            grouped(manifest.done),
+            folder.join("errors.csv").display()
+        )),
+    }
+}
+
+/// The corner of the summary that fits a terminal, as means with their 95% margins.
+fn preview(path: &Path) -> Result<String> {
+    const ROWS: usize = 20;
+    const MEANS: usize = 4;
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_path(path).reading(path)?;
+    let records: Vec<csv::StringRecord> = reader.records().take(ROWS + 2).collect::<Result<_, _>>().reading(path)?;
+    let Some(header) = records.first() else { return Ok(String::new()) };
+    let keys = header.iter().position(|title| title == "runs").unwrap_or(0);
+    let means: Vec<usize> =
+        (keys + 2..header.len()).step_by(3).filter(|&column| !header[column].ends_with("_sd")).take(MEANS).collect();
+    let row = |record: &csv::StringRecord| {
+        let mean = |&column: &usize| match [column, column + 2]
+            .map(|column| record.get(column).and_then(|cell| cell.parse::<f64>().ok()))
+        {
+            [Some(mean), Some(high)] if high > mean => format!("{} ± {}", short(mean, 4), short(high - mean, 2)),
+            [Some(mean), _] => short(mean, 4),
+            _ => record[column].to_owned(),
+        };
+        record.iter().take(keys + 1).map(str::to_owned).chain(means.iter().map(mean)).collect()
+    };
+    let more = if records.len() > ROWS + 1 { "(summary.csv has the rest)\n" } else { "" };
+    Ok(console::table(&records.iter().take(ROWS + 1).map(row).collect::<Vec<_>>()) + more)
+}

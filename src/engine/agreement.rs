@@ -1,0 +1,142 @@
+//! Holds an engine's step to the reference engine's: for `bench`, `doctor` and the tests.
+//!
+//! Rules switch at a range, a cone's edge or a hair-thin gap, where f32 and f64 may fall on different sides.
+//! An agent that differs is excused only if the reference's own answer jumps as far when the scene is shaken
+//! by f32's rounding error.
+
+use glam::DVec2;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use super::stage::Stage;
+use super::state::{Agent, Inspection, Watch};
+use super::{Engine, reference};
+use crate::error::Result;
+
+/// Of the size of whatever is compared.
+const TOLERANCE: f64 = 1e-4;
+const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
+const SHAKES: usize = 24;
+
+#[derive(Debug, Default)]
+pub struct Agreement {
+    pub checked: usize,
+    /// Agents that differ, but sit on a switch.
+    pub excused: usize,
+    pub wrong: Vec<String>,
+}
+
+/// Numbers that should agree: a name, the value, and how far apart two may be.
+type Figures = Vec<(&'static str, f64, f64)>;
+
+/// Inspects the watched agents, takes one step, and compares both with the reference.
+pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Result<Agreement> {
+    let before = engine.state()?;
+    let inspections = engine.inspect(watch)?;
+    let mut catches = Vec::new();
+    engine.advance(1, &mut catches)?;
+    let after = engine.state()?;
+    let step = before.progress.step;
+    let has_stepped = after.progress.step > step;
+    let verdict = |index: usize| -> Result<bool, String> {
+        let me = &before.agents[index];
+        let inspection = inspections
+            .binary_search_by_key(&me.id, |inspection| inspection.agent.id)
+            .map_err(|_| format!("agent {} was not inspected", me.id))?;
+        let catch = catches.iter().find(|catch| catch.id == me.id);
+        let next = after.index_of(me.id).map(|index| &after.agents[index]).filter(|_| has_stepped && catch.is_none());
+        if has_stepped && next.is_none() && catch.is_none() {
+            return Err(format!("agent {} vanished", me.id));
+        }
+        let expected = |all: &[Agent]| {
+            let moved = next.map(|_| reference::moved(stage, all, &all[index], step));
+            figures(stage, me, &reference::rules::inspect(stage, all, &all[index]), moved.as_ref())
+        };
+        let (want, got) = (expected(&before.agents), figures(stage, me, &inspections[inspection], next));
+        let is_off =
+            |at: &usize| (got[*at].1 - want[*at].1).abs().partial_cmp(&want[*at].2).is_none_or(|order| order.is_gt());
+        let mut off: Vec<usize> = (0..want.len()).filter(is_off).collect();
+        let differs = !off.is_empty();
+        let mut generator = ChaCha8Rng::seed_from_u64(me.id.into());
+        for _ in 0..SHAKES {
+            if off.is_empty() {
+                break;
+            }
+            let shaken = expected(&shake(stage, &before.agents, &mut generator));
+            off.retain(|&at| {
+                (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
+            });
+        }
+        match off.first() {
+            None => Ok(differs),
+            Some(&at) => Err(format!(
+                "agent {} in step {}: {} (figure {at}) is {}, and the reference has {}",
+                me.id,
+                step + 1,
+                want[at].0,
+                got[at].1,
+                want[at].1
+            )),
+        }
+    };
+    let watched = (0..before.agents.len()).into_par_iter().filter(|&index| watch.includes(before.agents[index].id));
+    let verdicts: Vec<_> = watched.map(verdict).collect();
+    Ok(Agreement {
+        checked: verdicts.len(),
+        excused: verdicts.iter().filter(|verdict| **verdict == Ok(true)).count(),
+        wrong: verdicts.into_iter().filter_map(Result::err).collect(),
+    })
+}
+
+fn figures(stage: &Stage, me: &Agent, inspection: &Inspection, next: Option<&Agent>) -> Figures {
+    let model = &stage.model;
+    let species = &model.species[me.species()];
+    let mut figures = Figures::new();
+    for (rule, result) in species.rules.iter().zip(&inspection.rules) {
+        // A sum that nearly cancels is judged against its terms, which are about the weight in size.
+        let floor = 0.1 * rule.weight.abs() * f64::from(result.selected).sqrt();
+        let slack = TOLERANCE * (result.force.length() + floor);
+        figures.push(("a rule's count", result.selected.into(), 0.0));
+        figures.extend([
+            ("a rule's force ahead", result.force.x, slack),
+            ("a rule's force to the left", result.force.y, slack),
+        ]);
+        figures.push(("a rule's turn", result.turn, TOLERANCE * (result.turn.abs() + floor)));
+    }
+    if let Some(field) = &inspection.field {
+        figures.push(("the number of runs", field.len() as f64, 0.0));
+        let covered: f64 = field.iter().map(|run| (run.to - run.from) * (1 + run.layer) as f64).sum();
+        figures.push(("the covered angle", covered, TOLERANCE * (1.0 + covered)));
+    }
+    if let Some(next) = next {
+        let pace = me.speed.abs() + next.speed.abs();
+        let stride = model.world.offset(me.position, next.position);
+        let slack = TOLERANCE * (pace * model.dt + stride.length())
+            + ROUNDING * next.position.abs().max(me.position.abs()).max_element();
+        figures.extend([("the move in x", stride.x, slack), ("the move in y", stride.y, slack)]);
+        figures
+            .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
+        figures.extend([
+            ("the speed", next.speed, TOLERANCE * pace),
+            ("the energy", next.energy, TOLERANCE),
+            ("the age", next.age, ROUNDING),
+        ]);
+    }
+    figures
+}
+
+fn shake(stage: &Stage, agents: &[Agent], generator: &mut ChaCha8Rng) -> Vec<Agent> {
+    let world = &stage.model.world;
+    let mut jitter = || ROUNDING * generator.random_range(-1.0..1.0);
+    let shaken = agents.iter().map(|agent| {
+        let size = agent.position.abs().max(world.size).max_element();
+        Agent {
+            position: agent.position + size * DVec2::new(jitter(), jitter()),
+            heading: agent.heading.rotate(DVec2::from_angle(2.0 * jitter())),
+            speed: agent.speed * (1.0 + jitter()),
+            ..*agent
+        }
+    });
+    shaken.collect()
+}

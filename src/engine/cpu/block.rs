@@ -1,0 +1,182 @@
+//! A vector's worth of agents that are next to each other in cell order, and what they can search.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+use std::ops::Range;
+
+use super::flock::{Columns, id_of};
+use super::lanes::{Floats, Mask, Vectors, Words, load_rows, splat};
+use crate::engine::bins::Bins;
+use crate::engine::grid::{Area, Grid};
+
+pub struct Block<S: Simd> {
+    pub simd: S,
+    pub first_slot: usize,
+    pub whole: Cluster<S>,
+    pub position: Vectors<S>,
+    pub velocity: Vectors<S>,
+    pub heading: Vectors<S>,
+    pub speed: Floats<S>,
+    pub id: Words<S>,
+    pub age: Floats<S>,
+    pub energy: Floats<S>,
+}
+
+/// Lanes that search together: each reads every candidate of their common box.
+#[derive(Clone)]
+pub struct Cluster<S: Simd> {
+    pub lanes: Range<usize>,
+    pub mask: Mask<S>,
+    pub low: Vec2,
+    pub high: Vec2,
+}
+
+/// Agents or discs in cell order.
+#[derive(Clone, Copy)]
+pub struct Layer<'a> {
+    pub grid: &'a Grid,
+    pub starts: &'a [u32],
+    pub bodies: &'a [[f32; 4]],
+    /// Empty for discs, whose bodies hold their radius and index.
+    pub owns: &'a [[f32; 4]],
+    /// For solid discs, whose distance is to the surface: the largest radius.
+    pub surface: Option<f32>,
+}
+
+impl<'a> Layer<'a> {
+    pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
+        Self { grid: &bins.grid, starts: &bins.starts, bodies: &bins.bodies, owns: &[], surface }
+    }
+
+    /// What breaks a tie: the id, or for a disc a number above every id.
+    #[inline(always)]
+    pub fn rank(&self, slot: usize) -> u32 {
+        self.owns.get(slot).map_or(1 << 31 | self.bodies[slot][3] as u32, id_of)
+    }
+}
+
+impl<S: Simd> Block<S> {
+    /// The agents from `first_slot` on, of a species with `count` in all.
+    #[inline(always)]
+    pub fn load(simd: S, columns: &Columns, first_slot: usize, count: usize) -> Self {
+        let width = Floats::<S>::LEN;
+        let [x, y, vx, vy] = load_rows(simd, &columns.bodies[first_slot..]);
+        let [heading_x, heading_y, speed, id] = load_rows(simd, &columns.owns[first_slot..]);
+        let traits = columns.traits[first_slot..first_slot + width].as_flattened();
+        let (age, energy) = Floats::<S>::from_slice(simd, &traits[..width])
+            .deinterleave(Floats::<S>::from_slice(simd, &traits[width..]));
+        let position = Vectors { x, y };
+        let whole = Cluster::new(position, 0..width.min(count - first_slot));
+        Self {
+            simd,
+            first_slot,
+            whole,
+            position,
+            velocity: Vectors { x: vx, y: vy },
+            heading: Vectors { x: heading_x, y: heading_y },
+            speed,
+            id: id.to_bits(),
+            age,
+            energy,
+        }
+    }
+
+    /// `(age − ½)²`, which scales each loss of ageing.
+    #[inline(always)]
+    pub fn frailty(&self) -> Floats<S> {
+        (self.age - 0.5) * (self.age - 0.5)
+    }
+}
+
+impl<S: Simd> Cluster<S> {
+    #[inline(always)]
+    pub fn new(position: Vectors<S>, lanes: Range<usize>) -> Self {
+        let simd = position.x.token();
+        let mask = Mask::<S>::from_bitmask(simd, (1 << lanes.end) - (1 << lanes.start));
+        let (low, high) = bounds(mask, position, position);
+        Self { lanes, mask, low, high }
+    }
+
+    /// The next run of this cluster's lanes, from `first` on, that is compact enough to search `layer` together.
+    /// Lanes at the two ends of a row, or a few hunters spread over the world, must not share a box.
+    #[inline(always)]
+    pub fn next_part(&self, position: Vectors<S>, first: usize, layer: &Layer, radius: f32) -> Self {
+        let mut part =
+            if first == self.lanes.start { self.clone() } else { Self::new(position, first..self.lanes.end) };
+        while !layer.grid.is_single() && part.lanes.len() > 1 && !part.is_compact(layer, radius) {
+            let (mut widest, mut split) = (-1.0, first + 1);
+            for lane in first + 1..part.lanes.end {
+                let jump = (position.lane(lane) - position.lane(lane - 1)).length_squared();
+                if jump > widest {
+                    (widest, split) = (jump, lane);
+                }
+            }
+            part = Self::new(position, first..split);
+        }
+        part
+    }
+
+    #[inline(always)]
+    fn is_compact(&self, layer: &Layer, radius: f32) -> bool {
+        /// What setting up a search costs, and each of its rows, in candidates.
+        const SETUP: f32 = 12.0;
+        const ROW: f32 = 3.0;
+        let fit = &layer.grid.fit;
+        let occupancy = layer.bodies.len() as f32 / fit.cells() as f32;
+        let alone = (2.0 * radius * fit.scale + 1.0).min(fit.dims.as_vec2());
+        let together = (alone + (self.high - self.low) * fit.scale).min(fit.dims.as_vec2());
+        let cost = |cells: Vec2| cells.y * (cells.x * occupancy + ROW);
+        cost(together) <= cost(alone) + (self.lanes.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
+    }
+
+    #[inline(always)]
+    pub fn area(&self, radius: f32) -> Area {
+        Area { low: self.low, high: self.high, radius, clip: None }
+    }
+}
+
+/// The least of `low` and the greatest of `high`, over the lanes of the mask.
+#[inline(always)]
+pub fn bounds<S: Simd>(mask: Mask<S>, low: Vectors<S>, high: Vectors<S>) -> (Vec2, Vec2) {
+    let simd = low.x.token();
+    let (low, high) = (low.or(mask, Vectors::splat(simd, Vec2::MAX)), high.or(mask, Vectors::splat(simd, Vec2::MIN)));
+    (Vec2::new(low.x.reduce_min(), low.y.reduce_min()), Vec2::new(high.x.reduce_max(), high.y.reduce_max()))
+}
+
+/// The offset to the nearest image on a torus of size `period`.
+#[inline(always)]
+pub fn fold<S: Simd>(offset: Vectors<S>, period: Vec2) -> Vectors<S> {
+    let simd = offset.x.token();
+    Vectors {
+        x: offset.x.abs().simd_gt(period.x / 2.0).select(offset.x - splat(simd, period.x).copysign(offset.x), offset.x),
+        y: offset.y.abs().simd_gt(period.y / 2.0).select(offset.y - splat(simd, period.y).copysign(offset.y), offset.y),
+    }
+}
+
+/// The lanes that are within `reach` of a body's centre, or of its surface if the layer has one.
+/// It errs a little on the side of yes: callers settle each lane exactly.
+#[inline(always)]
+pub fn touching<S: Simd>(position: Vectors<S>, whole: &Cluster<S>, layer: &Layer, reach: f32) -> Mask<S> {
+    let simd = position.x.token();
+    let mut touching = Mask::<S>::splat(simd, false);
+    let (radius, period) = (reach + layer.surface.unwrap_or(0.0), layer.grid.period);
+    let slack = 1e-6 * (whole.low.abs().max(whole.high.abs()) + period).max_element();
+    let mut first = 0;
+    while first < whole.lanes.end {
+        let part = whole.next_part(position, first, layer, radius);
+        first = part.lanes.end;
+        layer.grid.strips(
+            layer.starts,
+            &part.area(radius),
+            #[inline(always)]
+            |strip| {
+                for body in &layer.bodies[strip.slots()] {
+                    let offset = fold(Vectors::splat(simd, Vec2::new(body[0], body[1])) - position, period);
+                    let limit = (reach + if layer.surface.is_some() { body[2] } else { 0.0 }) * 1.00001 + slack;
+                    touching |= offset.dot(offset).simd_le(limit * limit);
+                }
+            },
+        );
+    }
+    touching & whole.mask
+}

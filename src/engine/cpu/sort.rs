@@ -1,0 +1,103 @@
+//! A stable counting sort into cell order, in parallel.
+//!
+//! Each task owns a band of cells. Agents move little in a step, so a band need only read the few stretches
+//! of the old order that hold any of its agents. The result is the same however the work is split.
+
+use rayon::prelude::*;
+
+use super::flock::{Flock, Moved, NO_CELL, Rows};
+
+const STRETCH: usize = 512;
+/// Fewer agents than this are sorted on one thread.
+const BAND: usize = 12_000;
+const MOST_BANDS: usize = u64::BITS as usize;
+
+pub fn sort(moved: &mut Moved, flock: &mut Flock) {
+    flock.grid = moved.grid;
+    let cells = &moved.cells[..flock.count];
+    if flock.grid.is_single() && !cells.contains(&NO_CELL) {
+        std::mem::swap(&mut flock.columns, &mut moved.columns);
+        flock.starts[1] = flock.count as u32;
+        return;
+    }
+    let table = flock.grid.fit.cells();
+    // Entry c + 1 counts cell c, then is its cursor, and so ends as the start of the next.
+    let cursors = &mut flock.starts[1..=table];
+    let bands = (cells.len() / BAND).min(MOST_BANDS);
+    if bands < 2 {
+        let band = Band { first_cell: 0, cells, stretches: None };
+        flock.count = band.count(cursors);
+        return band.scatter(moved, cursors, 0, flock.columns.rows());
+    }
+    let shift = table.div_ceil(bands).next_power_of_two().ilog2();
+    let touched: Vec<u64> = cells
+        .par_chunks(STRETCH)
+        .with_min_len(16)
+        .map(|cells| cells.iter().fold(0, |bands, &cell| bands | 1u64.wrapping_shl(cell >> shift)))
+        .collect();
+    let band =
+        |index: usize| Band { first_cell: (index as u32) << shift, cells, stretches: Some((&touched, 1 << index)) };
+    let counts: Vec<usize> =
+        cursors.par_chunks_mut(1 << shift).enumerate().map(|(index, cursors)| band(index).count(cursors)).collect();
+    let (mut rest, mut total) = (flock.columns.rows(), 0);
+    let targets: Vec<(usize, Rows)> = counts
+        .iter()
+        .map(|&count| {
+            total += count;
+            (total - count, rest.take(count))
+        })
+        .collect();
+    cursors
+        .par_chunks_mut(1 << shift)
+        .zip(targets)
+        .enumerate()
+        .for_each(|(index, (cursors, (first, rows)))| band(index).scatter(moved, cursors, first as u32, rows));
+    flock.count = total;
+}
+
+struct Band<'a> {
+    first_cell: u32,
+    cells: &'a [u32],
+    /// The bands that each stretch touches, and this band's bit. `None` reads them all.
+    stretches: Option<(&'a [u64], u64)>,
+}
+
+impl Band<'_> {
+    /// Visits the slot and the cursor of each of the band's agents, in the old order.
+    #[inline(always)]
+    fn each(&self, cursors: &mut [u32], mut visit: impl FnMut(usize, &mut u32)) {
+        for (index, stretch) in self.cells.chunks(STRETCH).enumerate() {
+            if self.stretches.is_some_and(|(touched, bit)| touched[index] & bit == 0) {
+                continue;
+            }
+            for (offset, cell) in stretch.iter().enumerate() {
+                if let Some(cursor) = cursors.get_mut(cell.wrapping_sub(self.first_cell) as usize) {
+                    visit(index * STRETCH + offset, cursor);
+                }
+            }
+        }
+    }
+
+    fn count(&self, cursors: &mut [u32]) -> usize {
+        cursors.fill(0);
+        let mut total = 0;
+        self.each(cursors, |_, count| {
+            *count += 1;
+            total += 1;
+        });
+        total
+    }
+
+    fn scatter(&self, moved: &Moved, cursors: &mut [u32], first_slot: u32, rows: Rows) {
+        let mut next = first_slot;
+        for cursor in cursors.iter_mut() {
+            (*cursor, next) = (next, next + *cursor);
+        }
+        let (bodies, owns, traits) = (&moved.columns.bodies[..], &moved.columns.owns[..], &moved.columns.traits[..]);
+        self.each(cursors, |old, cursor| {
+            let new = (*cursor - first_slot) as usize;
+            *cursor += 1;
+            (rows.bodies[new], rows.owns[new], rows.traits[new]) = (bodies[old], owns[old], traits[old]);
+        });
+    }
+}

@@ -1,0 +1,169 @@
+//! Every rule's yield for a block of agents. The twin of `shaders/shared/rules.wgsl`.
+
+use fearless_simd::prelude::*;
+use std::f64::consts::TAU;
+
+use super::Scene;
+use super::block::Block;
+use super::lanes::{Floats, Vectors, splat};
+use super::program::Program;
+use super::search::{Searcher, Workspace};
+use super::tally::{Filter, Tally};
+use super::vision::Eye;
+use crate::engine::grid::FAR;
+use crate::scenario::model::{PairRule, Quantity, Reduce, RuleKind, Share, Species};
+
+/// A rule's force in the agent's frame, and its turn rate.
+#[derive(Clone, Copy)]
+pub struct Yields<S: Simd> {
+    pub force: Vectors<S>,
+    pub turn: Floats<S>,
+    pub selected: Floats<S>,
+}
+
+/// What a task needs to steer one block after another.
+pub struct Pilot<'a, S: Simd> {
+    pub scene: &'a Scene<'a>,
+    pub program: &'a Program,
+    pub species: &'a Species,
+    pub workspace: &'a mut Workspace,
+    pub eye: &'a mut Eye,
+    pub tallies: &'a mut [Tally<S>],
+    pub yields: &'a mut [Yields<S>],
+}
+
+impl<S: Simd> Yields<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self { force: Vectors::zero(simd), turn: splat(simd, 0.0), selected: splat(simd, 0.0) }
+    }
+}
+
+impl<S: Simd> Pilot<'_, S> {
+    /// Fills `yields`.
+    #[inline(always)]
+    pub fn steer(&mut self, me: &Block<S>, inspects: bool) {
+        let (simd, species) = (me.simd, self.species);
+        self.tallies.fill(Tally::zero(simd));
+        let mut searcher = Searcher {
+            scene: self.scene,
+            program: self.program,
+            me,
+            workspace: self.workspace,
+            tallies: self.tallies,
+            inspects,
+        };
+        for (index, routine) in self.program.routines.iter().enumerate() {
+            let selection = &routine.selection;
+            let range = if selection.range.is_some() { splat(simd, routine.range) } else { sight_range(me, species) };
+            let cone = match selection.angle {
+                _ if !routine.has_cone => splat(simd, -2.0),
+                None if species.ageing.angle_loss > 0.0 => aged_cone(me, species),
+                _ => splat(simd, routine.cone),
+            };
+            let beyond = selection.beyond.map_or(-1.0, |beyond| (beyond as f32).powi(2));
+            searcher.run(index, Filter { range: range * range, beyond, cone, last_rank: None });
+        }
+        for (index, rule) in species.rules.iter().enumerate() {
+            let tallies = &self.tallies[self.program.first_probes[index]..];
+            let plain = match &rule.kind {
+                RuleKind::Pair(pair) => finish_pair(me, pair, &tallies[0]),
+                RuleKind::Cruise { speed } => Yields {
+                    force: Vectors::ahead(-me.speed + *speed as f32),
+                    selected: splat(simd, 1.0),
+                    ..Yields::zero(simd)
+                },
+                RuleKind::Hide { margin, .. } => finish_hide(me, &tallies[0], &tallies[1], *margin as f32),
+                RuleKind::Vision(_) => Yields::zero(simd),
+            };
+            self.yields[index] =
+                Yields { force: plain.force * rule.weight as f32, turn: plain.turn * rule.weight as f32, ..plain };
+        }
+        if !self.program.visible.is_empty() {
+            me.whole.lanes.clone().for_each(|lane| self.look(me, lane));
+        }
+    }
+
+    /// Computes one lane's visual field into `eye`, and its vision rules into `yields`.
+    #[inline(always)]
+    pub fn look(&mut self, me: &Block<S>, lane: usize) {
+        let range = self.species.sight_at(me.age[lane].into()).range as f32;
+        self.eye.look(self.scene, &self.program.visible, me.position.lane(lane), range.min(FAR));
+        for (rule, yields) in self.species.rules.iter().zip(self.yields.iter_mut()) {
+            if let RuleKind::Vision(vision) = &rule.kind {
+                let [force, turn, runs] = self.eye.respond(vision, me.heading.lane(lane));
+                (yields.force.x[lane], yields.turn[lane], yields.selected[lane]) =
+                    (force * rule.weight as f32, turn * rule.weight as f32, runs);
+            }
+        }
+    }
+
+    /// The total force and turn rate.
+    #[inline(always)]
+    pub fn combine(&self, simd: S) -> (Vectors<S>, Floats<S>) {
+        let budget = self.species.motion.budget as f32;
+        let (mut force, mut turn, mut left) = (Vectors::zero(simd), splat(simd, 0.0), splat(simd, budget));
+        for level in &self.program.levels {
+            let mut wanted = Vectors::zero(simd);
+            for &rule in level {
+                wanted = wanted + self.yields[rule].force;
+            }
+            if budget.is_finite() {
+                let (length, direction) = wanted.polar();
+                wanted = direction.times(left).or(length.simd_gt(left), wanted);
+                left = (left - length).max(0.0);
+            }
+            force = force + wanted;
+        }
+        for (rule, yields) in self.species.rules.iter().zip(self.yields.iter()) {
+            turn += yields.turn;
+            if let Share::Blend(share) = rule.share {
+                force = (force * (1.0 - share) as f32 + yields.force * share as f32)
+                    .or(yields.selected.simd_gt(0.0), force);
+            }
+        }
+        (force, turn)
+    }
+}
+
+#[inline(always)]
+fn sight_range<S: Simd>(me: &Block<S>, species: &Species) -> Floats<S> {
+    (me.frailty() * -species.ageing.range_loss as f32 + (species.sight.range as f32).min(FAR)).max(0.0)
+}
+
+#[inline(always)]
+fn aged_cone<S: Simd>(me: &Block<S>, species: &Species) -> Floats<S> {
+    let angle = (me.frailty() * -species.ageing.angle_loss as f32 + species.sight.angle as f32).max(0.0);
+    let cosine = Vectors::<S>::from_angle(angle * 0.5).x;
+    angle.simd_ge(TAU as f32).select(splat(me.simd, -2.0), cosine * cosine.abs())
+}
+
+#[inline(always)]
+fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>) -> Yields<S> {
+    let is_scalar = matches!(rule.term.quantity, Quantity::SpeedGap | Quantity::CourseGap);
+    let sum = if is_scalar { tally.sum } else { me.heading.local(tally.sum) };
+    let result = match rule.reduce {
+        Reduce::Sum => sum,
+        Reduce::Mean => sum.times(tally.count.max(1.0).recip()),
+        Reduce::WeightedMean => sum.times(tally.weights.max(f32::MIN_POSITIVE).recip()),
+        Reduce::Direction => sum.polar().1,
+    };
+    let mut yields = Yields { selected: tally.count, ..Yields::zero(me.simd) };
+    match rule.term.quantity {
+        Quantity::CourseGap => yields.turn = result.x,
+        _ if rule.turns => yields.turn = result.angle(),
+        _ => yields.force = result,
+    }
+    if let Some(hungry) = rule.hungry {
+        let hunger = (me.energy * -hungry.recip() as f32 + 1.0).max(0.0);
+        (yields.force, yields.turn) = (yields.force.times(hunger), yields.turn * hunger);
+    }
+    yields
+}
+
+#[inline(always)]
+fn finish_hide<S: Simd>(me: &Block<S>, threat: &Tally<S>, cover: &Tally<S>, margin: f32) -> Yields<S> {
+    let spot = cover.sum + (cover.sum - threat.sum).polar().1.times(cover.weights + margin);
+    let selected = threat.count * cover.count;
+    Yields { force: me.heading.local(spot).polar().1.times(selected), turn: splat(me.simd, 0.0), selected }
+}

@@ -1,0 +1,244 @@
+//! Finds an adapter, opens it, and turns what goes wrong there into errors.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages, DeviceType};
+
+use super::kernel::Kernel;
+use crate::error::{Error, Result, bad_input, failure};
+
+pub const NO_ADAPTER_ADVICE: &str = "Install your GPU's driver, or a software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`), or use `--engine cpu`";
+
+/// Readback buffers up to this size are kept for the next time.
+const LARGEST_SPARE: u64 = 2 << 20;
+
+/// An open device, shared by the simulations and the renderer that use it.
+#[derive(Debug)]
+pub struct Gpu {
+    pub adapter: Adapter,
+    pub info: AdapterInfo,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// The first thing that went wrong. After it nothing that the device says is trusted.
+    fault: Arc<Mutex<Option<String>>>,
+    /// By source and entry point, since compiling takes far longer than a small run.
+    pub(super) kernels: Mutex<HashMap<(Arc<str>, &'static str), Arc<Kernel>>>,
+    /// Readback buffers that are free, so that looking at the counters allocates nothing.
+    spare_staging: Mutex<Vec<Buffer>>,
+    waits: AtomicU64,
+    allocations: AtomicU64,
+}
+
+pub fn instance() -> wgpu::Instance {
+    wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
+}
+
+/// The adapters that can run compute shaders, best first.
+pub fn adapters(instance: &wgpu::Instance) -> Vec<Adapter> {
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters
+        .retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
+    let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            _ if is_software(&info) => 4,
+            DeviceType::IntegratedGpu if saves_power => 0,
+            DeviceType::DiscreteGpu => 1,
+            DeviceType::IntegratedGpu => 2,
+            _ => 3,
+        };
+        (kind, info.backend == wgpu::Backend::Gl)
+    });
+    adapters
+}
+
+fn is_software(info: &AdapterInfo) -> bool {
+    info.device_type == DeviceType::Cpu
+        || ["llvmpipe", "swiftshader", "basic render"].iter().any(|name| info.name.to_lowercase().contains(name))
+}
+
+pub fn describe(info: &AdapterInfo) -> String {
+    format!("{} ({:?}{})", info.name, info.backend, if is_software(info) { ", software" } else { "" })
+}
+
+impl Gpu {
+    /// The best of `adapters` whose description contains `wanted`, or `WGPU_ADAPTER_NAME`. `None` if there are none at all.
+    pub fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Option<Adapter>> {
+        let Some(wanted) = wanted.map(str::to_owned).or_else(|| std::env::var("WGPU_ADAPTER_NAME").ok()) else {
+            return Ok(adapters.into_iter().next());
+        };
+        let names: Vec<String> = adapters.iter().map(|adapter| describe(&adapter.get_info())).collect();
+        match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
+            Some(index) => Ok(adapters.into_iter().nth(index)),
+            None if names.is_empty() => {
+                Err(bad_input!("no adapter matches {wanted:?}: there is no GPU adapter at all. {NO_ADAPTER_ADVICE}"))
+            }
+            None => {
+                Err(bad_input!("no adapter matches {wanted:?}; use part of one of these names: {}", names.join("; ")))
+            }
+        }
+    }
+
+    pub fn is_hardware(adapter: &Adapter) -> bool {
+        !is_software(&adapter.get_info())
+    }
+
+    pub fn no_adapter() -> Error {
+        failure!("found no GPU adapter. {NO_ADAPTER_ADVICE}")
+    }
+
+    /// Asks for WebGPU's default limits, but for the adapter's own buffer and texture sizes.
+    pub fn open(adapter: Adapter) -> Result<Arc<Self>> {
+        let (info, offered) = (adapter.get_info(), adapter.limits());
+        let required_limits = wgpu::Limits {
+            max_buffer_size: offered.max_buffer_size,
+            max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            max_texture_dimension_2d: offered.max_texture_dimension_2d,
+            ..wgpu::Limits::default().or_worse_values_from(&offered)
+        };
+        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let request = adapter.request_device(&wgpu::DeviceDescriptor {
+            label: Some("volery"),
+            required_features,
+            required_limits,
+            ..Default::default()
+        });
+        let (device, queue) = pollster::block_on(request)
+            .map_err(|error| failure!("cannot open {}: {error}; try `--engine cpu`", describe(&info)))?;
+        let fault = Arc::<Mutex<Option<String>>>::default();
+        let recorder = || {
+            let fault = fault.clone();
+            move |text: String| drop(fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(text))
+        };
+        let (on_error, on_loss) = (recorder(), recorder());
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error(match error {
+                wgpu::Error::OutOfMemory { .. } => {
+                    "ran out of memory; use fewer agents, close other programs, or use `--engine cpu`".to_owned()
+                }
+                error => format!(
+                    "refused some work: {error}\nTry `--engine cpu`, and report this with the output of `volery doctor`"
+                ),
+            })
+        }));
+        device.set_device_lost_callback(move |_, why| {
+            on_loss(format!(
+                "was lost ({why}); its driver may have been reset. Run again, or `volery resume` from a checkpoint"
+            ))
+        });
+        Ok(Arc::new(Self {
+            adapter,
+            info,
+            device,
+            queue,
+            fault,
+            kernels: Mutex::default(),
+            spare_staging: Mutex::default(),
+            waits: 0.into(),
+            allocations: 0.into(),
+        }))
+    }
+
+    pub fn name(&self) -> String {
+        describe(&self.info)
+    }
+
+    /// Fails if anything has gone wrong on the device.
+    pub fn check(&self) -> Result<()> {
+        match &*self.fault.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some(fault) => Err(failure!("the GPU {} {fault}", self.name())),
+            None => Ok(()),
+        }
+    }
+
+    /// How often the host has waited for the device, and how many buffers it has made.
+    pub fn traffic(&self) -> [u64; 2] {
+        [&self.waits, &self.allocations].map(|count| count.load(Ordering::Relaxed))
+    }
+
+    pub fn largest_buffer(&self) -> u64 {
+        let limits = self.device.limits();
+        limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
+    }
+
+    /// A buffer that can be copied to and from.
+    pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Buffer {
+        self.allocations.fetch_add(1, Ordering::Relaxed);
+        let usage = if usage == BufferUsages::MAP_READ { usage } else { usage | BufferUsages::COPY_SRC }
+            | BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: bytes,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
+    }
+
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
+        self.queue.submit([encoder.finish()])
+    }
+
+    pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        self.check()?;
+        self.waits.fetch_add(1, Ordering::Relaxed);
+        let waited = self.device.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+        self.check()?;
+        waited.map(drop).map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
+    }
+
+    /// Runs the encoder's work, then copies the first bytes of each buffer to the host in one round trip.
+    pub fn finish_and_read<const N: usize>(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        parts: [(&Buffer, u64); N],
+    ) -> Result<[Vec<u8>; N]> {
+        self.check()?;
+        let staging = parts.map(|(source, bytes)| {
+            let mut spare = self.spare_staging.lock().unwrap_or_else(PoisonError::into_inner);
+            let size = if bytes <= LARGEST_SPARE { bytes.max(256).next_power_of_two() } else { bytes };
+            let reused = spare.iter().position(|buffer| buffer.size() == size).map(|index| spare.swap_remove(index));
+            let staging = reused.unwrap_or_else(|| self.buffer("readback", size, BufferUsages::MAP_READ));
+            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes);
+            staging
+        });
+        let submission = self.submit(encoder);
+        let (sender, mapped) = mpsc::channel();
+        for buffer in &staging {
+            let sender = sender.clone();
+            buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        }
+        drop(sender);
+        self.wait_for(submission)?;
+        let unreadable = |why: String| {
+            self.check().err().unwrap_or_else(|| failure!("cannot read from the GPU {}: {why}", self.name()))
+        };
+        // Another thread's poll may be the one that runs the callbacks, a moment later.
+        for _ in 0..N {
+            mapped
+                .recv()
+                .map_err(|error| unreadable(error.to_string()))?
+                .map_err(|error| unreadable(error.to_string()))?;
+        }
+        let mut results = [const { Vec::new() }; N];
+        for ((result, buffer), (_, bytes)) in results.iter_mut().zip(&staging).zip(parts) {
+            *result =
+                buffer.get_mapped_range(..).map_err(|error| unreadable(error.to_string()))?[..bytes as usize].to_vec();
+        }
+        staging.iter().for_each(Buffer::unmap);
+        self.spare_staging
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(staging.into_iter().filter(|buffer| buffer.size() <= LARGEST_SPARE));
+        Ok(results)
+    }
+
+    pub fn read<const N: usize>(&self, parts: [(&Buffer, u64); N]) -> Result<[Vec<u8>; N]> {
+        self.finish_and_read(self.encoder(), parts)
+    }
+}

@@ -1,0 +1,142 @@
+//! Compiles an entry point, and binds to it the buffers that it names.
+
+use std::sync::{Arc, PoisonError};
+use wgpu::naga;
+
+use super::Gpu;
+use crate::error::{Result, failure};
+
+/// As `DISPATCH_ROW` in `shaders/shared/large_world.wgsl`.
+const DISPATCH_ROW: u32 = 32_768;
+/// A long session with sliders would otherwise keep every structure that it passed through.
+const MOST_CACHED: usize = 256;
+
+#[derive(Debug)]
+pub struct Kernel {
+    pub name: &'static str,
+    pipeline: wgpu::ComputePipeline,
+    /// The number and the WGSL name of each binding that it uses.
+    bindings: Vec<(u32, String)>,
+}
+
+/// A kernel with its buffers.
+pub struct Pass {
+    pub kernel: Arc<Kernel>,
+    group: wgpu::BindGroup,
+}
+
+/// WGSL, parsed when a kernel first has to be compiled from it.
+pub struct Source {
+    text: Arc<str>,
+    parsed: Option<(naga::Module, naga::valid::ModuleInfo, wgpu::ShaderModule)>,
+}
+
+pub fn validate(text: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
+    let broken =
+        |why: String| failure!("Volery made a shader that is not valid; please report this with the scenario.\n{why}");
+    let module = naga::front::wgsl::parse_str(text).map_err(|error| broken(error.emit_to_string(text)))?;
+    let mut validator =
+        naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty());
+    let info = validator.validate(&module).map_err(|error| broken(error.emit_to_string(text)))?;
+    Ok((module, info))
+}
+
+impl Source {
+    pub fn new(text: String) -> Self {
+        Self { text: text.into(), parsed: None }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn kernel(&mut self, gpu: &Gpu, name: &'static str) -> Result<Arc<Kernel>> {
+        let key = (self.text.clone(), name);
+        if let Some(kernel) = gpu.kernels.lock().unwrap_or_else(PoisonError::into_inner).get(&key) {
+            return Ok(kernel.clone());
+        }
+        let (module, info, shader) = match &mut self.parsed {
+            Some(parsed) => parsed,
+            empty => {
+                let (module, info) = validate(&self.text)?;
+                empty.insert((module, info, shader_module(gpu, &self.text)))
+            }
+        };
+        let entry = module
+            .entry_points
+            .iter()
+            .position(|entry| entry.name == name)
+            .ok_or_else(|| failure!("the shaders have no pass `{name}`"))?;
+        let used =
+            module.global_variables.iter().filter(|(handle, _)| !info.get_entry_point(entry)[*handle].is_empty());
+        let bindings = used
+            .filter_map(|(_, variable)| Some((variable.binding.as_ref()?.binding, variable.name.clone()?)))
+            .collect();
+        let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(name),
+            layout: None,
+            module: shader,
+            entry_point: Some(name),
+            // Every pass writes its workgroup memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        });
+        gpu.check()?;
+        let kernel = Arc::new(Kernel { name, pipeline, bindings });
+        let mut cache = gpu.kernels.lock().unwrap_or_else(PoisonError::into_inner);
+        if cache.len() >= MOST_CACHED {
+            cache.clear();
+        }
+        cache.insert(key, kernel.clone());
+        Ok(kernel)
+    }
+}
+
+/// Without the 64-bit counter that wgpu adds to every loop, which keeps drivers from unrolling any.
+#[expect(unsafe_code)]
+fn shader_module(gpu: &Gpu, text: &str) -> wgpu::ShaderModule {
+    let descriptor =
+        wgpu::ShaderModuleDescriptor { label: Some("engine"), source: wgpu::ShaderSource::Wgsl(text.into()) };
+    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+    // SAFETY: the shaders must have no endless loop. Each loop counts up to a bound, halves a width, widens a radius
+    // to a limit or follows a finite list, and no text of the user's reaches them. Bounds checks stay on.
+    unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) }
+}
+
+impl Pass {
+    pub fn new<'a>(gpu: &Gpu, kernel: Arc<Kernel>, buffer_named: impl Fn(&str) -> &'a wgpu::Buffer) -> Self {
+        let entries: Vec<_> = kernel
+            .bindings
+            .iter()
+            .map(|(binding, name)| wgpu::BindGroupEntry {
+                binding: *binding,
+                resource: buffer_named(name).as_entire_binding(),
+            })
+            .collect();
+        let layout = kernel.pipeline.get_bind_group_layout(0);
+        let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(kernel.name),
+            layout: &layout,
+            entries: &entries,
+        });
+        Self { kernel, group }
+    }
+
+    /// Runs at least `groups` workgroups, in rows.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: u32) {
+        self.dispatch_grid(pass, groups.min(DISPATCH_ROW), groups.div_ceil(DISPATCH_ROW));
+    }
+
+    pub fn dispatch_grid(&self, pass: &mut wgpu::ComputePass, columns: u32, rows: u32) {
+        pass.set_pipeline(&self.kernel.pipeline);
+        pass.set_bind_group(0, &self.group, &[]);
+        pass.dispatch_workgroups(columns, rows, 1);
+    }
+}
+
+pub fn begin<'a>(encoder: &'a mut wgpu::CommandEncoder, label: &str) -> wgpu::ComputePass<'a> {
+    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes: None })
+}

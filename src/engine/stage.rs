@@ -1,0 +1,109 @@
+//! A model with a seed: all of a world that stays fixed through a run.
+
+use glam::{DVec2, Vec2};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use std::sync::Arc;
+
+use super::bins::Bins;
+use super::grid::Area;
+use super::layout;
+use crate::scenario::model::{Disc, Discs, Model, World};
+
+#[derive(Debug)]
+pub struct Stage {
+    pub model: Arc<Model>,
+    pub seed: u64,
+    pub obstacles: DiscSet,
+    pub food: DiscSet,
+}
+
+/// Each has its own generator, so that more obstacles do not move the food.
+#[derive(Clone, Copy)]
+pub enum Draw {
+    Obstacles,
+    Food,
+    Species(usize),
+}
+
+pub fn generator(seed: u64, draw: Draw) -> ChaCha8Rng {
+    let mut generator = ChaCha8Rng::seed_from_u64(seed);
+    generator.set_stream(match draw {
+        Draw::Obstacles => 0,
+        Draw::Food => 1,
+        Draw::Species(index) => 2 + index as u64,
+    });
+    generator
+}
+
+impl Stage {
+    pub fn new(model: Arc<Model>, seed: u64) -> Self {
+        let obstacles =
+            DiscSet::place(&model, &model.obstacles, model.obstacle_layer(), generator(seed, Draw::Obstacles));
+        let food = DiscSet::place(&model, &model.food, model.food_layer(), generator(seed, Draw::Food));
+        Self { model, seed, obstacles, food }
+    }
+
+    /// The discs of a layer that is not a species.
+    pub fn discs(&self, layer: usize) -> &DiscSet {
+        if layer == self.model.obstacle_layer() { &self.obstacles } else { &self.food }
+    }
+
+    /// Whether distances to this layer are measured to its surface.
+    pub fn is_solid(&self, layer: usize) -> bool {
+        layer == self.model.obstacle_layer() && self.model.solid
+    }
+}
+
+/// Discs, and a static grid of their centres whose bodies are (x, y, radius, index).
+#[derive(Debug)]
+pub struct DiscSet {
+    pub discs: Vec<Disc>,
+    pub bins: Bins,
+    pub largest: f32,
+}
+
+/// How far a point lies inside a disc.
+#[derive(Debug, Clone, Copy)]
+pub struct Overlap {
+    pub disc: Disc,
+    /// From the disc's centre to the point.
+    pub outward: DVec2,
+    pub depth: f64,
+}
+
+impl DiscSet {
+    fn place(model: &Model, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
+        let drawn = (0..wanted.count).map(|_| {
+            let centre = model.world.narrow(DVec2::new(generator.random(), generator.random()) * model.world.size);
+            Disc { centre: centre.as_dvec2(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
+        });
+        let discs: Vec<Disc> = wanted.at.iter().copied().chain(drawn).collect();
+        let body = |(index, disc): (usize, &Disc)| {
+            model.world.narrow(disc.centre).extend(disc.radius as f32).extend(index as f32).to_array()
+        };
+        let bodies: Vec<[f32; 4]> = discs.iter().enumerate().map(body).collect();
+        let grid = layout::for_discs(model, layer, &bodies);
+        Self { discs, bins: Bins::new(grid, &bodies), largest: wanted.largest_radius() as f32 }
+    }
+
+    /// [`deepest`], looking only at the discs that are near.
+    pub fn deepest(&self, world: &World, point: DVec2) -> Option<Overlap> {
+        let mut near = Vec::new();
+        let at: Vec2 = world.narrow(world.wrap(point));
+        self.bins.grid.strips(&self.bins.starts, &Area::around(at, self.largest), |strip| {
+            near.extend(&self.bins.order[strip.slots()])
+        });
+        near.sort_unstable();
+        deepest(near.iter().map(|&index: &u32| &self.discs[index as usize]), world, point)
+    }
+}
+
+/// The disc that a point is farthest inside; the first of equals.
+pub fn deepest<'a>(discs: impl IntoIterator<Item = &'a Disc>, world: &World, point: DVec2) -> Option<Overlap> {
+    let overlaps = discs.into_iter().map(|&disc| {
+        let outward = world.offset(disc.centre, point);
+        Overlap { disc, outward, depth: disc.radius - outward.length() }
+    });
+    overlaps.filter(|overlap| overlap.depth > 0.0).min_by(|a, b| b.depth.total_cmp(&a.depth))
+}

@@ -1,0 +1,45 @@
+//! The sizes past which input is refused. `docs/limits.md` lists them for users.
+
+use crate::error::{Result, bad_input};
+use indicatif::HumanBytes;
+
+pub const AGENTS: u64 = 100_000_000;
+pub const SPECIES: usize = 16;
+pub const RULES: usize = 16;
+pub const PROFILE_POINTS: usize = 16;
+pub const NEAREST: u64 = 32;
+pub const DISCS: u64 = 1_000_000;
+pub const START_GROUPS: usize = 256;
+pub const SCENARIO_BYTES: u64 = 16 << 20;
+pub const SWEEP_RUNS: u64 = 10_000_000;
+/// The step is one 32-bit word of the random generator's counter.
+pub const STEPS: u64 = 4_000_000_000;
+/// The top bit of an id marks obstacles, which lose ties to agents.
+pub const ID: u64 = (1 << 31) - 1;
+/// Any number in a scenario or table. Squares of such numbers still fit an f32.
+pub const MAGNITUDE: f64 = 1e12;
+/// A position or speed past this has blown up, and the run stops.
+pub const RUNAWAY: f32 = 1e15;
+
+/// Refuses work that would not fit this process, before any of it is allocated.
+pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
+    const ALWAYS_FITS: u64 = 32 << 20;
+    if bytes < ALWAYS_FITS {
+        return Ok(());
+    }
+    let machine = sysinfo::System::new().map_or(0, |mut system| {
+        system.refresh_memory();
+        system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory)
+    });
+    // Reserving touches no page, but it does meet a cap on address space such as `ulimit -v`.
+    let mut probe = Vec::<u8>::new();
+    let reservable = usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(&probe);
+    if reservable && (machine == 0 || bytes <= machine) {
+        return Ok(());
+    }
+    Err(bad_input!(
+        "{what} would take about {} of memory, which is over the limit for this process; use fewer, or a machine with more memory",
+        HumanBytes(bytes)
+    ))
+}

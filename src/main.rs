@@ -1,0 +1,5 @@
+//! The `volery` command.
+
+fn main() -> std::process::ExitCode {
+    volery::run_program()
+}

@@ -1,0 +1,132 @@
+//! What is written over a picture: the step, a legend, a scale bar, and one agent's visual field.
+
+use image::RgbImage;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::style::{self, Colouring, View};
+use crate::engine::state::Inspection;
+use crate::error::{Result, failure, grouped};
+use crate::scenario::model::Model;
+use crate::simulation::Simulation;
+
+type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
+type Drawn = Result<(), Box<dyn std::error::Error>>;
+
+const INK: RGBColor = RGBColor(225, 230, 238);
+
+/// Plots need no font on the machine.
+pub fn register_font() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        assert!(
+            plotters::style::register_font("sans-serif", FontStyle::Normal, epaint_default_fonts::UBUNTU_LIGHT).is_ok(),
+            "the embedded font is valid"
+        )
+    });
+}
+
+fn colour([red, green, blue]: [u8; 3]) -> RGBColor {
+    RGBColor(red, green, blue)
+}
+
+pub fn write(image: &mut RgbImage, simulation: &Simulation, view: &View, watched: Option<&Inspection>) -> Result<()> {
+    const SMALLEST: u32 = 200;
+    if view.size[0].min(view.size[1]) < SMALLEST {
+        return Ok(());
+    }
+    register_font();
+    let area = BitMapBackend::with_buffer(image, view.size.into()).into_drawing_area();
+    let unit = (18.0 * view.density).max(14.0) as i32;
+    let drawn = legend(&area, simulation, view, unit)
+        .and_then(|()| watched.map_or(Ok(()), |watched| field(&area, simulation.model(), view, watched, unit)));
+    drawn.map_err(|error| failure!("cannot write on the picture: {error}"))
+}
+
+/// One strip along the top.
+fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn {
+    let (model, width) = (simulation.model(), view.size[0] as i32);
+    let font = ("sans-serif", unit).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center));
+    let (middle, half) = (4 * unit / 5, unit / 4);
+    area.draw(&Rectangle::new([(0, 0), (width, 2 * middle)], colour(style::OUTSIDE).mix(0.75).filled()))?;
+    let mut x = unit / 2;
+    let text = |x: &mut i32, text: &str| -> Drawn {
+        area.draw_text(text, &font, (*x, middle))?;
+        *x += area.estimate_text_size(text, &font)?.0 as i32 + unit / 2;
+        Ok(())
+    };
+    text(&mut x, &format!("step {}  ", grouped(simulation.steps_done())))?;
+    if view.colouring == Colouring::Species {
+        for (species, count) in model.species.iter().zip(simulation.engine.population(&simulation.stage)) {
+            area.draw(&Rectangle::new(
+                [(x, middle - half), (x + 2 * half, middle + half)],
+                colour(species.colour).filled(),
+            ))?;
+            x += 3 * half;
+            text(&mut x, &format!("{} {} ", species.name, grouped(count)))?;
+        }
+    } else {
+        let [low, high] = view.colouring.ends(model);
+        text(&mut x, &format!("{} {low}", view.colouring.name()))?;
+        for step in 0..6 * unit {
+            area.draw(&Rectangle::new(
+                [(x + step, middle - half), (x + step + 1, middle + half)],
+                colour(view.colouring.at(step as f32 / (6 * unit) as f32)).filled(),
+            ))?;
+        }
+        x += 13 * unit / 2;
+        text(&mut x, &high)?;
+    }
+    // The longest round length that takes under a sixth of the width.
+    let room = f64::from(width) / 6.0 / view.camera.scale;
+    let decade = 10f64.powf(room.log10().floor());
+    let length =
+        [5.0, 2.0, 1.0].map(|digit| digit * decade).into_iter().find(|&length| length <= room).unwrap_or(decade);
+    let (label, left) = ((length as f32).to_string(), width - unit / 2 - (length * view.camera.scale) as i32);
+    let mut start = left - unit / 2 - area.estimate_text_size(&label, &font)?.0 as i32;
+    if start > x {
+        text(&mut start, &label)?;
+        area.draw(&Rectangle::new([(left, middle - 1), (width - unit / 2, middle + 1)], INK.filled()))?;
+    }
+    Ok(())
+}
+
+/// A ring on the agent, and along the bottom its field over angle, as in Leskovec and Vojvoda's figures.
+fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i32) -> Drawn {
+    let at = view.to_pixel(&model.world, watched.agent.position).as_ivec2();
+    let radius = (2.2 * model.species[watched.agent.species()].radius * view.camera.scale).max(f64::from(unit) * 0.7);
+    area.draw(&Circle::new((at.x, at.y), radius, colour(style::HIGHLIGHT).stroke_width(1)))?;
+    let (_, strip) = area.split_vertically(view.size[1] as i32 - 6 * unit);
+    strip.fill(&colour(style::OUTSIDE).mix(0.85))?;
+    let mut chart = ChartBuilder::on(&strip)
+        .margin(unit / 2)
+        .margin_left(2 * unit)
+        .margin_right(2 * unit)
+        .x_label_area_size(3 * unit)
+        .build_cartesian_2d(-180.0..180.0, 0.0..1.0)?;
+    let font = ("sans-serif", unit).into_font().color(&INK);
+    let title = format!("what agent {} sees, in degrees left of its heading", watched.agent.id);
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .disable_y_axis()
+        .axis_style(INK)
+        .label_style(font)
+        .x_labels(9)
+        .x_label_formatter(&|angle| format!("{angle:.0}"))
+        .x_desc(title)
+        .draw()?;
+    for run in watched.field.iter().flatten() {
+        let (from, to, fill) =
+            (run.from.to_degrees(), run.to.to_degrees(), colour(style::layer_colour(model, run.layer)).filled());
+        let pieces = [(from, to.min(180.0)), (-180.0, to - 360.0)];
+        chart.draw_series(
+            pieces
+                .into_iter()
+                .filter(|(from, to)| to > from)
+                .map(|(from, to)| Rectangle::new([(from, 0.0), (to, 1.0)], fill)),
+        )?;
+    }
+    Ok(())
+}

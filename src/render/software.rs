@@ -1,0 +1,110 @@
+//! The same picture from the CPU, for a machine with no adapter at all.
+
+use glam::{DVec2, Vec2};
+use image::RgbImage;
+use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+
+use super::style::{self, Colouring, View};
+use crate::engine::stage::Stage;
+use crate::engine::state::Sprites;
+use crate::scenario::model::Boundary;
+
+fn paint([red, green, blue]: [u8; 3], opacity: f32) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color(Color::from_rgba8(red, green, blue, (255.0 * opacity).clamp(2.0, 255.0) as u8));
+    paint
+}
+
+pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
+    let (model, [width, height]) = (&stage.model, view.size);
+    let Some(mut pixmap) = Pixmap::new(width, height) else { return RgbImage::new(width, height) };
+    let sky = match model.world.boundary {
+        Boundary::Open => (Vec2::ZERO, Vec2::new(width as f32, height as f32)),
+        boundary => {
+            let middle = if boundary == Boundary::Torus {
+                view.middle
+            } else {
+                view.to_pixel(&model.world, model.world.size / 2.0)
+            };
+            let half = model.world.size * view.camera.scale / 2.0;
+            ((middle - half).as_vec2(), (middle + half).as_vec2())
+        }
+    };
+    for ((low, high), colour) in
+        [((Vec2::ZERO, Vec2::new(width as f32, height as f32)), style::OUTSIDE), (sky, style::SKY)]
+    {
+        if let Some(rect) =
+            Rect::from_ltrb(low.x.max(0.0), low.y.max(0.0), high.x.min(width as f32), high.y.min(height as f32))
+        {
+            pixmap.fill_rect(rect, &paint(colour, 1.0), Transform::identity(), None);
+        }
+    }
+    let exposure = view.exposure(model);
+    let kinds = || 0..model.species.len();
+    // A soft mark on the GPU has about half the weight of this solid one.
+    kinds().for_each(|species| {
+        draw_birds(
+            &mut pixmap,
+            stage,
+            sprites,
+            view,
+            species,
+            exposure.least_length,
+            1.0 - (-0.5 * exposure.gain).exp(),
+        )
+    });
+    for (disc, colour, opacity) in style::discs(stage) {
+        let centre = view.to_pixel(&model.world, disc.centre).as_vec2();
+        if let Some(path) =
+            PathBuilder::from_circle(centre.x, centre.y, ((disc.radius * view.camera.scale) as f32).max(2.5))
+        {
+            pixmap.fill_path(&path, &paint(colour, opacity), FillRule::Winding, Transform::identity(), None);
+            pixmap.stroke_path(
+                &path,
+                &paint(colour.map(|part| part.saturating_add(part / 2)), 1.0),
+                &Stroke::default(),
+                Transform::identity(),
+                None,
+            );
+        }
+    }
+    kinds()
+        .filter(|&species| style::is_marked(model, species))
+        .for_each(|species| draw_birds(&mut pixmap, stage, sprites, view, species, exposure.least_marked_length, 1.0));
+    RgbImage::from_fn(width, height, |x, y| {
+        let pixel = pixmap.pixels()[(y * width + x) as usize];
+        image::Rgb([pixel.red(), pixel.green(), pixel.blue()])
+    })
+}
+
+fn draw_birds(
+    pixmap: &mut Pixmap,
+    stage: &Stage,
+    sprites: &Sprites,
+    view: &View,
+    species: usize,
+    least_length: f32,
+    opacity: f32,
+) {
+    let (model, slots) = (&stage.model, sprites.census[species] as usize..sprites.census[species + 1] as usize);
+    let length = ((2.6 * model.species[species].radius * view.camera.scale) as f32).max(least_length);
+    let [slowest, fastest] = style::speed_range(model).map(|speed| speed as f32);
+    for (body, &[x, y, speed, age, _]) in sprites.bodies[slots.clone()].iter().zip(&sprites.owns[slots]) {
+        let colour = match view.colouring {
+            Colouring::Species => model.species[species].colour,
+            Colouring::Heading => view.colouring.at((y.atan2(x) / std::f32::consts::TAU).rem_euclid(1.0)),
+            Colouring::Speed => view.colouring.at((speed.abs() - slowest) / (fastest - slowest)),
+            Colouring::Age => view.colouring.at(age),
+        };
+        let centre = view.to_pixel(&model.world, DVec2::new(body[0].into(), body[1].into())).as_vec2();
+        let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
+            .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
+        let mut path = PathBuilder::new();
+        path.move_to(nose.x, nose.y);
+        path.line_to(left.x, left.y);
+        path.line_to(right.x, right.y);
+        if let Some(path) = path.finish() {
+            pixmap.fill_path(&path, &paint(colour, opacity), FillRule::Winding, Transform::identity(), None);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The camera, colours and sizes that both painters and the window's legend share.
+
+use glam::{DVec2, Vec3};
+
+use crate::engine::stage::Stage;
+use crate::engine::state::Inspection;
+use crate::scenario::colour::rgb;
+use crate::scenario::model::{Boundary, Disc, Launch, Model, World};
+
+pub const SKY: [u8; 3] = rgb(0x0e1622);
+pub const OUTSIDE: [u8; 3] = rgb(0x080b11);
+pub const HIGHLIGHT: [u8; 3] = rgb(0xfff27a);
+const ROCK: [u8; 3] = rgb(0x6b6660);
+const FOOD: [u8; 3] = rgb(0x2fa37c);
+
+/// Viridis (van der Walt and Smith) without its darkest end, which the sky would swallow.
+const RISING: [u32; 9] = [0x414487, 0x365c8d, 0x2c728e, 0x23898e, 0x1f9e89, 0x31b57b, 0x63cb5f, 0xaddc30, 0xfde725];
+/// A cycle through blue, white, orange and purple, which differ in lightness as well as hue.
+const CYCLIC: [u32; 9] = [0x3d8fd1, 0x93c4e8, 0xeeeeee, 0xf2cb7c, 0xe69f00, 0xc4674f, 0x9a4f9c, 0x6566bd, 0x3d8fd1];
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Colouring {
+    #[default]
+    Species,
+    Heading,
+    Speed,
+    Age,
+}
+
+impl Colouring {
+    pub fn name(self) -> &'static str {
+        ["species", "heading", "speed", "age"][self as usize]
+    }
+
+    pub fn palette(self) -> [Vec3; 9] {
+        if self == Self::Heading { CYCLIC } else { RISING }.map(|code| unit_colour(rgb(code)))
+    }
+
+    /// The colour a share of the way along the palette.
+    pub fn at(self, share: f32) -> [u8; 3] {
+        let place = share.clamp(0.0, 1.0) * 8.0;
+        let (stop, palette) = ((place as usize).min(7), self.palette());
+        palette[stop].lerp(palette[stop + 1], place - stop as f32).to_array().map(|part| (255.0 * part) as u8)
+    }
+
+    /// What the two ends of the palette stand for.
+    pub fn ends(self, model: &Model) -> [String; 2] {
+        match self {
+            Self::Heading => ["0°", "360°"].map(str::to_owned),
+            Self::Speed => speed_range(model).map(|speed| (speed as f32).to_string()),
+            _ => ["0", "1"].map(str::to_owned),
+        }
+    }
+}
+
+pub fn unit_colour(colour: [u8; 3]) -> Vec3 {
+    Vec3::from(colour.map(f32::from)) / 255.0
+}
+
+pub fn layer_colour(model: &Model, layer: usize) -> [u8; 3] {
+    model.species.get(layer).map_or(if layer == model.obstacle_layer() { ROCK } else { FOOD }, |species| species.colour)
+}
+
+/// The speeds at the two ends of the palette: the limits, or twice the fastest start where there is none.
+pub fn speed_range(model: &Model) -> [f64; 2] {
+    let top = |species: &crate::scenario::model::Species| {
+        let starts = species.start.iter().map(|group| match group.launch {
+            Launch::Velocity(span) | Launch::Heading { speed: span, .. } => 2.0 * span.high.abs().max(span.low.abs()),
+        });
+        let limit = species.motion.max_speed * if species.motion.limit_axes { 1.5 } else { 1.0 };
+        if limit.is_finite() { limit } else { starts.fold(0.0, f64::max) }
+    };
+    let low = model.species.iter().map(|species| species.motion.min_speed).fold(f64::INFINITY, f64::min);
+    let high = model.species.iter().map(top).fold(0.0, f64::max);
+    if high > low { [low, high] } else { [0.0, (2.0 * high).max(1e-6)] }
+}
+
+/// Each disc with its colour and the opacity of its inside. One that is not solid is little more than a ring.
+pub fn discs(stage: &Stage) -> impl Iterator<Item = (&Disc, [u8; 3], f32)> {
+    let opacity = if stage.model.solid { 1.0 } else { 0.35 };
+    stage
+        .food
+        .discs
+        .iter()
+        .map(|disc| (disc, FOOD, 0.2))
+        .chain(stage.obstacles.discs.iter().map(move |disc| (disc, ROCK, opacity)))
+}
+
+/// Whether a species is drawn over the crowd, and large enough to find.
+pub fn is_marked(model: &Model, species: usize) -> bool {
+    const FEW: usize = 1000;
+    let count = model.species[species].count;
+    model.agent_count() <= FEW || (count <= FEW && 20 * count <= model.agent_count())
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Camera {
+    pub centre: DVec2,
+    /// Pixels per unit.
+    pub scale: f64,
+}
+
+impl Camera {
+    /// Shows the whole world or, in an open one, the bulk of the example positions.
+    pub fn framing(model: &Model, examples: &[DVec2], pixels: DVec2) -> Self {
+        if model.world.boundary != Boundary::Open {
+            return Self { centre: model.world.size / 2.0, scale: (pixels / model.world.size).min_element() };
+        }
+        let [x, y] = [0, 1].map(|axis| {
+            let mut values: Vec<f64> = examples.iter().map(|point| point[axis]).collect();
+            values.sort_by(f64::total_cmp);
+            let Some(last) = values.len().checked_sub(1) else { return (0.0, 0.0) };
+            // Everyone is in the picture, but for strays far beyond the rest.
+            let (low, high) = (values[last / 20], values[last - last / 20]);
+            (values[0].max(2.0 * low - high), values[last].min(2.0 * high - low))
+        });
+        let (low, high) = (DVec2::new(x.0, y.0), DVec2::new(x.1, y.1));
+        let body = model.species.iter().map(|species| species.radius).fold(1e-3, f64::max);
+        Self { centre: low.midpoint(high), scale: (pixels / (1.4 * (high - low) + 40.0 * body)).min_element() }
+    }
+
+    pub fn toward(&self, aim: &Self, share: f64, world: &World) -> Self {
+        Self {
+            centre: world.wrap(self.centre + share * world.offset(self.centre, aim.centre)),
+            scale: self.scale * (aim.scale / self.scale).powf(share),
+        }
+    }
+}
+
+pub struct View<'a> {
+    pub camera: Camera,
+    /// Of the target, in pixels.
+    pub size: [u32; 2],
+    /// The pixel that shows the camera's centre.
+    pub middle: DVec2,
+    /// Pixels per point, which scales the smallest marks.
+    pub density: f64,
+    pub colouring: Colouring,
+    /// With trails on: the steps since the last frame, by which they fade.
+    pub trail_steps: Option<u64>,
+    /// Its neighbours are highlighted.
+    pub followed: Option<&'a Inspection>,
+}
+
+/// How the crowd's birds are drawn at one zoom.
+pub struct Exposure {
+    pub least_length: f32,
+    pub least_marked_length: f32,
+    pub gain: f32,
+    pub blur: f32,
+}
+
+impl View<'_> {
+    pub fn to_pixel(&self, world: &World, position: DVec2) -> DVec2 {
+        self.middle + world.offset(self.camera.centre, position) * self.camera.scale * DVec2::new(1.0, -1.0)
+    }
+
+    /// Dims each bird as more share a pixel, so that the mean density is always a quiet grey.
+    pub fn exposure(&self, model: &Model) -> Exposure {
+        let least_length = 5.5 * self.density as f32;
+        let area = match model.world.boundary {
+            Boundary::Open => {
+                model.species.iter().flat_map(|species| &species.start).map(|group| group.place.area()).sum()
+            }
+            _ => model.world.size.element_product(),
+        };
+        let birds_per_pixel = model.agent_count() as f64 / (area * self.camera.scale.powi(2)).max(1e5);
+        let overlap = 0.13 * least_length * least_length * birds_per_pixel as f32;
+        Exposure {
+            least_length,
+            least_marked_length: 14.0 * self.density as f32,
+            gain: (0.3 / overlap).min(4.0),
+            blur: ((overlap - 0.15) * 1.5).clamp(0.0, 2.2) * self.density as f32,
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! The scenarios that ship inside the binary.
+
+macro_rules! embed {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../scenarios/", $name, ".toml")))),*] };
+}
+
+/// Each one's name and text.
+pub const BUILT_INS: &[(&str, &str)] = embed![
+    "murmuration",
+    "predation",
+    "survival",
+    "coordination",
+    "two-species",
+    "encounter-radius",
+    "encounter-nearest",
+    "encounter-zones",
+    "encounter-hybrid",
+    "roost",
+    "priorities",
+    "vision-line",
+    "vision-crystal",
+    "vision-swarm",
+    "vision-mill",
+    "vision-disruptor",
+    "vision-crowd",
+    "vicsek",
+    "benchmark",
+];

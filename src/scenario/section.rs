@@ -1,0 +1,348 @@
+//! Typed reading of one TOML table, checked against its entry in `keys`.
+
+use glam::DVec2;
+use std::cell::RefCell;
+use toml_edit::{Item, TableLike, Value};
+
+use super::keys::{ALIASES, Bounds, Key, Shape};
+use super::model::Span;
+use crate::error::{grouped, suggest};
+use crate::limits;
+
+/// The keys from the root to a value. An index into a list is its decimal digits.
+pub type KeyPath = Vec<String>;
+
+/// A mistake in a scenario, before it is matched to a line.
+#[derive(Debug)]
+pub struct Problem {
+    pub path: KeyPath,
+    pub what: String,
+    pub fix: String,
+}
+
+pub type Checked<T> = Result<T, Problem>;
+
+/// A number of the scenario that a slider can move.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Knob {
+    pub path: KeyPath,
+    pub value: f64,
+    pub bounds: Bounds,
+    pub whole: bool,
+    pub about: &'static str,
+}
+
+/// A table of the file. An absent table reads as an empty one.
+pub struct Section<'a> {
+    table: Option<&'a dyn TableLike>,
+    keys: &'static [Key],
+    path: KeyPath,
+    knobs: Option<&'a RefCell<Vec<Knob>>>,
+}
+
+impl<'a> Section<'a> {
+    /// With `knobs`, every number that is read is also listed there.
+    pub fn root(item: &'a Item, knobs: Option<&'a RefCell<Vec<Knob>>>) -> Checked<Self> {
+        let top = Self { table: None, keys: &[], path: Vec::new(), knobs };
+        top.open(Some(item), Vec::new(), super::keys::ROOT)
+    }
+
+    fn open(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
+        let table = item.map(|item| as_table(item, &path)).transpose()?;
+        let section = Self { table, keys, path, knobs: self.knobs };
+        for (name, _) in section.entries() {
+            let ours = our_spelling(name);
+            if !keys.iter().any(|key| key.name == ours) {
+                return Err(section.problem(name, "is not a known key", section.advice_on_unknown(name)));
+            }
+            if ours != name && table.is_some_and(|table| table.contains_key(ours)) {
+                return Err(section.problem(name, format!("repeats `{ours}`"), "keep one of the two"));
+            }
+        }
+        Ok(section)
+    }
+
+    fn advice_on_unknown(&self, name: &str) -> String {
+        let holds_it = |key: &&Key| matches!(key.shape, Shape::Table(inner) | Shape::Tables(inner) if inner.iter().any(|key| key.name == name));
+        match self.keys.iter().find(holds_it) {
+            Some(parent) => format!("did you mean `{}.{name}`?", parent.name),
+            None => suggest(name, self.keys.iter().map(|key| key.name)),
+        }
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&'a str, &'a Item)> + use<'a> {
+        self.table.into_iter().flat_map(TableLike::iter)
+    }
+
+    pub fn given_keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.entries().map(|(name, _)| name)
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.table.is_some()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.item(name).is_some()
+    }
+
+    fn item(&self, name: &str) -> Option<&'a Item> {
+        let alias = || ALIASES.iter().find(|(ours, _)| *ours == name).and_then(|(_, alias)| self.table?.get(alias));
+        self.table?.get(name).or_else(alias)
+    }
+
+    fn key(&self, name: &str) -> &'static Key {
+        self.keys.iter().find(|key| key.name == name).expect("every key that is read is listed in `keys`")
+    }
+
+    fn path_to(&self, name: &str) -> KeyPath {
+        self.path.iter().cloned().chain([name.to_owned()]).collect()
+    }
+
+    pub fn problem(&self, name: &str, what: impl Into<String>, fix: impl Into<String>) -> Problem {
+        Problem { path: self.path_to(name), what: what.into(), fix: fix.into() }
+    }
+
+    pub fn own_problem(&self, what: impl Into<String>, fix: impl Into<String>) -> Problem {
+        Problem { path: self.path.clone(), what: what.into(), fix: fix.into() }
+    }
+
+    pub fn need<T>(&self, name: &str, value: Option<T>) -> Checked<T> {
+        value.ok_or_else(|| {
+            let key = self.key(name);
+            let choices = match key.shape {
+                Shape::Choice(words) => format!(" One of: {}.", words.join(", ")),
+                _ => String::new(),
+            };
+            self.problem(name, "is missing", format!("add `{name} = ...`. {}{choices}", key.about))
+        })
+    }
+
+    fn wrong_type(&self, name: &str, wanted: &str, example: &str) -> Problem {
+        self.problem(name, format!("must be {wanted}"), format!("write it like `{name} = {example}`"))
+    }
+
+    fn inner_keys(&self, name: &str) -> &'static [Key] {
+        match self.key(name).shape {
+            Shape::Table(keys) | Shape::Tables(keys) | Shape::Named(keys) => keys,
+            _ => &[],
+        }
+    }
+
+    pub fn table(&self, name: &str) -> Checked<Self> {
+        self.open(self.item(name), self.path_to(name), self.inner_keys(name))
+    }
+
+    /// One table or a list of them; a single empty one if the key is absent.
+    pub fn tables(&self, name: &str, most: usize) -> Checked<Vec<Self>> {
+        let Some(list) = self.item(name).filter(|item| item.is_array() || item.is_array_of_tables()) else {
+            return Ok(vec![self.table(name)?]);
+        };
+        let count = (0..).take_while(|&index| list.get(index).is_some()).count();
+        self.check_length(name, count, most)?;
+        if count == 0 {
+            return Err(self.problem(name, "is an empty list", "add an entry, or remove the key"));
+        }
+        let path = |index: usize| [self.path_to(name), vec![index.to_string()]].concat();
+        (0..count).map(|index| self.open(list.get(index), path(index), self.inner_keys(name))).collect()
+    }
+
+    /// Tables under the user's own names, in file order.
+    pub fn named(&self, name: &str, most: usize) -> Checked<Vec<(&'a str, Self)>> {
+        let Some(item) = self.item(name) else { return Ok(Vec::new()) };
+        let table = as_table(item, &self.path_to(name))?;
+        self.check_length(name, table.len(), most)?;
+        let open = |(entry, item): (&'a str, &'a Item)| {
+            let section =
+                self.open(Some(item), [self.path_to(name), vec![entry.to_owned()]].concat(), self.inner_keys(name))?;
+            if is_plain_name(entry) {
+                return Ok((entry, section));
+            }
+            Err(section.own_problem(
+                "is not a usable name",
+                "start with a letter or digit, use at most 64 characters, and leave out control characters and spaces at the end",
+            ))
+        };
+        table.iter().map(open).collect()
+    }
+
+    fn check_length(&self, name: &str, length: usize, most: usize) -> Checked<()> {
+        if length <= most {
+            return Ok(());
+        }
+        Err(self.problem(
+            name,
+            format!("has {} entries, over the limit of {}", grouped(length), grouped(most)),
+            "use fewer",
+        ))
+    }
+
+    fn bounds(&self, name: &str) -> Bounds {
+        match self.key(name).shape {
+            Shape::Number(bounds) | Shape::Span(bounds) => bounds,
+            _ => Bounds::Any,
+        }
+    }
+
+    fn bounded(&self, name: &str, number: f64) -> Checked<f64> {
+        const SMALLEST: f64 = 1.0 / limits::MAGNITUDE;
+        let wanted = match self.bounds(name) {
+            _ if !number.is_finite() => "a finite number (leave a limit out to have none)".to_owned(),
+            _ if number.abs() > limits::MAGNITUDE => format!("a number within the limit of ±{:e}", limits::MAGNITUDE),
+            Bounds::Positive if number <= 0.0 => "a number above 0".to_owned(),
+            Bounds::Positive if number < SMALLEST => format!("at least {SMALLEST:e}"),
+            Bounds::NotNegative if number < 0.0 => "0 or more".to_owned(),
+            Bounds::Between(low, high) if number < low || number > high => format!("a number from {low} to {high}"),
+            _ => return Ok(number),
+        };
+        Err(self.problem(name, format!("cannot be {number:?}").trim_end_matches(".0"), format!("use {wanted}")))
+    }
+
+    fn note(&self, name: &str, index: Option<usize>, value: f64) {
+        let Some(knobs) = self.knobs else { return };
+        let key = self.key(name);
+        let (bounds, whole) = match key.shape {
+            Shape::Whole { least, most } => (Bounds::Between(least as f64, most as f64), true),
+            _ => (self.bounds(name), false),
+        };
+        let mut path = self.path_to(name);
+        path.extend(index.map(|index| index.to_string()));
+        knobs.borrow_mut().push(Knob { path, value, bounds, whole, about: key.about });
+    }
+
+    pub fn number(&self, name: &str) -> Checked<Option<f64>> {
+        let Some(item) = self.item(name) else { return Ok(None) };
+        let number = item.as_value().and_then(as_number).ok_or_else(|| self.wrong_type(name, "a number", "0.5"))?;
+        self.note(name, None, number);
+        self.bounded(name, number).map(Some)
+    }
+
+    pub fn number_or(&self, name: &str, default: f64) -> Checked<f64> {
+        let number = self.number(name)?;
+        if number.is_none() && default.is_finite() {
+            self.note(name, None, default);
+        }
+        Ok(number.unwrap_or(default))
+    }
+
+    pub fn needed_number(&self, name: &str) -> Checked<f64> {
+        self.need(name, self.number(name)?)
+    }
+
+    pub fn whole(&self, name: &str) -> Checked<Option<i64>> {
+        let (Some(item), Shape::Whole { least, most }) = (self.item(name), self.key(name).shape) else {
+            return Ok(None);
+        };
+        let round_float = || {
+            item.as_float().filter(|number| number.fract() == 0.0 && number.abs() < 9e18).map(|number| number as i64)
+        };
+        let number =
+            item.as_integer().or_else(round_float).ok_or_else(|| self.wrong_type(name, "a whole number", "10"))?;
+        if number < least {
+            return Err(self.problem(name, format!("cannot be {number}"), format!("use {least} or more")));
+        }
+        if number > most as i64 {
+            return Err(self.problem(name, format!("is over the limit of {}", grouped(most)), "use a smaller number"));
+        }
+        self.note(name, None, number as f64);
+        Ok(Some(number))
+    }
+
+    pub fn count(&self, name: &str) -> Checked<Option<usize>> {
+        Ok(self.whole(name)?.map(|count| count as usize))
+    }
+
+    pub fn flag(&self, name: &str, default: bool) -> Checked<bool> {
+        self.item(name)
+            .map_or(Ok(default), |item| item.as_bool().ok_or_else(|| self.wrong_type(name, "true or false", "true")))
+    }
+
+    pub fn text(&self, name: &str) -> Checked<Option<&'a str>> {
+        self.item(name)
+            .map(|item| item.as_str().ok_or_else(|| self.wrong_type(name, "text in quotes", "\"...\"")))
+            .transpose()
+    }
+
+    pub fn choice(&self, name: &str) -> Checked<Option<&'a str>> {
+        match (self.text(name)?, self.key(name).shape) {
+            (Some(word), Shape::Choice(words)) if !words.contains(&word) => {
+                Err(self.problem(name, format!("cannot be {word:?}"), suggest(word, words)))
+            }
+            (word, _) => Ok(word),
+        }
+    }
+
+    pub fn names(&self, name: &str) -> Checked<Option<Vec<&'a str>>> {
+        let Some(item) = self.item(name) else { return Ok(None) };
+        let names = match item.as_array() {
+            Some(list) => list.iter().map(Value::as_str).collect(),
+            None => item.as_str().map(|name| vec![name]),
+        };
+        names.map(Some).ok_or_else(|| self.wrong_type(name, "a name in quotes, or a list of them", "[\"a\", \"b\"]"))
+    }
+
+    fn row<const N: usize>(&self, name: &str, value: Option<&Value>, wanted: &str, example: &str) -> Checked<[f64; N]> {
+        let numbers: Option<Vec<f64>> =
+            value.and_then(Value::as_array).and_then(|list| list.iter().map(as_number).collect());
+        let row: [f64; N] = numbers
+            .and_then(|numbers| numbers.try_into().ok())
+            .ok_or_else(|| self.wrong_type(name, wanted, example))?;
+        row.iter().try_for_each(|&number| self.bounded(name, number).map(drop))?;
+        Ok(row)
+    }
+
+    fn pair(&self, name: &str, wanted: &str) -> Checked<Option<[f64; 2]>> {
+        let Some(item) = self.item(name) else { return Ok(None) };
+        let pair: [f64; 2] = self.row(name, item.as_value(), wanted, "[0, 1]")?;
+        pair.iter().enumerate().for_each(|(index, &number)| self.note(name, Some(index), number));
+        Ok(Some(pair))
+    }
+
+    pub fn point(&self, name: &str) -> Checked<Option<DVec2>> {
+        Ok(self.pair(name, "two numbers")?.map(DVec2::from))
+    }
+
+    pub fn span(&self, name: &str) -> Checked<Option<Span>> {
+        if self.item(name).and_then(Item::as_value).and_then(as_number).is_some() {
+            return Ok(self.number(name)?.map(|number| Span::new(number, number)));
+        }
+        match self.pair(name, "one number, or [low, high]")? {
+            Some([low, high]) if low > high => {
+                Err(self.problem(name, "runs backwards", format!("write [{high}, {low}]")))
+            }
+            pair => Ok(pair.map(|[low, high]| Span::new(low, high))),
+        }
+    }
+
+    pub fn rows<const N: usize>(&self, name: &str, most: usize, example: &str) -> Checked<Option<Vec<[f64; N]>>> {
+        let Some(item) = self.item(name) else { return Ok(None) };
+        let wanted = format!("a list of rows of {N} numbers");
+        let list = item.as_array().ok_or_else(|| self.wrong_type(name, &wanted, example))?;
+        self.check_length(name, list.len(), most)?;
+        list.iter().map(|row| self.row(name, Some(row), &wanted, example)).collect::<Checked<_>>().map(Some)
+    }
+}
+
+pub fn as_number(value: &Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|number| number as f64))
+}
+
+fn our_spelling(name: &str) -> &str {
+    ALIASES.iter().find(|(_, alias)| *alias == name).map_or(name, |(ours, _)| ours)
+}
+
+/// Names go into tables, so none may begin as a spreadsheet formula does.
+fn is_plain_name(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_alphanumeric() || first == '_')
+        && name.chars().count() <= 64
+        && name.trim() == name
+        && !name.contains(char::is_control)
+}
+
+fn as_table<'a>(item: &'a Item, path: &KeyPath) -> Checked<&'a dyn TableLike> {
+    item.as_table_like().ok_or_else(|| Problem {
+        path: path.clone(),
+        what: "must be a table".to_owned(),
+        fix: format!("write it like `{} = {{ key = value }}`", path.last().map_or("", String::as_str)),
+    })
+}

@@ -1,0 +1,149 @@
+//! What the columns of a table are called.
+
+use crate::error::{Error, Result, bad_input, suggest};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    Id,
+    Species,
+    X,
+    Y,
+    Vx,
+    Vy,
+    Heading,
+    Speed,
+    Age,
+    Energy,
+    Frame,
+    Time,
+}
+
+impl Column {
+    pub const ALL: [Self; 12] = [
+        Self::Id,
+        Self::Species,
+        Self::X,
+        Self::Y,
+        Self::Vx,
+        Self::Vy,
+        Self::Heading,
+        Self::Speed,
+        Self::Age,
+        Self::Energy,
+        Self::Frame,
+        Self::Time,
+    ];
+
+    pub fn name(self) -> &'static str {
+        self.spellings()[0]
+    }
+
+    /// Ours first, then trackers' names, as `simplify` leaves them.
+    fn spellings(self) -> &'static [&'static str] {
+        match self {
+            Self::Id => &[
+                "id",
+                "individual",
+                "individuals",
+                "identity",
+                "track",
+                "trackid",
+                "particle",
+                "animal",
+                "animalid",
+                "agent",
+                "agentid",
+                "fish",
+                "fishid",
+                "bird",
+                "birdid",
+            ],
+            Self::Species => &["species"],
+            Self::X => &["x", "posx", "xpos", "positionx", "xposition", "centroidx", "xcentroid", "xcoord"],
+            Self::Y => &["y", "posy", "ypos", "positiony", "yposition", "centroidy", "ycentroid", "ycoord"],
+            Self::Vx => &["vx", "velx", "xvel", "velocityx", "xvelocity"],
+            Self::Vy => &["vy", "vely", "yvel", "velocityy", "yvelocity"],
+            Self::Heading => &["heading", "headingdeg"],
+            Self::Speed => &["speed"],
+            Self::Age => &["age"],
+            Self::Energy => &["energy"],
+            Self::Frame => &["frame", "step", "frameid", "frameidx", "frameindex", "framenumber", "tick"],
+            Self::Time => &["time", "t", "timestamp", "seconds", "times"],
+        }
+    }
+}
+
+impl std::str::FromStr for Column {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|column| column.spellings().contains(&simplify(name).as_str()));
+        found.ok_or_else(|| {
+            bad_input!("`{name}` is not a column that Volery reads; {}", suggest(name, Self::ALL.map(Self::name)))
+        })
+    }
+}
+
+/// `Pos X (mm)` becomes `posx`.
+fn simplify(title: &str) -> String {
+    title
+        .split(['(', '['])
+        .next()
+        .unwrap_or("")
+        .chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// Which field holds each column.
+#[derive(Debug, Default)]
+pub struct Header {
+    fields: [Option<usize>; Column::ALL.len()],
+    pub titles: Vec<String>,
+}
+
+impl Header {
+    /// `chosen` names the titles that the user picked. The error says which titles clash.
+    pub fn new(titles: Vec<String>, chosen: &[(Column, String)]) -> Result<Self, String> {
+        let simple: Vec<String> = titles.iter().map(|title| simplify(title)).collect();
+        let is_picked = |field: usize, title: &str| titles[field].trim().to_lowercase() == title.trim().to_lowercase();
+        let mut fields = [None; Column::ALL.len()];
+        for column in Column::ALL {
+            let named = |spellings: &[&str]| -> Vec<usize> {
+                let is_free = |field: usize| !chosen.iter().any(|(_, title)| is_picked(field, title));
+                (0..titles.len())
+                    .filter(|&field| spellings.contains(&simple[field].as_str()) && is_free(field))
+                    .collect()
+            };
+            let matches = match chosen.iter().rfind(|(picked, _)| *picked == column) {
+                Some((_, title)) => (0..titles.len()).filter(|&field| is_picked(field, title)).collect(),
+                None => Some(named(&[column.name()]))
+                    .filter(|ours| !ours.is_empty())
+                    .unwrap_or_else(|| named(column.spellings())),
+            };
+            if let [first, second, ..] = matches[..] {
+                let name = column.name();
+                return Err(format!(
+                    "both {:?} and {:?} could be `{name}`; remove one, or pick with --column {name}=TITLE",
+                    titles[first], titles[second]
+                ));
+            }
+            fields[column as usize] = matches.first().copied();
+        }
+        Ok(Self { fields, titles })
+    }
+
+    pub fn field(&self, column: Column) -> Option<usize> {
+        self.fields[column as usize]
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.field(column).is_some()
+    }
+
+    /// Whether a heading's title says that it is in radians.
+    pub fn heading_in_radians(&self) -> bool {
+        self.field(Column::Heading).is_some_and(|field| self.titles[field].to_lowercase().contains("rad"))
+    }
+}

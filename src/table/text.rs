@@ -1,0 +1,49 @@
+//! Bytes to text, whatever the encoding and line ends.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use indicatif::HumanBytes;
+use std::io::Read;
+use std::path::Path;
+
+use crate::error::{FileContext, Result, bad_input};
+
+/// Reads at most `limit` bytes, so that a huge file or an endless pipe is refused early.
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    let too_large = || bad_input!("{} is over the limit of {} for such a file", path.display(), HumanBytes(limit));
+    let file = std::fs::File::open(path).reading(path)?;
+    if file.metadata().reading(path)?.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes).reading(path)?;
+    if bytes.len() as u64 > limit {
+        return Err(too_large());
+    }
+    decode(&bytes).map_err(|cause| bad_input!("{} {cause}", path.display()))
+}
+
+pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("is a workbook or an archive, not text; save the sheet as CSV");
+    }
+    let zeros_at = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let many = bytes.len().min(256) / 4;
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if zeros_at(1) > many => UTF_16LE,
+        None if zeros_at(0) > many => UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
+    };
+    let (text, _, damaged) = encoding.decode(bytes);
+    // Old Windows tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if damaged || text.contains('\0') {
+        return Err("is not a text file; save it as UTF-8 text");
+    }
+    Ok(if text.contains('\r') {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    })
+}
