@@ -62,6 +62,8 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
     }
     let mut simulation = Simulation::seeded(scenario, Arc::new(model), seed, backend)?;
     simulation.step(method.warm_up)?;
+    // Before any inspection has enlarged the log.
+    let bytes = simulation.engine.memory();
     let (neighbours_before, candidates_before) = count(&mut simulation)?;
 
     let traffic = || backend.gpu().map(|gpu| gpu.traffic());
@@ -78,7 +80,6 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
     rates.sort_by(f64::total_cmp);
     let rate = rates[rates.len() / 2];
 
-    let bytes = simulation.engine.memory();
     let (neighbours, candidates) = count(&mut simulation)?;
     let passes = pass_times(&mut simulation)?.unwrap_or(vec![("step", 1e3 * agents as f64 / rate)]);
     let agreement = check_step(&mut *simulation.engine, &simulation.stage, Watch::sample(CHECKED_AGENTS, agents))?;

@@ -50,8 +50,8 @@ pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Resul
             return Err(format!("agent {} vanished", me.id));
         }
         let expected = |all: &[Agent]| {
-            let moved = next.map(|_| reference::moved(stage, all, &all[index], step));
-            figures(stage, me, &reference::rules::inspect(stage, all, &all[index]), moved.as_ref())
+            let inspection = reference::rules::inspect(stage, all, &all[index]);
+            figures(stage, me, &inspection, next.map(|_| reference::moved(stage, &inspection, step)).as_ref())
         };
         let (want, got) = (expected(&before.agents), figures(stage, me, &inspections[inspection], next));
         let is_off =

@@ -108,7 +108,9 @@ impl Fit {
 /// The cell that a coordinate falls in.
 #[inline(always)]
 pub fn whole(cells: f32) -> i32 {
-    cells.clamp(-FARTHEST_CELL, FARTHEST_CELL).floor() as i32
+    // `floor` is a call into the C library on a baseline x86-64.
+    let truncated = cells.clamp(-FARTHEST_CELL, FARTHEST_CELL) as i32;
+    truncated - i32::from(truncated as f32 > cells)
 }
 
 impl Grid {
@@ -179,15 +181,20 @@ impl Grid {
             (least, most) = (least.max(self.in_cells(clip_low - slack)), most.min(self.in_cells(clip_high + slack)));
         }
         let (first_row, last_row, every_row) = self.cover(least.y, most.y, dims.y);
-        let height = scale.y.recip();
+        let (height, rectangle) = (scale.y.recip(), self.cover(least.x, most.x, dims.x));
+        // Over a few rows, trimming each to the circle's chord would cost more than it saves.
+        let is_trimmed = last_row - first_row > 3 && !every_row;
         for row in first_row..=last_row {
-            let is_open = |border: i32| every_row || (self.edge == Edge::Clamped && row == border);
-            let below = if is_open(0) { 0.0 } else { row as f32 - high.y };
-            let above = if is_open(dims.y - 1) { 0.0 } else { low.y - (row + 1) as f32 };
-            let gap = below.max(above).max(0.0) * height;
-            let chord = ((radius - gap) * (radius + gap)).max(0.0).sqrt() * scale.x;
-            let (mut column, last_column, _) =
-                self.cover((low.x - chord).max(least.x), (high.x + chord).min(most.x), dims.x);
+            let (mut column, last_column, _) = if is_trimmed {
+                let is_open = |border: i32| self.edge == Edge::Clamped && row == border;
+                let below = if is_open(0) { 0.0 } else { row as f32 - high.y };
+                let above = if is_open(dims.y - 1) { 0.0 } else { low.y - (row + 1) as f32 };
+                let gap = below.max(above).max(0.0) * height;
+                let chord = ((radius - gap) * (radius + gap)).max(0.0).sqrt() * scale.x;
+                self.cover((low.x - chord).max(least.x), (high.x + chord).min(most.x), dims.x)
+            } else {
+                rectangle
+            };
             let table_row = self.in_table(row, dims.y);
             let row_start = table_row as usize * dims.x as usize;
             while column <= last_column {

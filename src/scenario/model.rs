@@ -323,6 +323,9 @@ impl World {
     pub fn offset(&self, from: DVec2, to: DVec2) -> DVec2 {
         let offset = to - from;
         match self.boundary {
+            Boundary::Torus if offset.abs().cmple(self.size).all() => {
+                offset - DVec2::select(offset.abs().cmpgt(self.size / 2.0), self.size.copysign(offset), DVec2::ZERO)
+            }
             Boundary::Torus => offset - self.size * (offset / self.size).map(f64::round_ties_even),
             _ => offset,
         }

@@ -5,6 +5,7 @@ mod block;
 mod flock;
 mod lanes;
 mod motion;
+mod plain;
 mod program;
 mod search;
 mod sort;
@@ -47,7 +48,7 @@ pub struct CpuEngine {
 }
 
 /// The frozen state that a step reads.
-struct Scene<'a> {
+pub struct Scene<'a> {
     stage: &'a Stage,
     flocks: &'a [Flock],
     step: u32,

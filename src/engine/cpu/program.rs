@@ -1,10 +1,10 @@
 //! A species' plan, with every choice that does not change from step to step already made.
 
-use super::tally::Plain;
+use super::plain::{Plain, Wanted};
 use crate::engine::grid::FAR;
 use crate::engine::plan::{Plan, cone_threshold};
 use crate::engine::stage::Stage;
-use crate::scenario::model::{PairRule, Reduce, RuleKind, Selection};
+use crate::scenario::model::{RuleKind, Selection, Species};
 
 pub struct Program {
     pub species: usize,
@@ -32,8 +32,9 @@ pub struct Routine {
     /// The probes that one tight loop sums together, and the rest.
     pub plain: Vec<(usize, Plain)>,
     pub general: Vec<usize>,
-    pub sums_units: bool,
-    pub sums_velocities: bool,
+    pub wanted: Wanted,
+    /// The probes of a shorter search that rides along in the tight loop.
+    pub inner: Vec<(usize, Plain)>,
 }
 
 impl Program {
@@ -47,11 +48,12 @@ impl Program {
             layers.sort_by_key(|&layer| std::cmp::Reverse(model.layer_size(layer)));
             let is_of_points = selection.beyond.is_none() && !layers.iter().any(|&layer| stage.is_solid(layer));
             let as_plain = |probe: usize| {
-                let needs_weights = matches!(
-                    species.rules[plan.probes[probe].rule].kind,
-                    RuleKind::Pair(PairRule { reduce: Reduce::WeightedMean, .. })
-                );
-                Plain::of(&plan.probes[probe].term).filter(|_| is_of_points && !needs_weights)
+                let rule = if let RuleKind::Pair(pair) = &species.rules[plan.probes[probe].rule].kind {
+                    Some(pair)
+                } else {
+                    None
+                };
+                Plain::of(&plan.probes[probe].term, rule).filter(|_| is_of_points)
             };
             let plain: Vec<(usize, Plain)> =
                 search.probes.iter().filter_map(|&probe| Some((probe, as_plain(probe)?))).collect();
@@ -62,15 +64,19 @@ impl Program {
                 has_cone: selection.has_cone(species),
                 probes: search.probes.clone(),
                 general: search.probes.iter().copied().filter(|&probe| as_plain(probe).is_none()).collect(),
-                sums_units: plain.iter().any(|(_, plain)| matches!(plain, Plain::Unit { .. })),
-                sums_velocities: plain.iter().any(|(_, plain)| *plain == Plain::RelativeVelocity),
+                wanted: Wanted {
+                    units: plain.iter().any(|(_, plain)| matches!(plain, Plain::Unit { .. })),
+                    velocities: plain.iter().any(|(_, plain)| *plain == Plain::RelativeVelocity),
+                    inner: None,
+                },
+                inner: Vec::new(),
                 plain,
                 selection,
             }
         });
         Self {
             species: index,
-            routines: routines.collect(),
+            routines: nested(routines.collect(), species),
             levels: species.priority_levels(),
             first_probes: (0..species.rules.len()).map(|rule| plan.probe_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),
@@ -78,4 +84,36 @@ impl Program {
             plan,
         }
     }
+}
+
+/// Folds each search that only sums offsets into a longer one of the same cone, as separation lies within sight.
+fn nested(mut routines: Vec<Routine>, species: &Species) -> Vec<Routine> {
+    let mut index = 0;
+    while let Some(inner) = routines.get(index) {
+        let is_by_range = |routine: &Routine| {
+            routine.selection.nearest.is_none() && !routine.plain.is_empty() && !routine.layers.is_empty()
+        };
+        let is_light = is_by_range(inner)
+            && inner.general.is_empty()
+            && inner.inner.is_empty()
+            && !inner.wanted.units
+            && !inner.wanted.velocities;
+        let can_hold = |outer: &Routine| {
+            let shortest = outer.selection.within(species.sight_at(0.0)).range;
+            let is_alike = outer.layers == inner.layers && outer.selection.angle == inner.selection.angle;
+            is_by_range(outer)
+                && is_alike
+                && outer.inner.is_empty()
+                && inner.selection.range.is_some_and(|range| range < shortest)
+        };
+        match routines.iter().position(can_hold).filter(|_| is_light) {
+            Some(outer) => {
+                (routines[outer].wanted.inner, routines[outer].inner) =
+                    (Some(inner.range * inner.range), inner.plain.clone());
+                routines.remove(index);
+            }
+            None => index += 1,
+        }
+    }
+    routines
 }

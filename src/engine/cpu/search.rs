@@ -7,8 +7,9 @@ use std::ops::Range;
 use super::Scene;
 use super::block::{Block, Cluster, Layer, bounds, fold};
 use super::lanes::{Floats, Mask, Vectors, Words, picked, splat};
+use super::plain::PlainSums;
 use super::program::{Program, Routine};
-use super::tally::{Candidates, Filter, Other, PlainSums, Tally};
+use super::tally::{Candidates, Filter, Other, Tally};
 use crate::engine::grid::{Area, FAR, Strip};
 use crate::scenario::model::Target;
 
@@ -151,12 +152,16 @@ impl<'a, S: Simd> Searcher<'a, S> {
             }
             let is_plain = !routine.plain.is_empty() && filter.last_rank.is_none();
             if is_plain {
-                let sums = self.me.simd.vectorize(
+                let [sums, inner] = self.me.simd.vectorize(
                     #[inline(always)]
-                    || PlainSums::over(self.me, filter, &candidates, routine.sums_units, routine.sums_velocities),
+                    || PlainSums::over(self.me, filter, &candidates, routine.wanted),
                 );
                 for &(probe, plain) in &routine.plain {
                     sums.add_to(&mut self.tallies[probe], plain);
+                }
+                for &(probe, plain) in &routine.inner {
+                    inner.add_to(&mut self.tallies[probe], plain);
+                    self.tallies[probe].reach = splat(self.me.simd, routine.wanted.inner.unwrap_or(0.0));
                 }
             }
             for &probe in if is_plain { &routine.general } else { &routine.probes } {

@@ -93,11 +93,17 @@ impl Band<'_> {
         for cursor in cursors.iter_mut() {
             (*cursor, next) = (next, next + *cursor);
         }
-        let (bodies, owns, traits) = (&moved.columns.bodies[..], &moved.columns.owns[..], &moved.columns.traits[..]);
+        // Each new slot first holds its old one. The wide rows are then written in order, which is the faster way round.
         self.each(cursors, |old, cursor| {
-            let new = (*cursor - first_slot) as usize;
+            rows.traits[(*cursor - first_slot) as usize][0] = f32::from_bits(old as u32);
             *cursor += 1;
-            (rows.bodies[new], rows.owns[new], rows.traits[new]) = (bodies[old], owns[old], traits[old]);
         });
+        let (bodies, owns, traits) = (&moved.columns.bodies[..], &moved.columns.owns[..], &moved.columns.traits[..]);
+        for ((body, own), new_traits) in
+            rows.bodies.iter_mut().zip(rows.owns).zip(rows.traits).take((next - first_slot) as usize)
+        {
+            let old = new_traits[0].to_bits() as usize;
+            (*body, *own, *new_traits) = (bodies[old], owns[old], traits[old]);
+        }
     }
 }

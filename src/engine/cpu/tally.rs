@@ -61,7 +61,7 @@ impl<S: Simd> Other<S> {
 
 impl<S: Simd> Filter<S> {
     #[inline(always)]
-    fn in_sector(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
+    pub fn in_sector(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
         let facing = other.offset.dot(heading);
         other.r_squared.simd_le(self.range) & (facing * facing.abs()).simd_ge(self.cone * other.offset_squared)
     }
@@ -179,7 +179,7 @@ impl<S: Simd> Tally<S> {
 }
 
 #[inline(always)]
-fn toward<S: Simd>(other: &Other<S>) -> Vectors<S> {
+pub fn toward<S: Simd>(other: &Other<S>) -> Vectors<S> {
     other.offset.times(other.offset_squared.max(f32::MIN_POSITIVE).sqrt().recip())
 }
 
@@ -205,93 +205,4 @@ fn weight<S: Simd>(simd: S, term: &Term, r_squared: Floats<S>) -> Floats<S> {
         profile = share.simd_gt(0.0).select(share * (b.y - a.y) as f32 + a.y as f32, profile);
     }
     raised * profile
-}
-
-/// The terms that Reynolds' three rules use, which one tight loop can sum together.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Plain {
-    Offset { sign: f32 },
-    Unit { sign: f32 },
-    RelativeVelocity,
-}
-
-impl Plain {
-    pub fn of(term: &Term) -> Option<Self> {
-        let sign = if term.quantity == Quantity::Away { -1.0 } else { 1.0 };
-        match (term.quantity, term.power) {
-            _ if !term.profile.is_empty() => None,
-            (Quantity::Toward | Quantity::Away, 1.0) => Some(Self::Offset { sign }),
-            (Quantity::Toward | Quantity::Away, 0.0) => Some(Self::Unit { sign }),
-            (Quantity::Velocity { relative: true }, 0.0) => Some(Self::RelativeVelocity),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct PlainSums<S: Simd> {
-    offsets: Vectors<S>,
-    units: Vectors<S>,
-    velocities: Vectors<S>,
-    pub count: Floats<S>,
-}
-
-impl<S: Simd> PlainSums<S> {
-    /// For points with no inner limit and no tie to break. `units` and `velocities` say which sums are wanted.
-    #[inline(always)]
-    pub fn over(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, units: bool, velocities: bool) -> Self {
-        match (candidates.folds, units, velocities) {
-            (false, false, false) => Self::sum::<false, false, false>(me, filter, candidates),
-            (false, false, true) => Self::sum::<false, false, true>(me, filter, candidates),
-            (false, true, _) => Self::sum::<false, true, true>(me, filter, candidates),
-            (true, false, _) => Self::sum::<true, false, true>(me, filter, candidates),
-            (true, true, false) => Self::sum::<true, true, false>(me, filter, candidates),
-            (true, true, true) => Self::sum::<true, true, true>(me, filter, candidates),
-        }
-    }
-
-    #[inline(always)]
-    fn sum<const FOLDS: bool, const UNITS: bool, const VELOCITIES: bool>(
-        me: &Block<S>,
-        filter: &Filter<S>,
-        candidates: &Candidates,
-    ) -> Self {
-        let (simd, period) = (me.simd, candidates.layer.grid.period);
-        let zero = Vectors::zero(simd);
-        let mut sums = Self { offsets: zero, units: zero, velocities: zero, count: zero.x };
-        for strip in candidates.strips {
-            let origin = if FOLDS { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
-            for body in &candidates.layer.bodies[strip.slots()] {
-                let offset = Vectors::splat(simd, Vec2::new(body[0], body[1])) - origin;
-                let other = Other::at(if FOLDS { fold(offset, period) } else { offset });
-                let selected = filter.in_sector(me.heading, &other);
-                sums.count = selected.select(sums.count + 1.0, sums.count);
-                sums.offsets = (sums.offsets + other.offset).or(selected, sums.offsets);
-                if UNITS {
-                    sums.units = (sums.units + toward(&other)).or(selected, sums.units);
-                }
-                if VELOCITIES {
-                    sums.velocities = (sums.velocities
-                        + (Vectors::splat(simd, Vec2::new(body[2], body[3])) - me.velocity))
-                        .or(selected, sums.velocities);
-                }
-            }
-        }
-        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
-        if candidates.is_own {
-            sums.count = filter.range.simd_ge(0.0).select(sums.count - 1.0, sums.count);
-        }
-        sums
-    }
-
-    #[inline(always)]
-    pub fn add_to(&self, tally: &mut Tally<S>, plain: Plain) {
-        tally.sum = tally.sum
-            + match plain {
-                Plain::Offset { sign } => self.offsets * sign,
-                Plain::Unit { sign } => self.units * sign,
-                Plain::RelativeVelocity => self.velocities,
-            };
-        tally.count += self.count;
-    }
 }

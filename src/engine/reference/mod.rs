@@ -18,10 +18,10 @@ pub struct ReferenceEngine {
     agents: Vec<Agent>,
 }
 
-/// Where one agent is after a step from the frozen state `all`, before any catch.
-pub fn moved(stage: &Stage, all: &[Agent], me: &Agent, step: u32) -> Agent {
+/// Where one agent is after a step in which its rules yield this, before any catch.
+pub fn moved(stage: &Stage, Inspection { agent: me, rules, .. }: &Inspection, step: u32) -> Agent {
     let (world, species) = (&stage.model.world, &stage.model.species[me.species()]);
-    let (force, turn) = motion::combine(species, &rules::inspect(stage, all, me).rules);
+    let (force, turn) = motion::combine(species, rules);
     let mut next = motion::integrate(stage, me, force, turn, step);
     if stage.model.solid {
         motion::leave_obstacles(&mut next, me.position, |point| deepest(&stage.obstacles.discs, world, point));
@@ -53,7 +53,8 @@ impl ReferenceEngine {
 
     fn step(&mut self, catches: &mut Vec<Catch>) -> Result<()> {
         let (stage, step) = (&*self.stage, self.progress.step);
-        let all: Vec<Agent> = self.agents.iter().map(|me| moved(stage, &self.agents, me, step)).collect();
+        let all: Vec<Agent> =
+            self.agents.iter().map(|me| moved(stage, &rules::inspect(stage, &self.agents, me), step)).collect();
         if !all.iter().all(Agent::is_sane) {
             return Err(blew_up(step + 1));
         }

@@ -47,7 +47,14 @@ fn select<'a>(stage: &Stage, all: &'a [Agent], me: &Agent, selection: &Selection
         if in_band
             && (sight.angle >= TAU || other.offset == DVec2::ZERO || other.offset.normalize().dot(me.heading) >= cone)
         {
-            selected.push(Other { offset: me.local(other.offset), ..other });
+            // Candidates come in id order, so among the nearest a tie goes to the lower id.
+            let place = selection
+                .nearest
+                .map_or(selected.len(), |_| selected.partition_point(|kept: &Other| kept.r <= other.r));
+            if selection.nearest.is_none_or(|k| place < k) {
+                selected.insert(place, Other { offset: me.local(other.offset), ..other });
+                selected.truncate(selection.nearest.unwrap_or(usize::MAX));
+            }
         }
     };
     let point = |position: DVec2| {
@@ -76,11 +83,6 @@ fn select<'a>(stage: &Stage, all: &'a [Agent], me: &Agent, selection: &Selection
                 }
             }
         },
-    }
-    if let Some(k) = selection.nearest {
-        // The sort is stable and candidates come in id order, so ties go to the lower id.
-        selected.sort_by(|a, b| a.r.total_cmp(&b.r));
-        selected.truncate(k);
     }
     selected
 }
