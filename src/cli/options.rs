@@ -44,7 +44,7 @@ pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..)
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Changes to the scenario")]
 pub struct Changes {
     /// Override a key, such as species.boid.rules.cohesion.weight=0.3; the value `none` removes it
@@ -55,7 +55,7 @@ pub struct Changes {
     seed: Option<u64>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Changes to the scenario")]
 pub struct Population {
     /// Scale to about this many agents at the same density, such as 200k or 1M
@@ -72,7 +72,7 @@ pub struct Population {
     column: Vec<(Column, String)>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Sampling")]
 pub struct Sampling {
     /// Override the number of steps
@@ -83,7 +83,7 @@ pub struct Sampling {
     pub every: Option<u32>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Sampling")]
 pub struct Measures {
     /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance, all or none
@@ -91,7 +91,7 @@ pub struct Measures {
     measure: Vec<String>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Engine")]
 pub struct EngineOptions {
     /// `auto` takes a hardware GPU if there is one, or else the CPU [default: auto]
@@ -101,7 +101,7 @@ pub struct EngineOptions {
     pub device: Device,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Engine")]
 pub struct Device {
     /// Pick a GPU adapter by part of its name; `volery doctor` lists them
@@ -112,7 +112,7 @@ pub struct Device {
     pub threads: Option<u16>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct Destination {
     /// The folder to write to [default: a new one under volery-out/]

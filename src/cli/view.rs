@@ -1,9 +1,113 @@
-//! x
-#[derive(clap::Args)]
-pub struct Options {}
-pub fn run(_: &Options) -> crate::Result<()> {
-    Ok(())
+//! `volery view`, and `volery` with no command.
+
+use clap::Args;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::options::{Changes, EngineOptions, Population, parse_count, vet};
+use crate::batch::run::{self, Conduct, Outputs};
+use crate::console::note;
+use crate::error::{Result, failure};
+use crate::record::folder::DEFAULT_PARENT;
+use crate::scenario::Scenario;
+
+const SHOWCASE: &str = "murmuration";
+const SIZE: &str = "1440x860";
+const HEADLESS_TIME: Duration = Duration::from_secs(6);
+
+#[derive(Args, Clone)]
+#[cfg_attr(not(feature = "window"), expect(dead_code))]
+pub struct Options {
+    /// A scenario file, which reloads when it is edited, or the name of a built-in
+    #[arg(default_value = SHOWCASE)]
+    scenario: PathBuf,
+    /// Close the window after this many steps
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    steps: Option<u64>,
+    /// Start paused
+    #[arg(long)]
+    paused: bool,
+    /// The window's size
+    #[arg(long, value_name = "WxH", default_value = SIZE, value_parser = super::run::parse_size)]
+    size: [u32; 2],
+    /// The folder for saved scenarios and screenshots
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_PARENT)]
+    out: PathBuf,
+    /// Take one step a frame, and on closing say what a frame costs beside a bare step and draw
+    #[arg(long)]
+    profile: bool,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    population: Population,
+    #[command(flatten)]
+    engine: EngineOptions,
 }
-pub fn showcase(_: &super::options::EngineOptions) -> crate::Result<()> {
-    Ok(())
+
+impl Options {
+    fn load(&self) -> Result<Scenario> {
+        let mut scenario = self.changes.load(&self.scenario)?;
+        self.population.apply(&mut scenario)?;
+        vet(&scenario.model()?).map(|()| scenario)
+    }
+
+    /// The inner error says why there can be no window.
+    #[cfg(feature = "window")]
+    fn show(&self, scenario: Scenario) -> Result<Result<(), String>> {
+        let desktop = match crate::view::Desktop::connect() {
+            Ok(desktop) => desktop,
+            Err(why) => return Ok(Err(why)),
+        };
+        let options = self.clone();
+        desktop
+            .show(crate::view::Settings {
+                scenario,
+                reload: Box::new(move || options.load()),
+                engine: self.engine.engine.unwrap_or_default(),
+                adapter: self.engine.device.adapter.clone(),
+                steps: self.steps,
+                size: self.size,
+                is_paused: self.paused,
+                profiles: self.profile,
+                folder: self.out.clone(),
+            })
+            .map(Ok)
+    }
+
+    #[cfg(not(feature = "window"))]
+    fn show(&self, _: Scenario) -> Result<Result<(), String>> {
+        Ok(Err("this build has no window (it was made with --no-default-features)".to_owned()))
+    }
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    options.engine.device.set_threads()?;
+    options
+        .show(options.load()?)?
+        .map_err(|why| failure!("{why}; `volery run` with --picture or --video gif needs none"))
+}
+
+/// The showcase in a window or, where there can be none, as a picture.
+pub fn showcase(engine: &EngineOptions) -> Result<()> {
+    engine.device.set_threads()?;
+    let (size, scenario) = (super::run::parse_size(SIZE).map_err(crate::Error::Input)?, Scenario::built_in(SHOWCASE)?);
+    let options = Options {
+        scenario: SHOWCASE.into(),
+        steps: None,
+        paused: false,
+        size,
+        out: DEFAULT_PARENT.into(),
+        profile: false,
+        changes: Changes::default(),
+        population: Population::default(),
+        engine: engine.clone(),
+    };
+    let Err(why) = options.show(scenario.clone())? else { return Ok(()) };
+    note!(
+        "note: {why}, so `{SHOWCASE}` runs headless for {} seconds and leaves a picture. `volery --help` lists the commands",
+        HEADLESS_TIME.as_secs()
+    );
+    let (outputs, conduct) =
+        (Outputs { picture: true, ..Outputs::default() }, Conduct { prints: false, time_limit: Some(HEADLESS_TIME) });
+    super::run::conclude(run::start(&scenario, outputs, &engine.open()?, None, false, conduct)?, false)
 }

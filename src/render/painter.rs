@@ -370,7 +370,7 @@ fn look(model: &Model, view: &View, trail_camera: Option<Camera>) -> Look {
         trail_zoom: (before.scale / camera.scale) as f32,
         trail_fade: view
             .trail_steps
-            .filter(|_| trail_camera.is_some())
+            .filter(|&steps| trail_camera.is_some() && steps != u64::MAX)
             .map_or(0.0, |steps| TRAIL_FADE.powf(steps.min(8) as f32)),
         colouring: view.colouring as u32,
         least_length: exposure.least_length,

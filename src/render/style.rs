@@ -137,7 +137,7 @@ pub struct View<'a> {
     /// Pixels per point, which scales the smallest marks.
     pub density: f64,
     pub colouring: Colouring,
-    /// With trails on: the steps since the last frame, by which they fade.
+    /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
     pub trail_steps: Option<u64>,
     /// Its neighbours are highlighted.
     pub followed: Option<&'a Inspection>,

@@ -1,1 +1,249 @@
-//! x
+//! The live window.
+//!
+//! The simulation runs on its own thread, one order at a time. The window only ever draws what is already there,
+//! so no step, readback or shader compilation can hold up a frame.
+
+mod clock;
+mod followed;
+mod graphs;
+mod keys;
+mod panel;
+mod profile;
+mod screen;
+mod session;
+mod sliders;
+#[cfg(test)]
+mod tests;
+mod transplant;
+mod worker;
+mod world;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
+use winit::window::{Window, WindowId};
+
+use crate::backend::{Backend, EngineKind};
+use crate::console::{self, note, say};
+use crate::engine::gpu::{self, Gpu};
+use crate::error::{Error, Result, failure, grouped};
+use crate::scenario::Scenario;
+use profile::Profile;
+use screen::Screen;
+use session::Session;
+
+/// A frame that input asks for waits this long for the step in flight, so that a followed bird holds still.
+const PATIENCE: Duration = Duration::from_millis(60);
+
+pub struct Settings {
+    pub scenario: Scenario,
+    /// Loads the scenario again with the command line's changes, after its file was edited.
+    pub reload: Box<dyn Fn() -> Result<Scenario>>,
+    pub engine: EngineKind,
+    pub adapter: Option<String>,
+    /// Closes the window after this many steps.
+    pub steps: Option<u64>,
+    pub size: [u32; 2],
+    pub is_paused: bool,
+    pub profiles: bool,
+    /// Where saved scenarios and screenshots go.
+    pub folder: PathBuf,
+}
+
+/// A connection to the display, with at least one adapter to draw with.
+pub struct Desktop {
+    event_loop: EventLoop<()>,
+    instance: wgpu::Instance,
+}
+
+impl Desktop {
+    /// The error says which of the two is missing.
+    pub fn connect() -> Result<Self, String> {
+        // winit panics, rather than fails, where a library such as libxkbcommon is missing.
+        let hook = std::panic::take_hook();
+        std::panic::set_hook(Box::new(|_| {}));
+        let connected = std::panic::catch_unwind(EventLoop::new);
+        std::panic::set_hook(hook);
+        let event_loop = match connected {
+            Ok(Ok(event_loop)) => event_loop,
+            Ok(Err(_)) => return Err("there is no display".to_owned()),
+            Err(panic) => {
+                return Err(format!(
+                    "the display cannot be used ({})",
+                    panic.downcast_ref::<String>().map_or("a library is missing", |text| text)
+                ));
+            }
+        };
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
+            event_loop.owned_display_handle(),
+        )));
+        if gpu::adapters(&instance).is_empty() {
+            return Err("there is no GPU adapter to draw a window with".to_owned());
+        }
+        Ok(Self { event_loop, instance })
+    }
+
+    pub fn show(self, settings: Settings) -> Result<()> {
+        console::catch_interrupts();
+        let mut app = App {
+            waker: self.event_loop.create_proxy(),
+            instance: self.instance,
+            settings: Some(settings),
+            live: None,
+            outcome: Ok(()),
+        };
+        self.event_loop.run_app(&mut app).map_err(|error| failure!("the window failed: {error}"))?;
+        app.outcome
+    }
+}
+
+struct App {
+    waker: EventLoopProxy<()>,
+    instance: wgpu::Instance,
+    settings: Option<Settings>,
+    live: Option<Live>,
+    outcome: Result<()>,
+}
+
+struct Live {
+    session: Session,
+    screen: Screen,
+    profile: Option<Profile>,
+    /// When the next frame is wanted, if one is.
+    frame_due: Option<Instant>,
+    /// Whether an update has come that no frame has shown.
+    is_stale: bool,
+}
+
+impl App {
+    fn open(&self, event_loop: &ActiveEventLoop, settings: Settings) -> Result<Live> {
+        let [width, height] = settings.size;
+        let attributes = Window::default_attributes()
+            .with_title("Volery")
+            .with_inner_size(winit::dpi::LogicalSize::new(width, height));
+        let window =
+            Arc::new(event_loop.create_window(attributes).map_err(|error| failure!("cannot open a window: {error}"))?);
+        let surface = Screen::surface(&self.instance, &window)?;
+        let mut adapters = gpu::adapters(&self.instance);
+        adapters.retain(|adapter| adapter.is_surface_supported(&surface));
+        // With an engine on the CPU, the adapter only draws.
+        let name = settings.adapter.as_deref();
+        let backend = Backend::among(
+            settings.engine,
+            name.filter(|_| matches!(settings.engine, EngineKind::Auto | EngineKind::Gpu)),
+            || adapters.clone(),
+        )?;
+        let gpu = match backend.gpu() {
+            Some(gpu) => gpu.clone(),
+            None => Gpu::open(Gpu::choose(adapters, name)?.ok_or_else(Gpu::no_adapter)?)?,
+        };
+        note!(
+            "engine: {backend}{}",
+            if backend.gpu().is_none() { format!("; drawing on {}", gpu.name()) } else { String::new() }
+        );
+        let (waker, profile) = (self.waker.clone(), settings.profiles.then(Profile::default));
+        let session = Session::new(settings, backend, move || _ = waker.send_event(()))?;
+        Ok(Live {
+            session,
+            screen: Screen::new(self.instance.clone(), window, surface, gpu)?,
+            profile,
+            frame_due: Some(Instant::now()),
+            is_stale: false,
+        })
+    }
+
+    fn attend(&mut self, event_loop: &ActiveEventLoop, work: impl FnOnce(&mut Live) -> Result<()>) {
+        let Some(live) = &mut self.live else { return };
+        self.outcome = work(live);
+        if console::is_interrupted() {
+            self.outcome = Err(Error::Interrupted("stopped".to_owned()));
+        }
+        if self.outcome.is_ok() && live.session.is_closing {
+            self.outcome = live.summarise();
+        }
+        if self.outcome.is_err() || live.session.is_closing {
+            self.live = None;
+            event_loop.exit();
+        }
+    }
+}
+
+impl Live {
+    fn want_frame(&mut self, after: Duration) {
+        let due = Instant::now().checked_add(after);
+        self.frame_due = self.frame_due.into_iter().chain(due).min();
+    }
+
+    fn frame(&mut self) -> Result<()> {
+        let repaint_after = self.screen.frame(&mut self.session)?;
+        self.frame_due = None;
+        self.want_frame(repaint_after);
+        if let Some(profile) = self.profile.as_mut().filter(|_| self.is_stale) {
+            profile.after_frame(&mut self.session, &mut self.screen)?;
+        }
+        self.is_stale = false;
+        self.session.is_closing |= self.session.has_taken_its_steps();
+        Ok(())
+    }
+
+    /// Takes what the simulation has done, gives it more, and says when to look again.
+    fn tend(&mut self) -> Result<Instant> {
+        const IDLE: Duration = Duration::from_millis(250);
+        self.is_stale |= self.session.receive(false)?;
+        if self.session.watch_file() {
+            self.want_frame(Duration::ZERO);
+        }
+        let now = Instant::now();
+        if self.screen.is_hidden() {
+            // Nothing is drawn, but the flock flies on.
+            (self.is_stale, self.frame_due) = (false, None);
+            self.session.is_closing |= self.session.has_taken_its_steps();
+        }
+        let next_order = if self.is_stale { None } else { self.session.send() };
+        let due = self.frame_due.map(|due| if self.session.is_busy() { due + PATIENCE } else { due });
+        if self.is_stale || due.is_some_and(|due| due <= now) {
+            self.screen.window.request_redraw();
+            return Ok(now + IDLE);
+        }
+        Ok(due.into_iter().chain(next_order).fold(now + IDLE, Instant::min))
+    }
+
+    fn summarise(&self) -> Result<()> {
+        say!("showed {} steps in {} frames", grouped(self.session.step()), grouped(self.session.frames))?;
+        self.profile.as_ref().map_or(Ok(()), Profile::report)
+    }
+}
+
+impl ApplicationHandler for App {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        match self.settings.take().map(|settings| self.open(event_loop, settings)) {
+            Some(Ok(live)) => self.live = Some(live),
+            Some(Err(error)) => {
+                self.outcome = Err(error);
+                event_loop.exit();
+            }
+            None => {}
+        }
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        self.attend(event_loop, |live| {
+            match event {
+                WindowEvent::CloseRequested | WindowEvent::Destroyed => live.session.is_closing = true,
+                WindowEvent::RedrawRequested => return live.frame(),
+                _ if live.screen.handle(&event) => live.want_frame(Duration::ZERO),
+                _ => {}
+            }
+            Ok(())
+        });
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        self.attend(event_loop, |live| {
+            live.tend().map(|wake| event_loop.set_control_flow(ControlFlow::WaitUntil(wake)))
+        });
+    }
+}

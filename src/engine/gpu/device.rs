@@ -26,6 +26,8 @@ pub struct Gpu {
     pub(super) kernels: Mutex<HashMap<(Arc<str>, &'static str), Arc<Kernel>>>,
     /// Readback buffers that are free, so that looking at the counters allocates nothing.
     spare_staging: Mutex<Vec<Buffer>>,
+    /// Held to submit, and to keep others from submitting.
+    queue_gate: Mutex<()>,
     waits: AtomicU64,
     allocations: AtomicU64,
 }
@@ -110,7 +112,7 @@ impl Gpu {
         let fault = Arc::<Mutex<Option<String>>>::default();
         let recorder = || {
             let fault = fault.clone();
-            move |text: String| drop(fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(text))
+            move |text: String| _ = fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(text)
         };
         let (on_error, on_loss) = (recorder(), recorder());
         device.on_uncaptured_error(Arc::new(move |error| {
@@ -136,6 +138,7 @@ impl Gpu {
             fault,
             kernels: Mutex::default(),
             spare_staging: Mutex::default(),
+            queue_gate: Mutex::default(),
             waits: 0.into(),
             allocations: 0.into(),
         }))
@@ -181,7 +184,13 @@ impl Gpu {
     }
 
     pub fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
-        self.queue.submit([encoder.finish()])
+        let commands = encoder.finish();
+        self.with_queue_held(|| self.queue.submit([commands]))
+    }
+
+    pub fn with_queue_held<R>(&self, work: impl FnOnce() -> R) -> R {
+        let _gate = self.queue_gate.lock();
+        work()
     }
 
     pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {

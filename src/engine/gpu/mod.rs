@@ -16,5 +16,4 @@ mod types;
 pub use device::{Gpu, adapters, describe, instance};
 pub use large::LargeWorld;
 pub use small::{Fleet, SmallWorld, Voyage, is_small, structure};
-pub use survey::Survey;
 pub use types::{CENSUS_OFFSET, own_words};

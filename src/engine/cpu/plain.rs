@@ -1,0 +1,119 @@
+//! One tight loop for the terms that Reynolds' three rules use, summed together.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+
+use super::block::{Block, fold};
+use super::lanes::{Floats, Vectors, splat};
+use super::tally::{Candidates, Filter, Other, Tally, toward};
+use crate::scenario::model::{PairRule, Quantity, Reduce, Term};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Plain {
+    Offset { sign: f32 },
+    Unit { sign: f32 },
+    RelativeVelocity,
+}
+
+impl Plain {
+    pub fn of(term: &Term, rule: Option<&PairRule>) -> Option<Self> {
+        let sign = if term.quantity == Quantity::Away { -1.0 } else { 1.0 };
+        // The loop sums the others' velocities and subtracts afterwards. What is left of equal velocities is then
+        // rounding error rather than 0, which must not be blown up into a direction.
+        let takes_direction = rule.is_some_and(|rule| rule.turns || rule.reduce == Reduce::Direction);
+        match (term.quantity, term.power) {
+            _ if !term.profile.is_empty() || rule.is_some_and(|rule| rule.reduce == Reduce::WeightedMean) => None,
+            (Quantity::Toward | Quantity::Away, 1.0) => Some(Self::Offset { sign }),
+            (Quantity::Toward | Quantity::Away, 0.0) => Some(Self::Unit { sign }),
+            (Quantity::Velocity { relative: true }, 0.0) if !takes_direction => Some(Self::RelativeVelocity),
+            _ => None,
+        }
+    }
+}
+
+/// Which sums a loop must make.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    pub units: bool,
+    pub velocities: bool,
+    /// The squared range of a second search in the same cone, which sums offsets alone.
+    pub inner: Option<f32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct PlainSums<S: Simd> {
+    offsets: Vectors<S>,
+    units: Vectors<S>,
+    velocities: Vectors<S>,
+    count: Floats<S>,
+}
+
+impl<S: Simd> PlainSums<S> {
+    /// The sums of the search and of its inner one, over points with no inner limit and no tie to break.
+    #[inline(always)]
+    pub fn over(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, wanted: Wanted) -> [Self; 2] {
+        let inner = wanted.inner.unwrap_or(-1.0);
+        match (candidates.folds, wanted.units, wanted.velocities, wanted.inner.is_some()) {
+            (false, false, _, true) => Self::sum::<false, false, true, true>(me, filter, candidates, inner),
+            (false, false, _, false) => Self::sum::<false, false, true, false>(me, filter, candidates, inner),
+            (false, true, ..) => Self::sum::<false, true, true, true>(me, filter, candidates, inner),
+            (true, false, _, false) => Self::sum::<true, false, true, false>(me, filter, candidates, inner),
+            (true, false, _, true) => Self::sum::<true, false, true, true>(me, filter, candidates, inner),
+            (true, true, false, false) => Self::sum::<true, true, false, false>(me, filter, candidates, inner),
+            (true, true, ..) => Self::sum::<true, true, true, true>(me, filter, candidates, inner),
+        }
+    }
+
+    #[inline(always)]
+    fn sum<const FOLDS: bool, const UNITS: bool, const VELOCITIES: bool, const INNER: bool>(
+        me: &Block<S>,
+        filter: &Filter<S>,
+        candidates: &Candidates,
+        inner_range: f32,
+    ) -> [Self; 2] {
+        let (simd, period, heading, filter) = (me.simd, candidates.layer.grid.period, me.heading, *filter);
+        let zero = Vectors::zero(simd);
+        let [mut sums, mut inner] = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x }; 2];
+        for strip in candidates.strips {
+            let origin = if FOLDS { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
+            for body in &candidates.layer.bodies[strip.slots()] {
+                let offset = Vectors::splat(simd, Vec2::new(body[0], body[1])) - origin;
+                let other = Other::at(if FOLDS { fold(offset, period) } else { offset });
+                let selected = filter.in_sector(heading, &other);
+                // The root and the division are the dear part, and a short range seldom selects anyone.
+                if UNITS && !VELOCITIES && !selected.any_true() {
+                    continue;
+                }
+                sums.count = selected.select(sums.count + 1.0, sums.count);
+                sums.offsets = (sums.offsets + other.offset).or(selected, sums.offsets);
+                if UNITS {
+                    sums.units = (sums.units + toward(&other)).or(selected, sums.units);
+                }
+                if VELOCITIES {
+                    sums.velocities = (sums.velocities + Vectors::splat(simd, Vec2::new(body[2], body[3])))
+                        .or(selected, sums.velocities);
+                }
+                if INNER {
+                    let is_near = selected & other.r_squared.simd_le(inner_range);
+                    inner.count = is_near.select(inner.count + 1.0, inner.count);
+                    inner.offsets = (inner.offsets + other.offset).or(is_near, inner.offsets);
+                }
+            }
+        }
+        sums.velocities = sums.velocities - me.velocity.times(sums.count);
+        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
+        let itself = filter.range.simd_ge(0.0).select(splat(simd, f32::from(candidates.is_own)), zero.x);
+        [Self { count: sums.count - itself, ..sums }, Self { count: inner.count - itself, ..inner }]
+    }
+
+    #[inline(always)]
+    pub fn add_to(&self, tally: &mut Tally<S>, plain: Plain) {
+        tally.sum = tally.sum
+            + match plain {
+                Plain::Offset { sign } => self.offsets * sign,
+                Plain::Unit { sign } => self.units * sign,
+                Plain::RelativeVelocity => self.velocities,
+            };
+        tally.count += self.count;
+    }
+}
