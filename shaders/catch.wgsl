@@ -4,13 +4,13 @@
 @compute @workgroup_size(WORKGROUP)
 fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let node = group_index(group) * WORKGROUP + lane;
-    if is_halted() {
+    if is_over() {
         return;
     }
     for (var species = 0u; species < SPECIES; species++) {
         let member = node - species_numbers(species).first_node;
         if member < species_numbers(species).nodes && first_slot_of(species) + member < first_slot_of(species + 1u) {
-            let spot = spots[first_slot_of(species) + member];
+            let spot = unpack_spot(spots[first_slot_of(species) + member]);
             // Links count from 1, so that a cleared head is an empty list.
             let next = atomicExchange(&counts[cell_of(grids.catchers, spot.position)], node + 1u);
             nodes[node] = Node(spot.position, spot.id, species, next);
@@ -42,7 +42,7 @@ fn find_catcher(position: vec2f, kind: SpeciesNumbers) -> u32 {
 @compute @workgroup_size(WORKGROUP)
 fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = orders.first + group_index(group) * WORKGROUP + lane;
-    if slot >= min(orders.end, alive_count()) || is_halted() {
+    if slot >= min(orders.end, alive_count()) || is_over() {
         return;
     }
     let species = species_at(slot);
@@ -51,20 +51,19 @@ fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         return;
     }
     begin_pass();
-    var spot = spots[slot];
+    var spot = unpack_spot(spots[slot]);
     let by = find_catcher(spot.position, kind);
     if by != NONE {
-        let prey = agent_of(vec4f(spot.position, 0.0, 0.0), Own(poses[slot], spot.id), slot);
+        let prey = agent_of(vec4f(spot.position, 0.0, 0.0), Own(unpack_pose(poses[slot]), spot.id), slot);
         log_catch(prey, species, by);
         if HAS_RESPAWNING && kind.groups > 0u {
             let fresh = respawn(prey, kind);
             spot.position = fresh.position;
-            spots[slot].position = fresh.position;
-            poses[slot] = pose_of(fresh);
+            poses[slot] = pack_pose(pose_of(fresh));
         }
     }
     if by == NONE || kind.groups > 0u {
-        spots[slot].cell = count_in(species, spot.position);
+        spots[slot] = pack_spot(Spot(spot.position, count_in(species, spot.position), spot.id));
     }
     end_pass();
 }

@@ -29,7 +29,7 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     }
     workgroupBarrier();
 
-    if lane != 0u || grid.aspect == 0.0 || count == 0u || is_halted() {
+    if lane != 0u || grid.aspect == 0.0 || count == 0u || is_over() {
         return;
     }
     let low = vec2f(fit_bounds[0], fit_bounds[1]);

@@ -83,11 +83,15 @@ fn commit(@builtin(local_invocation_index) lane: u32) {
     if lane != SCAN_THREADS - 1u || is_halted() {
         return;
     }
+    if control.has_ended != 0u {
+        control.halt = HALT_ENDED;
+        return;
+    }
     control.work = so_far.work;
     let logged = atomicLoad(&control.logged);
-    let faults = select(0u, HALT_HEAVY, so_far.work > orders.budget) | select(0u, HALT_LOG_FULL, logged > arrayLength(&records));
-    if faults != 0u {
-        atomicOr(&control.halt, faults);
+    control.halt = atomicLoad(&control.faults);
+    control.halt |= select(0u, HALT_HEAVY, so_far.work > orders.budget) | select(0u, HALT_LOG_FULL, logged > arrayLength(&records));
+    if is_halted() {
         return;
     }
     control.step += 1u - orders.is_loading;

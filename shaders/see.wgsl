@@ -60,7 +60,7 @@ fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sec
     let slot = orders.first + group_index(group);
     if sector == 0u {
         seeing_species = NONE;
-        let is_wanted = select(is_watched(owns[min(slot, orders.end - 1u)].id), !is_halted() && control.has_ended == 0u, orders.watch_every == 0u);
+        let is_wanted = select(is_watched(owns[min(slot, orders.end - 1u)].id), !is_over(), orders.watch_every == 0u);
         if slot < min(orders.end, alive_count()) && is_wanted && species_numbers(species_at(slot)).sees != 0u {
             seeing_species = species_at(slot);
         }

@@ -18,7 +18,6 @@ struct Sweep {
     first: u32,
     end: u32,
     origin: vec2f,
-    is_done: bool,
 }
 
 // Where a removed agent waits: too far for any rule, yet its square is finite.
@@ -28,8 +27,8 @@ const NOWHERE = vec2f(1e18);
 @group(0) @binding(1) var<uniform> orders: Orders;
 @group(0) @binding(2) var<storage, read_write> worlds: array<SmallWorld>;
 // Each world's agents in order of species and id, its discs, and its share of the log.
-@group(0) @binding(3) var<storage, read_write> spots: array<Spot>;
-@group(0) @binding(4) var<storage, read_write> poses: array<Pose>;
+@group(0) @binding(3) var<storage, read_write> spots: array<vec4u>;
+@group(0) @binding(4) var<storage, read_write> poses: array<PackedPose>;
 @group(0) @binding(5) var<storage> discs: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> records: array<Record>;
 
@@ -53,15 +52,11 @@ fn own_at(slot: u32) -> Own { return owns[min(slot, SLOTS - 1u)]; }
 fn response_of(me: Agent, index: u32) -> vec3f { return responses[index]; }
 
 fn sweep_over(layer: u32, centre: vec2f, radius: f32) -> Sweep {
-    return Sweep(first_slot_of(layer), first_slot_of(layer + 1u), centre, false);
+    return Sweep(first_slot_of(layer), first_slot_of(layer + 1u), centre);
 }
 
-fn next_strip(sweep: ptr<function, Sweep>, layer: u32) -> bool {
-    let was_done = (*sweep).is_done;
-    (*sweep).is_done = true;
-    return !was_done;
-}
-
+fn next_strip(sweep: ptr<function, Sweep>, layer: u32) {}
+fn is_swept(sweep: ptr<function, Sweep>) -> bool { return true; }
 fn narrow(sweep: ptr<function, Sweep>, radius: f32) {}
 fn clip_to_cone(sweep: ptr<function, Sweep>, layer: u32, heading: vec2f, cone: f32) {}
 fn first_radius(layer: u32, point: vec2f, k: u32, selection: Selection) -> f32 { return FAR; }
@@ -113,9 +108,9 @@ fn open_world(index: u32, lane: u32) -> u32 {
     }
     var species = NONE;
     if lane < SLOTS {
-        let spot = spots[index * SLOTS + lane];
+        let spot = unpack_spot(spots[index * SLOTS + lane]);
         species = spot.cell;
-        publish(agent_of(vec4f(spot.position, 0.0, 0.0), Own(poses[index * SLOTS + lane], spot.id), lane), species);
+        publish(agent_of(vec4f(spot.position, 0.0, 0.0), Own(unpack_pose(poses[index * SLOTS + lane]), spot.id), lane), species);
     }
     if lane == 0u {
         atomicStore(&logged, worlds[index].logged);
@@ -195,8 +190,8 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
         step_now++;
     }
     if lane < SLOTS {
-        spots[group.x * SLOTS + lane] = Spot(bodies[lane].xy, species, owns[lane].id);
-        poses[group.x * SLOTS + lane] = owns[lane].pose;
+        spots[group.x * SLOTS + lane] = pack_spot(Spot(bodies[lane].xy, species, owns[lane].id));
+        poses[group.x * SLOTS + lane] = pack_pose(owns[lane].pose);
     }
     close_world(group.x, lane);
 }

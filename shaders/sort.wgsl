@@ -5,8 +5,9 @@
 @compute @workgroup_size(WORKGROUP)
 fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = orders.first + group_index(group) * WORKGROUP + lane;
-    if slot < orders.end && spots[slot].cell != NONE {
-        spots[slot].cell = count_in(spots[slot].cell, spots[slot].position);
+    let spot = unpack_spot(spots[min(slot, orders.end - 1u)]);
+    if slot < orders.end && spot.cell != NONE {
+        spots[slot] = pack_spot(Spot(spot.position, count_in(spot.cell, spot.position), spot.id));
     }
 }
 
@@ -21,7 +22,7 @@ fn place(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
         control.census[slot] = first_slot_of(slot);
     }
     if slot < arrayLength(&spots) {
-        let spot = spots[slot];
+        let spot = unpack_spot(spots[slot]);
         if spot.cell != NONE {
             placed[starts[spot.cell] + atomicSub(&counts[spot.cell], 1u) - 1u] = spot.id;
         }
@@ -35,7 +36,7 @@ fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
     if old_slot >= orders.end || is_halted() {
         return;
     }
-    let spot = spots[old_slot];
+    let spot = unpack_spot(spots[old_slot]);
     if spot.cell == NONE {
         return;
     }
@@ -47,9 +48,9 @@ fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         slot += u32(placed[other] < spot.id);
     }
     if other != end {
-        atomicOr(&control.halt, HALT_LOOP_CAP);
+        atomicOr(&control.faults, HALT_LOOP_CAP);
     }
-    let pose = poses[old_slot];
+    let pose = unpack_pose(poses[old_slot]);
     bodies_out[slot] = body_of(spot.position, pose);
     owns_out[slot] = Own(pose, spot.id);
 }

@@ -3,16 +3,11 @@
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = orders.first + group_index(group) * WORKGROUP + lane;
-    if slot >= orders.end || is_halted() {
-        return;
-    }
-    // The step that ended the run had to finish its sort, so the halt begins here.
-    if HAS_CATCHING && control.has_ended != 0u {
-        atomicOr(&control.halt, HALT_ENDED);
+    if slot >= orders.end || is_over() {
         return;
     }
     if HAS_CATCHING && slot >= alive_count() {
-        spots[slot].cell = NONE;
+        spots[slot] = vec4u(NONE);
         return;
     }
     begin_pass();
@@ -23,8 +18,8 @@ fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
     if !HAS_CATCHING || species_numbers(species).catchers == 0u {
         cell = count_in(species, next.position);
     }
-    spots[slot] = Spot(next.position, cell, next.id);
-    poses[slot] = pose_of(next);
+    spots[slot] = pack_spot(Spot(next.position, cell, next.id));
+    poses[slot] = pack_pose(pose_of(next));
     end_pass();
 }
 

@@ -20,6 +20,7 @@ struct Sweep {
     least: vec2f,
     most: vec2f,
     rows_done: i32,
+    is_last_row: bool,
     row: i32,
     // What is left of that row, which the table's edge may cut in two.
     columns: vec2i,
@@ -86,8 +87,7 @@ fn clip_to_cone(sweep: ptr<function, Sweep>, layer: u32, heading: vec2f, cone: f
     (*sweep).most = (*sweep).at + (high * (*sweep).radius + (*sweep).slack) * scale;
 }
 
-// Moves on to the next row. False when there are no more.
-fn next_row(sweep: ptr<function, Sweep>, grid: Grid) -> bool {
+fn next_row(sweep: ptr<function, Sweep>, grid: Grid) {
     let dims = vec2i(grid.dims);
     let at = (*sweep).at;
     // The lowest row, the centre's and the highest.
@@ -114,15 +114,14 @@ fn next_row(sweep: ptr<function, Sweep>, grid: Grid) -> bool {
     columns = select(columns, clamp(columns, vec2i(), vec2i(dims.x - 1)), grid.edge == CLAMPED);
     columns = select(columns, vec2i(0, dims.x - 1), columns.y - columns.x >= dims.x);
     (*sweep).columns = select(columns, vec2i(0, -1), gap > radius);
-    return turn <= below + above;
+    (*sweep).is_last_row = turn >= below + above;
 }
 
-fn next_strip(sweep: ptr<function, Sweep>, layer: u32) -> bool {
+// There is always a first strip, though any may be empty.
+fn next_strip(sweep: ptr<function, Sweep>, layer: u32) {
     let grid = grids.current[layer];
     if (*sweep).columns.x > (*sweep).columns.y {
-        if !next_row(sweep, grid) {
-            return false;
-        }
+        next_row(sweep, grid);
     }
     let cell = vec2i((*sweep).columns.x, (*sweep).row);
     let entry = in_table(grid, cell);
@@ -131,7 +130,10 @@ fn next_strip(sweep: ptr<function, Sweep>, layer: u32) -> bool {
     (*sweep).first = starts[index_of(grid, entry)];
     (*sweep).end = starts[index_of(grid, entry) + u32(cells)];
     (*sweep).origin = (*sweep).centre - select(vec2f(), vec2f(sign(cell - entry)) * world.size, BOUNDARY == TORUS);
-    return true;
+}
+
+fn is_swept(sweep: ptr<function, Sweep>) -> bool {
+    return (*sweep).is_last_row & ((*sweep).columns.x > (*sweep).columns.y);
 }
 
 // How far a point is from the nearest cell, and from the farthest.

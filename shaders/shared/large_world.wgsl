@@ -23,7 +23,9 @@ struct Grids {
 }
 
 struct Control {
-    halt: atomic<u32>,
+    // Any thread may raise a fault, but only `commit` turns it into a halt. So `halt` needs no atomic to be read.
+    halt: u32,
+    faults: atomic<u32>,
     step: u32,
     has_ended: u32,
     // Records in the log, and how many of them belong to finished steps.
@@ -32,7 +34,7 @@ struct Control {
     // An estimate of the candidates that the next step will examine.
     work: f32,
     // Each species' first slot, and then the number alive.
-    census: array<u32, 18>,
+    census: array<u32, 17>,
 }
 
 // A catcher, in the list of its cell.
@@ -53,8 +55,8 @@ struct Node {
 // Each cell's first slot.
 @group(0) @binding(6) var<storage> starts: array<u32>;
 // The next state, still in the old order.
-@group(0) @binding(7) var<storage, read_write> spots: array<Spot>;
-@group(0) @binding(8) var<storage, read_write> poses: array<Pose>;
+@group(0) @binding(7) var<storage, read_write> spots: array<vec4u>;
+@group(0) @binding(8) var<storage, read_write> poses: array<PackedPose>;
 // Agents in each cell, and then the catchers' list heads. All are 0 between steps.
 @group(0) @binding(9) var<storage, read_write> counts: array<atomic<u32>>;
 // Ids in cell order, but in any order within a cell.
@@ -90,7 +92,12 @@ fn response_of(me: Agent, index: u32) -> vec3f {
 }
 
 fn is_halted() -> bool {
-    return atomicLoad(&control.halt) != 0u;
+    return control.halt != 0u;
+}
+
+// The step that ends a run must still finish its sort, so the halt comes with the next `commit`.
+fn is_over() -> bool {
+    return (control.halt | control.has_ended) != 0u;
 }
 
 fn begin_pass() {
@@ -101,7 +108,7 @@ fn begin_pass() {
 fn end_pass() {
     let faults = select(0u, HALT_RUNAWAY, has_blown_up) | select(0u, HALT_LOOP_CAP, loops_were_cut());
     if faults != 0u {
-        atomicOr(&control.halt, faults);
+        atomicOr(&control.faults, faults);
     }
 }
 

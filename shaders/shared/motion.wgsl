@@ -105,7 +105,8 @@ fn deepest(layer: u32, point: vec2f) -> Overlap {
     var best = Overlap();
     var best_index = -1.0;
     var sweep = sweep_over(layer, at, select(world.largest_food, world.largest_obstacle, layer == OBSTACLES));
-    while next_strip(&sweep, layer) {
+    loop {
+        next_strip(&sweep, layer);
         for (var slot = sweep.first; slot < sweep.end; slot++) {
             let disc = body_at(slot);
             let outward = fold(at - disc.xy);
@@ -114,6 +115,9 @@ fn deepest(layer: u32, point: vec2f) -> Overlap {
                 best = Overlap(outward, depth, disc.z);
                 best_index = disc.w;
             }
+        }
+        if is_swept(&sweep) {
+            break;
         }
     }
     return best;

@@ -35,7 +35,8 @@ fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Age
     if selection.has_cone && holds != SOLID_DISCS {
         clip_to_cone(&sweep, layer, me.heading, selection.cone);
     }
-    while next_strip(&sweep, layer) {
+    loop {
+        next_strip(&sweep, layer);
         for (var slot = sweep.first; slot < sweep.end; slot++) {
             let other = other_at(slot, me.position, holds, true);
             if selects(selection, me, other) & (other.r_squared <= (*list).r_squared[k - 1u]) {
@@ -43,6 +44,9 @@ fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Age
             }
         }
         narrow(&sweep, sqrt((*list).r_squared[k - 1u]) + margin);
+        if is_swept(&sweep) {
+            break;
+        }
     }
 }
 

@@ -54,6 +54,31 @@ struct Spot {
     id: u32,
 }
 
+// Spots and moved poses are stored as whole vectors, so that each is one load or store on any driver.
+alias PackedPose = array<vec4f, TRAITS>;
+
+fn pack_spot(spot: Spot) -> vec4u {
+    return vec4u(bitcast<vec2u>(spot.position), spot.cell, spot.id);
+}
+
+fn unpack_spot(words: vec4u) -> Spot {
+    return Spot(bitcast<vec2f>(words.xy), words.z, words.w);
+}
+
+fn pack_pose(pose: Pose) -> PackedPose {
+    var vectors = PackedPose();
+    vectors[TRAITS - 1u].x = pose.traits[TRAITS - 1u];
+    vectors[0] = vec4f(pose.heading_x, pose.heading_y, pose.speed, pose.traits[0]);
+    return vectors;
+}
+
+fn unpack_pose(vectors: PackedPose) -> Pose {
+    var pose = Pose(vectors[0].x, vectors[0].y, vectors[0].z, array<f32, TRAITS>());
+    pose.traits[TRAITS - 1u] = vectors[TRAITS - 1u].x;
+    pose.traits[0] = vectors[0].w;
+    return pose;
+}
+
 // A line of the catch log, or of an inspection.
 struct Record {
     id: u32,

@@ -52,7 +52,7 @@ pub struct Changes {
     set: Vec<String>,
     /// Override the seed
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
 }
 
 #[derive(Args, Default, Clone)]
@@ -124,13 +124,17 @@ pub struct Destination {
 }
 
 impl Changes {
+    pub fn pairs(&self) -> Result<Vec<(&str, &str)>> {
+        let pairs = self.set.iter().map(|change| {
+            let pair = change.split_once('=').filter(|(_, value)| !value.trim().is_empty());
+            pair.ok_or_else(|| bad_input!("--set {change}: write KEY=VALUE, such as dt=0.5"))
+        });
+        pairs.collect()
+    }
+
     pub fn load(&self, name: &Path) -> Result<Scenario> {
         let mut scenario = Scenario::load(name)?;
-        for change in &self.set {
-            let (key, value) = change
-                .split_once('=')
-                .filter(|(_, value)| !value.trim().is_empty())
-                .ok_or_else(|| bad_input!("--set {change}: write KEY=VALUE, such as dt=0.5"))?;
+        for (key, value) in self.pairs()? {
             scenario.set(key, value)?;
         }
         if let Some(seed) = self.seed {

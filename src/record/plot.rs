@@ -48,6 +48,8 @@ pub struct Panel {
     pub categories: [Vec<String>; 2],
     /// Whether a unit is as long on both axes.
     pub is_map: bool,
+    /// A value that the y axis must reach, so that panels can be compared.
+    pub reach: Option<f64>,
     pub series: Vec<Series>,
 }
 
@@ -69,6 +71,10 @@ impl Panel {
 
     pub fn log(self, x: bool, y: bool) -> Self {
         Self { is_log: [x, y], ..self }
+    }
+
+    pub fn reaching(self, y: f64) -> Self {
+        Self { reach: Some(y), ..self }
     }
 
     pub fn map(self) -> Self {
@@ -98,6 +104,7 @@ impl Panel {
 
     fn ranges(&self, (width, height): (f64, f64)) -> [Range<f64>; 2] {
         let mut ends = [(f64::INFINITY, f64::NEG_INFINITY); 2];
+        ends[1] = self.reach.map_or(ends[1], |y| (y, y));
         for series in &self.series {
             for [x, y, low, high] in self.placed(series) {
                 let extents = match series.mark {
@@ -198,7 +205,7 @@ impl Panel {
                 }
                 Mark::Bars(width) => {
                     chart.draw_series(line.map(|(x, y)| {
-                        Rectangle::new([(x - 0.46 * width, 0.0), (x + 0.46 * width, y)], colour.mix(0.65).filled())
+                        Rectangle::new([(x - 0.5 * width, 0.0), (x + 0.5 * width, y)], colour.mix(0.65).filled())
                     }))?;
                     chart.draw_series(errors)?;
                 }

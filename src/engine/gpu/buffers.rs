@@ -154,7 +154,11 @@ impl Buffers {
         let (own_bytes, discs) = (4 * own_words(model) as u64, (model.obstacles.total() + model.food.total()) as u64);
         let seen_bytes = if model.has_vision() { 12 * vision_rules(model) as u64 } else { 0 };
         let most = gpu.largest_buffer().saturating_sub(16 * discs)
-            / own_bytes.max(seen_bytes).max(if table.nodes > table.slots / 2 { NODE_BYTES } else { 0 });
+            / own_bytes.max(4 * pose_words(model) as u64).max(seen_bytes).max(if table.nodes > table.slots / 2 {
+                NODE_BYTES
+            } else {
+                0
+            });
         if slots > most {
             let (wanted, size) = (grouped(slots), HumanBytes(gpu.largest_buffer()));
             return Err(bad_input!(

@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use super::numbers::{Numbers, vision_rules};
-use super::types::pose_words;
+use super::types::traits;
 use crate::engine::plan::{Plan, Search};
 use crate::scenario::model::{Boundary, Model, Quantity, Reduce, RuleKind, Share, Species, Target};
 
@@ -72,7 +72,7 @@ fn common(model: &Model, workgroup: u32, folds: &dyn Fn(usize, f64) -> bool) -> 
         ("WORKGROUP", workgroup as usize),
         ("BOUNDARY", boundary),
         ("SPECIES", model.species.len()),
-        ("TRAITS", pose_words(model) - 3),
+        ("TRAITS", traits(model)),
         ("SEARCHES", numbers.searches.len()),
         ("RULES", numbers.rules.len()),
         ("GROUPS", numbers.groups.len()),
@@ -245,7 +245,7 @@ impl SpeciesGlue<'_> {
         let folds = (self.folds)(layer, widest);
         emit!(
             self.out,
-            "    for (var sweep = sweep_over({layer}u, me.position, {radius}); next_strip(&sweep, {layer}u);) {{"
+            "    for (var sweep = sweep_over({layer}u, me.position, {radius}); ;) {{\n        next_strip(&sweep, {layer}u);"
         );
         emit!(self.out, "        for (var slot = sweep.first; slot < sweep.end; slot++) {{");
         emit!(
@@ -256,7 +256,7 @@ impl SpeciesGlue<'_> {
         for (index, search) in searches {
             emit!(self.out, "            if selects(selection_{index}, me, other) {{ {} }}", Self::additions(search));
         }
-        emit!(self.out, "        }}\n    }}");
+        emit!(self.out, "        }}\n        if is_swept(&sweep) {{ break; }}\n    }}");
     }
 
     /// A search of a point, of the walls, or for the nearest.

@@ -93,7 +93,7 @@ impl LargeWorld {
         world.run_in_slices(&load[sort..], Orders { is_loading: 1, ..world.plain_orders() })?;
         load.remove(sort);
         world.passes = load;
-        check_halt(gpu, world.control.halt, state.progress.step)?;
+        check_halt(gpu, world.control.halt | world.control.faults, state.progress.step)?;
         if world.census()[world.stage.model.species.len()] as usize != state.agents.len() {
             return Err(failure!(
                 "the driver of {} dropped work without a word while loading the agents; update it, or use `--engine cpu`",
@@ -238,13 +238,13 @@ impl LargeWorld {
 
     /// Takes the finished steps' catches, and clears whatever halted the device.
     fn settle(&mut self, expected_step: u32, catches: &mut Vec<Catch>) -> Result<()> {
-        let Control { halt, step, logged, committed, has_ended, .. } = self.control;
+        let Control { halt, faults, step, logged, committed, has_ended, .. } = self.control;
         if committed > 0 {
             let [log] = self.gpu.read([(&self.buffers.records, RECORD_BYTES * u64::from(committed))])?;
             read_catches(&log, catches);
         }
         self.progress = Progress { step, caught: self.progress.caught + u64::from(committed) };
-        check_halt(&self.gpu, halt, step + 1)?;
+        check_halt(&self.gpu, halt | faults, step + 1)?;
         if halt == 0 && step != expected_step {
             return Err(dropped_work(&self.gpu, step, expected_step));
         }
@@ -380,10 +380,10 @@ impl Engine for LargeWorld {
                 &passes,
                 Orders { watch_every: watch.every, watch_remainder: watch.remainder, ..self.plain_orders() },
             )?;
-            let Control { halt, logged, .. } = self.control;
-            self.control = Control { halt: 0, logged: 0, ..self.control };
+            let Control { faults, logged, .. } = self.control;
+            self.control = Control { faults: 0, logged: 0, ..self.control };
             self.write_control();
-            check_halt(&self.gpu, halt, self.progress.step + 1)?;
+            check_halt(&self.gpu, faults, self.progress.step + 1)?;
             if RECORD_BYTES * u64::from(logged) <= self.buffers.records.size() {
                 let [log] = self.gpu.read([(&self.buffers.records, RECORD_BYTES * u64::from(logged))])?;
                 return Ok(read_inspections(&log));

@@ -157,7 +157,7 @@ impl Fleet {
                 let alive =
                     state.agents.iter().filter(|agent| agent.species() == index).map(|agent| pack(&model.world, agent));
                 for (spot, pose) in alive
-                    .chain(std::iter::repeat((Spot { cell: NONE, ..Spot::default() }, [0.0; 5])))
+                    .chain(std::iter::repeat((Spot { cell: NONE, ..Spot::default() }, [0.0; 8])))
                     .take(species.count)
                 {
                     spots.push(spot);

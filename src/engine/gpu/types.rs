@@ -73,7 +73,7 @@ uniforms! {
 plain! {
     Spot { position: Vec2, cell: u32, id: u32 }
     Record { id: u32, tag: u32, counts: [u32; 2], values: [f32; 4] }
-    Control { halt: u32, step: u32, has_ended: u32, logged: u32, committed: u32, work: f32, census: [u32; 18] }
+    Control { halt: u32, faults: u32, step: u32, has_ended: u32, logged: u32, committed: u32, work: f32, census: [u32; 17] }
     SmallWorld { seed: [u32; 2], variant: u32, step: u32, last_step: u32, catches_left: u32, logged: u32, halt: u32 }
     BlockMeasures {
         shifts: [f32; 3], count: f32, sums: [f32; 3], nearest: f32, squares: [f32; 3], nearest_id: u32,
@@ -111,19 +111,25 @@ pub fn seed_words(seed: u64) -> [u32; 2] {
     [seed as u32, (seed >> 32) as u32]
 }
 
-/// The length of a `Pose`: heading, speed, age and, with stamina, energy.
-pub fn pose_words(model: &Model) -> usize {
-    4 + usize::from(model.has_stamina())
+/// Age and, with stamina, energy.
+pub fn traits(model: &Model) -> usize {
+    1 + usize::from(model.has_stamina())
 }
 
-/// The length of an `Own`: a pose and an id.
+/// The length of a `PackedPose`.
+pub fn pose_words(model: &Model) -> usize {
+    4 * traits(model)
+}
+
+/// The length of an `Own`: heading, speed, traits and id.
 pub fn own_words(model: &Model) -> usize {
-    pose_words(model) + 1
+    4 + traits(model)
 }
 
 /// An agent as it is uploaded, with its species in place of a cell.
-pub fn pack(world: &World, agent: &Agent) -> (Spot, [f32; 5]) {
-    let pose = [agent.heading.x, agent.heading.y, agent.speed, agent.age, agent.energy].map(|value| value as f32);
+pub fn pack(world: &World, agent: &Agent) -> (Spot, [f32; 8]) {
+    let pose = [agent.heading.x, agent.heading.y, agent.speed, agent.age, agent.energy, 0.0, 0.0, 0.0]
+        .map(|value| value as f32);
     (Spot { position: world.narrow(agent.position), cell: agent.species, id: agent.id }, pose)
 }
 
