@@ -14,7 +14,7 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     let grid = grids_out.current[group.x];
     let first = starts[grid.base];
     let count = starts[grid.base + grid.capacity] - first;
-    let mine = bodies[first + min(u32((f32(lane) + 0.5) / f32(FIT_SAMPLE) * f32(count)), max(count, 1u) - 1u)].xy;
+    let mine = body_at(first + min(u32((f32(lane) + 0.5) / f32(FIT_SAMPLE) * f32(count)), max(count, 1u) - 1u)).xy;
     fit_sample[lane] = mine;
     workgroupBarrier();
 

@@ -40,20 +40,20 @@ fn measure(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
     var mine = BlockMeasures();
     mine.nearest = 3e38;
     if begin < end {
-        let example = bodies[first + begin + random_words(group.x, STREAM_PAIR_SAMPLE).y % (end - begin)];
+        let example = body_at(first + begin + random_words(group.x, STREAM_PAIR_SAMPLE).y % (end - begin));
         mine.example = example.xy;
         mine.shifts = vec3f(polar(example.zw).z, length(example.xy), 0.0);
     }
     for (var member = begin + lane; member < end; member += MEASURE_THREADS) {
-        let body = bodies[first + member];
+        let body = body_at(first + member);
         let velocity = polar(body.zw);
         let shifted = vec3f(velocity.z, length(body.xy), 0.0) - mine.shifts;
         mine = merged(mine, BlockMeasures(vec3f(), 1.0, shifted, 3e38, shifted * shifted, NONE, velocity.xy, vec2f()));
     }
     for (var member = begin + lane; member < select(0u, end, orders.is_surveying != 0u); member += MEASURE_THREADS) {
-        let position = bodies[first + member].xy;
+        let position = body_at(first + member).xy;
         let partner = (member + 1u + random_words(member, STREAM_PAIR_SAMPLE).x % max(count - 1u, 1u)) % count;
-        let apart = vec3f(0.0, 0.0, distance(position, bodies[first + partner].xy));
+        let apart = vec3f(0.0, 0.0, distance(position, body_at(first + partner).xy));
         let offset = fold(position - orders.pointer);
         mine = merged(mine, BlockMeasures(vec3f(), 0.0, apart, dot(offset, offset), apart * apart, owns[first + member].id, vec2f(), vec2f()));
     }

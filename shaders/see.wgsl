@@ -70,7 +70,7 @@ fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sec
         return;
     }
     begin_pass();
-    let me = agent_of(bodies[slot], owns[slot], slot);
+    let me = agent_of(body_at(slot), owns[slot], slot);
     scan(me, species, sector * SECTOR, SECTOR, SECTOR);
     if is_watched(me.id) {
         append(Record(me.id, TAG_EXAMINED, vec2u(examined, 0u), vec4f()));

@@ -51,6 +51,6 @@ fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         atomicOr(&control.faults, HALT_LOOP_CAP);
     }
     let pose = unpack_pose(poses[old_slot]);
-    bodies_out[slot] = body_of(spot.position, pose);
+    put_body(slot, body_of(spot.position, pose));
     owns_out[slot] = Own(pose, spot.id);
 }

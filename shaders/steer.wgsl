@@ -12,7 +12,7 @@ fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
     }
     begin_pass();
     let species = species_at(slot);
-    let next = advance(species, agent_of(bodies[slot], owns[slot], slot));
+    let next = advance(species, agent_of(body_at(slot), owns[slot], slot));
     var cell = NONE;
     // Prey are counted by `catch_prey`, which may yet move or remove them.
     if !HAS_CATCHING || species_numbers(species).catchers == 0u {
@@ -31,6 +31,6 @@ fn inspect(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         return;
     }
     begin_pass();
-    explain(species_at(slot), agent_of(bodies[slot], owns[slot], slot));
+    explain(species_at(slot), agent_of(body_at(slot), owns[slot], slot));
     end_pass();
 }

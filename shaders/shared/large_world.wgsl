@@ -49,8 +49,7 @@ struct Node {
 @group(0) @binding(1) var<uniform> grids: Grids;
 @group(0) @binding(2) var<uniform> orders: Orders;
 @group(0) @binding(3) var<storage, read_write> control: Control;
-// The state, sorted by species, cell and id. The bodies of obstacles and food follow the agents'.
-@group(0) @binding(4) var<storage> bodies: array<vec4f>;
+// The rest of each agent, in the order of the bodies.
 @group(0) @binding(5) var<storage> owns: array<Own>;
 // Each cell's first slot.
 @group(0) @binding(6) var<storage> starts: array<u32>;
@@ -67,7 +66,6 @@ struct Node {
 @group(0) @binding(13) var<storage, read_write> seen: array<array<f32, 3>>;
 // The same buffers as above, for the passes that write them.
 @group(0) @binding(14) var<storage, read_write> grids_out: Grids;
-@group(0) @binding(15) var<storage, read_write> bodies_out: array<vec4f>;
 @group(0) @binding(16) var<storage, read_write> owns_out: array<Own>;
 
 // Dispatches are rows of this many workgroups, since one dimension holds only 65,535.
@@ -83,7 +81,6 @@ fn rule_numbers(index: u32) -> RuleNumbers { return numbers.rules[index]; }
 fn vision_numbers(index: u32) -> VisionNumbers { return numbers.visions[index]; }
 fn group_numbers(index: u32) -> GroupNumbers { return numbers.groups[index]; }
 fn point_pair(index: u32) -> vec4f { return numbers.points[index]; }
-fn body_at(slot: u32) -> vec4f { return bodies[slot]; }
 fn own_at(slot: u32) -> Own { return owns[slot]; }
 
 fn response_of(me: Agent, index: u32) -> vec3f {

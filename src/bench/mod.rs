@@ -51,6 +51,8 @@ pub struct Timing {
     pub all_pairs: bool,
     /// Agents whose step was compared with the reference engine's.
     pub checked: usize,
+    /// Those of them that sat on a range or an edge, where rounding decides.
+    pub on_a_switch: usize,
 }
 
 pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Timing> {
@@ -110,6 +112,7 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
         steps: method.steps,
         all_pairs: method.all_pairs,
         checked: agreement.checked,
+        on_a_switch: agreement.excused,
     })
 }
 

@@ -205,6 +205,7 @@ pub struct Watch {
 }
 
 impl Watch {
+    #[cfg(test)]
     pub const ALL: Self = Self { every: 1, remainder: 0 };
 
     pub fn one(id: u32) -> Self {

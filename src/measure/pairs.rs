@@ -20,8 +20,8 @@ pub fn distances(points: &[DVec2], seed: u64, step: u32) -> Spread {
         Spread::of((0..BATCH).map(|draw| {
             let [first, skip] =
                 threefry(Stream::PairSample.key(seed), [index as u32 * BATCH + draw, step]).map(u64::from);
-            let first = (first * count as u64 >> 32) as usize;
-            points[first].distance(points[(first + 1 + (skip * (count as u64 - 1) >> 32) as usize) % count])
+            let first = ((first * count as u64) >> 32) as usize;
+            points[first].distance(points[(first + 1 + ((skip * (count as u64 - 1)) >> 32) as usize) % count])
         }))
     };
     let parts = if count <= ALL_PAIRS_UP_TO { count } else { BATCHES };

@@ -10,7 +10,7 @@ use wgpu::{
 };
 
 use super::style::{self, Camera, View, unit_colour};
-use crate::engine::gpu::{CENSUS_OFFSET, Gpu, own_words};
+use crate::engine::gpu::{Bodies, CENSUS_OFFSET, Gpu, own_words};
 use crate::engine::stage::Stage;
 use crate::engine::state::{Inspection, Sprites};
 use crate::error::{Result, failure};
@@ -64,7 +64,7 @@ pub fn look_layout() -> (usize, Vec<usize>) {
 pub enum Birds {
     /// The simulation's own buffers: bodies, the rest of each agent, and its counters.
     Device {
-        buffers: [Buffer; 3],
+        buffers: (Arc<Bodies>, [Buffer; 2]),
         own_words: u32,
     },
     Host(Arc<Sprites>),
@@ -208,11 +208,11 @@ impl Painter {
     /// The buffers of bodies and of the rest, and the length of each of those.
     fn bird_buffers(&mut self, encoder: &mut wgpu::CommandEncoder, birds: &Birds) -> ([Buffer; 2], u32) {
         match birds {
-            Birds::Device { buffers: [bodies, owns, control], own_words } => {
+            Birds::Device { buffers: (bodies, [owns, control]), own_words } => {
                 // Copied on the device, so that it matches the buffers even if the simulation has moved on.
                 encoder.copy_buffer_to_buffer(control, CENSUS_OFFSET, &self.census, 0, control.size() - CENSUS_OFFSET);
                 self.sprites = None;
-                ([bodies.clone(), owns.clone()], *own_words)
+                ([bodies.as_buffer(&self.gpu, encoder), owns.clone()], *own_words)
             }
             Birds::Host(sprites) => {
                 let buffers = match self.sprites.take() {

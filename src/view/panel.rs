@@ -78,8 +78,8 @@ fn transport(ui: &mut Ui, session: &mut Session) {
         let label = if session.clock.is_paused { "Play" } else { "Pause" };
         session.clock.is_paused ^=
             ui.add_sized([56.0, 18.0], egui::Button::new(label)).on_hover_text("Space").clicked();
-        let actions: [(&str, &str, fn(&mut Session)); 4] = [
-            ("Step", ".", keys::step_once),
+        let actions = [
+            ("Step", ".", keys::step_once as fn(&mut Session)),
             ("Restart", "R", Session::restart),
             ("New seed", "N", Session::new_seed),
             ("Fit", "F", keys::fit),

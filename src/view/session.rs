@@ -173,7 +173,9 @@ impl Session {
     pub fn dispatch(&mut self, order: Order) {
         self.in_flight = Some(order.follow);
         // If the worker has gone, the next `receive` says so.
-        self.link.orders.as_ref().map(|orders| orders.send(order));
+        if let Some(orders) = &self.link.orders {
+            let _ = orders.send(order);
+        }
     }
 
     /// Takes the worker's update if there is one, or with `waits` once there is.

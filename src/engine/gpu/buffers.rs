@@ -2,14 +2,15 @@
 
 use glam::Vec2;
 use indicatif::HumanBytes;
+use std::sync::Arc;
 use wgpu::{Buffer, BufferUsages};
 
-use super::Gpu;
 use super::numbers::{Numbers, vision_rules};
 use super::report::RECORD_BYTES;
 use super::types::{
     BlockMeasures, Control, Grid, NODE_BYTES, NONE, Orders, Spot, decode, encode, own_words, pack, pose_words, unpack,
 };
+use super::{Bodies, Gpu};
 use crate::engine::grid::{self, Fit};
 use crate::engine::layout::{self, Layout};
 use crate::engine::plan::Plan;
@@ -44,7 +45,7 @@ pub struct Buffers {
     pub grids: Buffer,
     pub orders: Buffer,
     pub control: Buffer,
-    pub bodies: Buffer,
+    pub bodies: Arc<Bodies>,
     pub owns: Buffer,
     starts: Buffer,
     spots: Buffer,
@@ -153,12 +154,11 @@ impl Buffers {
             (u64::from(table.slots), (stage.obstacles.bins.starts.len() + stage.food.bins.starts.len()) as u64);
         let (own_bytes, discs) = (4 * own_words(model) as u64, (model.obstacles.total() + model.food.total()) as u64);
         let seen_bytes = if model.has_vision() { 12 * vision_rules(model) as u64 } else { 0 };
-        let most = gpu.largest_buffer().saturating_sub(16 * discs)
-            / own_bytes.max(4 * pose_words(model) as u64).max(seen_bytes).max(if table.nodes > table.slots / 2 {
-                NODE_BYTES
-            } else {
-                0
-            });
+        let widest = own_bytes
+            .max(4 * pose_words(model) as u64)
+            .max(seen_bytes)
+            .max(NODE_BYTES * u64::from(table.nodes) / slots + 1);
+        let most = (gpu.largest_buffer() / widest).min(Bodies::capacity(gpu).saturating_sub(discs));
         if slots > most {
             let (wanted, size) = (grouped(slots), HumanBytes(gpu.largest_buffer()));
             return Err(bad_input!(
@@ -181,7 +181,7 @@ impl Buffers {
             grids: gpu.buffer("grids", grid_bytes as u64, BufferUsages::UNIFORM | BufferUsages::STORAGE),
             orders: gpu.buffer("orders", encode(&[Orders::default()]).len() as u64, BufferUsages::UNIFORM),
             control: storage("control", size_of::<Control>() as u64),
-            bodies: storage("bodies", 16 * (slots + discs)),
+            bodies: Arc::new(Bodies::new(gpu, (slots + discs) as u32)),
             owns: storage("owns", own_bytes * slots),
             starts: storage("starts", 4 * (u64::from(table.scanned()) + disc_cells).next_multiple_of(4)),
             spots: storage("spots", size_of::<Spot>() as u64 * slots),
@@ -201,12 +201,16 @@ impl Buffers {
     }
 
     /// By its name in the shaders.
-    pub fn named(&self, name: &str) -> &Buffer {
+    pub fn named(&self, name: &str) -> wgpu::BindingResource<'_> {
         let name = name.trim_end_matches("_out").trim_end_matches("_by_four");
-        self.all().into_iter().find(|(known, _)| *known == name).expect("every binding has a buffer").1
+        self.all()
+            .into_iter()
+            .find(|(known, _)| *known == name)
+            .map_or_else(|| self.bodies.binding(), |(_, buffer)| buffer.as_entire_binding())
     }
 
-    fn all(&self) -> [(&'static str, &Buffer); 16] {
+    /// All but the bodies.
+    fn all(&self) -> [(&'static str, &Buffer); 15] {
         macro_rules! fields {
             ($($field:ident),*) => { [$((stringify!($field), &self.$field)),*] };
         }
@@ -215,7 +219,6 @@ impl Buffers {
             grids,
             orders,
             control,
-            bodies,
             owns,
             starts,
             spots,
@@ -231,7 +234,7 @@ impl Buffers {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.all().iter().map(|(_, buffer)| buffer.size()).sum()
+        self.all().iter().map(|(_, buffer)| buffer.size()).sum::<u64>() + self.bodies.bytes()
     }
 
     /// Writes the discs and the grids, and leaves the agents in `spots` and `poses` for the device to sort.
@@ -267,10 +270,11 @@ impl Buffers {
         for bins in [&stage.obstacles.bins, &stage.food.bins] {
             let starts: Vec<u32> = bins.starts.iter().map(|start| slot + start).collect();
             queue.write_buffer(&self.starts, 4 * u64::from(cell), bytemuck::cast_slice(&starts));
-            queue.write_buffer(&self.bodies, 16 * u64::from(slot), bytemuck::cast_slice(&bins.bodies));
+
             grids.push(Grid::new(&bins.grid, cell));
             (slot, cell) = (slot + bins.bodies.len() as u32, cell + starts.len() as u32);
         }
+        self.bodies.write_tail(gpu, table.slots, &[&stage.obstacles.bins.bodies[..], &stage.food.bins.bodies].concat());
         grids.extend_from_within(..model.species.len());
         grids.push(Grid::new(&table.catchers, table.scanned()));
         queue.write_buffer(&self.grids, 0, &encode(&grids));
@@ -280,11 +284,12 @@ impl Buffers {
     /// `census` holds each species' first slot, and then the number alive.
     pub fn download(&self, gpu: &Gpu, model: &Model, census: &[u32], progress: Progress) -> Result<State> {
         let (alive, own_bytes) = (u64::from(census[model.species.len()]), 4 * own_words(model));
-        let [bodies, owns, grids] = gpu.read([
-            (&self.bodies, 16 * alive),
-            (&self.owns, own_bytes as u64 * alive),
-            (&self.grids, self.grids.size()),
-        ])?;
+        let mut encoder = gpu.encoder();
+        let bodies = self.bodies.as_buffer(gpu, &mut encoder);
+        let [bodies, owns, grids] = gpu.finish_and_read(
+            encoder,
+            [(&bodies, 16 * alive), (&self.owns, own_bytes as u64 * alive), (&self.grids, self.grids.size())],
+        )?;
         let species = (0..model.species.len())
             .flat_map(|species| std::iter::repeat_n(species as u32, (census[species + 1] - census[species]) as usize));
         let mut agents: Vec<Agent> = Vec::with_capacity(alive as usize);

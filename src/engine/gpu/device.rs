@@ -13,17 +13,35 @@ pub const NO_ADAPTER_ADVICE: &str = "Install your GPU's driver, or a software on
 /// Readback buffers up to this size are kept for the next time.
 const LARGEST_SPARE: u64 = 2 << 20;
 
+/// By source and entry point.
+type Kernels = HashMap<(Arc<str>, &'static str), Arc<Kernel>>;
+
+/// What suits one kind of adapter. It changes no result.
+#[derive(Debug, Clone, Copy)]
+pub struct Tuning {
+    pub workgroup: u32,
+    pub keeps_bodies_in_texture: bool,
+}
+
+impl Tuning {
+    /// 64 is a whole number of waves for every vendor.
+    pub const HARDWARE: Self = Self { workgroup: 64, keeps_bodies_in_texture: false };
+    /// A software driver pays for each workgroup.
+    pub const SOFTWARE: Self = Self { workgroup: 256, keeps_bodies_in_texture: true };
+}
+
 /// An open device, shared by the simulations and the renderer that use it.
 #[derive(Debug)]
 pub struct Gpu {
     pub adapter: Adapter,
     pub info: AdapterInfo,
+    pub tuning: Tuning,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     /// The first thing that went wrong. After it nothing that the device says is trusted.
     fault: Arc<Mutex<Option<String>>>,
-    /// By source and entry point, since compiling takes far longer than a small run.
-    pub(super) kernels: Mutex<HashMap<(Arc<str>, &'static str), Arc<Kernel>>>,
+    /// Kept, since compiling takes far longer than a small run.
+    pub(super) kernels: Mutex<Kernels>,
     /// Readback buffers that are free, so that looking at the counters allocates nothing.
     spare_staging: Mutex<Vec<Buffer>>,
     /// Held to submit, and to keep others from submitting.
@@ -91,8 +109,13 @@ impl Gpu {
         failure!("found no GPU adapter. {NO_ADAPTER_ADVICE}")
     }
 
-    /// Asks for WebGPU's default limits, but for the adapter's own buffer and texture sizes.
     pub fn open(adapter: Adapter) -> Result<Arc<Self>> {
+        let tuning = if Self::is_hardware(&adapter) { Tuning::HARDWARE } else { Tuning::SOFTWARE };
+        Self::open_tuned(adapter, tuning)
+    }
+
+    /// Asks for WebGPU's default limits, but for the adapter's own buffer and texture sizes.
+    pub fn open_tuned(adapter: Adapter, tuning: Tuning) -> Result<Arc<Self>> {
         let (info, offered) = (adapter.get_info(), adapter.limits());
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
@@ -133,6 +156,7 @@ impl Gpu {
         Ok(Arc::new(Self {
             adapter,
             info,
+            tuning,
             device,
             queue,
             fault,

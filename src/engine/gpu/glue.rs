@@ -4,6 +4,7 @@
 
 use std::fmt::Write;
 
+use super::device::Tuning;
 use super::numbers::{Numbers, vision_rules};
 use super::types::traits;
 use crate::engine::plan::{Plan, Search};
@@ -34,12 +35,18 @@ macro_rules! emit {
 }
 
 /// `folds` says whether a search of this range in this layer must take each pair's nearest image.
-pub fn large(model: &Model, workgroup: u32, folds: &dyn Fn(usize, f64) -> bool) -> String {
-    let mut out = common(model, workgroup, folds);
+pub fn large(model: &Model, tuning: Tuning, folds: &dyn Fn(usize, f64) -> bool) -> String {
+    let mut out = common(model, tuning.workgroup, folds);
     emit!(out, "fn total_responses(me: Agent, species: u32, sector: u32) {{");
     (0..vision_rules(model)).for_each(|index| emit!(out, "    total_response(me, species, sector, {index}u);"));
     emit!(out, "}}");
-    out + COMMON + LARGE
+    out + COMMON
+        + LARGE
+        + if tuning.keeps_bodies_in_texture {
+            shaders!("shared/bodies_in_texture")
+        } else {
+            shaders!("shared/bodies_in_buffer")
+        }
 }
 
 pub fn small(model: &Model, slots: usize, steps_per_dispatch: u32) -> String {

@@ -107,14 +107,11 @@ fn shader_module(gpu: &Gpu, text: &str) -> wgpu::ShaderModule {
 }
 
 impl Pass {
-    pub fn new<'a>(gpu: &Gpu, kernel: Arc<Kernel>, buffer_named: impl Fn(&str) -> &'a wgpu::Buffer) -> Self {
+    pub fn new<'a>(gpu: &Gpu, kernel: Arc<Kernel>, named: impl Fn(&str) -> wgpu::BindingResource<'a>) -> Self {
         let entries: Vec<_> = kernel
             .bindings
             .iter()
-            .map(|(binding, name)| wgpu::BindGroupEntry {
-                binding: *binding,
-                resource: buffer_named(name).as_entire_binding(),
-            })
+            .map(|(binding, name)| wgpu::BindGroupEntry { binding: *binding, resource: named(name) })
             .collect();
         let layout = kernel.pipeline.get_bind_group_layout(0);
         let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use wgpu::BufferUsages;
 
 use super::buffers::{Buffers, Table};
+use super::device::Tuning;
 use super::kernel::{Pass, Source, begin};
 use super::numbers::Numbers;
 use super::report::{RECORD_BYTES, check_halt, dropped_work, read_catches, read_inspections};
 use super::types::{Control, HALT_HEAVY, HALT_LOG_FULL, Orders, decode, encode};
-use super::{Gpu, glue};
+use super::{Bodies, Gpu, glue};
 use crate::engine::Engine;
 use crate::engine::moments::Moments;
 use crate::engine::stage::Stage;
@@ -33,7 +34,7 @@ pub struct LargeWorld {
     pub(super) source: Source,
     workgroup: u32,
     /// The passes of a step, in order.
-    passes: Vec<(Pass, Extent)>,
+    pub(super) passes: Vec<(Pass, Extent)>,
     progress: Progress,
     /// The device's counters, as last read.
     control: Control,
@@ -45,19 +46,14 @@ pub struct LargeWorld {
 
 /// How many workgroups a pass needs.
 #[derive(Clone, Copy, PartialEq)]
-enum Extent {
+pub(super) enum Extent {
     Fixed(u32),
     /// One for this many slots. Its cost grows with crowding, so it can be run in slices.
     Slots(u32),
 }
 
-/// A software driver pays for each workgroup; on hardware 64 is a whole number of waves for every vendor.
-fn workgroup_size(gpu: &Gpu) -> u32 {
-    if Gpu::is_hardware(&gpu.adapter) { 64 } else { 256 }
-}
-
-fn source_for(stage: &Stage, table: &Table, workgroup: u32) -> String {
-    glue::large(&stage.model, workgroup, &|layer, range| {
+fn source_for(stage: &Stage, table: &Table, tuning: Tuning) -> String {
+    glue::large(&stage.model, tuning, &|layer, range| {
         let grid = table.layouts.get(layer).map_or_else(|| &stage.discs(layer).bins.grid, |layout| &layout.grid);
         grid.must_fold(glam::Vec2::splat(2.0 * range as f32))
     })
@@ -65,10 +61,10 @@ fn source_for(stage: &Stage, table: &Table, workgroup: u32) -> String {
 
 impl LargeWorld {
     pub fn new(gpu: &Arc<Gpu>, stage: Arc<Stage>, state: &State) -> Result<Self> {
-        let (table, workgroup) = (Table::new(&stage.model), workgroup_size(gpu));
+        let (table, workgroup) = (Table::new(&stage.model), gpu.tuning.workgroup);
         let buffers = Buffers::new(gpu, &stage, &table)?;
         buffers.upload(gpu, &stage, &table, state);
-        let source = Source::new(source_for(&stage, &table, workgroup));
+        let source = Source::new(source_for(&stage, &table, gpu.tuning));
         let control = Control { step: state.progress.step, ..Control::default() };
         let mut world = Self {
             gpu: gpu.clone(),
@@ -285,8 +281,8 @@ impl LargeWorld {
     }
 
     /// The bodies, the rest of each agent, and the counters: what a renderer draws from.
-    pub fn state_buffers(&self) -> [wgpu::Buffer; 3] {
-        [&self.buffers.bodies, &self.buffers.owns, &self.buffers.control].map(Clone::clone)
+    pub fn state_buffers(&self) -> (Arc<Bodies>, [wgpu::Buffer; 2]) {
+        (self.buffers.bodies.clone(), [self.buffers.owns.clone(), self.buffers.control.clone()])
     }
 
     pub fn dispatches_per_step(&self) -> usize {
@@ -417,7 +413,7 @@ impl Engine for LargeWorld {
             && sizes(old) == sizes(new)
             && catchers(old) == catchers(new)
             && similar_effort()
-            && source_for(new, &self.table, self.workgroup) == self.source.text();
+            && source_for(new, &self.table, self.gpu.tuning) == self.source.text();
         if fits {
             self.gpu.queue.write_buffer(&self.buffers.numbers, 0, &Numbers::new(&new.model, new.seed).to_bytes());
             (self.stage, self.disc_work) = (stage.clone(), Table::disc_work(stage));

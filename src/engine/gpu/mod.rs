@@ -1,5 +1,6 @@
 //! The WGSL engine. `shaders/` holds the passes; this holds their buffers and the order in which they run.
 
+mod bodies;
 mod buffers;
 mod device;
 mod glue;
@@ -13,6 +14,9 @@ mod survey;
 mod tests;
 mod types;
 
+pub use bodies::Bodies;
+#[cfg(test)]
+pub use device::Tuning;
 pub use device::{Gpu, adapters, describe, instance};
 pub use large::LargeWorld;
 pub use small::{Fleet, SmallWorld, Voyage, is_small, structure};

@@ -177,7 +177,11 @@ impl Fleet {
         self.reserve(5, voyages.len() * orders.end as usize * RECORD_BYTES as usize);
         self.gpu.queue.write_buffer(&self.orders, 0, &encode(&[orders]));
         let named = |name: &str| {
-            BUFFER_NAMES.iter().position(|known| *known == name).map_or(&self.orders, |index| &self.buffers[index])
+            BUFFER_NAMES
+                .iter()
+                .position(|known| *known == name)
+                .map_or(&self.orders, |index| &self.buffers[index])
+                .as_entire_binding()
         };
         Ok(Pass::new(&self.gpu, self.source.kernel(&self.gpu, kernel)?, named))
     }

@@ -1,1 +1,210 @@
-//! x
+use std::sync::Arc;
+
+use super::kernel::validate;
+use super::types::{plain_layouts, uniform_layouts};
+use super::*;
+use crate::Scenario;
+use crate::engine::state::Watch;
+use crate::engine::tests::{GPUS, after, assert_agrees, open_gpu, world};
+use crate::engine::{Driver, Engine};
+
+fn built_in(name: &str, agents: usize) -> String {
+    Scenario::built_in(name).unwrap().scale_to(agents).unwrap().to_toml()
+}
+
+fn sources(name: &str) -> Vec<String> {
+    let model = Scenario::built_in(name).unwrap().model().unwrap();
+    let large = [Tuning::HARDWARE, Tuning::SOFTWARE].map(|tuning| glue::large(&model, tuning, &|_, _| false));
+    large.into_iter().chain(is_small(&model).then(|| structure(&model))).collect()
+}
+
+#[test]
+fn every_shader_translates_to_spirv_msl_and_hlsl() {
+    for source in Scenario::built_in_names().flat_map(sources).chain([crate::render::SHADER.to_owned()]) {
+        let (module, info) = validate(&source).unwrap();
+        assert!(!naga::back::spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
+        let options = naga::back::msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (_, translated) = naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok));
+        let (mut hlsl, options, pipeline) = (String::new(), Default::default(), Default::default());
+        let reflected =
+            naga::back::hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(reflected.entry_point_names.iter().all(Result::is_ok));
+    }
+}
+
+/// A struct's size, and its fields' names and offsets, as naga lays it out.
+fn layout_in(module: &naga::Module, name: &str) -> Option<(usize, Vec<(String, usize)>)> {
+    module.types.iter().find_map(|(_, known)| match &known.inner {
+        naga::TypeInner::Struct { members, span } if known.name.as_deref() == Some(name) => Some((
+            *span as usize,
+            members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect(),
+        )),
+        _ => None,
+    })
+}
+
+#[test]
+fn host_structs_match_the_shaders() {
+    let modules: Vec<naga::Module> = sources("survival").iter().map(|source| validate(source).unwrap().0).collect();
+    let layout = |name: &str| modules.iter().find_map(|module| layout_in(module, name)).unwrap();
+    for (name, size, fields) in uniform_layouts().into_iter().chain(plain_layouts()) {
+        assert_eq!(
+            layout(name),
+            (size, fields.into_iter().map(|(field, offset)| (field.to_owned(), offset)).collect()),
+            "{name}"
+        );
+    }
+    let model = Scenario::built_in("survival").unwrap().model().unwrap();
+    assert_eq!(layout("Numbers").0, numbers::Numbers::new(&model, 0).to_bytes().len());
+    assert_eq!((layout("Own").0, layout("Node").0 as u64), (4 * own_words(&model), types::NODE_BYTES));
+    let (size, fields) = layout_in(&validate(crate::render::SHADER).unwrap().0, "Look").unwrap();
+    assert_eq!((size, fields.into_iter().map(|(_, offset)| offset).collect()), crate::render::look_layout());
+}
+
+#[test]
+fn the_device_has_no_more_than_the_default_limits() {
+    let (granted, default) = (GPUS[0].device.limits(), wgpu::Limits::default());
+    assert!(granted.max_storage_buffers_per_shader_stage <= default.max_storage_buffers_per_shader_stage);
+    assert!(granted.max_compute_workgroup_storage_size <= default.max_compute_workgroup_storage_size);
+    assert!(granted.max_compute_invocations_per_workgroup <= default.max_compute_invocations_per_workgroup);
+}
+
+#[test]
+fn the_largest_scenario_and_the_largest_small_world_run() {
+    let profile: Vec<String> = (0..16).map(|point| format!("[{point}, {}]", point % 3)).collect();
+    let rules: String = (0..16)
+        .map(|rule| {
+            format!(
+                "rules.r{rule} = {{ kind = 'cohesion', range = 2, weight = 0.01, profile = [{}] }}\n",
+                profile.join(", ")
+            )
+        })
+        .collect();
+    let species: String = (0..16)
+        .map(|index| format!("[species.s{index}]\ncount = 20\n{}", if index < 2 { &rules } else { "" }))
+        .collect();
+    let full = "obstacles = { count = 256, radius = 0.1 }\n[species.a]\ncount = 256\nmotion.max_speed = 1\nstamina.drain = 0.1\nrules.cohesion.range = 3".to_owned();
+    for (text, small) in [(species, false), (full, true)] {
+        let (stage, state) = world(&format!("world = {{ boundary = 'torus', size = [9, 9] }}\n{text}"));
+        assert_eq!(is_small(&stage.model), small);
+        assert_agrees(
+            &mut *Driver::Gpu(GPUS[0].clone()).load(stage.clone(), state).unwrap(),
+            &stage,
+            Watch::ALL,
+            "largest",
+        );
+    }
+}
+
+#[test]
+fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
+    let (stage, state) = world(
+        "world = { boundary = 'torus', size = [100, 100] }\n[species.hawk]\ncount = 1\nrules.cohesion = { of = 'boid', power = 0, reduce = 'sum', angle = 200 }\n[species.boid]\ncount = 200000",
+    );
+    let want = crate::engine::reference::rules::inspect(&stage, &state.agents, &state.agents[0]).rules[0];
+    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
+    match (engine.inspect(Watch::one(0)), engine.advance(1, &mut Vec::new())) {
+        (Ok(found), Ok(())) => assert!(
+            found[0].rules[0].selected.abs_diff(want.selected) <= 2
+                && found[0].rules[0].force.distance(want.force) < 1e-3 * want.force.length()
+        ),
+        (first, second) => assert!(
+            [first.err(), second.err()]
+                .iter()
+                .all(|error| error.as_ref().is_some_and(|error| error.to_string().contains("65,535")))
+        ),
+    }
+}
+
+#[test]
+fn slices_tunings_and_a_growing_log_change_no_bit() {
+    // The flock falls together, so that a step turns heavy mid-run; and over a thousand are caught in one step.
+    let text = "world = { boundary = 'torus', size = [60, 60] }
+        [species.boid]
+        count = 4000
+        respawn = true
+        motion = { max_speed = 3, wander.amplitude = 10 }
+        rules = { homing = { point = [30, 30], weight = 2 }, alignment = { range = 1 } }
+        [species.hawk]
+        count = 1
+        radius = 4
+        catches = 'boid'
+        start = { box = [[30, 30], [30, 30]], speed = 0 }";
+    let start = world(&text.replace("radius = 4", "radius = 1"));
+    let expected = after(&Driver::Gpu(GPUS[1].clone()), &start, 14);
+    for budget in [3e4, 2e6] {
+        let (mut engine, mut catches) = (LargeWorld::new(&GPUS[0], start.0.clone(), &start.1).unwrap(), Vec::new());
+        engine.budget = budget;
+        engine.advance(14, &mut catches).unwrap();
+        assert!((engine.state().unwrap(), catches) == expected, "budget {budget}");
+    }
+    let massacre = world(&text.replace("radius = 4", "radius = 25"));
+    let ids = |driver: &Driver| after(driver, &massacre, 1).1.iter().map(|catch| catch.id).collect::<Vec<_>>();
+    assert!(ids(&Driver::Reference).len() > 2000);
+    assert_eq!(ids(&Driver::Gpu(GPUS[0].clone())), ids(&Driver::Reference));
+}
+
+#[test]
+fn steps_neither_wait_nor_allocate() {
+    let (gpu, (stage, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", 50_000)));
+    let mut engine = LargeWorld::new(&gpu, stage, &state).unwrap();
+    engine.advance(1, &mut Vec::new()).unwrap();
+    let [waits, allocations] = gpu.traffic();
+    engine.advance(40, &mut Vec::new()).unwrap();
+    assert_eq!(gpu.traffic(), [waits + 1, allocations], "one wait, for the whole call");
+    assert!(engine.dispatches_per_step() <= 8 && engine.memory() <= 80 * 50_000, "{}", engine.memory());
+}
+
+#[test]
+fn millions_of_agents_dispatch_in_rows_and_sum_accurately() {
+    const COUNT: usize = 2_200_000;
+    let (stage, state) = world(&format!(
+        "world = {{ boundary = 'torus', size = [900, 900] }}\n[species.boid]\ncount = {COUNT}\nstart = {{ speed = [100, 100.01], heading = [0, 90] }}"
+    ));
+    for driver in [Driver::Gpu(GPUS[0].clone()), Driver::Cpu(fearless_simd::Level::new())] {
+        let mut engine = driver.load(stage.clone(), state.clone()).unwrap();
+        assert_agrees(&mut *engine, &stage, Watch::sample(50, COUNT), "millions");
+        let (got, want) = (
+            engine.moments(&stage).unwrap()[0],
+            crate::engine::moments::Moments::of(engine.state().unwrap().agents.iter()),
+        );
+        let near = |a: Option<f64>, b: Option<f64>, share: f64| {
+            assert!((a.unwrap() / b.unwrap() - 1.0).abs() < share, "{a:?} {b:?}")
+        };
+        near(got.speed.mean(), want.speed.mean(), 1e-7);
+        near(got.speed.deviation(), want.speed.deviation(), 1e-4);
+        near(got.origin_distance.deviation(), want.origin_distance.deviation(), 1e-6);
+        near(Some(got.course.length()), Some(want.course.length()), 1e-6);
+    }
+}
+
+#[test]
+fn a_lost_device_is_a_clear_error() {
+    for agents in [20, 2000] {
+        let (gpu, (stage, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", agents)));
+        let mut engine = Driver::Gpu(Arc::clone(&gpu)).load(stage, state).unwrap();
+        gpu.device.destroy();
+        let error = engine.advance(5, &mut Vec::new()).unwrap_err().to_string();
+        assert!(error.contains("was lost"), "{error}");
+    }
+}
+
+#[test]
+fn dropped_work_is_noticed() {
+    let (stage, state) = world(&built_in("benchmark", 2000));
+    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
+    engine.passes.clear();
+    assert!(engine.advance(5, &mut Vec::new()).unwrap_err().to_string().contains("dropped work"));
+}
+
+#[test]
+fn numbers_change_in_place_and_structure_does_not() {
+    let text = built_in("benchmark", 2000);
+    let (stage, state) = world(&text);
+    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
+    let (tuned, _) = world(&text.replace("weight = 0.003", "weight = 0.03").replace("range = 1,", "range = 1.3,"));
+    assert!(engine.retune(&tuned));
+    assert_agrees(&mut engine, &tuned, Watch::sample(200, 2000), "retuned");
+    assert!(!engine.retune(&world(&text.replace("power = 1", "power = -1")).0));
+}

@@ -1,0 +1,109 @@
+//! Where the bodies live: in a buffer or, on a software driver, in a texture. See `shaders/shared/bodies_in_*.wgsl`.
+
+use std::sync::OnceLock;
+use wgpu::{Buffer, BufferUsages, Texture, TextureUsages, TextureView};
+
+use super::Gpu;
+
+const TEXTURE_WIDTH: u32 = 1024;
+const BODY_BYTES: u32 = 16;
+
+pub enum Bodies {
+    Buffer(Buffer),
+    /// With the buffer that it is copied to, once something wants to draw or download it.
+    Texture(Texture, TextureView, OnceLock<Buffer>),
+}
+
+impl Bodies {
+    pub fn new(gpu: &Gpu, slots: u32) -> Self {
+        if !gpu.tuning.keeps_bodies_in_texture {
+            return Self::Buffer(gpu.buffer("bodies", u64::from(BODY_BYTES) * u64::from(slots), BufferUsages::STORAGE));
+        }
+        let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("bodies"),
+            size: wgpu::Extent3d {
+                width: TEXTURE_WIDTH,
+                height: slots.div_ceil(TEXTURE_WIDTH),
+                depth_or_array_layers: 1,
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: wgpu::TextureFormat::Rgba32Float,
+            usage: TextureUsages::TEXTURE_BINDING
+                | TextureUsages::STORAGE_BINDING
+                | TextureUsages::COPY_SRC
+                | TextureUsages::COPY_DST,
+            view_formats: &[],
+        });
+        let view = texture.create_view(&Default::default());
+        Self::Texture(texture, view, OnceLock::new())
+    }
+
+    /// The most slots that it can have.
+    pub fn capacity(gpu: &Gpu) -> u64 {
+        let rows =
+            (gpu.largest_buffer() / u64::from(BODY_BYTES * TEXTURE_WIDTH)).min(if gpu.tuning.keeps_bodies_in_texture {
+                gpu.device.limits().max_texture_dimension_2d.into()
+            } else {
+                u64::MAX
+            });
+        rows * u64::from(TEXTURE_WIDTH)
+    }
+
+    pub fn binding(&self) -> wgpu::BindingResource<'_> {
+        match self {
+            Self::Buffer(buffer) => buffer.as_entire_binding(),
+            Self::Texture(_, view, _) => wgpu::BindingResource::TextureView(view),
+        }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        match self {
+            Self::Buffer(buffer) => buffer.size(),
+            Self::Texture(texture, ..) => u64::from(BODY_BYTES * TEXTURE_WIDTH) * u64::from(texture.height()),
+        }
+    }
+
+    /// Writes the last slots, from `first` on. Slots before it in the same row of the texture are cleared.
+    pub fn write_tail(&self, gpu: &Gpu, first: u32, bodies: &[[f32; 4]]) {
+        match self {
+            Self::Buffer(buffer) => {
+                gpu.queue.write_buffer(buffer, u64::from(BODY_BYTES) * u64::from(first), bytemuck::cast_slice(bodies))
+            }
+            Self::Texture(texture, ..) => {
+                let (y, mut rows) =
+                    (first / TEXTURE_WIDTH, [&vec![[0.0; 4]; (first % TEXTURE_WIDTH) as usize][..], bodies].concat());
+                rows.resize(((texture.height() - y) * TEXTURE_WIDTH) as usize, [0.0; 4]);
+                let target =
+                    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() };
+                gpu.queue.write_texture(
+                    target,
+                    bytemuck::cast_slice(&rows),
+                    rows_layout(),
+                    wgpu::Extent3d { height: texture.height() - y, ..texture.size() },
+                );
+            }
+        }
+    }
+
+    /// A buffer that holds the bodies once the encoder's work is done.
+    pub fn as_buffer(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder) -> Buffer {
+        match self {
+            Self::Buffer(buffer) => buffer.clone(),
+            Self::Texture(texture, _, copy) => {
+                let buffer = copy.get_or_init(|| gpu.buffer("bodies", self.bytes(), BufferUsages::STORAGE));
+                encoder.copy_texture_to_buffer(
+                    texture.as_image_copy(),
+                    wgpu::TexelCopyBufferInfo { buffer, layout: rows_layout() },
+                    texture.size(),
+                );
+                buffer.clone()
+            }
+        }
+    }
+}
+
+fn rows_layout() -> wgpu::TexelCopyBufferLayout {
+    wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(BODY_BYTES * TEXTURE_WIDTH), rows_per_image: None }
+}

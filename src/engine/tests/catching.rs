@@ -1,0 +1,70 @@
+use super::*;
+
+fn hunt(prey: usize, hunters: usize, boundary: &str, respawns: bool) -> String {
+    let side = (prey as f64).sqrt().round() * 1.5;
+    format!(
+        "world = {{ boundary = '{boundary}', size = [{side}, {side}] }}
+        obstacles.at = [[3, 3, 2]]
+        [species.mouse]
+        count = {prey}
+        radius = 0.2
+        respawn = {respawns}
+        start = [{{ box = [[0, 0], [{side}, {side}]], velocity = [-1, 1] }}, {{ disc = {{ centre = [4, 4], radius = 3.5 }}, age = [0.2, 0.4] }}]
+        [species.cat]
+        count = {hunters}
+        radius = 0.6
+        catches = 'mouse'
+        respawn = {respawns}
+        start.box = [[0, 0], [{side}, {side}]]
+        [species.wolf]
+        count = {hunters}
+        radius = 0.9
+        catches = ['cat', 'mouse']
+        start.box = [[0, 0], [{side}, {side}]]"
+    )
+}
+
+#[test]
+fn every_engine_logs_the_same_catches_and_respawns_alike() {
+    for (prey, hunters, boundary, respawns) in [
+        (40, 5, "torus", true),
+        (40, 5, "walls", false),
+        (3000, 400, "torus", true),
+        (3000, 3, "walls", true),
+        (3000, 400, "open", false),
+    ] {
+        let start = world(&hunt(prey, hunters, boundary, respawns));
+        let (want, wanted) = after(&Driver::Reference, &start, 2);
+        assert!(wanted.len() >= 5, "the scene is too calm: {}", wanted.len());
+        for driver in fast_drivers(prey as u64) {
+            let (got, caught) = after(&driver, &start, 2);
+            let names = |catches: &[crate::Catch]| {
+                catches.iter().map(|catch| (catch.step, catch.id, catch.species, catch.by)).collect::<Vec<_>>()
+            };
+            assert_eq!(names(&caught), names(&wanted), "{}", name(&driver));
+            assert_eq!((got.progress, got.agents.len()), (want.progress, want.agents.len()));
+            for (a, b) in got.agents.iter().zip(&want.agents) {
+                let is_close = start.0.model.world.offset(a.position, b.position).length() < 1e-3
+                    && a.motion().distance(b.motion()) < 1e-3
+                    && (a.age - b.age).abs() < 1e-6;
+                assert!(a.id == b.id && is_close, "{}: {a:?} {b:?}", name(&driver));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_run_stops_after_the_step_that_reaches_the_count() {
+    for (prey, driver) in [40, 3000].into_iter().flat_map(|prey| all_engines().map(|driver| (prey, driver))) {
+        let start = world(&format!("stop.caught = 40\n{}", hunt(prey, 2, "torus", true)));
+        let (state, catches) = after(&driver, &start, 500);
+        let last = u64::from(state.progress.step);
+        assert!(
+            catches.len() >= 40 && catches.iter().filter(|catch| catch.step < last).count() < 40,
+            "{}",
+            name(&driver)
+        );
+        assert_eq!((state.progress.caught, state.agents.len()), (catches.len() as u64, prey + 4));
+        assert_eq!(after(&driver, &start, state.progress.step).0, state);
+    }
+}

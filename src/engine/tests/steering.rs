@@ -1,0 +1,155 @@
+use glam::DVec2;
+
+use super::random_scenario::{Dice, random_scenario};
+use super::*;
+use crate::engine::state::Agent;
+
+fn reynolds(count: usize, side: f64, range: f64, start: &str) -> String {
+    format!(
+        "world = {{ boundary = 'torus', size = [{side}, {}] }}
+        [species.boid]
+        count = {count}
+        sight = {{ range = {range}, angle = 270 }}
+        motion = {{ min_speed = 0.05, max_speed = 0.1 }}
+        start = {{ {start} }}
+        rules = {{ cohesion = {{ weight = 0.003 }}, alignment = {{ weight = 0.05 }}, separation = {{ weight = 0.01, range = {}, power = 1 }}, flee = {{ kind = 'separation', nearest = 1, weight = 0.01 }} }}",
+        side * 0.75, range * 0.4,
+    )
+}
+
+#[test]
+fn random_scenarios_agree_with_the_reference() {
+    for_seeds(48, |seed| {
+        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 400, 900, 2500]));
+        assert_all_agree(&world(&text), seed, &text);
+    });
+}
+
+#[test]
+fn every_size_and_shape_of_grid_agrees() {
+    let crowd = "box = [[10.01, 10.01], [10.2, 10.2]]";
+    let sizes = [0, 1, 63, 65, 257, 5000].map(|count| (count, 30.0, 1.0, ""));
+    // One cell, two rows, a range above the world's size, everyone in one cell, and a flock lost in a vast world.
+    let shapes = [
+        (300, 2.0, 1.0, ""),
+        (300, 3.0, 1.0, ""),
+        (400, 10.0, 25.0, ""),
+        (1500, 40.0, 1.0, crowd),
+        (2000, 2000.0, 1.0, "box = [[-8, -8], [8, 8]]"),
+    ];
+    for (variety, (count, side, range, start)) in (0..).zip(sizes.into_iter().chain(shapes)) {
+        let text = reynolds(count, side, range, start);
+        assert_all_agree(&world(&text), variety, &text);
+    }
+}
+
+#[test]
+fn shifting_round_the_torus_changes_nothing() {
+    // Positions on a lattice of 1/1024 stay exact when shifted, so only the order of sums can differ.
+    let (stage, mut state) = world(&reynolds(3000, 32.0, 1.0, ""));
+    state.agents.iter_mut().for_each(|agent| agent.position = (agent.position * 1024.0).floor() / 1024.0);
+    let (world, shift) = (stage.model.world, DVec2::new(13.375, 20.5));
+    let shifted = State::new(
+        state.progress,
+        state.agents.iter().map(|agent| Agent { position: world.wrap(agent.position + shift), ..*agent }).collect(),
+    );
+    for driver in all_engines() {
+        let [plain, moved] =
+            [&state, &shifted].map(|state| after(&driver, &(stage.clone(), state.clone()), 1).0.agents);
+        for (a, b) in plain.iter().zip(&moved) {
+            assert!(
+                world.offset(world.wrap(a.position + shift), b.position).length() < 1e-5
+                    && a.motion().distance(b.motion()) < 1e-6,
+                "{}: {a:?} {b:?}",
+                name(&driver)
+            );
+        }
+    }
+}
+
+#[test]
+fn ties_for_the_nearest_go_to_the_lower_id() {
+    let text = "world = { boundary = 'torus', size = [20, 20] }\n[species.boid]\ncount = 400\nrules = { cohesion = { nearest = 6 }, far = { kind = 'cohesion', nearest = 1, beyond = 1.5 } }";
+    let (stage, mut state) = world(text);
+    state
+        .agents
+        .iter_mut()
+        .for_each(|agent| agent.position = DVec2::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % 20).into()));
+    let inspect = |driver: &Driver| driver.load(stage.clone(), state.clone()).unwrap().inspect(Watch::ALL).unwrap();
+    let expected = inspect(&Driver::Reference);
+    for driver in fast_drivers(0) {
+        for (got, want) in
+            inspect(&driver).iter().zip(&expected).flat_map(|(got, want)| got.rules.iter().zip(&want.rules))
+        {
+            assert!(
+                got.selected == want.selected && got.force.distance(want.force) < 1e-5,
+                "{}: {got:?} {want:?}",
+                name(&driver)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_far_flung_agent_costs_neither_time_nor_memory() {
+    for rules in ["cohesion = { range = 1.5 }", "cohesion = { nearest = 7 }", "cohesion = { nearest = 3, angle = 90 }"]
+    {
+        let (stage, near) = world(&format!(
+            "world.boundary = 'open'\n[species.boid]\ncount = 20000\nstart.box = [[0, 0], [140, 140]]\nmotion.max_speed = 0.1\nrules = {{ {rules} }}"
+        ));
+        let mut far = near.clone();
+        (far.agents[0].position, far.agents[0].heading) = (DVec2::new(1e6, -3e5), DVec2::NEG_X);
+        for driver in &all_engines()[1..] {
+            let [(work_near, memory_near), (work_far, memory_far)] = [&near, &far].map(|state| {
+                let mut engine = driver.load(stage.clone(), state.clone()).unwrap();
+                let memory = engine.memory();
+                assert_agrees(&mut *engine, &stage, Watch::sample(100, 20_000), rules);
+                (engine.inspect(Watch::ALL).unwrap().iter().map(|found| u64::from(found.examined)).sum::<u64>(), memory)
+            });
+            assert!(
+                work_far < work_near * 5 / 4 && work_near < 20_000 * 600,
+                "{rules} on {}: {work_near}, then {work_far}",
+                name(driver)
+            );
+            assert_eq!(memory_far, memory_near);
+        }
+    }
+}
+
+#[test]
+fn no_agent_ends_a_step_inside_overlapping_obstacles() {
+    let text = "world = { boundary = 'torus', size = [30, 30] }\nobstacles = { count = 60, radius = [1, 2.5] }\n[species.boid]\ncount = 600\nstart.speed = 0.7";
+    let start = world(text);
+    for driver in all_engines() {
+        for agent in after(&driver, &start, 40).0.agents {
+            assert!(
+                start
+                    .0
+                    .obstacles
+                    .deepest(&start.0.model.world, agent.position)
+                    .is_none_or(|overlap| overlap.depth < 0.003),
+                "{}: {agent:?}",
+                name(&driver)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_check_notices_a_wrong_engine() {
+    let (text, driver) = (reynolds(500, 10.0, 1.0, ""), Driver::Cpu(Level::new()));
+    let ((stage, state), (other, _)) = (world(&text), world(&text.replace("0.003", "0.00301")));
+    let agreement = check_step(&mut *driver.load(other, state).unwrap(), &stage, Watch::ALL).unwrap();
+    assert!(agreement.wrong.len() > 400, "{agreement:?}");
+}
+
+#[test]
+fn a_state_that_blows_up_is_an_error() {
+    for (count, driver) in [10, 400].into_iter().flat_map(|count| all_engines().map(|driver| (count, driver))) {
+        let (stage, state) = world(&format!(
+            "world = {{ boundary = 'torus', size = [9, 9] }}\n[species.boid]\ncount = {count}\nrules.cruise = {{ speed = 0, weight = -1000 }}"
+        ));
+        let error = driver.load(stage, state).unwrap().advance(50, &mut Vec::new()).unwrap_err().to_string();
+        assert!(error.contains("in step 5 ") && error.contains("finite"), "{}: {error}", name(&driver));
+    }
+}

@@ -1,0 +1,118 @@
+use glam::DVec2;
+use std::f64::consts::TAU;
+
+use super::random_scenario::Dice;
+use super::*;
+use crate::engine::state::{Agent, Inspection};
+
+fn birds(boundary: &str, counts: &[usize], side: f64, more: &str) -> String {
+    let species = counts.iter().enumerate().map(|(index, count)| {
+        format!(
+            "[species.s{index}]\ncount = {count}\nradius = {}\nstart.box = [[0, 0], [{side}, {side}]]\nmotion = {{ max_speed = 1, reverse = true }}\n\
+             rules.vision = {{ alpha0 = 0.5, alpha1 = 0.08, beta0 = 0.1, beta1 = 0.08 }}\n\
+             rules.first = {{ kind = 'vision', of = 's0', alpha0 = -0.2, alpha1 = 0.3, beta0 = 0.2, beta1 = 0 }}\n",
+            0.5 + 0.4 * index as f64,
+        )
+    });
+    format!("world = {{ boundary = '{boundary}', size = [{side}, {side}] }}\n{more}\n{}", species.collect::<String>())
+}
+
+fn inspect(driver: &Driver, (stage, state): &(Arc<Stage>, State), watch: Watch) -> Vec<Inspection> {
+    driver.load(stage.clone(), state.clone()).unwrap().inspect(watch).unwrap()
+}
+
+fn assert_same_view(got: &Inspection, want: &Inspection, context: &str) {
+    let (runs, wanted) = (got.field.as_ref().unwrap(), want.field.as_ref().unwrap());
+    assert_eq!(runs.len(), wanted.len(), "{context}");
+    for run in wanted {
+        let is_same = |other: &&crate::engine::state::Run| {
+            DVec2::from_angle(other.from).distance(DVec2::from_angle(run.from)) < 3e-5
+        };
+        let found = runs.iter().find(is_same).unwrap_or_else(|| panic!("{context}: no {run:?}"));
+        assert!(
+            found.layer == run.layer && (found.to - found.from - (run.to - run.from)).abs() < 6e-5,
+            "{context}: {found:?} {run:?}"
+        );
+    }
+    assert!(
+        got.rules.iter().zip(&want.rules).all(|(a, b)| a.force.distance(b.force) < 1e-3
+            && (a.turn - b.turn).abs() < 1e-3
+            && a.selected == b.selected),
+        "{context}"
+    );
+}
+
+#[test]
+fn random_scenes_agree_with_the_reference() {
+    for_seeds(10, |seed| {
+        let dice = &mut Dice::new(seed);
+        let counts = dice.pick::<&[usize]>(&[&[40], &[30, 10], &[700], &[400, 150], &[300, 60, 5]]);
+        let side = (counts[0] as f64 / dice.pick(&[0.01, 0.03, 0.3])).sqrt().round();
+        let rocks = dice.pick(&[
+            "",
+            "obstacles = { at = [[3, 4, 2], [9, 1, 0.7], [1, 9, 0], [7, 7, 0.4], [12, 5, 1]], solid = false }",
+        ]);
+        let text =
+            format!("seed = {}\n{}", seed >> 1, birds(dice.pick(&["torus", "walls", "open"]), counts, side, rocks));
+        assert_all_agree(&world(&text), seed, &text);
+    });
+}
+
+/// Agent 0 in the middle, and the rest on a spiral round it at even angles over `sweep`, with sky between them.
+fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
+    let (stage, mut state) = world(&birds("open", counts, 1.0, ""));
+    let teeth = state.agents.len() - 1;
+    for (index, agent) in state.agents.iter_mut().enumerate() {
+        let (place, nearest) = ((index * 37 % teeth) as f64, 3.0 * teeth as f64 / sweep);
+        let position = if index == 0 {
+            DVec2::ZERO
+        } else {
+            nearest * (1.0 + place % 3.0) * DVec2::from_angle(0.01 + sweep * place / teeth as f64)
+        };
+        agent.position = position.as_vec2().as_dvec2();
+    }
+    (stage, state)
+}
+
+#[test]
+fn no_number_of_runs_is_too_many() {
+    // Hundreds all round; then so many in one sector, or in a small world's one face, that its list overflows.
+    for (counts, sweep) in [(&[701][..], TAU), (&[400, 301], TAU), (&[200, 101], 0.09), (&[25, 26], 0.5)] {
+        let scene = comb(counts, sweep);
+        let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
+        assert_eq!(want.field.as_ref().unwrap().len(), counts.iter().sum::<usize>() - 1);
+        for driver in fast_drivers(1) {
+            assert_same_view(&inspect(&driver, &scene, Watch::one(0))[0], &want, &name(&driver));
+        }
+    }
+}
+
+#[test]
+fn rotating_a_scene_rotates_the_result() {
+    for counts in [[30, 10], [250, 50]] {
+        let (stage, state) = world(&birds("open", &counts, 30.0, ""));
+        let turn = DVec2::from_angle(0.7);
+        let turned = state.agents.iter().map(|agent| Agent {
+            position: turn.rotate(agent.position),
+            heading: turn.rotate(agent.heading),
+            ..*agent
+        });
+        let scenes = [(stage.clone(), State::new(state.progress, turned.collect())), (stage, state)];
+        for driver in all_engines() {
+            // Fields and forces are reported from each agent's own heading, so they must not change at all.
+            let [turned, plain] = scenes.each_ref().map(|scene| inspect(&driver, scene, Watch::sample(20, counts[0])));
+            turned.iter().zip(&plain).for_each(|(got, want)| assert_same_view(got, want, &name(&driver)));
+        }
+    }
+}
+
+#[test]
+fn a_crowd_stops_looking_where_the_view_is_closed() {
+    let scene = world(&Scenario::built_in("vision-crowd").unwrap().scale_to(6000).unwrap().to_toml());
+    for driver in &all_engines()[1..] {
+        let mut engine = driver.load(scene.0.clone(), scene.1.clone()).unwrap();
+        let found = engine.inspect(Watch::sample(200, 6000)).unwrap();
+        assert!(found.iter().map(|found| found.examined as usize).sum::<usize>() <= 4000 * found.len());
+        assert_eq!(assert_agrees(&mut *engine, &scene.0, Watch::sample(200, 6000), "crowd").checked, 200);
+    }
+}

@@ -1,0 +1,35 @@
+//! What users stored with each released format still opens. Never regenerate these files: add new ones.
+
+use crate::program::{Desk, fixture, number};
+
+#[test]
+fn a_format_1_run_resumes() {
+    let desk = Desk::with(&fixture("formats/run-1"), "stored");
+    desk.run("run stored/scenario.toml --steps 40 --engine reference --out fresh");
+    desk.run("resume stored --steps 40");
+    // The seed still means the same start, obstacles and noise.
+    for table in ["final.csv", "stats.csv"] {
+        let (stored, fresh) = (desk.rows(&format!("stored/{table}")), desk.rows(&format!("fresh/{table}")));
+        assert_eq!(stored.len(), fresh.len());
+        assert!(stored.iter().zip(&fresh).all(|(a, b)| {
+            a.keys().all(|column| a[column] == b[column] || (number(a, column) - number(b, column)).abs() < 1e-3)
+        }));
+    }
+    assert_eq!(desk.rows("stored/trajectory.csv").last().unwrap()["step"], "40");
+}
+
+#[test]
+fn format_1_shards_resume_and_merge() {
+    let desk = Desk::with(&fixture("formats/shard-1"), "sweep/shard-0-of-1");
+    assert_eq!(desk.json("sweep/shard-0-of-1/sweep.json")["done"], 2);
+    desk.run("resume sweep/shard-0-of-1");
+    desk.run("merge sweep");
+    desk.run("sweep sweep/scenario.toml --vary dt=1,2 --runs 2 --engine reference --out fresh");
+    let seeds = |folder: &str| {
+        desk.rows(&format!("{folder}/runs.csv"))
+            .into_iter()
+            .map(|run| (run["run"].clone(), run["seed"].clone(), run["dt"].clone()))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(seeds("sweep"), seeds("fresh"));
+}

@@ -1,0 +1,11 @@
+//! Tests of the program and the public library, linked as one binary.
+
+mod bad_input;
+mod batches;
+mod cases;
+mod commands;
+mod findings;
+mod formats;
+mod program;
+mod repeatability;
+mod studies;
