@@ -13,6 +13,7 @@ struct Grid {
     aspect: f32,
     // Candidates examined in a step, for each pair of its agents that share a cell.
     effort: f32,
+    padding: u32,
 }
 
 struct Grids {

@@ -93,6 +93,7 @@ const TAG_TRAITS = 257u;
 const TAG_MARK = 258u;
 const TAG_EXAMINED = 259u;
 
+// These structs spell out their padding: naga's GLSL drops @align, and would lay them out more tightly in storage.
 struct WorldNumbers {
     @align(16) size: vec2f,
     seed: vec2u,
@@ -102,6 +103,8 @@ struct WorldNumbers {
     largest_food: f32,
     // Always 2, but no compiler can know: see `loops_were_cut`.
     canary: u32,
+    padding: u32,
+    more_padding: vec2u,
 }
 
 // Angles are in radians. Rates are already multiplied by dt.
@@ -144,6 +147,8 @@ struct SearchNumbers {
     range: f32,
     beyond: f32,
     cone: f32,
+    padding: u32,
+    more_padding: vec2u,
 }
 
 struct RuleNumbers {
@@ -151,6 +156,7 @@ struct RuleNumbers {
     blend: f32,
     // The rule's one other number: swerve, cruising speed, hunger threshold or hiding margin.
     amount: f32,
+    padding: u32,
 }
 
 struct VisionNumbers {
@@ -158,6 +164,8 @@ struct VisionNumbers {
     beta: vec2f,
     // A bit for each layer that it responds to.
     layers: u32,
+    padding: u32,
+    more_padding: vec2u,
 }
 
 struct GroupNumbers {
@@ -170,6 +178,7 @@ struct GroupNumbers {
     threshold: f32,
     is_disc: u32,
     is_velocity: u32,
+    padding: u32,
 }
 
 // All that can change without compiling anything.

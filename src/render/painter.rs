@@ -56,7 +56,7 @@ struct Look {
 /// The size of `Look`, and its fields' offsets.
 #[cfg(test)]
 pub fn look_layout() -> (usize, Vec<usize>) {
-    (Look::min_size().get() as usize, (0..24).map(|field| Look::METADATA.offset(field) as usize).collect())
+    (Look::min_size().get() as usize, (0..25).map(|field| Look::METADATA.offset(field) as usize).collect())
 }
 
 /// The agents to draw.

@@ -68,7 +68,7 @@ pub fn assign(document: &mut DocumentMut, path: &[String], value: Option<Value>)
             })?;
             continue;
         }
-        let name = spelling(item, name);
+        let (name, is_inline) = (spelling(item, name), item.is_inline_table());
         let table = item
             .as_table_like_mut()
             .ok_or_else(|| bad_input!("`{parent}` is a value, and has no key `{name}`; set `{parent}` itself"))?;
@@ -78,7 +78,10 @@ pub fn assign(document: &mut DocumentMut, path: &[String], value: Option<Value>)
         }
         if !table.contains_key(name) {
             table.insert(name, Item::Value(InlineTable::new().into()));
-            table.fmt();
+            // Only an inline table's spacing needs tidying, and tidying another would drop its comments.
+            if is_inline {
+                table.fmt();
+            }
         }
         item = table.get_mut(name).expect("it was just made");
     }

@@ -225,7 +225,7 @@ fn with_lure(mut model: Model, lure: Lure) -> Model {
         species.rules.push(Rule {
             name: "pointer".to_owned(),
             weight,
-            share: Share::Priority(i64::MIN),
+            share: Share::Blend(0.95),
             kind: RuleKind::Pair(pair.clone()),
         });
     }

@@ -236,13 +236,13 @@ fn hiders_spend_more_time_behind_cover() {
 
 #[test]
 fn a_flock_passes_an_obstacle_with_swerve_and_is_thrown_back_without() {
-    let text = "steps = 120\nworld.boundary = 'open'\nobstacles.at = [[0, 0, 8]]
-        [species.boid]\ncount = 12\nstart = { box = [[-42, -1.5], [-38, 1.5]], heading = 0, speed = 1 }\nmotion = { min_speed = 0.3, max_speed = 1 }
-        rules = { alignment = { weight = 0.05, range = 3 }, avoid = { kind = 'separation', of = 'obstacles', range = 6, weight = 0.15 } }";
-    let passed = |changes: &str| {
+    let text = "steps = 200\nworld.boundary = 'open'\nobstacles.at = [[0, 0, 8]]
+        [species.boid]\ncount = 12\nstart = { box = [[-42, -1.5], [-38, 1.5]], heading = 0, speed = 1 }\nmotion.max_speed = 1
+        rules = { alignment = { weight = 0.05, range = 3 }, avoid = { kind = 'separation', of = 'obstacles', range = 14, weight = 0.05 } }";
+    let share = |changes: &str, has_ended: fn(f64) -> bool| {
         let runs = runs_of(&GPU, Scenario::from_toml("rock", text).unwrap(), changes, 30);
-        mean(runs.iter().flat_map(|run| &run.snapshots[12].agents).map(|boid| f64::from(boid.position()[0] > 0.0)))
+        mean(runs.iter().flat_map(|run| &run.snapshots[20].agents).map(|boid| f64::from(has_ended(boid.position()[0]))))
     };
-    assert_within("with swerve", passed("species.boid.rules.avoid.swerve=4"), [0.9, 1.0]);
-    assert_within("without", passed(""), [0.0, 0.1]);
+    assert_within("past it, with swerve", share("species.boid.rules.avoid.swerve=4", |x| x > 8.0), [0.9, 1.0]);
+    assert_within("back beyond their start, without", share("", |x| x < -42.0), [0.9, 1.0]);
 }

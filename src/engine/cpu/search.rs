@@ -59,7 +59,7 @@ impl<'a, S: Simd> Searcher<'a, S> {
                     if let Some(k) = routine.selection.nearest {
                         me.simd.vectorize(
                             #[inline(always)]
-                            || self.nearest(index, k, &cluster, filter),
+                            || self.nearest_for_all(index, k, cluster, filter),
                         );
                     } else {
                         self.gather(routine, &cluster, cluster.area(radius));
@@ -180,9 +180,25 @@ impl<'a, S: Simd> Searcher<'a, S> {
             .min(self.program.routines[index].range)
     }
 
-    /// Widens the search until it holds each lane's k-th nearest, whose distance then serves as that lane's range.
+    /// The cluster searches together, and then each of the few lanes that it left open searches alone.
     #[inline(always)]
-    fn nearest(&mut self, index: usize, k: usize, cluster: &Cluster<S>, mut filter: Filter<S>) {
+    fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
+        let (me, mut left) = (self.me, 0u64);
+        loop {
+            let range = cluster.mask.select(filter.range, splat(me.simd, -1.0));
+            left |= self.nearest(index, k, &cluster, Filter { range, ..filter }).to_bitmask();
+            if left == 0 {
+                return;
+            }
+            let lane = left.trailing_zeros() as usize;
+            (cluster, left) = (Cluster::new(me.position, lane..lane + 1), left & (left - 1));
+        }
+    }
+
+    /// Widens the search until it holds each lane's k-th nearest, whose distance then serves as that lane's range.
+    /// Returns the lanes that it gave up on.
+    #[inline(always)]
+    fn nearest(&mut self, index: usize, k: usize, cluster: &Cluster<S>, mut filter: Filter<S>) -> Mask<S> {
         let (me, routine) = (self.me, &self.program.routines[index]);
         let fullest = self.scene.layer(routine.layers[0]);
         let centre = cluster.low.midpoint(cluster.high);
@@ -205,19 +221,17 @@ impl<'a, S: Simd> Searcher<'a, S> {
             }
             .min(filter.range)
             .max(0.0);
-            open = cluster.mask & kth.simd_gt(radius * radius);
+            open = cluster.mask & kth.simd_gt(radius * radius) & Mask::<S>::splat(me.simd, radius < routine.range);
             let farthest = kth.reduce_max().sqrt();
-            if !open.any_true() || radius >= routine.range {
-                self.workspace.guesses[index] = if fullest.grid.is_single() || gap > 0.0 {
-                    0.0
-                } else {
-                    1.2 * farthest.min(4.0 * self.guess(index, &fullest))
-                };
+            if 4 * open.to_bitmask().count_ones() as usize <= cluster.lanes.len() {
+                if cluster.lanes.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
+                    self.workspace.guesses[index] = (1.1 * farthest.min(radius)).min(4.0 * self.guess(index, &fullest));
+                }
                 break;
             }
             radius = (farthest * 1.0001).min(gap + 2.0 * (radius - gap)).max(radius * 1.0001);
         }
-        filter.range = cluster.mask.select(kth, filter.range);
+        filter.range = (cluster.mask & !open).select(kth, splat(me.simd, -1.0));
         self.sum(routine, &filter);
         let tied = cluster.mask & self.tallies[routine.probes[0]].count.simd_gt(k as f32);
         if tied.any_true() {
@@ -235,6 +249,7 @@ impl<'a, S: Simd> Searcher<'a, S> {
             let last_rank = Some(self.break_ties(k, &filter, tied));
             self.sum(routine, &Filter { last_rank, ..filter });
         }
+        open
     }
 
     /// The squared distance of each lane's k-th nearest candidate, by a branchless sorted list of `LEVELS` ≥ k.

@@ -133,11 +133,11 @@ impl Gpu {
         let (device, queue) = pollster::block_on(request)
             .map_err(|error| failure!("cannot open {}: {error}; try `--engine cpu`", describe(&info)))?;
         let fault = Arc::<Mutex<Option<String>>>::default();
-        let recorder = || {
-            let fault = fault.clone();
-            move |text: String| _ = fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(text)
-        };
-        let (on_error, on_loss) = (recorder(), recorder());
+        let (first_fault, loss) = (fault.clone(), fault.clone());
+        let on_error =
+            move |text: String| _ = first_fault.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(text);
+        // A loss explains whatever errors came just before it.
+        let on_loss = move |text: String| *loss.lock().unwrap_or_else(PoisonError::into_inner) = Some(text);
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error(match error {
                 wgpu::Error::OutOfMemory { .. } => {
@@ -174,10 +174,13 @@ impl Gpu {
 
     /// Fails if anything has gone wrong on the device.
     pub fn check(&self) -> Result<()> {
-        match &*self.fault.lock().unwrap_or_else(PoisonError::into_inner) {
-            Some(fault) => Err(failure!("the GPU {} {fault}", self.name())),
-            None => Ok(()),
-        }
+        let fault = || self.fault.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let Some(first) = fault() else { return Ok(()) };
+        // wgpu reports a loss only from a poll.
+        let _ = self
+            .device
+            .poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(std::time::Duration::from_secs(5)) });
+        Err(failure!("the GPU {} {}", self.name(), fault().unwrap_or(first)))
     }
 
     /// How often the host has waited for the device, and how many buffers it has made.

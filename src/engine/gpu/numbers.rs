@@ -45,6 +45,7 @@ impl Numbers {
             largest_obstacle: model.obstacles.largest_radius() as f32,
             largest_food: model.food.largest_radius() as f32,
             canary: 2,
+            ..WorldNumbers::default()
         };
         let mut numbers = Self {
             world,
@@ -100,6 +101,7 @@ impl Numbers {
                 range: limited(sight.range),
                 beyond: search.selection.beyond.unwrap_or(0.0) as f32,
                 cone: cone_threshold(sight.angle),
+                ..SearchNumbers::default()
             }
         }));
         self.rules.extend(species.rules.iter().map(rule_numbers));
@@ -109,6 +111,7 @@ impl Numbers {
             alpha: pair(rule.alpha),
             beta: pair(rule.beta),
             layers: bits(rule.layers.iter().copied()),
+            ..VisionNumbers::default()
         }));
         self.visions.resize((index + 1) * vision_rules(model), VisionNumbers::default());
     }
@@ -168,7 +171,7 @@ fn rule_numbers(rule: &Rule) -> RuleNumbers {
         _ => 0.0,
     };
     let blend = if let Share::Blend(share) = rule.share { share } else { 0.0 };
-    RuleNumbers { weight: rule.weight as f32, blend: blend as f32, amount: amount as f32 }
+    RuleNumbers { weight: rule.weight as f32, blend: blend as f32, amount: amount as f32, padding: 0 }
 }
 
 fn group_numbers(group: &StartGroup, threshold: f32) -> GroupNumbers {
@@ -183,5 +186,5 @@ fn group_numbers(group: &StartGroup, threshold: f32) -> GroupNumbers {
     };
     let (is_disc, is_velocity) =
         (matches!(group.place, Place::Disc { .. }).into(), matches!(group.launch, Launch::Velocity(_)).into());
-    GroupNumbers { place, launch, traits: spans(group.age, group.energy), threshold, is_disc, is_velocity }
+    GroupNumbers { place, launch, traits: spans(group.age, group.energy), threshold, is_disc, is_velocity, padding: 0 }
 }

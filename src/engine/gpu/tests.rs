@@ -55,6 +55,10 @@ fn host_structs_match_the_shaders() {
             "{name}"
         );
     }
+    for (name, size, fields) in uniform_layouts() {
+        let (last, offset) = fields[fields.len() - 1];
+        assert_eq!(offset + if last == "more_padding" { 8 } else { 4 }, size, "{name} must spell out its padding");
+    }
     let model = Scenario::built_in("survival").unwrap().model().unwrap();
     assert_eq!(layout("Numbers").0, numbers::Numbers::new(&model, 0).to_bytes().len());
     assert_eq!((layout("Own").0, layout("Node").0 as u64), (4 * own_words(&model), types::NODE_BYTES));

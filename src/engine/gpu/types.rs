@@ -51,7 +51,7 @@ macro_rules! plain {
 }
 
 uniforms! {
-    WorldNumbers { size: Vec2, seed: UVec2, dt: f32, food_gain: f32, largest_obstacle: f32, largest_food: f32, canary: u32 }
+    WorldNumbers { size: Vec2, seed: UVec2, dt: f32, food_gain: f32, largest_obstacle: f32, largest_food: f32, canary: u32, padding: u32, more_padding: UVec2 }
     SpeciesNumbers {
         radius: f32, sight_range: f32, sight_angle: f32, sight_cone: f32, range_loss: f32, angle_loss: f32,
         speed_loss: f32, dt_over_mass: f32, min_speed: f32, max_speed: f32, boost: f32, max_turn: f32, budget: f32,
@@ -59,15 +59,15 @@ uniforms! {
         recovery: f32, exhausted: f32, catchers: u32, catch_reach: f32, first_group: u32, groups: u32,
         first_node: u32, nodes: u32, sees: u32,
     }
-    SearchNumbers { home: Vec2, range: f32, beyond: f32, cone: f32 }
-    RuleNumbers { weight: f32, blend: f32, amount: f32 }
-    VisionNumbers { alpha: Vec2, beta: Vec2, layers: u32 }
-    GroupNumbers { place: Vec4, launch: Vec4, traits: Vec4, threshold: f32, is_disc: u32, is_velocity: u32 }
+    SearchNumbers { home: Vec2, range: f32, beyond: f32, cone: f32, padding: u32, more_padding: UVec2 }
+    RuleNumbers { weight: f32, blend: f32, amount: f32, padding: u32 }
+    VisionNumbers { alpha: Vec2, beta: Vec2, layers: u32, padding: u32, more_padding: UVec2 }
+    GroupNumbers { place: Vec4, launch: Vec4, traits: Vec4, threshold: f32, is_disc: u32, is_velocity: u32, padding: u32 }
     Orders {
         first: u32, end: u32, watch_every: u32, watch_remainder: u32, budget: f32, is_loading: u32,
         catches_left: u32, is_surveying: u32, pointer: Vec2, cells: u32, heads: u32,
     }
-    Grid { origin: Vec2, scale: Vec2, dims: UVec2, edge: u32, base: u32, capacity: u32, aspect: f32, effort: f32 }
+    Grid { origin: Vec2, scale: Vec2, dims: UVec2, edge: u32, base: u32, capacity: u32, aspect: f32, effort: f32, padding: u32 }
 }
 
 plain! {

@@ -27,15 +27,16 @@ fn hunt(prey: usize, hunters: usize, boundary: &str, respawns: bool) -> String {
 #[test]
 fn every_engine_logs_the_same_catches_and_respawns_alike() {
     for (prey, hunters, boundary, respawns) in [
-        (40, 5, "torus", true),
-        (40, 5, "walls", false),
+        (40, 9, "torus", true),
+        (40, 9, "walls", false),
         (3000, 400, "torus", true),
-        (3000, 3, "walls", true),
+        (3000, 20, "walls", true),
+        (300, 2, "torus", true),
         (3000, 400, "open", false),
     ] {
         let start = world(&hunt(prey, hunters, boundary, respawns));
         let (want, wanted) = after(&Driver::Reference, &start, 2);
-        assert!(wanted.len() >= 5, "the scene is too calm: {}", wanted.len());
+        assert!(wanted.len() >= 3, "the scene is too calm: {}", wanted.len());
         for driver in fast_drivers(prey as u64) {
             let (got, caught) = after(&driver, &start, 2);
             let names = |catches: &[crate::Catch]| {

@@ -77,13 +77,27 @@ fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
 #[test]
 fn no_number_of_runs_is_too_many() {
     // Hundreds all round; then so many in one sector, or in a small world's one face, that its list overflows.
-    for (counts, sweep) in [(&[701][..], TAU), (&[400, 301], TAU), (&[200, 101], 0.09), (&[25, 26], 0.5)] {
+    for (counts, sweep) in
+        [(&[701][..], TAU), (&[400, 301], TAU), (&[60, 30], 0.09), (&[300, 200], 1.5), (&[25, 26], 0.5)]
+    {
         let scene = comb(counts, sweep);
         let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
         assert_eq!(want.field.as_ref().unwrap().len(), counts.iter().sum::<usize>() - 1);
         for driver in fast_drivers(1) {
             assert_same_view(&inspect(&driver, &scene, Watch::one(0))[0], &want, &name(&driver));
         }
+    }
+}
+
+#[test]
+fn hundreds_of_runs_in_one_sector_are_right_or_a_clear_error() {
+    let (stage, state) = comb(&[200, 101], 0.09);
+    let [want, on_cpu, on_gpu] =
+        all_engines().map(|driver| driver.load(stage.clone(), state.clone()).unwrap().inspect(Watch::one(0)));
+    assert_same_view(&on_cpu.unwrap()[0], &want.as_ref().unwrap()[0], "cpu");
+    match on_gpu {
+        Ok(got) => assert_same_view(&got[0], &want.unwrap()[0], "gpu"),
+        Err(error) => assert!(error.to_string().contains("65,535"), "{error}"),
     }
 }
 

@@ -1,0 +1,97 @@
+"""Other programs read what Volery writes, and Volery reads what they write."""
+
+import json
+import os
+import re
+import tomllib
+from pathlib import Path
+from xml.etree import ElementTree
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from conftest import ROOT, VOLERY, assert_same, run, volery
+
+HUNT = "run survival --steps 95 --set species.predator.radius=150 --engine cpu"
+
+
+def test_the_three_trajectories_hold_the_same_values():
+    for kind in ("csv", "parquet", "npy"):
+        volery(f"{HUNT} --trajectory {kind} --out {kind}")
+    text, table = pd.read_csv("csv/trajectory.csv"), pq.read_table("parquet/trajectory.parquet")
+    floats = ["x", "y", "vx", "vy", "heading", "age", "energy"]
+    types = {"step": "int64", "time": "double", "id": "int64", "species": "string"} | dict.fromkeys(floats, "float")
+    assert {field.name: str(field.type) for field in table.schema} == types
+    assert [text[name].dtype for name in ("step", "time", "id", "x")] == ["int64", "float64", "int64", "float64"]
+    text = text.astype(dict.fromkeys(floats, "float32"))
+    pd.testing.assert_frame_equal(table.to_pandas(), text, check_exact=True)
+
+    array = np.load("npy/trajectory.npy")
+    assert array.dtype == np.float32 and array.shape == (11, 63, 2)
+    expected = np.stack([text.pivot(index="step", columns="id", values=axis) for axis in "xy"], axis=-1)
+    np.testing.assert_array_equal(array, expected)
+    caught = pd.read_csv("npy/catches.csv")
+    assert len(caught) > 0 and sorted(caught.id) == np.flatnonzero(np.isnan(array[-1, :, 0])).tolist()
+
+
+def test_unwrapped_paths_are_straight_however_sparse_the_samples():
+    volery("run benchmark --agents 9 --set species.boid.rules=none --steps 300 --every 150 --trajectory csv --unwrap --out free")
+    first, *_, last = (frame.set_index("id") for _, frame in pd.read_csv("free/trajectory.csv").groupby("step"))
+    np.testing.assert_allclose(last[["x", "y"]], first[["x", "y"]].values + 300 * first[["vx", "vy"]].values, atol=1e-3)
+
+
+def test_a_sweeps_seeds_survive_pandas():
+    volery("sweep vicsek --agents 20 --steps 10 --vary world.boundary=torus,walls --runs 3 --out sweep")
+    runs = pd.read_csv("sweep/runs.csv")
+    assert list(runs)[:7] == ["run", "replicate", "seed", "world.boundary", "steps", "caught", "end"]
+    assert runs.seed.dtype == "int64" and runs.seed.nunique() == 3 and (runs.seed < 2**53).all()
+    ElementTree.parse("sweep/summary.svg")
+
+
+def test_tables_from_pandas_and_numpy_start_the_same_run():
+    frame = pd.DataFrame(np.random.default_rng(1).uniform(0, 9, (30, 4)), columns=["x", "y", "vx", "vy"])
+    frame.to_csv("plain.csv", index=False)
+    frame.rename(columns=str.upper).to_csv("excel.csv", sep=";", decimal=",", encoding="utf-16", lineterminator="\r\n")
+    np.savetxt("numpy.csv", frame, header="x y vx vy")
+    for name in ("plain", "excel", "numpy"):
+        volery(f"run vicsek --steps 5 --engine cpu --start {name}.csv --out {name}")
+        assert_same("plain", name, "final.csv")
+
+
+def test_measure_agrees_with_numpy_on_a_trackers_table():
+    paths = np.random.default_rng(2).normal(size=(50, 6, 2)).cumsum(0) + np.arange(6)[:, None] * [5, 3]
+    index = pd.MultiIndex.from_product([range(50), list("ABCDEF")], names=["frame", "individual"])
+    pd.DataFrame(paths.reshape(-1, 2), index, ["pos_x", "pos_y"]).sample(frac=1, random_state=0).to_csv("fish.csv")
+    volery("measure fish.csv --dt 0.04 --out fish")
+    stats, velocity = pd.read_csv("fish/stats.csv"), np.gradient(paths, 0.04, axis=0)
+    speed = np.linalg.norm(velocity, axis=2)
+    apart = np.linalg.norm(paths[:, :, None] - paths[:, None], axis=3) + np.diag([np.inf] * 6)
+    np.testing.assert_allclose(stats.speed_sd, speed.std(1, ddof=1), rtol=1e-6)
+    np.testing.assert_allclose(stats.polarisation, np.linalg.norm((velocity / speed[..., None]).mean(1), axis=1), rtol=1e-6)
+    np.testing.assert_allclose(stats.nearest_distance_mean, apart.min(2).mean(1), rtol=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["gif", "mp4"])
+def test_ffprobe_counts_the_frames(kind):
+    volery(f"run predation --steps 205 --video {kind} --size 320x240 --fps 20 --trails --out", "odd: name")
+    entries = "stream=nb_read_frames,width,height,avg_frame_rate"
+    found = run("ffprobe", "-count_frames", "-show_entries", entries, "-of", "json", f"./odd: name/video.{kind}")
+    expected = {"nb_read_frames": "22", "width": 320, "height": 240, "avg_frame_rate": "20/1"}
+    assert json.loads(found.stdout)["streams"][0].items() >= expected.items()
+
+
+def test_the_schema_takes_every_built_in_and_refuses_a_typo():
+    validator = jsonschema.Draft7Validator(json.loads(volery("schema").stdout))
+    for path in (ROOT / "scenarios").glob("*.toml"):
+        validator.validate(tomllib.loads(path.read_text()))
+        assert not validator.is_valid(tomllib.loads(path.read_text().replace("count =", "cuont =")))
+
+
+def test_the_tutorial_runs():
+    tools = os.pathsep.join([str(Path(VOLERY).parent), str(ROOT / "target/python-tools/bin"), os.environ["PATH"]])
+    blocks = re.findall(r"(?s)```(sh|python)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text())
+    for language, text in blocks:
+        run(*{"sh": ["bash", "-ec"], "python": ["python", "-c"]}[language], text, env=os.environ | {"PATH": tools})
+    assert len(blocks) >= 5 and Path("order.png").stat().st_size > 5000
