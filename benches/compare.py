@@ -19,8 +19,15 @@ HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
 SIZES = {"100k": 100_000, "1M": 1_000_000}
 ENGINES = ("gpu", "cpu")
-PEERS = {"Taichi on Vulkan": ("taichi_boids.py", "vulkan"), "Taichi on the CPU": ("taichi_boids.py", "cpu"), "Numba": ("numba_boids.py",)}
-NEAREST = ["--set=species.boid.sight.range=none", *(f"--set=species.boid.rules.{rule}.nearest=7" for rule in ("cohesion", "alignment"))]
+PEERS = {
+    "Taichi on Vulkan": ("taichi_boids.py", "vulkan"),
+    "Taichi on the CPU": ("taichi_boids.py", "cpu"),
+    "Numba": ("numba_boids.py",),
+}
+NEAREST = [
+    "--set=species.boid.sight.range=none",
+    *(f"--set=species.boid.rules.{rule}.nearest=7" for rule in ("cohesion", "alignment")),
+]
 
 # One round: each name's `bench` line, or at least its rate.
 Round = dict[str, dict[str, Any]]
@@ -40,7 +47,9 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
 
     def peer(name: str, size: str) -> None:
         script, *backend = PEERS[name]
-        found[f"{name} {size}"] = json.loads(output(sys.executable, HERE / "peers" / script, SIZES[size], *backend).splitlines()[-1])
+        found[f"{name} {size}"] = json.loads(
+            output(sys.executable, HERE / "peers" / script, SIZES[size], *backend).splitlines()[-1]
+        )
 
     def timed(name: str, manifest: str, *arguments: object) -> None:
         output(volery, *arguments, "--out", scratch, "--force")
@@ -65,7 +74,9 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         timed(f"{engine} sweep", "sweep.json", "sweep", "predation", vary, "--runs", runs, "--engine", engine)
         bench(f"{engine} after sweep", engine, "--agents", "100k", "--steps", 5 * steps)
         for name, sampling in (("measured", ["--every", 10]), ("unmeasured", ["--every", 10**6, "--measure", "none"])):
-            timed(f"{engine} {name}", "run.json", "run", "benchmark", "--steps", 15 * steps, "--engine", engine, *sampling)
+            timed(
+                f"{engine} {name}", "run.json", "run", "benchmark", "--steps", 15 * steps, "--engine", engine, *sampling
+            )
     return found
 
 
@@ -81,7 +92,9 @@ def ratios(found: Round) -> dict[tuple[str, str], float]:
 
     rows = {}
     for size in SIZES:
-        rows[f"`gpu` ÷ Taichi on the same adapter, {size} agents", "≥ 1.5"] = over(f"gpu {size}", f"Taichi on Vulkan {size}")
+        rows[f"`gpu` ÷ Taichi on the same adapter, {size} agents", "≥ 1.5"] = over(
+            f"gpu {size}", f"Taichi on Vulkan {size}"
+        )
     for size in SIZES:
         against = min(over(f"cpu {size}", f"{peer} {size}") for peer in ("Numba", "Taichi on the CPU"))
         rows[f"`cpu` ÷ the faster of Numba and Taichi, {size} agents", "≥ 2.5"] = against
@@ -90,12 +103,22 @@ def ratios(found: Round) -> dict[tuple[str, str], float]:
         radius, flock = f"{engine} radius", f"{engine} murmuration"
         crowding = found[flock]["neighbours"] / found[radius]["neighbours"]
         rows[f"`{engine}`: cost per agent at 4M ÷ at 100k", "≤ 1.3"] = over(radius, f"{engine} 4M")
-        rows[f"`{engine}`: cost with `nearest = 7` ÷ with a radius, 100k", "≤ 3"] = over(radius, f"{engine} nearest 100k")
-        rows[f"`{engine}`: cost per agent with `nearest = 7` at 1M ÷ at 100k", "≤ 1.5"] = over(f"{engine} nearest 100k", f"{engine} nearest 1M")
+        rows[f"`{engine}`: cost with `nearest = 7` ÷ with a radius, 100k", "≤ 3"] = over(
+            radius, f"{engine} nearest 100k"
+        )
+        rows[f"`{engine}`: cost per agent with `nearest = 7` at 1M ÷ at 100k", "≤ 1.5"] = over(
+            f"{engine} nearest 100k", f"{engine} nearest 1M"
+        )
         rows[f"`{engine}`: a `murmuration` step after 3,000 ÷ its first", "≤ 3"] = over(f"{flock}, first", flock)
-        rows[f"`{engine}`: cost per neighbour there ÷ in the standard workload", "≤ 1.5"] = over(radius, flock) / crowding
-        rows[f"`{engine}`: the `predation` sweep ÷ the standard workload", "≥ 0.5"] = over(f"{engine} sweep", f"{engine} after sweep")
-        rows[f"`{engine}`: a run measured every 10 steps ÷ one not measured", "≤ 1.05"] = over(f"{engine} unmeasured", f"{engine} measured")
+        rows[f"`{engine}`: cost per neighbour there ÷ in the standard workload", "≤ 1.5"] = (
+            over(radius, flock) / crowding
+        )
+        rows[f"`{engine}`: the `predation` sweep ÷ the standard workload", "≥ 0.5"] = over(
+            f"{engine} sweep", f"{engine} after sweep"
+        )
+        rows[f"`{engine}`: a run measured every 10 steps ÷ one not measured", "≤ 1.05"] = over(
+            f"{engine} unmeasured", f"{engine} measured"
+        )
     return rows
 
 
@@ -105,15 +128,20 @@ def millions(rounds: list[Round], name: str) -> float:
 
 def tables(rounds: list[Round]) -> str:
     adapters = "; ".join(f"`{engine}`: {rounds[0][f'{engine} 1M']['adapter']}" for engine in ENGINES)
-    lines = [f"Medians of {len(rounds)} rounds. {adapters}.", "", "| Million agent-steps a second | 100k agents | 1M agents |", "|---|---|---|"]
+    lines = [
+        f"Medians of {len(rounds)} rounds. {adapters}.",
+        "",
+        "| Million agent-steps a second | 100k agents | 1M agents |",
+        "|---|---|---|",
+    ]
     for name in ("gpu", "Taichi on Vulkan", "cpu", "Numba", "Taichi on the CPU"):
         label = f"**Volery `{name}`**" if name in ENGINES else name
         lines.append(f"| {label} | " + " | ".join(f"{millions(rounds, f'{name} {size}'):.1f}" for size in SIZES) + " |")
     lines += ["", "| Ratio, taken within each round | Median | Range | Target |", "|---|---|---|---|"]
     by_measure = defaultdict(list)
     for found in rounds:
-        for measure, value in ratios(found).items():
-            by_measure[measure].append(value)
+        for row, value in ratios(found).items():
+            by_measure[row].append(value)
     for (measure, target), values in by_measure.items():
         middle, bound = statistics.median(values), float(target[2:])
         verdict = "" if (middle >= bound if target[0] == "≥" else middle <= bound) else ", **missed**"
@@ -123,12 +151,21 @@ def tables(rounds: list[Round]) -> str:
 
 def plot(rounds: list[Round], path: Path) -> None:
     figure, axes = plt.subplots(1, 2, figsize=(9, 2.6), layout="constrained", width_ratios=[1, 1])
-    groups = {"On the software Vulkan driver": ["gpu", "Taichi on Vulkan"], "On the CPU": ["cpu", "Numba", "Taichi on the CPU"]}
+    groups = {
+        "On the software Vulkan driver": ["gpu", "Taichi on Vulkan"],
+        "On the CPU": ["cpu", "Numba", "Taichi on the CPU"],
+    }
     for panel, (title, names) in zip(axes, groups.items(), strict=True):
         labels = [f"Volery {name}" if name in ENGINES else name for name in names]
         for offset, (size, colour) in zip((-0.2, 0.2), zip(SIZES, ("#56b4e9", "#0072b2"), strict=True), strict=True):
             places = [index + offset for index in range(len(names))]
-            bars = panel.barh(places, [millions(rounds, f"{name} {size}") for name in names], 0.38, color=colour, label=f"{size} agents")
+            bars = panel.barh(
+                places,
+                [millions(rounds, f"{name} {size}") for name in names],
+                0.38,
+                color=colour,
+                label=f"{size} agents",
+            )
             panel.bar_label(bars, fmt="%.1f", padding=2)
         panel.set(title=title, xlabel="million agent-steps a second", yticks=range(len(names)), yticklabels=labels)
         panel.invert_yaxis()
@@ -145,10 +182,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         settled = Path(scratch) / "settled"
         output(arguments.volery, "run", "murmuration", "--steps", 3000, "--engine", "cpu", "--out", settled)
-        rounds = [one_round(arguments.volery, Path(scratch) / "out", settled / "final.csv") for _ in range(arguments.rounds)]
+        rounds = [
+            one_round(arguments.volery, Path(scratch) / "out", settled / "final.csv") for _ in range(arguments.rounds)
+        ]
     text, page = tables(rounds), DOCS / "performance.md"
     print(text)
-    page.write_text(re.sub(r"(?s)(<!-- compare -->\n).*?(<!-- end -->)", lambda found: f"{found[1]}{text}\n{found[2]}", page.read_text()))
+    page.write_text(
+        re.sub(
+            r"(?s)(<!-- compare -->\n).*?(<!-- end -->)",
+            lambda found: f"{found[1]}{text}\n{found[2]}",
+            page.read_text(),
+        )
+    )
     plot(rounds, DOCS / "images" / "peers.png")
 
 

@@ -8,6 +8,8 @@ const SCAN_VECTORS = 4u;
 struct BlockSum {
     agents: u32,
     work: f32,
+    // The work of the busiest agent.
+    peak: f32,
 }
 
 @group(0) @binding(17) var<storage, read_write> block_sums: array<BlockSum>;
@@ -18,7 +20,7 @@ var<workgroup> thread_sums: array<BlockSum, SCAN_THREADS>;
 var<workgroup> octet_sums: array<BlockSum, SCAN_THREADS / 8u>;
 
 fn plus(a: BlockSum, b: BlockSum) -> BlockSum {
-    return BlockSum(a.agents + b.agents, a.work + b.work);
+    return BlockSum(a.agents + b.agents, a.work + b.work, max(a.peak, b.peak));
 }
 
 // The sum over the lanes before this one, within eights and then across them.
@@ -51,7 +53,8 @@ fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if is_in_table(first) {
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
             let cells = counts_by_four[first + vector];
-            mine = plus(mine, BlockSum(cells.x + cells.y + cells.z + cells.w, dot(vec4f(cells), vec4f(cells))));
+            let fullest = f32(max(max(cells.x, cells.y), max(cells.z, cells.w)));
+            mine = plus(mine, BlockSum(cells.x + cells.y + cells.z + cells.w, dot(vec4f(cells), vec4f(cells)), fullest));
         }
     }
     var effort = grids.current[0].effort;
@@ -59,6 +62,7 @@ fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         effort = select(effort, grids.current[species].effort, 4u * first >= grids.current[species].base);
     }
     mine.work *= effort;
+    mine.peak *= effort;
     let before = sum_before(lane, mine);
     if lane == SCAN_THREADS - 1u && group_index(group) < arrayLength(&block_sums) {
         block_sums[group_index(group)] = plus(before, mine);
@@ -88,6 +92,7 @@ fn commit(@builtin(local_invocation_index) lane: u32) {
         return;
     }
     control.work = so_far.work;
+    control.peak = so_far.peak;
     let logged = atomicLoad(&control.logged);
     control.halt = atomicLoad(&control.faults);
     control.halt |= select(0u, HALT_HEAVY, so_far.work > orders.budget) | select(0u, HALT_LOG_FULL, logged > arrayLength(&records));
@@ -114,7 +119,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
             total += cells[vector];
         }
     }
-    var start = sum_before(lane, BlockSum(total.x + total.y + total.z + total.w, 0.0)).agents;
+    var start = sum_before(lane, BlockSum(total.x + total.y + total.z + total.w, 0.0, 0.0)).agents;
     if is_halted() {
         return;
     }

@@ -56,6 +56,24 @@ pub(crate) fn suggest<S: AsRef<str>>(given: &str, known: impl IntoIterator<Item 
     }
 }
 
+/// Runs a library's call that panics where it should fail, and returns the panic's text without printing it.
+pub(crate) fn contained<R>(call: impl FnOnce() -> R) -> Result<R, String> {
+    thread_local!(static IS_CONTAINED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    HOOK.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !IS_CONTAINED.get() {
+                usual(panic)
+            }
+        }));
+    });
+    let outer = IS_CONTAINED.replace(true);
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(call));
+    IS_CONTAINED.set(outer);
+    outcome.map_err(|panic| panic.downcast_ref::<String>().cloned().unwrap_or_else(|| "no reason was given".to_owned()))
+}
+
 /// `1234567` as `1,234,567`.
 pub(crate) fn grouped(count: impl TryInto<u64>) -> String {
     indicatif::HumanCount(count.try_into().unwrap_or(u64::MAX)).to_string()

@@ -24,6 +24,7 @@ mod engine;
 mod error;
 mod limits;
 mod measure;
+mod pacer;
 mod record;
 mod render;
 mod scenario;

@@ -1,4 +1,4 @@
-//! The sizes past which input is refused. `docs/limits.md` lists them for users.
+//! The sizes past which input is refused. `docs/files.md` lists them for users.
 
 use crate::error::{Result, bad_input};
 use indicatif::HumanBytes;

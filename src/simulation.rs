@@ -10,7 +10,7 @@ use crate::engine::state::{Agent, Catch, State, Watch};
 use crate::error::{Result, bad_input, grouped};
 use crate::limits;
 use crate::measure::{Gauge, Sample};
-use crate::scenario::model::Model;
+use crate::scenario::model::{Model, time_of};
 use crate::scenario::{Measure, Scenario};
 
 /// A scenario, running on an engine.
@@ -89,7 +89,7 @@ impl Simulation {
 
     /// The steps taken so far, times `dt`.
     pub fn time(&self) -> f64 {
-        self.steps_done() as f64 * self.model().dt
+        time_of(self.steps_done(), self.model().dt)
     }
 
     /// Whether the scenario's `steps` or `stop.caught` has been reached.

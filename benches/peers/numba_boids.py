@@ -1,9 +1,21 @@
 """The standard workload in Numba: counting sort, row strips, vectorised inner loop. Usage: numba_boids.py AGENTS"""
+
 import sys
 
 import numba as nb
 import numpy as np
-from workload import ALIGNMENT, COHESION, CONE_COSINE, MAX_SPEED, MIN_SPEED, SEPARATION, SEPARATION_RANGE, report, side, start
+from workload import (
+    ALIGNMENT,
+    COHESION,
+    CONE_COSINE,
+    MAX_SPEED,
+    MIN_SPEED,
+    SEPARATION,
+    SEPARATION_RANGE,
+    report,
+    side,
+    start,
+)
 
 F = np.float32
 Sums = tuple[F, F, F, F, F]

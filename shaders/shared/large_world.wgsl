@@ -32,8 +32,9 @@ struct Control {
     // Records in the log, and how many of them belong to finished steps.
     logged: atomic<u32>,
     committed: u32,
-    // An estimate of the candidates that the next step will examine.
+    // An estimate of the candidates that the next step will examine, in all and for the busiest agent.
     work: f32,
+    peak: f32,
     // Each species' first slot, and then the number alive.
     census: array<u32, 17>,
 }

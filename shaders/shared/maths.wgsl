@@ -22,7 +22,9 @@ fn in_frame(heading: vec2f, v: vec2f) -> vec2f {
 
 // The unit vector and then the length, without overflow. The unit of nothing is nothing.
 fn polar(v: vec2f) -> vec3f {
-    let largest = max(max(abs(v.x), abs(v.y)), TINY);
+    let most = max(abs(v.x), abs(v.y));
+    // Not TINY for no vector: fast math may merge it with the divisor below, which would give 0 / 0.
+    let largest = select(1.0, most, most >= TINY);
     let scaled = v / largest;
     let size = length(scaled);
     return vec3f(scaled / max(size, 1e-10), size * largest);

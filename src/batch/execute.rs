@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
-use super::pacer::{Pacer, next_multiple};
 use super::sweep::{End, Sweep};
 use crate::backend::Backend;
 use crate::console;
@@ -15,8 +14,9 @@ use crate::engine::start::initial_state;
 use crate::engine::state::{Catch, Progress};
 use crate::error::{Error, Result, failure};
 use crate::measure::{Gauge, Snapshot};
-use crate::record::rows::time_of;
+use crate::pacer::{Pacer, next_multiple};
 use crate::scenario::model::Model;
+use crate::scenario::model::time_of;
 use crate::simulation::Simulation;
 
 /// No run starts this far ahead of the oldest unfinished one, which bounds what waits in memory.
@@ -178,8 +178,14 @@ fn on_threads<O: Observer>(queue: &mut Queue<O>, backend: &Backend, observe: Obs
         while let Some(ticket) = next() {
             let _turn = (ticket.model.agent_count() > LARGE).then(|| turn.lock());
             let observer = if is_cancelled() { Err(interruption()) } else { observe(&ticket) };
-            let result = observer
-                .and_then(|mut observer| Ok((alone(sweep, backend, &ticket, &mut observer, is_cancelled)?, observer)));
+            let run = || {
+                observer.and_then(|mut observer| {
+                    Ok((alone(sweep, backend, &ticket, &mut observer, is_cancelled)?, observer))
+                })
+            };
+            // Without an answer the sweep would wait for ever.
+            let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run))
+                .unwrap_or_else(|_| Err(failure!("run {} met a bug in Volery; please report it", ticket.run)));
             if report.send((ticket, result)).is_err() {
                 break;
             }

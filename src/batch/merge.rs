@@ -151,7 +151,7 @@ pub fn merge(path: &Path) -> Result<Manifest> {
     merged.ran_on = shards_by_backend.keys().map(|&backend| backend.to_owned()).collect();
     if shards_by_backend.len() > 1 {
         note!(
-            "note: the shards ran on different engines or adapters. They follow one model, but a run repeats bit for bit only on its own:"
+            "note: the shards ran on different engines or adapters, or with different releases. They follow one model, but a run repeats bit for bit only on its own:"
         );
         shards_by_backend.iter().for_each(|(backend, shards)| note!("  {backend}: shard {}", listed(shards)));
     }

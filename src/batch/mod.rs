@@ -3,7 +3,6 @@
 mod execute;
 pub mod inputs;
 pub mod merge;
-mod pacer;
 pub mod run;
 pub mod slurm;
 mod spool;
@@ -15,7 +14,5 @@ mod tests;
 mod twins;
 mod vary;
 
-#[cfg(feature = "window")]
-pub use pacer::Pacer;
 pub use sweep::{End, Run, Sweep};
 pub use twins::{Divergence, Twins};

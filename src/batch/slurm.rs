@@ -7,7 +7,7 @@ use super::inputs::{Inputs, SCENARIO, START};
 use super::sweep::Sweep;
 use super::sweep_folder::Design;
 use crate::error::{FileContext, Result, bad_input, failure};
-use crate::record::folder::Folder;
+use crate::record::folder::{Folder, entries};
 
 const ARRAY_SCRIPT: &str = "slurm-sweep.sh";
 const MERGE_SCRIPT: &str = "slurm-merge.sh";
@@ -62,6 +62,15 @@ impl Submission<'_> {
             && std::fs::read_to_string(path.join(ARRAY_SCRIPT)).is_ok_and(|earlier| earlier == array);
         let mut folder =
             if is_same && !force { Folder::open(path)? } else { Folder::for_results(Some(path), "", force)? };
+        // Here rather than by a flag in the script, which would wipe a shard each time it was requeued.
+        for shard in entries(path)
+            .iter()
+            .filter(|name| force && name.starts_with("shard-"))
+            .map(|name| path.join(name))
+            .filter(|shard| Folder::is_ours(shard))
+        {
+            Folder::for_results(Some(&shard), "", true)?;
+        }
         inputs.write(&mut folder)?;
         folder.write(ARRAY_SCRIPT, &array)?;
         folder.write(MERGE_SCRIPT, merge).map(|()| array)

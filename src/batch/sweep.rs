@@ -200,6 +200,15 @@ impl Sweep {
                 grouped(limits::SWEEP_RUNS)
             ));
         }
+        let is_count = |key: &&crate::scenario::KeyPath| key.len() == 3 && key[0] == "species" && key[2] == "count";
+        if let Some(key) =
+            self.axes.iter().flat_map(|axis| &axis.keys).find(is_count).filter(|_| self.scenario.table().is_some())
+        {
+            return Err(bad_input!(
+                "the start table sets the counts, so varying `{}` would change nothing; drop one of the two",
+                edit::show_path(key)
+            ));
+        }
         let columns = |model: &Model| {
             (
                 model.output.measures.clone(),

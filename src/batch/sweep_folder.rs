@@ -25,8 +25,9 @@ use crate::record::rows::{CATCHES_HEADER, Cell, Rows, field};
 pub const MANIFEST: &str = "sweep.json";
 pub const TABLES: [&str; 4] = ["runs.csv", "stats.csv", "catches.csv", "errors.csv"];
 const FORMAT: u64 = 1;
-/// At most this much finished work is redone after a kill.
+/// Finished runs are committed after this long or this much work, which bounds what a kill makes it redo.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
+const COMMIT_AGENT_STEPS: u64 = 20_000_000;
 
 /// With the folder's scenario and start table, this says which sweep it is.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -53,7 +54,7 @@ pub struct Manifest {
     pub shard: Option<Shard>,
     pub engine: String,
     pub adapter: String,
-    /// Every engine and adapter that has run a part.
+    /// Every engine, adapter and release that has run a part.
     pub ran_on: Vec<String>,
     pub done: u64,
     pub failed: u64,
@@ -259,6 +260,7 @@ struct Ledger<'a> {
     tables: Vec<Appender>,
     manifest: Manifest,
     last_commit: Instant,
+    committed_agent_steps: u64,
 }
 
 impl Ledger<'_> {
@@ -300,24 +302,28 @@ impl Ledger<'_> {
         self.manifest.seconds += std::mem::replace(&mut self.last_commit, Instant::now()).elapsed().as_secs_f64();
         self.manifest.agent_steps_per_second =
             (self.manifest.agent_steps as f64 / self.manifest.seconds.max(1e-9)).round();
+        self.committed_agent_steps = self.manifest.agent_steps;
         self.manifest.save(self.folder)
     }
 
     /// After a failure, cuts the tables back to the runs that `sweep.json` counts, so that none is half there.
     fn roll_back(self) {
         drop(self.tables);
-        for (name, length) in TABLES.iter().zip(Manifest::load(self.folder).map_or([0; 4], |saved| saved.lengths)) {
+        // If even that cannot be read, the next start cuts them.
+        let Ok(saved) = Manifest::load(self.folder) else { return };
+        for (name, length) in TABLES.iter().zip(saved.lengths) {
             let _ = Appender::open(self.folder.join(name), length);
         }
     }
 }
 
 fn carry_on(sweep: &Sweep, backend: &Backend, mut folder: Folder, mut manifest: Manifest) -> Result<Manifest> {
-    if !manifest.ran_on.contains(&backend.to_string()) {
+    let runner = format!("{backend}, Volery {}", env!("CARGO_PKG_VERSION"));
+    if !manifest.ran_on.contains(&runner) {
         manifest.ran_on.first().inspect(|earlier| {
             note!("note: the earlier runs used {earlier}; the rest follow the same model, but not with the same bits")
         });
-        manifest.ran_on.push(backend.to_string());
+        manifest.ran_on.push(runner);
     }
     (manifest.engine, manifest.adapter) = (backend.engine().name().to_owned(), backend.adapter());
     let path = &folder.path().to_owned();
@@ -329,6 +335,7 @@ fn carry_on(sweep: &Sweep, backend: &Backend, mut folder: Folder, mut manifest: 
     let mut ledger = Ledger {
         folder: path,
         tables: open_tables(sweep, path, manifest.lengths)?,
+        committed_agent_steps: manifest.agent_steps,
         manifest,
         last_commit: Instant::now(),
     };
@@ -350,7 +357,8 @@ fn carry_on(sweep: &Sweep, backend: &Backend, mut folder: Folder, mut manifest: 
     let outcome = execute(sweep, backend, remaining, &observe, &mut |ticket, ending, run| {
         ledger.add(sweep, &ticket, ending, run)?;
         bar.inc(1);
-        if ledger.last_commit.elapsed() > COMMIT_EVERY { ledger.commit() } else { Ok(()) }
+        let is_much = ledger.manifest.agent_steps - ledger.committed_agent_steps > COMMIT_AGENT_STEPS;
+        if is_much || ledger.last_commit.elapsed() > COMMIT_EVERY { ledger.commit() } else { Ok(()) }
     });
     drop(bar);
     let advice = format!("the same command, or `volery resume {}`, carries on", console::typed(path));

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::backend::{Backend, EngineKind};
 use crate::engine::state::{Agent, State};
 use crate::error::{Result, bad_input};
-use crate::record::rows::time_of;
 use crate::scenario::Scenario;
 use crate::scenario::model::World;
+use crate::scenario::model::time_of;
 use crate::simulation::Simulation;
 
 /// Benettin's twin is pulled back to this distance after every [`RESCALE_EVERY`] steps.
@@ -132,6 +132,12 @@ impl Twins {
         }
         let mut first = Simulation::new(&self.scenario, backend)?;
         first.step(self.burn_in)?;
+        if first.engine.progress().is_stopped(first.model()) {
+            return Err(bad_input!(
+                "stop.caught ends the run at step {}, before the nudge; shorten the burn-in, or set stop=none",
+                first.steps_done()
+            ));
+        }
         let (world, mut state) = (first.model().world, first.engine.state()?);
         let index = self.agent.map_or((!state.agents.is_empty()).then_some(0), |id| state.index_of(id));
         let agent = &mut state.agents[index.ok_or_else(|| {

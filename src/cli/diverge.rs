@@ -3,7 +3,7 @@
 use clap::Args;
 use std::path::PathBuf;
 
-use super::options::{Changes, Destination, EngineOptions, Population, Sampling, parse_count, vet};
+use super::options::{Changes, Destination, EngineOptions, Population, Sampling, parse_count, prepare, vet};
 use crate::backend::EngineKind;
 use crate::batch::inputs::Inputs;
 use crate::batch::{Divergence, Twins};
@@ -42,9 +42,8 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     options.engine.device.set_threads()?;
-    let mut scenario = options.changes.load(&options.scenario)?;
-    options.population.apply(&mut scenario)?;
-    options.sampling.apply(&mut scenario)?;
+    let scenario =
+        prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     let model = scenario.model()?;
     vet(&model)?;
     if model.steps == 0 {
@@ -75,7 +74,9 @@ pub fn run(options: &Options) -> Result<()> {
         std::iter::once("step,time,distance,lambda\n".to_owned()).chain(rows).collect::<String>()
     };
     folder.write("divergence.csv", table(&free))?;
-    folder.write("benettin.csv", table(&pulled))?;
+    if !pulled.is_empty() {
+        folder.write("benettin.csv", table(&pulled))?;
+    }
     let line = |series: &[Divergence], value: fn(&Divergence) -> Option<f64>| {
         series
             .iter()
@@ -100,6 +101,9 @@ pub fn run(options: &Options) -> Result<()> {
         at.exponent.map_or("undefined".to_owned(), |exponent| format!("{} per unit time", short(exponent, 3)))
     };
     let last = free[free.len() - 1];
+    if last.step < model.steps.into() {
+        note!("note: a twin reached stop.caught, so they end early; --set stop=none lets them go on");
+    }
     say!("D went from {} to {} in {} steps", short(free[0].distance, 3), short(last.distance, 3), grouped(last.step))?;
     say!("ln(D/D0)/t: {}", exponent(&last))?;
     pulled.last().map_or(Ok(()), |last| say!("Benettin:   {}", exponent(last)))?;

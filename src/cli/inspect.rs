@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use std::path::PathBuf;
 
 use super::options::{Changes, EngineOptions, Population, parse_count, vet};
-use crate::console::{self, say};
+use crate::console::{self, note, say};
 use crate::engine::state::{Inspection, Watch};
 use crate::error::{Result, bad_input};
 use crate::record::plot::short;
@@ -42,6 +42,9 @@ pub fn run(options: &Options) -> Result<()> {
     vet(&scenario.model()?)?;
     let mut simulation = Simulation::new(&scenario, &options.engine.open()?)?;
     simulation.step(options.steps)?;
+    if simulation.steps_done() < options.steps {
+        note!("note: stop.caught ended the run, so this is step {}", simulation.steps_done());
+    }
     let every = simulation.model().agent_count().div_ceil(PIECE).max(1) as u32;
     let watches = options
         .agent

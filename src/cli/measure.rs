@@ -90,6 +90,7 @@ impl Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let (model, asked) = (options.model()?, options.measures.parse()?);
+    options.destination.spare(&options.file)?;
     options.destination.check()?;
     let world =
         options.torus.map(|size| World { boundary: Boundary::Torus, size }).or(model.as_ref().map(|model| model.world));
@@ -99,7 +100,7 @@ pub fn run(options: &Options) -> Result<()> {
         &Reading {
             columns: options.column.clone(),
             frame_time: options.dt.or(model.as_ref().map(|model| model.dt)),
-            world: Some(world),
+            torus: world.torus(),
         },
     )?;
     if tracks.frames.iter().all(|frame| frame.rows.is_empty()) {
@@ -109,6 +110,12 @@ pub fn run(options: &Options) -> Result<()> {
         ));
     }
     tracks.notes.iter().for_each(|text| note!("note: {text}"));
+    if options.dt.is_some() && tracks.has_times {
+        return Err(bad_input!(
+            "{} has its own times, so --dt would do nothing; drop it, or if that column counts frames, add --column frame=TITLE",
+            options.file.display()
+        ));
+    }
     let (names, places) = options.species(&tracks, model.as_ref())?;
 
     let link_of = |species: usize| {
@@ -155,6 +162,13 @@ pub fn run(options: &Options) -> Result<()> {
         grouped(found.standing),
         grouped(found.without_velocity)
     )?;
+    if found.without_velocity > 0
+        && tracks.frames.iter().flat_map(|frame| &frame.rows).all(|row| row.velocity.is_none())
+    {
+        note!(
+            "note: no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time"
+        );
+    }
     let mut means = vec![["mean over frames".to_owned()].into_iter().chain(names.iter().cloned()).collect::<Vec<_>>()];
     for column in measures.iter().flat_map(|measure| measure.columns()) {
         let mean = |species: usize| {

@@ -5,11 +5,12 @@ use clap::builder::TypedValueParser;
 use std::path::{Path, PathBuf};
 
 use crate::backend::{Backend, EngineKind};
+use crate::batch::inputs::{SCENARIO, START};
 use crate::console::note;
 use crate::engine::plan::cost_warnings;
 use crate::error::{Result, bad_input, failure};
 use crate::record::folder::Folder;
-use crate::scenario::model::{Boundary, Model};
+use crate::scenario::model::Model;
 use crate::scenario::start_table::StartTable;
 use crate::scenario::{Measure, Scenario};
 use crate::table::{Column, Reading};
@@ -155,11 +156,8 @@ impl Population {
         if let Some(path) = &self.start {
             // The world and `dt` are needed to turn a trajectory's positions into velocities.
             let model = scenario.model_without_agents()?;
-            let reading = Reading {
-                columns: self.column.clone(),
-                frame_time: Some(model.dt),
-                world: Some(model.world).filter(|world| world.boundary == Boundary::Torus),
-            };
+            let reading =
+                Reading { columns: self.column.clone(), frame_time: Some(model.dt), torus: model.world.torus() };
             let table = StartTable::load(path, self.start_frame, &reading)?;
             table.notes.iter().for_each(|text| note!("note: {text}"));
             scenario.use_table(table);
@@ -218,10 +216,49 @@ impl Destination {
         Folder::for_results(self.out.as_deref(), stem, self.force)
     }
 
+    /// Refuses an input that `--force` would remove along with the rest of its folder.
+    pub fn spare(&self, input: &Path) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().ok();
+        match self.out.as_deref().filter(|out| {
+            Folder::is_ours(out)
+                && real(out).is_some_and(|out| real(input).is_some_and(|input| input.parent() == Some(&out)))
+        }) {
+            Some(out) => Err(bad_input!(
+                "{} holds the input {}, which replacing its results would remove; pick another --out",
+                out.display(),
+                input.display()
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// Refuses a folder that is in use before any long work is done, and without making it.
     pub fn check(&self) -> Result<()> {
         self.out.as_deref().filter(|_| !self.force).map_or(Ok(()), crate::record::folder::refuse_if_used)
     }
+}
+
+/// The scenario with every flag that changes it applied, for a command that writes it into `destination`.
+pub fn prepare(
+    name: &Path,
+    changes: &Changes,
+    population: &Population,
+    sampling: &Sampling,
+    destination: &Destination,
+) -> Result<Scenario> {
+    let mut scenario = changes.load(name)?;
+    let saved_table = Some(name.with_file_name(START)).filter(|table| name.ends_with(SCENARIO) && table.exists());
+    match (&population.start, saved_table) {
+        // A folder's own start table is written again.
+        (Some(table), _) if !table.ends_with(START) => destination.spare(table)?,
+        (None, Some(table)) => {
+            destination.spare(&table)?;
+            note!("note: to repeat that folder's run, add --start {}", crate::console::typed(&table));
+        }
+        _ => {}
+    }
+    population.apply(&mut scenario)?;
+    sampling.apply(&mut scenario).map(|()| scenario)
 }
 
 /// Refuses a world that cannot fit before any device is opened, and warns of one that will be slow.

@@ -3,7 +3,7 @@
 use clap::Args;
 use std::path::PathBuf;
 
-use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, vet};
+use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, prepare, vet};
 use crate::batch::run::{self, Conduct, Finished, Outputs, Status};
 use crate::console::{self, note};
 use crate::error::{Result, grouped};
@@ -93,9 +93,8 @@ fn parse_zoom(text: &str) -> Result<f64, String> {
 
 pub fn run(options: &Options) -> Result<()> {
     options.engine.device.set_threads()?;
-    let mut scenario = options.changes.load(&options.scenario)?;
-    options.population.apply(&mut scenario)?;
-    options.sampling.apply(&mut scenario)?;
+    let mut scenario =
+        prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     options.measures.apply(&mut scenario)?;
     vet(&scenario.model()?)?;
     let Pictures { picture, video, video_every, fps, size, colour, zoom, trails, field } = options.pictures;

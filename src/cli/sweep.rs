@@ -3,7 +3,7 @@
 use clap::Args;
 use std::path::{Path, PathBuf};
 
-use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, parse_count, vet};
+use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, parse_count, prepare, vet};
 use crate::batch::Sweep;
 use crate::batch::slurm::Submission;
 use crate::batch::sweep_folder::{self, Design, Manifest, Shard};
@@ -69,9 +69,8 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
 
 pub fn run(options: &Options) -> Result<()> {
     options.engine.device.set_threads()?;
-    let mut scenario = options.changes.load(&options.scenario)?;
-    options.population.apply(&mut scenario)?;
-    options.sampling.apply(&mut scenario)?;
+    let mut scenario =
+        prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     options.measures.apply(&mut scenario)?;
     let sweep = options
         .vary
@@ -103,7 +102,7 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
         device.adapter.as_ref().map(|name| format!("--adapter={name}")),
         device.threads.map(|threads| format!("--threads={threads}")),
     ];
-    let flags = flags.into_iter().flatten().chain(options.destination.force.then(|| "--force".to_owned())).collect();
+    let flags = flags.into_iter().flatten().collect();
     let submission = Submission { shards, flags, sbatch_options: &options.cluster.sbatch };
     if !options.cluster.dry_run {
         Submission::check_sbatch()?;
@@ -124,7 +123,7 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
 /// The closing summary; an error if any run failed.
 pub fn conclude(folder: &Path, manifest: &Manifest) -> Result<()> {
     say!(
-        "{} runs in {:.2} s, {} agent-steps a second, on {}",
+        "{} runs in {:.2} s, {} agent-steps a second ({})",
         grouped(manifest.done),
         manifest.seconds,
         short(manifest.agent_steps_per_second, 3),

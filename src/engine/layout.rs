@@ -155,7 +155,7 @@ pub fn for_catchers(model: &Model) -> Grid {
         .fold(0.0, f64::max);
     let budget = 2 * cell_budget(count, model.agent_count());
     let spacing = (model.world.size.element_product() / f64::from(budget)).sqrt() / 2.0;
-    hashed(&model.world, Vec2::splat((4.0 * reach).max(spacing) as f32), budget)
+    hashed(&model.world, Vec2::splat(spacing.min(16.0 * reach).max(4.0 * reach).max(spacing * 1e-3) as f32), budget)
 }
 
 pub fn for_discs(model: &Model, layer: usize, bodies: &[[f32; 4]]) -> Grid {

@@ -1,4 +1,4 @@
-//! `checkpoint.bin`: all that a run needs to go on. `docs/formats.md` describes the layout.
+//! `checkpoint.bin`: all that a run needs to go on. `docs/files.md` describes the layout.
 
 use glam::DVec2;
 use serde::{Deserialize, Serialize};

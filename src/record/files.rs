@@ -69,15 +69,20 @@ pub struct Appender {
 impl Appender {
     /// Keeps the first `length` bytes of the file and drops the rest, which came after the last checkpoint.
     pub fn open(path: PathBuf, length: u64) -> Result<Self> {
-        if fs::metadata(&path).map_or(0, |file| file.len()) < length {
+        Self::check(&path, length)?;
+        let mut file = File::options().create(true).write(true).truncate(false).open(&path).writing(&path)?;
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).writing(&path)?;
+        Ok(Self { path, file, pending: Vec::new(), length })
+    }
+
+    pub fn check(path: &Path, length: u64) -> Result<()> {
+        if fs::metadata(path).map_or(0, |file| file.len()) < length {
             return Err(bad_input!(
                 "{} is missing or shorter than when it was written, so it cannot be continued; restore it, or start again with --force",
                 path.display()
             ));
         }
-        let mut file = File::options().create(true).write(true).truncate(false).open(&path).writing(&path)?;
-        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).writing(&path)?;
-        Ok(Self { path, file, pending: Vec::new(), length })
+        Ok(())
     }
 
     pub fn path(&self) -> &Path {

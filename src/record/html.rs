@@ -27,8 +27,14 @@ impl Page {
         self.text += &format!("<h2>{}</h2>\n", escape(text));
     }
 
+    /// Text between backticks is set as code.
     pub fn aside(&mut self, text: &str) {
-        self.text += &format!("<p class=\"aside\">{}</p>\n", escape(text));
+        let parts = text
+            .split('`')
+            .map(escape)
+            .enumerate()
+            .map(|(index, part)| if index % 2 == 1 { format!("<code>{part}</code>") } else { part });
+        self.text += &format!("<p class=\"aside\">{}</p>\n", parts.collect::<String>());
     }
 
     /// `class_of` gives each cell's style from its text.

@@ -13,9 +13,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::files;
-use super::rows::{Rows, STATE_PIECE, STATE_VALUES, StateRow, time_of};
+use super::rows::{Rows, STATE_PIECE, STATE_VALUES, StateRow};
 use crate::error::{FileContext, Result};
-use crate::scenario::model::Model;
+use crate::scenario::model::{Model, time_of};
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]

@@ -158,6 +158,7 @@ impl Panel {
         let (x_ticks, y_ticks) = (ticks(0, &x), ticks(1, &y));
         let mut chart = ChartBuilder::on(&area)
             .margin(4)
+            .margin_bottom(10)
             .margin_right(16)
             .x_label_area_size(44)
             .y_label_area_size(62)

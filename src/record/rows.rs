@@ -7,7 +7,7 @@ use std::io::Write;
 use crate::engine::state::{Agent, Catch, signed_angle};
 use crate::measure::Sample;
 use crate::scenario::Measure;
-use crate::scenario::model::{Model, World};
+use crate::scenario::model::{Model, World, time_of};
 
 pub const CATCHES_HEADER: &str = "step,time,id,species,age,x,y,by\n";
 
@@ -37,13 +37,6 @@ impl Display for Cell {
             Some(value) => write!(formatter, "{:?}", value as f32),
         }
     }
-}
-
-/// Steps times `dt`, without the tail that 3 × 0.1 has in binary.
-pub fn time_of(step: u64, dt: f64) -> f64 {
-    let time = step as f64 * dt;
-    let scale = 10f64.powi(13 - time.log10().floor().clamp(-9.0, 13.0) as i32);
-    (time * scale).round() / scale
 }
 
 /// An agent as tables hold it: in f32 whatever the engine, so that every engine's start reads the same.

@@ -9,10 +9,10 @@ use std::thread::JoinHandle;
 
 use super::files::Appender;
 use super::parquet_file::{self, SpooledRow};
-use super::rows::{Rows, STATE_PIECE, StateRow, time_of};
+use super::rows::{Rows, STATE_PIECE, StateRow};
 use crate::engine::state::Agent;
 use crate::error::{FileContext, Result, failure};
-use crate::scenario::model::{Boundary, Model};
+use crate::scenario::model::{Boundary, Model, time_of};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -79,10 +79,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn
         text(&mut x, &high)?;
     }
     // The longest round length that takes under a sixth of the width.
-    let room = f64::from(width) / 6.0 / view.camera.scale;
-    let decade = 10f64.powf(room.log10().floor());
-    let length =
-        [5.0, 2.0, 1.0].map(|digit| digit * decade).into_iter().find(|&length| length <= room).unwrap_or(decade);
+    let length = style::round_below(f64::from(width) / 6.0 / view.camera.scale);
     let (label, left) = ((length as f32).to_string(), width - unit / 2 - (length * view.camera.scale) as i32);
     let mut start = left - unit / 2 - area.estimate_text_size(&label, &font)?.0 as i32;
     if start > x {

@@ -13,9 +13,9 @@ pub use caption::register_font;
 pub use painter::{Birds, Painter};
 #[cfg(test)]
 pub use painter::{SHADER, look_layout};
-pub use style::{Camera, Colouring, View, layer_colour};
+pub use style::{Camera, Colouring, View};
 #[cfg(feature = "window")]
-pub use style::{HIGHLIGHT, speed_range};
+pub use style::{HIGHLIGHT, layer_colour, round_below, speed_range};
 
 use crate::engine::gpu::{self, Gpu};
 use crate::engine::state::Watch;

@@ -54,6 +54,12 @@ impl Colouring {
     }
 }
 
+/// The largest number that is 1, 2 or 5 times a power of ten, and no more than `limit`.
+pub fn round_below(limit: f64) -> f64 {
+    let decade = 10f64.powf(limit.log10().floor());
+    [5.0, 2.0].map(|digit| digit * decade).into_iter().find(|&round| round <= limit).unwrap_or(decade)
+}
+
 pub fn unit_colour(colour: [u8; 3]) -> Vec3 {
     Vec3::from(colour.map(f32::from)) / 255.0
 }

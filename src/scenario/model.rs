@@ -331,6 +331,10 @@ impl World {
         }
     }
 
+    pub fn torus(&self) -> Option<DVec2> {
+        (self.boundary == Boundary::Torus).then_some(self.size)
+    }
+
     /// On a torus, the same place within [0, size).
     pub fn wrap(&self, position: DVec2) -> DVec2 {
         if self.boundary != Boundary::Torus {
@@ -454,6 +458,13 @@ impl Selection {
     pub fn has_cone(&self, species: &Species) -> bool {
         self.within(species.sight_at(0.0)).angle < TAU
     }
+}
+
+/// Steps times `dt`, without the tail that 3 × 0.1 has in binary.
+pub fn time_of(step: u64, dt: f64) -> f64 {
+    let time = step as f64 * dt;
+    let scale = 10f64.powi(13 - time.log10().floor().clamp(-9.0, 13.0) as i32);
+    (time * scale).round() / scale
 }
 
 fn frailty(age: f64) -> f64 {

@@ -52,6 +52,7 @@ impl StartTable {
             ));
         }
         let rows = tracks.frames.into_iter().nth(chosen).map_or(Vec::new(), |frame| frame.rows);
+        notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
         let table = Self { source, species: tracks.species, rows, notes };
         table.rows.iter().try_for_each(|row| table.check_row(row))?;
         Ok(table)

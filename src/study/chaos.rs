@@ -15,7 +15,7 @@ const FORMING: u64 = 3000;
 
 pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
     convergence(lab, report)?;
-    let (seeds, steps) = lab.size((20, 20_000), (5, 8000));
+    let (seeds, steps) = lab.size((200, 20_000), (5, 8000));
     report.method(format!("Twins: one boid is moved by 0.01, and both run for {steps} steps, with {seeds} seeds. D is the norm of all differences in position. Without walls the flock forms first."));
     let drift = |settings: &[(&str, String)], burn_in: u64| -> Result<Vec<Vec<Divergence>>> {
         let scenario =

@@ -12,7 +12,7 @@ use crate::{Agent, Result, Run, Sweep};
 const NEAR: f64 = 0.03;
 
 pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
-    let (seeds, agents) = lab.size((5, 2000), (3, 400));
+    let (seeds, agents) = lab.size((7, 2000), (3, 400));
     report.method(format!("{seeds} runs of `coordination` with {agents} boids at the paper's density. Late values are means over steps 4,000 to 5,000, and then medians over runs."));
     let mut scenario = lab.scenario("coordination", with!["output.every" => lab.size(20, 50)])?;
     let runs = lab.each(Sweep::new(scenario.scale_to(agents)?).runs(seeds), Run::clone)?;
@@ -80,7 +80,7 @@ fn mixed_share(agents: &[Agent]) -> f64 {
 }
 
 fn segregation(lab: &Lab, report: &mut Report) -> Result<()> {
-    let (seeds, steps) = lab.size((5, 5000), (3, 1000));
+    let (seeds, steps) = lab.size((7, 5000), (3, 1000));
     report.method(format!("{seeds} runs of `two-species` for {steps} steps, and as many of a control in which the species ignore each other."));
     let runs_with = |weight: u32| {
         let settings = with!["steps" => steps, "output.every" => 50, "species.swift.rules.shun.weight" => weight, "species.swallow.rules.shun.weight" => weight];
@@ -101,7 +101,8 @@ fn segregation(lab: &Lab, report: &mut Report) -> Result<()> {
         let settled = runs.iter().map(|(shares, _)| mean(shares.iter().skip(10).map(|[_, share]| *share)));
         shares.push(report.figure(format!("mixed share from step 500, {name}"), Estimate::median(settled)));
         let curve = (0..runs[0].0.len())
-            .map(|sample| Estimate::median(runs.iter().map(|(shares, _)| shares[sample][1])).at(runs[0].0[sample][0]));
+            .map(|sample| Estimate::median(runs.iter().map(|(shares, _)| shares[sample][1])).at(runs[0].0[sample][0]))
+            .map(|[time, share, _]| [time, share, 0.0]);
         panel = panel.with(name, ink(index + 2), Mark::Line, curve);
     }
     report.claim(

@@ -63,7 +63,7 @@ impl Column {
             Self::Y => &["y", "posy", "ypos", "positiony", "yposition", "centroidy", "ycentroid", "ycoord"],
             Self::Vx => &["vx", "velx", "xvel", "velocityx", "xvelocity"],
             Self::Vy => &["vy", "vely", "yvel", "velocityy", "yvelocity"],
-            Self::Heading => &["heading", "headingdeg"],
+            Self::Heading => &["heading", "headingdeg", "headingdegrees", "headingrad", "headingradians"],
             Self::Speed => &["speed"],
             Self::Age => &["age"],
             Self::Energy => &["energy"],
@@ -84,8 +84,9 @@ impl std::str::FromStr for Column {
     }
 }
 
-/// `Pos X (mm)` becomes `posx`.
+/// `Pos X (mm)` becomes `posx`, as does `Pos.X..mm.`, which is what R makes of it.
 fn simplify(title: &str) -> String {
+    let title = title.split("..").next().unwrap_or(title);
     title
         .split(['(', '['])
         .next()
@@ -142,8 +143,24 @@ impl Header {
         self.field(column).is_some()
     }
 
+    pub fn has_frames(&self) -> bool {
+        self.has(Column::Frame) || self.has(Column::Time)
+    }
+
+    /// The first few titles that no column claims, quoted.
+    pub fn unused(&self) -> Vec<String> {
+        let is_unused = |(field, title): &(usize, &String)| !title.is_empty() && !self.fields.contains(&Some(*field));
+        self.titles.iter().enumerate().filter(is_unused).take(8).map(|(_, title)| format!("{title:?}")).collect()
+    }
+
     /// Whether a heading's title says that it is in radians.
     pub fn heading_in_radians(&self) -> bool {
-        self.field(Column::Heading).is_some_and(|field| self.titles[field].to_lowercase().contains("rad"))
+        let words = |title: &str| {
+            title
+                .to_lowercase()
+                .split(|letter: char| !letter.is_alphabetic())
+                .any(|word| ["rad", "radian", "radians", "headingrad", "headingradians"].contains(&word))
+        };
+        self.field(Column::Heading).is_some_and(|field| words(&self.titles[field]))
     }
 }

@@ -65,6 +65,8 @@ fn what_is_ambiguous_or_wrong_is_named() {
         ("x,y,vx\n1,2,3\n", "only one of `vx` and `vy`"),
         ("1,2\n3,4\n", "found no header"),
         ("frame,x,y\n0,1,1\n0,2,2\n1,1,1\n", "no `id` column"),
+        ("frame,id,species,x,y\n0,1,cod,1,1\n1,1,COD,1,1\n", "line 3: this animal is \"COD\""),
+        ("PAR1", "--trajectory csv"),
         ("PK\u{3}\u{4}", "save the sheet as CSV"),
     ] {
         let complaint = read(text.as_bytes()).expect_err(text);
@@ -73,8 +75,22 @@ fn what_is_ambiguous_or_wrong_is_named() {
 }
 
 #[test]
+fn a_heading_is_in_radians_only_where_its_title_says_so() {
+    for (title, degrees) in [
+        ("heading", 1.0),
+        ("Heading (Grad)", 1.0),
+        ("heading_rad", 1f64.to_degrees()),
+        ("heading..rad.", 1f64.to_degrees()),
+    ] {
+        let tracks = Tracks::parse(&format!("x,y,{title},haeding\n0,0,1,2"), &Reading::default()).unwrap();
+        assert_eq!(tracks.frames[0].rows[0].heading, Some(degrees), "{title}");
+        assert!(tracks.notes[0].contains("not used: \"haeding\""));
+    }
+}
+
+#[test]
 fn velocities_are_derived_but_never_across_a_gap() {
-    let text = "frame,individual,x,y\n0,b,0,0\n1,b,1,0\n2,b,4,0\n3,b,NA,NA\n4,b,9,9\n0,a,5,5\n1,a,5,5\n";
+    let text = "frame,individual,x,y\n0,b,0,0\n1,b,1,0\n2,b,4,0\n3,b,inf,inf\n4,b,9,9\n0,a,5,5\n1,a,5,5\n";
     let tracks = Tracks::parse(text, &Reading { frame_time: Some(0.5), ..Reading::default() }).unwrap();
     let speeds = |id: u32| {
         tracks

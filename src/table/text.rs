@@ -7,6 +7,8 @@ use std::path::Path;
 
 use crate::error::{FileContext, Result, bad_input};
 
+const NOT_TEXT: &str = "is not a text file; save it as UTF-8 text";
+
 /// Reads at most `limit` bytes, so that a huge file or an endless pipe is refused early.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let too_large = || bad_input!("{} is over the limit of {} for such a file", path.display(), HumanBytes(limit));
@@ -15,16 +17,27 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
         return Err(too_large());
     }
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).reading(path)?;
+    // The beginning is looked at first, so that an endless stream of something else is refused before it fills memory.
+    let (mut file, refusal) = (file.take(limit + 1), |cause: &str| bad_input!("{} {cause}", path.display()));
+    (&mut file).take(4096).read_to_end(&mut bytes).reading(path)?;
+    if bytes.windows(4).any(|four| four == [0; 4]) {
+        return Err(refusal(decode(&bytes).err().unwrap_or(NOT_TEXT)));
+    }
+    file.read_to_end(&mut bytes).reading(path)?;
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
-    decode(&bytes).map_err(|cause| bad_input!("{} {cause}", path.display()))
+    decode(&bytes).map_err(refusal)
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err("is a workbook or an archive, not text; save the sheet as CSV");
+    }
+    if bytes.starts_with(b"PAR1") || bytes.starts_with(b"\x93NUMPY") {
+        return Err(
+            "is Parquet or NPY, and Volery reads text tables; convert it to CSV, or write it with --trajectory csv",
+        );
     }
     let zeros_at = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let many = bytes.len().min(256) / 4;
@@ -39,7 +52,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     // Old Windows tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if damaged || text.contains('\0') {
-        return Err("is not a text file; save it as UTF-8 text");
+        return Err(NOT_TEXT);
     }
     Ok(if text.contains('\r') {
         text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")

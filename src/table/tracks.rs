@@ -10,7 +10,6 @@ use super::dialect::Dialect;
 use super::number::{self, Marks};
 use crate::error::{Result, bad_input, grouped};
 use crate::limits;
-use crate::scenario::model::World;
 
 /// What the user has said about a table.
 #[derive(Debug, Default, Clone)]
@@ -19,8 +18,8 @@ pub struct Reading {
     pub columns: Vec<(Column, String)>,
     /// The time between frames, where there is no time column.
     pub frame_time: Option<f64>,
-    /// On a torus, a jump across the seam is no movement.
-    pub world: Option<World>,
+    /// The size of the torus, on which a jump across the seam is no movement.
+    pub torus: Option<DVec2>,
 }
 
 /// One animal in one frame.
@@ -52,6 +51,7 @@ pub struct Tracks {
     /// In order of time.
     pub frames: Vec<Frame>,
     pub has_frames: bool,
+    pub has_times: bool,
     /// In order of first appearance; empty if there is no such column.
     pub species: Vec<String>,
     /// The lines that had no position.
@@ -77,7 +77,7 @@ impl Tracks {
             return Err("has only one of `vx` and `vy`; give both or neither".to_owned());
         }
         let cells = Cells::survey(&dialect, text)?;
-        let mut tracks = Self { has_frames: header.has(Column::Frame) || header.has(Column::Time), ..Self::default() };
+        let mut tracks = Self { has_frames: header.has_frames(), ..Self::default() };
         let mut labels = HashMap::<String, u32>::new();
         let mut frames = BTreeMap::<i64, Frame>::new();
         for row in dialect.rows(text) {
@@ -144,10 +144,15 @@ impl Tracks {
         tracks.assign_ids(&labels, cells.decimal_mark)?;
         if tracks.frames.len() > 1 {
             tracks.check_sequence(header.has(Column::Id))?;
-            if !header.has(Column::Vx) {
-                tracks.derive_velocities(reading.world);
+            if tracks.frames.iter().flat_map(|frame| &frame.rows).all(|row| row.velocity.is_none()) {
+                tracks.derive_velocities(reading.torus);
             }
         }
+        tracks.has_times = header.has(Column::Time);
+        let unused = header.unused();
+        tracks.notes.extend((!unused.is_empty()).then(|| {
+            format!("these columns are not used: {}; --column NAME=TITLE says what one holds", unused.join(", "))
+        }));
         Ok(tracks)
     }
 
@@ -214,6 +219,17 @@ impl Tracks {
         if !has_ids && self.frames.iter().any(|frame| frame.rows.len() > 1) {
             return Err("has several frames but no `id` column to follow an animal by; add one, or name it with --column id=TITLE".to_owned());
         }
+        let mut first_seen = HashMap::<u32, &Track>::new();
+        for row in self.frames.iter().flat_map(|frame| &frame.rows) {
+            let first = *first_seen.entry(row.id).or_insert(row);
+            if first.species != row.species {
+                let [before, now] = [first, row].map(|row| &self.species[usize::from(row.species)]);
+                return Err(format!(
+                    "line {}: this animal is {now:?}, but on line {} it is {before:?}; correct one, or give each animal its own id",
+                    row.line, first.line
+                ));
+            }
+        }
         match self.frames.array_windows().find(|[a, b]| a.time >= b.time) {
             Some([a, b]) => Err(format!(
                 "time does not rise from frame {} to frame {}; correct the time column, or remove it",
@@ -231,7 +247,7 @@ impl Tracks {
     }
 
     /// Central differences, or one-sided ones at an end or a gap. None is taken across a gap.
-    fn derive_velocities(&mut self, world: Option<World>) {
+    fn derive_velocities(&mut self, torus: Option<DVec2>) {
         let longest = 1.5 * self.usual_interval().unwrap_or(0.0);
         for index in 0..self.frames.len() {
             let frame = &self.frames[index];
@@ -240,7 +256,9 @@ impl Tracks {
                     let other = self.frames.get(other).filter(|other| (other.step - frame.step).abs() <= longest)?;
                     let there = other.rows[other.rows.binary_search_by_key(&row.id, |row| row.id).ok()?].position;
                     Some((
-                        world.map_or(there - row.position, |world| world.offset(row.position, there)),
+                        torus.map_or(there - row.position, |size| {
+                            there - row.position - size * ((there - row.position) / size).round()
+                        }),
                         other.time - frame.time,
                     ))
                 };
@@ -255,7 +273,7 @@ impl Tracks {
             }
         }
         self.notes.push(
-            "there are no vx and vy columns, so velocities come from the change of position between frames".to_owned(),
+            "the table has no vx and vy, so velocities come from the change of position between frames".to_owned(),
         );
     }
 }
@@ -324,6 +342,8 @@ impl<'a> Cells<'a> {
         let is_clock = matches!(column, Column::Frame | Column::Time);
         match number::parse(cell, self.decimal_mark) {
             Some(number) if number.is_finite() && (is_clock || number.abs() <= limits::MAGNITUDE) => Ok(Some(number)),
+            // Trackers write this where they lost the animal.
+            Some(number) if number.is_infinite() && self.dialect.header.has_frames() && !is_clock => Ok(None),
             Some(_) => {
                 Err(format!("`{}` is {cell}; use a finite number within ±{:e}", column.name(), limits::MAGNITUDE))
             }

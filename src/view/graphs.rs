@@ -1,13 +1,15 @@
 //! The live graphs on the right.
 
 use egui::Ui;
-use egui_plot::{Bar, BarChart, FilledArea, Line, Plot};
+use egui_plot::{AxisHints, Bar, BarChart, FilledArea, GridInput, GridMark, Line, Plot};
 
 use super::followed;
 use super::panel::colour;
 use super::session::Session;
 use super::worker::Update;
 use crate::engine::moments::Spread;
+use crate::record::plot::short;
+use crate::render::round_below;
 use crate::scenario::model::Model;
 
 /// Past this, every other point is dropped and half as many are taken from then on.
@@ -60,11 +62,29 @@ impl History {
     }
 }
 
+/// Two to five round values. egui's own go by powers of ten, which leaves so small a plot with one.
+fn ticks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
+    let step_size = round_below((high - low).max(1e-30) / 2.2);
+    let first = (low / step_size).ceil();
+    (0..6)
+        .map(|index| GridMark { value: (first + f64::from(index)) * step_size, step_size })
+        .filter(|mark| mark.value <= high)
+        .collect()
+}
+
 /// A plot that is only looked at.
 pub fn plot(name: &str, height: f32) -> Plot<'_> {
+    let axis =
+        |hints: AxisHints<'static>| vec![hints.label_spacing(4.0..=8.0).formatter(|mark, _| short(mark.value, 3))];
     let plot =
         Plot::new(name).height(height).allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
-    plot.allow_axis_zoom_drag(false).y_axis_min_width(34.0).grid_spacing(22.0..=120.0).show_grid(false)
+    plot.allow_axis_zoom_drag(false)
+        .grid_spacing(4.0..=16.0)
+        .show_grid(false)
+        .custom_x_axes(axis(AxisHints::new_x()))
+        .custom_y_axes(axis(AxisHints::new_y().min_thickness(34.0)))
+        .x_grid_spacer(ticks)
+        .y_grid_spacer(ticks)
 }
 
 pub fn show(ui: &mut Ui, session: &mut Session) {

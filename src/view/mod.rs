@@ -29,7 +29,7 @@ use winit::window::{Window, WindowId};
 use crate::backend::{Backend, EngineKind};
 use crate::console::{self, note, say};
 use crate::engine::gpu::{self, Gpu};
-use crate::error::{Error, Result, failure, grouped};
+use crate::error::{Error, Result, contained, failure, grouped};
 use crate::scenario::Scenario;
 use profile::Profile;
 use screen::Screen;
@@ -63,19 +63,10 @@ impl Desktop {
     /// The error says which of the two is missing.
     pub fn connect() -> Result<Self, String> {
         // winit panics, rather than fails, where a library such as libxkbcommon is missing.
-        let hook = std::panic::take_hook();
-        std::panic::set_hook(Box::new(|_| {}));
-        let connected = std::panic::catch_unwind(EventLoop::new);
-        std::panic::set_hook(hook);
-        let event_loop = match connected {
+        let event_loop = match contained(EventLoop::new) {
             Ok(Ok(event_loop)) => event_loop,
             Ok(Err(_)) => return Err("there is no display".to_owned()),
-            Err(panic) => {
-                return Err(format!(
-                    "the display cannot be used ({})",
-                    panic.downcast_ref::<String>().map_or("a library is missing", |text| text)
-                ));
-            }
+            Err(why) => return Err(format!("the display cannot be used ({why})")),
         };
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
             event_loop.owned_display_handle(),
@@ -144,6 +135,7 @@ impl App {
             "engine: {backend}{}",
             if backend.gpu().is_none() { format!("; drawing on {}", gpu.name()) } else { String::new() }
         );
+        gpu.share_with_window();
         let (waker, profile) = (self.waker.clone(), settings.profiles.then(Profile::default));
         let session = Session::new(settings, backend, move || _ = waker.send_event(()))?;
         Ok(Live {
@@ -178,7 +170,10 @@ impl Live {
     }
 
     fn frame(&mut self) -> Result<()> {
-        let repaint_after = self.screen.frame(&mut self.session)?;
+        // wgpu and egui panic on a device that is lost in mid-frame.
+        let drawn = contained(|| self.screen.frame(&mut self.session));
+        let repaint_after =
+            drawn.or_else(|why| self.screen.gpu.check().and(Err(failure!("the window failed: {why}"))))??;
         self.frame_due = None;
         self.want_frame(repaint_after);
         if let Some(profile) = self.profile.as_mut().filter(|_| self.is_stale) {

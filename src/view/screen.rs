@@ -112,6 +112,7 @@ impl Screen {
             // Configuring waits for the queue to empty, and fails if the simulation's thread refills it meanwhile.
             self.gpu.with_queue_held(|| surface.configure(&self.gpu.device, &self.configuration));
         }
+        self.gpu.check()?;
         let current = surface.get_current_texture();
         self.needs_configuring = matches!(
             current,

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 
 use super::transplant::transplant;
 use crate::backend::Backend;
-use crate::batch::Pacer;
 use crate::engine::moments::{Moments, Spread};
 use crate::engine::random::{Stream, threefry};
 use crate::engine::stage::Stage;
 use crate::engine::state::{Catch, Inspection, Sprites, Watch};
 use crate::error::Result;
+use crate::pacer::Pacer;
 use crate::render::{Birds, speed_range};
 use crate::scenario::Scenario;
 use crate::scenario::model::{Model, PairRule, Quantity, Reduce, Rule, RuleKind, Selection, Share, Target, Term};
@@ -67,6 +67,7 @@ pub struct Worker {
     lure: Option<Lure>,
     pacer: Pacer,
     last_survey: Option<Instant>,
+    last_stepped: Instant,
 }
 
 impl Worker {
@@ -79,6 +80,7 @@ impl Worker {
             lure: None,
             pacer: Pacer::new(LONGEST_ORDER),
             last_survey: None,
+            last_stepped: Instant::now(),
         })
     }
 
@@ -88,9 +90,12 @@ impl Worker {
         let mut outcome = self.take_up(&mut order, &mut is_restarted);
         let before = self.simulation.steps_done();
         if outcome.is_ok() && order.steps > 0 {
+            // Where frames are slow anyway, stepping may take as long as they do.
+            self.pacer.longest = (2 * self.last_stepped.elapsed()).clamp(LONGEST_ORDER, 10 * LONGEST_ORDER);
             outcome =
                 self.pacer.step(&mut self.simulation, order.steps.min(crate::limits::STEPS - before), &mut catches);
         }
+        self.last_stepped = Instant::now();
         let has_reached_stop = self.simulation.engine.progress().is_stopped(self.simulation.model());
         if has_reached_stop {
             self.retune(self.scenario.clone(), self.model.clone(), self.lure)?;

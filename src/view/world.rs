@@ -110,7 +110,7 @@ fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
     let share =
         if viewpoint.has_jumped { 1.0 } else { -(-f64::from(ui.input(|input| input.stable_dt)) / EASING).exp_m1() };
 
-    let zoom = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 200.0).exp()));
+    let zoom = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 400.0).exp()));
     if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0) {
         let body = model
             .species
@@ -198,7 +198,10 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
         session.ask(|order| order.lure = lure);
     }
     match at.filter(|_| response.clicked()) {
-        Some(at) if tool == Tool::Follow => session.ask(|order| order.pick = Some((at, PICK_REACH / scale))),
+        Some(at) if tool == Tool::Follow => session.ask(|order| {
+            order.pick =
+                Some((at, PICK_REACH / scale + stage.model.species.iter().map(|kind| kind.radius).fold(0.0, f64::max)))
+        }),
         Some(at) if tool == Tool::Obstacle && world.contains(at) => {
             let mut discs = stage.obstacles.discs.clone();
             match discs.iter().position(|disc| world.offset(at, disc.centre).length() <= disc.radius.max(6.0 / scale)) {

@@ -96,6 +96,8 @@ fn bad_input_is_refused_before_anything_is_written() {
         ("sweep vicsek --vary output.measure=speed,shape", "line up"),
         ("diverge priorities --nudge 1e-9 --engine cpu", "rounds to nothing"),
         ("diverge priorities --nudge nan", "nudge"),
+        ("diverge predation --burn-in 30000 --engine cpu", "before the nudge"),
+        ("sweep vicsek --start nameless.csv --vary species.particle.count=1,2", "would change nothing"),
         ("measure film.csv --measure groups", "--link"),
         ("measure film.csv --column x=u", "no header"),
         ("measure film.csv --dt 0", "above 0"),
@@ -118,4 +120,15 @@ fn a_quadratic_scenario_is_warned_of() {
         warning.contains("`species.boid.sight.range` is unlimited") && warning.contains("10,000,000,000 pairs"),
         "{warning}"
     );
+}
+
+#[test]
+fn force_never_removes_the_input() {
+    let desk = Desk::new();
+    desk.fail(0, "run vicsek --engine cpu --steps 2 --trajectory csv --out run");
+    let end = desk.bytes("run/final.csv");
+    for line in ["measure run/trajectory.csv", "run vicsek --start run/final.csv", "run run/scenario.toml"] {
+        assert!(desk.fail(2, &format!("{line} --out run --force")).contains("holds the input"), "{line}");
+        assert!(desk.bytes("run/final.csv") == end, "{line}");
+    }
 }

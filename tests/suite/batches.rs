@@ -163,3 +163,14 @@ fn a_damaged_checkpoint_is_refused_by_name_and_left_alone() {
     desk.write("run/scenario.toml", desk.text("run/scenario.toml").replace("57.3", "10"));
     assert!(desk.fail(2, "resume run --steps 30").contains("another scenario"));
 }
+
+#[test]
+fn a_refused_resume_shortens_no_table() {
+    let desk = Desk::new();
+    desk.run("run predation --engine cpu --steps 15 --out run");
+    let longer = desk.text("run/stats.csv") + "rows after the checkpoint\n";
+    desk.write("run/stats.csv", &longer);
+    std::fs::remove_file(desk.path("run/catches.csv")).unwrap();
+    assert!(desk.fail(2, "resume run --steps 30").contains("catches.csv"));
+    assert_eq!(desk.text("run/stats.csv"), longer);
+}

@@ -246,3 +246,13 @@ fn a_flock_passes_an_obstacle_with_swerve_and_is_thrown_back_without() {
     assert_within("past it, with swerve", share("species.boid.rules.avoid.swerve=4", |x| x > 8.0), [0.9, 1.0]);
     assert_within("back beyond their start, without", share("", |x| x < -42.0), [0.9, 1.0]);
 }
+
+#[test]
+fn an_adapter_is_chosen_by_name() {
+    let refusal = Backend::on_adapter("no such adapter").map(drop).unwrap_err().to_string();
+    let first = refusal.split_once("names: ").unwrap().1.split("; ").next().unwrap();
+    assert_eq!(
+        runs_of(&Backend::on_adapter(first).unwrap(), Scenario::built_in("vicsek").unwrap(), "steps=1", 1).len(),
+        1
+    );
+}

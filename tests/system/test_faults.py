@@ -67,11 +67,18 @@ def test_a_closed_pipe_does_not_stop_a_run():
     assert len(Path("piped/stats.csv").read_text().splitlines()) == 3002
 
 
-@pytest.mark.parametrize("line", [
-    "run benchmark --agents 16M", "run benchmark --agents 1G", "run predation --set obstacles.count=2000000000",
-    "sweep vicsek --vary dt=1:2:10000001", "sweep benchmark --vary species.boid.count=5,90000000", "run /dev/zero",
-    "run vicsek --start /dev/zero",
-])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run benchmark --agents 16M",
+        "run benchmark --agents 1G",
+        "run predation --set obstacles.count=2000000000",
+        "sweep vicsek --vary dt=1:2:10000001",
+        "sweep benchmark --vary species.boid.count=5,90000000",
+        "run /dev/zero",
+        "run vicsek --start /dev/zero",
+    ],
+)
 def test_limits_are_refused_under_a_memory_cap(line):
     refusal = volery(line, code=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
     assert ("limit" in refusal.stderr or "not a text file" in refusal.stderr) and not os.listdir()

@@ -37,7 +37,10 @@ def test_the_three_trajectories_hold_the_same_values():
 
 
 def test_unwrapped_paths_are_straight_however_sparse_the_samples():
-    volery("run benchmark --agents 9 --set species.boid.rules=none --steps 300 --every 150 --trajectory csv --unwrap --out free")
+    volery(
+        "run benchmark --agents 9 --set species.boid.rules=none --steps 300 --every 150",
+        *"--trajectory csv --unwrap --out free".split(),
+    )
     first, *_, last = (frame.set_index("id") for _, frame in pd.read_csv("free/trajectory.csv").groupby("step"))
     np.testing.assert_allclose(last[["x", "y"]], first[["x", "y"]].values + 300 * first[["vx", "vy"]].values, atol=1e-3)
 
@@ -69,7 +72,9 @@ def test_measure_agrees_with_numpy_on_a_trackers_table():
     speed = np.linalg.norm(velocity, axis=2)
     apart = np.linalg.norm(paths[:, :, None] - paths[:, None], axis=3) + np.diag([np.inf] * 6)
     np.testing.assert_allclose(stats.speed_sd, speed.std(1, ddof=1), rtol=1e-6)
-    np.testing.assert_allclose(stats.polarisation, np.linalg.norm((velocity / speed[..., None]).mean(1), axis=1), rtol=1e-6)
+    np.testing.assert_allclose(
+        stats.polarisation, np.linalg.norm((velocity / speed[..., None]).mean(1), axis=1), rtol=1e-6
+    )
     np.testing.assert_allclose(stats.nearest_distance_mean, apart.min(2).mean(1), rtol=1e-6)
 
 

@@ -45,7 +45,10 @@ NodeName={host} NodeAddr=127.0.0.1 CPUs=1
 PartitionName=birds Nodes={host} Default=YES State=UP
 """)
         monkeypatch.setenv("SLURM_CONF", str(home / "slurm.conf"))
-        files = [f"--{flag}={home / file}" for flag, file in (("key-file", "key"), ("socket", "munge"), ("pid-file", "pid"), ("seed-file", "seed"))]
+        files = [
+            f"--{flag}={home / file}"
+            for flag, file in (("key-file", "key"), ("socket", "munge"), ("pid-file", "pid"), ("seed-file", "seed"))
+        ]
         daemons = [subprocess.Popen(["munged", "-F", "-f", *files])]
         try:
             wait_for((home / "munge").exists)
@@ -62,7 +65,9 @@ def test_a_job_array_and_its_merge_give_the_whole_sweep(cluster):
     sweep = ["sweep predation --steps 200 --runs 3 --engine cpu --vary", 'title="$(touch run)","`touch run`; it\'s"']
     out = "odd $(touch run) 'folder'"
     volery(*sweep, "--out", "whole")
-    assert "#SBATCH --array=0-2" in volery(*sweep, "--slurm", 3, "--dry-run", "--out", out).stdout
+    script = volery(*sweep, "--slurm", 3, "--dry-run", "--force", "--out", out).stdout
+    assert "#SBATCH --array=0-2" in script
+    assert "--force" not in script, "a requeued task would wipe its own results"
     assert run("squeue", "--noheader").stdout == ""
 
     volery(*sweep, "--slurm", 3, "--out", out, "--", "--comment=passed through")

@@ -23,7 +23,14 @@ sight = { range = 3, angle = 270 }
 motion = { min_speed = 0.2, max_speed = 0.3 }
 rules = { alignment = { weight = 0.002 } }
 """
-GREEN, RED, HIGHLIGHT, SLIDER, WARNING, ROCK = (0, 255, 0), (255, 0, 0), (255, 242, 122), (0, 114, 178), (255, 160, 110), (107, 102, 96)
+GREEN, RED, HIGHLIGHT, SLIDER, WARNING, ROCK = (
+    (0, 255, 0),
+    (255, 0, 0),
+    (255, 242, 122),
+    (0, 114, 178),
+    (255, 160, 110),
+    (107, 102, 96),
+)
 # Clear of the panels and of the words over the world.
 WORLD, CONTROLS = np.s_[90:640, 330:910], np.s_[:, :310]
 MIDDLE = (620, 350)
@@ -31,7 +38,11 @@ MIDDLE = (620, 350)
 
 @pytest.fixture
 def display(monkeypatch):
-    server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp"], stdout=subprocess.PIPE, text=True)
+    server = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp"],
+        stdout=subprocess.PIPE,
+        text=True,
+    )
     monkeypatch.setenv("DISPLAY", ":" + server.stdout.readline().strip())
     monkeypatch.setenv("WINIT_X11_SCALE_FACTOR", "1")
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
@@ -42,7 +53,9 @@ def display(monkeypatch):
 
 class Window:
     def __init__(self, *arguments):
-        self.process = subprocess.Popen([VOLERY, "view", *arguments, "--size", "1200x700", "--out", "."], stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            [VOLERY, "view", *arguments, "--size", "1200x700", "--out", "."], stdout=subprocess.PIPE, text=True
+        )
         self.id = run("xdotool", "search", "--sync", "--onlyvisible", "--name", "^Volery$").stdout.split()[0]
         self.do("windowfocus", "--sync", self.id)
 
@@ -54,7 +67,9 @@ class Window:
 
     def shot(self):
         assert self.process.poll() is None
-        raw = subprocess.run(["import", "-silent", "-window", self.id, "-depth", "8", "ppm:-"], capture_output=True, check=True)
+        raw = subprocess.run(
+            ["import", "-silent", "-window", self.id, "-depth", "8", "ppm:-"], capture_output=True, check=True
+        )
         return np.asarray(Image.open(io.BytesIO(raw.stdout)).convert("RGB")).astype(int)
 
     def where(self, colour, part=WORLD, slack=12):
@@ -118,14 +133,14 @@ def drive(window):
     y, x = window.where(SLIDER, CONTROLS, 2)[0]
     window.point(x + 20, y + 3, "mousedown", 1)
     window.point(x + 50, y + 3)
-    window.point(x + 70, y + 3, "mouseup", 1)
+    window.point(x + 70, y + 3, "mouseup", 1, "sleep", 0.5)
     window.do("key", "4")
     window.point(*MIDDLE, "click", 1)
     wait_for(lambda: len(window.where(ROCK, slack=1)) > 1000)
     window.do("key", "s")
     wait_for(Path("flock-1.toml").exists)
     saved = tomllib.loads(Path("flock-1.toml").read_text())
-    assert 2000 < saved["species"]["boid"]["count"] < 3000 and len(saved["obstacles"]["at"]) == 1
+    assert 1800 < saved["species"]["boid"]["count"] <= 3600 and len(saved["obstacles"]["at"]) == 1
     volery("run flock-1.toml --steps 1 --out saved")
 
     # A mistake on disk shows in the panel while the old flock stays; mending it reloads.

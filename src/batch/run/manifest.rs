@@ -109,7 +109,8 @@ impl Manifest {
     }
 
     pub fn move_to(&mut self, backend: &Backend) {
-        self.earlier.push(format!("{} on {}", self.engine, self.adapter));
+        self.earlier.push(format!("{} on {}, Volery {}", self.engine, self.adapter, self.version));
+        self.version = env!("CARGO_PKG_VERSION").to_owned();
         (self.engine, self.adapter, self.driver) =
             (backend.engine().name().to_owned(), backend.adapter(), backend.driver_version());
     }

@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 pub use manifest::{MANIFEST, Manifest, Outputs, Status};
 
 use super::inputs::{self, Inputs};
-use super::pacer::Pacer;
 use crate::backend::Backend;
 use crate::console::{self, note};
 use crate::error::{Error, Result, bad_input, grouped};
+use crate::pacer::Pacer;
 use crate::record::checkpoint::{Checkpoint, refusal};
 use crate::record::folder::Folder;
 use crate::render::Photographer;
@@ -91,11 +91,14 @@ pub fn resume(path: &Path, steps: Option<u64>, backend: &Backend, conduct: Condu
     if let Some(checkpoint) = &checkpoint {
         check_belongs(checkpoint, &checkpoint_path, &scenario, &simulation)?;
     }
-    if (&manifest.engine[..], &manifest.adapter) != (backend.engine().name(), &backend.adapter()) {
+    if (&manifest.engine[..], &manifest.adapter, &manifest.version[..])
+        != (backend.engine().name(), &backend.adapter(), env!("CARGO_PKG_VERSION"))
+    {
         note!(
-            "note: the run began with {} on {}, so from here it follows the same model but not the same bits",
+            "note: the run began with {} on {} in Volery {}, so from here it follows the same model but not the same bits",
             manifest.engine,
-            manifest.adapter
+            manifest.adapter,
+            manifest.version
         );
         manifest.move_to(backend);
     }

@@ -5,10 +5,10 @@
 
 use super::manifest::{MANIFEST, Manifest, Outputs, Status};
 use crate::batch::inputs::{SCENARIO, START};
-use crate::batch::pacer::next_multiple;
 use crate::console::{self, note};
 use crate::engine::state::{Agent, Catch};
 use crate::error::Result;
+use crate::pacer::next_multiple;
 use crate::record::checkpoint::{self, Checkpoint, Marks};
 use crate::record::files::{self, Appender};
 use crate::record::folder::Folder;
@@ -104,13 +104,16 @@ impl Recorder {
             video: outputs.video.map(|_| outputs.video_every.unwrap_or(every)),
             checkpoint: outputs.checkpoint_every,
         };
-        let stats = Appender::open(folder.path().join("stats.csv"), marks.stats)?;
-        let catches = Appender::open(folder.path().join("catches.csv"), marks.catches)?;
+        // Nothing is cut back until all are known to be there.
+        let tables = [("stats.csv", marks.stats), ("catches.csv", marks.catches)]
+            .map(|(name, length)| (folder.path().join(name), length));
+        tables.iter().try_for_each(|(path, length)| Appender::check(path, *length))?;
         let trajectory = outputs
             .trajectory
             .map(|format| Trajectory::open(folder.path(), format, model.clone(), ids, outputs.unwrap, marks.trajectory))
             .transpose()?;
-        let mut video = None;
+        let [stats, catches] = tables.map(|(path, length)| Appender::open(path, length));
+        let (stats, catches, mut video) = (stats?, catches?, None);
         if let Some((format, photographer)) = outputs.video.zip(filming) {
             let name = if is_fresh {
                 format!("video.{}", format.extension())

@@ -191,7 +191,7 @@ impl Buffers {
             nodes: storage("nodes", NODE_BYTES * u64::from(table.nodes.max(1))),
             records: storage("records", RECORD_BYTES * FIRST_LOG_RECORDS),
             seen: storage("seen", (seen_bytes * slots).max(12)),
-            block_sums: storage("block sums", 8 * u64::from(table.scan_blocks())),
+            block_sums: storage("block sums", 12 * u64::from(table.scan_blocks())),
             block_measures: storage(
                 "block measures",
                 (size_of::<BlockMeasures>() * model.species.len()) as u64 * u64::from(Table::measure_blocks(model)),

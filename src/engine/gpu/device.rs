@@ -1,12 +1,13 @@
 //! Finds an adapter, opens it, and turns what goes wrong there into errors.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
 use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages, DeviceType};
 
 use super::kernel::Kernel;
-use crate::error::{Error, Result, bad_input, failure};
+use crate::error::{Error, Result, bad_input, contained, failure};
 
 pub const NO_ADAPTER_ADVICE: &str = "Install your GPU's driver, or a software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`), or use `--engine cpu`";
 
@@ -46,6 +47,7 @@ pub struct Gpu {
     spare_staging: Mutex<Vec<Buffer>>,
     /// Held to submit, and to keep others from submitting.
     queue_gate: Mutex<()>,
+    has_window: AtomicBool,
     waits: AtomicU64,
     allocations: AtomicU64,
 }
@@ -163,6 +165,7 @@ impl Gpu {
             kernels: Mutex::default(),
             spare_staging: Mutex::default(),
             queue_gate: Mutex::default(),
+            has_window: false.into(),
             waits: 0.into(),
             allocations: 0.into(),
         }))
@@ -177,10 +180,30 @@ impl Gpu {
         let fault = || self.fault.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let Some(first) = fault() else { return Ok(()) };
         // wgpu reports a loss only from a poll.
-        let _ = self
-            .device
-            .poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(std::time::Duration::from_secs(5)) });
+        let _ = self.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(5)) });
         Err(failure!("the GPU {} {}", self.name(), fault().unwrap_or(first)))
+    }
+
+    /// wgpu panics if it finds the device lost in the middle of a poll.
+    fn poll(&self, how: wgpu::PollType) -> Result<(), String> {
+        contained(|| self.device.poll(how))?.map(drop).map_err(|error| error.to_string())
+    }
+
+    #[cfg(feature = "window")]
+    pub fn share_with_window(&self) {
+        self.has_window.store(true, Ordering::Relaxed);
+    }
+
+    /// A blocking poll holds locks that presenting a frame needs, so it would freeze a window for a whole step.
+    fn wait_lightly(&self) -> Result<(), String> {
+        let (sender, done) = mpsc::channel();
+        self.queue.on_submitted_work_done(move || _ = sender.send(()));
+        loop {
+            self.poll(wgpu::PollType::Poll)?;
+            if done.recv_timeout(Duration::from_micros(300)) != Err(mpsc::RecvTimeoutError::Timeout) {
+                return self.poll(wgpu::PollType::Poll);
+            }
+        }
     }
 
     /// How often the host has waited for the device, and how many buffers it has made.
@@ -223,9 +246,12 @@ impl Gpu {
     pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         self.check()?;
         self.waits.fetch_add(1, Ordering::Relaxed);
-        let waited = self.device.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+        let waited = match self.has_window.load(Ordering::Relaxed) {
+            true => self.wait_lightly(),
+            false => self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None }),
+        };
         self.check()?;
-        waited.map(drop).map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
+        waited.map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
     }
 
     /// Runs the encoder's work, then copies the first bytes of each buffer to the host in one round trip.

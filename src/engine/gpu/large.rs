@@ -12,6 +12,7 @@ use super::kernel::{Pass, Source, begin};
 use super::numbers::Numbers;
 use super::report::{RECORD_BYTES, check_halt, dropped_work, read_catches, read_inspections};
 use super::types::{Control, HALT_HEAVY, HALT_LOG_FULL, Orders, decode, encode};
+use super::workload::Workload;
 use super::{Bodies, Gpu, glue};
 use crate::engine::Engine;
 use crate::engine::moments::Moments;
@@ -22,7 +23,6 @@ use crate::error::{Result, failure};
 /// Candidates that one submission may examine: about a tenth of a second on an integrated GPU, and a twentieth
 /// of the two seconds after which desktop drivers reset the device.
 const SUBMISSION_BUDGET: f32 = 1e9;
-const MOST_STEPS_PER_SUBMISSION: u32 = 32;
 /// The host looks at the device's counters at least this often.
 const MOST_STEPS_PER_ROUND: u32 = 256;
 
@@ -41,6 +41,8 @@ pub struct LargeWorld {
     /// What the orders buffer holds.
     orders: Orders,
     disc_work: f32,
+    /// Agents alive when the counters were last settled.
+    alive: u32,
     pub(super) budget: f32,
 }
 
@@ -69,6 +71,7 @@ impl LargeWorld {
         let mut world = Self {
             gpu: gpu.clone(),
             disc_work: Table::disc_work(&stage),
+            alive: state.agents.len() as u32,
             stage,
             table,
             buffers,
@@ -162,20 +165,9 @@ impl LargeWorld {
         Ok(())
     }
 
-    /// Candidates that a step is expected to examine. The device sees crowding; a visual field's cost is a bound.
-    fn work(&self) -> f32 {
-        const COSTLIEST_FIELD: f32 = 1e5;
-        let model = &self.stage.model;
-        let (agents, bodies) = (
-            self.table.slots as f32,
-            (0..model.layer_count()).map(|layer| model.layer_size(layer)).sum::<usize>() as f32,
-        );
-        let seeing =
-            model.species.iter().filter(|species| species.sees()).map(|species| species.count).sum::<usize>() as f32;
-        self.control.work.min(2.0 * agents * bodies)
-            + seeing * (64.0 * bodies).min(COSTLIEST_FIELD)
-            + agents
-            + self.disc_work
+    /// The device sees crowding; the costs of visual fields and discs are the host's estimates.
+    fn workload(&self) -> Workload {
+        Workload::new(&self.stage.model, self.table.slots, &self.control, self.disc_work)
     }
 
     fn dispatch(pass: &mut wgpu::ComputePass, (kernel, extent): &(Pass, Extent), slots: u32) {
@@ -190,9 +182,7 @@ impl LargeWorld {
 
     /// Queues whole steps, several to a submission, and waits only at the end.
     fn run_freely(&mut self, steps: u32) -> Result<()> {
-        // A power of two, so that the orders seldom change.
-        let per_submission =
-            1 << ((self.budget / (2.0 * self.work())) as u32).clamp(1, MOST_STEPS_PER_SUBMISSION).ilog2();
+        let per_submission = self.workload().steps_per_submission(self.budget);
         self.give(Orders { budget: self.budget / per_submission as f32, ..self.plain_orders() });
         let mut left = steps;
         loop {
@@ -217,7 +207,7 @@ impl LargeWorld {
             let slice = match each.1 {
                 Extent::Fixed(_) => slots,
                 Extent::Slots(_) => {
-                    ((slots as f32 * self.budget / self.work()) as u32).clamp(1, slots).next_multiple_of(self.workgroup)
+                    self.workload().slots_per_slice(self.budget).clamp(1, slots).next_multiple_of(self.workgroup)
                 }
             };
             for first in (0..slots).step_by(slice as usize) {
@@ -242,6 +232,11 @@ impl LargeWorld {
         self.progress = Progress { step, caught: self.progress.caught + u64::from(committed) };
         check_halt(&self.gpu, halt | faults, step + 1)?;
         if halt == 0 && step != expected_step {
+            return Err(dropped_work(&self.gpu, step, expected_step));
+        }
+        // Metal may kill a dispatch and go on with the next.
+        let alive = self.census()[self.stage.model.species.len()];
+        if alive + committed < std::mem::replace(&mut self.alive, alive) {
             return Err(dropped_work(&self.gpu, step, expected_step));
         }
         if halt & (HALT_HEAVY | HALT_LOG_FULL) != 0 {
@@ -291,7 +286,7 @@ impl LargeWorld {
 
     /// Takes a step, and returns each pass's milliseconds by the device's clock, if it has one and the step is light.
     pub fn time_passes(&mut self, catches: &mut Vec<Catch>) -> Result<Option<Vec<(&'static str, f64)>>> {
-        let is_light = self.work() <= self.budget || !Gpu::is_hardware(&self.gpu.adapter);
+        let is_light = self.workload().total <= self.budget || !Gpu::is_hardware(&self.gpu.adapter);
         if !self.gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
             || !is_light
             || self.progress.is_stopped(&self.stage.model)
@@ -338,7 +333,7 @@ impl Engine for LargeWorld {
         let last = self.progress.step + steps;
         let mut was_heavy = false;
         while self.progress.step < last && !self.progress.is_stopped(&self.stage.model) {
-            let is_heavy = was_heavy || self.work() > self.budget;
+            let is_heavy = was_heavy || self.workload().total > self.budget;
             let round = if is_heavy { 1 } else { (last - self.progress.step).min(MOST_STEPS_PER_ROUND) };
             if is_heavy {
                 let passes = std::mem::take(&mut self.passes);

@@ -13,6 +13,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod types;
+mod workload;
 
 pub use bodies::Bodies;
 #[cfg(test)]

@@ -75,7 +75,7 @@ pub fn check_halt(gpu: &Gpu, halt: u32, step: u32) -> Result<()> {
 
 pub fn dropped_work(gpu: &Gpu, reached: u32, expected: u32) -> Error {
     failure!(
-        "the driver of {} dropped work without a word: it is at step {reached} and should be at {expected}. Update it, or use `--engine cpu`",
+        "the driver of {} dropped work without a word: it is at step {reached} of {expected}, or has lost agents. Update it, or use `--engine cpu`",
         gpu.name()
     )
 }

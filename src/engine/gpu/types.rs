@@ -73,7 +73,7 @@ uniforms! {
 plain! {
     Spot { position: Vec2, cell: u32, id: u32 }
     Record { id: u32, tag: u32, counts: [u32; 2], values: [f32; 4] }
-    Control { halt: u32, faults: u32, step: u32, has_ended: u32, logged: u32, committed: u32, work: f32, census: [u32; 17] }
+    Control { halt: u32, faults: u32, step: u32, has_ended: u32, logged: u32, committed: u32, work: f32, peak: f32, census: [u32; 17] }
     SmallWorld { seed: [u32; 2], variant: u32, step: u32, last_step: u32, catches_left: u32, logged: u32, halt: u32 }
     BlockMeasures {
         shifts: [f32; 3], count: f32, sums: [f32; 3], nearest: f32, squares: [f32; 3], nearest_id: u32,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::simulation::Simulation;
 
 pub struct Pacer {
-    longest: Duration,
+    pub longest: Duration,
     steps: u64,
 }
 
