@@ -125,7 +125,8 @@ fn a_quadratic_scenario_is_warned_of() {
 #[test]
 fn force_never_removes_the_input() {
     let desk = Desk::new();
-    desk.fail(0, "run vicsek --engine cpu --steps 2 --trajectory csv --out run");
+    desk.write("pair.csv", "x,y\n1,1\n2,2");
+    desk.run("run vicsek --start pair.csv --engine cpu --steps 2 --trajectory csv --out run");
     let end = desk.bytes("run/final.csv");
     for line in ["measure run/trajectory.csv", "run vicsek --start run/final.csv", "run run/scenario.toml"] {
         assert!(desk.fail(2, &format!("{line} --out run --force")).contains("holds the input"), "{line}");

@@ -179,9 +179,13 @@ impl Gpu {
     pub fn check(&self) -> Result<()> {
         let fault = || self.fault.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let Some(first) = fault() else { return Ok(()) };
-        // wgpu reports a loss only from a poll.
-        let _ = self.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(5)) });
+        self.learn_of_loss();
         Err(failure!("the GPU {} {}", self.name(), fault().unwrap_or(first)))
+    }
+
+    /// wgpu reports a loss only from a poll that names no failed submission.
+    fn learn_of_loss(&self) {
+        let _ = self.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(5)) });
     }
 
     /// wgpu panics if it finds the device lost in the middle of a poll.
@@ -250,6 +254,9 @@ impl Gpu {
             true => self.wait_lightly(),
             false => self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None }),
         };
+        if waited.is_err() {
+            self.learn_of_loss();
+        }
         self.check()?;
         waited.map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
     }
