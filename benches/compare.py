@@ -34,7 +34,7 @@ Round = dict[str, dict[str, Any]]
 
 
 def output(*command: object) -> str:
-    return subprocess.run([str(part) for part in command], check=True, capture_output=True, text=True).stdout
+    return subprocess.run([str(part) for part in command], check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def one_round(volery: Path, scratch: Path, settled: Path) -> Round:

@@ -3,7 +3,7 @@
 use clap::Args;
 use std::path::PathBuf;
 
-use super::options::{Changes, Destination, Device, engine_parser, parse_count, vet};
+use super::options::{Changes, Destination, Device, Population, engine_parser, parse_count, vet};
 use crate::backend::{Backend, EngineKind};
 use crate::bench::{self, Method, Timing, report};
 use crate::console::{note, say};
@@ -25,6 +25,9 @@ pub struct Options {
     /// The sizes to time [default: 1k,10k,100k,1M for `benchmark`, or else the scenario's own]
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = parse_count)]
     agents: Vec<u64>,
+    /// Time the agents of a state table, such as a settled run's final.csv
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["agents", "report", "out"])]
+    start: Option<PathBuf>,
     /// Steps to time
     #[arg(long, value_name = "N", default_value = "100", value_parser = parse_count)]
     steps: u64,
@@ -118,9 +121,10 @@ fn line(cells: &[impl AsRef<str>]) -> String {
 
 pub fn run(options: &Options) -> Result<()> {
     options.device.set_threads()?;
-    let scenario = options.changes.load(&options.scenario)?;
-    let sizes =
-        if options.agents.is_empty() && scenario.name() == STANDARD { &STANDARD_SIZES } else { &options.agents[..] };
+    let mut scenario = options.changes.load(&options.scenario)?;
+    Population::of_table(options.start.clone()).apply(&mut scenario)?;
+    let has_no_size = options.agents.is_empty() && options.start.is_none();
+    let sizes = if has_no_size && scenario.name() == STANDARD { &STANDARD_SIZES } else { &options.agents[..] };
     let by_size = scaled(&scenario, sizes)?;
     by_size.iter().try_for_each(|scenario| vet(&scenario.model()?))?;
     let wants_report = options.report || options.destination.out.is_some();

@@ -149,6 +149,10 @@ impl Changes {
 }
 
 impl Population {
+    pub fn of_table(start: Option<PathBuf>) -> Self {
+        Self { start, ..Self::default() }
+    }
+
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
         if let Some(agents) = self.agents {
             scenario.scale_to(usize::try_from(agents).unwrap_or(usize::MAX))?;

@@ -110,6 +110,7 @@ fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i3
         .disable_y_axis()
         .axis_style(INK)
         .label_style(font)
+        .set_all_tick_mark_size(unit / 3)
         .x_labels(9)
         .x_label_formatter(&|angle| format!("{angle:.0}"))
         .x_desc(title)

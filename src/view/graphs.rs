@@ -139,6 +139,8 @@ fn over_time(ui: &mut Ui, model: &Model, history: &History, graph: usize, height
             plot.line(
                 Line::new(&species.name, points.iter().map(|&(time, [mean, _])| [time, mean]).collect::<Vec<_>>())
                     .color(colour(species.colour))
+                    // Merging the points of one pixel column would turn a sudden jump into a wedge.
+                    .allow_band(false)
                     .width(1.5),
             );
         }
