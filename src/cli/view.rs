@@ -16,7 +16,6 @@ const SIZE: &str = "1440x860";
 const HEADLESS_TIME: Duration = Duration::from_secs(6);
 
 #[derive(Args, Clone)]
-#[cfg_attr(not(feature = "window"), expect(dead_code))]
 pub struct Options {
     /// A scenario file, which reloads when it is edited, or the name of a built-in
     #[arg(default_value = SHOWCASE)]

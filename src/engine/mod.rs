@@ -47,6 +47,7 @@ pub trait Engine: Send {
     }
 
     /// Takes new numbers without rebuilding. False, with nothing changed, if the structure differs.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     fn retune(&mut self, stage: &Arc<Stage>) -> bool;
 
     /// The bytes that it holds for the world.

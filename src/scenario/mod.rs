@@ -158,6 +158,7 @@ impl Scenario {
     }
 
     /// A top-level text such as `title`.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub(crate) fn text(&self, key: &str) -> &str {
         self.document.get(key).and_then(Item::as_str).unwrap_or("")
     }

@@ -46,6 +46,7 @@ impl Source {
         Self { text: text.into(), parsed: None }
     }
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn text(&self) -> &str {
         &self.text
     }
