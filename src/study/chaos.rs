@@ -39,8 +39,11 @@ pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
         "log-log slope of D, single seeds",
         Estimate::median(open.iter().map(|run| slope(run.iter().map(|at| [at.time, at.distance, 0.0])))),
     );
-    let of_median = slope(curve(&open, |at| Some(at.distance)).into_iter());
-    report.figure("log-log slope of the median D", Estimate { value: of_median, ..slopes });
+    let of_median = |runs| slope(curve(runs, |at| Some(at.distance)).into_iter());
+    // One curve has no spread, so the margin comes from ten batches of the seeds.
+    let (value, batches) = (of_median(&open), Estimate::mean(open.chunks(open.len().div_ceil(10)).map(of_median)));
+    let margin = batches.high - batches.value;
+    report.figure("log-log slope of the median D", Estimate { value, low: value - margin, high: value + margin });
     report.claim(
         "diverge",
         "Twin flocks soon part entirely.",
