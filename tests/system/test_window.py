@@ -89,9 +89,10 @@ class Window:
         wait_for(lambda: (self.shot()[WORLD] != before).any(2).mean() > 0.01)
 
 
-def longest_run(picture, colour):
+def mean_run(picture, colour):
+    """The mean width of a bird. The greatest would depend on which birds happen to overlap."""
     rows = "0".join("".join(row) for row in np.where(abs(picture - colour).max(2) <= 12, "1", "0"))
-    return max(map(len, rows.split("0")))
+    return np.mean([len(stretch) for stretch in rows.split("0") if stretch])
 
 
 @pytest.mark.parametrize("engine", ["gpu", "cpu"])
@@ -118,7 +119,7 @@ def drive(window):
 
     window.point(*MIDDLE, "click", "--repeat", 6, "--delay", 30, 4)
     window.changes_from(stepped)
-    assert longest_run(window.still(), GREEN) > 1.5 * longest_run(stepped, GREEN)
+    wait_for(lambda: mean_run(window.still(), GREEN) > 1.5 * mean_run(stepped, GREEN))
 
     # A clicked bird is ringed, moves to the middle, and has its neighbours lit.
     assert len(window.where(HIGHLIGHT)) == 0
