@@ -42,8 +42,7 @@ pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
     let of_median = |runs| slope(curve(runs, |at| Some(at.distance)).into_iter());
     // One curve has no spread, so the margin comes from ten batches of the seeds.
     let (value, batches) = (of_median(&open), Estimate::mean(open.chunks(open.len().div_ceil(10)).map(of_median)));
-    let margin = batches.high - batches.value;
-    report.figure("log-log slope of the median D", Estimate { value, low: value - margin, high: value + margin });
+    report.figure("log-log slope of the median D", Estimate::around(value, batches.high - batches.value));
     report.claim(
         "diverge",
         "Twin flocks soon part entirely.",

@@ -59,7 +59,7 @@ impl Estimate {
         }
     }
 
-    fn around(value: f64, margin: f64) -> Self {
+    pub fn around(value: f64, margin: f64) -> Self {
         Self { value, low: value - margin, high: value + margin }
     }
 
