@@ -1,12 +1,13 @@
 // `bodies_in_buffer.wgsl` for software drivers, which read a buffer one lane at a time but a texture all at once.
+// A sampled texture would have them work out a mip level for each lane.
 
 const TEXTURE_WIDTH = 1024u;
 
-@group(0) @binding(4) var bodies: texture_2d<f32>;
+@group(0) @binding(4) var bodies: texture_storage_2d<rgba32float, read>;
 @group(0) @binding(15) var bodies_out: texture_storage_2d<rgba32float, write>;
 
 fn body_at(slot: u32) -> vec4f {
-    return textureLoad(bodies, vec2u(slot % TEXTURE_WIDTH, slot / TEXTURE_WIDTH), 0);
+    return textureLoad(bodies, vec2u(slot % TEXTURE_WIDTH, slot / TEXTURE_WIDTH));
 }
 
 fn put_body(slot: u32, body: vec4f) {

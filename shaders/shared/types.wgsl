@@ -244,9 +244,11 @@ fn is_watched(id: u32) -> bool {
 // Some releases of Mesa's software drivers (22.3 is one) give each invocation 65,535 loop iterations in all, and then leave
 // every loop after its first round without a word. A last short loop shows whether that has happened.
 fn loops_were_cut() -> bool {
-    var rounds = 0u;
-    while rounds < world.canary {
+    // Not from 0: Mesa 22.3 unrolls a loop whose bounds are uniforms by compiling the shader anew for every dispatch,
+    // and frees none of them.
+    var rounds = step_now;
+    while rounds != step_now + world.canary {
         rounds++;
     }
-    return rounds != world.canary;
+    return rounds != step_now + world.canary;
 }

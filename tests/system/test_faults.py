@@ -82,3 +82,17 @@ def test_a_closed_pipe_does_not_stop_a_run():
 def test_limits_are_refused_under_a_memory_cap(line):
     refusal = volery(line, code=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
     assert ("limit" in refusal.stderr or "not a text file" in refusal.stderr) and not os.listdir()
+
+
+@pytest.mark.parametrize("scenario", ["benchmark", "survival", "vision-line"])
+def test_the_driver_compiles_no_shader_again_as_a_run_goes_on(scenario):
+    """Mesa 22.3 does so for some shapes of loop, and keeps about 275 KB each time."""
+
+    def peak_kilobytes(steps):
+        process = start(f"run {scenario} --agents 300 --engine gpu --steps {steps} --every 1 --force --out run")
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0, process.stderr.read()
+        return usage.ru_maxrss
+
+    peak_kilobytes(1)
+    assert peak_kilobytes(300) - peak_kilobytes(1) < 30_000
