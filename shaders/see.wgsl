@@ -40,18 +40,32 @@ fn walk_outward(me: Agent, range: f32, layer: u32) {
         let most = max(max(corners.x, corners.y), max(corners.z, corners.w)) + margin;
         var sides = whole(cell.y + clamp(vec2f(least, most), vec2f(-limit.y), vec2f(limit.y)) * scale.y);
         sides = select(clamp(sides, vec2i(), vec2i(last.y)), sides, wraps);
-        for (var side = min(sides.x, sides.y); side <= max(sides.x, sides.y); side++) {
-            let index = index_of(grid, in_table(grid, select(vec2i(band, side), vec2i(side, band), is_upright)));
-            let end = starts[index + 1u];
-            for (var slot = starts[index]; slot < end; slot++) {
-                draw_body(me, range, layer, slot);
-            }
-        }
+        let low = vec2i(band, min(sides.x, sides.y));
+        let high = vec2i(band, max(sides.x, sides.y));
+        draw_cells(me, range, layer, select(low, low.yx, is_upright), select(high, high.yx, is_upright));
         if is_last || far > limit.x {
             break;
         }
         near = far;
         band += i32(signs.x);
+    }
+}
+
+// From one corner of a rectangle to the other, each row as one run of slots unless the table's edge cuts it.
+fn draw_cells(me: Agent, range: f32, layer: u32, low: vec2i, high: vec2i) {
+    let grid = grids.current[layer];
+    var cell = low;
+    loop {
+        let entry = in_table(grid, cell);
+        let cells = clamp(i32(grid.dims.x) - entry.x, 1, high.x - cell.x + 1);
+        let end = starts[index_of(grid, entry) + u32(cells)];
+        for (var slot = starts[index_of(grid, entry)]; slot < end; slot++) {
+            draw_body(me, range, layer, slot);
+        }
+        cell = select(vec2i(cell.x + cells, cell.y), vec2i(low.x, cell.y + 1), cell.x + cells > high.x);
+        if cell.y > high.y {
+            break;
+        }
     }
 }
 
@@ -71,7 +85,7 @@ fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sec
     }
     begin_pass();
     let me = agent_of(body_at(slot), owns[slot], slot);
-    scan(me, species, sector * SECTOR, SECTOR, SECTOR);
+    scan(me, species, sector * SECTOR, (sector + 1u) * SECTOR, SECTOR);
     if is_watched(me.id) {
         append(Record(me.id, TAG_EXAMINED, vec2u(examined, 0u), vec4f()));
     }

@@ -65,7 +65,7 @@ fn wider_radius(layer: u32, point: vec2f, radius: f32) -> f32 { return FAR; }
 fn fill_window(me: Agent, range: f32) {
     for (var index = 0u; index < VISIBLE_LAYERS && find_open_part(0.0); index++) {
         let layer = visible_layer(index);
-        for (var slot = first_slot_of(layer); slot < first_slot_of(layer + 1u) && !window.has_overflowed; slot++) {
+        for (var slot = first_slot_of(layer); slot < first_slot_of(layer + 1u); slot++) {
             draw_body(me, range, layer, slot);
         }
     }

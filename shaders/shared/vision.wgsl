@@ -1,36 +1,23 @@
-// An exact visual field, one window of directions at a time, as a depth buffer of segments.
+// An exact visual field, one window of directions at a time.
 //
 // A bearing names a direction without trigonometry: the face of a square that it crosses (+x, +y, -x, -y) in the
 // top two bits of a u32, and its slope within that face below them. It wraps as the circle does.
 // The kernel supplies `fill_window`, which calls `draw_body` on every body that could show in the window.
+// One of `field_of_*.wgsl` holds what has been drawn. When its list is full it ends the window early, and the next
+// window begins there, so nothing is ever dropped.
 
 const FACE = 0x40000000u;
 const SLOPE_UNIT = 536870912.0;
-const SEGMENTS = 16u;
-// An owner is a layer above a slot.
-const SLOT_BITS = 27u;
 const SKY = 31u;
-
-// From `start` to the next segment's start, the nearest body yet found.
-struct Segment {
-    start: u32,
-    r_squared: f32,
-    owner: u32,
-}
 
 struct Window {
     first: u32,
     width: u32,
-    // The list is rewritten from one half of `segments` into the other.
-    base: u32,
-    count: u32,
-    has_overflowed: bool,
     // The slopes between which a body could still show.
     open: vec2f,
 }
 
 var<private> window: Window;
-var<private> segments: array<Segment, 2u * SEGMENTS>;
 // The layers at the two ends of all that this thread has scanned.
 var<private> first_layer: u32;
 var<private> last_layer: u32;
@@ -56,18 +43,9 @@ fn axis_of(bearing: u32) -> vec2f {
 
 // Narrows `window.open` to where a body at distance `near` or more could still show. False if that is nowhere.
 fn find_open_part(near: f32) -> bool {
-    let r_squared = 0.9999 * max(near, 0.0) * max(near, 0.0);
-    var ends = vec2u(NONE, 0u);
-    var was_open = false;
-    for (var index = 0u; index < window.count; index++) {
-        let segment = segments[window.base + index];
-        ends.y = select(ends.y, segment.start, was_open);
-        was_open = segment.r_squared >= r_squared;
-        ends.x = select(ends.x, min(ends.x, segment.start), was_open);
-    }
-    ends.y = select(ends.y, window.width, was_open);
+    let ends = open_bearings(0.9999 * max(near, 0.0) * max(near, 0.0));
     window.open = vec2f(slope_of(window.first % FACE + ends.x), slope_of(window.first % FACE + ends.y));
-    return (ends.x != NONE) & !window.has_overflowed;
+    return ends.x != NONE;
 }
 
 fn draw_body(me: Agent, range: f32, layer: u32, slot: u32) {
@@ -97,49 +75,8 @@ fn draw_body(me: Agent, range: f32, layer: u32, slot: u32) {
         begin = 0u;
     }
     if begin < end {
-        // With one layer in view depth decides nothing, and touching bodies merge at once.
-        let is_flat = VISIBLE_LAYERS == 1u;
-        insert(Segment(begin, select(r_squared, -1.0, is_flat), layer << SLOT_BITS | select(slot, 0u, is_flat)), min(end, window.width));
+        cover(begin, end, r_squared, layer, slot);
     }
-}
-
-fn rank_of(owner: u32) -> u32 {
-    return rank_at(owner & ((1u << SLOT_BITS) - 1u), select(AGENTS, POINT_DISCS, owner >> SLOT_BITS == OBSTACLES));
-}
-
-// Draws a body from `body.start` to `end`, wherever it is the nearest.
-fn insert(body: Segment, end: u32) {
-    let written = SEGMENTS - window.base;
-    var count = 0u;
-    var last_owner = NONE;
-    var index = 0u;
-    var old = segments[window.base];
-    // Each round writes the piece from `at` to the next place where the old list or the body begins or ends.
-    for (var at = 0u; at < window.width;) {
-        var following = Segment(window.width, 0.0, 0u);
-        if index + 1u < window.count {
-            following = segments[window.base + index + 1u];
-        }
-        var wins = body.r_squared < old.r_squared;
-        if VISIBLE_LAYERS > 1u && body.r_squared == old.r_squared {
-            wins = rank_of(body.owner) < rank_of(old.owner);
-        }
-        wins &= (at >= body.start) & (at < end);
-        let piece = Segment(at, select(old.r_squared, body.r_squared, wins), select(old.owner, body.owner, wins));
-        if piece.owner != last_owner {
-            segments[written + min(count, SEGMENTS - 1u)] = piece;
-            last_owner = piece.owner;
-            count++;
-        }
-        at = min(following.start, select(select(NONE, end, at < end), body.start, at < body.start));
-        if at == following.start {
-            old = following;
-            index++;
-        }
-    }
-    window.has_overflowed |= count > SEGMENTS;
-    window.count = min(count, SEGMENTS);
-    window.base = written;
 }
 
 // Both integrals are sums over the places where one layer gives way to another.
@@ -163,35 +100,30 @@ fn with_closed_circle(response: vec3f, species: u32, index: u32) -> vec3f {
     return vec3f(response.xy, max(response.z, f32((vision_numbers(species * VISION_RULES + index).layers >> last_layer) & 1u)));
 }
 
-// Scans `total` bearings from `first`, in windows no wider than `widest`. A window whose list overflows is
-// halved and drawn again, so nothing is ever dropped. `total` wraps to 0 for the whole circle.
-fn scan(me: Agent, species: u32, first: u32, total: u32, widest: u32) {
+// Notes that a layer or the sky begins at this bearing of the window. Calls come in rising order.
+fn mark(me: Agent, species: u32, within: u32, layer: u32) {
+    if is_watched(me.id) && layer != last_layer {
+        append(Record(me.id, TAG_MARK, vec2u(window.first + within, select(layer, NONE, layer == SKY)), vec4f()));
+    }
+    first_layer = select(first_layer, layer, last_layer == NONE);
+    respond(me, species, window.first + within, select(last_layer, layer, last_layer == NONE), layer);
+    last_layer = layer;
+}
+
+// Scans from the bearing `first` to `end`, which are the same for the whole circle. No window crosses a multiple of `widest`.
+fn scan(me: Agent, species: u32, first: u32, end: u32, widest: u32) {
     let range = sight_of(me, species, false).x;
     responses = array<vec3f, VISION_RULES>();
     last_layer = NONE;
-    var width = widest;
-    var done = 0u;
-    while last_layer == NONE || done != total {
-        window = Window(first + done, width, 0u, 1u, false, vec2f());
-        segments[0] = Segment(0u, 3e38, SKY << SLOT_BITS);
+    var at = first;
+    loop {
+        window = Window(at, widest - at % widest, vec2f());
+        clear_field();
         fill_window(me, range);
-        if window.has_overflowed {
-            width /= 2u;
-            continue;
-        }
-        for (var index = 0u; index < window.count; index++) {
-            let segment = segments[window.base + index];
-            let layer = segment.owner >> SLOT_BITS;
-            if is_watched(me.id) && layer != last_layer {
-                append(Record(me.id, TAG_MARK, vec2u(window.first + segment.start, select(layer, NONE, layer == SKY)), vec4f()));
-            }
-            first_layer = select(first_layer, layer, last_layer == NONE);
-            respond(me, species, window.first + segment.start, select(last_layer, layer, last_layer == NONE), layer);
-            last_layer = layer;
-        }
-        done += width;
-        if window.count <= SEGMENTS / 2u && width < widest && (done & width) == 0u {
-            width *= 2u;
+        mark_field(me, species);
+        at += window.width;
+        if at == end {
+            break;
         }
     }
 }

@@ -139,12 +139,6 @@ impl Grid {
                 || (width * self.fit.scale * 1.001 + 2.0).cmpge(self.fit.dims.as_vec2()).any())
     }
 
-    /// The offset to the nearest image.
-    #[inline(always)]
-    pub fn fold(&self, offset: Vec2) -> Vec2 {
-        offset - Vec2::select(offset.abs().cmpgt(self.period / 2.0), self.period.copysign(offset), Vec2::ZERO)
-    }
-
     /// A radius that reaches every cell from this point, if not every outlier.
     pub fn span_from(&self, point: Vec2) -> f32 {
         let size = self.fit.dims.as_vec2() / self.fit.scale;

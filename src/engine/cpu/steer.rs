@@ -88,7 +88,7 @@ impl<S: Simd> Pilot<'_, S> {
     #[inline(always)]
     pub fn look(&mut self, me: &Block<S>, lane: usize) {
         let range = self.species.sight_at(me.age[lane].into()).range as f32;
-        self.eye.look(self.scene, &self.program.visible, me.position.lane(lane), range.min(FAR));
+        self.eye.look(me.simd, self.scene, &self.program.visible, me.position.lane(lane), range.min(FAR));
         for (rule, yields) in self.species.rules.iter().zip(self.yields.iter_mut()) {
             if let RuleKind::Vision(vision) = &rule.kind {
                 let [force, turn, runs] = self.eye.respond(vision, me.heading.lane(lane));

@@ -129,7 +129,7 @@ pub fn inspect<S: Simd>(
                     if pilot.species.sees() {
                         pilot.look(&me, lane);
                         inspection.field = Some(vision::runs(&pilot.eye.marks, agent.heading));
-                        inspection.examined += pilot.eye.examined;
+                        inspection.examined += pilot.eye.examined();
                     }
                     for (rule, yields) in pilot.yields.iter().enumerate() {
                         let probe = Some(program.first_probes[rule])

@@ -129,7 +129,7 @@ fn common(model: &Model, workgroup: u32, folds: &dyn Fn(usize, f64) -> bool) -> 
         )
     });
     emit!(out, "}}");
-    out
+    out + if visible.len() > 1 { shaders!("shared/field_of_segments") } else { shaders!("shared/field_of_gaps") }
 }
 
 /// Where a species' entries begin in the lists of [`Numbers`].

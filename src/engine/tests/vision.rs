@@ -77,9 +77,9 @@ fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
 #[test]
 fn no_number_of_runs_is_too_many() {
     // Hundreds all round; then so many in one sector, or in a small world's one face, that its list overflows.
-    for (counts, sweep) in
-        [(&[701][..], TAU), (&[400, 301], TAU), (&[60, 30], 0.09), (&[300, 200], 1.5), (&[25, 26], 0.5)]
-    {
+    let one_layer = [(&[701][..], TAU), (&[90], 0.09), (&[300], 0.4), (&[51], 0.5)];
+    let two_layers = [(&[400, 301][..], TAU), (&[60, 30], 0.09), (&[300, 200], 1.5), (&[25, 26], 0.5)];
+    for (counts, sweep) in one_layer.into_iter().chain(two_layers) {
         let scene = comb(counts, sweep);
         let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
         assert_eq!(want.field.as_ref().unwrap().len(), counts.iter().sum::<usize>() - 1);
