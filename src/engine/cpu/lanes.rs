@@ -44,6 +44,22 @@ pub fn load_rows<S: Simd>(simd: S, rows: &[[f32; 4]]) -> [Floats<S>; 4] {
     [a, b, c, d]
 }
 
+/// [`load_rows`], with each lane's row from its own index.
+#[inline(always)]
+pub fn gather_rows<S: Simd>(simd: S, rows: &[[f32; 4]], indices: Words<S>) -> [Floats<S>; 4] {
+    let mut gathered = [[0.0; 4]; WIDEST];
+    for (row, &index) in gathered.iter_mut().zip(indices.as_slice()) {
+        *row = rows[index as usize];
+    }
+    load_rows(simd, &gathered)
+}
+
+/// One row, in every lane.
+#[inline(always)]
+pub fn splat_row<S: Simd>(simd: S, &[a, b, c, d]: &[f32; 4]) -> [Floats<S>; 4] {
+    [splat(simd, a), splat(simd, b), splat(simd, c), splat(simd, d)]
+}
+
 #[inline(always)]
 pub fn store_rows<S: Simd>([a, b, c, d]: [Floats<S>; 4], rows: &mut [[f32; 4]]) {
     let ((even_low, even_high), (odd_low, odd_high)) = (a.interleave(c), b.interleave(d));

@@ -3,8 +3,10 @@
 
 mod block;
 mod flock;
+mod formula;
 mod lanes;
 mod motion;
+mod nearest;
 mod plain;
 mod program;
 mod search;

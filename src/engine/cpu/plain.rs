@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use super::block::{Block, fold};
 use super::lanes::{Floats, Vectors, splat};
-use super::tally::{Candidates, Filter, Other, Tally, toward};
+use super::tally::{Candidates, Filter, Other, Tally};
 use crate::scenario::model::{PairRule, Quantity, Reduce, Term};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -49,7 +49,7 @@ pub struct PlainSums<S: Simd> {
 }
 
 impl<S: Simd> PlainSums<S> {
-    /// The sums of the search and of its inner one, over points with no inner limit and no tie to break.
+    /// The sums of the search and of its inner one, over points with no inner limit.
     #[inline(always)]
     pub fn over(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, wanted: Wanted) -> [Self; 2] {
         let inner = wanted.inner.unwrap_or(-1.0);
@@ -87,7 +87,7 @@ impl<S: Simd> PlainSums<S> {
                 sums.count = selected.select(sums.count + 1.0, sums.count);
                 sums.offsets = (sums.offsets + other.offset).or(selected, sums.offsets);
                 if UNITS {
-                    sums.units = (sums.units + toward(&other)).or(selected, sums.units);
+                    sums.units = (sums.units + other.toward()).or(selected, sums.units);
                 }
                 if VELOCITIES {
                     sums.velocities = (sums.velocities + Vectors::splat(simd, Vec2::new(body[2], body[3])))

@@ -1,5 +1,6 @@
 //! A species' plan, with every choice that does not change from step to step already made.
 
+use super::formula::Formula;
 use super::plain::{Plain, Wanted};
 use crate::engine::grid::FAR;
 use crate::engine::plan::{Plan, cone_threshold};
@@ -10,6 +11,8 @@ pub struct Program {
     pub species: usize,
     pub plan: Plan,
     pub routines: Vec<Routine>,
+    /// For each probe.
+    pub formulas: Vec<Formula>,
     pub levels: Vec<Vec<usize>>,
     /// For each rule, its first probe.
     pub first_probes: Vec<usize>,
@@ -77,6 +80,7 @@ impl Program {
         Self {
             species: index,
             routines: nested(routines.collect(), species),
+            formulas: plan.probes.iter().map(|probe| Formula::new(&probe.term)).collect(),
             levels: species.priority_levels(),
             first_probes: (0..species.rules.len()).map(|rule| plan.probe_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),

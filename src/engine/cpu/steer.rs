@@ -57,12 +57,12 @@ impl<S: Simd> Pilot<'_, S> {
             let selection = &routine.selection;
             let range = if selection.range.is_some() { splat(simd, routine.range) } else { sight_range(me, species) };
             let cone = match selection.angle {
-                _ if !routine.has_cone => splat(simd, -2.0),
-                None if species.ageing.angle_loss > 0.0 => aged_cone(me, species),
-                _ => splat(simd, routine.cone),
+                _ if !routine.has_cone => None,
+                None if species.ageing.angle_loss > 0.0 => Some(aged_cone(me, species)),
+                _ => Some(splat(simd, routine.cone)),
             };
-            let beyond = selection.beyond.map_or(-1.0, |beyond| (beyond as f32).powi(2));
-            searcher.run(index, Filter { range: range * range, beyond, cone, last_rank: None });
+            let beyond = selection.beyond.map(|beyond| (beyond as f32).powi(2));
+            searcher.run(index, Filter { range: range * range, beyond, cone });
         }
         for (index, rule) in species.rules.iter().enumerate() {
             let tallies = &self.tallies[self.program.first_probes[index]..];

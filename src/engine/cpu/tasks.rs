@@ -60,8 +60,8 @@ fn with_pilot<S: Simd, R>(
         (many_tallies, many_yields) = (vec![Tally::zero(simd); probes], vec![Yields::zero(simd); rules]);
         (&mut many_tallies[..], &mut many_yields[..])
     };
-    scratch.workspace.guesses.clear();
-    scratch.workspace.guesses.resize(program.routines.len(), 0.0);
+    scratch.workspace.nearest.guesses.clear();
+    scratch.workspace.nearest.guesses.resize(program.routines.len(), 0.0);
     work(&mut Pilot {
         scene,
         program,

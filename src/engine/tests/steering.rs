@@ -3,6 +3,7 @@ use glam::DVec2;
 use super::random_scenario::{Dice, random_scenario};
 use super::*;
 use crate::engine::state::Agent;
+use crate::limits::NEAREST;
 
 fn reynolds(count: usize, side: f64, range: f64, start: &str) -> String {
     format!(
@@ -67,20 +68,15 @@ fn shifting_round_the_torus_changes_nothing() {
     }
 }
 
-#[test]
-fn ties_for_the_nearest_go_to_the_lower_id() {
-    let text = "world = { boundary = 'torus', size = [20, 20] }\n[species.boid]\ncount = 400\nrules = { cohesion = { nearest = 6 }, far = { kind = 'cohesion', nearest = 1, beyond = 1.5 } }";
-    let (stage, mut state) = world(text);
-    state
-        .agents
-        .iter_mut()
-        .for_each(|agent| agent.position = DVec2::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % 20).into()));
+/// With no excuse for a pair on a switch, so the positions must be exact in f32.
+fn assert_same_choices(stage: &Arc<Stage>, state: &State) {
     let inspect = |driver: &Driver| driver.load(stage.clone(), state.clone()).unwrap().inspect(Watch::ALL).unwrap();
     let expected = inspect(&Driver::Reference);
+    assert!(!expected.is_empty());
     for driver in fast_drivers(0) {
-        for (got, want) in
-            inspect(&driver).iter().zip(&expected).flat_map(|(got, want)| got.rules.iter().zip(&want.rules))
-        {
+        let found = inspect(&driver);
+        assert_eq!(found.len(), expected.len());
+        for (got, want) in found.iter().zip(&expected).flat_map(|(got, want)| got.rules.iter().zip(&want.rules)) {
             assert!(
                 got.selected == want.selected && got.force.distance(want.force) < 1e-5,
                 "{}: {got:?} {want:?}",
@@ -88,6 +84,36 @@ fn ties_for_the_nearest_go_to_the_lower_id() {
             );
         }
     }
+}
+
+#[test]
+fn ties_for_the_nearest_go_to_the_lower_id() {
+    let rules = "cohesion = { nearest = 6 }, far = { kind = 'cohesion', nearest = 1, beyond = 1.5 }, alignment = { nearest = 3 }";
+    // A small world, a large one, and one with twenty agents on each spot.
+    for (count, rows) in [(200, 20), (400, 20), (400, 1)] {
+        let (stage, mut state) = world(&format!(
+            "world = {{ boundary = 'torus', size = [20, 20] }}\n[species.boid]\ncount = {count}\nstart.speed = 1\nrules = {{ {rules} }}"
+        ));
+        for agent in &mut state.agents {
+            agent.position = DVec2::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into());
+        }
+        assert_same_choices(&stage, &state);
+    }
+}
+
+#[test]
+fn the_last_bits_of_a_distance_decide_who_is_nearest() {
+    let start = "start = { box = [[-1, -1], [1, 1]], speed = 1 }";
+    let rules = [1, 3, 7, 12, NEAREST].map(|k| format!("k{k} = {{ kind = 'alignment', of = 'boid', nearest = {k} }}"));
+    let (stage, mut state) = world(&format!(
+        "world.boundary = 'open'\n[species.watcher]\ncount = 3\n{start}\nrules = {{ {} }}\n[species.boid]\ncount = 500\n{start}",
+        rules.join(", ")
+    ));
+    for agent in &mut state.agents {
+        let distance = if agent.id < 3 { 0.0 } else { 1.0 + f64::from(agent.id * 211 % 503) * f64::from(f32::EPSILON) };
+        agent.position = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y][agent.id as usize % 4] * distance;
+    }
+    assert_same_choices(&stage, &state);
 }
 
 #[test]

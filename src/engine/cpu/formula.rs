@@ -1,0 +1,111 @@
+//! What one selected other adds to a probe's sum, with its numbers already in the form that the lanes use.
+
+use fearless_simd::prelude::*;
+
+use super::block::Block;
+use super::lanes::{Floats, Vectors, splat};
+use super::tally::Other;
+use crate::scenario::model::{Quantity, Term};
+
+pub struct Formula {
+    quantity: Quantity,
+    power: f32,
+    /// The profile before its first point, and from each point to the next.
+    first: Option<f32>,
+    slopes: Vec<Slope>,
+}
+
+struct Slope {
+    from: f32,
+    per_length: f32,
+    value: f32,
+    rise: f32,
+}
+
+/// A selected other, as each lane sees it.
+#[derive(Clone, Copy)]
+pub struct Sighting<S: Simd> {
+    pub other: Other<S>,
+    r: Floats<S>,
+    toward: Vectors<S>,
+    /// Its velocity, or a disc's radius and index.
+    extra: Vectors<S>,
+    heading: Vectors<S>,
+    speed: Floats<S>,
+}
+
+impl<S: Simd> Sighting<S> {
+    /// `body` and `own` are rows of [`super::flock::Columns`].
+    #[inline(always)]
+    pub fn new(other: Other<S>, [.., x, y]: [Floats<S>; 4], own: [Floats<S>; 4]) -> Self {
+        let (extra, heading) = (Vectors { x, y }, Vectors { x: own[0], y: own[1] });
+        Self { other, r: other.r_squared.sqrt(), toward: other.toward(), extra, heading, speed: own[2] }
+    }
+}
+
+impl Formula {
+    pub fn new(term: &Term) -> Self {
+        let slopes = term.profile.array_windows().map(|[a, b]| Slope {
+            from: a.x as f32,
+            per_length: (b.x - a.x).recip() as f32,
+            value: a.y as f32,
+            rise: (b.y - a.y) as f32,
+        });
+        Self {
+            quantity: term.quantity,
+            power: term.power as f32,
+            first: term.profile.first().map(|first| first.y as f32),
+            slopes: slopes.collect(),
+        }
+    }
+
+    /// Whether it needs more of the other than its body.
+    pub fn reads_own(&self) -> bool {
+        matches!(self.quantity, Quantity::SpeedGap | Quantity::CourseGap)
+    }
+
+    /// The part of the sum, and of the weights.
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, me: &Block<S>, seen: &Sighting<S>) -> (Vectors<S>, Floats<S>) {
+        let simd = me.simd;
+        let quantity = match self.quantity {
+            Quantity::Toward => seen.toward,
+            Quantity::Away => seen.toward * -1.0,
+            Quantity::Swerve(strength) => {
+                let (away, local) = (seen.toward * -1.0, me.heading.local(seen.other.offset));
+                let side = local.y.simd_le(0.0).select(splat(simd, strength as f32), splat(simd, -strength as f32));
+                let (_, round) = (away + Vectors { x: -me.heading.y, y: me.heading.x }.times(side)).polar();
+                round.or(local.x.simd_gt(0.0), away)
+            }
+            Quantity::Velocity { relative: true } => seen.extra - me.velocity,
+            Quantity::Velocity { relative: false } => seen.extra,
+            Quantity::SpeedGap => Vectors::ahead(seen.speed - me.speed),
+            Quantity::CourseGap => Vectors::ahead(me.heading.local(seen.heading).angle()),
+            Quantity::Outline => return (seen.other.offset, seen.extra.x),
+        };
+        let weight = self.weight(simd, seen);
+        (quantity.times(weight), weight.abs())
+    }
+
+    #[inline(always)]
+    fn weight<S: Simd>(&self, simd: S, seen: &Sighting<S>) -> Floats<S> {
+        let mut weight = splat(simd, 1.0);
+        if self.power != 0.0 {
+            let base = if self.power < 0.0 { seen.r.max(1e-6) } else { seen.r };
+            weight = match self.power {
+                1.0 => seen.r,
+                2.0 => seen.other.r_squared,
+                -1.0 => base.recip(),
+                -2.0 => (base * base).recip(),
+                power => Floats::<S>::from_fn(simd, |lane| base[lane].powf(power)),
+            };
+        }
+        let Some(first) = self.first else { return weight };
+        let mut profile = splat(simd, first);
+        for slope in &self.slopes {
+            let share = ((seen.r - slope.from) * slope.per_length).min(1.0);
+            profile = share.simd_gt(0.0).select(share * slope.rise + slope.value, profile);
+        }
+        weight * profile
+    }
+}
