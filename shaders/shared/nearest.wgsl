@@ -1,11 +1,16 @@
 // The k nearest, exactly. A search reads rows outward from the agent's own and narrows as its list fills.
-// If its circle proves too small, it doubles and starts again.
+// If its circle proves too small, it doubles and starts again. Only a tie for the k-th place makes it read ids.
 
-// In order of distance, then rank. With a constant k every index is constant, so the list stays in registers.
+// The bits of 3e38, which is farther than anyone.
+const VACANT = 0x7f61b1e6u;
+
+// In rising order of key. With a constant k every index is constant, so the list stays in registers.
 struct Nearest {
-    r_squared: array<f32, MOST_NEAREST>,
-    rank: array<u32, MOST_NEAREST>,
+    // The bits of a squared distance, which sort as it does; or a rank, while a tie is broken.
+    key: array<u32, MOST_NEAREST>,
     slot: array<u32, MOST_NEAREST>,
+    // The lowest key that fell off the end.
+    runner_up: u32,
     radius: f32,
     is_begun: bool,
 }
@@ -13,7 +18,7 @@ struct Nearest {
 // Whether another pass over the layers is needed; if so, empties the list for it. `layer` is the fullest of them.
 fn widen(list: ptr<function, Nearest>, k: u32, layer: u32, me: Agent, selection: Selection) -> bool {
     let radius = (*list).radius;
-    if (*list).is_begun && (radius >= selection.range || (*list).r_squared[k - 1u] <= radius * radius) {
+    if (*list).is_begun && (radius >= selection.range || bitcast<f32>((*list).key[k - 1u]) <= radius * radius) {
         return false;
     }
     var wider = wider_radius(layer, me.position, radius);
@@ -22,47 +27,64 @@ fn widen(list: ptr<function, Nearest>, k: u32, layer: u32, me: Agent, selection:
     }
     (*list).radius = min(wider, selection.range);
     (*list).is_begun = true;
+    (*list).runner_up = VACANT;
     for (var level = 0u; level < k; level++) {
-        (*list).r_squared[level] = 3e38;
+        (*list).key[level] = VACANT;
         (*list).slot[level] = NONE;
     }
     return true;
 }
 
-fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Agent, selection: Selection) {
+// Whether the k-th place is tied; if so, opens the tied places for a pass that fills them by rank.
+fn open_tie(list: ptr<function, Nearest>, k: u32) -> bool {
+    let tied = (*list).runner_up;
+    let is_tied = (tied == (*list).key[k - 1u]) & (tied != VACANT);
+    (*list).radius = sqrt(bitcast<f32>(tied));
+    for (var level = 0u; level < k; level++) {
+        (*list).key[level] = select(0u, NONE, (*list).key[level] == tied);
+    }
+    return is_tied;
+}
+
+fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Agent, selection: Selection, by_rank: bool) {
     let margin = select(0.0, world.largest_obstacle, holds == SOLID_DISCS);
     var sweep = sweep_over(layer, me.position, (*list).radius + margin);
-    if selection.has_cone && holds != SOLID_DISCS {
+    if selection.has_cone && holds != SOLID_DISCS && !by_rank {
         clip_to_cone(&sweep, layer, me.heading, selection.cone);
     }
     loop {
         next_strip(&sweep, layer);
         for (var slot = sweep.first; slot < sweep.end; slot++) {
             let other = other_at(slot, me.position, holds, true);
-            if selects(selection, me, other) & (other.r_squared <= (*list).r_squared[k - 1u]) {
-                offer(list, k, other.r_squared, rank_at(slot, holds), slot);
+            let key = bitcast<u32>(other.r_squared);
+            if by_rank {
+                if selects(selection, me, other) & (key == (*list).runner_up) {
+                    offer(list, k, rank_at(slot, holds), slot);
+                }
+            } else if selects(selection, me, other) & (key <= (*list).key[k - 1u]) {
+                (*list).runner_up = min((*list).runner_up, offer(list, k, key, slot));
             }
         }
-        narrow(&sweep, sqrt((*list).r_squared[k - 1u]) + margin);
+        if !by_rank {
+            narrow(&sweep, sqrt(bitcast<f32>((*list).key[k - 1u])) + margin);
+        }
         if is_swept(&sweep) {
             break;
         }
     }
 }
 
-fn offer(list: ptr<function, Nearest>, k: u32, r_squared: f32, rank: u32, slot: u32) {
-    var carried_r = r_squared;
-    var carried = vec2u(rank, slot);
+// Returns the key that falls off the end.
+fn offer(list: ptr<function, Nearest>, k: u32, key: u32, slot: u32) -> u32 {
+    var carried = vec2u(key, slot);
     for (var level = 0u; level < k; level++) {
-        let held_r = (*list).r_squared[level];
-        let held = vec2u((*list).rank[level], (*list).slot[level]);
-        let is_nearer = (carried_r < held_r) | ((carried_r == held_r) & (carried.x < held.x));
-        (*list).r_squared[level] = min(held_r, carried_r);
-        (*list).rank[level] = select(held.x, carried.x, is_nearer);
-        (*list).slot[level] = select(held.y, carried.y, is_nearer);
-        carried_r = max(held_r, carried_r);
-        carried = select(carried, held, is_nearer);
+        let held = vec2u((*list).key[level], (*list).slot[level]);
+        let is_lower = carried.x < held.x;
+        (*list).key[level] = select(held.x, carried.x, is_lower);
+        (*list).slot[level] = select(held.y, carried.y, is_lower);
+        carried = select(carried, held, is_lower);
     }
+    return carried.x;
 }
 
 // Removes the nearest. Shifting the rest down keeps every index constant, even in a loop that is not unrolled.

@@ -24,7 +24,7 @@ const NONE: f32 = f32::MAX;
 pub struct Memory {
     /// For each search: how far the last block had to look. It never decides who is found.
     pub guesses: Vec<f32>,
-    /// Each candidate's rows, by its number.
+    /// The rows of no one, and then of the candidates of each pass that settled a lane.
     bodies: Vec<[f32; 4]>,
     owns: Vec<[f32; 4]>,
     /// For each lane that is being settled: the bits of a squared distance, a rank and a number.
@@ -60,14 +60,17 @@ impl<S: Simd> Searcher<'_, S> {
         let (me, routine, mut left) = (self.me, &self.program.routines[index], 0u64);
         let mut keys = [splat(me.simd, NONE); NEAREST as usize + 1];
         let mut list = Shortlist { keys: &mut keys[..=k], numbers: 0 };
+        let chosen = &mut [Words::<S>::splat(me.simd, 0); NEAREST as usize][..k];
+        self.workspace.nearest.bodies.resize(1, [0.0; 4]);
+        self.workspace.nearest.owns.resize(1, [0.0; 4]);
         loop {
             let filter = Filter { range: cluster.mask.select(filter.range, splat(me.simd, -1.0)), ..filter };
             let open = self.widen(index, &cluster, &filter, &mut list);
             self.settle_ties(&filter, cluster.mask & !open, &mut list);
-            self.add_chosen(routine, cluster.mask & !open, &list);
+            self.keep(routine, cluster.mask & !open, &list, chosen);
             left |= open.to_bitmask();
             if left == 0 {
-                return;
+                return self.add_chosen(routine, chosen);
             }
             let lane = left.trailing_zeros() as usize;
             (cluster, left) = (Cluster::new(me.position, lane..lane + 1), left & (left - 1));
@@ -82,14 +85,18 @@ impl<S: Simd> Searcher<'_, S> {
         let centre = cluster.low.midpoint(cluster.high);
         let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
         let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, &fullest) };
-        let mut open = cluster.mask;
-        let mut kth = filter.range;
+        // A lane inside the cluster's box is searched that much farther than the radius.
+        let (from_low, from_high) =
+            (me.position - Vectors::splat(me.simd, cluster.low), Vectors::splat(me.simd, cluster.high) - me.position);
+        let inset = from_low.x.min(from_low.y).min(from_high.x.min(from_high.y));
+        let (mut open, mut kth) = (cluster.mask, filter.range);
         loop {
             radius = if radius > fullest.grid.span_from(centre) { routine.range } else { radius.min(routine.range) };
             let mut area = cluster.area(radius);
-            if fullest.surface.is_none() && (routine.has_cone || (cluster.mask & !open).any_true()) {
+            let is_one_sided = routine.has_cone && (cluster.lanes.len() == 1 || routine.cone > 0.0);
+            if fullest.surface.is_none() && (is_one_sided || (cluster.mask & !open).any_true()) {
                 // Lanes that are settled need only what they already found.
-                let reach = open.select(splat(me.simd, radius), kth.sqrt());
+                let reach = open.select(inset + radius, kth);
                 area = Area { clip: Some(cone_bounds(me, filter, cluster.mask, reach)), ..area };
             }
             self.gather(routine, cluster, area);
@@ -101,13 +108,14 @@ impl<S: Simd> Searcher<'_, S> {
                 _ => self.shortlist::<{ NEAREST as usize + 1 }>(filter, list),
             }
             let range = filter.range.max(0.0);
-            kth = list.at_most(list.keys[k - 1].min(range)).min(range);
-            open = cluster.mask & kth.simd_gt(radius * radius) & Mask::<S>::splat(me.simd, radius < routine.range);
-            let farthest = kth.reduce_max().sqrt();
+            kth = list.at_most(list.keys[k - 1].min(range)).min(range).sqrt();
+            let needed = cluster.mask.select(kth - inset, splat(me.simd, 0.0));
+            open &= needed.simd_gt(radius) & Mask::<S>::splat(me.simd, radius < routine.range);
+            let farthest = needed.reduce_max();
             if 4 * open.to_bitmask().count_ones() as usize <= cluster.lanes.len() {
                 if cluster.lanes.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
                     self.workspace.nearest.guesses[index] =
-                        (1.1 * farthest.min(radius)).min(4.0 * self.guess(index, &fullest));
+                        (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, &fullest));
                 }
                 return open;
             }
@@ -182,31 +190,36 @@ impl<S: Simd> Searcher<'_, S> {
         }
     }
 
-    /// Adds each lane's own nearest to every probe, the nearest first.
+    /// Notes, for the settled lanes, where in the memory's rows their nearest are.
     #[inline(always)]
-    fn add_chosen(&mut self, routine: &Routine, lanes: Mask<S>, list: &Shortlist<S>) {
-        let (me, simd, formulas) = (self.me, self.me.simd, &self.program.formulas);
-        let reads_own = routine.probes.iter().any(|&probe| formulas[probe].reads_own());
+    fn keep(&mut self, routine: &Routine, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
         let Memory { bodies, owns, .. } = &mut self.workspace.nearest;
-        bodies.clear();
-        owns.clear();
+        for (key, row) in list.keys.iter().zip(chosen) {
+            *row = (lanes & key.simd_lt(NONE)).select((key.to_bits() & list.numbers) + bodies.len() as u32, *row);
+        }
         for candidates in self.workspace.found.parts(self.scene, self.program) {
             for strip in candidates.strips {
                 bodies.extend_from_slice(&candidates.layer.bodies[strip.slots()]);
-                if reads_own {
+                if routine.reads_own {
                     owns.extend_from_slice(&candidates.layer.owns[strip.slots()]);
                 }
             }
         }
+    }
+
+    /// Adds each lane's own nearest to every probe, the nearest first.
+    #[inline(always)]
+    fn add_chosen(&mut self, routine: &Routine, chosen: &[Words<S>]) {
+        let (me, simd, formulas) = (self.me, self.me.simd, &self.program.formulas);
+        let Memory { bodies, owns, .. } = &self.workspace.nearest;
         let is_solid = self.scene.layer(routine.layers[0]).surface.is_some();
-        for key in &list.keys[..list.keys.len() - 1] {
-            let selected = lanes & key.simd_lt(NONE);
+        for &rows in chosen {
+            let selected = rows.simd_ne(0);
             if !selected.any_true() {
                 return;
             }
-            let numbers = selected.select(key.to_bits() & list.numbers, Words::<S>::splat(simd, 0));
-            let body @ [x, y, radius, _] = gather_rows(simd, bodies, numbers);
-            let own = if reads_own { gather_rows(simd, owns, numbers) } else { body };
+            let body @ [x, y, radius, _] = gather_rows(simd, bodies, rows);
+            let own = if routine.reads_own { gather_rows(simd, owns, rows) } else { body };
             let other = Other::at(fold(Vectors { x, y } - me.position, self.scene.period));
             let seen = Sighting::new(if is_solid { other.with_radius(radius) } else { other }, body, own);
             for &probe in &routine.probes {

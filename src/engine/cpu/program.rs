@@ -32,6 +32,8 @@ pub struct Routine {
     /// In the prime of life, as [`super::tally::Filter`] has it.
     pub cone: f32,
     pub probes: Vec<usize>,
+    /// Whether any probe needs more of the other than its body.
+    pub reads_own: bool,
     /// The probes that one tight loop sums together, and the rest.
     pub plain: Vec<(usize, Plain)>,
     pub general: Vec<usize>,
@@ -44,6 +46,7 @@ impl Program {
     pub fn new(stage: &Stage, index: usize) -> Self {
         let (model, species) = (&stage.model, &stage.model.species[index]);
         let plan = Plan::new(species);
+        let formulas: Vec<Formula> = plan.probes.iter().map(|probe| Formula::new(&probe.term)).collect();
         let routines = plan.searches.iter().map(|search| {
             let selection = search.selection.clone();
             let mut layers: Vec<usize> =
@@ -66,6 +69,7 @@ impl Program {
                 cone: cone_threshold(selection.within(species.sight).angle),
                 has_cone: selection.has_cone(species),
                 probes: search.probes.clone(),
+                reads_own: search.probes.iter().any(|&probe| formulas[probe].reads_own()),
                 general: search.probes.iter().copied().filter(|&probe| as_plain(probe).is_none()).collect(),
                 wanted: Wanted {
                     units: plain.iter().any(|(_, plain)| matches!(plain, Plain::Unit { .. })),
@@ -80,7 +84,7 @@ impl Program {
         Self {
             species: index,
             routines: nested(routines.collect(), species),
-            formulas: plan.probes.iter().map(|probe| Formula::new(&probe.term)).collect(),
+            formulas,
             levels: species.priority_levels(),
             first_probes: (0..species.rules.len()).map(|rule| plan.probe_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),

@@ -291,17 +291,19 @@ impl SpeciesGlue<'_> {
             }
             (_, Some(k), Some(&fullest)) => {
                 let holds = self.holds(fullest);
-                emit!(
-                    self.out,
-                    "    var list_{index} = Nearest();\n    while widen(&list_{index}, {k}u, {fullest}u, me, {selection}) {{"
-                );
-                layers.iter().for_each(|layer| {
-                    emit!(self.out, "        collect(&list_{index}, {k}u, {layer}u, {holds}, me, {selection});")
-                });
-                emit!(
-                    self.out,
-                    "    }}\n    for (var level = 0u; level < {k}u; level++) {{\n        let slot = take(&list_{index}, {k}u);"
-                );
+                emit!(self.out, "    var list_{index} = Nearest();");
+                let list = format!("&list_{index}, {k}u");
+                for (condition, by_rank) in [
+                    (format!("while widen({list}, {fullest}u, me, {selection})"), false),
+                    (format!("if open_tie({list})"), true),
+                ] {
+                    emit!(self.out, "    {condition} {{");
+                    for layer in &layers {
+                        emit!(self.out, "        collect({list}, {layer}u, {holds}, me, {selection}, {by_rank});");
+                    }
+                    emit!(self.out, "    }}");
+                }
+                emit!(self.out, "    for (var level = 0u; level < {k}u; level++) {{\n        let slot = take({list});");
                 emit!(
                     self.out,
                     "        if slot != NONE {{ let other = other_at(slot, me.position, {holds}, true); {additions} }}\n    }}"
