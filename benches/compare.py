@@ -43,6 +43,8 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
 
     def bench(name: str, engine: str, *arguments: object) -> None:
         found[name] = json.loads(output(volery, "bench", "--json", "--engine", engine, *arguments))
+        if engine == "gpu" and "Vulkan" not in found[name]["adapter"]:
+            sys.exit(f"Taichi runs on Vulkan, but Volery took {found[name]['adapter']}. Install a Vulkan driver.")
         print(name, found[name]["agent_steps_per_second"], file=sys.stderr)
 
     def peer(name: str, size: str) -> None:
@@ -63,7 +65,7 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         peer("Taichi on the CPU", size)
     for threads in (1, 2):
         bench(f"cpu, {threads} threads", "cpu", "--agents", "1M", "--steps", 40, "--threads", threads)
-    for engine, steps, runs in (("gpu", 10, 250), ("cpu", 50, 1000)):
+    for engine, steps in (("gpu", 10), ("cpu", 50)):
         bench(f"{engine} 4M", engine, "--agents", "4M", "--steps", steps // 2, "--warm-up", 2)
         bench(f"{engine} radius", engine, "--agents", "100k", "--steps", 5 * steps)
         bench(f"{engine} nearest 100k", engine, "--agents", "100k", "--steps", 5 * steps, *NEAREST)
@@ -71,7 +73,7 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         bench(f"{engine} murmuration, first", engine, "murmuration", "--steps", 5, "--warm-up", 1)
         bench(f"{engine} murmuration", engine, "murmuration", "--steps", steps, "--start", settled)
         vary = "--vary=species.boid.ageing.speed_loss=0,20,50,200"
-        timed(f"{engine} sweep", "sweep.json", "sweep", "predation", vary, "--runs", runs, "--engine", engine)
+        timed(f"{engine} sweep", "sweep.json", "sweep", "predation", vary, "--runs", 1000, "--engine", engine)
         bench(f"{engine} after sweep", engine, "--agents", "100k", "--steps", 5 * steps)
         for name, sampling in (("measured", ["--every", 10]), ("unmeasured", ["--every", 10**6, "--measure", "none"])):
             timed(

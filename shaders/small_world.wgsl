@@ -40,10 +40,14 @@ var<workgroup> goes_on: u32;
 
 var<private> variant: u32;
 var<private> first_record: u32;
+// What every step reads at constant indices is fetched once for the whole dispatch.
+var<private> held_species: array<SpeciesNumbers, SPECIES>;
+var<private> held_searches: array<SearchNumbers, SEARCHES>;
+var<private> held_rules: array<RuleNumbers, RULES>;
 
-fn species_numbers(index: u32) -> SpeciesNumbers { return variants[variant].species[index]; }
-fn search_numbers(index: u32) -> SearchNumbers { return variants[variant].searches[index]; }
-fn rule_numbers(index: u32) -> RuleNumbers { return variants[variant].rules[index]; }
+fn species_numbers(index: u32) -> SpeciesNumbers { return held_species[index]; }
+fn search_numbers(index: u32) -> SearchNumbers { return held_searches[index]; }
+fn rule_numbers(index: u32) -> RuleNumbers { return held_rules[index]; }
 fn vision_numbers(index: u32) -> VisionNumbers { return variants[variant].visions[index]; }
 fn group_numbers(index: u32) -> GroupNumbers { return variants[variant].groups[index]; }
 fn point_pair(index: u32) -> vec4f { return variants[variant].points[index]; }
@@ -100,6 +104,9 @@ fn publish(agent: Agent, species: u32) {
 fn open_world(index: u32, lane: u32) -> u32 {
     variant = worlds[index].variant;
     first_record = index * orders.end;
+    held_species = variants[variant].species;
+    held_searches = variants[variant].searches;
+    held_rules = variants[variant].rules;
     world = variants[variant].world;
     world.seed = worlds[index].seed;
     step_now = worlds[index].step;
@@ -132,12 +139,11 @@ fn close_world(index: u32, lane: u32) {
     }
 }
 
-fn find_catcher(position: vec2f, species: u32) -> u32 {
-    let kind = species_numbers(species);
+fn find_catcher(position: vec2f, radius: f32, catchers: u32) -> u32 {
     var best = NO_CATCHER;
     for (var hunter = 0u; hunter < SPECIES; hunter++) {
-        let reach = kind.radius + species_numbers(hunter).radius;
-        let end = select(0u, first_slot_of(hunter + 1u), ((kind.catchers >> hunter) & 1u) != 0u);
+        let reach = radius + variants[variant].species[hunter].radius;
+        let end = select(0u, first_slot_of(hunter + 1u), ((catchers >> hunter) & 1u) != 0u);
         for (var slot = first_slot_of(hunter); slot < end; slot++) {
             best = nearer_catcher(best, fold(bodies[slot].xy - position), reach, owns[slot].id);
         }
@@ -152,6 +158,7 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
     // It pauses while its log still has room for a step in which everyone is caught.
     let most_logged = min(worlds[group.x].catches_left - 1u, orders.end - SLOTS);
     let slot = min(lane, SLOTS - 1u);
+    let kind = variants[variant].species[min(species, SPECIES - 1u)];
     loop {
         if lane == 0u {
             goes_on = u32(step_now < last_step && atomicLoad(&halt) == 0u && atomicLoad(&logged) <= most_logged);
@@ -169,23 +176,22 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
         }
         workgroupBarrier();
         publish(me, species);
-        workgroupBarrier();
+        // The next `workgroupUniformLoad` is a barrier too, so the last to publish needs none of its own.
         if HAS_CATCHING {
-            var by = NONE;
-            if species != NONE {
-                by = find_catcher(me.position, species);
+            workgroupBarrier();
+            let by = find_catcher(me.position, kind.radius, select(kind.catchers, 0u, species == NONE));
+            if by != NONE {
+                log_catch(me, species, by);
             }
             workgroupBarrier();
             if by != NONE {
-                log_catch(me, species, by);
-                if HAS_RESPAWNING && species_numbers(species).groups > 0u {
-                    me = respawn(me, species_numbers(species));
+                if HAS_RESPAWNING && kind.groups > 0u {
+                    me = respawn(me, kind);
                 } else {
                     species = NONE;
                 }
                 publish(me, species);
             }
-            workgroupBarrier();
         }
         step_now++;
     }

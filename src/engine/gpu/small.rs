@@ -36,7 +36,8 @@ fn rounds_per_step(model: &Model) -> usize {
                 search.selection.nearest.unwrap_or(0),
                 search.probes.iter().map(|&probe| plan.probes[probe].term.profile.len()).sum::<usize>(),
             );
-            (candidates + k + 5) * (2 + k + points)
+            // A tie for the k-th place takes a second pass.
+            (candidates + k + 5) * (2 + 2 * k + points)
         });
         searches.sum::<usize>() + 3 * (model.obstacles.total() + 4) + model.food.total() + 4
     };
