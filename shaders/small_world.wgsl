@@ -40,14 +40,26 @@ var<workgroup> goes_on: u32;
 
 var<private> variant: u32;
 var<private> first_record: u32;
-// What every step reads at constant indices is fetched once for the whole dispatch.
+// With HOLDS_NUMBERS, what every step reads is fetched once for the whole dispatch.
 var<private> held_species: array<SpeciesNumbers, SPECIES>;
 var<private> held_searches: array<SearchNumbers, SEARCHES>;
 var<private> held_rules: array<RuleNumbers, RULES>;
 
-fn species_numbers(index: u32) -> SpeciesNumbers { return held_species[index]; }
-fn search_numbers(index: u32) -> SearchNumbers { return held_searches[index]; }
-fn rule_numbers(index: u32) -> RuleNumbers { return held_rules[index]; }
+fn species_numbers(index: u32) -> SpeciesNumbers {
+    if HOLDS_NUMBERS { return held_species[index]; }
+    return variants[variant].species[index];
+}
+
+fn search_numbers(index: u32) -> SearchNumbers {
+    if HOLDS_NUMBERS { return held_searches[index]; }
+    return variants[variant].searches[index];
+}
+
+fn rule_numbers(index: u32) -> RuleNumbers {
+    if HOLDS_NUMBERS { return held_rules[index]; }
+    return variants[variant].rules[index];
+}
+
 fn vision_numbers(index: u32) -> VisionNumbers { return variants[variant].visions[index]; }
 fn group_numbers(index: u32) -> GroupNumbers { return variants[variant].groups[index]; }
 fn point_pair(index: u32) -> vec4f { return variants[variant].points[index]; }
@@ -104,9 +116,11 @@ fn publish(agent: Agent, species: u32) {
 fn open_world(index: u32, lane: u32) -> u32 {
     variant = worlds[index].variant;
     first_record = index * orders.end;
-    held_species = variants[variant].species;
-    held_searches = variants[variant].searches;
-    held_rules = variants[variant].rules;
+    if HOLDS_NUMBERS {
+        held_species = variants[variant].species;
+        held_searches = variants[variant].searches;
+        held_rules = variants[variant].rules;
+    }
     world = variants[variant].world;
     world.seed = worlds[index].seed;
     step_now = worlds[index].step;

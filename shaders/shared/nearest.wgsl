@@ -3,10 +3,12 @@
 
 // The bits of 3e38, which is farther than anyone.
 const VACANT = 0x7f61b1e6u;
+// More than fusing a multiply and an add can change a key.
+const ROUNDING = 4u;
 
 // In rising order of key. With a constant k every index is constant, so the list stays in registers.
 struct Nearest {
-    // The bits of a squared distance, which sort as it does; or a rank, while a tie is broken.
+    // The bits of a squared distance, which sort as it does; or `key_in_tie`, while a tie is broken.
     key: array<u32, MOST_NEAREST>,
     slot: array<u32, MOST_NEAREST>,
     // The lowest key that fell off the end.
@@ -35,15 +37,23 @@ fn widen(list: ptr<function, Nearest>, k: u32, layer: u32, me: Agent, selection:
     return true;
 }
 
-// Whether the k-th place is tied; if so, opens the tied places for a pass that fills them by rank.
+// Whether the k-th place is tied; if so, empties the list for a pass that fills it by rank.
 fn open_tie(list: ptr<function, Nearest>, k: u32) -> bool {
     let tied = (*list).runner_up;
     let is_tied = (tied == (*list).key[k - 1u]) & (tied != VACANT);
     (*list).radius = sqrt(bitcast<f32>(tied));
     for (var level = 0u; level < k; level++) {
-        (*list).key[level] = select(0u, NONE, (*list).key[level] == tied);
+        (*list).key[level] = NONE;
+        (*list).slot[level] = select((*list).slot[level], NONE, is_tied);
     }
     return is_tied;
+}
+
+// The nearer first, then the tied by rank. A compiler may round this pass's distances differently from the first's,
+// so those just either side of the tie have places of their own.
+fn key_in_tie(key: u32, tied: u32, rank: u32) -> u32 {
+    let untied = select(select(1u, 0u, key + ROUNDING < tied), NONE - 1u, key > tied);
+    return select(untied, rank + 2u, key == tied);
 }
 
 fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Agent, selection: Selection, by_rank: bool) {
@@ -58,8 +68,8 @@ fn collect(list: ptr<function, Nearest>, k: u32, layer: u32, holds: u32, me: Age
             let other = other_at(slot, me.position, holds, true);
             let key = bitcast<u32>(other.r_squared);
             if by_rank {
-                if selects(selection, me, other) & (key == (*list).runner_up) {
-                    offer(list, k, rank_at(slot, holds), slot);
+                if selects(selection, me, other) & (key <= (*list).runner_up + ROUNDING) {
+                    offer(list, k, key_in_tie(key, (*list).runner_up, rank_at(slot, holds)), slot);
                 }
             } else if selects(selection, me, other) & (key <= (*list).key[k - 1u]) {
                 (*list).runner_up = min((*list).runner_up, offer(list, k, key, slot));

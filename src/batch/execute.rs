@@ -290,7 +290,8 @@ fn in_fleets<O: Observer>(queue: &mut Queue<O>, backend: &Backend, gpu: &Arc<Gpu
                 }
             };
             last = last.filter(|(model, _)| Arc::ptr_eq(model, &ticket.model));
-            let (model, structure) = last.get_or_insert_with(|| (ticket.model.clone(), gpu::structure(&ticket.model)));
+            let (model, structure) =
+                last.get_or_insert_with(|| (ticket.model.clone(), gpu::structure(&ticket.model, gpu.tuning)));
             if !convoys.iter().any(|convoy| convoy.structure == *structure) {
                 convoys.push(Convoy {
                     structure: structure.clone(),

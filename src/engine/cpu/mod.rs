@@ -1,5 +1,5 @@
 //! A grid, threads and SIMD. Results depend on the instruction set, but not on the number of threads:
-//! work is cut into stretches by slot, and each agent's sums run in slot order.
+//! work is cut into fixed stretches of slots, and nothing that orders a sum passes from one to the next.
 
 mod block;
 mod flock;

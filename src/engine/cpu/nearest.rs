@@ -6,6 +6,7 @@
 
 use fearless_simd::prelude::*;
 use glam::Vec2;
+use std::ops::Range;
 
 use super::block::{Block, Cluster, Layer, bounds, fold};
 use super::formula::Sighting;
@@ -18,17 +19,29 @@ use crate::limits::NEAREST;
 
 /// The key of no one.
 const NONE: f32 = f32::MAX;
+/// Up to this many candidates, copying them all is faster than looking up the chosen.
+const MOST_COPIED: u32 = 2048;
 
 /// What a search for the nearest keeps from block to block.
 #[derive(Default)]
 pub struct Memory {
     /// For each search: how far the last block had to look. It never decides who is found.
     pub guesses: Vec<f32>,
-    /// The rows of no one, and then of the candidates of each pass that settled a lane.
+    /// The rows of no one, and then those that hold the chosen.
     bodies: Vec<[f32; 4]>,
     owns: Vec<[f32; 4]>,
     /// For each lane that is being settled: the bits of a squared distance, a rank and a number.
     rivals: [Vec<[u32; 3]>; WIDEST],
+}
+
+impl Memory {
+    #[inline(always)]
+    fn copy(&mut self, routine: &Routine, layer: &Layer, slots: Range<usize>) {
+        self.bodies.extend_from_slice(&layer.bodies[slots.clone()]);
+        if routine.reads_own {
+            self.owns.extend_from_slice(&layer.owns[slots]);
+        }
+    }
 }
 
 /// Each lane's lowest keys, rising: k, and the runner-up.
@@ -50,8 +63,9 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     pub fn guess(&self, index: usize, layer: &Layer) -> f32 {
         let remembered = self.workspace.nearest.guesses[index];
-        (if remembered > 0.0 { remembered } else { layer.grid.fit.scale.y.recip() })
-            .min(self.program.routines[index].range)
+        let row = layer.grid.fit.scale.y.recip();
+        // A radius far below a cell's size reads no fewer candidates, and takes long to widen.
+        (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.program.routines[index].range)
     }
 
     /// The cluster searches together, and then each of the few lanes that it left open searches alone.
@@ -193,16 +207,20 @@ impl<S: Simd> Searcher<'_, S> {
     /// Notes, for the settled lanes, where in the memory's rows their nearest are.
     #[inline(always)]
     fn keep(&mut self, routine: &Routine, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
-        let Memory { bodies, owns, .. } = &mut self.workspace.nearest;
-        for (key, row) in list.keys.iter().zip(chosen) {
-            *row = (lanes & key.simd_lt(NONE)).select((key.to_bits() & list.numbers) + bodies.len() as u32, *row);
+        let (found, memory) = (&self.workspace.found, &mut self.workspace.nearest);
+        let copies_all = found.count() <= MOST_COPIED;
+        for (key, rows) in list.keys.iter().zip(chosen) {
+            let (selected, numbers) = (lanes & key.simd_lt(NONE), key.to_bits() & list.numbers);
+            *rows = selected.select(numbers + memory.bodies.len() as u32, *rows);
+            for lane in picked::<S>(selected).take_while(|_| !copies_all) {
+                rows[lane] = memory.bodies.len() as u32;
+                let (layer, slot) = found.locate(numbers[lane]);
+                memory.copy(routine, &self.scene.layer(layer), slot..slot + 1);
+            }
         }
-        for candidates in self.workspace.found.parts(self.scene, self.program) {
-            for strip in candidates.strips {
-                bodies.extend_from_slice(&candidates.layer.bodies[strip.slots()]);
-                if routine.reads_own {
-                    owns.extend_from_slice(&candidates.layer.owns[strip.slots()]);
-                }
+        if copies_all {
+            for candidates in found.parts(self.scene, self.program) {
+                candidates.strips.iter().for_each(|strip| memory.copy(routine, &candidates.layer, strip.slots()));
             }
         }
     }

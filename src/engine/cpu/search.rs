@@ -190,6 +190,19 @@ impl Found {
         )
     }
 
+    /// The layer and the slot of a candidate, counting from 0 in the order of the strips.
+    pub fn locate(&self, mut number: u32) -> (usize, usize) {
+        for (layer, strips, _) in &self.parts {
+            for strip in &self.strips[strips.clone()] {
+                match number.checked_sub(strip.end - strip.first) {
+                    Some(left) => number = left,
+                    None => return (*layer, (strip.first + number) as usize),
+                }
+            }
+        }
+        unreachable!("a key holds the number of a candidate")
+    }
+
     #[inline(always)]
     pub fn count(&self) -> u32 {
         self.strips.iter().map(|strip| strip.end - strip.first).sum()

@@ -49,11 +49,11 @@ pub fn large(model: &Model, tuning: Tuning, folds: &dyn Fn(usize, f64) -> bool) 
         }
 }
 
-pub fn small(model: &Model, slots: usize, steps_per_dispatch: u32) -> String {
+pub fn small(model: &Model, tuning: Tuning, slots: usize, steps_per_dispatch: u32) -> String {
     // Hardware pads a workgroup to its own width, and a software driver to 8.
     let mut out = common(model, slots.next_multiple_of(8) as u32, &|_, _| true);
     emit!(out, "const SLOTS = {slots}u;\nconst DISCS = {}u;", model.obstacles.total() + model.food.total());
-    emit!(out, "const STEPS_PER_DISPATCH = {steps_per_dispatch}u;");
+    emit!(out, "const STEPS_PER_DISPATCH = {steps_per_dispatch}u;\nconst HOLDS_NUMBERS = {};", tuning.holds_numbers);
     let first_slots = (0..=model.layer_count()).map(|layer| (0..layer).map(|earlier| model.layer_size(earlier)).sum());
     lookup(&mut out, "first_slot_of", first_slots);
     out + COMMON + SMALL

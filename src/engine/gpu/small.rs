@@ -5,6 +5,7 @@
 use std::sync::Arc;
 use wgpu::{Buffer, BufferUsages};
 
+use super::device::Tuning;
 use super::kernel::{Pass, Source, begin};
 use super::numbers::Numbers;
 use super::report::{RECORD_BYTES, check_halt, dropped_work, read_catches, read_inspections};
@@ -66,8 +67,8 @@ fn steps_per_dispatch(model: &Model) -> usize {
 }
 
 /// Small worlds with the same structure can share a fleet.
-pub fn structure(model: &Model) -> String {
-    glue::small(model, model.agent_count(), steps_per_dispatch(model) as u32)
+pub fn structure(model: &Model, tuning: Tuning) -> String {
+    glue::small(model, tuning, model.agent_count(), steps_per_dispatch(model) as u32)
 }
 
 /// One world of a fleet.
@@ -112,7 +113,7 @@ impl Fleet {
     pub const SIZE: usize = 1024;
 
     pub fn new(gpu: &Arc<Gpu>, model: &Arc<Model>) -> Result<Self> {
-        let mut source = Source::new(structure(model));
+        let mut source = Source::new(structure(model, gpu.tuning));
         source.kernel(gpu, "advance_worlds")?;
         let buffers = BUFFER_NAMES.map(|name| gpu.buffer(name, 64, BufferUsages::STORAGE));
         let orders = gpu.buffer("orders", encode(&[Orders::default()]).len() as u64, BufferUsages::UNIFORM);
@@ -329,7 +330,7 @@ impl Engine for SmallWorld {
     fn retune(&mut self, stage: &Arc<Stage>) -> bool {
         let fits = stage.model.world == self.voyage.stage.model.world
             && is_small(&stage.model)
-            && structure(&stage.model) == self.fleet.source.text();
+            && structure(&stage.model, self.fleet.gpu.tuning) == self.fleet.source.text();
         if fits {
             self.voyage.stage = stage.clone();
         }

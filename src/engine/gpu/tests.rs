@@ -14,8 +14,11 @@ fn built_in(name: &str, agents: usize) -> String {
 
 fn sources(name: &str) -> Vec<String> {
     let model = Scenario::built_in(name).unwrap().model().unwrap();
-    let large = [Tuning::HARDWARE, Tuning::SOFTWARE].map(|tuning| glue::large(&model, tuning, &|_, _| false));
-    large.into_iter().chain(is_small(&model).then(|| structure(&model))).collect()
+    let of_tuning = |tuning| {
+        let small = is_small(&model).then(|| structure(&model, tuning));
+        small.into_iter().chain([glue::large(&model, tuning, &|_, _| false)])
+    };
+    [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()
 }
 
 #[test]
@@ -119,6 +122,13 @@ fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
                 .all(|error| error.as_ref().is_some_and(|error| error.to_string().contains("65,535")))
         ),
     }
+}
+
+#[test]
+fn tunings_change_no_bit_of_a_small_world() {
+    let start = world(&Scenario::built_in("predation").unwrap().to_toml());
+    let [hardware, software] = GPUS.each_ref().map(|gpu| after(&Driver::Gpu(gpu.clone()), &start, 2000));
+    assert!(!hardware.1.is_empty() && hardware == software);
 }
 
 #[test]

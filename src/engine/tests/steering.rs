@@ -103,17 +103,24 @@ fn ties_for_the_nearest_go_to_the_lower_id() {
 
 #[test]
 fn the_last_bits_of_a_distance_decide_who_is_nearest() {
-    let start = "start = { box = [[-1, -1], [1, 1]], speed = 1 }";
-    let rules = [1, 3, 7, 12, NEAREST].map(|k| format!("k{k} = {{ kind = 'alignment', of = 'boid', nearest = {k} }}"));
-    let (stage, mut state) = world(&format!(
-        "world.boundary = 'open'\n[species.watcher]\ncount = 3\n{start}\nrules = {{ {} }}\n[species.boid]\ncount = 500\n{start}",
-        rules.join(", ")
-    ));
-    for agent in &mut state.agents {
-        let distance = if agent.id < 3 { 0.0 } else { 1.0 + f64::from(agent.id * 211 % 503) * f64::from(f32::EPSILON) };
-        agent.position = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y][agent.id as usize % 4] * distance;
+    let start = "start = { box = [[-1, -1], [1, 1]], speed = [0.5, 1] }";
+    let rules = [(1, "alignment"), (3, "match_speed"), (7, "alignment"), (12, "match_speed"), (NEAREST, "alignment")]
+        .map(|(k, kind)| format!("k{k} = {{ kind = '{kind}', of = ['boid', 'other'], nearest = {k} }}"));
+    for count in [250, 2500] {
+        let (stage, mut state) = world(&format!(
+            "world.boundary = 'open'
+            species.watcher = {{ count = 3, {start}, rules = {{ {} }} }}
+            species.boid = {{ count = {count}, {start} }}
+            species.other = {{ count = {count}, {start} }}",
+            rules.join(", ")
+        ));
+        for agent in &mut state.agents {
+            let excess = f64::from(agent.id * 211 % 5003) * f64::from(f32::EPSILON);
+            let axis = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y][agent.id as usize % 4];
+            agent.position = if agent.species == 0 { DVec2::ZERO } else { axis * (1.0 + excess) };
+        }
+        assert_same_choices(&stage, &state);
     }
-    assert_same_choices(&stage, &state);
 }
 
 #[test]

@@ -58,6 +58,17 @@ fn random_scenes_agree_with_the_reference() {
     });
 }
 
+#[test]
+fn a_body_larger_than_the_torus_is_read_a_few_times_at_most() {
+    let scene = world(&birds("torus", &[150, 120], 30.0, "").replace("radius = 0.9", "radius = 1e5"));
+    let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
+    for driver in fast_drivers(0) {
+        let got = inspect(&driver, &scene, Watch::one(0)).remove(0);
+        assert_same_view(&got, &want, &name(&driver));
+        assert!(got.examined < 100 * 270, "{}: {}", name(&driver), got.examined);
+    }
+}
+
 /// Agent 0 in the middle, and the rest on a spiral round it at even angles over `sweep`, with sky between them.
 fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
     let (stage, mut state) = world(&birds("open", counts, 1.0, ""));

@@ -94,7 +94,8 @@ impl<'a> View<'a> {
         let slack = 1e-6 * (self.at.abs() + grid.fit.origin.abs() + grid.period).max_element();
         let limit =
             if wraps { (grid.period / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) } + slack;
-        let first_band = whole(cell[along] - forward * (largest + slack) * scale[along]);
+        let mut near = -(largest + slack).min(limit[along]);
+        let first_band = whole(cell[along] + forward * near * scale[along]);
         let mut band = if wraps { first_band } else { first_band.clamp(0, dims[along] - 1) };
         let last_band = if wraps {
             i32::MAX
@@ -104,7 +105,6 @@ impl<'a> View<'a> {
             0
         };
         let (lanes, thickness) = (S::i32s::from_fn(simd, |lane| lane as i32), forward / scale[along]);
-        let mut near = -largest;
         loop {
             // The next bands, one in each lane.
             let bands = lanes * forward as i32 + band;
