@@ -66,12 +66,13 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
     for threads in (1, 2):
         bench(f"cpu, {threads} threads", "cpu", "--agents", "1M", "--steps", 40, "--threads", threads)
     for engine, steps in (("gpu", 10), ("cpu", 50)):
+        bench(f"{engine} before 4M", engine, "--agents", "100k", "--steps", 5 * steps)
         bench(f"{engine} 4M", engine, "--agents", "4M", "--steps", steps // 2, "--warm-up", 2)
+        bench(f"{engine} murmuration, first", engine, "murmuration", "--steps", 5, "--warm-up", 1)
+        bench(f"{engine} murmuration", engine, "murmuration", "--steps", steps, "--start", settled)
         bench(f"{engine} radius", engine, "--agents", "100k", "--steps", 5 * steps)
         bench(f"{engine} nearest 100k", engine, "--agents", "100k", "--steps", 5 * steps, *NEAREST)
         bench(f"{engine} nearest 1M", engine, "--agents", "1M", "--steps", steps // 2, "--warm-up", 2, *NEAREST)
-        bench(f"{engine} murmuration, first", engine, "murmuration", "--steps", 5, "--warm-up", 1)
-        bench(f"{engine} murmuration", engine, "murmuration", "--steps", steps, "--start", settled)
         vary = "--vary=species.boid.ageing.speed_loss=0,20,50,200"
         timed(f"{engine} sweep", "sweep.json", "sweep", "predation", vary, "--runs", 1000, "--engine", engine)
         bench(f"{engine} after sweep", engine, "--agents", "100k", "--steps", 5 * steps)
@@ -104,7 +105,7 @@ def ratios(found: Round) -> dict[tuple[str, str], float]:
     for engine in ENGINES:
         radius, flock = f"{engine} radius", f"{engine} murmuration"
         crowding = found[flock]["neighbours"] / found[radius]["neighbours"]
-        rows[f"`{engine}`: cost per agent at 4M ÷ at 100k", "≤ 1.3"] = over(radius, f"{engine} 4M")
+        rows[f"`{engine}`: cost per agent at 4M ÷ at 100k", "≤ 1.3"] = over(f"{engine} before 4M", f"{engine} 4M")
         rows[f"`{engine}`: cost with `nearest = 7` ÷ with a radius, 100k", "≤ 3"] = over(
             radius, f"{engine} nearest 100k"
         )
