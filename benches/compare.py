@@ -5,10 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 import re
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,7 @@ NEAREST = [
     "--set=species.boid.sight.range=none",
     *(f"--set=species.boid.rules.{rule}.nearest=7" for rule in ("cohesion", "alignment")),
 ]
+TURN_SECONDS = 0.02
 
 # One round: each name's `bench` line, or at least its rate.
 Round = dict[str, dict[str, Any]]
@@ -35,6 +38,25 @@ Round = dict[str, dict[str, Any]]
 
 def output(*command: object) -> str:
     return subprocess.run([str(part) for part in command], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def take_turns(commands: list[list[object]]) -> None:
+    """Runs the commands in short turns, so that all meet the same noise. Their clocks compare only with each other."""
+    programs = [subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL) for command in commands]
+    try:
+        while any(program.poll() is None for program in programs):
+            # One that has ended keeps its turn, or the last would speed up.
+            for running in programs:
+                for program in programs:
+                    program.send_signal(signal.SIGSTOP)
+                running.send_signal(signal.SIGCONT)
+                time.sleep(TURN_SECONDS)
+    finally:
+        for program in programs:
+            program.kill()
+    for program in programs:
+        if program.returncode != 0:
+            raise subprocess.CalledProcessError(program.returncode, program.args)
 
 
 def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
@@ -53,9 +75,17 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
             output(sys.executable, HERE / "peers" / script, SIZES[size], *backend).splitlines()[-1]
         )
 
-    def timed(name: str, manifest: str, *arguments: object) -> None:
-        output(volery, *arguments, "--out", scratch, "--force")
-        found[name] = json.loads((scratch / manifest).read_text())
+    def sweep(engine: str) -> None:
+        vary = "--vary=species.boid.ageing.speed_loss=0,20,50,200"
+        output(volery, "sweep", "predation", vary, "--runs", 1000, "--engine", engine, "--out", scratch, "--force")
+        found[f"{engine} sweep"] = json.loads((scratch / "sweep.json").read_text())
+
+    def measured_and_not(engine: str, steps: int) -> None:
+        samplings = {"measured": ["--every=10"], "unmeasured": [f"--every={steps}", "--measure=none"]}
+        run = [volery, "run", "benchmark", "--steps", steps, "--engine", engine, "--force", "--out"]
+        take_turns([[*run, scratch.with_name(name), *sampling] for name, sampling in samplings.items()])
+        for name in samplings:
+            found[f"{engine} {name}"] = json.loads((scratch.with_name(name) / "run.json").read_text())
 
     for size in SIZES:
         peer("Taichi on Vulkan", size)
@@ -73,13 +103,9 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         bench(f"{engine} radius", engine, "--agents", "100k", "--steps", 5 * steps)
         bench(f"{engine} nearest 100k", engine, "--agents", "100k", "--steps", 5 * steps, *NEAREST)
         bench(f"{engine} nearest 1M", engine, "--agents", "1M", "--steps", steps // 2, "--warm-up", 2, *NEAREST)
-        vary = "--vary=species.boid.ageing.speed_loss=0,20,50,200"
-        timed(f"{engine} sweep", "sweep.json", "sweep", "predation", vary, "--runs", 1000, "--engine", engine)
+        sweep(engine)
         bench(f"{engine} after sweep", engine, "--agents", "100k", "--steps", 5 * steps)
-        for name, sampling in (("measured", ["--every", 10]), ("unmeasured", ["--every", 10**6, "--measure", "none"])):
-            timed(
-                f"{engine} {name}", "run.json", "run", "benchmark", "--steps", 15 * steps, "--engine", engine, *sampling
-            )
+        measured_and_not(engine, 30 * steps)
     return found
 
 
