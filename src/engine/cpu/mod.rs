@@ -37,6 +37,8 @@ use tasks::{SCRATCH, Stretch};
 /// Agents in one task. A visual field costs hundreds of times more than other rules.
 const STRETCH: usize = 512;
 const SEEING_STRETCH: usize = 64;
+/// Left to itself rayon makes a few long jobs, and a fast core then waits for a slow one to end its last.
+const STRETCHES_PER_JOB: usize = 4;
 
 pub struct CpuEngine {
     level: Level,
@@ -120,6 +122,7 @@ fn each_stretch<R: Send + Default>(
     );
     parts
         .into_par_iter()
+        .with_max_len(STRETCHES_PER_JOB)
         .map(|(slots, bodies, owns, traits, cells)| {
             task(Stretch { slots, rows: flock::Rows { bodies, owns, traits }, cells, grid })
         })

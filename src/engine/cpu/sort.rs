@@ -37,8 +37,12 @@ pub fn sort(moved: &mut Moved, flock: &mut Flock) {
         .collect();
     let band =
         |index: usize| Band { first_cell: (index as u32) << shift, cells, stretches: Some((&touched, 1 << index)) };
-    let counts: Vec<usize> =
-        cursors.par_chunks_mut(1 << shift).enumerate().map(|(index, cursors)| band(index).count(cursors)).collect();
+    let counts: Vec<usize> = cursors
+        .par_chunks_mut(1 << shift)
+        .with_max_len(1)
+        .enumerate()
+        .map(|(index, cursors)| band(index).count(cursors))
+        .collect();
     let (mut rest, mut total) = (flock.columns.rows(), 0);
     let targets: Vec<(usize, Rows)> = counts
         .iter()
@@ -50,6 +54,7 @@ pub fn sort(moved: &mut Moved, flock: &mut Flock) {
     cursors
         .par_chunks_mut(1 << shift)
         .zip(targets)
+        .with_max_len(1)
         .enumerate()
         .for_each(|(index, (cursors, (first, rows)))| band(index).scatter(moved, cursors, first as u32, rows));
     flock.count = total;
