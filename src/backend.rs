@@ -4,8 +4,9 @@ use fearless_simd::Level;
 use std::sync::Arc;
 
 use crate::engine::gpu::{self, Gpu};
-use crate::engine::{Driver, cpu};
-use crate::error::{Error, Result, bad_input, suggest};
+use crate::engine::{Processor, cpu};
+use crate::error::{Error, Result, bad_input};
+use crate::words::suggest;
 
 /// Which implementation of the model runs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -25,7 +26,11 @@ pub enum EngineKind {
 impl EngineKind {
     const ALL: [Self; 4] = [Self::Auto, Self::Gpu, Self::Cpu, Self::Reference];
 
-    /// The word after `--engine`.
+    pub(crate) fn may_use_gpu(self) -> bool {
+        matches!(self, Self::Auto | Self::Gpu)
+    }
+
+    /// Its name, as [`FromStr`](std::str::FromStr) reads it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -48,65 +53,58 @@ impl std::str::FromStr for EngineKind {
 /// An engine that is ready to run. Clones share one device and its compiled shaders.
 #[derive(Debug, Clone)]
 pub struct Backend {
-    pub(crate) driver: Driver,
+    pub(crate) processor: Processor,
 }
 
 impl Backend {
     /// Opens an engine. [`EngineKind::Gpu`] fails if there is no adapter at all.
+    #[cfg(not(target_family = "wasm"))]
     pub fn new(kind: EngineKind) -> Result<Self> {
-        Self::open(kind, None)
+        pollster::block_on(Self::open(kind, None))
     }
 
     /// Opens the GPU engine on the adapter whose name contains this text, in any letter case.
+    #[cfg(not(target_family = "wasm"))]
     pub fn on_adapter(name: &str) -> Result<Self> {
-        Self::open(EngineKind::Gpu, Some(name))
+        pollster::block_on(Self::open(EngineKind::Gpu, Some(name)))
     }
 
-    pub(crate) fn open(kind: EngineKind, adapter: Option<&str>) -> Result<Self> {
-        Self::among(kind, adapter, || gpu::adapters(&gpu::instance()))
+    pub(crate) async fn open(kind: EngineKind, adapter: Option<&str>) -> Result<Self> {
+        let adapters = if kind.may_use_gpu() { gpu::adapters(&gpu::instance()).await } else { Vec::new() };
+        Self::among(kind, adapter, adapters).await
     }
 
-    pub(crate) fn among(
-        kind: EngineKind,
-        name: Option<&str>,
-        adapters: impl FnOnce() -> Vec<wgpu::Adapter>,
-    ) -> Result<Self> {
-        let cpu = || Driver::Cpu(Level::new());
-        let driver = match (kind, name) {
-            (EngineKind::Cpu | EngineKind::Reference, Some(_)) => {
-                return Err(bad_input!(
-                    "--adapter picks a GPU, so it cannot go with --engine {}; drop one",
-                    kind.name()
-                ));
-            }
-            (EngineKind::Cpu, None) => cpu(),
-            (EngineKind::Reference, None) => Driver::Reference,
-            _ => match Gpu::choose(adapters(), name)? {
+    /// `name` picks among the adapters, if the engine is one that uses any.
+    pub(crate) async fn among(kind: EngineKind, name: Option<&str>, adapters: Vec<wgpu::Adapter>) -> Result<Self> {
+        let processor = match kind {
+            EngineKind::Cpu => Processor::Cpu(Level::new()),
+            EngineKind::Reference => Processor::Reference,
+            EngineKind::Auto | EngineKind::Gpu => match Gpu::choose(adapters, name)? {
                 Some(adapter) if kind == EngineKind::Gpu || name.is_some() || Gpu::is_hardware(&adapter) => {
-                    Driver::Gpu(Gpu::open(adapter)?)
+                    Processor::Gpu(Gpu::open(adapter).await?)
                 }
                 None if kind == EngineKind::Gpu => return Err(Gpu::no_adapter()),
-                _ => cpu(),
+                _ => Processor::Cpu(Level::new()),
             },
         };
-        Ok(Self { driver })
+        Ok(Self { processor })
     }
 
     /// The engine that was chosen; never [`EngineKind::Auto`].
     pub fn engine(&self) -> EngineKind {
-        match self.driver {
-            Driver::Gpu(_) => EngineKind::Gpu,
-            Driver::Cpu(_) => EngineKind::Cpu,
-            Driver::Reference => EngineKind::Reference,
+        match self.processor {
+            Processor::Gpu(_) => EngineKind::Gpu,
+            Processor::Cpu(_) => EngineKind::Cpu,
+            Processor::Reference => EngineKind::Reference,
         }
     }
 
     /// The GPU's name, or the CPU's instruction set. Results repeat bit for bit on one engine and adapter.
     pub fn adapter(&self) -> String {
-        match &self.driver {
-            Driver::Gpu(gpu) => gpu.name(),
-            Driver::Cpu(level) => cpu::describe(*level),
-            Driver::Reference => "CPU in double precision".to_owned(),
+        match &self.processor {
+            Processor::Gpu(gpu) => gpu.name(),
+            Processor::Cpu(level) => cpu::describe(*level),
+            Processor::Reference => "CPU in double precision".to_owned(),
         }
     }
 
@@ -115,8 +113,8 @@ impl Backend {
     }
 
     pub(crate) fn gpu(&self) -> Option<&Arc<Gpu>> {
-        match &self.driver {
-            Driver::Gpu(gpu) => Some(gpu),
+        match &self.processor {
+            Processor::Gpu(gpu) => Some(gpu),
             _ => None,
         }
     }

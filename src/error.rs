@@ -1,7 +1,6 @@
-//! The one error type, and helpers that word its messages.
+//! The one error type.
 
 use std::fmt::Display;
-use std::path::Path;
 
 /// Why something could not be done. The text names the cause and, where there is one, the fix.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -13,7 +12,7 @@ pub enum Error {
     /// The device, the disk or the arithmetic failed during the work.
     #[error("{0}")]
     Failure(String),
-    /// The user asked to stop.
+    /// The caller asked to stop.
     #[error("{0}")]
     Interrupted(String),
 }
@@ -29,52 +28,67 @@ macro_rules! failure {
 }
 pub(crate) use {bad_input, failure};
 
-/// Names the file in an I/O error.
-pub(crate) trait FileContext<T> {
-    fn reading(self, path: &Path) -> Result<T>;
-    fn writing(self, path: &Path) -> Result<T>;
+/// Something that the caller chose, and could choose otherwise to cure an error.
+///
+/// Messages give it its name in this library. A front end puts in its own with [`reworded`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Cure {
+    CpuEngine,
+    ReferenceEngine,
+    Agents,
+    Start,
+    Vary,
+    Runs,
+    NudgedAgent,
+    PictureSize,
+    Trails,
+    Link,
+    Model,
 }
 
-impl<T, E: Display> FileContext<T> for Result<T, E> {
-    fn reading(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| bad_input!("cannot read {}: {cause}", path.display()))
-    }
+impl Cure {
+    const ALL: [Self; 11] = [
+        Self::CpuEngine,
+        Self::ReferenceEngine,
+        Self::Agents,
+        Self::Start,
+        Self::Vary,
+        Self::Runs,
+        Self::NudgedAgent,
+        Self::PictureSize,
+        Self::Trails,
+        Self::Link,
+        Self::Model,
+    ];
+}
 
-    fn writing(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| failure!("cannot write {}: {cause}", path.display()))
+impl Display for Cure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::CpuEngine => "`EngineKind::Cpu`",
+            Self::ReferenceEngine => "`EngineKind::Reference`",
+            Self::Agents => "`Scenario::scale_to`",
+            Self::Start => "`Scenario::start_from`",
+            Self::Vary => "`Sweep::vary`",
+            Self::Runs => "`Sweep::runs`",
+            Self::NudgedAgent => "`Twins::agent`",
+            Self::PictureSize => "`Framing::size`",
+            Self::Link => "`Method::link`",
+            Self::Model => "`Method::model`",
+            Self::Trails => "`Framing::trails`",
+        })
     }
 }
 
-/// Advice for a name that is not among `known`: the likely one, or else all of them.
-pub(crate) fn suggest<S: AsRef<str>>(given: &str, known: impl IntoIterator<Item = S>) -> String {
-    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
-    let given: String = given.to_lowercase().chars().take(64).collect();
-    let likeness = |name: &String| strsim::jaro_winkler(&given, &name.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(best) > 0.82 => format!("did you mean `{best}`?"),
-        _ => format!("use one of: {}", known.join(", ")),
-    }
+/// A message, with each cure under a front end's name for it.
+pub(crate) fn reworded(message: &str, name: impl Fn(Cure) -> &'static str) -> String {
+    Cure::ALL.into_iter().fold(message.to_owned(), |text, cure| text.replace(&cure.to_string(), name(cure)))
 }
 
-/// Runs a library's call that panics where it should fail, and returns the panic's text without printing it.
+/// Runs a call that may panic where it should fail, and returns the panic's text.
 pub(crate) fn contained<R>(call: impl FnOnce() -> R) -> Result<R, String> {
-    thread_local!(static IS_CONTAINED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
-    static HOOK: std::sync::Once = std::sync::Once::new();
-    HOOK.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !IS_CONTAINED.get() {
-                usual(panic)
-            }
-        }));
-    });
-    let outer = IS_CONTAINED.replace(true);
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(call));
-    IS_CONTAINED.set(outer);
-    outcome.map_err(|panic| panic.downcast_ref::<String>().cloned().unwrap_or_else(|| "no reason was given".to_owned()))
-}
-
-/// `1234567` as `1,234,567`.
-pub(crate) fn grouped(count: impl TryInto<u64>) -> String {
-    indicatif::HumanCount(count.try_into().unwrap_or(u64::MAX)).to_string()
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(call)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        text.unwrap_or("no reason was given").to_owned()
+    })
 }

@@ -15,33 +15,42 @@
 //! # Ok::<(), volery::Error>(())
 //! ```
 
+// In a browser nothing calls what only the program uses.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+
+mod agent;
 mod backend;
-mod batch;
-mod bench;
+mod cancel;
+#[cfg(not(target_family = "wasm"))]
 mod cli;
-mod console;
 mod engine;
 mod error;
+#[cfg(not(target_family = "wasm"))]
+mod files;
 mod limits;
 mod measure;
-mod pacer;
-mod record;
+mod program;
 mod render;
 mod scenario;
+mod simd;
 mod simulation;
-mod study;
-mod table;
-#[cfg(feature = "window")]
+mod space;
+mod sweep;
+mod twins;
+#[cfg(all(feature = "window", not(target_family = "wasm")))]
 mod view;
+mod words;
 
+pub use agent::{Agent, Catch, Obstacle};
 pub use backend::{Backend, EngineKind};
-pub use batch::{Divergence, End, Run, Sweep, Twins};
-pub use engine::state::{Agent, Catch};
 pub use error::{Error, Result};
 pub use measure::{Sample, Snapshot};
 pub use scenario::{Measure, Scenario};
 pub use simulation::{SeenArc, Simulation};
+pub use sweep::{End, Run, Sweep};
+pub use twins::{Divergence, Twins};
 
 /// The `volery` program. It is no part of the library's interface.
 #[doc(hidden)]
+#[cfg(not(target_family = "wasm"))]
 pub use cli::main as run_program;

@@ -1,7 +1,7 @@
 //! The sizes past which input is refused. `docs/files.md` lists them for users.
 
 use crate::error::{Result, bad_input};
-use indicatif::HumanBytes;
+use crate::words::in_bytes;
 
 pub const AGENTS: u64 = 100_000_000;
 pub const SPECIES: usize = 16;
@@ -27,19 +27,28 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
     if bytes < ALWAYS_FITS {
         return Ok(());
     }
-    let machine = sysinfo::System::new().map_or(0, |mut system| {
-        system.refresh_memory();
-        system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory)
-    });
     // Reserving touches no page, but it does meet a cap on address space such as `ulimit -v`.
     let mut probe = Vec::<u8>::new();
     let reservable = usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
     std::hint::black_box(&probe);
-    if reservable && (machine == 0 || bytes <= machine) {
+    if reservable && machine_memory().is_none_or(|machine| bytes <= machine) {
         return Ok(());
     }
     Err(bad_input!(
         "{what} would take about {} of memory, which is over the limit for this process; use fewer, or a machine with more memory",
-        HumanBytes(bytes)
+        in_bytes(bytes)
     ))
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn machine_memory() -> Option<u64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    Some(system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory)).filter(|&bytes| bytes > 0)
+}
+
+/// A page is not told.
+#[cfg(target_family = "wasm")]
+fn machine_memory() -> Option<u64> {
+    None
 }

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use crate::agent::{Agent, Catch, Obstacle};
 use crate::backend::Backend;
 use crate::engine::Engine;
-use crate::engine::stage::Stage;
+use crate::engine::arena::Arena;
+use crate::engine::inspection::Watch;
+use crate::engine::many::Reading;
 use crate::engine::start::initial_state;
-use crate::engine::state::{Agent, Catch, State, Watch};
-use crate::error::{Result, bad_input, grouped};
+use crate::engine::state::State;
+use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::measure::{Gauge, Sample};
-use crate::scenario::model::{Model, time_of};
-use crate::scenario::{Measure, Scenario};
+use crate::measure::{Measurer, Sample, needs_agents};
+use crate::scenario::{Measure, Model, Scenario, time_of};
+use crate::space::DIMENSIONS;
+use crate::words::{grouped, suggest};
 
 /// A scenario, running on an engine.
 ///
@@ -26,7 +30,7 @@ use crate::scenario::{Measure, Scenario};
 /// ```
 pub struct Simulation {
     pub(crate) backend: Backend,
-    pub(crate) stage: Arc<Stage>,
+    pub(crate) arena: Arc<Arena>,
     pub(crate) engine: Box<dyn Engine>,
 }
 
@@ -54,20 +58,22 @@ pub(crate) fn check_fits(model: &Model) -> Result<()> {
 impl Simulation {
     /// Checks the scenario, and places its agents from its seed or its start table.
     pub fn new(scenario: &Scenario, backend: &Backend) -> Result<Self> {
-        let model = Arc::new(scenario.model()?);
-        let seed = model.seed;
-        Self::seeded(scenario, model, seed, backend)
+        Self::of_model(scenario, scenario.model()?, backend)
     }
 
-    pub(crate) fn seeded(scenario: &Scenario, model: Arc<Model>, seed: u64, backend: &Backend) -> Result<Self> {
+    /// The scenario gives only its start table.
+    pub(crate) fn of_model(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
         check_fits(&model)?;
-        let stage = Arc::new(Stage::new(model, seed));
-        let state = initial_state(&stage, scenario.table())?;
-        Self::restore(stage, state, backend)
+        let arena = Arena::of(model);
+        let state = initial_state(&arena, scenario.table())?;
+        Self::restore(arena, state, backend)
     }
 
-    pub(crate) fn restore(stage: Arc<Stage>, state: State, backend: &Backend) -> Result<Self> {
-        Ok(Self { engine: backend.driver.load(stage.clone(), state)?, stage, backend: backend.clone() })
+    pub(crate) fn restore(arena: Arc<Arena>, state: State, backend: &Backend) -> Result<Self> {
+        let mut engine = backend.processor.load(arena.clone(), state)?;
+        // So that a fault in loading shows here.
+        engine.advance(0, &mut Vec::new())?;
+        Ok(Self { engine, arena, backend: backend.clone() })
     }
 
     /// Takes this many steps, or fewer if the scenario's `stop.caught` is reached, and returns their catches.
@@ -79,7 +85,7 @@ impl Simulation {
         }
         let mut catches = Vec::new();
         self.engine.advance(steps as u32, &mut catches)?;
-        Ok(catches)
+        Ok(Catch::all(self.arena.columns(), &catches))
     }
 
     /// The steps taken so far.
@@ -94,8 +100,7 @@ impl Simulation {
 
     /// Whether the scenario's `steps` or `stop.caught` has been reached.
     pub fn is_finished(&self) -> bool {
-        let progress = self.engine.progress();
-        progress.step >= self.model().steps || progress.is_stopped(self.model())
+        self.engine.progress().is_finished(self.model())
     }
 
     /// The species' names, in file order.
@@ -105,20 +110,50 @@ impl Simulation {
 
     /// Each obstacle's x, y and radius.
     pub fn obstacles(&self) -> Vec<[f64; 3]> {
-        self.stage.obstacles.discs.iter().map(|disc| disc.centre.extend(disc.radius).into()).collect()
+        self.arena.obstacles.discs.iter().map(|disc| disc.centre.extend(disc.radius).into()).collect()
+    }
+
+    /// The obstacles, in a form that suits any number of dimensions.
+    pub fn obstacle_shapes(&self) -> Vec<Obstacle> {
+        self.arena.obstacles.discs.iter().copied().map(Obstacle).collect()
+    }
+
+    /// How many numbers a position has.
+    pub fn dimensions(&self) -> usize {
+        DIMENSIONS
+    }
+
+    /// The names of the agents' columns: `position`, `heading`, `speed`, `age`, and any others that the scenario has.
+    pub fn columns(&self) -> Vec<&str> {
+        self.arena.columns().all().iter().map(|column| column.name.as_str()).collect()
+    }
+
+    /// One column of every agent that is alive, in id order. A vector, such as the position or the unit heading, gives
+    /// [`Simulation::dimensions`] numbers for each.
+    pub fn column(&mut self, name: &str) -> Result<Vec<f64>> {
+        let unknown = || bad_input!("the agents have no column `{name}`; {}", suggest(name, self.columns()));
+        let values = self.arena.columns().find(name).ok_or_else(unknown)?.values.clone();
+        Ok(self
+            .engine
+            .state()?
+            .agents
+            .iter()
+            .flat_map(|agent| agent.values().take(values.end).skip(values.start))
+            .collect())
     }
 
     /// Every agent that is alive, in id order. On a GPU this copies them all to the host.
     pub fn agents(&mut self) -> Result<Vec<Agent>> {
-        Ok(self.engine.state()?.agents)
+        Ok(Agent::all(self.arena.columns(), &self.engine.state()?.agents))
     }
 
     /// The measures now: one sample for each species.
     pub fn measure(&mut self, measures: &[Measure]) -> Result<Vec<Sample>> {
-        let gauge = Gauge::new(&self.stage, measures);
-        let moments = if measures.is_empty() { Vec::new() } else { self.engine.moments(&self.stage)? };
-        let agents = if gauge.needs_agents() { self.engine.state()?.agents } else { Vec::new() };
-        Ok(gauge.read(self.engine.progress().step, &self.engine.population(&self.stage), &moments, &agents))
+        let measurer = Measurer::new(&self.arena, measures);
+        let moments = if measures.is_empty() { Vec::new() } else { self.engine.moments()? };
+        let agents = if needs_agents(measures) { self.engine.state()?.agents } else { Vec::new() };
+        let (step, population) = (self.engine.progress().step, &self.engine.population());
+        Ok(measurer.read(Reading { step, population, moments: &moments, agents: &agents }))
     }
 
     /// What an agent with a vision rule sees now, as the engine computes it.
@@ -129,16 +164,16 @@ impl Simulation {
             inspection.field.ok_or_else(|| bad_input!("agent {id} has no vision rule, and so no visual field"))?;
         Ok(field
             .iter()
-            .map(|run| SeenArc {
-                from: run.from.to_degrees(),
-                to: run.to.to_degrees(),
-                of: self.model().layer_name(run.layer).to_owned(),
+            .map(|arc| SeenArc {
+                from: arc.from.to_degrees(),
+                to: arc.to.to_degrees(),
+                of: self.model().layer_name(arc.layer).to_owned(),
             })
             .collect())
     }
 
     pub(crate) fn model(&self) -> &Model {
-        &self.stage.model
+        self.arena.model()
     }
 }
 

@@ -3,14 +3,15 @@
 use clap::Args;
 use std::path::PathBuf;
 
+use super::console::{note, say};
 use super::options::{Changes, Destination, EngineOptions, Population, Sampling, parse_count, prepare, vet};
 use crate::backend::EngineKind;
-use crate::batch::inputs::Inputs;
-use crate::batch::{Divergence, Twins};
-use crate::console::{note, say};
-use crate::error::{Result, bad_input, grouped};
-use crate::record::plot::{self, Mark, Panel, short};
-use crate::record::rows::Cell;
+use crate::error::{Result, bad_input};
+use crate::files::inputs::Inputs;
+use crate::files::plot::{self, Mark, Panel};
+use crate::files::rows::Cell;
+use crate::twins::{Divergence, Twins};
+use crate::words::{grouped, short};
 
 /// Pairs that Benettin's estimate may compare unasked: about a minute.
 const PATIENCE: f64 = 4e9;

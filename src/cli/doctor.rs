@@ -1,13 +1,15 @@
 //! `volery doctor`.
 
+use super::console::{Terminal, say};
 use crate::backend::{Backend, EngineKind};
-use crate::console::say;
 use crate::engine::agreement::check_step;
 use crate::engine::gpu::{self, Gpu};
-use crate::engine::state::Watch;
-use crate::error::{Result, failure, grouped};
+use crate::engine::inspection::Watch;
+use crate::error::{Result, failure};
+use crate::files::Monitor;
 use crate::scenario::Scenario;
 use crate::simulation::Simulation;
+use crate::words::{grouped, in_bytes};
 
 /// Between them these use the grid, the nearest search, catching, walls, vision and the small-world kernel.
 const TRIALS: [(&str, usize); 5] =
@@ -21,17 +23,17 @@ pub fn run() -> Result<()> {
         std::env::consts::ARCH,
         rayon::current_num_threads()
     )?;
-    let adapters = gpu::adapters(&gpu::instance());
+    let adapters = pollster::block_on(gpu::adapters(&gpu::instance()));
     if adapters.is_empty() {
-        say!("\n{}", Gpu::no_adapter())?;
+        say!("\n{}", Terminal.word(&Gpu::no_adapter().to_string()))?;
     }
     let mut faulty = 0;
     for adapter in adapters.iter().map(Some).chain([None]) {
-        let backend = Backend::among(
+        let backend = pollster::block_on(Backend::among(
             if adapter.is_some() { EngineKind::Gpu } else { EngineKind::Cpu },
             adapter.map(|_| ""),
-            || adapter.cloned().into_iter().collect(),
-        );
+            adapter.cloned().into_iter().collect(),
+        ));
         match (&backend, adapter) {
             (Ok(backend), _) => say!("\n{backend}")?,
             (_, adapter) => say!("\n{}", adapter.map_or(String::new(), |adapter| gpu::describe(&adapter.get_info())))?,
@@ -42,7 +44,7 @@ pub fn run() -> Result<()> {
             say!(
                 "  driver: {}\n  largest buffer: {}",
                 backend.driver_version().unwrap_or_default(),
-                indicatif::HumanBytes(gpu.largest_buffer())
+                in_bytes(gpu.largest_buffer())
             )?;
         }
         match backend.and_then(|backend| check(&backend)) {
@@ -53,7 +55,7 @@ pub fn run() -> Result<()> {
             )?,
             Err(error) => {
                 faulty += 1;
-                say!("  FAILED: {error}")?;
+                say!("  FAILED: {}", Terminal.word(&error.to_string()))?;
             }
         }
     }
@@ -76,7 +78,7 @@ fn check(backend: &Backend) -> Result<usize> {
     for (name, agents) in TRIALS {
         let mut simulation = Simulation::new(Scenario::built_in(name)?.scale_to(agents)?, backend)?;
         simulation.step(3)?;
-        let agreement = check_step(&mut *simulation.engine, &simulation.stage, Watch::sample(500, agents))?;
+        let agreement = check_step(&mut *simulation.engine, &simulation.arena, Watch::sample(500, agents))?;
         if let Some(first) = agreement.wrong.first() {
             return Err(failure!(
                 "in `{name}`, {} of {} agents are wrong: {first}",

@@ -4,13 +4,15 @@ use clap::Args;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
+use super::console::{self, note, say};
 use super::options::{Changes, EngineOptions, Population, parse_count, vet};
-use crate::console::{self, note, say};
-use crate::engine::state::{Inspection, Watch};
+use crate::engine::arena::Arena;
+use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
-use crate::record::plot::short;
-use crate::scenario::model::Model;
+use crate::scenario::{Model, Trait};
 use crate::simulation::Simulation;
+use crate::space::turning::{in_world, signed_angle};
+use crate::words::short;
 
 #[derive(Args)]
 pub struct Options {
@@ -60,7 +62,7 @@ pub fn run(options: &Options) -> Result<()> {
     let model = simulation.model();
     if !options.json {
         return inspections.chunks(256).try_for_each(|some| {
-            console::print(&some.iter().map(|inspection| as_text(model, inspection)).collect::<String>())
+            console::print(&some.iter().map(|inspection| as_text(&simulation.arena, inspection)).collect::<String>())
         });
     }
     console::print("{\"agents\": [")?;
@@ -74,7 +76,7 @@ pub fn run(options: &Options) -> Result<()> {
 fn as_json(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -> Value {
     let species = &model.species[agent.species()];
     let rules = species.rules.iter().zip(rules).map(|(rule, result)| {
-        let force = (agent.heading.rotate(result.force) + 0.0).to_array();
+        let force = (in_world(agent.heading, result.force) + 0.0).to_array();
         (
             rule.name.clone(),
             json!({ "force": force, "turn": result.turn.to_degrees() + 0.0, "selected": result.selected }),
@@ -82,18 +84,25 @@ fn as_json(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -
     });
     let mut report = json!({ "id": agent.id, "species": species.name, "rules": Value::Object(rules.collect()) });
     if let Some(field) = field {
-        report["field"] = field.iter().map(|run| json!({ "from": run.from.to_degrees(), "to": run.to.to_degrees(), "of": model.layer_name(run.layer) })).collect();
+        report["field"] = field.iter().map(|arc| json!({ "from": arc.from.to_degrees(), "to": arc.to.to_degrees(), "of": model.layer_name(arc.layer) })).collect();
     }
     report
 }
 
-fn as_text(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -> String {
+fn as_text(arena: &Arena, Inspection { agent, rules, field, .. }: &Inspection) -> String {
+    let model = arena.model();
     let species = &model.species[agent.species()];
-    let [x, y, heading, speed, age] =
-        [agent.position.x, agent.position.y, agent.heading(), agent.speed, agent.age].map(|value| short(value, 5));
+    let [x, y, heading, speed, age] = [
+        agent.position.x,
+        agent.position.y,
+        signed_angle(agent.heading).to_degrees(),
+        agent.speed,
+        arena.columns().get(agent, Trait::Age),
+    ]
+    .map(|value| short(value, 5));
     let mut rows = vec![["  rule", "selected", "force x", "force y", "turn °/time"].map(str::to_owned).to_vec()];
     rows.extend(species.rules.iter().zip(rules).map(|(rule, result)| {
-        let force = agent.heading.rotate(result.force);
+        let force = in_world(agent.heading, result.force);
         vec![
             format!("  {}", rule.name),
             result.selected.to_string(),
@@ -102,12 +111,12 @@ fn as_text(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -
             short(result.turn.to_degrees(), 5),
         ]
     }));
-    let runs = field.iter().flatten().map(|run| {
+    let runs = field.iter().flatten().map(|arc| {
         format!(
             "  sees {} from {:.2}° to {:.2}°\n",
-            model.layer_name(run.layer),
-            run.from.to_degrees(),
-            run.to.to_degrees()
+            model.layer_name(arc.layer),
+            arc.from.to_degrees(),
+            arc.to.to_degrees()
         )
     });
     format!(

@@ -2,22 +2,18 @@
 
 use clap::Args;
 use glam::DVec2;
-use rayon::prelude::*;
 use std::path::PathBuf;
 
+use super::console::{self, note, say};
 use super::options::{Destination, Measures, parse_column};
-use crate::console::{self, note, say};
-use crate::engine::moments::Spread;
-use crate::error::{Result, bad_input, grouped, suggest};
+use crate::error::{Result, bad_input};
+use crate::files::rows::Rows;
+use crate::files::stats_plot;
+use crate::files::table::{Column, Reading};
 use crate::limits;
-use crate::measure::tracked::{agents_of, blemishes};
-use crate::measure::{Gauge, Sample};
-use crate::record::plot::short;
-use crate::record::rows::Rows;
-use crate::record::stats_plot;
-use crate::scenario::model::{Boundary, Model, World};
-use crate::scenario::{Measure, Scenario};
-use crate::table::{Column, Reading, Tracks};
+use crate::measure::tracks::{Measured, Method, blemishes};
+use crate::scenario::{Model, Scenario, Tracks};
+use crate::words::{grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -59,32 +55,13 @@ fn parse_world(text: &str) -> Result<DVec2, String> {
 
 impl Options {
     fn model(&self) -> Result<Option<Model>> {
-        let is_own_table = self.file.with_file_name(crate::batch::run::MANIFEST).exists()
+        let is_own_table = self.file.with_file_name(crate::files::run::MANIFEST).exists()
             && self.file.file_name().is_some_and(|name| name == "trajectory.csv" || name == "final.csv");
         let beside = is_own_table
-            .then(|| self.file.with_file_name(crate::batch::inputs::SCENARIO))
+            .then(|| self.file.with_file_name(crate::files::inputs::SCENARIO))
             .filter(|_| self.scenario.is_none());
         beside.iter().for_each(|path| note!("note: the world and the measures come from {}", path.display()));
         self.scenario.as_ref().or(beside.as_ref()).map(|path| Scenario::load(path)?.model_without_agents()).transpose()
-    }
-
-    /// The species' names, and each of the table's among them.
-    fn species(&self, tracks: &Tracks, model: Option<&Model>) -> Result<(Vec<String>, Vec<usize>)> {
-        let names: Vec<String> = match model {
-            Some(model) if model.species.len() == 1 || !tracks.species.is_empty() => {
-                model.species.iter().map(|species| species.name.clone()).collect()
-            }
-            _ if tracks.species.is_empty() => vec!["all".to_owned()],
-            _ => tracks.species.clone(),
-        };
-        let find = |name: &String| {
-            names.iter().position(|known| known == name).ok_or_else(|| {
-                bad_input!("{}: the scenario has no species {name:?}; {}", self.file.display(), suggest(name, &names))
-            })
-        };
-        let places =
-            if tracks.species.is_empty() { vec![0] } else { tracks.species.iter().map(find).collect::<Result<_>>()? };
-        Ok((names, places))
     }
 }
 
@@ -92,23 +69,12 @@ pub fn run(options: &Options) -> Result<()> {
     let (model, asked) = (options.model()?, options.measures.parse()?);
     options.destination.spare(&options.file)?;
     options.destination.check()?;
-    let world =
-        options.torus.map(|size| World { boundary: Boundary::Torus, size }).or(model.as_ref().map(|model| model.world));
-    let world = world.unwrap_or(World { boundary: Boundary::Open, size: DVec2::ZERO });
+    let method = Method { model: model.as_ref(), torus: options.torus, link: options.link, measures: asked };
+    let frame_time = options.dt.or(model.as_ref().map(|model| model.dt));
     let tracks = Tracks::load(
         &options.file,
-        &Reading {
-            columns: options.column.clone(),
-            frame_time: options.dt.or(model.as_ref().map(|model| model.dt)),
-            torus: world.torus(),
-        },
+        &Reading { columns: options.column.clone(), frame_time, torus: method.world().torus() },
     )?;
-    if tracks.frames.iter().all(|frame| frame.rows.is_empty()) {
-        return Err(bad_input!(
-            "{} has a header but no positions; check that it is the right file",
-            options.file.display()
-        ));
-    }
     tracks.notes.iter().for_each(|text| note!("note: {text}"));
     if options.dt.is_some() && tracks.has_times {
         return Err(bad_input!(
@@ -116,37 +82,15 @@ pub fn run(options: &Options) -> Result<()> {
             options.file.display()
         ));
     }
-    let (names, places) = options.species(&tracks, model.as_ref())?;
+    let measured = method.measure(&options.file.display().to_string(), &tracks)?;
+    let Measured { species: names, measures, samples, notes } = &measured;
+    notes.iter().for_each(|text| note!("note: {text}"));
 
-    let link_of = |species: usize| {
-        options.link.or(model.as_ref().map(|model| model.output.link.unwrap_or(model.species[species].sight.range)))
-    };
-    let mut measures =
-        asked.clone().or(model.as_ref().map(|model| model.output.measures.clone())).unwrap_or(Measure::ALL.to_vec());
-    if link_of(0).is_none() && measures.contains(&Measure::Groups) {
-        if asked.is_some_and(|asked| asked != Measure::ALL) {
-            return Err(bad_input!("`groups` needs the distance that joins two animals; give --link or --scenario"));
-        }
-        note!("note: `groups` is left out, since it needs --link");
-        measures.retain(|&measure| measure != Measure::Groups);
-    }
-    let gauge = Gauge {
-        measures: &measures,
-        world,
-        links: (0..names.len()).map(|species| link_of(species).unwrap_or(0.0)).collect(),
-        seed: model.as_ref().map_or(0, |model| model.seed),
-    };
-    let samples: Vec<Vec<Sample>> = tracks
-        .frames
-        .par_iter()
-        .map(|frame| gauge.read_agents(frame.step as u32, &agents_of(frame, &places, &world)))
-        .collect();
-
-    let (rows, mut text) = (Rows::named(names.iter().map(String::as_str)), Rows::stats_header(&measures).into_bytes());
+    let (rows, mut text) = (Rows::named(names.iter().map(String::as_str)), Rows::stats_header(measures).into_bytes());
     tracks
         .frames
         .iter()
-        .zip(&samples)
+        .zip(samples)
         .for_each(|(frame, samples)| rows.stats_at(&mut text, "", frame.step, frame.time, samples));
     let mut folder =
         options.destination.folder(&format!("{}-measures", options.file.file_stem().unwrap_or_default().display()))?;
@@ -162,20 +106,9 @@ pub fn run(options: &Options) -> Result<()> {
         grouped(found.standing),
         grouped(found.without_velocity)
     )?;
-    if found.without_velocity > 0
-        && tracks.frames.iter().flat_map(|frame| &frame.rows).all(|row| row.velocity.is_none())
-    {
-        note!(
-            "note: no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time"
-        );
-    }
     let mut means = vec![["mean over frames".to_owned()].into_iter().chain(names.iter().cloned()).collect::<Vec<_>>()];
     for column in measures.iter().flat_map(|measure| measure.columns()) {
-        let mean = |species: usize| {
-            Spread::of(samples.iter().filter_map(|frame| frame[species].get(column)))
-                .mean()
-                .map_or("-".to_owned(), |mean| short(mean, 5))
-        };
+        let mean = |species: usize| measured.mean(species, column).map_or("-".to_owned(), |mean| short(mean, 5));
         means.push([(*column).to_owned()].into_iter().chain((0..names.len()).map(mean)).collect());
     }
     say!("{}\nwrote {}", console::table(&means), folder.path().display())

@@ -1,6 +1,7 @@
 //! The command line: one thin file for each command.
 
 mod bench;
+mod console;
 mod diverge;
 mod doctor;
 mod inspect;
@@ -9,6 +10,7 @@ mod options;
 mod resume;
 mod run;
 mod scenarios;
+mod shader;
 mod study;
 mod sweep;
 mod view;
@@ -16,9 +18,10 @@ mod view;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 
-use crate::console::{self, note, say};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, contained, failure};
+use console::{Terminal, note, say};
 
 /// A fast, checked flocking simulator. With no command, shows the `murmuration` scenario.
 #[derive(Parser)]
@@ -60,6 +63,8 @@ enum Command {
     Scenarios(scenarios::Options),
     /// List the adapters, and check each against the reference engine
     Doctor,
+    /// Print the WGSL module that a hardware GPU would compile for a scenario
+    Shader(shader::Options),
     /// Print the JSON Schema of scenario files, for editors
     Schema,
     /// Print a shell's completion script
@@ -76,7 +81,7 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         Command::Run(options) => run::run(&options),
         Command::Resume(options) => resume::run(&options),
         Command::Sweep(options) => sweep::run(&options),
-        Command::Merge { folder } => sweep::conclude(&folder, &crate::batch::merge::merge(&folder)?),
+        Command::Merge { folder } => sweep::conclude(&folder, &crate::files::sweep::merge(&folder, &Terminal)?),
         Command::Inspect(options) => inspect::run(&options),
         Command::Diverge(options) => diverge::run(&options),
         Command::Measure(options) => measure::run(&options),
@@ -84,6 +89,7 @@ fn dispatch(arguments: Arguments) -> Result<()> {
         Command::Bench(options) => bench::run(&options),
         Command::Scenarios(options) => scenarios::run(&options),
         Command::Doctor => doctor::run(),
+        Command::Shader(options) => shader::run(&options),
         Command::Schema => say!("{:#}", crate::scenario::schema::json_schema()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -93,9 +99,22 @@ fn dispatch(arguments: Arguments) -> Result<()> {
     }
 }
 
+/// wgpu and winit panic where they should fail. The library turns those panics into errors, so nothing is printed
+/// when one happens; any other is reported at the end.
+fn without_panics(command: impl FnOnce() -> Result<()>) -> Result<()> {
+    static PLACE: Mutex<String> = Mutex::new(String::new());
+    let place = || PLACE.lock().unwrap_or_else(PoisonError::into_inner);
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(move |panic| {
+            *place() = panic.location().map_or(String::new(), ToString::to_string)
+        }));
+    }
+    contained(command).unwrap_or_else(|why| Err(failure!("Volery panicked at {}: {why}; please report it", place())))
+}
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let (label, error, code) = match dispatch(Arguments::parse()) {
+    let (label, error, code) = match without_panics(|| dispatch(Arguments::parse())) {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Error::Input(text)) => ("error: ", text, 2),
         Err(Error::Failure(text)) => ("error: ", text, 1),

@@ -4,16 +4,16 @@ use clap::Args;
 use clap::builder::TypedValueParser;
 use std::path::{Path, PathBuf};
 
+use super::console::{Terminal, note};
 use crate::backend::{Backend, EngineKind};
-use crate::batch::inputs::{SCENARIO, START};
-use crate::console::note;
-use crate::engine::plan::cost_warnings;
 use crate::error::{Result, bad_input, failure};
-use crate::record::folder::Folder;
-use crate::scenario::model::Model;
-use crate::scenario::start_table::StartTable;
-use crate::scenario::{Measure, Scenario};
-use crate::table::{Column, Reading};
+use crate::files::folder::{Folder, typed};
+use crate::files::inputs::{SCENARIO, START};
+use crate::files::scenario::load_start_table;
+use crate::files::table::{Column, Reading};
+use crate::program::cost_warnings;
+use crate::scenario::{Measure, Model, Scenario};
+use crate::words::Named;
 
 /// Reads `200000`, `200_000`, `200k` or `1.5M`.
 pub fn parse_count(text: &str) -> Result<u64, String> {
@@ -39,6 +39,17 @@ pub fn parse_column(text: &str) -> Result<(Column, String), String> {
 pub fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
     clap::builder::PossibleValuesParser::new(["auto", "gpu", "cpu", "reference"])
         .try_map(|name| name.parse::<EngineKind>())
+}
+
+pub fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    clap::builder::PossibleValuesParser::new(T::NAMES).try_map(|name| T::from_name(&name).ok_or("is no such word"))
+}
+
+pub fn open_backend(kind: EngineKind, adapter: Option<&str>) -> Result<Backend> {
+    if adapter.is_some() && !kind.may_use_gpu() {
+        return Err(bad_input!("--adapter picks a GPU, so it cannot go with --engine {}; drop one", kind.name()));
+    }
+    pollster::block_on(Backend::open(kind, adapter))
 }
 
 pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {
@@ -162,7 +173,7 @@ impl Population {
             let model = scenario.model_without_agents()?;
             let reading =
                 Reading { columns: self.column.clone(), frame_time: Some(model.dt), torus: model.world.torus() };
-            let table = StartTable::load(path, self.start_frame, &reading)?;
+            let table = load_start_table(path, self.start_frame, &reading)?;
             table.notes.iter().for_each(|text| note!("note: {text}"));
             scenario.use_table(table);
         }
@@ -204,7 +215,7 @@ impl EngineOptions {
     /// Opens the engine and says which it is. `default` applies where the user named none.
     pub fn open_or(&self, default: EngineKind) -> Result<Backend> {
         let kind = self.engine.unwrap_or(if self.device.adapter.is_some() { EngineKind::Gpu } else { default });
-        let backend = Backend::open(kind, self.device.adapter.as_deref())?;
+        let backend = open_backend(kind, self.device.adapter.as_deref())?;
         let why = if kind == EngineKind::Auto && backend.gpu().is_none() { " (found no hardware GPU)" } else { "" };
         note!("engine: {backend}{why}");
         Ok(backend)
@@ -217,7 +228,7 @@ impl EngineOptions {
 
 impl Destination {
     pub fn folder(&self, stem: &str) -> Result<Folder> {
-        Folder::for_results(self.out.as_deref(), stem, self.force)
+        Folder::for_results(self.out.as_deref(), stem, self.force, &Terminal)
     }
 
     /// Refuses an input that `--force` would remove along with the rest of its folder.
@@ -238,7 +249,7 @@ impl Destination {
 
     /// Refuses a folder that is in use before any long work is done, and without making it.
     pub fn check(&self) -> Result<()> {
-        self.out.as_deref().filter(|_| !self.force).map_or(Ok(()), crate::record::folder::refuse_if_used)
+        self.out.as_deref().filter(|_| !self.force).map_or(Ok(()), crate::files::folder::refuse_if_used)
     }
 }
 
@@ -257,7 +268,7 @@ pub fn prepare(
         (Some(table), _) if !table.ends_with(START) => destination.spare(table)?,
         (None, Some(table)) => {
             destination.spare(&table)?;
-            note!("note: to repeat that folder's run, add --start {}", crate::console::typed(&table));
+            note!("note: to repeat that folder's run, add --start {}", typed(&table));
         }
         _ => {}
     }

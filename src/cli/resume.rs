@@ -3,10 +3,11 @@
 use clap::Args;
 use std::path::PathBuf;
 
+use super::console::Terminal;
 use super::options::{EngineOptions, parse_count};
-use crate::batch::run::{self, Conduct};
-use crate::batch::sweep_folder;
 use crate::error::{Result, bad_input};
+use crate::files::run::{self, RunOptions};
+use crate::files::sweep;
 
 #[derive(Args)]
 pub struct Options {
@@ -33,12 +34,12 @@ pub fn run(options: &Options) -> Result<()> {
             folder,
             options.steps.map(|steps| steps.min(i64::MAX as u64)),
             &backend,
-            Conduct { prints: options.print, time_limit: None },
+            RunOptions { monitor: &Terminal, prints: options.print, time_limit: None },
         )?;
         return super::run::conclude(finished, options.print);
     }
-    if !folder.join(sweep_folder::MANIFEST).exists() {
-        let has_shards = crate::record::folder::entries(folder).iter().any(|name| name.starts_with("shard-"));
+    if !folder.join(sweep::MANIFEST).exists() {
+        let has_shards = crate::files::folder::entries(folder).iter().any(|name| name.starts_with("shard-"));
         let advice = if has_shards {
             "name one of its shard folders, or use `volery merge`"
         } else {
@@ -52,6 +53,6 @@ pub fn run(options: &Options) -> Result<()> {
             folder.display()
         ));
     }
-    let backend = open(&sweep_folder::Manifest::load(folder)?.engine)?;
-    super::sweep::conclude(folder, &sweep_folder::resume(folder, &backend)?)
+    let backend = open(&sweep::Manifest::load(folder)?.engine)?;
+    super::sweep::conclude(folder, &sweep::resume(folder, &backend, &Terminal)?)
 }

@@ -3,13 +3,15 @@
 use clap::Args;
 use std::path::PathBuf;
 
-use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, prepare, vet};
-use crate::batch::run::{self, Conduct, Finished, Outputs, Status};
-use crate::console::{self, note};
-use crate::error::{Result, grouped};
-use crate::record::plot::short;
-use crate::record::{folder, trajectory, video};
+use super::console::{self, Terminal, note};
+use super::options::{
+    Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, named, prepare, vet,
+};
+use crate::error::Result;
+use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
+use crate::files::{folder, trajectory, video};
 use crate::render::{Colouring, Framing};
+use crate::words::{grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -31,7 +33,7 @@ pub struct Options {
     #[arg(long)]
     print: bool,
     /// Also write each sampled state
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = named::<trajectory::Format>())]
     trajectory: Option<trajectory::Format>,
     /// Steps between the trajectory's states [default: as --every]
     #[arg(long, value_name = "N", value_parser = at_least_one(), requires = "trajectory")]
@@ -53,7 +55,7 @@ struct Pictures {
     #[arg(long)]
     picture: bool,
     /// Record a video; mp4 needs ffmpeg
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = named::<video::Format>())]
     video: Option<video::Format>,
     /// Steps between the video's frames [default: as --every]
     #[arg(long, value_name = "N", value_parser = at_least_one(), requires = "video")]
@@ -65,7 +67,7 @@ struct Pictures {
     #[arg(long, value_name = "WxH", value_parser = parse_size, requires = "drawn")]
     size: Option<[u32; 2]>,
     /// What the colours show
-    #[arg(long, alias = "color", value_name = "BY", default_value = "species", requires = "drawn")]
+    #[arg(long, alias = "color", value_name = "BY", default_value = "species", value_parser = named::<Colouring>(), requires = "drawn")]
     colour: Colouring,
     /// Magnify the middle of the picture this many times
     #[arg(long, value_name = "TIMES", value_parser = parse_zoom, requires = "drawn")]
@@ -102,7 +104,7 @@ pub fn run(options: &Options) -> Result<()> {
     let framing = Framing { size, colouring: colour, trails, field_of: field, zoom };
     let outputs =
         Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
-    let conduct = Conduct { prints: options.print, time_limit: None };
+    let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };
     conclude(
         run::start(
             &scenario,
@@ -110,7 +112,7 @@ pub fn run(options: &Options) -> Result<()> {
             &options.engine.open()?,
             options.destination.out.as_deref(),
             options.destination.force,
-            conduct,
+            how,
         )?,
         options.print,
     )

@@ -2,9 +2,10 @@
 
 use clap::Args;
 
-use crate::console;
-use crate::error::{Result, grouped};
+use super::console;
+use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::words::grouped;
 
 #[derive(Args)]
 pub struct Options {

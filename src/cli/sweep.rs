@@ -3,14 +3,15 @@
 use clap::Args;
 use std::path::{Path, PathBuf};
 
+use super::console::{self, Terminal, note, say};
 use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, parse_count, prepare, vet};
-use crate::batch::Sweep;
-use crate::batch::slurm::Submission;
-use crate::batch::sweep_folder::{self, Design, Manifest, Shard};
-use crate::console::{self, note, say};
-use crate::error::{FileContext, Result, bad_input, failure, grouped};
+use crate::error::{Result, bad_input, failure};
+use crate::files::FileContext;
+use crate::files::sweep::slurm::Submission;
+use crate::files::sweep::{self, Design, Manifest, Shard};
 use crate::limits;
-use crate::record::plot::short;
+use crate::sweep::Sweep;
+use crate::words::{grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -86,13 +87,13 @@ pub fn run(options: &Options) -> Result<()> {
     }
     vet(&sweep.model(sweep.combinations() - 1)?)?;
     let (design, Destination { out, force }) = (Design::of(&sweep, options.burn_in), &options.destination);
-    let folder = out.clone().map_or_else(|| sweep_folder::default_folder(&sweep, &design), Ok)?;
+    let folder = out.clone().map_or_else(|| sweep::default_folder(&sweep, &design), Ok)?;
     if let Some(shards) = options.cluster.slurm {
         return submit(options, &sweep, &design, &folder, shards);
     }
     let shard = options.cluster.shard;
     let folder = shard.map_or(folder.clone(), |shard| folder.join(shard.folder_name()));
-    conclude(&folder, &sweep_folder::run(&sweep, design, shard, &options.engine.open()?, &folder, *force)?)
+    conclude(&folder, &sweep::run(&sweep, design, shard, &options.engine.open()?, &folder, *force, &Terminal)?)
 }
 
 fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64) -> Result<()> {
@@ -107,7 +108,7 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
     if !options.cluster.dry_run {
         Submission::check_sbatch()?;
     }
-    let script = submission.prepare(sweep, design, folder, options.destination.force)?;
+    let script = submission.prepare(sweep, design, folder, options.destination.force, &Terminal)?;
     if options.cluster.dry_run {
         note!("wrote {} and submitted nothing; the script is:", folder.display());
         return console::print(&script);

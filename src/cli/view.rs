@@ -4,11 +4,11 @@ use clap::Args;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::console::{Terminal, note};
 use super::options::{Changes, EngineOptions, Population, parse_count, vet};
-use crate::batch::run::{self, Conduct, Outputs};
-use crate::console::note;
 use crate::error::{Result, failure};
-use crate::record::folder::DEFAULT_PARENT;
+use crate::files::folder::DEFAULT_PARENT;
+use crate::files::run::{self, Outputs, RunOptions};
 use crate::scenario::Scenario;
 
 const SHOWCASE: &str = "murmuration";
@@ -62,6 +62,7 @@ impl Options {
             .show(crate::view::Settings {
                 scenario,
                 reload: Box::new(move || options.load()),
+                monitor: &Terminal,
                 engine: self.engine.engine.unwrap_or_default(),
                 adapter: self.engine.device.adapter.clone(),
                 steps: self.steps,
@@ -106,7 +107,9 @@ pub fn showcase(engine: &EngineOptions) -> Result<()> {
         "note: {why}, so `{SHOWCASE}` runs headless for {} seconds and leaves a picture. `volery --help` lists the commands",
         HEADLESS_TIME.as_secs()
     );
-    let (outputs, conduct) =
-        (Outputs { picture: true, ..Outputs::default() }, Conduct { prints: false, time_limit: Some(HEADLESS_TIME) });
-    super::run::conclude(run::start(&scenario, outputs, &engine.open()?, None, false, conduct)?, false)
+    let (outputs, how) = (
+        Outputs { picture: true, ..Outputs::default() },
+        RunOptions { monitor: &Terminal, prints: false, time_limit: Some(HEADLESS_TIME) },
+    );
+    super::run::conclude(run::start(&scenario, outputs, &engine.open()?, None, false, how)?, false)
 }

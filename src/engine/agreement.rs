@@ -4,15 +4,20 @@
 //! An agent that differs is excused only if the reference's own answer jumps as far when the scene is shaken
 //! by f32's rounding error.
 
-use glam::DVec2;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::stage::Stage;
-use super::state::{Agent, Inspection, Watch};
-use super::{Engine, reference};
+use super::arena::Arena;
+use super::inspection::{Inspection, Watch};
+use super::interface::Engine;
+use super::reference;
 use crate::error::Result;
+use crate::program::Individual;
+use crate::scenario::Trait;
+use crate::space::Vector;
+use crate::space::turning::turned;
+use crate::words::Named;
 
 /// Of the size of whatever is compared.
 const TOLERANCE: f64 = 1e-4;
@@ -31,7 +36,7 @@ pub struct Agreement {
 type Figures = Vec<(&'static str, f64, f64)>;
 
 /// Inspects the watched agents, takes one step, and compares both with the reference.
-pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Result<Agreement> {
+pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Result<Agreement> {
     let before = engine.state()?;
     let inspections = engine.inspect(watch)?;
     let mut catches = Vec::new();
@@ -44,16 +49,16 @@ pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Resul
         let inspection = inspections
             .binary_search_by_key(&me.id, |inspection| inspection.agent.id)
             .map_err(|_| format!("agent {} was not inspected", me.id))?;
-        let catch = catches.iter().find(|catch| catch.id == me.id);
+        let catch = catches.iter().find(|catch| catch.agent.id == me.id);
         let next = after.index_of(me.id).map(|index| &after.agents[index]).filter(|_| has_stepped && catch.is_none());
         if has_stepped && next.is_none() && catch.is_none() {
             return Err(format!("agent {} vanished", me.id));
         }
-        let expected = |all: &[Agent]| {
-            let inspection = reference::rules::inspect(stage, all, &all[index]);
-            figures(stage, me, &inspection, next.map(|_| reference::moved(stage, &inspection, step)).as_ref())
+        let expected = |all: &[Individual]| {
+            let inspection = reference::rules::inspect(arena, all, &all[index]);
+            figures(arena, me, &inspection, next.map(|_| reference::moved(arena, &inspection, step)).as_ref())
         };
-        let (want, got) = (expected(&before.agents), figures(stage, me, &inspections[inspection], next));
+        let (want, got) = (expected(&before.agents), figures(arena, me, &inspections[inspection], next));
         let is_off =
             |at: &usize| (got[*at].1 - want[*at].1).abs().partial_cmp(&want[*at].2).is_none_or(|order| order.is_gt());
         let mut off: Vec<usize> = (0..want.len()).filter(is_off).collect();
@@ -63,7 +68,7 @@ pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Resul
             if off.is_empty() {
                 break;
             }
-            let shaken = expected(&shake(stage, &before.agents, &mut generator));
+            let shaken = expected(&shake(arena, &before.agents, &mut generator));
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });
@@ -89,8 +94,8 @@ pub fn check_step(engine: &mut dyn Engine, stage: &Stage, watch: Watch) -> Resul
     })
 }
 
-fn figures(stage: &Stage, me: &Agent, inspection: &Inspection, next: Option<&Agent>) -> Figures {
-    let model = &stage.model;
+fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option<&Individual>) -> Figures {
+    let model = arena.model();
     let species = &model.species[me.species()];
     let mut figures = Figures::new();
     for (rule, result) in species.rules.iter().zip(&inspection.rules) {
@@ -105,8 +110,8 @@ fn figures(stage: &Stage, me: &Agent, inspection: &Inspection, next: Option<&Age
         figures.push(("a rule's turn", result.turn, TOLERANCE * (result.turn.abs() + floor)));
     }
     if let Some(field) = &inspection.field {
-        figures.push(("the number of runs", field.len() as f64, 0.0));
-        let covered: f64 = field.iter().map(|run| (run.to - run.from) * (1 + run.layer) as f64).sum();
+        figures.push(("the number of arcs", field.len() as f64, 0.0));
+        let covered: f64 = field.iter().map(|arc| (arc.to - arc.from) * (1 + arc.layer) as f64).sum();
         figures.push(("the covered angle", covered, TOLERANCE * (1.0 + covered)));
     }
     if let Some(next) = next {
@@ -117,25 +122,25 @@ fn figures(stage: &Stage, me: &Agent, inspection: &Inspection, next: Option<&Age
         figures.extend([("the move in x", stride.x, slack), ("the move in y", stride.y, slack)]);
         figures
             .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
-        figures.extend([
-            ("the speed", next.speed, TOLERANCE * pace),
-            ("the energy", next.energy, TOLERANCE),
-            ("the age", next.age, ROUNDING),
-        ]);
+        figures.push(("the speed", next.speed, TOLERANCE * pace));
+        for (which, place) in arena.columns().declared_traits() {
+            // Only energy changes in a step.
+            figures.push((which.name(), next.traits[place], if which == Trait::Energy { TOLERANCE } else { ROUNDING }));
+        }
     }
     figures
 }
 
-fn shake(stage: &Stage, agents: &[Agent], generator: &mut ChaCha8Rng) -> Vec<Agent> {
-    let world = &stage.model.world;
+fn shake(arena: &Arena, agents: &[Individual], generator: &mut ChaCha8Rng) -> Vec<Individual> {
+    let world = &arena.model().world;
     let mut jitter = || ROUNDING * generator.random_range(-1.0..1.0);
     let shaken = agents.iter().map(|agent| {
         let size = agent.position.abs().max(world.size).max_element();
-        Agent {
-            position: agent.position + size * DVec2::new(jitter(), jitter()),
-            heading: agent.heading.rotate(DVec2::from_angle(2.0 * jitter())),
+        Individual {
+            position: agent.position + size * Vector::new(jitter(), jitter()),
+            heading: turned(agent.heading, 2.0 * jitter()),
             speed: agent.speed * (1.0 + jitter()),
-            ..*agent
+            ..agent.clone()
         }
     });
     shaken.collect()

@@ -1,8 +1,7 @@
 //! Sums that an engine can make where its agents are, without handing them over.
 
-use glam::DVec2;
-
-use super::state::Agent;
+use crate::program::Individual;
+use crate::space::Vector;
 
 /// A count, mean and sum of squared deviations. Merging parts (Chan, Golub and LeVeque) stays accurate
 /// where a plain sum of squares would cancel.
@@ -69,11 +68,11 @@ pub struct Moments {
     pub speed: Spread,
     pub origin_distance: Spread,
     /// The sum of the unit velocities.
-    pub course: DVec2,
+    pub course: Vector,
 }
 
 impl Moments {
-    pub fn of<'a>(agents: impl Iterator<Item = &'a Agent> + Clone) -> Self {
+    pub fn of<'a>(agents: impl Iterator<Item = &'a Individual> + Clone) -> Self {
         // A tracked animal that was seen in one frame alone has no known velocity.
         let moving = agents.clone().filter(|agent| !agent.speed.is_nan());
         Self {
@@ -83,7 +82,7 @@ impl Moments {
         }
     }
 
-    pub fn by_species(agents: &[Agent], species: usize) -> Vec<Self> {
+    pub fn by_species(agents: &[Individual], species: usize) -> Vec<Self> {
         (0..species).map(|species| Self::of(agents.iter().filter(move |agent| agent.species() == species))).collect()
     }
 

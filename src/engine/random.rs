@@ -1,7 +1,9 @@
 //! Counter-based random numbers: a draw depends on (seed, id, step, stream) alone.
 //!
 //! The generator is Threefry-2x32-20 from Salmon et al., "Parallel random numbers: as easy as 1, 2, 3".
-//! It needs only 32-bit adds, shifts and xors, so `shaders/shared/random.wgsl` gives the same words.
+//! It needs only 32-bit adds, shifts and xors, so `shaders/lib/random.wgsl` gives the same words.
+
+use crate::scenario::Trait;
 
 /// What a draw is for. The numbers are part of every seed's meaning: never reuse or change one.
 #[derive(Debug, Clone, Copy)]
@@ -10,28 +12,38 @@ pub enum Stream {
     WanderNormal,
     Gust,
     Group,
-    Traits,
+    /// One for each two traits.
+    Traits(u32),
     Launch,
     Replicate,
-    PairSample,
+    Sample,
     /// One for each attempt to find a free place.
     Place(u32),
 }
 
 impl Stream {
-    pub fn key(self, seed: u64) -> [u32; 2] {
-        let number = match self {
+    pub fn number(self) -> u32 {
+        match self {
             Self::Wander => 1,
             Self::WanderNormal => 2,
             Self::Gust => 3,
             Self::Group => 4,
-            Self::Traits => 5,
+            Self::Traits(0) => 5,
+            Self::Traits(pair) => 128 + pair,
             Self::Launch => 6,
             Self::Replicate => 7,
-            Self::PairSample => 8,
+            Self::Sample => 8,
             Self::Place(attempt) => 256 + attempt,
-        };
-        [seed as u32, ((seed >> 32) as u32).wrapping_add(number.wrapping_mul(0x9e37_79b9))]
+        }
+    }
+
+    /// The stream that a trait is drawn from, and which of its two numbers.
+    pub fn of_trait(which: Trait) -> (Self, usize) {
+        (Self::Traits(which as u32 / 2), which as usize % 2)
+    }
+
+    pub fn key(self, seed: u64) -> [u32; 2] {
+        [seed as u32, ((seed >> 32) as u32).wrapping_add(self.number().wrapping_mul(0x9e37_79b9))]
     }
 }
 

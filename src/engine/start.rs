@@ -1,27 +1,27 @@
 //! The first state of a run, and the fresh start of a respawned agent.
 
-use glam::DVec2;
 use rand::RngExt;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
+use super::arena::{Arena, Draw, generator};
 use super::random::{self, Stream};
-use super::stage::{Draw, Stage, generator};
-use super::state::{Agent, Progress, State};
+use super::state::{Progress, State};
 use crate::error::{Result, bad_input};
-use crate::scenario::model::{Launch, Place, Species, StartGroup};
-use crate::scenario::start_table::{StartTable, direction};
-use crate::table::Track;
+use crate::program::Individual;
+use crate::scenario::{Launch, Species, StartGroup, StartTable, TRAITS, Track, Trait};
+use crate::space::turning::{any_direction, direction};
+use crate::space::{Place, Vector, sunflower};
 
 const START_ATTEMPTS: u32 = 10_000;
 /// A respawn cannot fail: after this many it keeps the last place, and the next step pushes it out.
 pub const RESPAWN_ATTEMPTS: u32 = 64;
 
-pub fn initial_state(stage: &Stage, table: Option<&StartTable>) -> Result<State> {
-    let model = &stage.model;
+pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State> {
+    let model = arena.model();
     let mut agents = Vec::with_capacity(model.agent_count());
     let table_species = table.map(|table| table.species_in(model)).transpose()?.unwrap_or_default();
     for (index, species) in model.species.iter().enumerate() {
-        let mut generator = generator(stage.seed, Draw::Species(index));
+        let mut generator = generator(arena.seed, Draw::Species(index));
         let mut uniform = |_: Stream| [generator.random(), generator.random()];
         let groups = assign_groups(species, &mut uniform);
         let mut rows =
@@ -33,23 +33,29 @@ pub fn initial_state(stage: &Stage, table: Option<&StartTable>) -> Result<State>
             .collect();
         groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
         for group in groups.into_iter().map(usize::from) {
-            let mut agent = launch(agents.len() as u32, index, &species.start[group], &mut uniform);
+            let id = agents.len() as u32;
+            // Later traits are not drawn from the species' generator, which would shift every draw after them.
+            let mut draw = |stream| match stream {
+                Stream::Traits(1..) => random::uniform(arena.seed, id, u32::MAX, stream),
+                _ => uniform(stream),
+            };
+            let mut agent = launch(arena, id, index, &species.start[group], &mut draw);
             let row = rows.next();
             if row.is_none() {
                 let place = species.start[group].place;
                 let on_spiral = spirals[group]
                     .next(place)
                     .map(|position| model.world.wrap(position))
-                    .filter(|&position| is_free(stage, position));
-                agent.position = on_spiral.map_or_else(|| free_place(stage, place, START_ATTEMPTS, &mut uniform), Ok).map_err(|_| {
+                    .filter(|&position| is_free(arena, position));
+                agent.position = on_spiral.map_or_else(|| free_place(arena, place, START_ATTEMPTS, &mut uniform), Ok).map_err(|_| {
                     bad_input!("solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles", species.name)
                 })?;
             }
             // Every engine then starts from the very same numbers.
             agent.position = model.world.narrow(agent.position).as_dvec2();
-            [agent.speed, agent.age, agent.energy] =
-                [agent.speed, agent.age, agent.energy].map(|value| f64::from(value as f32));
-            agents.push(row.map_or(agent, |row| from_row(stage, row, agent)));
+            agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
+            row.into_iter().for_each(|row| take_from_row(arena, row, &mut agent));
+            agents.push(agent);
         }
     }
     Ok(State::new(Progress::default(), agents))
@@ -75,91 +81,85 @@ struct Spiral {
 }
 
 impl Spiral {
-    fn next(&mut self, place: Place) -> Option<DVec2> {
+    fn next(&mut self, place: Place) -> Option<Vector> {
         let Place::Disc { disc, even: true } = place else { return None };
-        let golden_angle = PI * (3.0 - 5f64.sqrt());
-        let member = self.placed as f64;
         self.placed += 1;
-        Some(
-            disc.centre
-                + disc.radius
-                    * ((member + 0.5) / self.members as f64).sqrt()
-                    * DVec2::from_angle(self.phase + member * golden_angle),
-        )
+        Some(sunflower(disc, self.placed - 1, self.members, self.phase))
     }
 }
 
 /// An agent with all but its place drawn.
-fn launch(id: u32, species: usize, group: &StartGroup, uniform: &mut impl FnMut(Stream) -> [f64; 2]) -> Agent {
-    let ([first, second], [age, energy]) = (uniform(Stream::Launch), uniform(Stream::Traits));
+fn launch(
+    arena: &Arena,
+    id: u32,
+    species: usize,
+    group: &StartGroup,
+    uniform: &mut impl FnMut(Stream) -> [f64; 2],
+) -> Individual {
+    let [first, second] = uniform(Stream::Launch);
+    let shares: [_; TRAITS.div_ceil(2)] = std::array::from_fn(|pair| uniform(Stream::Traits(pair as u32)));
+    let drawn = |(which, _): (Trait, usize)| group.traits[which as usize].at(shares.as_flattened()[which as usize]);
     let (heading, speed) = match group.launch {
         Launch::Heading { heading, speed } => (direction(heading.at(first).to_degrees()), speed.at(second)),
         Launch::Velocity(span) => {
-            let velocity = DVec2::new(span.at(first), span.at(second));
-            (velocity.normalize_or(DVec2::from_angle(TAU * first)), velocity.length())
+            let velocity = Vector::new(span.at(first), span.at(second));
+            (velocity.normalize_or(any_direction(first)), velocity.length())
         }
     };
-    Agent {
+    Individual {
         id,
         species: species as u32,
-        position: DVec2::ZERO,
+        position: Vector::ZERO,
         heading,
         speed,
-        age: group.age.at(age),
-        energy: group.energy.at(energy),
+        traits: arena.columns().declared_traits().map(drawn).collect(),
     }
 }
 
-fn is_free(stage: &Stage, position: DVec2) -> bool {
-    !stage.model.has_solid_obstacles() || stage.obstacles.deepest(&stage.model.world, position).is_none()
+fn is_free(arena: &Arena, position: Vector) -> bool {
+    !arena.model().has_solid_obstacles() || arena.obstacles.deepest(&arena.model().world, position).is_none()
 }
 
 /// A place outside every solid obstacle; the error holds the last one tried.
 fn free_place(
-    stage: &Stage,
+    arena: &Arena,
     place: Place,
     attempts: u32,
     uniform: &mut impl FnMut(Stream) -> [f64; 2],
-) -> Result<DVec2, DVec2> {
-    let mut position = DVec2::ZERO;
+) -> Result<Vector, Vector> {
+    let mut position = Vector::ZERO;
     for attempt in 0..attempts {
-        let share = DVec2::from(uniform(Stream::Place(attempt)));
-        position = stage.model.world.wrap(match place {
-            Place::Box { low, high } => low + (high - low) * share,
-            Place::Disc { disc, .. } => disc.centre + disc.radius * share.x.sqrt() * DVec2::from_angle(TAU * share.y),
-        });
-        if is_free(stage, position) {
+        position = arena.model().world.wrap(place.at(uniform(Stream::Place(attempt))));
+        if is_free(arena, position) {
             return Ok(position);
         }
     }
     Err(position)
 }
 
-/// A table's row, with `drawn` supplying what it lacks.
-fn from_row(stage: &Stage, row: &Track, drawn: Agent) -> Agent {
-    let heading = row.heading.map(direction).or(row.velocity.and_then(DVec2::try_normalize)).unwrap_or(drawn.heading);
-    let has_stamina = stage.model.species[drawn.species()].stamina.is_some();
-    Agent {
-        id: row.id,
-        position: stage.model.world.wrap(row.position),
-        heading,
-        speed: row.velocity.map(|velocity| velocity.dot(heading)).or(row.speed).unwrap_or(drawn.speed),
-        age: row.age.unwrap_or(drawn.age),
-        energy: row.energy.filter(|_| has_stamina).unwrap_or(drawn.energy),
-        ..drawn
+/// Replaces what was drawn by whatever a table's row gives.
+fn take_from_row(arena: &Arena, row: &Track, agent: &mut Individual) {
+    agent.id = row.id;
+    agent.position = arena.model().world.wrap(row.position);
+    agent.heading =
+        row.heading.map(direction).or(row.velocity.and_then(Vector::try_normalize)).unwrap_or(agent.heading);
+    agent.speed = row.velocity.map(|velocity| velocity.dot(agent.heading)).or(row.speed).unwrap_or(agent.speed);
+    let species = &arena.model().species[agent.species()];
+    for (which, place) in arena.columns().declared_traits().filter(|(which, _)| species.traits.contains(which)) {
+        agent.traits[place] = row.traits[which as usize].unwrap_or(agent.traits[place]);
     }
 }
 
-/// The twin of `respawn` in `shaders/shared/catch.wgsl`. `step` counts the steps done before the catch.
-pub fn respawn(stage: &Stage, caught: &Agent, step: u32) -> Agent {
-    let species = &stage.model.species[caught.species()];
-    let mut uniform = |stream| random::uniform(stage.seed, caught.id, step, stream);
+/// The twin of `respawn` in `shaders/lib/catch.wgsl`. `step` counts the steps done before the catch.
+pub fn respawn(arena: &Arena, caught: &Individual, step: u32) -> Individual {
+    let species = &arena.model().species[caught.species()];
+    let mut uniform = |stream| random::uniform(arena.seed, caught.id, step, stream);
     let pick = uniform(Stream::Group)[0] as f32;
     let group = &species.start[species
         .respawn_thresholds()
         .iter()
         .position(|&threshold| pick < threshold)
         .unwrap_or(species.start.len() - 1)];
-    let (Ok(position) | Err(position)) = free_place(stage, group.place, RESPAWN_ATTEMPTS, &mut uniform);
-    Agent { position, ..launch(caught.id, caught.species(), group, &mut uniform) }
+    let (Ok(position) | Err(position)) = free_place(arena, group.place, RESPAWN_ATTEMPTS, &mut uniform);
+    Individual { position, ..launch(arena, caught.id, caught.species(), group, &mut uniform) }
 }

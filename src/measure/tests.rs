@@ -1,22 +1,26 @@
 use super::*;
-use crate::engine::tests::{for_seeds, world};
+use crate::engine::tests::{check, world};
+use crate::program::Individual;
+use crate::scenario::Measure;
+use proptest::prelude::*;
+use proptest::sample::select;
 
-fn measured(text: &str, measures: &[Measure]) -> (Vec<Agent>, Sample) {
-    let (stage, state) = world(text);
-    let sample = Gauge::new(&stage, measures).read_agents(0, &state.agents).remove(0);
+fn measured(text: &str, measures: &[Measure]) -> (Vec<Individual>, Sample) {
+    let (arena, state) = world(text);
+    let sample = Measurer::new(&arena, measures).read_agents(0, &state.agents).remove(0);
     (state.agents, sample)
 }
 
 #[test]
 fn groups_and_nearest_distances_match_all_pairs() {
-    for_seeds(12, |seed| {
-        let (boundary, link) = (["torus", "open"][seed as usize % 2], [0.3, 1.1, 30.0][seed as usize / 2 % 3]);
+    let flocks = (select(vec!["torus", "open"]), select(vec![0.3, 1.1, 30.0]), any::<u32>().no_shrink());
+    let outcome = check(12, flocks, |(boundary, link, seed)| {
         let text = format!(
             "seed = {}\nworld = {{ boundary = '{boundary}', size = [20, 14] }}\noutput.link = {link}\n[species.a]\ncount = 400\nstart = [{{ box = [[0, 0], [20, 14]] }}, {{ box = [[-1, 3], [1, 4]] }}]",
-            seed >> 1
+            seed
         );
         let ((agents, sample), world) =
-            (measured(&text, &[Measure::Groups, Measure::NearestDistance]), world(&text).0.model.world);
+            (measured(&text, &[Measure::Groups, Measure::NearestDistance]), world(&text).0.model().world);
         let distance = |a: usize, b: usize| world.offset(agents[a].position, agents[b].position).length();
         let mut groups: Vec<usize> = (0..400).collect();
         for (a, b) in (0..400).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|&(a, b)| distance(a, b) <= link) {
@@ -35,6 +39,7 @@ fn groups_and_nearest_distances_match_all_pairs() {
             / 400.0;
         assert!((sample.get("nearest_distance_mean").unwrap() - nearest).abs() < 1e-12);
     });
+    outcome.unwrap();
 }
 
 #[test]

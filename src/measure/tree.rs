@@ -1,19 +1,18 @@
 //! A k-d tree for nearest distances and groups. Unlike a grid it needs no scale, so no flock is too dense for it.
 
-use glam::DVec2;
 use rayon::prelude::*;
 use std::ops::Range;
 
-use crate::scenario::model::World;
+use crate::space::{Vector, World};
 
 const LEAF: usize = 8;
 const WORTH_THREADS: usize = 4096;
 
 pub struct Tree {
     world: World,
-    points: Vec<DVec2>,
+    points: Vec<Vector>,
     /// The centre and half size of each node's box. Node n has children 2n and 2n + 1, and the root is 1.
-    boxes: Vec<(DVec2, DVec2)>,
+    boxes: Vec<(Vector, Vector)>,
 }
 
 #[derive(Clone)]
@@ -34,13 +33,13 @@ impl Node {
     }
 }
 
-fn bounds(points: &[DVec2]) -> (DVec2, DVec2) {
+fn bounds(points: &[Vector]) -> (Vector, Vector) {
     let (low, high) =
-        points.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), &point| (low.min(point), high.max(point)));
+        points.iter().fold((Vector::MAX, Vector::MIN), |(low, high), &point| (low.min(point), high.max(point)));
     (low.midpoint(high), (high - low) / 2.0)
 }
 
-fn split(points: &mut [DVec2]) {
+fn split(points: &mut [Vector]) {
     if points.len() <= LEAF {
         return;
     }
@@ -55,7 +54,7 @@ fn split(points: &mut [DVec2]) {
 }
 
 impl Tree {
-    pub fn new(world: World, mut points: Vec<DVec2>) -> Self {
+    pub fn new(world: World, mut points: Vec<Vector>) -> Self {
         split(&mut points);
         let mut tree = Self {
             world,
@@ -75,9 +74,9 @@ impl Tree {
     }
 
     /// No point of the node is nearer than the root of this.
-    fn gap_squared(&self, node: &Node, point: DVec2) -> f64 {
+    fn gap_squared(&self, node: &Node, point: Vector) -> f64 {
         let (centre, half) = self.boxes[node.index];
-        (self.world.offset(point, centre).abs() * (1.0 - 1e-12) - half).max(DVec2::ZERO).length_squared()
+        (self.world.offset(point, centre).abs() * (1.0 - 1e-12) - half).max(Vector::ZERO).length_squared()
     }
 
     fn nearest(&self, node: &Node, me: usize, best: &mut f64) {
@@ -116,7 +115,7 @@ impl Tree {
     }
 
     /// How many points lie within `range` of a place.
-    pub fn count_within(&self, point: DVec2, range: f64) -> usize {
+    pub fn count_within(&self, point: Vector, range: f64) -> usize {
         let (mut pending, mut count) = (vec![self.root()], 0);
         while let Some(node) = pending.pop() {
             let (centre, half) = self.boxes[node.index];

@@ -5,18 +5,21 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::style::{self, Colouring, View};
-use crate::engine::state::Inspection;
-use crate::error::{Result, failure, grouped};
-use crate::scenario::model::Model;
+use super::colouring::Colouring;
+use super::style::{self, View};
+use crate::engine::inspection::Inspection;
+use crate::error::{Result, failure};
+use crate::scenario::Model;
 use crate::simulation::Simulation;
+use crate::words::{Named, grouped};
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 type Drawn = Result<(), Box<dyn std::error::Error>>;
 
 const INK: RGBColor = RGBColor(225, 230, 238);
 
-/// Plots need no font on the machine.
+/// Plots need no font on the machine. In a browser, plotters takes no font of ours.
+#[cfg(not(target_family = "wasm"))]
 pub fn register_font() {
     static ONCE: std::sync::Once = std::sync::Once::new();
     ONCE.call_once(|| {
@@ -36,6 +39,7 @@ pub fn write(image: &mut RgbImage, simulation: &Simulation, view: &View, watched
     if view.size[0].min(view.size[1]) < SMALLEST {
         return Ok(());
     }
+    #[cfg(not(target_family = "wasm"))]
     register_font();
     let area = BitMapBackend::with_buffer(image, view.size.into()).into_drawing_area();
     let unit = (18.0 * view.density).max(14.0) as i32;
@@ -58,7 +62,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn
     };
     text(&mut x, &format!("step {}  ", grouped(simulation.steps_done())))?;
     if view.colouring == Colouring::Species {
-        for (species, count) in model.species.iter().zip(simulation.engine.population(&simulation.stage)) {
+        for (species, count) in model.species.iter().zip(simulation.engine.population()) {
             area.draw(&Rectangle::new(
                 [(x, middle - half), (x + 2 * half, middle + half)],
                 colour(species.colour).filled(),
@@ -67,7 +71,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn
             text(&mut x, &format!("{} {} ", species.name, grouped(count)))?;
         }
     } else {
-        let [low, high] = view.colouring.ends(model);
+        let [low, high] = view.colouring.labels(model);
         text(&mut x, &format!("{} {low}", view.colouring.name()))?;
         for step in 0..6 * unit {
             area.draw(&Rectangle::new(
@@ -115,9 +119,9 @@ fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i3
         .x_label_formatter(&|angle| format!("{angle:.0}"))
         .x_desc(title)
         .draw()?;
-    for run in watched.field.iter().flatten() {
+    for arc in watched.field.iter().flatten() {
         let (from, to, fill) =
-            (run.from.to_degrees(), run.to.to_degrees(), colour(style::layer_colour(model, run.layer)).filled());
+            (arc.from.to_degrees(), arc.to.to_degrees(), colour(style::layer_colour(model, arc.layer)).filled());
         let pieces = [(from, to.min(180.0)), (-180.0, to - 360.0)];
         chart.draw_series(
             pieces

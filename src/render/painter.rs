@@ -1,7 +1,5 @@
-//! The render passes of `shaders/draw.wgsl`.
+//! The render passes of `shaders/draw/`.
 
-use encase::ShaderType;
-use glam::{DVec2, Vec2, Vec4};
 use image::RgbImage;
 use std::sync::Arc;
 use wgpu::{
@@ -9,94 +7,17 @@ use wgpu::{
     TextureView,
 };
 
-use super::style::{self, Camera, View, unit_colour};
-use crate::engine::gpu::{Bodies, CENSUS_OFFSET, Gpu, own_words};
-use crate::engine::stage::Stage;
-use crate::engine::state::{Inspection, Sprites};
+use super::colouring::unit_colour;
+use super::look::{BATCH, DrawnDisc, Look, SPECIES_SHIFT, look, shader};
+use super::style::{self, Camera, View};
+use crate::engine::DrawSource;
+use crate::engine::arena::Arena;
+use crate::engine::gpu::shader::declare::{bytes_for, encode};
+use crate::engine::gpu::{Gpu, Submission};
+use crate::engine::sprites::Sprites;
 use crate::error::{Result, failure};
-use crate::scenario::model::{Boundary, Model, RuleKind};
-use crate::simulation::Simulation;
 
-pub const SHADER: &str = include_str!("../../shaders/draw.wgsl");
-const BATCH: u32 = 256;
-const SPECIES_SHIFT: u32 = 20;
 const SUMS: TextureFormat = TextureFormat::Rgba16Float;
-/// What is left of a trail after one step.
-const TRAIL_FADE: f32 = 0.97;
-
-#[derive(Default, ShaderType)]
-struct Look {
-    centre: Vec2,
-    scale: f32,
-    boundary: u32,
-    middle: Vec2,
-    target_size: Vec2,
-    world_size: Vec2,
-    speeds: Vec2,
-    trail_offset: Vec2,
-    trail_zoom: f32,
-    trail_fade: f32,
-    colouring: u32,
-    own_words: u32,
-    least_length: f32,
-    least_marked_length: f32,
-    gain: f32,
-    blur: f32,
-    followed_id: u32,
-    selection_count: u32,
-    followed: Vec4,
-    sky: Vec4,
-    outside: Vec4,
-    highlight: Vec4,
-    species: [Vec4; 16],
-    palette: [Vec4; 9],
-    selections: [Vec4; 16],
-}
-
-/// The size of `Look`, and its fields' offsets.
-#[cfg(test)]
-pub fn look_layout() -> (usize, Vec<usize>) {
-    (Look::min_size().get() as usize, (0..25).map(|field| Look::METADATA.offset(field) as usize).collect())
-}
-
-/// The agents to draw.
-#[derive(Clone)]
-pub enum Birds {
-    /// The simulation's own buffers: bodies, the rest of each agent, and its counters.
-    Device {
-        buffers: (Arc<Bodies>, [Buffer; 2]),
-        own_words: u32,
-    },
-    Host(Arc<Sprites>),
-}
-
-impl Birds {
-    pub fn of(simulation: &mut Simulation) -> Result<Self> {
-        Ok(match simulation.engine.on_device() {
-            Some(world) => {
-                Self::Device { buffers: world.state_buffers(), own_words: own_words(&simulation.stage.model) as u32 }
-            }
-            None => Self::Host(Arc::new(simulation.engine.sprites(&simulation.stage)?)),
-        })
-    }
-
-    /// Some positions for a camera to aim at; none in a world that has edges to aim at.
-    pub fn examples(&self, simulation: &mut Simulation) -> Result<Vec<DVec2>> {
-        const ENOUGH: usize = 1024;
-        let is_open = simulation.model().world.boundary == Boundary::Open;
-        Ok(match (self, simulation.engine.on_device()) {
-            (Self::Host(sprites), _) if is_open => sprites
-                .bodies
-                .iter()
-                .step_by(sprites.bodies.len() / ENOUGH + 1)
-                .map(|body| Vec2::from_slice(body).as_dvec2())
-                .collect(),
-            (_, Some(world)) if is_open => world.survey(None)?.examples,
-            _ => Vec::new(),
-        })
-    }
-}
-
 struct Canvas {
     size: [u32; 2],
     crowd: TextureView,
@@ -120,14 +41,14 @@ pub struct Painter {
     canvas: Option<Canvas>,
     /// What was last uploaded, and where: a paused window uploads nothing.
     sprites: Option<(Arc<Sprites>, [Buffer; 2])>,
-    discs: Option<(Arc<Stage>, Buffer)>,
+    discs: Option<(Arc<Arena>, Buffer)>,
 }
 
 impl Painter {
-    pub fn new(gpu: &Arc<Gpu>, format: TextureFormat) -> Self {
+    pub fn new(gpu: &Arc<Gpu>, format: TextureFormat) -> Result<Self> {
         let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("draw"),
-            source: wgpu::ShaderSource::Wgsl(SHADER.into()),
+            source: wgpu::ShaderSource::Wgsl(shader().link()?.into()),
         });
         let pipeline = |vertex: &str, fragment: &str, format, blend| {
             gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -158,7 +79,7 @@ impl Painter {
             operation: wgpu::BlendOperation::Add,
         };
         let over = Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        Self {
+        Ok(Self {
             gpu: gpu.clone(),
             format,
             crowd: pipeline("crowd_vertex", "crowd_fragment", SUMS, Some(BlendState { color: add, alpha: add })),
@@ -171,12 +92,12 @@ impl Painter {
                 min_filter: wgpu::FilterMode::Linear,
                 ..Default::default()
             }),
-            look: gpu.buffer("look", Look::min_size().get(), BufferUsages::UNIFORM),
+            look: gpu.buffer("look", bytes_for::<Look>(1), BufferUsages::UNIFORM),
             census: gpu.buffer("census", 80, BufferUsages::UNIFORM),
             canvas: None,
             sprites: None,
             discs: None,
-        }
+        })
     }
 
     /// A texture that can be drawn to and read back.
@@ -205,44 +126,45 @@ impl Painter {
         buffer
     }
 
-    /// The buffers of bodies and of the rest, and the length of each of those.
-    fn bird_buffers(&mut self, encoder: &mut wgpu::CommandEncoder, birds: &Birds) -> ([Buffer; 2], u32) {
+    /// The buffers of bodies and of details.
+    fn bird_buffers(&mut self, encoder: &mut wgpu::CommandEncoder, birds: &DrawSource) -> [Buffer; 2] {
         match birds {
-            Birds::Device { buffers: (bodies, [owns, control]), own_words } => {
-                // Copied on the device, so that it matches the buffers even if the simulation has moved on.
-                encoder.copy_buffer_to_buffer(control, CENSUS_OFFSET, &self.census, 0, control.size() - CENSUS_OFFSET);
+            DrawSource::Device(sprites) => {
                 self.sprites = None;
-                ([bodies.as_buffer(&self.gpu, encoder), owns.clone()], *own_words)
+                sprites.buffers(encoder, &self.census)
             }
-            Birds::Host(sprites) => {
+            DrawSource::Host(sprites) => {
                 let buffers = match self.sprites.take() {
                     Some((uploaded, buffers)) if Arc::ptr_eq(&uploaded, sprites) => buffers,
                     old => {
-                        let [bodies, owns] = old.map_or([None, None], |(_, buffers)| buffers.map(Some));
+                        let [bodies, details] = old.map_or([None, None], |(_, buffers)| buffers.map(Some));
                         self.gpu.queue.write_buffer(&self.census, 0, bytemuck::cast_slice(&sprites.census));
                         [
                             self.upload(bodies, bytemuck::cast_slice(&sprites.bodies)),
-                            self.upload(owns, bytemuck::cast_slice(&sprites.owns)),
+                            self.upload(details, bytemuck::cast_slice(&sprites.details)),
                         ]
                     }
                 };
                 self.sprites = Some((sprites.clone(), buffers.clone()));
-                (buffers, 5)
+                buffers
             }
         }
     }
 
-    fn disc_buffer(&mut self, stage: &Arc<Stage>) -> Buffer {
+    fn disc_buffer(&mut self, arena: &Arc<Arena>) -> Buffer {
         let buffer = match self.discs.take() {
-            Some((uploaded, buffer)) if Arc::ptr_eq(&uploaded, stage) => buffer,
+            Some((uploaded, buffer)) if Arc::ptr_eq(&uploaded, arena) => buffer,
             old => {
-                let discs = style::discs(stage).map(|(disc, colour, opacity)| {
-                    [Vec4::from((disc.centre.as_vec2(), disc.radius as f32, 0.0)), unit_colour(colour).extend(opacity)]
+                let discs = style::discs(arena).map(|(disc, colour, opacity)| DrawnDisc {
+                    centre: disc.centre.as_vec2(),
+                    radius: disc.radius as f32,
+                    opacity,
+                    colour: unit_colour(colour).into(),
                 });
-                self.upload(old.map(|(_, buffer)| buffer), bytemuck::cast_slice(&discs.collect::<Vec<_>>()))
+                self.upload(old.map(|(_, buffer)| buffer), &encode(&discs.collect::<Vec<_>>()))
             }
         };
-        self.discs.insert((stage.clone(), buffer)).1.clone()
+        self.discs.insert((arena.clone(), buffer)).1.clone()
     }
 
     fn bind(&self, pipeline: &RenderPipeline, resources: &[(u32, BindingResource)]) -> BindGroup {
@@ -259,12 +181,12 @@ impl Painter {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         target: &TextureView,
-        stage: &Arc<Stage>,
-        birds: &Birds,
+        arena: &Arc<Arena>,
+        birds: &DrawSource,
         view: &View,
     ) {
-        let model = &stage.model;
-        let (([bodies, owns], own_words), discs) = (self.bird_buffers(encoder, birds), self.disc_buffer(stage));
+        let model = arena.model();
+        let ([bodies, details], discs) = (self.bird_buffers(encoder, birds), self.disc_buffer(arena));
         let sums = || self.texture(view.size, SUMS, TextureUsages::TEXTURE_BINDING).create_view(&Default::default());
         let fresh = self.canvas.as_ref().is_none_or(|canvas| canvas.size != view.size).then(|| Canvas {
             size: view.size,
@@ -273,12 +195,10 @@ impl Painter {
             trail_camera: None,
         });
         let Some(mut canvas) = fresh.or(self.canvas.take()) else { return };
-        let mut bytes = encase::UniformBuffer::new(Vec::new());
-        bytes.write(&Look { own_words, ..look(model, view, canvas.trail_camera) }).expect("a vector grows to fit");
-        self.gpu.queue.write_buffer(&self.look, 0, &bytes.into_inner());
+        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look(arena, view, canvas.trail_camera)]));
 
         let agents =
-            [(1, bodies.as_entire_binding()), (2, owns.as_entire_binding()), (3, self.census.as_entire_binding())];
+            [(1, bodies.as_entire_binding()), (2, details.as_entire_binding()), (3, self.census.as_entire_binding())];
         let draw_birds = |pass: &mut wgpu::RenderPass, pipeline: &RenderPipeline, only_marked: bool| {
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, &self.bind(pipeline, &agents), &[]);
@@ -314,24 +234,25 @@ impl Painter {
         self.canvas = Some(canvas);
     }
 
-    pub fn picture(&mut self, stage: &Arc<Stage>, birds: &Birds, view: &View) -> Result<RgbImage> {
-        let (target, mut encoder) = (self.target(view.size), self.gpu.encoder());
-        self.draw(&mut encoder, &target.create_view(&Default::default()), stage, birds, view);
-        self.read(encoder, &target)
+    pub fn picture(&mut self, arena: &Arc<Arena>, birds: &DrawSource, view: &View) -> Result<RgbImage> {
+        let (target, mut submission) = (self.target(view.size), Submission::new(&self.gpu));
+        self.draw(&mut submission.encoder, &target.create_view(&Default::default()), arena, birds, view);
+        self.read(submission, &target)
     }
 
-    /// Runs the encoder's work, and returns what it left in `target`.
-    pub fn read(&self, mut encoder: wgpu::CommandEncoder, target: &wgpu::Texture) -> Result<RgbImage> {
+    /// Runs the work, and returns what it left in `target`.
+    pub fn read(&self, mut submission: Submission, target: &wgpu::Texture) -> Result<RgbImage> {
         let (width, height) = (target.width(), target.height());
         let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let buffer = &self.gpu.buffer("pixels", u64::from(row_bytes) * u64::from(height), BufferUsages::empty());
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
-        encoder.copy_texture_to_buffer(
+        submission.encoder.copy_texture_to_buffer(
             target.as_image_copy(),
             wgpu::TexelCopyBufferInfo { buffer, layout },
             target.size(),
         );
-        let [bytes] = self.gpu.finish_and_read(encoder, [(buffer, buffer.size())])?;
+        submission.read(buffer, buffer.size());
+        let bytes = submission.submit().take()?.remove(0);
         let channels = match self.format.remove_srgb_suffix() {
             TextureFormat::Rgba8Unorm => [0, 1, 2],
             TextureFormat::Bgra8Unorm => [2, 1, 0],
@@ -351,72 +272,5 @@ fn begin<'a>(encoder: &'a mut wgpu::CommandEncoder, label: &str, view: &TextureV
         label: Some(label),
         color_attachments,
         ..Default::default()
-    })
-}
-
-fn look(model: &Model, view: &View, trail_camera: Option<Camera>) -> Look {
-    let (camera, exposure, before) = (view.camera, view.exposure(model), trail_camera.unwrap_or(view.camera));
-    let opaque = |colour| unit_colour(colour).extend(1.0);
-    let mut look = Look {
-        centre: camera.centre.as_vec2(),
-        scale: camera.scale as f32,
-        boundary: model.world.boundary as u32,
-        middle: view.middle.as_vec2(),
-        target_size: Vec2::from(view.size.map(|side| side as f32)),
-        world_size: model.world.size.as_vec2(),
-        speeds: DVec2::from(style::speed_range(model)).as_vec2(),
-        trail_offset: (model.world.offset(before.centre, camera.centre) * before.scale * DVec2::new(1.0, -1.0))
-            .as_vec2(),
-        trail_zoom: (before.scale / camera.scale) as f32,
-        trail_fade: view
-            .trail_steps
-            .filter(|&steps| trail_camera.is_some() && steps != u64::MAX)
-            .map_or(0.0, |steps| TRAIL_FADE.powf(steps.min(8) as f32)),
-        colouring: view.colouring as u32,
-        least_length: exposure.least_length,
-        least_marked_length: exposure.least_marked_length,
-        gain: exposure.gain,
-        blur: exposure.blur,
-        sky: opaque(style::SKY),
-        outside: opaque(style::OUTSIDE),
-        highlight: opaque(style::HIGHLIGHT),
-        palette: view.colouring.palette().map(|colour| colour.extend(1.0)),
-        ..Look::default()
-    };
-    for (entry, species) in look.species.iter_mut().zip(&model.species) {
-        *entry = unit_colour(species.colour).extend(species.radius as f32);
-    }
-    if let Some(followed) = view.followed {
-        (look.followed, look.followed_id) =
-            (Vec4::from((followed.agent.position.as_vec2(), followed.agent.heading.as_vec2())), followed.agent.id);
-        for (entry, selection) in look.selections.iter_mut().zip(selections(model, followed)) {
-            *entry = selection;
-            look.selection_count += 1;
-        }
-    }
-    look
-}
-
-/// Who each of the followed bird's rules selects, as the shader tests it.
-fn selections<'a>(model: &'a Model, followed: &'a Inspection) -> impl Iterator<Item = Vec4> + 'a {
-    let species = &model.species[followed.agent.species()];
-    species.rules.iter().zip(&followed.rules).filter(|(_, result)| result.selected > 0).filter_map(|(rule, result)| {
-        let (RuleKind::Pair(crate::scenario::model::PairRule { selection, .. })
-        | RuleKind::Hide { threat: selection, .. }) = &rule.kind
-        else {
-            return None;
-        };
-        let cosine = if selection.has_cone(species) {
-            (selection.within(species.sight_at(followed.agent.age)).angle / 2.0).cos()
-        } else {
-            -2.0
-        };
-        let layers: u32 = selection.layers().iter().map(|layer| 1 << layer).sum();
-        Some(Vec4::new(
-            selection.beyond.unwrap_or(-1.0) as f32,
-            1.0001 * result.reach as f32,
-            cosine as f32,
-            layers as f32,
-        ))
     })
 }

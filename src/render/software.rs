@@ -1,13 +1,15 @@
 //! The same picture from the CPU, for a machine with no adapter at all.
 
-use glam::{DVec2, Vec2};
+use glam::Vec2;
 use image::RgbImage;
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
-use super::style::{self, Colouring, View};
-use crate::engine::stage::Stage;
-use crate::engine::state::Sprites;
-use crate::scenario::model::Boundary;
+use super::colouring::Colouring;
+use super::style::{self, View};
+use crate::engine::arena::Arena;
+use crate::engine::sprites::{Sprites, first_word};
+use crate::space::Boundary;
+use crate::words::Named;
 
 fn paint([red, green, blue]: [u8; 3], opacity: f32) -> Paint<'static> {
     let mut paint = Paint::default();
@@ -15,8 +17,8 @@ fn paint([red, green, blue]: [u8; 3], opacity: f32) -> Paint<'static> {
     paint
 }
 
-pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
-    let (model, [width, height]) = (&stage.model, view.size);
+pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
+    let (model, [width, height]) = (arena.model(), view.size);
     let Some(mut pixmap) = Pixmap::new(width, height) else { return RgbImage::new(width, height) };
     let sky = match model.world.boundary {
         Boundary::Open => (Vec2::ZERO, Vec2::new(width as f32, height as f32)),
@@ -45,7 +47,7 @@ pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
     kinds().for_each(|species| {
         draw_birds(
             &mut pixmap,
-            stage,
+            arena,
             sprites,
             view,
             species,
@@ -53,7 +55,7 @@ pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
             1.0 - (-0.5 * exposure.gain).exp(),
         )
     });
-    for (disc, colour, opacity) in style::discs(stage) {
+    for (disc, colour, opacity) in style::discs(arena) {
         let centre = view.to_pixel(&model.world, disc.centre).as_vec2();
         if let Some(path) =
             PathBuilder::from_circle(centre.x, centre.y, ((disc.radius * view.camera.scale) as f32).max(2.5))
@@ -70,7 +72,7 @@ pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
     }
     kinds()
         .filter(|&species| style::is_marked(model, species))
-        .for_each(|species| draw_birds(&mut pixmap, stage, sprites, view, species, exposure.least_marked_length, 1.0));
+        .for_each(|species| draw_birds(&mut pixmap, arena, sprites, view, species, exposure.least_marked_length, 1.0));
     RgbImage::from_fn(width, height, |x, y| {
         let pixel = pixmap.pixels()[(y * width + x) as usize];
         image::Rgb([pixel.red(), pixel.green(), pixel.blue()])
@@ -79,24 +81,27 @@ pub fn draw(stage: &Stage, sprites: &Sprites, view: &View) -> RgbImage {
 
 fn draw_birds(
     pixmap: &mut Pixmap,
-    stage: &Stage,
+    arena: &Arena,
     sprites: &Sprites,
     view: &View,
     species: usize,
     least_length: f32,
     opacity: f32,
 ) {
-    let (model, slots) = (&stage.model, sprites.census[species] as usize..sprites.census[species + 1] as usize);
+    let (model, columns) = (arena.model(), arena.columns());
     let length = ((2.6 * model.species[species].radius * view.camera.scale) as f32).max(least_length);
-    let [slowest, fastest] = style::speed_range(model).map(|speed| speed as f32);
-    for (body, &[x, y, speed, age, _]) in sprites.bodies[slots.clone()].iter().zip(&sprites.owns[slots]) {
+    let [low, high] = view.colouring.ends(model);
+    let [heading, shown] = ["heading", view.colouring.name()].map(|name| columns.find(name).map_or(0, first_word));
+    for slot in sprites.slots_of(species) {
+        let (body, details) = (sprites.bodies[slot], sprites.details_at(slot));
+        let Vec2 { x, y } = Vec2::from_slice(&details[heading..]);
         let colour = match view.colouring {
             Colouring::Species => model.species[species].colour,
             Colouring::Heading => view.colouring.at((y.atan2(x) / std::f32::consts::TAU).rem_euclid(1.0)),
-            Colouring::Speed => view.colouring.at((speed.abs() - slowest) / (fastest - slowest)),
-            Colouring::Age => view.colouring.at(age),
+            Colouring::Speed => view.colouring.at((details[shown].abs() - low) / (high - low)),
+            Colouring::Trait(_) => view.colouring.at((details[shown] - low) / (high - low)),
         };
-        let centre = view.to_pixel(&model.world, DVec2::new(body[0].into(), body[1].into())).as_vec2();
+        let centre = view.to_pixel(&model.world, body.position.as_dvec2()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
         let mut path = PathBuilder::new();

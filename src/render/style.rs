@@ -1,11 +1,13 @@
 //! The camera, colours and sizes that both painters and the window's legend share.
 
-use glam::{DVec2, Vec3};
+use glam::DVec2;
 
-use crate::engine::stage::Stage;
-use crate::engine::state::Inspection;
+use super::colouring::Colouring;
+use crate::engine::arena::Arena;
+use crate::engine::inspection::Inspection;
+use crate::scenario::Model;
 use crate::scenario::colour::rgb;
-use crate::scenario::model::{Boundary, Disc, Launch, Model, World};
+use crate::space::{Boundary, Disc, World};
 
 pub const SKY: [u8; 3] = rgb(0x0e1622);
 pub const OUTSIDE: [u8; 3] = rgb(0x080b11);
@@ -13,84 +15,25 @@ pub const HIGHLIGHT: [u8; 3] = rgb(0xfff27a);
 const ROCK: [u8; 3] = rgb(0x6b6660);
 const FOOD: [u8; 3] = rgb(0x2fa37c);
 
-/// Viridis (van der Walt and Smith) without its darkest end, which the sky would swallow.
-const RISING: [u32; 9] = [0x414487, 0x365c8d, 0x2c728e, 0x23898e, 0x1f9e89, 0x31b57b, 0x63cb5f, 0xaddc30, 0xfde725];
-/// A cycle through blue, white, orange and purple, which differ in lightness as well as hue.
-const CYCLIC: [u32; 9] = [0x3d8fd1, 0x93c4e8, 0xeeeeee, 0xf2cb7c, 0xe69f00, 0xc4674f, 0x9a4f9c, 0x6566bd, 0x3d8fd1];
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Colouring {
-    #[default]
-    Species,
-    Heading,
-    Speed,
-    Age,
-}
-
-impl Colouring {
-    pub fn name(self) -> &'static str {
-        ["species", "heading", "speed", "age"][self as usize]
-    }
-
-    pub fn palette(self) -> [Vec3; 9] {
-        if self == Self::Heading { CYCLIC } else { RISING }.map(|code| unit_colour(rgb(code)))
-    }
-
-    /// The colour a share of the way along the palette.
-    pub fn at(self, share: f32) -> [u8; 3] {
-        let place = share.clamp(0.0, 1.0) * 8.0;
-        let (stop, palette) = ((place as usize).min(7), self.palette());
-        palette[stop].lerp(palette[stop + 1], place - stop as f32).to_array().map(|part| (255.0 * part) as u8)
-    }
-
-    /// What the two ends of the palette stand for.
-    pub fn ends(self, model: &Model) -> [String; 2] {
-        match self {
-            Self::Heading => ["0°", "360°"].map(str::to_owned),
-            Self::Speed => speed_range(model).map(|speed| (speed as f32).to_string()),
-            _ => ["0", "1"].map(str::to_owned),
-        }
-    }
-}
-
 /// The largest number that is 1, 2 or 5 times a power of ten, and no more than `limit`.
 pub fn round_below(limit: f64) -> f64 {
     let decade = 10f64.powf(limit.log10().floor());
     [5.0, 2.0].map(|digit| digit * decade).into_iter().find(|&round| round <= limit).unwrap_or(decade)
 }
 
-pub fn unit_colour(colour: [u8; 3]) -> Vec3 {
-    Vec3::from(colour.map(f32::from)) / 255.0
-}
-
 pub fn layer_colour(model: &Model, layer: usize) -> [u8; 3] {
     model.species.get(layer).map_or(if layer == model.obstacle_layer() { ROCK } else { FOOD }, |species| species.colour)
 }
 
-/// The speeds at the two ends of the palette: the limits, or twice the fastest start where there is none.
-pub fn speed_range(model: &Model) -> [f64; 2] {
-    let top = |species: &crate::scenario::model::Species| {
-        let starts = species.start.iter().map(|group| match group.launch {
-            Launch::Velocity(span) | Launch::Heading { speed: span, .. } => 2.0 * span.high.abs().max(span.low.abs()),
-        });
-        let limit = species.motion.max_speed * if species.motion.limit_axes { 1.5 } else { 1.0 };
-        if limit.is_finite() { limit } else { starts.fold(0.0, f64::max) }
-    };
-    let low = model.species.iter().map(|species| species.motion.min_speed).fold(f64::INFINITY, f64::min);
-    let high = model.species.iter().map(top).fold(0.0, f64::max);
-    if high > low { [low, high] } else { [0.0, (2.0 * high).max(1e-6)] }
-}
-
 /// Each disc with its colour and the opacity of its inside. One that is not solid is little more than a ring.
-pub fn discs(stage: &Stage) -> impl Iterator<Item = (&Disc, [u8; 3], f32)> {
-    let opacity = if stage.model.solid { 1.0 } else { 0.35 };
-    stage
+pub fn discs(arena: &Arena) -> impl Iterator<Item = (&Disc, [u8; 3], f32)> {
+    let opacity = if arena.model().solid { 1.0 } else { 0.35 };
+    arena
         .food
         .discs
         .iter()
         .map(|disc| (disc, FOOD, 0.2))
-        .chain(stage.obstacles.discs.iter().map(move |disc| (disc, ROCK, opacity)))
+        .chain(arena.obstacles.discs.iter().map(move |disc| (disc, ROCK, opacity)))
 }
 
 /// Whether a species is drawn over the crowd, and large enough to find.
@@ -167,7 +110,7 @@ impl View<'_> {
         let least_length = 5.5 * self.density as f32;
         let area = match model.world.boundary {
             Boundary::Open => {
-                model.species.iter().flat_map(|species| &species.start).map(|group| group.place.area()).sum()
+                model.species.iter().flat_map(|species| &species.start).map(|group| group.place.volume()).sum()
             }
             _ => model.world.size.element_product(),
         };

@@ -2,7 +2,7 @@
 
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Value};
 
-use super::keys::ALIASES;
+use super::key::ALIASES;
 use super::section::KeyPath;
 use crate::error::{Result, bad_input};
 

@@ -1,6 +1,7 @@
 //! The measures that a scenario can ask for. `crate::measure` computes them.
 
-use crate::error::{Error, Result, bad_input, suggest};
+use crate::error::{Error, Result, bad_input};
+use crate::words::suggest;
 
 /// A statistic of one species at one moment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

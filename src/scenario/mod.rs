@@ -1,266 +1,44 @@
 //! TOML, overrides and start tables, checked into an immutable [`Model`].
 
 mod built_in;
-pub(crate) mod colour;
+pub mod colour;
+mod context;
 mod diagnose;
-pub(crate) mod edit;
-pub(crate) mod keys;
+mod document;
+pub mod edit;
+pub mod key;
+pub mod keys;
+mod kinds;
+#[cfg(test)]
+mod manual;
 mod measure_names;
-pub(crate) mod model;
+mod model;
+mod motion;
 mod read;
 mod read_rule;
 mod read_species;
+mod rule;
 mod scale;
-pub(crate) mod schema;
+pub mod schema;
 mod section;
-pub(crate) mod start_table;
+mod span;
+mod species;
+mod start_table;
 #[cfg(test)]
 mod tests;
+mod tracks;
+mod traits;
 
-use std::cell::RefCell;
-use std::path::Path;
-use std::sync::Arc;
-use toml_edit::{DocumentMut, Item, Value};
-
+pub use document::Scenario;
+#[cfg(test)]
+pub use kinds::{Form, Kind, Subject};
+pub use kinds::{Meaning, Quantity, Reduce};
 pub use measure_names::Measure;
-pub(crate) use section::{KeyPath, Knob};
-
-use crate::error::{Error, Result, bad_input, grouped, suggest};
-use crate::{limits, table};
-use model::Model;
-use section::{Problem, Section};
-use start_table::StartTable;
-
-/// A world, its species and their rules: a scenario file, with any changes made since.
-///
-/// Loading checks the TOML syntax. The values are checked by [`Scenario::check`] and when a
-/// simulation is made, so several changes can pass through a state that is not valid.
-///
-/// ```
-/// let mut scenario = volery::Scenario::load("predation")?;
-/// scenario.set("species.boid.ageing.speed_loss", 200)?;
-/// scenario.check()?;
-/// assert!(scenario.to_toml().contains("speed_loss = 200"));
-/// # Ok::<(), volery::Error>(())
-/// ```
-#[derive(Debug, Clone)]
-pub struct Scenario {
-    name: String,
-    /// The file as it was read, which is where errors point.
-    original: Arc<str>,
-    document: DocumentMut,
-    changed: Vec<KeyPath>,
-    table: Option<Arc<StartTable>>,
-}
-
-impl Scenario {
-    /// Loads a file or, if there is no such file, the built-in of that name.
-    pub fn load(file_or_built_in: impl AsRef<Path>) -> Result<Self> {
-        let path = file_or_built_in.as_ref();
-        let name = path.display().to_string();
-        if path.exists() && !path.is_dir() {
-            return Self::from_toml(&name, &table::read_text(path, limits::SCENARIO_BYTES)?);
-        }
-        Self::built_in(&name).map_err(|error| match path.is_dir() {
-            true => {
-                bad_input!("{name} is a folder; name a scenario file, such as {}", path.join("scenario.toml").display())
-            }
-            false if path.extension().is_some() => {
-                bad_input!("there is no file {name}; check the path, or run `volery scenarios` to list the built-ins")
-            }
-            false => error,
-        })
-    }
-
-    /// The built-in of that name, whatever files there are.
-    pub fn built_in(name: &str) -> Result<Self> {
-        let unknown = || {
-            bad_input!("`{name}` is neither a file nor a built-in scenario; {}", suggest(name, Self::built_in_names()))
-        };
-        let (_, text) = built_in::BUILT_INS.iter().find(|(known, _)| *known == name).ok_or_else(unknown)?;
-        Self::from_toml(name, text)
-    }
-
-    /// The names of the scenarios that ship with Volery.
-    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        built_in::BUILT_INS.iter().map(|(name, _)| *name)
-    }
-
-    /// Reads a scenario from text. `name` stands for the file in messages.
-    pub fn from_toml(name: &str, text: &str) -> Result<Self> {
-        let document = text.parse::<DocumentMut>().map_err(|error| {
-            let fix = match error.span().and_then(|span| text.get(span.start..)) {
-                Some(rest) if rest.starts_with(['“', '”', '‘', '’']) => "use straight quotes, like \"torus\"",
-                _ => "a scenario is TOML: `key = value`, with text in quotes and a point for decimals",
-            };
-            diagnose::at_span(name, text, error.span(), error.message(), fix)
-        })?;
-        Ok(Self { name: name.to_owned(), original: text.into(), document, changed: Vec::new(), table: None })
-    }
-
-    /// Overrides a key such as `species.boid.count`. The value is TOML or a bare word; `none` removes the key.
-    pub fn set(&mut self, key: &str, value: impl ToString) -> Result<&mut Self> {
-        let value = value.to_string();
-        self.assign(edit::parse_path(key)?, (value.trim() != "none").then(|| edit::parse_value(&value)))?;
-        Ok(self)
-    }
-
-    /// Scales to about this many agents at the same density.
-    pub fn scale_to(&mut self, agents: usize) -> Result<&mut Self> {
-        if self.table.is_some() {
-            return Err(bad_input!(
-                "a start table sets the counts, so the scenario cannot be scaled; drop --agents or --start"
-            ));
-        }
-        if agents == 0 || agents as u64 > limits::AGENTS {
-            return Err(bad_input!(
-                "cannot scale to {} agents; the limit is 1 to {}",
-                grouped(agents),
-                grouped(limits::AGENTS)
-            ));
-        }
-        let model = self.model()?;
-        if model.agent_count() == 0 {
-            return Err(bad_input!("{} has no agents to scale; give a species a `count` above 0", self.name));
-        }
-        let lists_groups = |species: &str| self.item(&["species", species, "start"]).is_some_and(edit::is_list);
-        let edits = scale::scaled(&model, agents as f64 / model.agent_count() as f64, lists_groups, |path| {
-            self.item(path).is_some()
-        });
-        edits.into_iter().try_for_each(|(path, value)| self.assign(path, Some(value)))?;
-        Ok(self)
-    }
-
-    /// Takes the agents from a state table, or from the first frame of a trajectory.
-    pub fn start_from(&mut self, table: impl AsRef<Path>) -> Result<&mut Self> {
-        self.use_table(StartTable::load(table.as_ref(), None, &table::Reading::default())?);
-        Ok(self)
-    }
-
-    /// Checks every key and value, and reports the first mistake with its line.
-    pub fn check(&self) -> Result<()> {
-        self.model().map(drop)
-    }
-
-    /// The scenario as a file, with every change applied.
-    pub fn to_toml(&self) -> String {
-        self.document.to_string()
-    }
-
-    /// The built-in's name, or the file's path.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// A name for files and folders that come from this scenario.
-    pub(crate) fn stem(&self) -> String {
-        Path::new(&self.name).file_stem().map_or("scenario".into(), |stem| stem.to_string_lossy().into_owned())
-    }
-
-    /// A top-level text such as `title`.
-    #[cfg_attr(not(feature = "window"), allow(dead_code))]
-    pub(crate) fn text(&self, key: &str) -> &str {
-        self.document.get(key).and_then(Item::as_str).unwrap_or("")
-    }
-
-    pub(crate) fn table(&self) -> Option<&StartTable> {
-        self.table.as_deref()
-    }
-
-    pub(crate) fn use_table(&mut self, table: StartTable) {
-        self.table = Some(Arc::new(table));
-    }
-
-    pub(crate) fn share_table(&mut self, other: &Self) {
-        self.table = other.table.clone();
-    }
-
-    pub(crate) fn item(&self, path: &[impl AsRef<str>]) -> Option<&Item> {
-        path.iter().try_fold(self.document.as_item(), |item, name| match edit::is_list(item) {
-            true => item.get(name.as_ref().parse::<usize>().ok()?),
-            false => item.get(edit::spelling(item, name.as_ref())),
-        })
-    }
-
-    pub(crate) fn assign(&mut self, path: KeyPath, value: Option<Value>) -> Result<()> {
-        // Setting one key of a misspelt species would otherwise make a new species, and a baffling message.
-        if let [top, name, _, ..] = &path[..]
-            && top == "species"
-            && self.item(&path[..2]).is_none()
-            && let Some(known) = self.item(&path[..1]).and_then(Item::as_table_like)
-        {
-            let advice = suggest(name, known.iter().map(|(name, _)| name));
-            return Err(bad_input!(
-                "cannot set `{}`: {} has no species `{name}`; {advice}",
-                edit::show_path(&path),
-                self.name
-            ));
-        }
-        edit::assign(&mut self.document, &path, value)?;
-        if !self.changed.contains(&path) {
-            self.changed.push(path);
-        }
-        Ok(())
-    }
-
-    pub(crate) fn model(&self) -> Result<Model> {
-        self.read(None)
-    }
-
-    /// The model as if an empty start table were given, so that it needs no counts or start places.
-    pub(crate) fn model_without_agents(&self) -> Result<Model> {
-        let empty = StartTable { source: String::new(), species: Vec::new(), rows: Vec::new(), notes: Vec::new() };
-        Self { table: Some(Arc::new(empty)), ..self.clone() }.model()
-    }
-
-    /// Every number that the model reads, given or by default.
-    #[cfg(any(feature = "window", test))]
-    pub(crate) fn knobs(&self) -> Result<Vec<Knob>> {
-        let knobs = RefCell::default();
-        self.read(Some(&knobs))?;
-        Ok(knobs.into_inner())
-    }
-
-    fn read(&self, knobs: Option<&RefCell<Vec<Knob>>>) -> Result<Model> {
-        // Checked first: a newer file's unknown keys are not the user's mistake.
-        if let Some(format) =
-            self.document.get("format").and_then(Item::as_integer).filter(|&format| format > read::FORMAT)
-        {
-            let what = format!("is {format}, but this version of Volery reads format {}", read::FORMAT);
-            return Err(self.explain(&Problem { path: vec!["format".into()], what, fix: "update Volery".into() }));
-        }
-        let model = Section::root(self.document.as_item(), knobs)
-            .and_then(|root| read::read_model(&root, self.table.is_some()));
-        let mut model = model.map_err(|problem| self.explain(&problem))?;
-        if let Some(table) = &self.table {
-            table.populate(&mut model)?;
-        }
-        Ok(model)
-    }
-
-    fn explain(&self, problem: &Problem) -> Error {
-        let in_original = |path: &KeyPath| {
-            Self::from_toml(&self.name, &self.original).is_ok_and(|original| original.item(path).is_some())
-        };
-        let caused = |changed: &&KeyPath| {
-            problem.path.starts_with(changed) || (changed.starts_with(&problem.path) && !in_original(&problem.path))
-        };
-        match self.changed.iter().rfind(caused) {
-            None => diagnose::in_file(&self.name, &self.original, problem),
-            Some(changed) => bad_input!(
-                "`{}` {}\n --> the override {}={} of {}\n  = help: {}",
-                edit::show_path(&problem.path),
-                problem.what,
-                edit::show_path(changed),
-                self.item(changed).map_or("none".into(), |item| item
-                    .to_string()
-                    .trim()
-                    .chars()
-                    .take(80)
-                    .collect::<String>()),
-                self.name,
-                problem.fix
-            ),
-        }
-    }
-}
+pub use model::{Discs, Model, time_of};
+pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, VisionRule};
+pub use section::{KeyPath, Tunable};
+pub use span::Span;
+pub use species::{Launch, Species, StartGroup};
+pub use start_table::StartTable;
+pub use tracks::{Frame, Track, Tracks};
+pub use traits::{TRAITS, Trait};

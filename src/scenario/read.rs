@@ -1,13 +1,14 @@
 //! The top of a scenario file: time, world, discs and output.
 
-use glam::DVec2;
-
-use super::Measure;
-use super::model::{Boundary, Disc, Discs, Model, Output, Span, World};
-use super::read_species::{Cast, read_species};
+use super::context::Context;
+use super::measure_names::Measure;
+use super::model::{Discs, Model, Output};
+use super::read_species::read_species;
 use super::section::{Checked, Section};
-use crate::error::grouped;
+use super::span::Span;
 use crate::limits;
+use crate::space::{Boundary, DIMENSIONS, Disc, World};
+use crate::words::grouped;
 
 pub const FORMAT: i64 = 1;
 const RESERVED: [&str; 3] = ["obstacles", "walls", "food"];
@@ -16,7 +17,7 @@ const RESERVED: [&str; 3] = ["obstacles", "walls", "food"];
 pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     root.whole("format")?;
     root.text("about")?;
-    let dt = root.number_or("dt", 1.0)?;
+    let dt = root.number("dt")?;
     let world = read_world(&root.table("world")?)?;
     let (obstacles, food, stop) = (root.table("obstacles")?, root.table("food")?, root.table("stop")?);
     let sections = root.named("species", limits::SPECIES)?;
@@ -26,24 +27,24 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     if let Some((_, section)) = sections.iter().find(|(name, _)| RESERVED.contains(name)) {
         return Err(section.own_problem("is a name that rules use for something else", "give the species another name"));
     }
-    let cast = Cast { names: sections.iter().map(|(name, _)| *name).collect(), world, dt, has_table };
+    let context = Context { names: sections.iter().map(|(name, _)| *name).collect(), world, dt, has_table };
     let model = Model {
         title: root.text("title")?.unwrap_or_default().to_owned(),
         dt,
-        steps: root.whole("steps")?.unwrap_or(1000) as u32,
-        seed: root.whole("seed")?.unwrap_or(0) as u64,
-        stop_caught: stop.whole("caught")?.map(|caught| caught as u64),
+        steps: root.whole("steps")? as u32,
+        seed: root.whole("seed")? as u64,
+        stop_caught: stop.given_whole("caught")?.map(|caught| caught as u64),
         world,
         obstacles: read_discs(&obstacles, &world)?,
-        solid: obstacles.flag("solid", true)?,
+        solid: obstacles.flag("solid")?,
         food: read_discs(&food, &world)?,
-        food_gain: if food.is_given() { food.number_or("gain", 1.0)? } else { 0.0 },
+        food_gain: if food.is_given() { food.number("gain")? } else { 0.0 },
         all_pairs: false,
         output: read_output(&root.table("output")?)?,
         species: sections
             .iter()
             .enumerate()
-            .map(|(index, (_, section))| read_species(section, index, &cast))
+            .map(|(index, (_, section))| read_species(section, index, &context))
             .collect::<Checked<_>>()?,
     };
     if model.agent_count() as u64 > limits::AGENTS {
@@ -59,11 +60,10 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
 
 fn read_world(section: &Section) -> Checked<World> {
     let size = section.point("size")?;
-    let boundary = match section.need("boundary", section.choice("boundary")?)? {
-        "torus" => Boundary::Torus,
-        "walls" => Boundary::Walls,
-        _ => return Ok(World { boundary: Boundary::Open, size: DVec2::ZERO }),
-    };
+    let boundary = section.choice("boundary")?;
+    if boundary == Boundary::Open {
+        return Ok(World::OPEN);
+    }
     let size = section.need("size", size)?;
     if size.min_element() < 1.0 / limits::MAGNITUDE {
         return Err(section.problem("size", "must be above 0 both ways", "write it like `size = [100, 100]`"));
@@ -72,11 +72,12 @@ fn read_world(section: &Section) -> Checked<World> {
 }
 
 fn read_discs(section: &Section, world: &World) -> Checked<Discs> {
-    let rows = section.rows::<3>("at", limits::DISCS as usize, "[[x, y, radius]]")?.unwrap_or_default();
-    if let Some(index) = rows.iter().position(|[_, _, radius]| *radius < 0.0) {
+    let rows =
+        section.rows::<{ DIMENSIONS + 1 }>("at", limits::DISCS as usize, "[[x, y, radius]]")?.unwrap_or_default();
+    if let Some(index) = rows.iter().position(|[.., radius]| *radius < 0.0) {
         return Err(section.problem("at", format!("gives disc {} a negative radius", index + 1), "use 0 or more"));
     }
-    let count = section.count("count")?.unwrap_or(0);
+    let count = section.whole("count")? as usize;
     if count > 0 && world.boundary == Boundary::Open {
         return Err(section.problem(
             "count",
@@ -84,17 +85,17 @@ fn read_discs(section: &Section, world: &World) -> Checked<Discs> {
             "list them, like `at = [[x, y, radius]]`",
         ));
     }
-    let radius = section.span("radius")?;
+    let radius = section.given_span("radius")?;
     Ok(Discs {
-        at: rows.iter().map(|&[x, y, radius]| Disc { centre: world.wrap(DVec2::new(x, y)), radius }).collect(),
+        at: rows.iter().map(|&[centre @ .., radius]| Disc { centre: world.wrap(centre.into()), radius }).collect(),
         count,
         radius: if count > 0 { section.need("radius", radius)? } else { Span::new(0.0, 0.0) },
     })
 }
 
 fn read_output(section: &Section) -> Checked<Output> {
-    let names = section.names("measure")?.unwrap_or(vec!["speed", "polarisation"]);
+    let names = section.names("measure")?.unwrap_or_default();
     let measures = Measure::parse_list(names)
         .map_err(|error| section.problem("measure", "names an unknown measure", error.to_string()))?;
-    Ok(Output { every: section.whole("every")?.unwrap_or(10) as u32, measures, link: section.number("link")? })
+    Ok(Output { every: section.whole("every")? as u32, measures, link: section.given_number("link")? })
 }

@@ -1,94 +1,71 @@
 //! One entry of a species' `rules`.
 
-use glam::DVec2;
 use std::f64::consts::TAU;
 
-use super::keys::KINDS;
-use super::model::{
-    Boundary, PairRule, Quantity, Reduce, Rule, RuleKind, Selection, Share, Species, Target, Term, VisionRule,
-};
-use super::read_species::Cast;
+use super::context::Context;
+use super::kinds::{Form, Kind, PairForm, Steer, Subject};
+use super::rule::{PairRule, ProfilePoint, Rule, RuleKind, Selection, Share, Target, Term, VisionRule};
 use super::section::{Checked, Section};
-use crate::error::suggest;
+use super::species::Species;
 use crate::limits;
+use crate::space::Boundary;
+use crate::words::{Named, suggest};
 
 const NOT_SPECIES: [&str; 3] = ["obstacles", "food", "walls"];
 
-/// The keys that mean something for a kind of rule.
-fn keys_of(kind: &str) -> Vec<&'static str> {
-    const PAIR: &[&str] = &["range", "beyond", "angle", "power", "profile", "reduce"];
-    let own: &[&[&str]] = match kind {
-        "cohesion" | "match_speed" => &[PAIR, &["of", "nearest", "steer"]],
-        "separation" => &[PAIR, &["of", "nearest", "steer", "swerve"]],
-        "alignment" => &[PAIR, &["of", "nearest", "steer", "relative"]],
-        "match_course" => &[PAIR, &["of", "nearest"]],
-        "homing" => &[PAIR, &["point", "steer"]],
-        "forage" => &[PAIR, &["nearest", "steer", "hungry"]],
-        "cruise" => &[&["speed"]],
-        "vision" => &[&["of", "alpha0", "alpha1", "beta0", "beta1"]],
-        _ => &[&["of", "range", "beyond", "angle", "cover", "margin"]],
-    };
-    [&["kind", "weight", "priority", "blend"], &own.concat()[..]].concat()
-}
-
-pub fn read_rule(section: &Section, name: &str, own: usize, species: &Species, cast: &Cast) -> Checked<Rule> {
-    let kind = section.choice("kind")?.unwrap_or(name);
-    if !KINDS.contains(&kind) {
-        return Err(section.own_problem(
-            "is not a kind of rule",
-            format!("{} (or keep the name and add `kind = \"...\"`)", suggest(name, KINDS)),
-        ));
-    }
-    let allowed = keys_of(kind);
+pub fn read_rule(section: &Section, name: &str, own: usize, species: &Species, context: &Context) -> Checked<Rule> {
+    let kind = section.given_choice("kind")?.or(Kind::from_name(name)).ok_or_else(|| {
+        let fix = format!("{} (or keep the name and add `kind = \"...\"`)", suggest(name, Kind::NAMES));
+        section.own_problem("is not a kind of rule", fix)
+    })?;
+    let allowed = kind.keys();
     if let Some(key) = section.given_keys().find(|key| !allowed.contains(key)) {
         return Err(section.problem(
             key,
-            format!("means nothing for a {kind} rule"),
+            format!("means nothing for a {} rule", kind.name()),
             format!("remove it; this kind takes {}", allowed.join(", ")),
         ));
     }
-    let weight = section.number_or("weight", 1.0)?;
-    let kind = match kind {
-        "cruise" => RuleKind::Cruise { speed: section.needed_number("speed")? },
-        "vision" => RuleKind::Vision(read_vision(section, own, cast)?),
-        "hide" => read_hide(section, own, species, cast)?,
-        _ => RuleKind::Pair(read_pair(section, kind, own, species, cast)?),
+    let weight = section.number("weight")?;
+    let kind = match kind.declaration().form {
+        Form::Pair(form) => RuleKind::Pair(read_pair(section, &form, own, species, context)?),
+        Form::Cruise => RuleKind::Cruise { speed: section.number("speed")? },
+        Form::Vision => RuleKind::Vision(read_vision(section, own, context)?),
+        Form::Hide => read_hide(section, own, species, context)?,
     };
-    let only_turns = matches!(&kind, RuleKind::Pair(pair) if pair.turns || pair.term.quantity == Quantity::CourseGap);
-    if let Some(key) = ["priority", "blend"].into_iter().find(|key| only_turns && section.has(key)) {
+    let (priority, blend) = (section.given_whole("priority")?, section.given_number("blend")?);
+    let share = blend.map_or(Share::Priority(priority.unwrap_or(i64::MAX)), Share::Blend);
+    let rule = Rule { name: name.to_owned(), weight, share, kind };
+    if let Some(key) = ["priority", "blend"].into_iter().find(|key| rule.only_turns() && section.has(key)) {
         return Err(section.problem(
             key,
             "means nothing for a rule that only turns",
             "remove it: turn rates always add",
         ));
     }
-    let share = match (section.whole("priority")?, section.number("blend")?) {
-        (Some(_), Some(_)) => {
-            return Err(section.problem(
-                "priority",
-                "means nothing with `blend`, which acts outside the budget",
-                "keep one of the two",
-            ));
-        }
-        (_, Some(blend)) => Share::Blend(blend),
-        (priority, None) => Share::Priority(priority.unwrap_or(i64::MAX)),
-    };
-    Ok(Rule { name: name.to_owned(), weight, share, kind })
+    if priority.is_some() && blend.is_some() {
+        return Err(section.problem(
+            "priority",
+            "means nothing with `blend`, which acts outside the budget",
+            "keep one of the two",
+        ));
+    }
+    Ok(rule)
 }
 
-fn read_target(section: &Section, own: usize, cast: &Cast) -> Checked<Target> {
+fn read_target(section: &Section, own: usize, context: &Context) -> Checked<Target> {
     let Some(names) = section.names("of")? else { return Ok(Target::Layers(vec![own])) };
     match names[..] {
         [] => Err(section.problem("of", "is an empty list", "name a species, or remove the key")),
-        ["obstacles"] => Ok(Target::Layers(vec![cast.names.len()])),
-        ["food"] => Ok(Target::Layers(vec![cast.names.len() + 1])),
+        ["obstacles"] => Ok(Target::Layers(vec![context.names.len()])),
+        ["food"] => Ok(Target::Layers(vec![context.names.len() + 1])),
         // Elsewhere there are no walls to select, so one rule list serves every boundary.
-        ["walls"] if cast.world.boundary != Boundary::Walls => Ok(Target::Layers(Vec::new())),
+        ["walls"] if context.world.boundary != Boundary::Walls => Ok(Target::Layers(Vec::new())),
         ["walls"] => Ok(Target::Walls),
         _ if names.iter().any(|name| NOT_SPECIES.contains(name)) => {
             Err(section.problem("of", "mixes obstacles, food or walls with others", "give each its own rule"))
         }
-        _ => cast.find(section, "of", &names, &NOT_SPECIES).map(Target::Layers),
+        _ => context.find(section, "of", &names, &NOT_SPECIES).map(Target::Layers),
     }
 }
 
@@ -101,12 +78,12 @@ fn refuse_targets(section: &Section, words: &[&str], reason: &str) -> Checked<()
 }
 
 fn read_selection(section: &Section, of: Target, species: &Species) -> Checked<Selection> {
-    let (mut range, mut angle) = (section.number("range")?, section.number("angle")?.map(f64::to_radians));
+    let (mut range, mut angle) = (section.given_number("range")?, section.given_number("angle")?);
     if matches!(of, Target::Point(_)) {
         (range, angle) = (range.or(Some(f64::INFINITY)), angle.or(Some(TAU)));
     }
     let selection =
-        Selection { of, range, angle, beyond: section.number("beyond")?, nearest: section.count("nearest")? };
+        Selection { of, range, angle, beyond: section.given_number("beyond")?, nearest: section.count("nearest")? };
     let reach = selection.within(species.sight).range;
     if selection.beyond.is_some_and(|beyond| beyond >= reach) {
         return Err(section.problem(
@@ -118,47 +95,40 @@ fn read_selection(section: &Section, of: Target, species: &Species) -> Checked<S
     Ok(selection)
 }
 
-fn read_pair(section: &Section, kind: &str, own: usize, species: &Species, cast: &Cast) -> Checked<PairRule> {
-    let (quantity, power, reduce) = match kind {
-        "cohesion" => (Quantity::Toward, 1.0, Reduce::Mean),
-        "separation" => (section.number("swerve")?.map_or(Quantity::Away, Quantity::Swerve), 0.0, Reduce::Sum),
-        "alignment" => (Quantity::Velocity { relative: section.flag("relative", true)? }, 0.0, Reduce::Mean),
-        "match_speed" => (Quantity::SpeedGap, 0.0, Reduce::Mean),
-        "match_course" => (Quantity::CourseGap, 0.0, Reduce::Mean),
-        _ => (Quantity::Toward, 0.0, Reduce::Sum),
+fn read_pair(
+    section: &Section,
+    form: &PairForm,
+    own: usize,
+    species: &Species,
+    context: &Context,
+) -> Checked<PairRule> {
+    let quantity = (form.quantity)(section)?;
+    let of = match form.subject {
+        Subject::Anything => read_target(section, own, context)?,
+        Subject::Agents => {
+            refuse_targets(section, &NOT_SPECIES, "they have no motion to match")?;
+            read_target(section, own, context)?
+        }
+        Subject::Point => Target::Point(context.world.wrap(section.need("point", section.point("point")?)?)),
+        Subject::Food if species.stamina.is_none() => {
+            let fix = "add `stamina = { drain = ... }` to the species";
+            return Err(section.own_problem("needs a species that gets hungry", fix));
+        }
+        Subject::Food => Target::Layers(vec![context.names.len() + 1]),
     };
-    if matches!(quantity, Quantity::Velocity { .. } | Quantity::SpeedGap | Quantity::CourseGap) {
-        refuse_targets(section, &NOT_SPECIES, "they have no motion to match")?;
-    }
-    let forages = kind == "forage";
-    if forages && species.stamina.is_none() {
-        return Err(
-            section.own_problem("needs a species that gets hungry", "add `stamina = { drain = ... }` to the species")
-        );
-    }
-    let of = match kind {
-        "homing" => Target::Point(cast.world.wrap(section.need("point", section.point("point")?)?)),
-        "forage" => Target::Layers(vec![cast.names.len() + 1]),
-        _ => read_target(section, own, cast)?,
-    };
-    let mut selection = read_selection(section, of, species)?;
+    let (mut selection, forages) = (read_selection(section, of, species)?, form.subject == Subject::Food);
     selection.nearest = selection.nearest.or(forages.then_some(1));
+    let power = section.given_number("power")?.unwrap_or(form.power);
     Ok(PairRule {
         selection,
-        term: Term { quantity, power: section.number("power")?.unwrap_or(power), profile: read_profile(section)? },
-        reduce: match section.choice("reduce")? {
-            Some("sum") => Reduce::Sum,
-            Some("mean") => Reduce::Mean,
-            Some("weighted_mean") => Reduce::WeightedMean,
-            Some(_) => Reduce::Direction,
-            None => reduce,
-        },
-        turns: section.choice("steer")? == Some("turn"),
-        hungry: forages.then(|| section.number_or("hungry", 0.5)).transpose()?,
+        term: Term { quantity, power, profile: read_profile(section)? },
+        reduce: section.given_choice("reduce")?.unwrap_or(form.reduce),
+        turns: section.choice::<Steer>("steer")? == Steer::Turn,
+        hungry: forages.then(|| section.number("hungry")).transpose()?,
     })
 }
 
-fn read_profile(section: &Section) -> Checked<Vec<DVec2>> {
+fn read_profile(section: &Section) -> Checked<Vec<ProfilePoint>> {
     const EXAMPLE: &str = "[[0, 1], [10, 0]]";
     let Some(points) = section.rows::<2>("profile", limits::PROFILE_POINTS, EXAMPLE)? else { return Ok(Vec::new()) };
     if points.is_empty() || !points.is_sorted_by(|a, b| (a[0] as f32) < b[0] as f32) {
@@ -168,26 +138,29 @@ fn read_profile(section: &Section) -> Checked<Vec<DVec2>> {
             format!("write it like `profile = {EXAMPLE}`"),
         ));
     }
-    Ok(points.into_iter().map(DVec2::from).collect())
+    Ok(points.into_iter().map(|[distance, value]| ProfilePoint { distance, value }).collect())
 }
 
-fn read_vision(section: &Section, own: usize, cast: &Cast) -> Checked<VisionRule> {
+fn read_vision(section: &Section, own: usize, context: &Context) -> Checked<VisionRule> {
     refuse_targets(section, &["walls", "food"], "only bodies and obstacles show in the visual field")?;
-    let Target::Layers(layers) = read_target(section, own, cast)? else { unreachable!("walls were refused above") };
+    let Target::Layers(layers) = read_target(section, own, context)? else { unreachable!("walls were refused above") };
     Ok(VisionRule {
         layers,
-        alpha: [section.needed_number("alpha0")?, section.needed_number("alpha1")?],
-        beta: [section.needed_number("beta0")?, section.needed_number("beta1")?],
+        alpha0: section.number("alpha0")?,
+        alpha1: section.number("alpha1")?,
+        beta0: section.number("beta0")?,
+        beta1: section.number("beta1")?,
     })
 }
 
-fn read_hide(section: &Section, own: usize, species: &Species, cast: &Cast) -> Checked<RuleKind> {
+fn read_hide(section: &Section, own: usize, species: &Species, context: &Context) -> Checked<RuleKind> {
     section.need("of", section.names("of")?)?;
     refuse_targets(section, &NOT_SPECIES, "a boid hides from other agents")?;
-    let threat = Selection { nearest: Some(1), ..read_selection(section, read_target(section, own, cast)?, species)? };
+    let threat =
+        Selection { nearest: Some(1), ..read_selection(section, read_target(section, own, context)?, species)? };
     let cover = Selection {
-        of: Target::Layers(vec![cast.names.len()]),
-        range: section.number("cover")?,
+        of: Target::Layers(vec![context.names.len()]),
+        range: section.given_number("cover")?,
         angle: Some(TAU),
         beyond: None,
         nearest: Some(1),

@@ -1,11 +1,13 @@
 //! `--agents`: the same scenario at another size and the same density.
 
-use glam::DVec2;
 use toml_edit::Value;
 
 use super::edit::number;
-use super::model::{Boundary, Model, Place, RuleKind, Species, Target};
+use super::model::Model;
+use super::rule::{RuleKind, Target};
 use super::section::KeyPath;
+use super::species::Species;
+use crate::space::{Boundary, Place, Vector, stretch_for};
 
 /// The edits that multiply the agents by `factor`. `lists_groups` says whether a species' `start` is a list, and
 /// `has` whether the file gives a key.
@@ -15,9 +17,9 @@ pub fn scaled(
     lists_groups: impl Fn(&str) -> bool,
     has: impl Fn(&KeyPath) -> bool,
 ) -> Vec<(KeyPath, Value)> {
-    let stretch = factor.sqrt();
+    let stretch = stretch_for(factor);
     let path = |parts: &[&str]| parts.iter().map(|&part| part.to_owned()).collect::<KeyPath>();
-    let point = |at: DVec2| Value::from_iter((at * stretch).to_array().map(number));
+    let point = |at: Vector| Value::from_iter((at * stretch).to_array().map(number));
     let times = |count: usize| if count == 0 { 0 } else { ((count as f64 * factor).round() as usize).max(1) };
     let mut edits = Vec::new();
     if model.world.boundary != Boundary::Open {
@@ -27,10 +29,9 @@ pub fn scaled(
         edits.push((path(&["stop", "caught"]), number(times(caught as usize) as f64)));
     }
     for (name, discs) in [("obstacles", &model.obstacles), ("food", &model.food)] {
-        let rows = discs
-            .at
-            .iter()
-            .map(|disc| Value::from_iter([disc.centre.x * stretch, disc.centre.y * stretch, disc.radius].map(number)));
+        let rows = discs.at.iter().map(|disc| {
+            Value::from_iter((disc.centre * stretch).to_array().into_iter().chain([disc.radius]).map(number))
+        });
         edits.push((path(&[name, "at"]), rows.collect()));
         edits.push((path(&[name, "count"]), number((discs.count as f64 * factor).round())));
     }

@@ -1,13 +1,13 @@
-//! Typed reading of one TOML table, checked against its entry in `keys`.
+//! Typed reading of one TOML table, checked against the declarations of its keys.
 
-use glam::DVec2;
 use std::cell::RefCell;
 use toml_edit::{Item, TableLike, Value};
 
-use super::keys::{ALIASES, Bounds, Key, Shape};
-use super::model::Span;
-use crate::error::{grouped, suggest};
+use super::key::{ALIASES, Absent, Bounds, Key, Shape};
+use super::span::Span;
 use crate::limits;
+use crate::space::Vector;
+use crate::words::{Named, grouped, suggest};
 
 /// The keys from the root to a value. An index into a list is its decimal digits.
 pub type KeyPath = Vec<String>;
@@ -24,12 +24,12 @@ pub type Checked<T> = Result<T, Problem>;
 
 /// A number of the scenario that a slider can move.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Knob {
+pub struct Tunable {
     pub path: KeyPath,
     pub value: f64,
     pub bounds: Bounds,
     pub whole: bool,
-    pub about: &'static str,
+    pub about: String,
 }
 
 /// A table of the file. An absent table reads as an empty one.
@@ -37,19 +37,19 @@ pub struct Section<'a> {
     table: Option<&'a dyn TableLike>,
     keys: &'static [Key],
     path: KeyPath,
-    knobs: Option<&'a RefCell<Vec<Knob>>>,
+    tunables: Option<&'a RefCell<Vec<Tunable>>>,
 }
 
 impl<'a> Section<'a> {
-    /// With `knobs`, every number that is read is also listed there.
-    pub fn root(item: &'a Item, knobs: Option<&'a RefCell<Vec<Knob>>>) -> Checked<Self> {
-        let top = Self { table: None, keys: &[], path: Vec::new(), knobs };
-        top.open(Some(item), Vec::new(), super::keys::ROOT)
+    /// With `tunables`, every number that is read is also listed there.
+    pub fn root(item: &'a Item, keys: &'static [Key], tunables: Option<&'a RefCell<Vec<Tunable>>>) -> Checked<Self> {
+        let top = Self { table: None, keys: &[], path: Vec::new(), tunables };
+        top.open(Some(item), Vec::new(), keys)
     }
 
     fn open(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
         let table = item.map(|item| as_table(item, &path)).transpose()?;
-        let section = Self { table, keys, path, knobs: self.knobs };
+        let section = Self { table, keys, path, tunables: self.tunables };
         for (name, _) in section.entries() {
             let ours = our_spelling(name);
             if !keys.iter().any(|key| key.name == ours) {
@@ -122,15 +122,8 @@ impl<'a> Section<'a> {
         self.problem(name, format!("must be {wanted}"), format!("write it like `{name} = {example}`"))
     }
 
-    fn inner_keys(&self, name: &str) -> &'static [Key] {
-        match self.key(name).shape {
-            Shape::Table(keys) | Shape::Tables(keys) | Shape::Named(keys) => keys,
-            _ => &[],
-        }
-    }
-
     pub fn table(&self, name: &str) -> Checked<Self> {
-        self.open(self.item(name), self.path_to(name), self.inner_keys(name))
+        self.open(self.item(name), self.path_to(name), self.key(name).inner())
     }
 
     /// One table or a list of them; a single empty one if the key is absent.
@@ -144,7 +137,7 @@ impl<'a> Section<'a> {
             return Err(self.problem(name, "is an empty list", "add an entry, or remove the key"));
         }
         let path = |index: usize| [self.path_to(name), vec![index.to_string()]].concat();
-        (0..count).map(|index| self.open(list.get(index), path(index), self.inner_keys(name))).collect()
+        (0..count).map(|index| self.open(list.get(index), path(index), self.key(name).inner())).collect()
     }
 
     /// Tables under the user's own names, in file order.
@@ -154,7 +147,7 @@ impl<'a> Section<'a> {
         self.check_length(name, table.len(), most)?;
         let open = |(entry, item): (&'a str, &'a Item)| {
             let section =
-                self.open(Some(item), [self.path_to(name), vec![entry.to_owned()]].concat(), self.inner_keys(name))?;
+                self.open(Some(item), [self.path_to(name), vec![entry.to_owned()]].concat(), self.key(name).inner())?;
             if is_plain_name(entry) {
                 return Ok((entry, section));
             }
@@ -177,16 +170,9 @@ impl<'a> Section<'a> {
         ))
     }
 
-    fn bounds(&self, name: &str) -> Bounds {
-        match self.key(name).shape {
-            Shape::Number(bounds) | Shape::Span(bounds) => bounds,
-            _ => Bounds::Any,
-        }
-    }
-
     fn bounded(&self, name: &str, number: f64) -> Checked<f64> {
         const SMALLEST: f64 = 1.0 / limits::MAGNITUDE;
-        let wanted = match self.bounds(name) {
+        let wanted = match self.key(name).bounds() {
             _ if !number.is_finite() => "a finite number (leave a limit out to have none)".to_owned(),
             _ if number.abs() > limits::MAGNITUDE => format!("a number within the limit of ±{:e}", limits::MAGNITUDE),
             Bounds::Positive if number <= 0.0 => "a number above 0".to_owned(),
@@ -199,37 +185,44 @@ impl<'a> Section<'a> {
     }
 
     fn note(&self, name: &str, index: Option<usize>, value: f64) {
-        let Some(knobs) = self.knobs else { return };
+        let Some(tunables) = self.tunables else { return };
         let key = self.key(name);
-        let (bounds, whole) = match key.shape {
-            Shape::Whole { least, most } => (Bounds::Between(least as f64, most as f64), true),
-            _ => (self.bounds(name), false),
-        };
+        let (bounds, whole) = (key.bounds(), matches!(key.shape, Shape::Whole { .. }));
         let mut path = self.path_to(name);
         path.extend(index.map(|index| index.to_string()));
-        knobs.borrow_mut().push(Knob { path, value, bounds, whole, about: key.about });
+        tunables.borrow_mut().push(Tunable { path, value, bounds, whole, about: key.description() });
     }
 
-    pub fn number(&self, name: &str) -> Checked<Option<f64>> {
+    pub fn given_number(&self, name: &str) -> Checked<Option<f64>> {
         let Some(item) = self.item(name) else { return Ok(None) };
         let number = item.as_value().and_then(as_number).ok_or_else(|| self.wrong_type(name, "a number", "0.5"))?;
         self.note(name, None, number);
-        self.bounded(name, number).map(Some)
+        self.bounded(name, number).map(|number| Some(self.key(name).in_model(number)))
     }
 
-    pub fn number_or(&self, name: &str, default: f64) -> Checked<f64> {
-        let number = self.number(name)?;
-        if number.is_none() && default.is_finite() {
-            self.note(name, None, default);
+    /// The file's number, or the declared default.
+    pub fn number(&self, name: &str) -> Checked<f64> {
+        match self.key(name).absent {
+            Absent::Number(default) => self.number_or(name, default),
+            Absent::Unlimited => Ok(self.given_number(name)?.unwrap_or(f64::INFINITY)),
+            _ => self.need(name, self.given_number(name)?),
         }
-        Ok(number.unwrap_or(default))
     }
 
-    pub fn needed_number(&self, name: &str) -> Checked<f64> {
-        self.need(name, self.number(name)?)
+    /// For a default that follows from other keys.
+    pub fn number_or(&self, name: &str, default: f64) -> Checked<f64> {
+        Ok(self.given_number(name)?.unwrap_or_else(|| {
+            self.note(name, None, default);
+            self.key(name).in_model(default)
+        }))
     }
 
-    pub fn whole(&self, name: &str) -> Checked<Option<i64>> {
+    pub fn whole(&self, name: &str) -> Checked<i64> {
+        let default = if let Absent::Number(default) = self.key(name).absent { Some(default as i64) } else { None };
+        self.need(name, self.given_whole(name)?.or(default))
+    }
+
+    pub fn given_whole(&self, name: &str) -> Checked<Option<i64>> {
         let (Some(item), Shape::Whole { least, most }) = (self.item(name), self.key(name).shape) else {
             return Ok(None);
         };
@@ -249,12 +242,14 @@ impl<'a> Section<'a> {
     }
 
     pub fn count(&self, name: &str) -> Checked<Option<usize>> {
-        Ok(self.whole(name)?.map(|count| count as usize))
+        Ok(self.given_whole(name)?.map(|count| count as usize))
     }
 
-    pub fn flag(&self, name: &str, default: bool) -> Checked<bool> {
-        self.item(name)
-            .map_or(Ok(default), |item| item.as_bool().ok_or_else(|| self.wrong_type(name, "true or false", "true")))
+    pub fn flag(&self, name: &str) -> Checked<bool> {
+        match self.item(name) {
+            Some(item) => item.as_bool().ok_or_else(|| self.wrong_type(name, "true or false", "true")),
+            None => Ok(matches!(self.key(name).absent, Absent::Flag(true))),
+        }
     }
 
     pub fn text(&self, name: &str) -> Checked<Option<&'a str>> {
@@ -263,17 +258,20 @@ impl<'a> Section<'a> {
             .transpose()
     }
 
-    pub fn choice(&self, name: &str) -> Checked<Option<&'a str>> {
-        match (self.text(name)?, self.key(name).shape) {
-            (Some(word), Shape::Choice(words)) if !words.contains(&word) => {
-                Err(self.problem(name, format!("cannot be {word:?}"), suggest(word, words)))
-            }
-            (word, _) => Ok(word),
-        }
+    pub fn given_choice<T: Named>(&self, name: &str) -> Checked<Option<T>> {
+        let unknown = |word: &str| self.problem(name, format!("cannot be {word:?}"), suggest(word, T::NAMES));
+        self.text(name)?.map(|word| T::from_name(word).ok_or_else(|| unknown(word))).transpose()
+    }
+
+    pub fn choice<T: Named>(&self, name: &str) -> Checked<T> {
+        let default = if let Absent::Word(word) = self.key(name).absent { T::from_name(word) } else { None };
+        self.need(name, self.given_choice(name)?.or(default))
     }
 
     pub fn names(&self, name: &str) -> Checked<Option<Vec<&'a str>>> {
-        let Some(item) = self.item(name) else { return Ok(None) };
+        let Some(item) = self.item(name) else {
+            return Ok(if let Absent::Words(words) = self.key(name).absent { Some(words.to_vec()) } else { None });
+        };
         let names = match item.as_array() {
             Some(list) => list.iter().map(Value::as_str).collect(),
             None => item.as_str().map(|name| vec![name]),
@@ -298,20 +296,31 @@ impl<'a> Section<'a> {
         Ok(Some(pair))
     }
 
-    pub fn point(&self, name: &str) -> Checked<Option<DVec2>> {
-        Ok(self.pair(name, "two numbers")?.map(DVec2::from))
+    pub fn point(&self, name: &str) -> Checked<Option<Vector>> {
+        Ok(self.pair(name, "two numbers")?.map(Vector::from))
     }
 
-    pub fn span(&self, name: &str) -> Checked<Option<Span>> {
+    pub fn given_span(&self, name: &str) -> Checked<Option<Span>> {
         if self.item(name).and_then(Item::as_value).and_then(as_number).is_some() {
-            return Ok(self.number(name)?.map(|number| Span::new(number, number)));
+            return Ok(self.given_number(name)?.map(|number| Span::new(number, number)));
         }
         match self.pair(name, "one number, or [low, high]")? {
             Some([low, high]) if low > high => {
                 Err(self.problem(name, "runs backwards", format!("write [{high}, {low}]")))
             }
-            pair => Ok(pair.map(|[low, high]| Span::new(low, high))),
+            pair => Ok(pair.map(|[low, high]| self.span_in_model(name, low, high))),
         }
+    }
+
+    pub fn span(&self, name: &str) -> Checked<Span> {
+        match (self.given_span(name)?, self.key(name).absent) {
+            (None, Absent::Span(low, high)) => Ok(self.span_in_model(name, low, high)),
+            (span, _) => self.need(name, span),
+        }
+    }
+
+    fn span_in_model(&self, name: &str, low: f64, high: f64) -> Span {
+        Span::new(self.key(name).in_model(low), self.key(name).in_model(high))
     }
 
     pub fn rows<const N: usize>(&self, name: &str, most: usize, example: &str) -> Checked<Option<Vec<[f64; N]>>> {

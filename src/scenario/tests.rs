@@ -1,8 +1,14 @@
 use proptest::prelude::*;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
-use super::keys::{Key, ROOT, Shape};
-use super::model::Place;
+use super::key::{Absent, Key, Shape};
+use super::keys::ROOT;
 use super::*;
+use crate::engine::tests::check;
+use crate::engine::tests::random_scenario::{CASES, given_keys, scenarios};
+use crate::space::Place;
+use crate::words::Named;
 
 const PLAIN: &str = "[world]\nboundary = \"torus\"\nsize = [10, 10]\n\n[species.boid]\ncount = 5\n";
 
@@ -85,40 +91,71 @@ fn scaling_keeps_the_density_and_shares_out_the_groups() {
     assert_eq!(Scenario::built_in("murmuration").unwrap().scale_to(100).unwrap().model().unwrap().species[1].count, 1);
 }
 
-fn key_names(keys: &'static [Key]) -> Vec<&'static str> {
-    let inner = |key: &Key| {
-        if let Shape::Table(keys) | Shape::Tables(keys) | Shape::Named(keys) = key.shape {
-            key_names(keys)
-        } else {
-            Vec::new()
+/// Every key by its whole path, and every word of each choice. `*` stands for a name of the user's.
+fn declared(prefix: &str, keys: &[Key], found: &mut BTreeSet<String>) {
+    for key in keys {
+        let path = format!("{prefix}{}", key.name);
+        match key.shape {
+            Shape::Table(inner) | Shape::Tables(inner) => declared(&format!("{path}."), inner, found),
+            Shape::Named(inner) => declared(&format!("{path}.*."), inner, found),
+            Shape::Choice(words) => found.extend(words.iter().map(|word| format!("{path} = {word}"))),
+            _ => _ = found.insert(path),
         }
-    };
-    keys.iter().flat_map(|key| inner(key).into_iter().chain([key.name])).collect()
-}
-
-#[test]
-fn the_manual_has_every_key_and_built_in() {
-    let manual = include_str!("../../docs/scenarios.md");
-    for name in key_names(ROOT).into_iter().chain(Scenario::built_in_names()).chain(keys::KINDS.iter().copied()) {
-        assert!(
-            ["`", ".", "{ ", " "].iter().any(|before| ["`", ".", " =", ","]
-                .iter()
-                .any(|after| manual.contains(&format!("{before}{name}{after}")))),
-            "{name}"
-        );
     }
 }
 
 #[test]
-fn random_scenarios_use_every_key_of_the_model() {
-    let text: String = (0..60).map(|seed| crate::engine::tests::random_scenario::random_scenario(seed, 100)).collect();
-    let not_of_a_step = [
-        "format", "title", "about", "steps", "stop", "caught", "output", "every", "measure", "link", "colour",
-        "species", "rules",
-    ];
-    for name in key_names(ROOT).into_iter().filter(|name| !not_of_a_step.contains(name)) {
-        assert!(text.contains(&format!("{name} = ")), "{name}");
+fn the_manual_lists_every_built_in() {
+    let (_, list) = include_str!("../../docs/scenarios.md").split_once("## Built-ins").unwrap();
+    Scenario::built_in_names().for_each(|name| assert!(list.contains(&format!("`{name}`")), "{name}"));
+}
+
+#[test]
+fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
+    let unused = RefCell::new(BTreeSet::new());
+    declared("", ROOT, &mut unused.borrow_mut());
+    let outcome = check(CASES, scenarios(), |(text, _)| {
+        let scenario = Scenario::from_toml("random", &text).unwrap();
+        for path in given_keys(&scenario) {
+            let is_users = |depth: usize| depth > 0 && ["species", "rules"].contains(&&path[depth - 1][..]);
+            let parts = path.iter().enumerate().filter(|(_, part)| part.parse::<usize>().is_err());
+            let name = Vec::from_iter(parts.map(|(depth, part)| if is_users(depth) { "*" } else { part })).join(".");
+            let word = scenario.item(&path).unwrap().as_str().unwrap_or("");
+            unused.borrow_mut().retain(|key| *key != name && *key != format!("{name} = {word}"));
+        }
+    });
+    outcome.unwrap();
+    let not_of_a_step = "about format output.every output.link output.measure species.*.colour steps stop.caught title";
+    assert_eq!(Vec::from_iter(unused.into_inner()).join(" "), not_of_a_step);
+}
+
+#[test]
+fn every_key_of_a_rule_belongs_to_a_kind_and_every_default_is_allowed() {
+    fn check_defaults(keys: &[Key]) {
+        for key in keys {
+            let is_allowed = match (key.shape, key.absent) {
+                (Shape::Choice(words), Absent::Word(word)) => words.contains(&word),
+                (Shape::Number(_) | Shape::Whole { .. }, Absent::Number(_)) | (Shape::Number(_), Absent::Unlimited) => {
+                    true
+                }
+                (Shape::Span(_), Absent::Span(..))
+                | (Shape::Flag, Absent::Flag(_))
+                | (Shape::Names, Absent::Words(_)) => true,
+                (shape, absent) => {
+                    !matches!(shape, Shape::Flag)
+                        && matches!(absent, Absent::Nothing | Absent::Refused | Absent::Follows(_))
+                }
+            };
+            assert!(is_allowed, "{}", key.name);
+            check_defaults(key.inner());
+        }
     }
+    check_defaults(ROOT);
+    let inner = |keys: &[Key], name: &str| keys.iter().find(|key| key.name == name).unwrap().inner();
+    assert_eq!(
+        BTreeSet::from_iter(Kind::ALL.iter().flat_map(|kind| kind.keys())),
+        BTreeSet::from_iter(inner(inner(ROOT, "species"), "rules").iter().map(|key| key.name))
+    );
 }
 
 #[test]
@@ -126,8 +163,8 @@ fn every_slider_writes_back_the_number_that_it_shows() {
     for name in Scenario::built_in_names() {
         let mut scenario = Scenario::built_in(name).unwrap();
         let model = scenario.model().unwrap();
-        for knob in scenario.knobs().unwrap() {
-            scenario.assign(knob.path, Some(edit::number(knob.value))).unwrap();
+        for tunable in scenario.tunables().unwrap() {
+            scenario.assign(tunable.path, Some(edit::number(tunable.value))).unwrap();
         }
         assert_eq!(scenario.model().unwrap(), model, "{name}");
     }

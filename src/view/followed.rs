@@ -4,13 +4,12 @@ use egui::{Color32, Painter, Pos2, RichText, Shape, Stroke, Ui, Vec2};
 use egui_plot::{Bar, BarChart};
 use std::f64::consts::{PI, TAU};
 
-use super::graphs::plot;
-use super::panel::colour;
-use crate::engine::state::Inspection;
-use crate::record::plot::short;
+use super::widgets::{colour, plot};
+use crate::engine::arena::Arena;
+use crate::engine::inspection::Inspection;
 use crate::render::{HIGHLIGHT, layer_colour};
 use crate::scenario::colour::of_species;
-use crate::scenario::model::Model;
+use crate::words::{Named, short};
 
 /// In points: the strongest force's arrow, and the ring of the visual field.
 const ARROW: f32 = 90.0;
@@ -28,9 +27,10 @@ fn arc(centre: Pos2, radius: f32, from: f64, to: f64) -> Vec<Pos2> {
 }
 
 /// `at` is where the bird is on screen, and `scale` is points per unit.
-pub fn overlay(painter: &Painter, model: &Model, bird: &Inspection, at: Pos2, scale: f64) {
+pub fn overlay(painter: &Painter, arena: &Arena, bird: &Inspection, at: Pos2, scale: f64) {
+    let model = arena.model();
     let (species, heading) = (&model.species[bird.agent.species()], bird.agent.heading.to_angle());
-    let (sight, body) = (species.sight_at(bird.agent.age), (1.8 * species.radius * scale).max(10.0) as f32);
+    let (sight, body) = (arena.sight_of(&bird.agent), (1.8 * species.radius * scale).max(10.0) as f32);
     let faint = Stroke::new(1.0, Color32::from_white_alpha(110));
     let reach = (sight.range * scale).min(1e4) as f32;
     let half = if species.sees() { PI } else { sight.angle / 2.0 };
@@ -43,10 +43,10 @@ pub fn overlay(painter: &Painter, model: &Model, bird: &Inspection, at: Pos2, sc
 
     if let Some(field) = &bird.field {
         painter.circle_stroke(at, body + RING, Stroke::new(7.0, Color32::from_white_alpha(25)));
-        for run in field {
+        for seen in field {
             painter.add(Shape::line(
-                arc(at, body + RING, heading + run.from, heading + run.to),
-                Stroke::new(7.0, colour(layer_colour(model, run.layer))),
+                arc(at, body + RING, heading + seen.from, heading + seen.to),
+                Stroke::new(7.0, colour(layer_colour(model, seen.layer))),
             ));
         }
     }
@@ -74,11 +74,13 @@ pub fn overlay(painter: &Painter, model: &Model, bird: &Inspection, at: Pos2, sc
     }
 }
 
-pub fn describe(ui: &mut Ui, model: &Model, bird: &Inspection) {
+pub fn describe(ui: &mut Ui, arena: &Arena, bird: &Inspection) {
+    let model = arena.model();
     let (agent, species) = (&bird.agent, &model.species[bird.agent.species()]);
     ui.strong(format!("{} {}", species.name, agent.id));
-    let energy = species.stamina.map_or(String::new(), |_| format!(", energy {:.2}", agent.energy));
-    ui.label(format!("speed {}, age {:.2}{energy}", short(agent.speed, 3), agent.age));
+    let traits =
+        species.traits.iter().map(|&which| format!(", {} {:.2}", which.name(), arena.columns().get(agent, which)));
+    ui.label(format!("speed {}{}", short(agent.speed, 3), traits.collect::<String>()));
     egui::Grid::new("rules").striped(true).min_col_width(30.0).show(ui, |ui| {
         ["rule", "selects", "force", "turn °"].into_iter().for_each(|title| _ = ui.weak(title));
         ui.end_row();
@@ -92,9 +94,9 @@ pub fn describe(ui: &mut Ui, model: &Model, bird: &Inspection) {
     });
     if let Some(field) = &bird.field {
         ui.strong("Visual field, in degrees to the left");
-        let pieces = field.iter().flat_map(|run| {
-            [(run.from, run.to.min(PI)), (-PI, run.to - TAU)]
-                .map(|(from, to)| (from.to_degrees(), to.to_degrees(), run.layer))
+        let pieces = field.iter().flat_map(|arc| {
+            [(arc.from, arc.to.min(PI)), (-PI, arc.to - TAU)]
+                .map(|(from, to)| (from.to_degrees(), to.to_degrees(), arc.layer))
         });
         let bars = pieces.filter(|(from, to, _)| to > from).map(|(from, to, layer)| {
             Bar::new(from.midpoint(to), 1.0)

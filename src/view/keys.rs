@@ -3,8 +3,7 @@
 use egui::{Key, Ui};
 
 use super::session::Session;
-use super::world::Tool;
-use crate::render::Colouring;
+use super::viewpoint::Tool;
 
 pub const SLOWEST: f64 = 0.5;
 pub const FASTEST: f64 = 10_000.0;
@@ -54,8 +53,9 @@ fn dismiss(session: &mut Session) {
 }
 
 fn next_colouring(session: &mut Session) {
-    let all = <Colouring as clap::ValueEnum>::value_variants();
-    session.colouring = all[(session.colouring as usize + 1) % all.len()];
+    let all = session.colourings();
+    session.colouring =
+        all[all.iter().position(|&known| known == session.colouring).map_or(0, |at| (at + 1) % all.len())];
 }
 
 fn turn_page(session: &mut Session, by: isize) {

@@ -6,19 +6,23 @@
 mod clock;
 mod followed;
 mod graphs;
+mod history;
 mod keys;
 mod panel;
 mod profile;
 mod screen;
 mod session;
+mod settings;
 mod sliders;
 #[cfg(test)]
 mod tests;
 mod transplant;
+mod viewpoint;
+mod widgets;
 mod worker;
 mod world;
 
-use std::path::PathBuf;
+use pollster::block_on;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use winit::application::ApplicationHandler;
@@ -26,32 +30,18 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::{Window, WindowId};
 
-use crate::backend::{Backend, EngineKind};
-use crate::console::{self, note, say};
+use crate::backend::Backend;
+use crate::cancel::Cancel;
 use crate::engine::gpu::{self, Gpu};
-use crate::error::{Error, Result, contained, failure, grouped};
-use crate::scenario::Scenario;
+use crate::error::{Error, Result, contained, failure};
+use crate::words::grouped;
 use profile::Profile;
 use screen::Screen;
 use session::Session;
+pub use settings::Settings;
 
 /// A frame that input asks for waits this long for the step in flight, so that a followed bird holds still.
 const PATIENCE: Duration = Duration::from_millis(60);
-
-pub struct Settings {
-    pub scenario: Scenario,
-    /// Loads the scenario again with the command line's changes, after its file was edited.
-    pub reload: Box<dyn Fn() -> Result<Scenario>>,
-    pub engine: EngineKind,
-    pub adapter: Option<String>,
-    /// Closes the window after this many steps.
-    pub steps: Option<u64>,
-    pub size: [u32; 2],
-    pub is_paused: bool,
-    pub profiles: bool,
-    /// Where saved scenarios and screenshots go.
-    pub folder: PathBuf,
-}
 
 /// A connection to the display, with at least one adapter to draw with.
 pub struct Desktop {
@@ -71,17 +61,17 @@ impl Desktop {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
             event_loop.owned_display_handle(),
         )));
-        if gpu::adapters(&instance).is_empty() {
+        if block_on(gpu::adapters(&instance)).is_empty() {
             return Err("there is no GPU adapter to draw a window with".to_owned());
         }
         Ok(Self { event_loop, instance })
     }
 
     pub fn show(self, settings: Settings) -> Result<()> {
-        console::catch_interrupts();
         let mut app = App {
             waker: self.event_loop.create_proxy(),
             instance: self.instance,
+            cancel: settings.monitor.cancellation(),
             settings: Some(settings),
             live: None,
             outcome: Ok(()),
@@ -94,6 +84,7 @@ impl Desktop {
 struct App {
     waker: EventLoopProxy<()>,
     instance: wgpu::Instance,
+    cancel: Cancel,
     settings: Option<Settings>,
     live: Option<Live>,
     outcome: Result<()>,
@@ -118,23 +109,19 @@ impl App {
         let window =
             Arc::new(event_loop.create_window(attributes).map_err(|error| failure!("cannot open a window: {error}"))?);
         let surface = Screen::surface(&self.instance, &window)?;
-        let mut adapters = gpu::adapters(&self.instance);
+        let mut adapters = block_on(gpu::adapters(&self.instance));
         adapters.retain(|adapter| adapter.is_surface_supported(&surface));
         // With an engine on the CPU, the adapter only draws.
         let name = settings.adapter.as_deref();
-        let backend = Backend::among(
-            settings.engine,
-            name.filter(|_| matches!(settings.engine, EngineKind::Auto | EngineKind::Gpu)),
-            || adapters.clone(),
-        )?;
+        let backend = block_on(Backend::among(settings.engine, name, adapters.clone()))?;
         let gpu = match backend.gpu() {
             Some(gpu) => gpu.clone(),
-            None => Gpu::open(Gpu::choose(adapters, name)?.ok_or_else(Gpu::no_adapter)?)?,
+            None => block_on(Gpu::open(Gpu::choose(adapters, name)?.ok_or_else(Gpu::no_adapter)?))?,
         };
-        note!(
+        settings.monitor.note(&format!(
             "engine: {backend}{}",
             if backend.gpu().is_none() { format!("; drawing on {}", gpu.name()) } else { String::new() }
-        );
+        ));
         gpu.share_with_window();
         let (waker, profile) = (self.waker.clone(), settings.profiles.then(Profile::default));
         let session = Session::new(settings, backend, move || _ = waker.send_event(()))?;
@@ -150,7 +137,7 @@ impl App {
     fn attend(&mut self, event_loop: &ActiveEventLoop, work: impl FnOnce(&mut Live) -> Result<()>) {
         let Some(live) = &mut self.live else { return };
         self.outcome = work(live);
-        if console::is_interrupted() {
+        if self.cancel.is_requested() {
             self.outcome = Err(Error::Interrupted("stopped".to_owned()));
         }
         if self.outcome.is_ok() && live.session.is_closing {
@@ -207,8 +194,9 @@ impl Live {
     }
 
     fn summarise(&self) -> Result<()> {
-        say!("showed {} steps in {} frames", grouped(self.session.step()), grouped(self.session.frames))?;
-        self.profile.as_ref().map_or(Ok(()), Profile::report)
+        let (steps, frames) = (grouped(self.session.step()), grouped(self.session.frames));
+        let profile = self.profile.as_ref().map_or(String::new(), Profile::report);
+        self.session.settings.monitor.print(&format!("showed {steps} steps in {frames} frames\n{profile}"))
     }
 }
 

@@ -4,26 +4,10 @@ use egui::{Color32, RichText, Ui};
 
 use super::keys;
 use super::session::Session;
-use super::world::Tool;
-use crate::render::Colouring;
+use super::viewpoint::Tool;
+use crate::words::Named;
 
-pub const BACKGROUND: Color32 = Color32::from_rgb(22, 27, 36);
-const ACCENT: Color32 = Color32::from_rgb(0, 114, 178);
 const WARNING: Color32 = Color32::from_rgb(255, 160, 110);
-
-pub fn colour([red, green, blue]: [u8; 3]) -> Color32 {
-    Color32::from_rgb(red, green, blue)
-}
-
-pub fn style(style: &mut egui::Style) {
-    style.visuals.panel_fill = BACKGROUND;
-    style.visuals.selection.bg_fill = ACCENT;
-    style.visuals.selection.stroke.color = Color32::WHITE;
-    style.visuals.slider_trailing_fill = true;
-    style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(195);
-    style.spacing.slider_width = 104.0;
-    style.interaction.selectable_labels = false;
-}
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     if !session.shows_controls {
@@ -38,7 +22,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         appearance(ui, session);
         ui.separator();
         if let Some(problem) = &session.problem {
-            ui.label(RichText::new(problem).color(WARNING).monospace().size(11.0));
+            ui.label(RichText::new(session.settings.monitor.word(problem)).color(WARNING).monospace().size(11.0));
             ui.separator();
         }
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -102,8 +86,8 @@ fn transport(ui: &mut Ui, session: &mut Session) {
 }
 
 fn appearance(ui: &mut Ui, session: &mut Session) {
-    ui.horizontal(|ui| {
-        for &colouring in <Colouring as clap::ValueEnum>::value_variants() {
+    ui.horizontal_wrapped(|ui| {
+        for colouring in session.colourings() {
             ui.radio_value(&mut session.colouring, colouring, colouring.name())
                 .on_hover_text("What the colours show (C)");
         }

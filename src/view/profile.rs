@@ -5,7 +5,6 @@ use std::time::Instant;
 use super::screen::Screen;
 use super::session::Session;
 use super::worker::Order;
-use crate::console::say;
 use crate::error::Result;
 
 /// Live frames between two bare rounds.
@@ -38,15 +37,15 @@ impl Profile {
         Ok(())
     }
 
-    pub fn report(&self) -> Result<()> {
+    pub fn report(&self) -> String {
         let median = |times: &Vec<f64>| {
             let mut times = times.clone();
             times.sort_by(f64::total_cmp);
             times.get(times.len() / 2).map_or(f64::NAN, |seconds| 1e3 * seconds)
         };
         let [frame, step, draw] = [&self.frames, &self.steps, &self.draws].map(median);
-        say!(
-            "medians: frame {frame:.1} ms, step {step:.1} ms, offscreen draw {draw:.1} ms; frame / (step + draw) = {:.2}",
+        format!(
+            "medians: frame {frame:.1} ms, step {step:.1} ms, offscreen draw {draw:.1} ms; frame / (step + draw) = {:.2}\n",
             frame / (step + draw)
         )
     }

@@ -7,10 +7,10 @@ use winit::event::WindowEvent;
 use winit::window::Window;
 
 use super::session::Session;
-use super::{graphs, keys, panel, world};
-use crate::engine::gpu::Gpu;
+use super::{graphs, keys, panel, widgets, world};
+use crate::engine::gpu::{Gpu, Submission};
 use crate::error::{Result, failure};
-use crate::record::files;
+use crate::files::write;
 use crate::render::{Painter, View};
 
 pub struct Screen {
@@ -51,7 +51,7 @@ impl Screen {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
-        context.all_styles_mut(panel::style);
+        context.all_styles_mut(widgets::style);
         let longest = gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context.clone(),
@@ -66,7 +66,7 @@ impl Screen {
             configuration.format,
             egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
         );
-        let painter = Painter::new(&gpu, configuration.format);
+        let painter = Painter::new(&gpu, configuration.format)?;
         Ok(Self {
             window,
             gpu,
@@ -155,7 +155,7 @@ impl Screen {
     pub fn draw_offscreen(&mut self, session: &Session) -> Result<()> {
         let (view, mut encoder) = (self.view(session, 1), self.gpu.encoder());
         let target = self.painter.target(view.size).create_view(&Default::default());
-        self.painter.draw(&mut encoder, &target, &session.latest.stage, &session.latest.birds, &view);
+        self.painter.draw(&mut encoder, &target, &session.latest.arena, &session.latest.birds, &view);
         self.gpu.wait_for(self.gpu.submit(encoder))
     }
 
@@ -190,10 +190,10 @@ impl Screen {
         self.gpu.queue.present(image);
         session.viewpoint.has_jumped = false;
         if std::mem::take(&mut session.wants_screenshot) {
-            let (target, mut encoder) = (self.painter.target(size), self.gpu.encoder());
-            self.compose(&mut encoder, &target, session, 0, &jobs, &screen);
-            let picture = self.painter.read(encoder, &target);
-            session.save_as("png", |path| files::write_png(path, &picture?));
+            let (target, mut submission) = (self.painter.target(size), Submission::new(&self.gpu));
+            self.compose(&mut submission.encoder, &target, session, 0, &jobs, &screen);
+            let picture = self.painter.read(submission, &target);
+            session.save_as("png", |path| write::write_png(path, &picture?));
             self.context.request_repaint();
         }
         output.textures_delta.free.drain().for_each(|id| self.renderer.free_texture(&id));
@@ -224,7 +224,7 @@ impl Screen {
             &target.create_view(&Default::default()),
             View { size: screen.size_in_pixels, ..self.view(session, steps) },
         );
-        self.painter.draw(encoder, view, &session.latest.stage, &session.latest.birds, &world);
+        self.painter.draw(encoder, view, &session.latest.arena, &session.latest.birds, &world);
         let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
         let color_attachments =
             &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];

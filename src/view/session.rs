@@ -6,18 +6,19 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant, SystemTime};
 use toml_edit::Value;
 
-use super::Settings;
 use super::clock::{Clock, Meter};
-use super::graphs::History;
+use super::history::History;
+use super::settings::Settings;
 use super::sliders::Sliders;
+use super::viewpoint::Viewpoint;
 use super::worker::{Order, Update, Worker};
-use super::world::Viewpoint;
 use crate::backend::Backend;
-use crate::console::say;
-use crate::error::{FileContext, Result, failure};
+use crate::error::{Result, contained, failure};
+use crate::files::FileContext;
+use crate::files::write::replace_with;
 use crate::render::Colouring;
-use crate::scenario::model::Model;
-use crate::scenario::{KeyPath, Scenario};
+use crate::scenario::{KeyPath, Model, Scenario};
+use crate::words::Named;
 
 /// The worker's thread. Dropping this waits for it, so that the device is never torn down under a step.
 struct Link {
@@ -92,7 +93,11 @@ impl Session {
         let ((orders, inbox), (outbox, updates)) = (channel(), channel());
         let thread = std::thread::spawn(move || {
             while let Ok(order) = inbox.recv()
-                && outbox.send(worker.obey(order)).is_ok()
+                && outbox
+                    .send(contained(|| worker.obey(order)).unwrap_or_else(|why| {
+                        Err(failure!("the simulation met a bug in Volery ({why}); please report it"))
+                    }))
+                    .is_ok()
             {
                 wake();
             }
@@ -102,7 +107,7 @@ impl Session {
         history.add(&latest);
         Ok(Self {
             sliders: Sliders::new(&scenario)?,
-            clock: Clock::new(natural_rate(&latest.stage.model), settings.is_paused, Instant::now()),
+            clock: Clock::new(natural_rate(latest.arena.model()), settings.is_paused, Instant::now()),
             watched: path.is_file().then(|| Watched { stamp: stamp(&path), path, last_look: Instant::now() }),
             link: Link { orders: Some(orders), updates, thread: Some(thread) },
             viewpoint: Viewpoint::default(),
@@ -136,6 +141,10 @@ impl Session {
 
     pub fn has_taken_its_steps(&self) -> bool {
         self.settings.steps.is_some_and(|steps| self.step() >= steps)
+    }
+
+    pub fn colourings(&self) -> Vec<Colouring> {
+        Colouring::ALL.iter().copied().filter(|colouring| colouring.suits(self.latest.arena.columns())).collect()
     }
 
     pub fn is_busy(&self) -> bool {
@@ -206,6 +215,9 @@ impl Session {
             self.announce("stop.caught is reached. Space flies on, R restarts.".to_owned());
         }
         self.latest = update;
+        if !self.colouring.suits(self.latest.arena.columns()) {
+            self.colouring = Colouring::Species;
+        }
         Ok(true)
     }
 
@@ -302,14 +314,14 @@ impl Session {
         let saved = std::fs::create_dir_all(folder)
             .writing(folder)
             .and_then(|()| write(&path))
-            .and_then(|()| say!("saved {}", path.display()));
+            .and_then(|()| self.settings.monitor.print(&format!("saved {}\n", path.display())));
         self.announce(saved.map_or_else(|error| error.to_string(), |()| format!("Saved {}", path.display())));
     }
 
     pub fn save_scenario(&mut self) {
         let (checked, text) = (self.scenario.check(), self.scenario.to_toml());
         match checked {
-            Ok(()) => self.save_as("toml", |path| crate::record::files::replace_with(path, text)),
+            Ok(()) => self.save_as("toml", |path| replace_with(path, text)),
             Err(_) => self.announce("Not saved: mend the mistake in the panel first.".to_owned()),
         }
     }

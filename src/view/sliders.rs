@@ -5,29 +5,29 @@ use std::ops::RangeInclusive;
 use toml_edit::Value;
 
 use crate::error::Result;
-use crate::scenario::keys::Bounds;
-use crate::scenario::{KeyPath, Knob, Scenario, edit};
+use crate::scenario::key::Bounds;
+use crate::scenario::{KeyPath, Scenario, Tunable, edit};
 
 /// These say how a run is recorded, not how it behaves.
 const NOT_LIVE: [&str; 4] = ["format", "seed", "steps", "output"];
 
 pub struct Sliders {
     /// Each with a range that stays put while it is dragged.
-    pub(super) knobs: Vec<(Knob, RangeInclusive<f64>)>,
+    pub(super) tunables: Vec<(Tunable, RangeInclusive<f64>)>,
 }
 
 /// The key's own bounds where they are tight, or else a few times its value. Any value can still be typed.
-fn range_of(knob: &Knob) -> RangeInclusive<f64> {
-    let size = match knob.value.abs() {
-        0.0 if knob.whole => 50.0,
+fn range_of(tunable: &Tunable) -> RangeInclusive<f64> {
+    let size = match tunable.value.abs() {
+        0.0 if tunable.whole => 50.0,
         0.0 => 1.0,
         size => 4.0 * size,
     };
-    match knob.bounds {
+    match tunable.bounds {
         Bounds::Between(low, high) if high - low <= 360.0 => low..=high,
-        Bounds::Between(low, high) => low.max(0.0).min(2.0 * knob.value)..=size.min(high),
+        Bounds::Between(low, high) => low.max(0.0).min(2.0 * tunable.value)..=size.min(high),
         Bounds::Positive => size / 100.0..=size,
-        Bounds::Any if knob.value <= 0.0 => -size..=size,
+        Bounds::Any if tunable.value <= 0.0 => -size..=size,
         Bounds::NotNegative | Bounds::Any => 0.0..=size,
     }
 }
@@ -51,27 +51,27 @@ fn titles(path: &[String]) -> Vec<String> {
 
 impl Sliders {
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        let mut knobs: Vec<Knob> =
-            scenario.knobs()?.into_iter().filter(|knob| !NOT_LIVE.contains(&&knob.path[0][..])).collect();
+        let mut tunables: Vec<Tunable> =
+            scenario.tunables()?.into_iter().filter(|tunable| !NOT_LIVE.contains(&&tunable.path[0][..])).collect();
         // Species come first and their rules first within them; otherwise groups keep the order in which they were read.
-        let order: Vec<Vec<String>> = knobs.iter().map(|knob| titles(&knob.path)).collect();
-        knobs.sort_by_cached_key(|knob| {
+        let order: Vec<Vec<String>> = tunables.iter().map(|tunable| titles(&tunable.path)).collect();
+        tunables.sort_by_cached_key(|tunable| {
             let (mine, rank) =
-                (titles(&knob.path), |prefix: &[String]| order.iter().position(|other| other.starts_with(prefix)));
-            let section = (mine.len() > 2, knob.path.get(2).is_none_or(|key| key != "rules"));
+                (titles(&tunable.path), |prefix: &[String]| order.iter().position(|other| other.starts_with(prefix)));
+            let section = (mine.len() > 2, tunable.path.get(2).is_none_or(|key| key != "rules"));
             (
-                knob.path[0] != "species",
+                tunable.path[0] != "species",
                 rank(&mine[..1]),
                 section,
                 (2..=mine.len()).map(|depth| rank(&mine[..depth])).collect::<Vec<_>>(),
             )
         });
         Ok(Self {
-            knobs: knobs
+            tunables: tunables
                 .into_iter()
-                .map(|knob| {
-                    let range = range_of(&knob);
-                    (knob, range)
+                .map(|tunable| {
+                    let range = range_of(&tunable);
+                    (tunable, range)
                 })
                 .collect(),
         })
@@ -80,18 +80,25 @@ impl Sliders {
     /// Returns the numbers that the user has just changed.
     pub fn show(&mut self, ui: &mut Ui, scenario: &Scenario) -> Vec<(KeyPath, Value)> {
         let mut changes = Vec::new();
-        ui.push_id(scenario.name(), |ui| group(ui, &mut self.knobs, 0, &mut changes));
+        ui.push_id(scenario.name(), |ui| group(ui, &mut self.tunables, 0, &mut changes));
         changes
     }
 }
 
-fn group(ui: &mut Ui, knobs: &mut [(Knob, RangeInclusive<f64>)], depth: usize, changes: &mut Vec<(KeyPath, Value)>) {
-    let heading = |knob: &Knob| {
-        Some(titles(&knob.path)).filter(|titles| titles.len() > depth + 1).map(|mut titles| titles.swap_remove(depth))
+fn group(
+    ui: &mut Ui,
+    tunables: &mut [(Tunable, RangeInclusive<f64>)],
+    depth: usize,
+    changes: &mut Vec<(KeyPath, Value)>,
+) {
+    let heading = |tunable: &Tunable| {
+        Some(titles(&tunable.path))
+            .filter(|titles| titles.len() > depth + 1)
+            .map(|mut titles| titles.swap_remove(depth))
     };
-    for (index, members) in knobs.chunk_by_mut(|a, b| heading(&a.0) == heading(&b.0)).enumerate() {
+    for (index, members) in tunables.chunk_by_mut(|a, b| heading(&a.0) == heading(&b.0)).enumerate() {
         let Some(title) = heading(&members[0].0) else {
-            members.iter_mut().for_each(|(knob, range)| slider(ui, knob, range, changes));
+            members.iter_mut().for_each(|(tunable, range)| slider(ui, tunable, range, changes));
             continue;
         };
         let is_open = if depth == 0 { index == 0 } else { members[0].0.path.get(2).is_some_and(|key| key == "rules") };
@@ -102,11 +109,11 @@ fn group(ui: &mut Ui, knobs: &mut [(Knob, RangeInclusive<f64>)], depth: usize, c
     }
 }
 
-fn slider(ui: &mut Ui, knob: &mut Knob, range: &RangeInclusive<f64>, changes: &mut Vec<(KeyPath, Value)>) {
-    let (label, before) = (titles(&knob.path).pop().unwrap_or_default(), knob.value);
-    let slider = egui::Slider::new(&mut knob.value, range.clone()).clamping(egui::SliderClamping::Never).text(label);
-    ui.add(if knob.whole { slider.integer() } else { slider }).on_hover_text(knob.about);
-    if knob.value != before {
-        changes.push((knob.path.clone(), edit::number(knob.value)));
+fn slider(ui: &mut Ui, tunable: &mut Tunable, range: &RangeInclusive<f64>, changes: &mut Vec<(KeyPath, Value)>) {
+    let (label, before) = (titles(&tunable.path).pop().unwrap_or_default(), tunable.value);
+    let slider = egui::Slider::new(&mut tunable.value, range.clone()).clamping(egui::SliderClamping::Never).text(label);
+    ui.add(if tunable.whole { slider.integer() } else { slider }).on_hover_text(&tunable.about);
+    if tunable.value != before {
+        changes.push((tunable.path.clone(), edit::number(tunable.value)));
     }
 }

@@ -3,8 +3,8 @@ use std::time::{Duration, Instant};
 
 use super::clock::Clock;
 use super::worker::{Lure, Order, Worker};
+use crate::engine::DrawSource;
 use crate::engine::tests::all_engines;
-use crate::render::Birds;
 use crate::{Backend, Scenario};
 
 #[test]
@@ -23,8 +23,9 @@ fn simulated_time_ignores_the_refresh_rate() {
 
 #[test]
 fn the_flock_lives_through_edits_and_answers_the_pointer() {
-    for driver in &all_engines()[1..] {
-        let (mut scenario, backend) = (Scenario::built_in("benchmark").unwrap(), Backend { driver: driver.clone() });
+    for processor in &all_engines()[1..] {
+        let (mut scenario, backend) =
+            (Scenario::built_in("benchmark").unwrap(), Backend { processor: processor.clone() });
         let mut worker = Worker::new(scenario.scale_to(2000).unwrap(), &backend).unwrap();
         let at = DVec2::splat(9.0);
         let picked =
@@ -35,7 +36,7 @@ fn the_flock_lives_through_edits_and_answers_the_pointer() {
                 && (picked.survey.unwrap()[0].1.mean().unwrap() / 17.72 - 0.5214).abs() < 0.03
         );
         assert_eq!(
-            matches!(picked.birds, Birds::Device { .. }),
+            matches!(picked.birds, DrawSource::Device(_)),
             backend.gpu().is_some(),
             "on a GPU no agent is copied to be drawn"
         );

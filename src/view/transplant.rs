@@ -2,18 +2,19 @@
 
 use glam::DVec2;
 
-use crate::engine::stage::Stage;
+use crate::engine::arena::Arena;
 use crate::engine::start::initial_state;
-use crate::engine::state::{Agent, State};
+use crate::engine::state::State;
 use crate::error::Result;
-use crate::scenario::model::{Boundary, Model};
-use crate::scenario::start_table::StartTable;
+use crate::program::Individual;
+use crate::scenario::{StartTable, Trait};
+use crate::space::Boundary;
 
 /// Species are matched by name. A higher count adds fresh agents, a lower one drops the last, and the caught stay
 /// caught. Ids are kept unless the counts change.
-pub fn transplant(old: &State, old_model: &Model, stage: &Stage, table: Option<&StartTable>) -> Result<State> {
-    let model = &stage.model;
-    let fresh = initial_state(stage, table)?;
+pub fn transplant(old: &State, old_arena: &Arena, arena: &Arena, table: Option<&StartTable>) -> Result<State> {
+    let (old_model, model) = (old_arena.model(), arena.model());
+    let fresh = initial_state(arena, table)?;
     let keeps_ids = model
         .species
         .iter()
@@ -29,19 +30,23 @@ pub fn transplant(old: &State, old_model: &Model, stage: &Stage, table: Option<&
             let position = model.world.wrap(agent.position * stretch);
             let position =
                 if model.world.contains(position) { position } else { position.clamp(DVec2::ZERO, model.world.size) };
-            Agent {
+            let kept = |(which, _): (Trait, usize)| match species.traits.contains(&which) {
+                true => old_arena.columns().get(agent, which),
+                false => which.first_value(),
+            };
+            Individual {
                 species: index as u32,
                 position,
-                energy: if species.stamina.is_some() { agent.energy } else { 1.0 },
+                traits: arena.columns().declared_traits().map(kept).collect(),
                 ..*agent
             }
         });
         let members = survivors
-            .chain(newcomers.clone().skip(before.map_or(0, |before| old_model.species[before].count)).copied());
+            .chain(newcomers.clone().skip(before.map_or(0, |before| old_model.species[before].count)).cloned());
         agents.extend(
             members
                 .zip(newcomers)
-                .map(|(agent, place)| Agent { id: if keeps_ids { agent.id } else { place.id }, ..agent }),
+                .map(|(agent, place)| Individual { id: if keeps_ids { agent.id } else { place.id }, ..agent }),
         );
     }
     Ok(State::new(old.progress, agents))

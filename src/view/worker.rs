@@ -1,21 +1,24 @@
 //! The thread that owns the simulation.
 
-use glam::{DVec2, Vec2};
+use glam::DVec2;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::transplant::transplant;
+use crate::agent::Catch;
 use crate::backend::Backend;
+use crate::engine::DrawSource;
+use crate::engine::arena::Arena;
+use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::moments::{Moments, Spread};
-use crate::engine::random::{Stream, threefry};
-use crate::engine::stage::Stage;
-use crate::engine::state::{Catch, Inspection, Sprites, Watch};
+use crate::engine::overview::Overview;
 use crate::error::Result;
-use crate::pacer::Pacer;
-use crate::render::{Birds, speed_range};
-use crate::scenario::Scenario;
-use crate::scenario::model::{Model, PairRule, Quantity, Reduce, Rule, RuleKind, Selection, Share, Target, Term};
+use crate::files::pacer::Pacer;
+use crate::measure::pairs;
+use crate::render::speed_range;
+use crate::scenario::{Model, PairRule, Quantity, Reduce, Rule, RuleKind, Scenario, Selection, Share, Target, Term};
 use crate::simulation::{Simulation, check_fits};
+use crate::space::Boundary;
 
 /// Stepping for longer than this in one order would show as a stutter.
 const LONGEST_ORDER: Duration = Duration::from_millis(40);
@@ -43,14 +46,14 @@ pub struct Order {
 }
 
 pub struct Update {
-    pub stage: Arc<Stage>,
-    pub birds: Birds,
+    pub arena: Arc<Arena>,
+    pub birds: DrawSource,
     pub examples: Vec<DVec2>,
     pub step: u64,
     pub steps_taken: u64,
     pub population: Vec<usize>,
     pub catches: Vec<Catch>,
-    /// Each species' moments and sampled pair distance.
+    /// Each species' moments and the pair distance among its examples.
     pub survey: Option<Vec<(Moments, Spread)>>,
     pub followed: Option<Inspection>,
     pub is_restarted: bool,
@@ -102,25 +105,28 @@ impl Worker {
         }
         self.simulation.backend.gpu().map_or(Ok(()), |gpu| gpu.check())?;
 
-        let birds = Birds::of(&mut self.simulation)?;
-        let follow = match order.pick {
-            Some((at, reach)) => self.nearest(&birds, at)?.filter(|(distance, _)| *distance <= reach).map(|(_, id)| id),
-            None => order.follow.filter(|_| !is_restarted),
-        };
         let is_survey_due =
             order.wants_survey && (is_restarted || self.last_survey.is_none_or(|last| last.elapsed() > SURVEY_EVERY));
+        // A camera needs examples only where there are no edges to aim at.
+        let is_wanted = is_survey_due || order.pick.is_some() || self.model.world.boundary == Boundary::Open;
+        let overview = is_wanted.then(|| self.simulation.engine.overview(order.pick.map(|(at, _)| at)));
+        let overview = overview.transpose()?.unwrap_or_default();
+        let follow = match order.pick {
+            Some((_, reach)) => overview.nearest.filter(|(distance, _)| *distance <= reach).map(|(_, id)| id),
+            None => order.follow.filter(|_| !is_restarted),
+        };
         let is_sound = outcome.is_ok();
         Ok(Update {
-            survey: (is_survey_due && is_sound).then(|| self.survey(&birds)).transpose()?,
+            survey: (is_survey_due && is_sound).then(|| self.survey(&overview)).transpose()?,
             followed: follow.and_then(|id| self.simulation.engine.inspect(Watch::one(id)).ok()?.pop()),
-            examples: birds.examples(&mut self.simulation)?,
-            stage: self.simulation.stage.clone(),
+            examples: overview.examples.concat(),
+            arena: self.simulation.arena.clone(),
             step: self.simulation.steps_done(),
             steps_taken: self.simulation.steps_done() - before,
-            population: self.simulation.engine.population(&self.simulation.stage),
+            population: self.simulation.engine.population(),
             trouble: outcome.err().map(|error| error.to_string()),
-            birds,
-            catches,
+            birds: self.simulation.engine.draw_source()?,
+            catches: Catch::all(self.simulation.arena.columns(), &catches),
             is_restarted,
             has_reached_stop,
         })
@@ -145,65 +151,30 @@ impl Worker {
         let mut live = lure.map_or_else(|| model.clone(), |lure| with_lure(model.clone(), lure));
         // Once the end has been announced, the user may fly on past it.
         live.stop_caught = live.stop_caught.filter(|&enough| self.simulation.engine.progress().caught < enough);
-        let stage = Arc::new(Stage::new(Arc::new(live), model.seed));
-        let has_same_cast = model.world == self.model.world
-            && model.species.iter().map(|kind| (kind.count, kind.stamina.is_some())).eq(self
+        let arena = Arena::of(live);
+        let has_same_species = model.world == self.model.world
+            && model.species.iter().map(|kind| (kind.count, &kind.traits)).eq(self
                 .model
                 .species
                 .iter()
-                .map(|kind| (kind.count, kind.stamina.is_some())));
-        if has_same_cast && self.simulation.engine.retune(&stage) {
-            self.simulation.stage = stage;
+                .map(|kind| (kind.count, &kind.traits)));
+        if has_same_species && self.simulation.engine.retune(&arena) {
+            self.simulation.arena = arena;
         } else {
-            let state = transplant(&self.simulation.engine.state()?, &self.model, &stage, scenario.table())?;
-            self.simulation = Simulation::restore(stage, state, &self.simulation.backend)?;
+            let state = transplant(&self.simulation.engine.state()?, &self.simulation.arena, &arena, scenario.table())?;
+            self.simulation = Simulation::restore(arena, state, &self.simulation.backend)?;
             self.pacer = Pacer::new(LONGEST_ORDER);
         }
         (self.scenario, self.model, self.lure) = (scenario, model, lure);
         Ok(())
     }
 
-    fn nearest(&mut self, birds: &Birds, at: DVec2) -> Result<Option<(f64, u32)>> {
-        let world = self.model.world;
-        match (birds, self.simulation.engine.on_device()) {
-            (Birds::Host(sprites), _) => {
-                let distances = sprites.bodies.iter().zip(&sprites.owns).map(|(body, own)| {
-                    (world.offset(at, Vec2::from_slice(body).as_dvec2()).length(), own[4].to_bits())
-                });
-                Ok(distances.min_by(|a, b| a.0.total_cmp(&b.0)))
-            }
-            (_, device) => Ok(device
-                .map(|device| device.survey(Some(world.narrow(at))))
-                .transpose()?
-                .and_then(|survey| survey.nearest)),
-        }
-    }
-
-    fn survey(&mut self, birds: &Birds) -> Result<Vec<(Moments, Spread)>> {
+    fn survey(&mut self, overview: &Overview) -> Result<Vec<(Moments, Spread)>> {
         self.last_survey = Some(Instant::now());
-        if let Some(device) = self.simulation.engine.on_device() {
-            let survey = device.survey(Some(Vec2::ZERO))?;
-            return Ok(survey.moments.into_iter().zip(survey.pair_distances).collect());
-        }
-        let moments = self.simulation.engine.moments(&self.simulation.stage)?;
-        let pairs = |species| {
-            if let Birds::Host(sprites) = birds { sampled_pairs(sprites, species) } else { Spread::default() }
-        };
-        Ok(moments.into_iter().enumerate().map(|(species, moments)| (moments, pairs(species))).collect())
+        let (seed, step) = (self.model.seed, self.simulation.engine.progress().step);
+        let pairs = overview.examples.iter().map(|examples| pairs::distances(examples, seed, step));
+        Ok(self.simulation.engine.moments()?.into_iter().zip(pairs).collect())
     }
-}
-
-fn sampled_pairs(sprites: &Sprites, species: usize) -> Spread {
-    const PAIRS: u32 = 5000;
-    let bodies = &sprites.bodies[sprites.census[species] as usize..sprites.census[species + 1] as usize];
-    let pairs = (0..PAIRS)
-        .filter(|_| bodies.len() > 1)
-        .map(|draw| threefry(Stream::PairSample.key(0), [draw, 0]).map(|word| word as usize % bodies.len()));
-    Spread::of(
-        pairs
-            .filter(|[a, b]| a != b)
-            .map(|[a, b]| Vec2::from_slice(&bodies[a]).distance(Vec2::from_slice(&bodies[b])).into()),
-    )
 }
 
 /// The pointer is one more homing rule, so every engine has it for free.

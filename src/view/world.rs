@@ -6,14 +6,14 @@ use std::time::Duration;
 use toml_edit::Value;
 
 use super::followed;
-use super::panel::{BACKGROUND, colour};
 use super::session::Session;
+use super::viewpoint::{FLIP, Tool, Viewpoint, vector};
+use super::widgets::{BACKGROUND, colour};
 use super::worker::Lure;
-use crate::error::grouped;
-use crate::record::plot::short;
 use crate::render::{Camera, Colouring};
 use crate::scenario::edit::number;
-use crate::scenario::model::{Boundary, Disc};
+use crate::space::{Boundary, Disc};
+use crate::words::{Named, grouped, short};
 
 /// In points on screen.
 const PICK_REACH: f64 = 30.0;
@@ -23,53 +23,6 @@ const NEW_OBSTACLE: f64 = 22.0;
 const EASING: f64 = 0.12;
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Tool {
-    Follow,
-    Scare,
-    Attract,
-    Obstacle,
-}
-
-pub struct Viewpoint {
-    /// Its scale is in points per unit.
-    pub camera: Camera,
-    /// In points.
-    pub middle: DVec2,
-    pub tool: Tool,
-    /// Whether the camera keeps the whole world, or an open flock, in view.
-    pub is_framing: bool,
-    /// After a restart nothing eases, and old trails go.
-    pub has_jumped: bool,
-    /// The followed bird, and what is left of the camera's offset from it.
-    chase: Option<(u32, DVec2)>,
-}
-
-impl Default for Viewpoint {
-    fn default() -> Self {
-        Self {
-            camera: Camera { centre: DVec2::ZERO, scale: 1.0 },
-            middle: DVec2::ZERO,
-            tool: Tool::Follow,
-            is_framing: true,
-            has_jumped: true,
-            chase: None,
-        }
-    }
-}
-
-const FLIP: DVec2 = DVec2::new(1.0, -1.0);
-
-fn vector(x: f32, y: f32) -> DVec2 {
-    DVec2::new(x.into(), y.into())
-}
-
-impl Viewpoint {
-    fn to_world(&self, point: Pos2) -> DVec2 {
-        self.camera.centre + (vector(point.x, point.y) - self.middle) * FLIP / self.camera.scale
-    }
-}
-
 pub fn show(ui: &mut Ui, session: &mut Session) {
     egui::CentralPanel::no_frame().show(ui, |ui| {
         let area = ui.max_rect();
@@ -77,10 +30,10 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         session.viewpoint.middle = vector(area.center().x, area.center().y);
         move_camera(ui, &response, session);
         use_tool(ui, &response, session);
-        let (model, Viewpoint { camera, middle, .. }) = (&session.latest.stage.model, &session.viewpoint);
+        let (model, Viewpoint { camera, middle, .. }) = (session.latest.arena.model(), &session.viewpoint);
         if let Some(bird) = &session.latest.followed {
             let at = (*middle + model.world.offset(camera.centre, bird.agent.position) * camera.scale * FLIP).as_vec2();
-            followed::overlay(&ui.painter_at(area), model, bird, Pos2::new(at.x, at.y), camera.scale);
+            followed::overlay(&ui.painter_at(area), &session.latest.arena, bird, Pos2::new(at.x, at.y), camera.scale);
         }
         let card = |name: &str, at: Pos2, pivot, contents: &dyn Fn(&mut Ui)| {
             egui::Area::new(egui::Id::unique(name)).fixed_pos(at).pivot(pivot).interactable(false).fade_in(false).show(
@@ -104,7 +57,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
 
 fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
     let (latest, viewpoint) = (&session.latest, &mut session.viewpoint);
-    let (model, world) = (&latest.stage.model, &latest.stage.model.world);
+    let (model, world) = (latest.arena.model(), &latest.arena.model().world);
     let whole =
         Camera::framing(model, &latest.examples, vector(response.rect.width(), response.rect.height()).max(DVec2::ONE));
     let share =
@@ -134,7 +87,7 @@ fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
     }
 
     let before = viewpoint.camera;
-    match latest.followed.as_ref().filter(|_| session.pending.follow.is_some() && !is_panning).map(|bird| bird.agent) {
+    match latest.followed.as_ref().filter(|_| session.pending.follow.is_some() && !is_panning).map(|bird| &bird.agent) {
         Some(bird) => {
             let offset = viewpoint
                 .chase
@@ -172,8 +125,8 @@ fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
 }
 
 fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
-    let (stage, tool, scale) = (session.latest.stage.clone(), session.viewpoint.tool, session.viewpoint.camera.scale);
-    let world = &stage.model.world;
+    let (arena, tool, scale) = (session.latest.arena.clone(), session.viewpoint.tool, session.viewpoint.camera.scale);
+    let world = &arena.model().world;
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     let at = pointer.map(|pointer| world.wrap(session.viewpoint.to_world(pointer)));
     let (sign, reach) = match tool {
@@ -199,11 +152,13 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
     }
     match at.filter(|_| response.clicked()) {
         Some(at) if tool == Tool::Follow => session.ask(|order| {
-            order.pick =
-                Some((at, PICK_REACH / scale + stage.model.species.iter().map(|kind| kind.radius).fold(0.0, f64::max)))
+            order.pick = Some((
+                at,
+                PICK_REACH / scale + arena.model().species.iter().map(|kind| kind.radius).fold(0.0, f64::max),
+            ))
         }),
         Some(at) if tool == Tool::Obstacle && world.contains(at) => {
-            let mut discs = stage.obstacles.discs.clone();
+            let mut discs = arena.obstacles.discs.clone();
             match discs.iter().position(|disc| world.offset(at, disc.centre).length() <= disc.radius.max(6.0 / scale)) {
                 Some(hit) => _ = discs.remove(hit),
                 None => discs.push(Disc { centre: at, radius: reach / scale }),
@@ -215,10 +170,10 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
             session.edit([(key("at"), rows.collect()), (key("count"), number(0.0))]);
             session
                 .sliders
-                .knobs
+                .tunables
                 .iter_mut()
-                .filter(|(knob, _)| knob.path == key("count"))
-                .for_each(|(knob, _)| knob.value = 0.0);
+                .filter(|(tunable, _)| tunable.path == key("count"))
+                .for_each(|(tunable, _)| tunable.value = 0.0);
         }
         _ => {}
     }
@@ -247,7 +202,7 @@ fn status(ui: &mut Ui, session: &Session) {
 }
 
 fn legend(ui: &mut Ui, session: &Session) {
-    let (model, colouring) = (&session.latest.stage.model, session.colouring);
+    let (model, colouring) = (session.latest.arena.model(), session.colouring);
     let swatch = |ui: &mut Ui, width: f32, fill: &dyn Fn(f32) -> [u8; 3]| {
         let (rect, _) = ui.allocate_exact_size(egui::vec2(width, 10.0), Sense::hover());
         for x in 0..width as usize {
@@ -264,7 +219,7 @@ fn legend(ui: &mut Ui, session: &Session) {
         }
         return;
     }
-    let [low, high] = colouring.ends(model);
+    let [low, high] = colouring.labels(model);
     ui.horizontal(|ui| {
         ui.label(format!("{}  {low}", colouring.name()));
         swatch(ui, 120.0, &|share| colouring.at(share));

@@ -104,7 +104,7 @@ fn kill_until_done(desk: &Desk, line: &str, is_done: impl Fn() -> bool) {
     let mut kills = 0;
     while !is_done() {
         let mut child = desk.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-        std::thread::sleep(Duration::from_millis(rand::rng().random_range(0..20 + 25 * kills)));
+        std::thread::sleep(Duration::from_millis(rand::rng().random_range(0..(20.0 * 1.3f64.powi(kills)) as u64)));
         child.kill().unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(!String::from_utf8_lossy(&output.stderr).contains("error"), "{output:?}");

@@ -99,7 +99,7 @@ fn check_all(engine: &str) {
         let (want, given) =
             (desk.json("case/expected.json"), format!("case/scenario.toml --start case/start.csv --engine {engine}"));
         if let Some(measures) = want["measures"].as_object() {
-            desk.run(&format!("run {given} --steps 0 --measure all --out out"));
+            desk.run_briefly(&format!("run {given} --steps 0 --measure all --out out"));
             let row = desk.rows("out/stats.csv").remove(0);
             measures.iter().for_each(|(column, value)| {
                 assert_close(
@@ -111,9 +111,13 @@ fn check_all(engine: &str) {
                 )
             });
         } else {
-            desk.run(&format!("run {given} --steps 1 --out out"));
+            desk.run_briefly(&format!("run {given} --steps 1 --out out"));
             check_state(&desk, name, &want);
-            check_terms(&serde_json::from_str(&desk.run(&format!("inspect {given} --json"))).unwrap(), name, &want);
+            check_terms(
+                &serde_json::from_str(&desk.run_briefly(&format!("inspect {given} --json"))).unwrap(),
+                name,
+                &want,
+            );
         }
     }
 }

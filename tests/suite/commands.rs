@@ -77,6 +77,23 @@ fn with_no_driver_and_no_display_the_main_job_still_gets_done() {
 }
 
 #[test]
+fn the_shader_of_every_built_in_prints_without_an_adapter() {
+    let desk = Desk::new();
+    let print = |line: &str| desk.expect(0, &mut bare(desk.command(&format!("shader {line}")))).0;
+    let passes = |line: &str| {
+        let module = naga::front::wgsl::parse_str(&print(line)).unwrap();
+        Vec::from_iter(module.entry_points.into_iter().map(|pass| pass.name))
+    };
+    volery::Scenario::built_in_names().for_each(|name| assert!(passes(name).len() >= 2, "{name}"));
+    assert_eq!(passes("predation"), ["advance_worlds", "inspect_worlds"]);
+    assert!(passes("predation --agents 5k").contains(&"steer".to_owned()));
+    // Numbers live in a buffer.
+    assert_eq!(print("benchmark"), print("benchmark --set species.boid.rules.cohesion.weight=0.123"));
+    assert!(!print("benchmark").contains("texture"));
+    assert!(desk.fail(2, "shader predaton").contains("predation"));
+}
+
+#[test]
 fn bench_counts_and_reports() {
     let desk = Desk::new();
     let lines: Vec<Value> = desk
@@ -107,7 +124,7 @@ fn bench_counts_and_reports() {
 #[test]
 fn doctor_checks_each_adapter_and_the_helpers_print() {
     let desk = Desk::new();
-    assert!(desk.run("doctor").matches("ok: agrees").count() >= 2);
+    assert!(desk.run_briefly("doctor").matches("ok: agrees").count() >= 2);
     assert!(desk.run("completions bash").contains("--checkpoint-every"));
     assert_eq!(
         desk.run("schema"),

@@ -6,6 +6,8 @@ mod cases;
 mod commands;
 mod findings;
 mod formats;
+mod layers;
+mod library;
 mod program;
 mod repeatability;
 mod studies;

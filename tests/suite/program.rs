@@ -45,6 +45,11 @@ impl Desk {
         command
     }
 
+    /// For a command whose time goes into compiling shaders, which a software driver then need not optimise.
+    pub fn run_briefly(&self, line: &str) -> String {
+        self.expect(0, self.command(line).env("GALLIVM_PERF", "nopt")).0
+    }
+
     /// Returns stdout and stderr.
     pub fn expect(&self, code: i32, command: &mut Command) -> (String, String) {
         let Output { status, stdout, stderr } = command.output().unwrap();

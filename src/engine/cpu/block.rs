@@ -1,13 +1,16 @@
 //! A vector's worth of agents that are next to each other in cell order, and what they can search.
 
 use fearless_simd::prelude::*;
-use glam::Vec2;
 use std::ops::Range;
 
-use super::flock::{Columns, id_of};
-use super::lanes::{Floats, Mask, Vectors, Words, load_rows, splat};
-use crate::engine::bins::Bins;
-use crate::engine::grid::{Area, Grid};
+use super::storage::{Bodies, Details, LaneDetails, Storage};
+use crate::engine::body::Body;
+use crate::engine::grid::{Area, Bins, Grid};
+use crate::program::Columns;
+use crate::scenario::Trait;
+use crate::simd::{Floats, Mask, Words, load_rows, splat};
+use crate::space::Vector32;
+use crate::space::lanes::{Vectors, fold};
 
 pub struct Block<S: Simd> {
     pub simd: S,
@@ -27,8 +30,8 @@ pub struct Block<S: Simd> {
 pub struct Cluster<S: Simd> {
     pub lanes: Range<usize>,
     pub mask: Mask<S>,
-    pub low: Vec2,
-    pub high: Vec2,
+    pub low: Vector32,
+    pub high: Vector32,
 }
 
 /// Agents or discs in cell order.
@@ -36,55 +39,52 @@ pub struct Cluster<S: Simd> {
 pub struct Layer<'a> {
     pub grid: &'a Grid,
     pub starts: &'a [u32],
-    pub bodies: &'a [[f32; 4]],
+    pub bodies: &'a [Body],
     /// Empty for discs, whose bodies hold their radius and index.
-    pub owns: &'a [[f32; 4]],
+    pub details: &'a [Details],
     /// For solid discs, whose distance is to the surface: the largest radius.
     pub surface: Option<f32>,
 }
 
 impl<'a> Layer<'a> {
     pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
-        Self { grid: &bins.grid, starts: &bins.starts, bodies: &bins.bodies, owns: &[], surface }
+        Self { grid: &bins.grid, starts: &bins.starts, bodies: &bins.bodies, details: &[], surface }
     }
 
     /// What breaks a tie: the id, or for a disc a number above every id.
     #[inline(always)]
     pub fn rank(&self, slot: usize) -> u32 {
-        self.owns.get(slot).map_or(1 << 31 | self.bodies[slot][3] as u32, id_of)
+        self.details.get(slot).map_or(1 << 31 | self.bodies[slot].disc_index(), |details| details.id)
     }
 }
 
 impl<S: Simd> Block<S> {
     /// The agents from `first_slot` on, of a species with `count` in all.
     #[inline(always)]
-    pub fn load(simd: S, columns: &Columns, first_slot: usize, count: usize) -> Self {
-        let width = Floats::<S>::LEN;
-        let [x, y, vx, vy] = load_rows(simd, &columns.bodies[first_slot..]);
-        let [heading_x, heading_y, speed, id] = load_rows(simd, &columns.owns[first_slot..]);
-        let traits = columns.traits[first_slot..first_slot + width].as_flattened();
-        let (age, energy) = Floats::<S>::from_slice(simd, &traits[..width])
-            .deinterleave(Floats::<S>::from_slice(simd, &traits[width..]));
-        let position = Vectors { x, y };
-        let whole = Cluster::new(position, 0..width.min(count - first_slot));
-        Self {
-            simd,
-            first_slot,
-            whole,
-            position,
-            velocity: Vectors { x: vx, y: vy },
-            heading: Vectors { x: heading_x, y: heading_y },
-            speed,
-            id: id.to_bits(),
-            age,
-            energy,
-        }
+    pub fn load(simd: S, columns: &Columns, storage: &Storage, first_slot: usize, count: usize) -> Self {
+        let Bodies { position, velocity } = load_rows(simd, &storage.bodies[first_slot..]).into();
+        let LaneDetails { heading, speed, id } = load_rows(simd, &storage.details[first_slot..]).into();
+        let age = load_trait(simd, columns, storage, first_slot, Trait::Age);
+        let energy = load_trait(simd, columns, storage, first_slot, Trait::Energy);
+        let whole = Cluster::new(position, 0..Floats::<S>::LEN.min(count - first_slot));
+        Self { simd, first_slot, whole, position, velocity, heading, speed, id, age, energy }
     }
 
     /// `(age − ½)²`, which scales each loss of ageing.
     #[inline(always)]
     pub fn frailty(&self) -> Floats<S> {
         (self.age - 0.5) * (self.age - 0.5)
+    }
+}
+
+#[inline(always)]
+fn load_trait<S: Simd>(simd: S, columns: &Columns, storage: &Storage, first_slot: usize, which: Trait) -> Floats<S> {
+    let (each, lanes) = (storage.traits_each, Floats::<S>::LEN);
+    let traits = &storage.traits[first_slot * each..][..lanes * each];
+    match columns.place_of(which) {
+        None => splat(simd, which.first_value() as f32),
+        Some(_) if each == 1 => Floats::<S>::from_slice(simd, &traits[..lanes]),
+        Some(place) => Floats::<S>::from_fn(simd, |lane| traits[lane * each + place]),
     }
 }
 
@@ -121,11 +121,11 @@ impl<S: Simd> Cluster<S> {
         /// What setting up a search costs, and each of its rows, in candidates.
         const SETUP: f32 = 12.0;
         const ROW: f32 = 3.0;
-        let fit = &layer.grid.fit;
-        let occupancy = layer.bodies.len() as f32 / fit.cells() as f32;
-        let alone = (2.0 * radius * fit.scale + 1.0).min(fit.dims.as_vec2());
-        let together = (alone + (self.high - self.low) * fit.scale).min(fit.dims.as_vec2());
-        let cost = |cells: Vec2| cells.y * (cells.x * occupancy + ROW);
+        let geometry = &layer.grid.geometry;
+        let occupancy = layer.bodies.len() as f32 / geometry.cells() as f32;
+        let alone = (2.0 * radius * geometry.scale + 1.0).min(geometry.dims.as_vec2());
+        let together = (alone + (self.high - self.low) * geometry.scale).min(geometry.dims.as_vec2());
+        let cost = |cells: Vector32| cells.y * (cells.x * occupancy + ROW);
         cost(together) <= cost(alone) + (self.lanes.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
     }
 
@@ -137,20 +137,11 @@ impl<S: Simd> Cluster<S> {
 
 /// The least of `low` and the greatest of `high`, over the lanes of the mask.
 #[inline(always)]
-pub fn bounds<S: Simd>(mask: Mask<S>, low: Vectors<S>, high: Vectors<S>) -> (Vec2, Vec2) {
+pub fn bounds<S: Simd>(mask: Mask<S>, low: Vectors<S>, high: Vectors<S>) -> (Vector32, Vector32) {
     let simd = low.x.token();
-    let (low, high) = (low.or(mask, Vectors::splat(simd, Vec2::MAX)), high.or(mask, Vectors::splat(simd, Vec2::MIN)));
-    (Vec2::new(low.x.reduce_min(), low.y.reduce_min()), Vec2::new(high.x.reduce_max(), high.y.reduce_max()))
-}
-
-/// The offset to the nearest image on a torus of size `period`.
-#[inline(always)]
-pub fn fold<S: Simd>(offset: Vectors<S>, period: Vec2) -> Vectors<S> {
-    let simd = offset.x.token();
-    Vectors {
-        x: offset.x.abs().simd_gt(period.x / 2.0).select(offset.x - splat(simd, period.x).copysign(offset.x), offset.x),
-        y: offset.y.abs().simd_gt(period.y / 2.0).select(offset.y - splat(simd, period.y).copysign(offset.y), offset.y),
-    }
+    let (low, high) =
+        (low.or(mask, Vectors::splat(simd, Vector32::MAX)), high.or(mask, Vectors::splat(simd, Vector32::MIN)));
+    (Vector32::new(low.x.reduce_min(), low.y.reduce_min()), Vector32::new(high.x.reduce_max(), high.y.reduce_max()))
 }
 
 /// The lanes that are within `reach` of a body's centre, or of its surface if the layer has one.
@@ -171,8 +162,9 @@ pub fn touching<S: Simd>(position: Vectors<S>, whole: &Cluster<S>, layer: &Layer
             #[inline(always)]
             |strip| {
                 for body in &layer.bodies[strip.slots()] {
-                    let offset = fold(Vectors::splat(simd, Vec2::new(body[0], body[1])) - position, period);
-                    let limit = (reach + if layer.surface.is_some() { body[2] } else { 0.0 }) * 1.00001 + slack;
+                    let offset = fold(Vectors::splat(simd, body.position) - position, period);
+                    let limit =
+                        (reach + if layer.surface.is_some() { body.disc_radius() } else { 0.0 }) * 1.00001 + slack;
                     touching |= offset.dot(offset).simd_le(limit * limit);
                 }
             },

@@ -1,11 +1,13 @@
-//! What one selected other adds to a probe's sum, with its numbers already in the form that the lanes use.
+//! What one selected other adds to a sum, with its numbers already in the form that the lanes use.
 
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::lanes::{Floats, Vectors, splat};
-use super::tally::Other;
-use crate::scenario::model::{Quantity, Term};
+use super::select::Other;
+use super::storage::{Bodies, LaneDetails};
+use crate::scenario::{Quantity, Term};
+use crate::simd::{Floats, splat};
+use crate::space::lanes::Vectors;
 
 pub struct Formula {
     quantity: Quantity,
@@ -28,40 +30,31 @@ pub struct Sighting<S: Simd> {
     pub other: Other<S>,
     r: Floats<S>,
     toward: Vectors<S>,
-    /// Its velocity, or a disc's radius and index.
-    extra: Vectors<S>,
-    heading: Vectors<S>,
-    speed: Floats<S>,
+    body: Bodies<S>,
+    details: LaneDetails<S>,
 }
 
 impl<S: Simd> Sighting<S> {
-    /// `body` and `own` are rows of [`super::flock::Columns`].
     #[inline(always)]
-    pub fn new(other: Other<S>, [.., x, y]: [Floats<S>; 4], own: [Floats<S>; 4]) -> Self {
-        let (extra, heading) = (Vectors { x, y }, Vectors { x: own[0], y: own[1] });
-        Self { other, r: other.r_squared.sqrt(), toward: other.toward(), extra, heading, speed: own[2] }
+    pub fn new(other: Other<S>, body: Bodies<S>, details: LaneDetails<S>) -> Self {
+        Self { other, r: other.r_squared.sqrt(), toward: other.toward(), body, details }
     }
 }
 
 impl Formula {
     pub fn new(term: &Term) -> Self {
         let slopes = term.profile.array_windows().map(|[a, b]| Slope {
-            from: a.x as f32,
-            per_length: (b.x - a.x).recip() as f32,
-            value: a.y as f32,
-            rise: (b.y - a.y) as f32,
+            from: a.distance as f32,
+            per_length: (b.distance - a.distance).recip() as f32,
+            value: a.value as f32,
+            rise: (b.value - a.value) as f32,
         });
         Self {
             quantity: term.quantity,
             power: term.power as f32,
-            first: term.profile.first().map(|first| first.y as f32),
+            first: term.profile.first().map(|first| first.value as f32),
             slopes: slopes.collect(),
         }
-    }
-
-    /// Whether it needs more of the other than its body.
-    pub fn reads_own(&self) -> bool {
-        matches!(self.quantity, Quantity::SpeedGap | Quantity::CourseGap)
     }
 
     /// The part of the sum, and of the weights.
@@ -71,17 +64,17 @@ impl Formula {
         let quantity = match self.quantity {
             Quantity::Toward => seen.toward,
             Quantity::Away => seen.toward * -1.0,
-            Quantity::Swerve(strength) => {
-                let (away, local) = (seen.toward * -1.0, me.heading.local(seen.other.offset));
+            Quantity::Swerve { strength } => {
+                let (away, local) = (seen.toward * -1.0, me.heading.in_frame(seen.other.offset));
                 let side = local.y.simd_le(0.0).select(splat(simd, strength as f32), splat(simd, -strength as f32));
-                let (_, round) = (away + Vectors { x: -me.heading.y, y: me.heading.x }.times(side)).polar();
+                let (_, round) = (away + me.heading.left().times(side)).polar();
                 round.or(local.x.simd_gt(0.0), away)
             }
-            Quantity::Velocity { relative: true } => seen.extra - me.velocity,
-            Quantity::Velocity { relative: false } => seen.extra,
-            Quantity::SpeedGap => Vectors::ahead(seen.speed - me.speed),
-            Quantity::CourseGap => Vectors::ahead(me.heading.local(seen.heading).angle()),
-            Quantity::Outline => return (seen.other.offset, seen.extra.x),
+            Quantity::RelativeVelocity => seen.body.velocity - me.velocity,
+            Quantity::Velocity => seen.body.velocity,
+            Quantity::SpeedGap => Vectors::ahead(seen.details.speed - me.speed),
+            Quantity::CourseGap => Vectors::ahead(me.heading.in_frame(seen.details.heading).angle()),
+            Quantity::Outline => return (seen.other.offset, seen.body.disc_radius()),
         };
         let weight = self.weight(simd, seen);
         (quantity.times(weight), weight.abs())

@@ -5,44 +5,26 @@
 //! candidate. Where the lost bits could decide who is k-th, that lane is settled from the true distances.
 
 use fearless_simd::prelude::*;
-use glam::Vec2;
-use std::ops::Range;
 
-use super::block::{Block, Cluster, Layer, bounds, fold};
+use super::block::{Block, Cluster, Layer, bounds};
 use super::formula::Sighting;
-use super::lanes::{Floats, Mask, Vectors, WIDEST, Words, gather_rows, picked, splat};
-use super::program::Routine;
+use super::prepared::PreparedSearch;
 use super::search::Searcher;
-use super::tally::{Filter, Other};
-use crate::engine::grid::{Area, FAR};
+use super::select::{Filter, Other};
+use super::storage::{Bodies, Details};
+use super::workspace::Memory;
+use crate::engine::body::Body;
+use crate::engine::grid::Area;
 use crate::limits::NEAREST;
+use crate::program::numbers::FAR;
+use crate::simd::{Floats, Mask, Words, gather_rows, picked, splat};
+use crate::space::Vector32;
+use crate::space::lanes::{Vectors, fold};
 
 /// The key of no one.
 const NONE: f32 = f32::MAX;
 /// Up to this many candidates, copying them all is faster than looking up the chosen.
 const MOST_COPIED: u32 = 2048;
-
-/// What a search for the nearest keeps from block to block.
-#[derive(Default)]
-pub struct Memory {
-    /// For each search: how far the last block had to look. It never decides who is found.
-    pub guesses: Vec<f32>,
-    /// The rows of no one, and then those that hold the chosen.
-    bodies: Vec<[f32; 4]>,
-    owns: Vec<[f32; 4]>,
-    /// For each lane that is being settled: the bits of a squared distance, a rank and a number.
-    rivals: [Vec<[u32; 3]>; WIDEST],
-}
-
-impl Memory {
-    #[inline(always)]
-    fn copy(&mut self, routine: &Routine, layer: &Layer, slots: Range<usize>) {
-        self.bodies.extend_from_slice(&layer.bodies[slots.clone()]);
-        if routine.reads_own {
-            self.owns.extend_from_slice(&layer.owns[slots]);
-        }
-    }
-}
 
 /// Each lane's lowest keys, rising: k, and the runner-up.
 struct Shortlist<'a, S: Simd> {
@@ -63,28 +45,28 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     pub fn guess(&self, index: usize, layer: &Layer) -> f32 {
         let remembered = self.workspace.nearest.guesses[index];
-        let row = layer.grid.fit.scale.y.recip();
+        let row = layer.grid.geometry.scale.y.recip();
         // A radius far below a cell's size reads no fewer candidates, and takes long to widen.
-        (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.program.routines[index].range)
+        (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.prepared.searches[index].range)
     }
 
     /// The cluster searches together, and then each of the few lanes that it left open searches alone.
     #[inline(always)]
     pub fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
-        let (me, routine, mut left) = (self.me, &self.program.routines[index], 0u64);
+        let (me, search, mut left) = (self.me, &self.prepared.searches[index], 0u64);
         let mut keys = [splat(me.simd, NONE); NEAREST as usize + 1];
         let mut list = Shortlist { keys: &mut keys[..=k], numbers: 0 };
         let chosen = &mut [Words::<S>::splat(me.simd, 0); NEAREST as usize][..k];
-        self.workspace.nearest.bodies.resize(1, [0.0; 4]);
-        self.workspace.nearest.owns.resize(1, [0.0; 4]);
+        self.workspace.nearest.bodies.resize(1, Body::default());
+        self.workspace.nearest.details.resize(1, Details::default());
         loop {
-            let filter = Filter { range: cluster.mask.select(filter.range, splat(me.simd, -1.0)), ..filter };
+            let filter = filter.only_in(cluster.mask);
             let open = self.widen(index, &cluster, &filter, &mut list);
             self.settle_ties(&filter, cluster.mask & !open, &mut list);
-            self.keep(routine, cluster.mask & !open, &list, chosen);
+            self.keep(search, cluster.mask & !open, &list, chosen);
             left |= open.to_bitmask();
             if left == 0 {
-                return self.add_chosen(routine, chosen);
+                return self.add_chosen(search, chosen);
             }
             let lane = left.trailing_zeros() as usize;
             (cluster, left) = (Cluster::new(me.position, lane..lane + 1), left & (left - 1));
@@ -94,8 +76,8 @@ impl<S: Simd> Searcher<'_, S> {
     /// Widens the search until the list holds nearly every lane's nearest. Returns the lanes that it gave up on.
     #[inline(always)]
     fn widen(&mut self, index: usize, cluster: &Cluster<S>, filter: &Filter<S>, list: &mut Shortlist<S>) -> Mask<S> {
-        let (me, routine, k) = (self.me, &self.program.routines[index], list.keys.len() - 1);
-        let fullest = self.scene.layer(routine.layers[0]);
+        let (me, search, k) = (self.me, &self.prepared.searches[index], list.keys.len() - 1);
+        let fullest = self.frozen.layer(search.layers[0]);
         let centre = cluster.low.midpoint(cluster.high);
         let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
         let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, &fullest) };
@@ -105,15 +87,15 @@ impl<S: Simd> Searcher<'_, S> {
         let inset = from_low.x.min(from_low.y).min(from_high.x.min(from_high.y));
         let (mut open, mut kth) = (cluster.mask, filter.range);
         loop {
-            radius = if radius > fullest.grid.span_from(centre) { routine.range } else { radius.min(routine.range) };
+            radius = if radius > fullest.grid.span_from(centre) { search.range } else { radius.min(search.range) };
             let mut area = cluster.area(radius);
-            let is_one_sided = routine.has_cone && (cluster.lanes.len() == 1 || routine.cone > 0.0);
+            let is_one_sided = search.has_cone && (cluster.lanes.len() == 1 || search.cone > 0.0);
             if fullest.surface.is_none() && (is_one_sided || (cluster.mask & !open).any_true()) {
                 // Lanes that are settled need only what they already found.
                 let reach = open.select(inset + radius, kth);
                 area = Area { clip: Some(cone_bounds(me, filter, cluster.mask, reach)), ..area };
             }
-            self.gather(routine, cluster, area);
+            self.gather(search, cluster, area);
             match k {
                 1 => self.shortlist::<2>(filter, list),
                 2..=4 => self.shortlist::<5>(filter, list),
@@ -124,7 +106,7 @@ impl<S: Simd> Searcher<'_, S> {
             let range = filter.range.max(0.0);
             kth = list.at_most(list.keys[k - 1].min(range)).min(range).sqrt();
             let needed = cluster.mask.select(kth - inset, splat(me.simd, 0.0));
-            open &= needed.simd_gt(radius) & Mask::<S>::splat(me.simd, radius < routine.range);
+            open &= needed.simd_gt(radius) & Mask::<S>::splat(me.simd, radius < search.range);
             let farthest = needed.reduce_max();
             if 4 * open.to_bitmask().count_ones() as usize <= cluster.lanes.len() {
                 if cluster.lanes.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
@@ -147,7 +129,7 @@ impl<S: Simd> Searcher<'_, S> {
         for (level, key) in keys.iter_mut().enumerate() {
             *key = splat(simd, if level < spare { -1.0 } else { NONE });
         }
-        for candidates in self.workspace.found.parts(self.scene, self.program) {
+        for candidates in self.workspace.found.parts(self.frozen, self.prepared) {
             candidates.each(
                 self.me,
                 filter,
@@ -182,7 +164,7 @@ impl<S: Simd> Searcher<'_, S> {
         let filter = Filter { range: tied.select(kth.min(filter.range), splat(self.me.simd, -1.0)), ..*filter };
         let (rivals, mut number) = (&mut self.workspace.nearest.rivals, 0);
         rivals.iter_mut().for_each(Vec::clear);
-        for candidates in self.workspace.found.parts(self.scene, self.program) {
+        for candidates in self.workspace.found.parts(self.frozen, self.prepared) {
             candidates.each(
                 self.me,
                 &filter,
@@ -206,7 +188,7 @@ impl<S: Simd> Searcher<'_, S> {
 
     /// Notes, for the settled lanes, where in the memory's rows their nearest are.
     #[inline(always)]
-    fn keep(&mut self, routine: &Routine, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
+    fn keep(&mut self, search: &PreparedSearch, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
         let (found, memory) = (&self.workspace.found, &mut self.workspace.nearest);
         let copies_all = found.count() <= MOST_COPIED;
         for (key, rows) in list.keys.iter().zip(chosen) {
@@ -215,34 +197,36 @@ impl<S: Simd> Searcher<'_, S> {
             for lane in picked::<S>(selected).take_while(|_| !copies_all) {
                 rows[lane] = memory.bodies.len() as u32;
                 let (layer, slot) = found.locate(numbers[lane]);
-                memory.copy(routine, &self.scene.layer(layer), slot..slot + 1);
+                memory.copy(search, &self.frozen.layer(layer), slot..slot + 1);
             }
         }
         if copies_all {
-            for candidates in found.parts(self.scene, self.program) {
-                candidates.strips.iter().for_each(|strip| memory.copy(routine, &candidates.layer, strip.slots()));
+            for candidates in found.parts(self.frozen, self.prepared) {
+                candidates.strips.iter().for_each(|strip| memory.copy(search, &candidates.layer, strip.slots()));
             }
         }
     }
 
-    /// Adds each lane's own nearest to every probe, the nearest first.
+    /// Adds each lane's own nearest to every sum, the nearest first.
     #[inline(always)]
-    fn add_chosen(&mut self, routine: &Routine, chosen: &[Words<S>]) {
-        let (me, simd, formulas) = (self.me, self.me.simd, &self.program.formulas);
-        let Memory { bodies, owns, .. } = &self.workspace.nearest;
-        let is_solid = self.scene.layer(routine.layers[0]).surface.is_some();
+    fn add_chosen(&mut self, search: &PreparedSearch, chosen: &[Words<S>]) {
+        let (me, simd, formulas) = (self.me, self.me.simd, &self.prepared.formulas);
+        let Memory { bodies, details, .. } = &self.workspace.nearest;
+        let is_solid = self.frozen.layer(search.layers[0]).surface.is_some();
         for &rows in chosen {
             let selected = rows.simd_ne(0);
             if !selected.any_true() {
                 return;
             }
-            let body @ [x, y, radius, _] = gather_rows(simd, bodies, rows);
-            let own = if routine.reads_own { gather_rows(simd, owns, rows) } else { body };
-            let other = Other::at(fold(Vectors { x, y } - me.position, self.scene.period));
-            let seen = Sighting::new(if is_solid { other.with_radius(radius) } else { other }, body, own);
-            for &probe in &routine.probes {
-                let tally = &mut self.tallies[probe];
-                tally.add(me, &formulas[probe], &seen, selected);
+            let body = Bodies::from(gather_rows(simd, bodies, rows));
+            // Any row will do where no formula reads it.
+            let details = if search.reads_details { gather_rows(simd, details, rows) } else { body.row() };
+            let other = Other::at(fold(body.position - me.position, self.frozen.period));
+            let other = if is_solid { other.with_radius(body.disc_radius()) } else { other };
+            let seen = Sighting::new(other, body, details.into());
+            for &sum in &search.sums {
+                let tally = &mut self.tallies[sum];
+                tally.add(me, &formulas[sum], &seen, selected);
                 if self.inspects {
                     tally.reach = selected.select(tally.reach.max(seen.other.r_squared), tally.reach);
                 }
@@ -253,7 +237,7 @@ impl<S: Simd> Searcher<'_, S> {
 
 /// The box round each lane's view cone out to `reach`. It spares a bird that looks out of the flock from reading it.
 #[inline(always)]
-fn cone_bounds<S: Simd>(me: &Block<S>, filter: &Filter<S>, mask: Mask<S>, reach: Floats<S>) -> (Vec2, Vec2) {
+fn cone_bounds<S: Simd>(me: &Block<S>, filter: &Filter<S>, mask: Mask<S>, reach: Floats<S>) -> (Vector32, Vector32) {
     let (zero, one) = (splat(me.simd, 0.0), splat(me.simd, 1.0));
     let cone = filter.cone.unwrap_or(-one);
     let cosine = (cone.abs().sqrt().copysign(cone) - 1e-3).max(-1.0);

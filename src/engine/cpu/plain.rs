@@ -1,12 +1,13 @@
 //! One tight loop for the terms that Reynolds' three rules use, summed together.
 
 use fearless_simd::prelude::*;
-use glam::Vec2;
 
-use super::block::{Block, fold};
-use super::lanes::{Floats, Vectors, splat};
-use super::tally::{Candidates, Filter, Other, Tally};
-use crate::scenario::model::{PairRule, Quantity, Reduce, Term};
+use super::block::Block;
+use super::select::{Candidates, Filter, Other};
+use super::tally::Tally;
+use crate::scenario::{PairRule, Quantity, Reduce, Term};
+use crate::simd::{Floats, splat};
+use crate::space::lanes::{Vectors, fold};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Plain {
@@ -25,7 +26,7 @@ impl Plain {
             _ if !term.profile.is_empty() || rule.is_some_and(|rule| rule.reduce == Reduce::WeightedMean) => None,
             (Quantity::Toward | Quantity::Away, 1.0) => Some(Self::Offset { sign }),
             (Quantity::Toward | Quantity::Away, 0.0) => Some(Self::Unit { sign }),
-            (Quantity::Velocity { relative: true }, 0.0) if !takes_direction => Some(Self::RelativeVelocity),
+            (Quantity::RelativeVelocity, 0.0) if !takes_direction => Some(Self::RelativeVelocity),
             _ => None,
         }
     }
@@ -39,6 +40,12 @@ pub struct Wanted {
     /// The squared range of a second search in the same cone, which sums offsets alone.
     pub inner: Option<f32>,
 }
+
+/// The optional parts of the loop. It is compiled for a few sets of them, and the least that will do is run.
+const FOLDS: u8 = 1;
+const UNITS: u8 = 2;
+const VELOCITIES: u8 = 4;
+const INNER: u8 = 8;
 
 #[derive(Clone, Copy)]
 pub struct PlainSums<S: Simd> {
@@ -54,46 +61,41 @@ impl<S: Simd> PlainSums<S> {
     pub fn over(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, wanted: Wanted) -> [Self; 2] {
         let inner = wanted.inner.unwrap_or(-1.0);
         match (candidates.folds, wanted.units, wanted.velocities, wanted.inner.is_some()) {
-            (false, false, _, true) => Self::sum::<false, false, true, true>(me, filter, candidates, inner),
-            (false, false, _, false) => Self::sum::<false, false, true, false>(me, filter, candidates, inner),
-            (false, true, ..) => Self::sum::<false, true, true, true>(me, filter, candidates, inner),
-            (true, false, _, false) => Self::sum::<true, false, true, false>(me, filter, candidates, inner),
-            (true, false, _, true) => Self::sum::<true, false, true, true>(me, filter, candidates, inner),
-            (true, true, false, false) => Self::sum::<true, true, false, false>(me, filter, candidates, inner),
-            (true, true, ..) => Self::sum::<true, true, true, true>(me, filter, candidates, inner),
+            (false, false, _, true) => Self::sum::<{ VELOCITIES | INNER }>(me, filter, candidates, inner),
+            (false, false, _, false) => Self::sum::<VELOCITIES>(me, filter, candidates, inner),
+            (false, true, ..) => Self::sum::<{ UNITS | VELOCITIES | INNER }>(me, filter, candidates, inner),
+            (true, false, _, false) => Self::sum::<{ FOLDS | VELOCITIES }>(me, filter, candidates, inner),
+            (true, false, _, true) => Self::sum::<{ FOLDS | VELOCITIES | INNER }>(me, filter, candidates, inner),
+            (true, true, false, false) => Self::sum::<{ FOLDS | UNITS }>(me, filter, candidates, inner),
+            (true, true, ..) => Self::sum::<{ FOLDS | UNITS | VELOCITIES | INNER }>(me, filter, candidates, inner),
         }
     }
 
     #[inline(always)]
-    fn sum<const FOLDS: bool, const UNITS: bool, const VELOCITIES: bool, const INNER: bool>(
-        me: &Block<S>,
-        filter: &Filter<S>,
-        candidates: &Candidates,
-        inner_range: f32,
-    ) -> [Self; 2] {
+    fn sum<const PARTS: u8>(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, inner_range: f32) -> [Self; 2] {
         let (simd, period, heading, filter) = (me.simd, candidates.layer.grid.period, me.heading, *filter);
-        let zero = Vectors::zero(simd);
+        let (zero, has) = (Vectors::zero(simd), |part: u8| PARTS & part != 0);
         let [mut sums, mut inner] = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x }; 2];
         for strip in candidates.strips {
-            let origin = if FOLDS { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
+            let origin = if has(FOLDS) { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             for body in &candidates.layer.bodies[strip.slots()] {
-                let offset = Vectors::splat(simd, Vec2::new(body[0], body[1])) - origin;
-                let other = Other::at(if FOLDS { fold(offset, period) } else { offset });
+                let offset = Vectors::splat(simd, body.position) - origin;
+                let other = Other::at(if has(FOLDS) { fold(offset, period) } else { offset });
                 let selected = filter.in_sector(heading, &other);
                 // The root and the division are the dear part, and a short range seldom selects anyone.
-                if UNITS && !VELOCITIES && !selected.any_true() {
+                if has(UNITS) && !has(VELOCITIES) && !selected.any_true() {
                     continue;
                 }
                 sums.count = selected.select(sums.count + 1.0, sums.count);
                 sums.offsets = (sums.offsets + other.offset).or(selected, sums.offsets);
-                if UNITS {
+                if has(UNITS) {
                     sums.units = (sums.units + other.toward()).or(selected, sums.units);
                 }
-                if VELOCITIES {
-                    sums.velocities = (sums.velocities + Vectors::splat(simd, Vec2::new(body[2], body[3])))
-                        .or(selected, sums.velocities);
+                if has(VELOCITIES) {
+                    sums.velocities =
+                        (sums.velocities + Vectors::splat(simd, body.velocity)).or(selected, sums.velocities);
                 }
-                if INNER {
+                if has(INNER) {
                     let is_near = selected & other.r_squared.simd_le(inner_range);
                     inner.count = is_near.select(inner.count + 1.0, inner.count);
                     inner.offsets = (inner.offsets + other.offset).or(is_near, inner.offsets);

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::flock::{Flock, Moved, NO_CELL, Rows};
+use super::storage::{Flock, Moved, NO_CELL, Rows, Storage};
 
 const STRETCH: usize = 512;
 /// Fewer agents than this are sorted on one thread.
@@ -16,18 +16,18 @@ pub fn sort(moved: &mut Moved, flock: &mut Flock) {
     flock.grid = moved.grid;
     let cells = &moved.cells[..flock.count];
     if flock.grid.is_single() && !cells.contains(&NO_CELL) {
-        std::mem::swap(&mut flock.columns, &mut moved.columns);
+        std::mem::swap(&mut flock.storage, &mut moved.storage);
         flock.starts[1] = flock.count as u32;
         return;
     }
-    let table = flock.grid.fit.cells();
+    let table = flock.grid.geometry.cells();
     // Entry c + 1 counts cell c, then is its cursor, and so ends as the start of the next.
     let cursors = &mut flock.starts[1..=table];
     let bands = (cells.len() / BAND).min(MOST_BANDS);
     if bands < 2 {
         let band = Band { first_cell: 0, cells, stretches: None };
         flock.count = band.count(cursors);
-        return band.scatter(moved, cursors, 0, flock.columns.rows());
+        return band.scatter(moved, cursors, 0, flock.storage.rows());
     }
     let shift = table.div_ceil(bands).next_power_of_two().ilog2();
     let touched: Vec<u64> = cells
@@ -43,7 +43,7 @@ pub fn sort(moved: &mut Moved, flock: &mut Flock) {
         .enumerate()
         .map(|(index, cursors)| band(index).count(cursors))
         .collect();
-    let (mut rest, mut total) = (flock.columns.rows(), 0);
+    let (mut rest, mut total) = (flock.storage.rows(), 0);
     let targets: Vec<(usize, Rows)> = counts
         .iter()
         .map(|&count| {
@@ -100,15 +100,27 @@ impl Band<'_> {
         }
         // Each new slot first holds its old one. The wide rows are then written in order, which is the faster way round.
         self.each(cursors, |old, cursor| {
-            rows.traits[(*cursor - first_slot) as usize][0] = f32::from_bits(old as u32);
+            rows.traits[(*cursor - first_slot) as usize * rows.traits_each] = f32::from_bits(old as u32);
             *cursor += 1;
         });
-        let (bodies, owns, traits) = (&moved.columns.bodies[..], &moved.columns.owns[..], &moved.columns.traits[..]);
-        for ((body, own), new_traits) in
-            rows.bodies.iter_mut().zip(rows.owns).zip(rows.traits).take((next - first_slot) as usize)
-        {
-            let old = new_traits[0].to_bits() as usize;
-            (*body, *own, *new_traits) = (bodies[old], owns[old], traits[old]);
+        let (from, count) = (&moved.storage, (next - first_slot) as usize);
+        // With a constant width, copying the traits is no call.
+        match rows.traits_each {
+            1 => gather(from, rows, count, 1),
+            2 => gather(from, rows, count, 2),
+            traits_each => gather(from, rows, count, traits_each),
         }
+    }
+}
+
+/// Fills the first `count` rows, each from the old slot that its first trait holds.
+#[inline(always)]
+fn gather(from: &Storage, rows: Rows, count: usize, traits_each: usize) {
+    let (bodies, details, traits) = (&from.bodies[..], &from.details[..], &from.traits[..]);
+    let targets = rows.bodies.iter_mut().zip(rows.details).zip(rows.traits.chunks_exact_mut(traits_each));
+    for ((body, new_details), new_traits) in targets.take(count) {
+        let old = new_traits[0].to_bits() as usize;
+        (*body, *new_details) = (bodies[old], details[old]);
+        new_traits.copy_from_slice(&traits[old * traits_each..][..traits_each]);
     }
 }

@@ -1,25 +1,28 @@
 //! The work that one thread does on one stretch of a species.
 
 use fearless_simd::prelude::*;
-use glam::DVec2;
 use std::cell::RefCell;
 use std::ops::Range;
 
 use super::block::{Block, Cluster, Layer, touching};
-use super::flock::{Columns, NO_CELL, Rows};
-use super::lanes::{Floats, Vectors, load_rows, picked, splat};
-use super::program::Program;
-use super::search::Workspace;
-use super::steer::{Pilot, Yields};
+use super::frozen::FrozenState;
+use super::motion;
+use super::prepared::PreparedSpecies;
+use super::steer::{Steerer, Yields};
+use super::storage::{Bodies, LaneDetails, NO_CELL, Rows, Storage};
 use super::tally::Tally;
-use super::vision::{self, Eye};
-use super::{Catchers, Scene, motion};
-use crate::engine::bins::position;
-use crate::engine::grid::{Area, Grid};
+use super::vision::Eye;
+use super::workspace::Workspace;
+use crate::engine::arena::Arena;
+use crate::engine::bearing::arcs_of;
+use crate::engine::grid::{Area, Bins, Grid};
+use crate::engine::inspection::{Inspection, Watch, Yield};
 use crate::engine::moments::{Moments, Spread};
-use crate::engine::stage::Stage;
 use crate::engine::start::respawn;
-use crate::engine::state::{Catch, Inspection, Watch, Yield};
+use crate::engine::state::Caught;
+use crate::simd::{Floats, load_rows, picked, splat};
+use crate::space::lanes::Vectors;
+use crate::space::{Vector, Vector32};
 
 /// Slots of one species, and where their next state goes.
 pub struct Stretch<'a> {
@@ -27,6 +30,12 @@ pub struct Stretch<'a> {
     pub rows: Rows<'a>,
     pub cells: &'a mut [u32],
     pub grid: &'a Grid,
+}
+
+/// Where one species is after its move, for its prey to look up. Empty unless it catches.
+pub struct Catchers {
+    pub bins: Bins,
+    pub ids: Vec<u32>,
 }
 
 #[derive(Default)]
@@ -40,31 +49,31 @@ thread_local! {
     pub static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// Runs `work` with a pilot whose tallies are on the stack where they fit.
+/// Runs `work` with a steerer whose tallies are on the stack where they fit.
 #[inline(always)]
-fn with_pilot<S: Simd, R>(
+fn with_steerer<S: Simd, R>(
     simd: S,
-    scene: &Scene,
-    program: &Program,
+    frozen: &FrozenState,
+    prepared: &PreparedSpecies,
     scratch: &mut Scratch,
-    work: impl FnOnce(&mut Pilot<S>) -> R,
+    work: impl FnOnce(&mut Steerer<S>) -> R,
 ) -> R {
     const USUAL: usize = 6;
-    let species = &scene.stage.model.species[program.species];
-    let (probes, rules) = (program.plan.probes.len(), species.rules.len());
+    let species = &frozen.arena.model().species[prepared.species];
+    let (sums, rules) = (prepared.formulas.len(), species.rules.len());
     let (mut few_tallies, mut few_yields) = ([Tally::zero(simd); USUAL], [Yields::zero(simd); USUAL]);
     let (mut many_tallies, mut many_yields);
-    let (tallies, yields) = if probes.max(rules) <= USUAL {
-        (&mut few_tallies[..probes], &mut few_yields[..rules])
+    let (tallies, yields) = if sums.max(rules) <= USUAL {
+        (&mut few_tallies[..sums], &mut few_yields[..rules])
     } else {
-        (many_tallies, many_yields) = (vec![Tally::zero(simd); probes], vec![Yields::zero(simd); rules]);
+        (many_tallies, many_yields) = (vec![Tally::zero(simd); sums], vec![Yields::zero(simd); rules]);
         (&mut many_tallies[..], &mut many_yields[..])
     };
     scratch.workspace.nearest.guesses.clear();
-    scratch.workspace.nearest.guesses.resize(program.routines.len(), 0.0);
-    work(&mut Pilot {
-        scene,
-        program,
+    scratch.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
+    work(&mut Steerer {
+        frozen,
+        prepared,
         species,
         workspace: &mut scratch.workspace,
         eye: &mut scratch.eye,
@@ -75,21 +84,37 @@ fn with_pilot<S: Simd, R>(
 
 /// Steers and moves. False if an agent blew up.
 #[inline(always)]
-pub fn step<S: Simd>(simd: S, scene: &Scene, program: &Program, scratch: &mut Scratch, mut stretch: Stretch) -> bool {
-    let flock = &scene.flocks[program.species];
-    with_pilot(
+pub fn step<S: Simd>(
+    simd: S,
+    frozen: &FrozenState,
+    prepared: &PreparedSpecies,
+    scratch: &mut Scratch,
+    mut stretch: Stretch,
+) -> bool {
+    let flock = &frozen.flocks[prepared.species];
+    let traits = &flock.storage.traits[stretch.slots.start * flock.storage.traits_each..];
+    let length = stretch.slots.len() * flock.storage.traits_each;
+    stretch.rows.traits[..length].copy_from_slice(&traits[..length]);
+    with_steerer(
         simd,
-        scene,
-        program,
+        frozen,
+        prepared,
         scratch,
         #[inline(always)]
-        |pilot| {
+        |steerer| {
             for slot in stretch.slots.clone().step_by(Floats::<S>::LEN) {
-                let me = Block::load(simd, &flock.columns, slot, flock.count);
-                pilot.steer(&me, false);
-                let (force, turn) = pilot.combine(simd);
-                let Some(next) = motion::advance(scene, pilot.species, &me, force, turn) else { return false };
-                next.store(&me, stretch.grid, &mut stretch.rows, stretch.cells, slot - stretch.slots.start);
+                let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
+                steerer.steer(&me, false);
+                let (force, turn) = steerer.combine(simd);
+                let Some(next) = motion::advance(frozen, steerer.species, &me, force, turn) else { return false };
+                next.store(
+                    &me,
+                    frozen.arena.columns(),
+                    stretch.grid,
+                    &mut stretch.rows,
+                    stretch.cells,
+                    slot - stretch.slots.start,
+                );
             }
             true
         },
@@ -99,42 +124,45 @@ pub fn step<S: Simd>(simd: S, scene: &Scene, program: &Program, scratch: &mut Sc
 #[inline(always)]
 pub fn inspect<S: Simd>(
     simd: S,
-    scene: &Scene,
-    program: &Program,
+    frozen: &FrozenState,
+    prepared: &PreparedSpecies,
     scratch: &mut Scratch,
     slots: Range<usize>,
     watch: Watch,
 ) -> Vec<Inspection> {
-    let flock = &scene.flocks[program.species];
+    let flock = &frozen.flocks[prepared.species];
     let mut found = Vec::new();
-    with_pilot(
+    with_steerer(
         simd,
-        scene,
-        program,
+        frozen,
+        prepared,
         scratch,
         #[inline(always)]
-        |pilot| {
+        |steerer| {
             for slot in slots.step_by(Floats::<S>::LEN) {
-                let me = Block::load(simd, &flock.columns, slot, flock.count);
+                let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
                 let watched: Vec<usize> = me.whole.lanes.clone().filter(|&lane| watch.includes(me.id[lane])).collect();
                 if watched.is_empty() {
                     continue;
                 }
-                pilot.workspace.examined.fill(0);
-                pilot.steer(&me, true);
+                steerer.workspace.examined.fill(0);
+                steerer.steer(&me, true);
                 for lane in watched {
-                    let agent = flock.columns.agent(program.species, slot + lane);
-                    let mut inspection =
-                        Inspection { agent, rules: Vec::new(), field: None, examined: pilot.workspace.examined[lane] };
-                    if pilot.species.sees() {
-                        pilot.look(&me, lane);
-                        inspection.field = Some(vision::runs(&pilot.eye.marks, agent.heading));
-                        inspection.examined += pilot.eye.examined();
+                    let agent = flock.storage.agent(prepared.species, slot + lane);
+                    let mut inspection = Inspection {
+                        agent,
+                        rules: Vec::new(),
+                        field: None,
+                        examined: steerer.workspace.examined[lane],
+                    };
+                    if steerer.species.sees() {
+                        steerer.look(&me, lane);
+                        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading));
+                        inspection.examined += steerer.eye.examined();
                     }
-                    for (rule, yields) in pilot.yields.iter().enumerate() {
-                        let probe = Some(program.first_probes[rule])
-                            .filter(|&probe| program.plan.probes.get(probe).is_some_and(|probe| probe.rule == rule));
-                        let reach = probe.map_or(0.0, |probe| pilot.tallies[probe].reach[lane].sqrt());
+                    for (rule, yields) in steerer.yields.iter().enumerate() {
+                        let sum = steerer.species.rules[rule].selection().map(|_| prepared.first_sums[rule]);
+                        let reach = sum.map_or(0.0, |sum| steerer.tallies[sum].reach[lane].sqrt());
                         inspection.rules.push(Yield {
                             force: yields.force.lane(lane).as_dvec2(),
                             turn: yields.turn[lane].into(),
@@ -154,50 +182,52 @@ pub fn inspect<S: Simd>(
 #[inline(always)]
 pub fn catch<S: Simd>(
     simd: S,
-    stage: &Stage,
+    arena: &Arena,
     step: u32,
-    program: &Program,
+    prepared: &PreparedSpecies,
     catchers: &[Catchers],
     mut stretch: Stretch,
-) -> Vec<Catch> {
-    let (model, species) = (&stage.model, &stage.model.species[program.species]);
+) -> Vec<Caught> {
+    let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
-        let [x, y, ..] = load_rows(simd, &stretch.rows.bodies[first..]);
-        let whole = Cluster::new(Vectors::<S> { x, y }, 0..Floats::<S>::LEN.min(stretch.slots.len() - first));
+        let Bodies { position, .. } = Bodies::<S>::from(load_rows(simd, &stretch.rows.bodies[first..]));
+        let whole = Cluster::new(position, 0..Floats::<S>::LEN.min(stretch.slots.len() - first));
         let mut near = S::mask32s::splat(simd, false);
-        for &hunter in &program.catchers {
+        for &hunter in &prepared.catchers {
             near |= touching(
-                Vectors { x, y },
+                position,
                 &whole,
                 &Layer::of_bins(&catchers[hunter].bins, None),
                 (species.radius + model.species[hunter].radius) as f32,
             );
         }
         for slot in picked::<S>(near).map(|lane| first + lane) {
-            let Some(by) = nearest_catcher(stage, program, catchers, &stretch.rows.bodies[slot]) else { continue };
-            let prey = stretch.rows.agent(program.species, slot);
-            catches.push(Catch::new(step + 1, &prey, by));
+            let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position) else {
+                continue;
+            };
+            let prey = stretch.rows.agent(prepared.species, slot);
             stretch.cells[slot] = if species.respawn {
-                stretch.grid.cell_of(stretch.rows.put(&model.world, slot, &respawn(stage, &prey, step)))
+                stretch.grid.cell_of(stretch.rows.put(&model.world, slot, &respawn(arena, &prey, step)))
             } else {
                 NO_CELL
             };
+            catches.push(Caught { step: step + 1, agent: prey, by });
         }
     }
     catches
 }
 
-fn nearest_catcher(stage: &Stage, program: &Program, catchers: &[Catchers], prey: &[f32; 4]) -> Option<u32> {
-    let (model, at) = (&stage.model, position(prey));
+fn nearest_catcher(arena: &Arena, prepared: &PreparedSpecies, catchers: &[Catchers], at: Vector32) -> Option<u32> {
+    let model = arena.model();
     let mut nearest: Option<(f64, u32)> = None;
-    for &hunter in &program.catchers {
+    for &hunter in &prepared.catchers {
         let (Catchers { bins, ids }, reach) =
-            (&catchers[hunter], model.species[program.species].radius + model.species[hunter].radius);
+            (&catchers[hunter], model.species[prepared.species].radius + model.species[hunter].radius);
         bins.grid.strips(&bins.starts, &Area::around(at, reach as f32), |strip| {
             for slot in strip.slots() {
                 let catcher = (
-                    model.world.offset(at.as_dvec2(), position(&bins.bodies[slot]).as_dvec2()).length(),
+                    model.world.offset(at.as_dvec2(), bins.bodies[slot].position.as_dvec2()).length(),
                     ids[bins.order[slot] as usize],
                 );
                 if catcher.0 <= reach && nearest.is_none_or(|nearest| catcher < nearest) {
@@ -211,25 +241,24 @@ fn nearest_catcher(stage: &Stage, program: &Program, catchers: &[Catchers], prey
 
 /// Sums in f32 over a stretch short enough for that, from values shifted to be near 0.
 #[inline(always)]
-pub fn moments<S: Simd>(simd: S, columns: &Columns, slots: Range<usize>) -> Moments {
-    let shifts = [columns.owns[slots.start][2].abs(), position(&columns.bodies[slots.start]).length()];
+pub fn moments<S: Simd>(simd: S, storage: &Storage, slots: Range<usize>) -> Moments {
+    let shifts = [storage.details[slots.start].speed.abs(), storage.bodies[slots.start].position.length()];
     let zero = splat(simd, 0.0);
     let (mut sums, mut squares, mut course) = ([zero; 2], [zero; 2], Vectors::zero(simd));
     for slot in slots.clone().step_by(Floats::<S>::LEN) {
-        let ([x, y, ..], [heading_x, heading_y, speed, _]) =
-            (load_rows(simd, &columns.bodies[slot..]), load_rows(simd, &columns.owns[slot..]));
+        let Bodies { position: Vectors { x, y }, .. } = Bodies::<S>::from(load_rows(simd, &storage.bodies[slot..]));
+        let LaneDetails { heading, speed, .. } = LaneDetails::<S>::from(load_rows(simd, &storage.details[slot..]));
         let alive = S::mask32s::from_bitmask(simd, (1 << Floats::<S>::LEN.min(slots.end - slot)) - 1);
         for (index, value) in [speed.abs(), (x * x + y * y).sqrt()].into_iter().enumerate() {
             let shifted = alive.select(value - shifts[index], zero);
             sums[index] += shifted;
             squares[index] += shifted * shifted;
         }
-        course = (course + Vectors { x: heading_x, y: heading_y }.times(splat(simd, 1.0).copysign(speed)))
-            .or(alive & speed.simd_ne(0.0), course);
+        course = (course + heading.times(splat(simd, 1.0).copysign(speed))).or(alive & speed.simd_ne(0.0), course);
     }
     let total = |lanes: Floats<S>| lanes.as_slice().iter().map(|&value| f64::from(value)).sum::<f64>();
     let spread = |index: usize| {
         Spread::from_sums(slots.len() as f64, shifts[index].into(), total(sums[index]), total(squares[index]))
     };
-    Moments { speed: spread(0), origin_distance: spread(1), course: DVec2::new(total(course.x), total(course.y)) }
+    Moments { speed: spread(0), origin_distance: spread(1), course: Vector::new(total(course.x), total(course.y)) }
 }

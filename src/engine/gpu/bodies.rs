@@ -1,12 +1,13 @@
-//! Where the bodies live: in a buffer or, on a software driver, in a texture. See `shaders/shared/bodies_in_*.wgsl`.
+//! Where the bodies live: in a buffer or, on a software driver, in a texture. See `shaders/*/bodies_in_*.wgsl`.
 
 use std::sync::OnceLock;
 use wgpu::{Buffer, BufferUsages, Texture, TextureUsages, TextureView};
 
-use super::Gpu;
+use super::device::Gpu;
+use super::shared::TEXTURE_WIDTH;
+use crate::engine::body::Body;
 
-const TEXTURE_WIDTH: u32 = 1024;
-const BODY_BYTES: u32 = 16;
+const BODY_BYTES: u32 = size_of::<Body>() as u32;
 
 pub enum Bodies {
     Buffer(Buffer),
@@ -63,15 +64,17 @@ impl Bodies {
     }
 
     /// Writes the last slots, from `first` on. Slots before it in the same row of the texture are cleared.
-    pub fn write_tail(&self, gpu: &Gpu, first: u32, bodies: &[[f32; 4]]) {
+    pub fn write_tail(&self, gpu: &Gpu, first: u32, bodies: &[Body]) {
         match self {
             Self::Buffer(buffer) => {
                 gpu.queue.write_buffer(buffer, u64::from(BODY_BYTES) * u64::from(first), bytemuck::cast_slice(bodies))
             }
             Self::Texture(texture, ..) => {
-                let (y, mut rows) =
-                    (first / TEXTURE_WIDTH, [&vec![[0.0; 4]; (first % TEXTURE_WIDTH) as usize][..], bodies].concat());
-                rows.resize(((texture.height() - y) * TEXTURE_WIDTH) as usize, [0.0; 4]);
+                let (y, mut rows) = (
+                    first / TEXTURE_WIDTH,
+                    [&vec![Body::default(); (first % TEXTURE_WIDTH) as usize][..], bodies].concat(),
+                );
+                rows.resize(((texture.height() - y) * TEXTURE_WIDTH) as usize, Body::default());
                 let target =
                     wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() };
                 gpu.queue.write_texture(

@@ -6,32 +6,28 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages, DeviceType};
 
-use super::kernel::Kernel;
-use crate::error::{Error, Result, bad_input, contained, failure};
+use super::shader::Shader;
+use super::tuning::Tuning;
+use crate::error::{Cure, Error, Result, bad_input, contained, failure};
 
-pub const NO_ADAPTER_ADVICE: &str = "Install your GPU's driver, or a software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`), or use `--engine cpu`";
-
-/// Readback buffers up to this size are kept for the next time.
-const LARGEST_SPARE: u64 = 2 << 20;
-
-/// By source and entry point.
-type Kernels = HashMap<(Arc<str>, &'static str), Arc<Kernel>>;
-
-/// What suits one kind of adapter. It changes no result.
-#[derive(Debug, Clone, Copy)]
-pub struct Tuning {
-    pub workgroup: u32,
-    pub keeps_bodies_in_texture: bool,
-    /// Whether a small world's threads copy the scenario's numbers, for which a GPU lacks the registers.
-    pub holds_numbers: bool,
+fn driver_advice() -> String {
+    format!(
+        "Install your GPU's driver, or a software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`), or use {}",
+        Cure::CpuEngine
+    )
 }
 
-impl Tuning {
-    /// 64 is a whole number of waves for every vendor.
-    pub const HARDWARE: Self = Self { workgroup: 64, keeps_bodies_in_texture: false, holds_numbers: false };
-    /// A software driver pays for each workgroup, and for each read of a buffer.
-    pub const SOFTWARE: Self = Self { workgroup: 256, keeps_bodies_in_texture: true, holds_numbers: true };
+/// A compiled entry point.
+#[derive(Debug)]
+pub struct Kernel {
+    pub name: &'static str,
+    pub pipeline: wgpu::ComputePipeline,
+    /// The number and the WGSL name of each binding that it uses.
+    pub bindings: Vec<(u32, String)>,
 }
+
+/// By shader and entry point.
+type Kernels = HashMap<(Arc<Shader>, &'static str), Arc<Kernel>>;
 
 /// An open device, shared by the simulations and the renderer that use it.
 #[derive(Debug)]
@@ -46,7 +42,7 @@ pub struct Gpu {
     /// Kept, since compiling takes far longer than a small run.
     pub(super) kernels: Mutex<Kernels>,
     /// Readback buffers that are free, so that looking at the counters allocates nothing.
-    spare_staging: Mutex<Vec<Buffer>>,
+    pub(super) spare_staging: Mutex<Vec<Buffer>>,
     /// Held to submit, and to keep others from submitting.
     queue_gate: Mutex<()>,
     has_window: AtomicBool,
@@ -59,8 +55,8 @@ pub fn instance() -> wgpu::Instance {
 }
 
 /// The adapters that can run compute shaders, best first.
-pub fn adapters(instance: &wgpu::Instance) -> Vec<Adapter> {
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+pub async fn adapters(instance: &wgpu::Instance) -> Vec<Adapter> {
+    let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
     adapters
         .retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
@@ -97,7 +93,7 @@ impl Gpu {
         match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
             Some(index) => Ok(adapters.into_iter().nth(index)),
             None if names.is_empty() => {
-                Err(bad_input!("no adapter matches {wanted:?}: there is no GPU adapter at all. {NO_ADAPTER_ADVICE}"))
+                Err(bad_input!("no adapter matches {wanted:?}: there is no GPU adapter at all. {}", driver_advice()))
             }
             None => {
                 Err(bad_input!("no adapter matches {wanted:?}; use part of one of these names: {}", names.join("; ")))
@@ -110,16 +106,16 @@ impl Gpu {
     }
 
     pub fn no_adapter() -> Error {
-        failure!("found no GPU adapter. {NO_ADAPTER_ADVICE}")
+        failure!("found no GPU adapter. {}", driver_advice())
     }
 
-    pub fn open(adapter: Adapter) -> Result<Arc<Self>> {
+    pub async fn open(adapter: Adapter) -> Result<Arc<Self>> {
         let tuning = if Self::is_hardware(&adapter) { Tuning::HARDWARE } else { Tuning::SOFTWARE };
-        Self::open_tuned(adapter, tuning)
+        Self::open_tuned(adapter, tuning).await
     }
 
     /// Asks for WebGPU's default limits, but for the adapter's own buffer and texture sizes.
-    pub fn open_tuned(adapter: Adapter, tuning: Tuning) -> Result<Arc<Self>> {
+    pub async fn open_tuned(adapter: Adapter, mut tuning: Tuning) -> Result<Arc<Self>> {
         let (info, offered) = (adapter.get_info(), adapter.limits());
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
@@ -127,15 +123,19 @@ impl Gpu {
             max_texture_dimension_2d: offered.max_texture_dimension_2d,
             ..wgpu::Limits::default().or_worse_values_from(&offered)
         };
-        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let texels = adapter.get_texture_format_features(wgpu::TextureFormat::Rgba32Float).flags;
+        tuning.keeps_bodies_in_texture &= texels.contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE);
+        let mut required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        required_features.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, tuning.keeps_bodies_in_texture);
         let request = adapter.request_device(&wgpu::DeviceDescriptor {
             label: Some("volery"),
             required_features,
             required_limits,
             ..Default::default()
         });
-        let (device, queue) = pollster::block_on(request)
-            .map_err(|error| failure!("cannot open {}: {error}; try `--engine cpu`", describe(&info)))?;
+        let (device, queue) = request
+            .await
+            .map_err(|error| failure!("cannot open {}: {error}; try {}", describe(&info), Cure::CpuEngine))?;
         let fault = Arc::<Mutex<Option<String>>>::default();
         let (first_fault, loss) = (fault.clone(), fault.clone());
         let on_error =
@@ -145,10 +145,11 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error(match error {
                 wgpu::Error::OutOfMemory { .. } => {
-                    "ran out of memory; use fewer agents, close other programs, or use `--engine cpu`".to_owned()
+                    format!("ran out of memory; use fewer agents, close other programs, or use {}", Cure::CpuEngine)
                 }
                 error => format!(
-                    "refused some work: {error}\nTry `--engine cpu`, and report this with the output of `volery doctor`"
+                    "refused some work: {error}\nTry {}, and report this with the output of `volery doctor`",
+                    Cure::CpuEngine
                 ),
             })
         }));
@@ -195,7 +196,6 @@ impl Gpu {
         contained(|| self.device.poll(how))?.map(drop).map_err(|error| error.to_string())
     }
 
-    #[cfg(feature = "window")]
     pub fn share_with_window(&self) {
         self.has_window.store(true, Ordering::Relaxed);
     }
@@ -249,6 +249,11 @@ impl Gpu {
         work()
     }
 
+    /// Lets the device report the work that it has finished.
+    pub fn look(&self) -> Result<()> {
+        self.verdict(self.poll(wgpu::PollType::Poll))
+    }
+
     pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         self.check()?;
         self.waits.fetch_add(1, Ordering::Relaxed);
@@ -256,60 +261,14 @@ impl Gpu {
             true => self.wait_lightly(),
             false => self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None }),
         };
-        if waited.is_err() {
+        self.verdict(waited)
+    }
+
+    fn verdict(&self, polled: Result<(), String>) -> Result<()> {
+        if polled.is_err() {
             self.learn_of_loss();
         }
         self.check()?;
-        waited.map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
-    }
-
-    /// Runs the encoder's work, then copies the first bytes of each buffer to the host in one round trip.
-    pub fn finish_and_read<const N: usize>(
-        &self,
-        mut encoder: wgpu::CommandEncoder,
-        parts: [(&Buffer, u64); N],
-    ) -> Result<[Vec<u8>; N]> {
-        self.check()?;
-        let staging = parts.map(|(source, bytes)| {
-            let mut spare = self.spare_staging.lock().unwrap_or_else(PoisonError::into_inner);
-            let size = if bytes <= LARGEST_SPARE { bytes.max(256).next_power_of_two() } else { bytes };
-            let reused = spare.iter().position(|buffer| buffer.size() == size).map(|index| spare.swap_remove(index));
-            let staging = reused.unwrap_or_else(|| self.buffer("readback", size, BufferUsages::MAP_READ));
-            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes);
-            staging
-        });
-        let submission = self.submit(encoder);
-        let (sender, mapped) = mpsc::channel();
-        for buffer in &staging {
-            let sender = sender.clone();
-            buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        }
-        drop(sender);
-        self.wait_for(submission)?;
-        let unreadable = |why: String| {
-            self.check().err().unwrap_or_else(|| failure!("cannot read from the GPU {}: {why}", self.name()))
-        };
-        // Another thread's poll may be the one that runs the callbacks, a moment later.
-        for _ in 0..N {
-            mapped
-                .recv()
-                .map_err(|error| unreadable(error.to_string()))?
-                .map_err(|error| unreadable(error.to_string()))?;
-        }
-        let mut results = [const { Vec::new() }; N];
-        for ((result, buffer), (_, bytes)) in results.iter_mut().zip(&staging).zip(parts) {
-            *result =
-                buffer.get_mapped_range(..).map_err(|error| unreadable(error.to_string()))?[..bytes as usize].to_vec();
-        }
-        staging.iter().for_each(Buffer::unmap);
-        self.spare_staging
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(staging.into_iter().filter(|buffer| buffer.size() <= LARGEST_SPARE));
-        Ok(results)
-    }
-
-    pub fn read<const N: usize>(&self, parts: [(&Buffer, u64); N]) -> Result<[Vec<u8>; N]> {
-        self.finish_and_read(self.encoder(), parts)
+        polled.map_err(|error| failure!("the GPU {} stopped answering: {error}", self.name()))
     }
 }

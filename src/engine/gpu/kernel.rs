@@ -1,23 +1,14 @@
 //! Compiles an entry point, and binds to it the buffers that it names.
 
 use std::sync::{Arc, PoisonError};
-use wgpu::naga;
 
-use super::Gpu;
+use super::device::{Gpu, Kernel};
+use super::shader::Shader;
+use super::shared::DISPATCH_ROW;
 use crate::error::{Result, failure};
 
-/// As `DISPATCH_ROW` in `shaders/shared/large_world.wgsl`.
-const DISPATCH_ROW: u32 = 32_768;
 /// A long session with sliders would otherwise keep every structure that it passed through.
 const MOST_CACHED: usize = 256;
-
-#[derive(Debug)]
-pub struct Kernel {
-    pub name: &'static str,
-    pipeline: wgpu::ComputePipeline,
-    /// The number and the WGSL name of each binding that it uses.
-    bindings: Vec<(u32, String)>,
-}
 
 /// A kernel with its buffers.
 pub struct Pass {
@@ -25,9 +16,9 @@ pub struct Pass {
     group: wgpu::BindGroup,
 }
 
-/// WGSL, parsed when a kernel first has to be compiled from it.
+/// A shader, linked and parsed when a kernel first has to be compiled from it.
 pub struct Source {
-    text: Arc<str>,
+    pub shader: Arc<Shader>,
     parsed: Option<(naga::Module, naga::valid::ModuleInfo, wgpu::ShaderModule)>,
 }
 
@@ -42,25 +33,21 @@ pub fn validate(text: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
 }
 
 impl Source {
-    pub fn new(text: String) -> Self {
-        Self { text: text.into(), parsed: None }
-    }
-
-    #[cfg_attr(not(feature = "window"), allow(dead_code))]
-    pub fn text(&self) -> &str {
-        &self.text
+    pub fn new(shader: Shader) -> Self {
+        Self { shader: Arc::new(shader), parsed: None }
     }
 
     pub fn kernel(&mut self, gpu: &Gpu, name: &'static str) -> Result<Arc<Kernel>> {
-        let key = (self.text.clone(), name);
+        let key = (self.shader.clone(), name);
         if let Some(kernel) = gpu.kernels.lock().unwrap_or_else(PoisonError::into_inner).get(&key) {
             return Ok(kernel.clone());
         }
         let (module, info, shader) = match &mut self.parsed {
             Some(parsed) => parsed,
             empty => {
-                let (module, info) = validate(&self.text)?;
-                empty.insert((module, info, shader_module(gpu, &self.text)))
+                let text = self.shader.link()?;
+                let (module, info) = validate(&text)?;
+                empty.insert((module, info, shader_module(gpu, &text)))
             }
         };
         let entry = module
@@ -108,19 +95,25 @@ fn shader_module(gpu: &Gpu, text: &str) -> wgpu::ShaderModule {
 }
 
 impl Pass {
-    pub fn new<'a>(gpu: &Gpu, kernel: Arc<Kernel>, named: impl Fn(&str) -> wgpu::BindingResource<'a>) -> Self {
-        let entries: Vec<_> = kernel
-            .bindings
-            .iter()
-            .map(|(binding, name)| wgpu::BindGroupEntry { binding: *binding, resource: named(name) })
-            .collect();
+    /// `named` gives a resource by its name in the shaders.
+    pub fn new<'a>(
+        gpu: &Gpu,
+        kernel: Arc<Kernel>,
+        named: impl Fn(&str) -> Option<wgpu::BindingResource<'a>>,
+    ) -> Result<Self> {
+        let entry = |(binding, name): &(u32, String)| {
+            let resource =
+                named(name).ok_or_else(|| failure!("the pass `{}` binds `{name}`, which is no buffer", kernel.name))?;
+            Ok(wgpu::BindGroupEntry { binding: *binding, resource })
+        };
+        let entries = kernel.bindings.iter().map(entry).collect::<Result<Vec<_>>>()?;
         let layout = kernel.pipeline.get_bind_group_layout(0);
         let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(kernel.name),
             layout: &layout,
             entries: &entries,
         });
-        Self { kernel, group }
+        Ok(Self { kernel, group })
     }
 
     /// Runs at least `groups` workgroups, in rows.

@@ -1,24 +1,43 @@
 //! The WGSL engine. `shaders/` holds the passes; this holds their buffers and the order in which they run.
 
 mod bodies;
-mod buffers;
 mod device;
-mod glue;
 mod kernel;
 mod large;
-mod numbers;
-mod report;
+mod packing;
+mod readback;
+mod records;
+mod runs;
+pub mod shader;
+mod shared;
 mod small;
-mod survey;
 #[cfg(test)]
 mod tests;
-mod types;
-mod workload;
+mod tuning;
 
-pub use bodies::Bodies;
-#[cfg(test)]
-pub use device::Tuning;
+use std::sync::Arc;
+
 pub use device::{Gpu, adapters, describe, instance};
-pub use large::LargeWorld;
-pub use small::{Fleet, SmallWorld, Voyage, is_small, structure};
-pub use types::{CENSUS_OFFSET, own_words};
+pub use readback::Submission;
+pub use runs::GpuRuns;
+pub use tuning::Tuning;
+
+use super::arena::Arena;
+use super::interface::Engine;
+use super::state::State;
+use crate::error::Result;
+
+pub fn load(gpu: &Arc<Gpu>, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+    Ok(match small::is_small(&arena.program) {
+        true => Box::new(small::SmallEngine::new(gpu, arena, state)?),
+        false => Box::new(large::LargeEngine::new(gpu, arena, &state)?),
+    })
+}
+
+/// The whole WGSL module that an adapter of this tuning compiles for a run.
+pub fn module_for(arena: &Arena, tuning: Tuning) -> Result<String> {
+    match small::is_small(&arena.program) {
+        true => small::shader(&arena.program, tuning).0.link(),
+        false => large::shader(arena, &large::CellTable::new(&arena.program), tuning).0.link(),
+    }
+}

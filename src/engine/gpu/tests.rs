@@ -1,72 +1,14 @@
 use std::sync::Arc;
 
-use super::kernel::validate;
-use super::types::{plain_layouts, uniform_layouts};
+use super::large::LargeEngine;
 use super::*;
 use crate::Scenario;
-use crate::engine::state::Watch;
+use crate::engine::inspection::Watch;
+use crate::engine::processor::Processor;
 use crate::engine::tests::{GPUS, after, assert_agrees, open_gpu, world};
-use crate::engine::{Driver, Engine};
 
 fn built_in(name: &str, agents: usize) -> String {
     Scenario::built_in(name).unwrap().scale_to(agents).unwrap().to_toml()
-}
-
-fn sources(name: &str) -> Vec<String> {
-    let model = Scenario::built_in(name).unwrap().model().unwrap();
-    let of_tuning = |tuning| {
-        let small = is_small(&model).then(|| structure(&model, tuning));
-        small.into_iter().chain([glue::large(&model, tuning, &|_, _| false)])
-    };
-    [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()
-}
-
-#[test]
-fn every_shader_translates_to_spirv_msl_and_hlsl() {
-    for source in Scenario::built_in_names().flat_map(sources).chain([crate::render::SHADER.to_owned()]) {
-        let (module, info) = validate(&source).unwrap();
-        assert!(!naga::back::spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
-        let options = naga::back::msl::Options { lang_version: (2, 1), ..Default::default() };
-        let (_, translated) = naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-        assert!(translated.entry_point_names.iter().all(Result::is_ok));
-        let (mut hlsl, options, pipeline) = (String::new(), Default::default(), Default::default());
-        let reflected =
-            naga::back::hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None).unwrap();
-        assert!(reflected.entry_point_names.iter().all(Result::is_ok));
-    }
-}
-
-/// A struct's size, and its fields' names and offsets, as naga lays it out.
-fn layout_in(module: &naga::Module, name: &str) -> Option<(usize, Vec<(String, usize)>)> {
-    module.types.iter().find_map(|(_, known)| match &known.inner {
-        naga::TypeInner::Struct { members, span } if known.name.as_deref() == Some(name) => Some((
-            *span as usize,
-            members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect(),
-        )),
-        _ => None,
-    })
-}
-
-#[test]
-fn host_structs_match_the_shaders() {
-    let modules: Vec<naga::Module> = sources("survival").iter().map(|source| validate(source).unwrap().0).collect();
-    let layout = |name: &str| modules.iter().find_map(|module| layout_in(module, name)).unwrap();
-    for (name, size, fields) in uniform_layouts().into_iter().chain(plain_layouts()) {
-        assert_eq!(
-            layout(name),
-            (size, fields.into_iter().map(|(field, offset)| (field.to_owned(), offset)).collect()),
-            "{name}"
-        );
-    }
-    for (name, size, fields) in uniform_layouts() {
-        let (last, offset) = fields[fields.len() - 1];
-        assert_eq!(offset + if last == "more_padding" { 8 } else { 4 }, size, "{name} must spell out its padding");
-    }
-    let model = Scenario::built_in("survival").unwrap().model().unwrap();
-    assert_eq!(layout("Numbers").0, numbers::Numbers::new(&model, 0).to_bytes().len());
-    assert_eq!((layout("Own").0, layout("Node").0 as u64), (4 * own_words(&model), types::NODE_BYTES));
-    let (size, fields) = layout_in(&validate(crate::render::SHADER).unwrap().0, "Look").unwrap();
-    assert_eq!((size, fields.into_iter().map(|(_, offset)| offset).collect()), crate::render::look_layout());
 }
 
 #[test]
@@ -93,11 +35,11 @@ fn the_largest_scenario_and_the_largest_small_world_run() {
         .collect();
     let full = "obstacles = { count = 256, radius = 0.1 }\n[species.a]\ncount = 256\nmotion.max_speed = 1\nstamina.drain = 0.1\nrules.cohesion.range = 3".to_owned();
     for (text, small) in [(species, false), (full, true)] {
-        let (stage, state) = world(&format!("world = {{ boundary = 'torus', size = [9, 9] }}\n{text}"));
-        assert_eq!(is_small(&stage.model), small);
+        let (arena, state) = world(&format!("world = {{ boundary = 'torus', size = [9, 9] }}\n{text}"));
+        assert_eq!(small::is_small(&arena.program), small);
         assert_agrees(
-            &mut *Driver::Gpu(GPUS[0].clone()).load(stage.clone(), state).unwrap(),
-            &stage,
+            &mut *Processor::Gpu(GPUS[0].clone()).load(arena.clone(), state).unwrap(),
+            &arena,
             Watch::ALL,
             "largest",
         );
@@ -106,11 +48,11 @@ fn the_largest_scenario_and_the_largest_small_world_run() {
 
 #[test]
 fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
-    let (stage, state) = world(
+    let (arena, state) = world(
         "world = { boundary = 'torus', size = [100, 100] }\n[species.hawk]\ncount = 1\nrules.cohesion = { of = 'boid', power = 0, reduce = 'sum', angle = 200 }\n[species.boid]\ncount = 200000",
     );
-    let want = crate::engine::reference::rules::inspect(&stage, &state.agents, &state.agents[0]).rules[0];
-    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
+    let want = crate::engine::reference::rules::inspect(&arena, &state.agents, &state.agents[0]).rules[0];
+    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
     match (engine.inspect(Watch::one(0)), engine.advance(1, &mut Vec::new())) {
         (Ok(found), Ok(())) => assert!(
             found[0].rules[0].selected.abs_diff(want.selected) <= 2
@@ -127,7 +69,7 @@ fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
 #[test]
 fn tunings_change_no_bit_of_a_small_world() {
     let start = world(&Scenario::built_in("predation").unwrap().to_toml());
-    let [hardware, software] = GPUS.each_ref().map(|gpu| after(&Driver::Gpu(gpu.clone()), &start, 2000));
+    let [hardware, software] = GPUS.each_ref().map(|gpu| after(&Processor::Gpu(gpu.clone()), &start, 2000));
     assert!(!hardware.1.is_empty() && hardware == software);
 }
 
@@ -146,43 +88,46 @@ fn slices_tunings_and_a_growing_log_change_no_bit() {
         catches = 'boid'
         start = { box = [[30, 30], [30, 30]], speed = 0 }";
     let start = world(&text.replace("radius = 4", "radius = 1"));
-    let expected = after(&Driver::Gpu(GPUS[1].clone()), &start, 14);
+    let expected = after(&Processor::Gpu(GPUS[1].clone()), &start, 14);
     for budget in [3e4, 2e6] {
-        let (mut engine, mut catches) = (LargeWorld::new(&GPUS[0], start.0.clone(), &start.1).unwrap(), Vec::new());
-        engine.budget = budget;
+        let (mut engine, mut catches) = (LargeEngine::new(&GPUS[0], start.0.clone(), &start.1).unwrap(), Vec::new());
+        engine.recorder.budget = budget;
         engine.advance(14, &mut catches).unwrap();
         assert!((engine.state().unwrap(), catches) == expected, "budget {budget}");
     }
     let massacre = world(&text.replace("radius = 4", "radius = 25"));
-    let ids = |driver: &Driver| after(driver, &massacre, 1).1.iter().map(|catch| catch.id).collect::<Vec<_>>();
-    assert!(ids(&Driver::Reference).len() > 2000);
-    assert_eq!(ids(&Driver::Gpu(GPUS[0].clone())), ids(&Driver::Reference));
+    let ids =
+        |processor: &Processor| after(processor, &massacre, 1).1.iter().map(|catch| catch.agent.id).collect::<Vec<_>>();
+    assert!(ids(&Processor::Reference).len() > 2000);
+    assert_eq!(ids(&Processor::Gpu(GPUS[0].clone())), ids(&Processor::Reference));
 }
 
 #[test]
 fn steps_neither_wait_nor_allocate() {
-    let (gpu, (stage, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", 50_000)));
-    let mut engine = LargeWorld::new(&gpu, stage, &state).unwrap();
+    let (gpu, (arena, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", 50_000)));
+    let mut engine = LargeEngine::new(&gpu, arena, &state).unwrap();
     engine.advance(1, &mut Vec::new()).unwrap();
     let [waits, allocations] = gpu.traffic();
     engine.advance(40, &mut Vec::new()).unwrap();
     assert_eq!(gpu.traffic(), [waits + 1, allocations], "one wait, for the whole call");
-    assert!(engine.dispatches_per_step() <= 8 && engine.memory() <= 80 * 50_000, "{}", engine.memory());
+    assert!(
+        engine.dispatches_per_step().is_some_and(|count| count <= 8) && engine.memory() <= 80 * 50_000,
+        "{}",
+        engine.memory()
+    );
 }
 
 #[test]
 fn millions_of_agents_dispatch_in_rows_and_sum_accurately() {
     const COUNT: usize = 2_200_000;
-    let (stage, state) = world(&format!(
+    let (arena, state) = world(&format!(
         "world = {{ boundary = 'torus', size = [900, 900] }}\n[species.boid]\ncount = {COUNT}\nstart = {{ speed = [100, 100.01], heading = [0, 90] }}"
     ));
-    for driver in [Driver::Gpu(GPUS[0].clone()), Driver::Cpu(fearless_simd::Level::new())] {
-        let mut engine = driver.load(stage.clone(), state.clone()).unwrap();
-        assert_agrees(&mut *engine, &stage, Watch::sample(50, COUNT), "millions");
-        let (got, want) = (
-            engine.moments(&stage).unwrap()[0],
-            crate::engine::moments::Moments::of(engine.state().unwrap().agents.iter()),
-        );
+    for processor in [Processor::Gpu(GPUS[0].clone()), Processor::Cpu(fearless_simd::Level::new())] {
+        let mut engine = processor.load(arena.clone(), state.clone()).unwrap();
+        assert_agrees(&mut *engine, &arena, Watch::sample(50, COUNT), "millions");
+        let (got, want) =
+            (engine.moments().unwrap()[0], crate::engine::moments::Moments::of(engine.state().unwrap().agents.iter()));
         let near = |a: Option<f64>, b: Option<f64>, share: f64| {
             assert!((a.unwrap() / b.unwrap() - 1.0).abs() < share, "{a:?} {b:?}")
         };
@@ -196,8 +141,8 @@ fn millions_of_agents_dispatch_in_rows_and_sum_accurately() {
 #[test]
 fn a_lost_device_is_a_clear_error() {
     for agents in [20, 2000] {
-        let (gpu, (stage, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", agents)));
-        let mut engine = Driver::Gpu(Arc::clone(&gpu)).load(stage, state).unwrap();
+        let (gpu, (arena, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", agents)));
+        let mut engine = Processor::Gpu(Arc::clone(&gpu)).load(arena, state).unwrap();
         gpu.device.destroy();
         let error = engine.advance(5, &mut Vec::new()).unwrap_err().to_string();
         assert!(error.contains("was lost"), "{error}");
@@ -206,17 +151,30 @@ fn a_lost_device_is_a_clear_error() {
 
 #[test]
 fn dropped_work_is_noticed() {
-    let (stage, state) = world(&built_in("benchmark", 2000));
-    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
-    engine.passes.clear();
+    let (arena, state) = world(&built_in("benchmark", 2000));
+    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
+    engine.recorder.step.clear();
     assert!(engine.advance(5, &mut Vec::new()).unwrap_err().to_string().contains("dropped work"));
+}
+
+#[test]
+fn a_buffer_that_the_host_does_not_know_is_an_error() {
+    let mut shader = shader::Shader { entry_points: vec![("test", "touch")], ..Default::default() };
+    let text = "@group(0) @binding(0) var<storage, read_write> stray: u32;\n@compute @workgroup_size(1) fn touch() { stray = 1u; }";
+    shader.write("test", text.to_owned());
+    let kernel = kernel::Source::new(shader).kernel(&GPUS[0], "touch").unwrap();
+    let (arena, state) = world(&built_in("benchmark", 2000));
+    let buffers = LargeEngine::new(&GPUS[0], arena, &state).unwrap().recorder.buffers;
+    let bound = kernel::Pass::new(&GPUS[0], kernel, |name| buffers.named(name, false));
+    assert!(bound.is_err_and(|error| error.to_string().contains("`stray`, which is no buffer")));
 }
 
 #[test]
 fn numbers_change_in_place_and_structure_does_not() {
     let text = built_in("benchmark", 2000);
-    let (stage, state) = world(&text);
-    let mut engine = LargeWorld::new(&GPUS[0], stage, &state).unwrap();
+    let (arena, state) = world(&text);
+    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
+    engine.advance(0, &mut Vec::new()).unwrap();
     let (tuned, _) = world(&text.replace("weight = 0.003", "weight = 0.03").replace("range = 1,", "range = 1.3,"));
     assert!(engine.retune(&tuned));
     assert_agrees(&mut engine, &tuned, Watch::sample(200, 2000), "retuned");

@@ -4,34 +4,35 @@ use glam::DVec2;
 use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
-use crate::engine::stage::Stage;
-use crate::engine::state::{Agent, Run, Yield};
-use crate::scenario::model::VisionRule;
+use crate::engine::arena::Arena;
+use crate::engine::inspection::{FieldArc, Yield};
+use crate::program::Individual;
+use crate::scenario::VisionRule;
 
 /// Each visible body as its own arc, nearest first.
-pub fn bodies(stage: &Stage, all: &[Agent], me: &Agent) -> Vec<Run> {
-    let model = &stage.model;
-    let range = model.species[me.species()].sight_at(me.age).range;
+pub fn bodies(arena: &Arena, all: &[Individual], me: &Individual) -> Vec<FieldArc> {
+    let model = arena.model();
+    let range = arena.sight_of(me).range;
     let agents = all.iter().map(|other| (other.position, model.species[other.species()].radius, other.species()));
-    let obstacles = stage.obstacles.discs.iter().map(|disc| (disc.centre, disc.radius, model.obstacle_layer()));
+    let obstacles = arena.obstacles.discs.iter().map(|disc| (disc.centre, disc.radius, model.obstacle_layer()));
     let arc = |(centre, radius, layer): (DVec2, f64, usize)| {
         let offset = model.world.offset(me.position, centre);
         let r = offset.length();
         (r > 0.0 && r <= range && radius > 0.0).then(|| {
             let half = (radius / r).atan();
-            let from = (me.local(offset).to_angle() - half + PI).rem_euclid(TAU) - PI;
-            (r, Run { from, to: from + 2.0 * half, layer })
+            let from = (me.in_frame(offset).to_angle() - half + PI).rem_euclid(TAU) - PI;
+            (r, FieldArc { from, to: from + 2.0 * half, layer })
         })
     };
-    let mut bodies: Vec<(f64, Run)> = agents.chain(obstacles).filter_map(arc).collect();
+    let mut bodies: Vec<(f64, FieldArc)> = agents.chain(obstacles).filter_map(arc).collect();
     // Stable, so ties go to the lower id, and to agents before obstacles.
     bodies.sort_by(|a, b| a.0.total_cmp(&b.0));
     bodies.into_iter().map(|(_, arc)| arc).collect()
 }
 
-pub fn field(stage: &Stage, all: &[Agent], me: &Agent) -> Vec<Run> {
-    let bodies = bodies(stage, all, me);
-    let end = |body: &Run| if body.to >= PI { body.to - TAU } else { body.to };
+pub fn field(arena: &Arena, all: &[Individual], me: &Individual) -> Vec<FieldArc> {
+    let bodies = bodies(arena, all, me);
+    let end = |body: &FieldArc| if body.to >= PI { body.to - TAU } else { body.to };
     let mut ends: Vec<(f64, bool, usize)> = bodies
         .iter()
         .enumerate()
@@ -51,16 +52,16 @@ pub fn field(stage: &Stage, all: &[Agent], me: &Agent) -> Vec<Run> {
         }
         marks.push((together[0].0, covering.first().map(|&rank| bodies[rank].layer)));
     }
-    Run::from_marks(&marks)
+    FieldArc::from_marks(&marks)
 }
 
-pub fn respond(rule: &VisionRule, field: &[Run]) -> Yield {
-    let ([alpha0, alpha1], [beta0, beta1]) = (rule.alpha, rule.beta);
+pub fn respond(rule: &VisionRule, field: &[FieldArc]) -> Yield {
+    let VisionRule { alpha0, alpha1, beta0, beta1, .. } = *rule;
     let mut total = Yield::default();
-    for run in field.iter().filter(|run| rule.layers.contains(&run.layer)) {
+    for arc in field.iter().filter(|arc| rule.layers.contains(&arc.layer)) {
         total.selected += 1;
-        if !run.is_closed() {
-            let (a, b) = (run.from, run.to);
+        if !arc.is_closed() {
+            let (a, b) = (arc.from, arc.to);
             total.force.x += alpha0 * (alpha1 * (a.cos() + b.cos()) - (b.sin() - a.sin()));
             total.turn += beta0 * (beta1 * (a.sin() + b.sin()) - (a.cos() - b.cos()));
         }

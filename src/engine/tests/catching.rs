@@ -1,4 +1,5 @@
 use super::*;
+use crate::engine::state::Caught;
 
 fn hunt(prey: usize, hunters: usize, boundary: &str, respawns: bool) -> String {
     let side = (prey as f64).sqrt().round() * 1.5;
@@ -35,20 +36,23 @@ fn every_engine_logs_the_same_catches_and_respawns_alike() {
         (3000, 400, "open", false),
     ] {
         let start = world(&hunt(prey, hunters, boundary, respawns));
-        let (want, wanted) = after(&Driver::Reference, &start, 2);
+        let (want, wanted) = after(&Processor::Reference, &start, 2);
         assert!(wanted.len() >= 3, "the scene is too calm: {}", wanted.len());
-        for driver in fast_drivers(prey as u64) {
-            let (got, caught) = after(&driver, &start, 2);
-            let names = |catches: &[crate::Catch]| {
-                catches.iter().map(|catch| (catch.step, catch.id, catch.species, catch.by)).collect::<Vec<_>>()
+        for processor in fast_processors(prey as u64) {
+            let (got, caught) = after(&processor, &start, 2);
+            let names = |catches: &[Caught]| {
+                catches
+                    .iter()
+                    .map(|catch| (catch.step, catch.agent.id, catch.agent.species, catch.by))
+                    .collect::<Vec<_>>()
             };
-            assert_eq!(names(&caught), names(&wanted), "{}", name(&driver));
+            assert_eq!(names(&caught), names(&wanted), "{}", name(&processor));
             assert_eq!((got.progress, got.agents.len()), (want.progress, want.agents.len()));
             for (a, b) in got.agents.iter().zip(&want.agents) {
-                let is_close = start.0.model.world.offset(a.position, b.position).length() < 1e-3
-                    && a.motion().distance(b.motion()) < 1e-3
-                    && (a.age - b.age).abs() < 1e-6;
-                assert!(a.id == b.id && is_close, "{}: {a:?} {b:?}", name(&driver));
+                let is_close = start.0.model().world.offset(a.position, b.position).length() < 1e-3
+                    && a.velocity().distance(b.velocity()) < 1e-3
+                    && (a.traits[0] - b.traits[0]).abs() < 1e-6;
+                assert!(a.id == b.id && is_close, "{}: {a:?} {b:?}", name(&processor));
             }
         }
     }
@@ -56,16 +60,16 @@ fn every_engine_logs_the_same_catches_and_respawns_alike() {
 
 #[test]
 fn a_run_stops_after_the_step_that_reaches_the_count() {
-    for (prey, driver) in [40, 3000].into_iter().flat_map(|prey| all_engines().map(|driver| (prey, driver))) {
+    for (prey, processor) in [40, 3000].into_iter().flat_map(|prey| all_engines().map(|processor| (prey, processor))) {
         let start = world(&format!("stop.caught = 40\n{}", hunt(prey, 2, "torus", true)));
-        let (state, catches) = after(&driver, &start, 500);
-        let last = u64::from(state.progress.step);
+        let (state, catches) = after(&processor, &start, 500);
+        let last = state.progress.step;
         assert!(
             catches.len() >= 40 && catches.iter().filter(|catch| catch.step < last).count() < 40,
             "{}",
-            name(&driver)
+            name(&processor)
         );
         assert_eq!((state.progress.caught, state.agents.len()), (catches.len() as u64, prey + 4));
-        assert_eq!(after(&driver, &start, state.progress.step).0, state);
+        assert_eq!(after(&processor, &start, state.progress.step).0, state);
     }
 }

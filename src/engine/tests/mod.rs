@@ -3,26 +3,35 @@
 mod catching;
 mod noise;
 pub mod random_scenario;
+mod requests;
 mod steering;
 mod vision;
 
 use fearless_simd::Level;
+use pollster::block_on;
+use proptest::prelude::*;
 use std::sync::{Arc, LazyLock};
 
 use super::agreement::{Agreement, check_step};
+use super::arena::Arena;
 use super::gpu::{self, Gpu, Tuning};
-use super::stage::Stage;
+use super::inspection::Watch;
+use super::interface::Engine;
+use super::processor::Processor;
 use super::start::initial_state;
-use super::state::{State, Watch};
-use super::{Driver, Engine};
+use super::state::{Caught, State};
 use crate::Scenario;
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 /// Fails, with advice, where there is no adapter: GPU tests are never skipped.
 pub fn open_gpu(tuning: Tuning) -> Arc<Gpu> {
     static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(gpu::instance);
-    let adapter = Gpu::choose(gpu::adapters(&INSTANCE), None).unwrap();
-    Gpu::open_tuned(adapter.unwrap_or_else(|| panic!("{}; `scripts/test` installs one", Gpu::no_adapter())), tuning)
-        .unwrap()
+    let adapter = Gpu::choose(block_on(gpu::adapters(&INSTANCE)), None).unwrap();
+    block_on(Gpu::open_tuned(
+        adapter.unwrap_or_else(|| panic!("{}; `scripts/test` installs one", Gpu::no_adapter())),
+        tuning,
+    ))
+    .unwrap()
 }
 
 /// The adapter as hardware would be driven, and as a software driver is.
@@ -44,36 +53,36 @@ pub fn levels() -> Vec<Level> {
 }
 
 /// The CPU at every width, and the GPU in one of its tunings.
-pub fn fast_drivers(variety: u64) -> Vec<Driver> {
-    levels().into_iter().map(Driver::Cpu).chain([Driver::Gpu(GPUS[variety as usize % 2].clone())]).collect()
+pub fn fast_processors(variety: u64) -> Vec<Processor> {
+    levels().into_iter().map(Processor::Cpu).chain([Processor::Gpu(GPUS[variety as usize % 2].clone())]).collect()
 }
 
-pub fn all_engines() -> [Driver; 3] {
-    [Driver::Reference, Driver::Cpu(Level::new()), Driver::Gpu(GPUS[0].clone())]
+pub fn all_engines() -> [Processor; 3] {
+    [Processor::Reference, Processor::Cpu(Level::new()), Processor::Gpu(GPUS[0].clone())]
 }
 
-pub fn name(driver: &Driver) -> String {
-    crate::Backend { driver: driver.clone() }.to_string()
+pub fn name(processor: &Processor) -> String {
+    crate::Backend { processor: processor.clone() }.to_string()
 }
 
-pub fn world(text: &str) -> (Arc<Stage>, State) {
+pub fn world(text: &str) -> (Arc<Arena>, State) {
     let model = Scenario::from_toml("test", text)
         .and_then(|scenario| scenario.model())
         .unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let stage = Arc::new(Stage::new(Arc::new(model.clone()), model.seed));
-    let state = initial_state(&stage, None).unwrap();
-    (stage, state)
+    let arena = Arena::of(model);
+    let state = initial_state(&arena, None).unwrap();
+    (arena, state)
 }
 
-pub fn after(driver: &Driver, (stage, state): &(Arc<Stage>, State), steps: u32) -> (State, Vec<crate::Catch>) {
-    let (mut engine, mut catches) = (driver.load(stage.clone(), state.clone()).unwrap(), Vec::new());
+pub fn after(processor: &Processor, (arena, state): &(Arc<Arena>, State), steps: u32) -> (State, Vec<Caught>) {
+    let (mut engine, mut catches) = (processor.load(arena.clone(), state.clone()).unwrap(), Vec::new());
     engine.advance(steps, &mut catches).unwrap();
     (engine.state().unwrap(), catches)
 }
 
 /// No agent may be wrong, and few may sit on a switch.
-pub fn assert_agrees(engine: &mut dyn Engine, stage: &Stage, watch: Watch, context: &str) -> Agreement {
-    let agreement = check_step(engine, stage, watch).unwrap_or_else(|error| panic!("{error}\n{context}"));
+pub fn assert_agrees(engine: &mut dyn Engine, arena: &Arena, watch: Watch, context: &str) -> Agreement {
+    let agreement = check_step(engine, arena, watch).unwrap_or_else(|error| panic!("{error}\n{context}"));
     assert!(
         agreement.wrong.is_empty(),
         "{} of {} wrong: {}\n{context}",
@@ -86,30 +95,31 @@ pub fn assert_agrees(engine: &mut dyn Engine, stage: &Stage, watch: Watch, conte
 }
 
 /// Compares two steps in a row, so that the engine's own sort is read too.
-pub fn assert_all_agree((stage, state): &(Arc<Stage>, State), variety: u64, context: &str) {
-    for driver in fast_drivers(variety) {
-        let context = format!("on {}:\n{context}", name(&driver));
-        let mut engine = driver.load(stage.clone(), state.clone()).unwrap_or_else(|error| panic!("{error}\n{context}"));
+pub fn assert_all_agree((arena, state): &(Arc<Arena>, State), variety: u64, context: &str) {
+    for processor in fast_processors(variety) {
+        let context = format!("on {}:\n{context}", name(&processor));
+        let mut engine =
+            processor.load(arena.clone(), state.clone()).unwrap_or_else(|error| panic!("{error}\n{context}"));
         for _ in 0..2 {
-            assert_agrees(&mut *engine, stage, Watch::sample(300, state.agents.len()), &context);
+            assert_agrees(&mut *engine, arena, Watch::sample(300, state.agents.len()), &context);
         }
     }
 }
 
-/// Seeded, and as many as `VOLERY_CASES` says if it is set.
-pub fn for_seeds(cases: u32, test: impl Fn(u64)) {
-    use proptest::test_runner::{Config, RngSeed, TestRunner};
+/// Seeded, and as many as `VOLERY_CASES` says if it is set. The error is the simplest case that still fails.
+pub fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) -> Result<(), TestError<S::Value>> {
+    const LONGEST_SHRINKING_MS: u32 = 300_000;
     let cases = std::env::var("VOLERY_CASES").map_or(cases, |cases| cases.parse().unwrap());
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
-        max_shrink_iters: 0,
+        max_shrink_iters: u32::MAX - 1,
+        max_shrink_time: LONGEST_SHRINKING_MS,
         failure_persistence: None,
         ..Config::default()
     };
-    let outcome = TestRunner::new(config).run(&proptest::num::u64::ANY, |seed| {
-        test(seed);
+    TestRunner::new(config).run(&strategy, |value| {
+        test(value);
         Ok(())
-    });
-    outcome.unwrap_or_else(|error| panic!("{error}"));
+    })
 }

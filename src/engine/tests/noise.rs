@@ -1,6 +1,7 @@
 use super::*;
 use crate::engine::moments::Spread;
 use crate::engine::random::threefry;
+use crate::program::Individual;
 
 const AGENTS: usize = 4000;
 
@@ -11,15 +12,15 @@ fn threefry_gives_its_published_answers() {
 }
 
 /// What the noise adds to each agent in each of two steps.
-fn kicks(driver: &Driver, motion: &str, of: fn(&crate::Agent, &crate::Agent) -> f64) -> [Vec<f64>; 2] {
+fn kicks(processor: &Processor, motion: &str, of: fn(&Individual, &Individual) -> f64) -> [Vec<f64>; 2] {
     let start = world(&format!(
         "dt = 0.5\nworld.boundary = 'open'\n[species.boid]\ncount = {AGENTS}\nstart = {{ box = [[0, 0], [60, 60]], speed = 5 }}\nmotion = {{ {motion} }}"
     ));
-    let states = [0, 1, 2].map(|steps| after(driver, &start, steps).0.agents);
+    let states = [0, 1, 2].map(|steps| after(processor, &start, steps).0.agents);
     [0, 1].map(|step| states[step].iter().zip(&states[step + 1]).map(|(before, after)| of(before, after)).collect())
 }
 
-fn turn(before: &crate::Agent, after: &crate::Agent) -> f64 {
+fn turn(before: &Individual, after: &Individual) -> f64 {
     before.heading.angle_to(after.heading).to_degrees()
 }
 
@@ -56,8 +57,8 @@ fn assert_share(hits: usize, chance: f64) {
 
 #[test]
 fn uniform_wander_has_its_chance_and_range() {
-    for driver in all_engines() {
-        let turns = kicks(&driver, "wander = { amplitude = 30, chance = 0.4 }", turn);
+    for processor in all_engines() {
+        let turns = kicks(&processor, "wander = { amplitude = 30, chance = 0.4 }", turn);
         let made: Vec<f64> = turns[0].iter().copied().filter(|turn| turn.abs() > 1e-4).collect();
         assert_share(made.len(), 0.4);
         assert_follows(made, |turn| (turn + 30.0) / 60.0);
@@ -70,8 +71,8 @@ fn normal_wander_is_normal() {
     let density = |z: f64| (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
     let cumulative =
         |z: f64| 0.5 + (0..100).map(|slice| density(z * (f64::from(slice) + 0.5) / 100.0) * z / 100.0).sum::<f64>();
-    for driver in all_engines() {
-        let turns = kicks(&driver, "wander = { amplitude = 12, shape = 'normal' }", turn);
+    for processor in all_engines() {
+        let turns = kicks(&processor, "wander = { amplitude = 12, shape = 'normal' }", turn);
         assert_follows(turns[0].clone(), |turn| cumulative(turn / 12.0));
         assert_independent(&turns);
     }
@@ -80,12 +81,12 @@ fn normal_wander_is_normal() {
 #[test]
 fn gusts_have_their_rate_and_length_in_any_direction() {
     const GUSTS: &str = "gusts = { speed = 2, rate = 1.5 }";
-    for driver in all_engines() {
-        let lengths = kicks(&driver, GUSTS, |before, after| before.motion().distance(after.motion()));
+    for processor in all_engines() {
+        let lengths = kicks(&processor, GUSTS, |before, after| before.velocity().distance(after.velocity()));
         assert!(lengths[0].iter().all(|length| *length < 1e-4 || (length - 2.0).abs() < 1e-4));
         assert_share(lengths[0].iter().filter(|length| **length > 1.0).count(), 1.0 - (-0.75f64).exp());
         assert_independent(&lengths);
-        let [angles, _] = kicks(&driver, GUSTS, |before, after| (after.motion() - before.motion()).to_angle());
+        let [angles, _] = kicks(&processor, GUSTS, |before, after| (after.velocity() - before.velocity()).to_angle());
         assert_follows(
             angles.into_iter().zip(&lengths[0]).filter(|(_, length)| **length > 1.0).map(|(angle, _)| angle),
             |angle| angle / std::f64::consts::TAU + 0.5,

@@ -1,7 +1,11 @@
 //! Valid scenarios drawn over every key.
 
+use proptest::prelude::{Strategy, any};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
+
+use crate::scenario::{Form, KeyPath, Kind, Reduce, Scenario, Subject};
+use crate::words::Named;
 
 pub struct Dice(ChaCha8Rng);
 
@@ -37,7 +41,7 @@ fn odds(is_allowed: bool, chance: f64) -> f64 {
 }
 
 /// About `agents` agents, at about one to a unit of area.
-pub fn random_scenario(seed: u64, agents: usize) -> String {
+fn random_scenario(seed: u64, agents: usize) -> String {
     let dice = &mut Dice::new(seed);
     let boundary = dice.pick(&["torus", "torus", "walls", "open"]);
     let [width, height] = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.6, 1.6)).round());
@@ -57,18 +61,19 @@ pub fn random_scenario(seed: u64, agents: usize) -> String {
     for index in 0..kinds {
         let count =
             if index == 0 { agents - agents / 4 * (kinds - 1) } else { dice.pick(&[0, 3, agents / 4, agents / 4]) };
-        text += &format!("[species.s{index}]\ncount = {count}\n{}", species(dice, index, kinds, [width, height]));
+        text +=
+            &format!("[species.s{index}]\ncount = {count}\n{}", species(dice, index, kinds, count, [width, height]));
     }
     text
 }
 
-fn species(dice: &mut Dice, index: usize, kinds: usize, [width, height]: [f64; 2]) -> String {
+fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, [width, height]: [f64; 2]) -> String {
     let (has_stamina, limits_axes, reverses) = (dice.chance(0.3), dice.chance(0.15), dice.chance(0.25));
     let motion = table!(dice;
         0.5 => ("mass = {}", dice.number(0.5, 2.0)),
         odds(!reverses, 0.5) => ("min_speed = 0.2"),
         if has_stamina || limits_axes { 1.0 } else { 0.6 } => ("max_speed = {}", dice.number(0.5, 1.5)),
-        odds(limits_axes && !reverses, 1.0) => ("limit = \"axis\""),
+        if limits_axes { 1.0 } else { 0.2 } => ("limit = {:?}", if limits_axes && !reverses { "axis" } else { "speed" }),
         odds(reverses, 1.0) => ("reverse = true"),
         odds(!limits_axes, 0.4) => ("max_turn = {}", dice.number(5.0, 120.0)),
         0.3 => ("boost = {}", dice.number(-0.1, 0.2)),
@@ -81,10 +86,11 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, [width, height]: [f64; 2
     let ageing = table!(dice; 0.3 => ("range_loss = 3"), 0.3 => ("angle_loss = 200"), 0.3 => ("speed_loss = 1"));
     let launch = dice.pick(&["velocity = [-0.7, 0.7]", "heading = [-170, 120], speed = [0.3, 0.9]"]);
     let energy = if has_stamina { ", energy = [0.1, 0.9]" } else { "" };
+    let share = if count % 2 == 1 { format!(", count = {}", count / 3) } else { String::new() };
     let (x, y, radius) = (width / 2.0, height / 2.0, width.min(height) / 2.1);
     let mut text = format!(
         "radius = {}\nmotion = {{ {motion} }}\nsight = {{ {sight} }}\nageing = {{ {ageing} }}\nrespawn = {}\n\
-         start = [{{ box = [[0, 0], [{width}, {height}]], {launch}{energy} }}, {{ disc = {{ centre = [{x}, {y}], radius = {radius}, even = {} }}, age = [0.2, 0.9] }}]\n",
+         start = [{{ box = [[0, 0], [{width}, {height}]], {launch}{energy}{share} }}, {{ disc = {{ centre = [{x}, {y}], radius = {radius}, even = {} }}, age = [0.2, 0.9] }}]\n",
         dice.number(0.05, 0.3),
         dice.chance(0.5),
         dice.chance(0.3),
@@ -100,53 +106,75 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, [width, height]: [f64; 2
 }
 
 fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool) -> String {
-    let kind = dice.pick(&[
-        "cohesion",
-        "cohesion",
-        "separation",
-        "separation",
-        "alignment",
-        "alignment",
-        "match_speed",
-        "match_course",
-        "homing",
-        "cruise",
-        "hide",
-        "forage",
-        "vision",
-    ]);
-    let kind = if kind == "forage" && !has_stamina { "cohesion" } else { kind };
-    let is_pair = !["cruise", "hide", "vision"].contains(&kind);
-    let turns = is_pair && kind != "match_course" && dice.chance(0.2);
-    let (pushes, blends) = (!turns && kind != "match_course", dice.chance(0.2));
+    let usual = [Kind::Cohesion, Kind::Separation, Kind::Alignment];
+    let kind = dice.pick(&[Kind::ALL, &usual].concat());
+    let kind = if kind == Kind::Forage && !has_stamina { Kind::Cohesion } else { kind };
+    let (takes, form) = (|key: &str| kind.keys().contains(&key), kind.declaration().form);
+    let turns = takes("steer") && dice.chance(0.2);
+    let (pushes, blends) = (!turns && (takes("steer") || !matches!(form, Form::Pair(_))), dice.chance(0.2));
     let species = format!("[\"s{}\", \"s{}\"]", dice.pick(&[0, kinds - 1]), dice.pick(&[0, kinds / 2]));
-    let of = match kind {
-        "cohesion" | "separation" => {
+    let of = match form {
+        Form::Pair(pair) if pair.subject == Subject::Anything => {
             dice.pick(&[&species[..], &species, &species, "\"obstacles\"", "\"walls\"", "\"food\""])
         }
-        "vision" => dice.pick(&[&species[..], &species, "\"obstacles\""]),
-        _ => &species,
+        Form::Vision => dice.pick(&[&species[..], &species, "\"obstacles\""]),
+        Form::Pair(_) | Form::Cruise | Form::Hide => &species,
     };
-    let selects = is_pair || kind == "hide";
     table!(dice;
-        1.0 => ("kind = {kind:?}, weight = {}", dice.number(-0.1, 0.4)),
-        odds(!["homing", "cruise", "forage"].contains(&kind), if kind == "hide" { 1.0 } else { 0.7 }) => ("of = {of}"),
-        odds(selects, 0.4) => ("range = {}", dice.pick(&[1.4, 2.1, 5.7])),
-        odds(selects, 0.2) => ("beyond = {}", dice.pick(&[0.0, 0.9])),
-        odds(selects, 0.3) => ("angle = {}", dice.pick(&[100.0, 200.0, 360.0])),
-        odds(is_pair && kind != "homing", 0.35) => ("nearest = {}", dice.pick(&[1, 2, 7, 12, 32])),
-        odds(is_pair, 0.3) => ("power = {}", dice.pick(&[-2.0, -1.0, 0.0, 0.5, 1.0, 2.0])),
-        odds(is_pair, 0.2) => ("profile = [[0.5, -1], [1.2, 1.5], [2.5, 0.25]]"),
-        odds(is_pair, 0.5) => ("reduce = {:?}", dice.pick(&["sum", "mean", "weighted_mean", "direction"])),
-        odds(turns, 1.0) => ("steer = \"turn\""),
+        1.0 => ("kind = {:?}, weight = {}", kind.name(), dice.number(-0.1, 0.4)),
+        odds(takes("of"), if kind == Kind::Hide { 1.0 } else { 0.7 }) => ("of = {of}"),
+        odds(takes("range"), 0.4) => ("range = {}", dice.pick(&[1.4, 2.1, 5.7])),
+        odds(takes("beyond"), 0.2) => ("beyond = {}", dice.pick(&[0.0, 0.9])),
+        odds(takes("angle"), 0.3) => ("angle = {}", dice.pick(&[100.0, 200.0, 360.0])),
+        odds(takes("nearest"), 0.35) => ("nearest = {}", dice.pick(&[1, 2, 7, 12, 32])),
+        odds(takes("power"), 0.3) => ("power = {}", dice.pick(&[-2.0, -1.0, 0.0, 0.5, 1.0, 2.0])),
+        odds(takes("profile"), 0.2) => ("profile = [[0.5, -1], [1.2, 1.5], [2.5, 0.25]]"),
+        odds(takes("reduce"), 0.5) => ("reduce = {:?}", dice.pick(Reduce::NAMES)),
+        odds(takes("steer"), if turns { 1.0 } else { 0.2 }) => ("steer = {:?}", if turns { "turn" } else { "force" }),
         odds(pushes && !blends, 0.4) => ("priority = {}", dice.pick(&[1, 2])),
         odds(pushes && blends, 1.0) => ("blend = 0.3"),
-        odds(kind == "alignment", 0.3) => ("relative = false"),
-        odds(kind == "separation", 0.4) => ("swerve = 0.8"),
-        odds(kind == "homing", 1.0) => ("point = [2, 3]"),
-        odds(kind == "cruise", 1.0) => ("speed = 0.6"),
-        odds(kind == "forage", 0.5) => ("hungry = 0.8"),
-        odds(kind == "hide", 0.5) => ("cover = 4, margin = 0.3"),
-        odds(kind == "vision", 1.0) => ("alpha0 = 0.5, alpha1 = 0.08, beta0 = 0.3, beta1 = -0.1"),
+        odds(takes("relative"), 0.3) => ("relative = false"),
+        odds(takes("swerve"), 0.4) => ("swerve = 0.8"),
+        odds(takes("point"), 1.0) => ("point = [2, 3]"),
+        odds(takes("speed"), 1.0) => ("speed = 0.6"),
+        odds(takes("hungry"), 0.5) => ("hungry = 0.8"),
+        odds(takes("cover"), 0.5) => ("cover = 4, margin = 0.3"),
+        odds(takes("alpha0"), 1.0) => ("alpha0 = 0.5, alpha1 = 0.08, beta0 = 0.3, beta1 = -0.1"),
     )
+}
+
+/// How many of [`scenarios`] the engines are held to.
+pub const CASES: u32 = 48;
+
+/// Of many sizes, each with a seed for the test's own choices. One that fails shrinks by losing keys.
+pub fn scenarios() -> impl Strategy<Value = (String, u64)> {
+    any::<u64>().no_shrink().prop_flat_map(|seed| {
+        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 400, 900, 2500]));
+        let whole = Scenario::from_toml("random", &text).unwrap();
+        whole.check().unwrap();
+        let keys = given_keys(&whole);
+        proptest::collection::vec(proptest::bool::weighted(1.0), keys.len()).prop_map(move |is_kept| {
+            let mut scenario = whole.clone();
+            for (path, _) in keys.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept) {
+                let mut simpler = scenario.clone();
+                if simpler.assign(path.clone(), None).and_then(|()| simpler.check()).is_ok() {
+                    scenario = simpler;
+                }
+            }
+            (scenario.to_toml(), seed)
+        })
+    })
+}
+
+/// The path of every table and value in a scenario, outer ones first.
+pub fn given_keys(scenario: &Scenario) -> Vec<KeyPath> {
+    let (mut paths, mut done) = (vec![KeyPath::new()], 0);
+    while let Some(path) = paths.get(done).cloned() {
+        let item = scenario.item(&path).unwrap();
+        let names = item.as_table_like().into_iter().flat_map(|table| table.iter()).map(|(name, _)| name.to_owned());
+        let places = (0..).take_while(|&place: &usize| item.get(place).is_some_and(|entry| entry.is_table_like()));
+        paths.extend(names.chain(places.map(|place| place.to_string())).map(|name| [&path[..], &[name]].concat()));
+        done += 1;
+    }
+    paths.split_off(1)
 }

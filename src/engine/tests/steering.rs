@@ -1,9 +1,8 @@
-use glam::DVec2;
-
-use super::random_scenario::{Dice, random_scenario};
+use super::random_scenario::{CASES, scenarios};
 use super::*;
-use crate::engine::state::Agent;
 use crate::limits::NEAREST;
+use crate::program::Individual;
+use crate::space::Vector;
 
 fn reynolds(count: usize, side: f64, range: f64, start: &str) -> String {
     format!(
@@ -18,12 +17,35 @@ fn reynolds(count: usize, side: f64, range: f64, start: &str) -> String {
     )
 }
 
+/// Each tuning takes its half of the scenarios, in a test of its own, since a driver compiles on one thread.
+fn check_random_scenarios(tuning: u64) {
+    let test = |(text, seed): (String, u64)| {
+        if seed % 2 == tuning {
+            assert_all_agree(&world(&text), seed, &text);
+        }
+    };
+    check(CASES, scenarios(), test).unwrap();
+}
+
 #[test]
-fn random_scenarios_agree_with_the_reference() {
-    for_seeds(48, |seed| {
-        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 400, 900, 2500]));
-        assert_all_agree(&world(&text), seed, &text);
-    });
+fn random_scenarios_agree_with_the_reference_as_tuned_for_hardware() {
+    check_random_scenarios(0);
+}
+
+#[test]
+fn random_scenarios_agree_with_the_reference_as_tuned_for_software() {
+    check_random_scenarios(1);
+}
+
+#[test]
+fn a_random_scenario_that_fails_shrinks_to_the_cause() {
+    let Err(TestError::Fail(_, (text, _))) = check(CASES, scenarios(), |(text, _)| assert!(!text.contains("swerve")))
+    else {
+        panic!("no scenario swerves");
+    };
+    let model = world(&text).0.model().clone();
+    assert_eq!(model.species.iter().map(|species| species.rules.len()).sum::<usize>(), 1, "{text}");
+    assert!(!text.contains("motion") && !text.contains("weight"), "{text}");
 }
 
 #[test]
@@ -45,42 +67,61 @@ fn every_size_and_shape_of_grid_agrees() {
 }
 
 #[test]
+fn a_hair_thin_cone_or_blind_spot_ends_where_it_should() {
+    let rules =
+        "cohesion = {}, own = { kind = 'alignment', angle = 0.03 }, closest = { kind = 'cohesion', nearest = 2 }";
+    let eyes = ["sight.angle = 0.05", "sight.angle = 359.95", "ageing.angle_loss = 2"];
+    for (variety, eyes) in (0..).zip(eyes) {
+        let text = format!(
+            "world = {{ boundary = 'torus', size = [10, 10] }}
+            species.boid = {{ count = 1500, sight.range = 4, {eyes}, motion.max_speed = 0.3, rules = {{ {rules} }} }}"
+        );
+        assert_all_agree(&world(&text), variety, &text);
+    }
+}
+
+#[test]
 fn shifting_round_the_torus_changes_nothing() {
     // Positions on a lattice of 1/1024 stay exact when shifted, so only the order of sums can differ.
-    let (stage, mut state) = world(&reynolds(3000, 32.0, 1.0, ""));
+    let (arena, mut state) = world(&reynolds(3000, 32.0, 1.0, ""));
     state.agents.iter_mut().for_each(|agent| agent.position = (agent.position * 1024.0).floor() / 1024.0);
-    let (world, shift) = (stage.model.world, DVec2::new(13.375, 20.5));
+    let (world, shift) = (arena.model().world, Vector::new(13.375, 20.5));
     let shifted = State::new(
         state.progress,
-        state.agents.iter().map(|agent| Agent { position: world.wrap(agent.position + shift), ..*agent }).collect(),
+        state
+            .agents
+            .iter()
+            .map(|agent| Individual { position: world.wrap(agent.position + shift), ..agent.clone() })
+            .collect(),
     );
-    for driver in all_engines() {
+    for processor in all_engines() {
         let [plain, moved] =
-            [&state, &shifted].map(|state| after(&driver, &(stage.clone(), state.clone()), 1).0.agents);
+            [&state, &shifted].map(|state| after(&processor, &(arena.clone(), state.clone()), 1).0.agents);
         for (a, b) in plain.iter().zip(&moved) {
             assert!(
                 world.offset(world.wrap(a.position + shift), b.position).length() < 1e-5
-                    && a.motion().distance(b.motion()) < 1e-6,
+                    && a.velocity().distance(b.velocity()) < 1e-6,
                 "{}: {a:?} {b:?}",
-                name(&driver)
+                name(&processor)
             );
         }
     }
 }
 
 /// With no excuse for a pair on a switch, so the positions must be exact in f32.
-fn assert_same_choices(stage: &Arc<Stage>, state: &State) {
-    let inspect = |driver: &Driver| driver.load(stage.clone(), state.clone()).unwrap().inspect(Watch::ALL).unwrap();
-    let expected = inspect(&Driver::Reference);
+fn assert_same_choices(arena: &Arc<Arena>, state: &State) {
+    let inspect =
+        |processor: &Processor| processor.load(arena.clone(), state.clone()).unwrap().inspect(Watch::ALL).unwrap();
+    let expected = inspect(&Processor::Reference);
     assert!(!expected.is_empty());
-    for driver in fast_drivers(0) {
-        let found = inspect(&driver);
+    for processor in fast_processors(0) {
+        let found = inspect(&processor);
         assert_eq!(found.len(), expected.len());
         for (got, want) in found.iter().zip(&expected).flat_map(|(got, want)| got.rules.iter().zip(&want.rules)) {
             assert!(
                 got.selected == want.selected && got.force.distance(want.force) < 1e-5,
                 "{}: {got:?} {want:?}",
-                name(&driver)
+                name(&processor)
             );
         }
     }
@@ -91,13 +132,13 @@ fn ties_for_the_nearest_go_to_the_lower_id() {
     let rules = "cohesion = { nearest = 6 }, far = { kind = 'cohesion', nearest = 1, beyond = 1.5 }, alignment = { nearest = 3 }";
     // A small world, a large one, and one with twenty agents on each spot.
     for (count, rows) in [(200, 20), (400, 20), (400, 1)] {
-        let (stage, mut state) = world(&format!(
+        let (arena, mut state) = world(&format!(
             "world = {{ boundary = 'torus', size = [20, 20] }}\n[species.boid]\ncount = {count}\nstart.speed = 1\nrules = {{ {rules} }}"
         ));
         for agent in &mut state.agents {
-            agent.position = DVec2::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into());
+            agent.position = Vector::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into());
         }
-        assert_same_choices(&stage, &state);
+        assert_same_choices(&arena, &state);
     }
 }
 
@@ -107,7 +148,7 @@ fn the_last_bits_of_a_distance_decide_who_is_nearest() {
     let rules = [(1, "alignment"), (3, "match_speed"), (7, "alignment"), (12, "match_speed"), (NEAREST, "alignment")]
         .map(|(k, kind)| format!("k{k} = {{ kind = '{kind}', of = ['boid', 'other'], nearest = {k} }}"));
     for count in [250, 2500] {
-        let (stage, mut state) = world(&format!(
+        let (arena, mut state) = world(&format!(
             "world.boundary = 'open'
             species.watcher = {{ count = 3, {start}, rules = {{ {} }} }}
             species.boid = {{ count = {count}, {start} }}
@@ -116,10 +157,10 @@ fn the_last_bits_of_a_distance_decide_who_is_nearest() {
         ));
         for agent in &mut state.agents {
             let excess = f64::from(agent.id * 211 % 5003) * f64::from(f32::EPSILON);
-            let axis = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y][agent.id as usize % 4];
-            agent.position = if agent.species == 0 { DVec2::ZERO } else { axis * (1.0 + excess) };
+            let axis = [Vector::X, Vector::Y, Vector::NEG_X, Vector::NEG_Y][agent.id as usize % 4];
+            agent.position = if agent.species == 0 { Vector::ZERO } else { axis * (1.0 + excess) };
         }
-        assert_same_choices(&stage, &state);
+        assert_same_choices(&arena, &state);
     }
 }
 
@@ -127,22 +168,22 @@ fn the_last_bits_of_a_distance_decide_who_is_nearest() {
 fn a_far_flung_agent_costs_neither_time_nor_memory() {
     for rules in ["cohesion = { range = 1.5 }", "cohesion = { nearest = 7 }", "cohesion = { nearest = 3, angle = 90 }"]
     {
-        let (stage, near) = world(&format!(
+        let (arena, near) = world(&format!(
             "world.boundary = 'open'\n[species.boid]\ncount = 20000\nstart.box = [[0, 0], [140, 140]]\nmotion.max_speed = 0.1\nrules = {{ {rules} }}"
         ));
         let mut far = near.clone();
-        (far.agents[0].position, far.agents[0].heading) = (DVec2::new(1e6, -3e5), DVec2::NEG_X);
-        for driver in &all_engines()[1..] {
+        (far.agents[0].position, far.agents[0].heading) = (Vector::new(1e6, -3e5), Vector::NEG_X);
+        for processor in &all_engines()[1..] {
             let [(work_near, memory_near), (work_far, memory_far)] = [&near, &far].map(|state| {
-                let mut engine = driver.load(stage.clone(), state.clone()).unwrap();
+                let mut engine = processor.load(arena.clone(), state.clone()).unwrap();
                 let memory = engine.memory();
-                assert_agrees(&mut *engine, &stage, Watch::sample(100, 20_000), rules);
+                assert_agrees(&mut *engine, &arena, Watch::sample(100, 20_000), rules);
                 (engine.inspect(Watch::ALL).unwrap().iter().map(|found| u64::from(found.examined)).sum::<u64>(), memory)
             });
             assert!(
                 work_far < work_near * 5 / 4 && work_near < 20_000 * 600,
                 "{rules} on {}: {work_near}, then {work_far}",
-                name(driver)
+                name(processor)
             );
             assert_eq!(memory_far, memory_near);
         }
@@ -153,16 +194,16 @@ fn a_far_flung_agent_costs_neither_time_nor_memory() {
 fn no_agent_ends_a_step_inside_overlapping_obstacles() {
     let text = "world = { boundary = 'torus', size = [30, 30] }\nobstacles = { count = 60, radius = [1, 2.5] }\n[species.boid]\ncount = 600\nstart.speed = 0.7";
     let start = world(text);
-    for driver in all_engines() {
-        for agent in after(&driver, &start, 40).0.agents {
+    for processor in all_engines() {
+        for agent in after(&processor, &start, 40).0.agents {
             assert!(
                 start
                     .0
                     .obstacles
-                    .deepest(&start.0.model.world, agent.position)
+                    .deepest(&start.0.model().world, agent.position)
                     .is_none_or(|overlap| overlap.depth < 0.003),
                 "{}: {agent:?}",
-                name(&driver)
+                name(&processor)
             );
         }
     }
@@ -170,19 +211,20 @@ fn no_agent_ends_a_step_inside_overlapping_obstacles() {
 
 #[test]
 fn the_check_notices_a_wrong_engine() {
-    let (text, driver) = (reynolds(500, 10.0, 1.0, ""), Driver::Cpu(Level::new()));
-    let ((stage, state), (other, _)) = (world(&text), world(&text.replace("0.003", "0.00301")));
-    let agreement = check_step(&mut *driver.load(other, state).unwrap(), &stage, Watch::ALL).unwrap();
+    let (text, processor) = (reynolds(500, 10.0, 1.0, ""), Processor::Cpu(Level::new()));
+    let ((arena, state), (other, _)) = (world(&text), world(&text.replace("0.003", "0.00301")));
+    let agreement = check_step(&mut *processor.load(other, state).unwrap(), &arena, Watch::ALL).unwrap();
     assert!(agreement.wrong.len() > 400, "{agreement:?}");
 }
 
 #[test]
 fn a_state_that_blows_up_is_an_error() {
-    for (count, driver) in [10, 400].into_iter().flat_map(|count| all_engines().map(|driver| (count, driver))) {
-        let (stage, state) = world(&format!(
+    for (count, processor) in [10, 400].into_iter().flat_map(|count| all_engines().map(|processor| (count, processor)))
+    {
+        let (arena, state) = world(&format!(
             "world = {{ boundary = 'torus', size = [9, 9] }}\n[species.boid]\ncount = {count}\nrules.cruise = {{ speed = 0, weight = -1000 }}"
         ));
-        let error = driver.load(stage, state).unwrap().advance(50, &mut Vec::new()).unwrap_err().to_string();
-        assert!(error.contains("in step 5 ") && error.contains("finite"), "{}: {error}", name(&driver));
+        let error = processor.load(arena, state).unwrap().advance(50, &mut Vec::new()).unwrap_err().to_string();
+        assert!(error.contains("in step 5 ") && error.contains("finite"), "{}: {error}", name(&processor));
     }
 }

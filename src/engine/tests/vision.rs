@@ -1,9 +1,10 @@
 use glam::DVec2;
+use proptest::sample::select;
 use std::f64::consts::TAU;
 
-use super::random_scenario::Dice;
 use super::*;
-use crate::engine::state::{Agent, Inspection};
+use crate::engine::inspection::{FieldArc, Inspection};
+use crate::program::Individual;
 
 fn birds(boundary: &str, counts: &[usize], side: f64, more: &str) -> String {
     let species = counts.iter().enumerate().map(|(index, count)| {
@@ -17,21 +18,19 @@ fn birds(boundary: &str, counts: &[usize], side: f64, more: &str) -> String {
     format!("world = {{ boundary = '{boundary}', size = [{side}, {side}] }}\n{more}\n{}", species.collect::<String>())
 }
 
-fn inspect(driver: &Driver, (stage, state): &(Arc<Stage>, State), watch: Watch) -> Vec<Inspection> {
-    driver.load(stage.clone(), state.clone()).unwrap().inspect(watch).unwrap()
+fn inspect(processor: &Processor, (arena, state): &(Arc<Arena>, State), watch: Watch) -> Vec<Inspection> {
+    processor.load(arena.clone(), state.clone()).unwrap().inspect(watch).unwrap()
 }
 
 fn assert_same_view(got: &Inspection, want: &Inspection, context: &str) {
     let (runs, wanted) = (got.field.as_ref().unwrap(), want.field.as_ref().unwrap());
     assert_eq!(runs.len(), wanted.len(), "{context}");
-    for run in wanted {
-        let is_same = |other: &&crate::engine::state::Run| {
-            DVec2::from_angle(other.from).distance(DVec2::from_angle(run.from)) < 3e-5
-        };
-        let found = runs.iter().find(is_same).unwrap_or_else(|| panic!("{context}: no {run:?}"));
+    for arc in wanted {
+        let is_same = |other: &&FieldArc| DVec2::from_angle(other.from).distance(DVec2::from_angle(arc.from)) < 3e-5;
+        let found = runs.iter().find(is_same).unwrap_or_else(|| panic!("{context}: no {arc:?}"));
         assert!(
-            found.layer == run.layer && (found.to - found.from - (run.to - run.from)).abs() < 6e-5,
-            "{context}: {found:?} {run:?}"
+            found.layer == arc.layer && (found.to - found.from - (arc.to - arc.from)).abs() < 6e-5,
+            "{context}: {found:?} {arc:?}"
         );
     }
     assert!(
@@ -44,34 +43,40 @@ fn assert_same_view(got: &Inspection, want: &Inspection, context: &str) {
 
 #[test]
 fn random_scenes_agree_with_the_reference() {
-    for_seeds(10, |seed| {
-        let dice = &mut Dice::new(seed);
-        let counts = dice.pick::<&[usize]>(&[&[40], &[30, 10], &[700], &[400, 150], &[300, 60, 5]]);
-        let side = (counts[0] as f64 / dice.pick(&[0.01, 0.03, 0.3])).sqrt().round();
-        let rocks = dice.pick(&[
-            "",
-            "obstacles = { at = [[3, 4, 2], [9, 1, 0.7], [1, 9, 0], [7, 7, 0.4], [12, 5, 1]], solid = false }",
-        ]);
-        let text =
-            format!("seed = {}\n{}", seed >> 1, birds(dice.pick(&["torus", "walls", "open"]), counts, side, rocks));
-        assert_all_agree(&world(&text), seed, &text);
+    let counts = select(vec![&[40][..], &[30, 10], &[700], &[400, 150], &[300, 60, 5]]);
+    let rocks = select(vec![
+        "",
+        "obstacles = { at = [[3, 4, 2], [9, 1, 0.7], [1, 9, 0], [7, 7, 0.4], [12, 5, 1]], solid = false }",
+    ]);
+    let scenes = (
+        counts,
+        select(vec![0.01, 0.03, 0.3]),
+        rocks,
+        select(vec!["torus", "walls", "open"]),
+        any::<u32>().no_shrink(),
+    );
+    let outcome = check(10, scenes, |(counts, density, rocks, boundary, seed)| {
+        let side = (counts[0] as f64 / density).sqrt().round();
+        let text = format!("seed = {seed}\n{}", birds(boundary, counts, side, rocks));
+        assert_all_agree(&world(&text), seed.into(), &text);
     });
+    outcome.unwrap();
 }
 
 #[test]
 fn a_body_larger_than_the_torus_is_read_a_few_times_at_most() {
     let scene = world(&birds("torus", &[150, 120], 30.0, "").replace("radius = 0.9", "radius = 1e5"));
-    let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
-    for driver in fast_drivers(0) {
-        let got = inspect(&driver, &scene, Watch::one(0)).remove(0);
-        assert_same_view(&got, &want, &name(&driver));
-        assert!(got.examined < 100 * 270, "{}: {}", name(&driver), got.examined);
+    let want = inspect(&Processor::Reference, &scene, Watch::one(0)).remove(0);
+    for processor in fast_processors(0) {
+        let got = inspect(&processor, &scene, Watch::one(0)).remove(0);
+        assert_same_view(&got, &want, &name(&processor));
+        assert!(got.examined < 100 * 270, "{}: {}", name(&processor), got.examined);
     }
 }
 
 /// Agent 0 in the middle, and the rest on a spiral round it at even angles over `sweep`, with sky between them.
-fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
-    let (stage, mut state) = world(&birds("open", counts, 1.0, ""));
+fn comb(counts: &[usize], sweep: f64) -> (Arc<Arena>, State) {
+    let (arena, mut state) = world(&birds("open", counts, 1.0, ""));
     let teeth = state.agents.len() - 1;
     for (index, agent) in state.agents.iter_mut().enumerate() {
         let (place, nearest) = ((index * 37 % teeth) as f64, 3.0 * teeth as f64 / sweep);
@@ -82,7 +87,7 @@ fn comb(counts: &[usize], sweep: f64) -> (Arc<Stage>, State) {
         };
         agent.position = position.as_vec2().as_dvec2();
     }
-    (stage, state)
+    (arena, state)
 }
 
 #[test]
@@ -92,19 +97,19 @@ fn no_number_of_runs_is_too_many() {
     let two_layers = [(&[400, 301][..], TAU), (&[60, 30], 0.09), (&[300, 200], 1.5), (&[25, 26], 0.5)];
     for (counts, sweep) in one_layer.into_iter().chain(two_layers) {
         let scene = comb(counts, sweep);
-        let want = inspect(&Driver::Reference, &scene, Watch::one(0)).remove(0);
+        let want = inspect(&Processor::Reference, &scene, Watch::one(0)).remove(0);
         assert_eq!(want.field.as_ref().unwrap().len(), counts.iter().sum::<usize>() - 1);
-        for driver in fast_drivers(1) {
-            assert_same_view(&inspect(&driver, &scene, Watch::one(0))[0], &want, &name(&driver));
+        for processor in fast_processors(1) {
+            assert_same_view(&inspect(&processor, &scene, Watch::one(0))[0], &want, &name(&processor));
         }
     }
 }
 
 #[test]
 fn hundreds_of_runs_in_one_sector_are_right_or_a_clear_error() {
-    let (stage, state) = comb(&[200, 101], 0.09);
+    let (arena, state) = comb(&[200, 101], 0.09);
     let [want, on_cpu, on_gpu] =
-        all_engines().map(|driver| driver.load(stage.clone(), state.clone()).unwrap().inspect(Watch::one(0)));
+        all_engines().map(|processor| processor.load(arena.clone(), state.clone()).unwrap().inspect(Watch::one(0)));
     assert_same_view(&on_cpu.unwrap()[0], &want.as_ref().unwrap()[0], "cpu");
     match on_gpu {
         Ok(got) => assert_same_view(&got[0], &want.unwrap()[0], "gpu"),
@@ -115,18 +120,19 @@ fn hundreds_of_runs_in_one_sector_are_right_or_a_clear_error() {
 #[test]
 fn rotating_a_scene_rotates_the_result() {
     for counts in [[30, 10], [250, 50]] {
-        let (stage, state) = world(&birds("open", &counts, 30.0, ""));
+        let (arena, state) = world(&birds("open", &counts, 30.0, ""));
         let turn = DVec2::from_angle(0.7);
-        let turned = state.agents.iter().map(|agent| Agent {
+        let turned = state.agents.iter().map(|agent| Individual {
             position: turn.rotate(agent.position),
             heading: turn.rotate(agent.heading),
-            ..*agent
+            ..agent.clone()
         });
-        let scenes = [(stage.clone(), State::new(state.progress, turned.collect())), (stage, state)];
-        for driver in all_engines() {
+        let scenes = [(arena.clone(), State::new(state.progress, turned.collect())), (arena, state)];
+        for processor in all_engines() {
             // Fields and forces are reported from each agent's own heading, so they must not change at all.
-            let [turned, plain] = scenes.each_ref().map(|scene| inspect(&driver, scene, Watch::sample(20, counts[0])));
-            turned.iter().zip(&plain).for_each(|(got, want)| assert_same_view(got, want, &name(&driver)));
+            let [turned, plain] =
+                scenes.each_ref().map(|scene| inspect(&processor, scene, Watch::sample(20, counts[0])));
+            turned.iter().zip(&plain).for_each(|(got, want)| assert_same_view(got, want, &name(&processor)));
         }
     }
 }
@@ -134,8 +140,8 @@ fn rotating_a_scene_rotates_the_result() {
 #[test]
 fn a_crowd_stops_looking_where_the_view_is_closed() {
     let scene = world(&Scenario::built_in("vision-crowd").unwrap().scale_to(6000).unwrap().to_toml());
-    for driver in &all_engines()[1..] {
-        let mut engine = driver.load(scene.0.clone(), scene.1.clone()).unwrap();
+    for processor in &all_engines()[1..] {
+        let mut engine = processor.load(scene.0.clone(), scene.1.clone()).unwrap();
         let found = engine.inspect(Watch::sample(200, 6000)).unwrap();
         assert!(found.iter().map(|found| found.examined as usize).sum::<usize>() <= 4000 * found.len());
         assert_eq!(assert_agrees(&mut *engine, &scene.0, Watch::sample(200, 6000), "crowd").checked, 200);

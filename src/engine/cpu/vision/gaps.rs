@@ -1,11 +1,11 @@
 //! A window's field where one layer is in view. Depth then decides nothing, and the field is its gaps of sky.
-//! The twin of `shaders/shared/field_of_gaps.wgsl`.
+//! The twin of `shaders/lib/field_of_gaps.wgsl`.
 
 use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
-use super::bearing::SKY;
-use super::{Body, Field};
+use super::field::{Drawn, Field};
+use crate::engine::bearing::SKY;
 
 /// A gap in each lane, in no order. One that ends no later than it begins is a free place.
 pub struct Gaps<S: Simd> {
@@ -56,7 +56,7 @@ impl<S: Simd> Field for Gaps<S> {
     }
 
     #[inline(always)]
-    fn cover(&mut self, begin: u32, end: u32, _: impl FnOnce() -> Body) {
+    fn cover(&mut self, begin: u32, end: u32, _: impl FnOnce() -> Drawn) {
         let (begin, end, old_ends) = (begin as i32, end as i32, self.ends);
         let begins_inside = self.begins.simd_lt(begin);
         self.begins = begins_inside.select(self.begins, self.begins.max(end));

@@ -1,7 +1,7 @@
 //! A window's field where several layers are in view: a depth buffer of segments.
 
-use super::bearing::SKY;
-use super::{Body, Field};
+use super::field::{Drawn, Field};
+use crate::engine::bearing::SKY;
 
 #[derive(Default)]
 pub struct Segments {
@@ -42,8 +42,8 @@ impl Field for Segments {
     }
 
     #[inline(always)]
-    fn cover(&mut self, begin: u32, end: u32, body: impl FnOnce() -> Body) {
-        let Body { r_squared, rank, layer } = body();
+    fn cover(&mut self, begin: u32, end: u32, body: impl FnOnce() -> Drawn) {
+        let Drawn { r_squared, rank, layer } = body();
         let new = Segment { start: begin, layer, depth: u64::from(r_squared.to_bits()) << 32 | u64::from(rank) };
         let mut index = self.list.partition_point(|segment| segment.start <= begin) - 1;
         while let Some(&old) = self.list.get(index).filter(|old| old.start < end) {

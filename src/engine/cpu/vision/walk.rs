@@ -4,12 +4,16 @@ use fearless_simd::prelude::*;
 use glam::Vec2;
 use std::ops::Range;
 
-use super::bearing::{AXES, Arcs, FACE, slope};
-use super::{Body, Field};
-use crate::engine::cpu::Scene;
-use crate::engine::cpu::block::{Layer, fold};
-use crate::engine::cpu::lanes::{Floats, Mask, Vectors, WIDEST, Words, load_rows, picked, splat};
+use super::arcs::Arcs;
+use super::field::{Drawn, Field};
+use crate::engine::bearing::{AXES, FACE, slope};
+use crate::engine::body::Body;
+use crate::engine::cpu::block::Layer;
+use crate::engine::cpu::frozen::FrozenState;
+use crate::engine::cpu::storage::Bodies;
 use crate::engine::grid::{Edge, FARTHEST_CELL, whole};
+use crate::simd::{Floats, Mask, WIDEST, Words, load_rows, picked, splat};
+use crate::space::lanes::{Vectors, fold};
 
 /// Bodies are drawn once this many wait. More would fill the vectors better, but narrow the window later.
 const BATCH: usize = 16;
@@ -58,22 +62,26 @@ impl Queue {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    pub fn new(scene: &Scene<'a>, index: usize, at: Vec2, range: f32) -> Self {
-        let radius = scene.body_radius(index);
-        let largest = radius.unwrap_or(scene.stage.obstacles.largest);
-        Self { layer: scene.layer(index), index: index as u32, radius, largest, at, range }
+    pub fn new(frozen: &FrozenState<'a>, index: usize, at: Vec2, range: f32) -> Self {
+        let radius = frozen.body_radius(index);
+        let largest = radius.unwrap_or(frozen.arena.obstacles.largest);
+        Self { layer: frozen.layer(index), index: index as u32, radius, largest, at, range }
     }
 
     /// The arcs of the bodies in a vector's worth of slots. A slot past the last stands for the last.
     #[inline(always)]
     pub fn arcs<S: Simd>(&self, simd: S, slot_of: impl Fn(usize) -> usize) -> Arcs<S> {
-        let (bodies, mut rows) = (self.layer.bodies, [[0.0; 4]; WIDEST]);
+        let (bodies, mut rows) = (self.layer.bodies, [Body::default(); WIDEST]);
         for (lane, row) in rows.iter_mut().enumerate().take(Floats::<S>::LEN) {
             *row = bodies[slot_of(lane).min(bodies.len() - 1)];
         }
-        let [x, y, own_radius, _] = load_rows(simd, &rows);
-        let offset = fold(Vectors { x, y } - Vectors::splat(simd, self.at), self.layer.grid.period);
-        Arcs::new(offset, if let Some(radius) = self.radius { splat(simd, radius) } else { own_radius }, self.range)
+        let bodies = Bodies::from(load_rows(simd, &rows));
+        let offset = fold(bodies.position - Vectors::splat(simd, self.at), self.layer.grid.period);
+        Arcs::new(
+            offset,
+            if let Some(radius) = self.radius { splat(simd, radius) } else { bodies.disc_radius() },
+            self.range,
+        )
     }
 
     /// Reads bands of cells outward, each only as wide as the part of the window that could still change.
@@ -89,9 +97,9 @@ impl<'a> View<'a> {
         let face = (first / FACE) as usize;
         let (along, across) = (face % 2, 1 - face % 2);
         let (forward, left) = (AXES[face][along], AXES[face].perp()[across]);
-        let (cell, scale, dims) = (grid.in_cells(self.at), grid.fit.scale, grid.fit.dims.as_ivec2());
+        let (cell, scale, dims) = (grid.in_cells(self.at), grid.geometry.scale, grid.geometry.dims.as_ivec2());
         let wraps = grid.edge == Edge::Periodic;
-        let slack = 1e-6 * (self.at.abs() + grid.fit.origin.abs() + grid.period).max_element();
+        let slack = 1e-6 * (self.at.abs() + grid.geometry.origin.abs() + grid.period).max_element();
         let limit =
             if wraps { (grid.period / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) } + slack;
         let mut near = -(largest + slack).min(limit[along]);
@@ -143,7 +151,7 @@ impl<'a> View<'a> {
     #[inline(always)]
     fn list_band(&self, queue: &mut Queue, along: usize, band: i32, mut side: i32, last_side: i32) {
         let Layer { grid, starts, .. } = self.layer;
-        let (columns, rows) = (grid.fit.dims.x as i32, grid.fit.dims.y as i32);
+        let (columns, rows) = (grid.geometry.dims.x as i32, grid.geometry.dims.y as i32);
         if along == 0 {
             let column = grid.in_table(band, columns);
             for row in side..last_side + 1 {
@@ -182,7 +190,7 @@ impl<'a> View<'a> {
                     begin[lane],
                     end[lane],
                     #[inline(always)]
-                    || Body {
+                    || Drawn {
                         r_squared: arcs.r_squared[lane],
                         rank: self.layer.rank(slots[lane] as usize),
                         layer: self.index,

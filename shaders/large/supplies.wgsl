@@ -1,0 +1,26 @@
+// What `lib/world.wgsl` asks for, in a large world.
+
+import package::large::buffers::{details, numbers, seen};
+import package::scenario::columns::{Agent, Details};
+import package::scenario::structure::{VISION_RULES};
+@publish import package::large::bodies::{body_at};
+@publish import package::large::buffers::{append};
+@publish import package::large::grid::{Walk, clip_to_cone, first_radius, is_walked, narrow, next_strip, walk_round, wider_radius};
+@publish import package::large::see::{fill_window};
+
+fn steering_row(row: u32) -> vec4u {
+    return numbers.steering[row];
+}
+
+fn table_row(row: u32) -> vec4u {
+    return numbers.tables[row];
+}
+
+fn shown_at(slot: u32) -> Details {
+    return details[slot];
+}
+
+fn response_of(me: Agent, index: u32) -> vec3f {
+    let response = seen[me.slot * VISION_RULES + index];
+    return vec3f(response[0], response[1], response[2]);
+}

@@ -1,0 +1,57 @@
+// Who caught an agent, and its fresh start. `respawn` in `src/engine/start.rs` draws the same numbers.
+
+import package::host::{NONE, RESPAWN_ATTEMPTS, STREAM_GROUP, STREAM_LAUNCH, STREAM_PLACE};
+import package::lib::boundary::{wrap};
+import package::lib::discs::{deepest};
+import package::lib::random::{random_pair};
+import package::lib::space::{Vector, any_direction, from_angle, in_disc, polar, unit_or};
+import package::scenario::columns::{Agent, with_drawn_traits};
+import package::scenario::numbers::{SpeciesNumbers, group_numbers};
+import package::scenario::structure::{HAS_SOLID_OBSTACLES, OBSTACLES};
+
+struct Catcher {
+    r_squared: f32,
+    // NONE while nobody touches the prey.
+    id: u32,
+}
+
+const NO_CATCHER = Catcher(3e38, NONE);
+
+fn nearer_catcher(best: Catcher, offset: Vector, reach: f32, id: u32) -> Catcher {
+    let r_squared = dot(offset, offset);
+    let wins = (r_squared < best.r_squared) | ((r_squared == best.r_squared) & (id < best.id));
+    if wins & (r_squared <= reach * reach) {
+        return Catcher(r_squared, id);
+    }
+    return best;
+}
+
+fn respawn(caught: Agent, kind: SpeciesNumbers) -> Agent {
+    let pick = random_pair(caught.id, STREAM_GROUP).x;
+    var index = 0u;
+    while index + 1u < kind.groups && pick >= group_numbers(kind.first_group + index).threshold {
+        index++;
+    }
+    let group = group_numbers(kind.first_group + index);
+
+    var agent = caught;
+    for (var attempt = 0u; attempt < RESPAWN_ATTEMPTS; attempt++) {
+        let share = random_pair(caught.id, STREAM_PLACE + attempt);
+        let in_box = mix(group.origin, group.far_corner, share);
+        agent.position = wrap(select(in_box, in_disc(group.origin, group.radius, share), group.is_disc));
+        if !HAS_SOLID_OBSTACLES || deepest(OBSTACLES, agent.position).depth <= 0.0 {
+            break;
+        }
+    }
+
+    let share = random_pair(caught.id, STREAM_LAUNCH);
+    let launch = group.launch_low + (group.launch_high - group.launch_low) * share;
+    if group.is_velocity {
+        agent.heading = unit_or(launch, any_direction(share.x));
+        agent.speed = polar(launch).size;
+    } else {
+        agent.heading = from_angle(launch.x);
+        agent.speed = launch.y;
+    }
+    return with_drawn_traits(agent, kind.first_group + index);
+}

@@ -1,0 +1,80 @@
+// From a force and a turn rate to the next position. `src/engine/reference/motion.rs` says the same in f64.
+
+import package::host::{RUNAWAY, STREAM_GUST, STREAM_WANDER, STREAM_WANDER_NORMAL};
+import package::lib::boundary::{confine};
+import package::lib::discs::{deepest, leave_obstacles};
+import package::lib::random::{random_pair};
+import package::lib::rules::{Steering};
+import package::lib::run::{has_blown_up, is_below, world};
+import package::lib::space::{PI, TAU, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
+import package::scenario::columns::{Agent};
+import package::scenario::numbers::{MotionNumbers};
+import package::scenario::structure::{FOOD, HAS_SOLID_OBSTACLES};
+
+fn advanced(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
+    var next = integrate(me, motion, steering);
+    if HAS_SOLID_OBSTACLES {
+        leave_obstacles(&next, me.position);
+    }
+    confine(&next);
+    if motion.has_stamina {
+        let effort = next.speed / motion.max_speed;
+        let gain = select(0.0, world.food_gain, deepest(FOOD, next.position).depth > 0.0);
+        next.energy = saturate(me.energy + motion.recovery + gain - motion.drain * effort * effort);
+    }
+    return next;
+}
+
+fn integrate(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
+    var u = ahead(me.speed) + motion.dt_over_mass * steering.force;
+    if motion.has_gusts {
+        let draw = random_pair(me.id, STREAM_GUST);
+        u += select(0.0, motion.gust_speed, draw.x < motion.gust_chance) * in_frame(me.heading, any_direction(draw.y));
+    }
+
+    let sense = select(1.0, -1.0, motion.reverses && u.x < 0.0);
+    let pull = polar(sense * u);
+    var thrust = pull.size;
+    var rotation = select(ahead(1.0), pull.direction, thrust > 0.0);
+    var delta = world.dt * steering.turn;
+    if motion.wanders {
+        let draw = random_pair(me.id, STREAM_WANDER);
+        var size = 2.0 * draw.y - 1.0;
+        if motion.wanders_normally {
+            let normal = random_pair(me.id, STREAM_WANDER_NORMAL);
+            size = sqrt(max(-2.0 * log(1.0 - normal.x), 0.0)) * from_angle(TAU * normal.y).x;
+        }
+        delta += select(0.0, motion.wander_amplitude * size, draw.x < motion.wander_chance);
+    }
+    if motion.has_max_turn {
+        let angle = angle_of(rotation);
+        let excess = max(abs(angle) - motion.max_turn, 0.0);
+        thrust *= select(0.0, from_angle(excess).x, excess < PI / 2.0);
+        rotation = from_angle(clamp(angle + delta, -motion.max_turn, motion.max_turn));
+    } else if motion.turns || motion.wanders {
+        rotation = rotate(rotation, from_angle(delta));
+    }
+    var next = me;
+    let turned = rotate(me.heading, rotation);
+    // One Newton step keeps the length at 1.
+    next.heading = turned * (1.5 - 0.5 * dot(turned, turned));
+
+    var top = motion.max_speed - motion.speed_loss * (me.age - 0.5) * (me.age - 0.5);
+    if motion.has_stamina {
+        top *= motion.exhausted + (1.0 - motion.exhausted) * me.energy;
+    }
+    top = max(top, motion.min_speed);
+    let speed = max(thrust + motion.boost, motion.min_speed);
+    if motion.limits_axes {
+        let held = polar(clamp(speed * next.heading, Vector(-top), Vector(top)));
+        next.heading = select(next.heading, held.direction, held.size > 0.0);
+        next.speed = held.size;
+    } else {
+        next.speed = sense * min(speed, top);
+    }
+
+    next.position += world.dt * (motion.advance * next.speed * next.heading + (1.0 - motion.advance) * me.velocity);
+    let size = abs(next.position.x) + abs(next.position.y) + abs(next.speed) + abs(next.heading.x);
+    has_blown_up |= !(is_below(size, RUNAWAY) & is_below(u.x + u.y, 3e38));
+    return next;
+}

@@ -1,0 +1,146 @@
+// An exact visual field, one window of directions at a time.
+//
+// A bearing names a direction without trigonometry: the face of a square that it crosses (+x, +y, -x, -y) in the
+// top two bits of a u32, and its slope within that face below them. It wraps as the circle does.
+// One of `field_of_*.wgsl` holds what has been drawn. When its list is full it ends the window early, and the next
+// window begins there, so nothing is ever dropped.
+
+import package::host::{NONE, TAG_MARK};
+import package::lib::body::{disc_radius};
+import package::lib::boundary::{fold};
+import package::lib::field::{clear_field, cover, mark_field, open_bearings};
+import package::lib::records::{log_counts};
+import package::lib::run::{examined, is_watched, world};
+import package::lib::space::{in_frame, perp, rotate};
+import package::lib::world::{body_at, fill_window};
+import package::scenario::columns::{Agent};
+import package::scenario::numbers::{species_numbers, vision_numbers};
+import package::scenario::steering::{sight_range};
+import package::scenario::structure::{OBSTACLES, SPECIES, VISION_RULES};
+
+const FACE = 0x40000000u;
+const SLOPE_UNIT = 536870912.0;
+const SKY = 31u;
+
+struct Window {
+    first: u32,
+    width: u32,
+    // The slopes between which a body could still show.
+    open: vec2f,
+}
+
+var<private> window: Window;
+// The layers at the two ends of all that this thread has scanned.
+var<private> first_layer: u32;
+var<private> last_layer: u32;
+// For each vision rule: the force ahead, the turn rate and the number of arcs.
+var<private> responses: array<vec3f, VISION_RULES>;
+
+fn bearing_of(direction: vec2f) -> u32 {
+    let is_level = abs(direction.x) >= abs(direction.y);
+    let turned = select(vec2f(direction.y, -direction.x), direction, is_level);
+    let face = select(1u, 0u, is_level) + select(2u, 0u, turned.x > 0.0);
+    return face * FACE + FACE / 2u + bitcast<u32>(i32(turned.y / turned.x * SLOPE_UNIT));
+}
+
+// Of a bearing counted from the start of its face.
+fn slope_of(within: u32) -> f32 {
+    return f32(i32(within) - i32(FACE / 2u)) / SLOPE_UNIT;
+}
+
+fn axis_of(bearing: u32) -> vec2f {
+    let face = bearing / FACE;
+    return select(vec2f(1.0, 0.0), vec2f(0.0, 1.0), (face & 1u) == 1u) * select(1.0, -1.0, face >= 2u);
+}
+
+// Narrows `window.open` to where a body at distance `near` or more could still show. False if that is nowhere.
+fn find_open_part(near: f32) -> bool {
+    let ends = open_bearings(0.9999 * max(near, 0.0) * max(near, 0.0));
+    window.open = vec2f(slope_of(window.first % FACE + ends.x), slope_of(window.first % FACE + ends.y));
+    return ends.x != NONE;
+}
+
+// The radius of each of a species' bodies, or of the largest obstacle.
+fn largest_in(layer: u32) -> f32 {
+    return select(species_numbers(min(layer, SPECIES - 1u)).radius, world.largest_obstacle, layer == OBSTACLES);
+}
+
+fn draw_body(me: Agent, range: f32, layer: u32, largest: f32, slot: u32) {
+    examined++;
+    let body = body_at(slot);
+    let offset = fold(body.position - me.position);
+    let r_squared = dot(offset, offset);
+    let radius = select(largest, disc_radius(body), layer == OBSTACLES);
+    let axis = axis_of(window.first);
+    let along = dot(axis, offset);
+    let aside = dot(perp(axis), offset);
+    let margin = 1.5 * radius + 1e-6 * abs(along);
+    let is_near_window = (aside >= window.open.x * along - margin) & (aside <= window.open.y * along + margin);
+    if !(is_near_window & (r_squared > 0.0) & (r_squared <= range * range) & (radius > 0.0)) {
+        return;
+    }
+    let side = perp(offset) * (radius * inverseSqrt(r_squared));
+    let start = bearing_of(offset - side);
+    var width = bearing_of(offset + side) - start;
+    // No body is too thin to cover one bearing.
+    width = select(width, 1u, (width == 0u) | (width > 3u * FACE));
+    var begin = start - window.first;
+    var end = begin + width;
+    if begin >= window.width {
+        // It shows only if it wraps round into the window from before.
+        end = select(0u, end, end < begin);
+        begin = 0u;
+    }
+    if begin < end {
+        cover(begin, end, r_squared, layer, slot);
+    }
+}
+
+// Both integrals are sums over the places where one layer gives way to another.
+fn respond(me: Agent, species: u32, bearing: u32, before: u32, after: u32) {
+    if before == after {
+        return;
+    }
+    let direction = in_frame(me.heading, normalize(rotate(axis_of(bearing), vec2f(1.0, slope_of(bearing % FACE)))));
+    for (var index = 0u; index < VISION_RULES; index++) {
+        let rule = vision_numbers(species * VISION_RULES + index);
+        let ends = f32((rule.layers >> before) & 1u);
+        let begins = f32((rule.layers >> after) & 1u);
+        let edge = (ends + begins) * direction;
+        let area = (ends - begins) * direction;
+        responses[index] += vec3f(rule.alpha0 * (rule.alpha1 * edge.x - area.y), rule.beta0 * (rule.beta1 * edge.y + area.x), begins);
+    }
+}
+
+// A closed circle is one arc with no ends.
+fn with_closed_circle(response: vec3f, species: u32, index: u32) -> vec3f {
+    return vec3f(response.xy, max(response.z, f32((vision_numbers(species * VISION_RULES + index).layers >> last_layer) & 1u)));
+}
+
+// Notes that a layer or the sky begins at this bearing of the window. Calls come in rising order.
+fn mark(me: Agent, species: u32, within: u32, layer: u32) {
+    if is_watched(me.id) && layer != last_layer {
+        log_counts(me.id, TAG_MARK, window.first + within, select(layer, NONE, layer == SKY));
+    }
+    first_layer = select(first_layer, layer, last_layer == NONE);
+    respond(me, species, window.first + within, select(last_layer, layer, last_layer == NONE), layer);
+    last_layer = layer;
+}
+
+// Scans from the bearing `first` to `end`, which are the same for the whole circle. No window crosses a multiple of `widest`.
+fn scan(me: Agent, species: u32, first: u32, end: u32, widest: u32) {
+    let range = sight_range(me, species);
+    responses = array<vec3f, VISION_RULES>();
+    last_layer = NONE;
+    var at = first;
+    loop {
+        window = Window(at, widest - at % widest, vec2f());
+        clear_field();
+        fill_window(me, range);
+        mark_field(me, species);
+        at += window.width;
+        if at == end {
+            break;
+        }
+    }
+}

@@ -1,0 +1,30 @@
+// All that the library asks of a world. `large/supplies.wgsl` and `small/supplies.wgsl` each provide it.
+
+@publish import package::supplies::{
+    // (row: u32) -> vec4u: four of the numbers that steering reads, or four from the tables.
+    steering_row,
+    table_row,
+    // (slot: u32) -> Body, of an agent or a disc.
+    body_at,
+    // (slot: u32): an agent's id, and at least those of its columns that neighbours read.
+    shown_at,
+    // (record: Record): adds it to the log.
+    append,
+    // A search reads one strip of slots after another. Its `first`, `end` and `origin` describe the current strip.
+    Walk,
+    // (layer, centre, radius) -> Walk
+    walk_round,
+    // (&walk, layer), and (&walk) -> bool
+    next_strip,
+    is_walked,
+    // (&walk, radius), and (&walk, layer, heading, cone): hints that less will do.
+    narrow,
+    clip_to_cone,
+    // (layer, point, k, beyond) -> f32, and (layer, point, radius) -> f32: how far to look for the k nearest.
+    first_radius,
+    wider_radius,
+    // (me: Agent, range: f32): calls `draw_body` on every body that could show in the window.
+    fill_window,
+    // (me: Agent, index: u32) -> vec3f: the response of one of its vision rules.
+    response_of,
+};

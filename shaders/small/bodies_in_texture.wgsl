@@ -1,0 +1,31 @@
+// `bodies_in_workgroup.wgsl` for software drivers, which read workgroup memory one lane at a time but a texture all
+// at once. Each world has a stretch of the texture.
+
+import package::host::{TEXTURE_WIDTH};
+import package::lib::body::{Body, pack_body, unpack_body};
+import package::scenario::slots::{DISCS, SLOTS};
+import package::small::buffers::{world_index};
+
+@group(0) @binding(7) var bodies: texture_storage_2d<rgba32float, read_write>;
+
+fn texel(slot: u32) -> vec2u {
+    let index = world_index * (SLOTS + DISCS) + slot;
+    return vec2u(index % TEXTURE_WIDTH, index / TEXTURE_WIDTH);
+}
+
+fn body_at(slot: u32) -> Body {
+    return unpack_body(textureLoad(bodies, texel(slot)));
+}
+
+fn put_body(slot: u32, body: Body) {
+    textureStore(bodies, texel(slot), pack_body(body));
+}
+
+fn meet() {
+    textureBarrier();
+    workgroupBarrier();
+}
+
+fn meet_soon() {
+    textureBarrier();
+}

@@ -1,0 +1,66 @@
+// What `lib/world.wgsl` asks for, in a small world.
+
+import package::host::{FAR};
+import package::lib::run::{job};
+import package::lib::space::{Vector};
+import package::lib::vision::{draw_body, find_open_part, largest_in, responses};
+import package::scenario::columns::{Agent, Record, Shown};
+import package::scenario::slots::{HOLDS_NUMBERS, SLOTS, first_slot_of};
+import package::scenario::structure::{VISIBLE_LAYERS, visible_layer};
+@publish import package::small::bodies::{body_at};
+import package::small::buffers::{held_rows, logged, records, shown, variant, variants, world_index};
+
+fn steering_row(row: u32) -> vec4u {
+    if HOLDS_NUMBERS {
+        return held_rows[row];
+    }
+    return variants[variant].steering[row];
+}
+
+fn table_row(row: u32) -> vec4u {
+    return variants[variant].tables[row];
+}
+
+fn shown_at(slot: u32) -> Shown {
+    return shown[min(slot, SLOTS - 1u)];
+}
+
+// The count goes on past the world's share of the log, so the host knows what was needed.
+fn append(record: Record) {
+    let index = atomicAdd(&logged, 1u);
+    if index < job.log_share {
+        records[world_index * job.log_share + index] = record;
+    }
+}
+
+// There is no grid: a layer is one strip.
+struct Walk {
+    first: u32,
+    end: u32,
+    origin: Vector,
+}
+
+fn walk_round(layer: u32, centre: Vector, radius: f32) -> Walk {
+    return Walk(first_slot_of(layer), first_slot_of(layer + 1u), centre);
+}
+
+fn next_strip(walk: ptr<function, Walk>, layer: u32) {}
+fn is_walked(walk: ptr<function, Walk>) -> bool { return true; }
+fn narrow(walk: ptr<function, Walk>, radius: f32) {}
+fn clip_to_cone(walk: ptr<function, Walk>, layer: u32, heading: Vector, cone: f32) {}
+fn first_radius(layer: u32, point: Vector, k: u32, beyond: f32) -> f32 { return FAR; }
+fn wider_radius(layer: u32, point: Vector, radius: f32) -> f32 { return FAR; }
+
+fn fill_window(me: Agent, range: f32) {
+    for (var index = 0u; index < VISIBLE_LAYERS && find_open_part(0.0); index++) {
+        let layer = visible_layer(index);
+        let largest = largest_in(layer);
+        for (var slot = first_slot_of(layer); slot < first_slot_of(layer + 1u); slot++) {
+            draw_body(me, range, layer, largest, slot);
+        }
+    }
+}
+
+fn response_of(me: Agent, index: u32) -> vec3f {
+    return responses[index];
+}

@@ -1,0 +1,140 @@
+//! Times an engine, counts what predicts its speed elsewhere, and checks that it got the right answer.
+
+use rayon::prelude::*;
+use serde::Serialize;
+use std::time::Instant;
+
+use crate::backend::Backend;
+use crate::engine::PassTimes;
+use crate::engine::agreement::check_step;
+use crate::engine::inspection::Watch;
+use crate::error::{Result, bad_input, failure};
+use crate::measure::Tree;
+use crate::scenario::{Model, Scenario};
+use crate::simulation::Simulation;
+
+const CHECKED_AGENTS: usize = 200;
+const COUNTED_AGENTS: usize = 4000;
+/// The timed steps are split into this many rounds, and the median round counts.
+const ROUNDS: u64 = 5;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Method {
+    pub warm_up: u64,
+    pub steps: u64,
+    /// Turns the grid off, for a baseline.
+    pub all_pairs: bool,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Timing {
+    pub scenario: String,
+    pub engine: &'static str,
+    pub adapter: String,
+    pub agents: usize,
+    pub agent_steps_per_second: f64,
+    /// Within sight range, whatever the cone.
+    pub neighbours: f64,
+    pub candidates: f64,
+    pub bytes_per_agent: f64,
+    /// Milliseconds, by the device's clock. Without one, the whole step by the host's.
+    pub passes: serde_json::Map<String, serde_json::Value>,
+    /// Of a step on a grid on the GPU.
+    pub dispatches: Option<usize>,
+    /// Waits for the device, each with a readback of its counters, and buffers made, in all the timed steps.
+    pub waits: Option<u64>,
+    pub allocations: Option<u64>,
+    pub steps: u64,
+    pub all_pairs: bool,
+    /// Agents whose step was compared with the reference engine's.
+    pub checked: usize,
+    /// Those of them that sat on a range or an edge, where rounding decides.
+    pub on_a_switch: usize,
+}
+
+pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Timing> {
+    // A run that stopped early would post a wrong figure.
+    let model = Model { stop_caught: None, all_pairs: method.all_pairs, ..scenario.model()? };
+    let agents = model.agent_count();
+    if agents == 0 || method.steps == 0 {
+        return Err(bad_input!("there is nothing to time; use at least one agent and one step"));
+    }
+    let mut simulation = Simulation::of_model(scenario, model, backend)?;
+    simulation.step(method.warm_up)?;
+    // Before any inspection has enlarged the log.
+    let bytes = simulation.engine.memory();
+    let (neighbours_before, candidates_before) = count(&mut simulation)?;
+
+    let traffic = || backend.gpu().map(|gpu| gpu.traffic());
+    let (rounds, traffic_before) = (ROUNDS.min(method.steps), traffic());
+    let mut rates = Vec::new();
+    for round in 0..rounds {
+        let (steps, alive) = ((method.steps + round) / rounds, simulation.engine.population().iter().sum::<usize>());
+        let began = Instant::now();
+        simulation.step(steps)?;
+        rates.push(alive as f64 * steps as f64 / began.elapsed().as_secs_f64());
+    }
+    let traffic = traffic().zip(traffic_before).map(|(after, before)| [after[0] - before[0], after[1] - before[1]]);
+    rates.sort_by(f64::total_cmp);
+    let rate = rates[rates.len() / 2];
+
+    let (neighbours, candidates) = count(&mut simulation)?;
+    let passes = pass_times(&mut simulation)?.unwrap_or(vec![("step", 1e3 * agents as f64 / rate)]);
+    let agreement = check_step(&mut *simulation.engine, &simulation.arena, Watch::sample(CHECKED_AGENTS, agents))?;
+    if let Some(first) = agreement.wrong.first() {
+        return Err(failure!(
+            "{backend} disagrees with the reference engine for {} of {} agents, so no speed is given: {first}",
+            agreement.wrong.len(),
+            agreement.checked
+        ));
+    }
+    let tenths = |value: f64| (10.0 * value).round() / 10.0;
+    Ok(Timing {
+        scenario: scenario.stem(),
+        engine: backend.engine().name(),
+        adapter: backend.adapter(),
+        agents,
+        agent_steps_per_second: rate.round(),
+        neighbours: tenths(neighbours.midpoint(neighbours_before)),
+        candidates: tenths(candidates.midpoint(candidates_before)),
+        bytes_per_agent: tenths(bytes as f64 / agents as f64),
+        passes: passes
+            .into_iter()
+            .map(|(name, milliseconds)| (name.to_owned(), ((1e4 * milliseconds).round() / 1e4).into()))
+            .collect(),
+        dispatches: simulation.engine.dispatches_per_step(),
+        waits: traffic.map(|[waits, _]| waits),
+        allocations: traffic.map(|[_, allocations]| allocations),
+        steps: method.steps,
+        all_pairs: method.all_pairs,
+        checked: agreement.checked,
+        on_a_switch: agreement.excused,
+    })
+}
+
+/// The mean number of neighbours and of candidates, over a sample of agents.
+fn count(simulation: &mut Simulation) -> Result<(f64, f64)> {
+    let (agents, arena) = (simulation.engine.state()?.agents, simulation.arena.clone());
+    let model = arena.model();
+    let is_slow = model.has_vision() || simulation.backend.engine() == crate::EngineKind::Reference;
+    let inspections = simulation
+        .engine
+        .inspect(Watch::sample(if is_slow { CHECKED_AGENTS } else { COUNTED_AGENTS }, agents.len()))?;
+    let tree = Tree::new(model.world, agents.iter().map(|agent| agent.position).collect());
+    let neighbours = inspections
+        .par_iter()
+        .map(|found| tree.count_within(found.agent.position, arena.sight_of(&found.agent).range).saturating_sub(1));
+    let mean = |total: usize| total as f64 / inspections.len().max(1) as f64;
+    Ok((mean(neighbours.sum()), mean(inspections.iter().map(|found| found.examined as usize).sum())))
+}
+
+/// Each pass's median over a few steps.
+fn pass_times(simulation: &mut Simulation) -> Result<Option<PassTimes>> {
+    let steps = (0..3).map(|_| simulation.engine.time_passes()).collect::<Result<Option<Vec<_>>>>()?;
+    let median = |steps: &[PassTimes], pass: usize| {
+        let mut times: Vec<f64> = steps.iter().map(|step| step[pass].1).collect();
+        times.sort_by(f64::total_cmp);
+        (steps[0][pass].0, times[times.len() / 2])
+    };
+    Ok(steps.map(|steps| (0..steps[0].len()).map(|pass| median(&steps, pass)).collect()))
+}

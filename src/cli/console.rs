@@ -1,0 +1,108 @@
+//! The terminal: results to stdout, notes and progress to stderr, and Ctrl-C.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{ErrorKind, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::cancel::Cancel;
+use crate::error::{Cure, Result, failure, reworded};
+use crate::files::Monitor;
+
+static IS_STDOUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Prints to stdout. If its reader has gone, the work goes on without it.
+pub fn print(text: &str) -> Result<()> {
+    if IS_STDOUT_CLOSED.load(Ordering::Relaxed) {
+        return Ok(());
+    }
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            IS_STDOUT_CLOSED.store(true, Ordering::Relaxed);
+            Terminal.note("note: the pipe on stdout was closed, so nothing more is printed there");
+            Ok(())
+        }
+        written => written.map_err(|error| failure!("cannot write to stdout: {error}")),
+    }
+}
+
+/// Prints a line of results.
+macro_rules! say {
+    ($($text:tt)*) => { $crate::cli::console::print(&(format!($($text)*) + "\n")) };
+}
+
+/// Prints a line to stderr.
+macro_rules! note {
+    ($($text:tt)*) => { $crate::files::Monitor::note(&$crate::cli::console::Terminal, &format!($($text)*)) };
+}
+pub(crate) use {note, say};
+
+/// The flag that cures an error.
+fn flag_for(cure: Cure) -> &'static str {
+    match cure {
+        Cure::CpuEngine => "`--engine cpu`",
+        Cure::ReferenceEngine => "--engine reference",
+        Cure::Agents => "--agents",
+        Cure::Start => "--start",
+        Cure::Vary => "--vary",
+        Cure::Runs => "--runs",
+        Cure::NudgedAgent => "--agent",
+        Cure::PictureSize => "--size",
+        Cure::Trails => "--trails",
+        Cure::Link => "--link",
+        Cure::Model => "--scenario",
+    }
+}
+
+pub struct Terminal;
+
+impl Monitor for Terminal {
+    /// Unlike `eprintln!`, this cannot panic.
+    fn note(&self, text: &str) {
+        let _ = std::io::stderr().write_all((self.word(text) + "\n").as_bytes());
+    }
+
+    fn print(&self, text: &str) -> Result<()> {
+        print(text)
+    }
+
+    /// From now on Ctrl-C and SIGTERM ask the work to stop cleanly. A second one stops it at once.
+    fn cancellation(&self) -> Cancel {
+        static INTERRUPT: LazyLock<Cancel> = LazyLock::new(Cancel::default);
+        let _ =
+            ctrlc::set_handler(|| if INTERRUPT.is_requested() { std::process::exit(130) } else { INTERRUPT.request() });
+        INTERRUPT.clone()
+    }
+
+    /// Shown only on a terminal.
+    fn progress(&self, done: u64, total: u64, unit: &str) -> Box<dyn Fn(u64)> {
+        let template = format!("{{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left {{msg}}");
+        let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(total).with_style(style).with_position(done).with_finish(ProgressFinish::AndClear);
+        bar.reset_eta();
+        Box::new(move |done| bar.set_position(done))
+    }
+
+    fn word(&self, message: &str) -> String {
+        reworded(message, flag_for)
+    }
+}
+
+/// Rows as columns of text, padded to line up.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..columns)
+        .map(|column| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0))
+        .collect();
+    let line = |row: &Vec<String>| {
+        row.iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{cell:width$}  "))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    rows.iter().map(line).collect()
+}

@@ -1,0 +1,91 @@
+//! `volery study`: each paper's experiment, written on the public library as a user would write it.
+
+mod ages;
+mod chaos;
+mod coordination;
+mod encounter_criteria;
+mod encounters;
+mod estimate;
+mod lab;
+mod list;
+mod report;
+mod vicsek;
+mod vision;
+
+use clap::Args;
+use std::time::{Duration, Instant};
+
+use super::console::{self, say};
+use super::options::{Changes, Destination, EngineOptions};
+use crate::error::{Result, bad_input};
+use crate::scenario::Scenario;
+use crate::words::suggest;
+use lab::Lab;
+use list::STUDIES;
+use report::Report;
+
+#[derive(Args)]
+pub struct Options {
+    /// The study to run; without one, all are listed
+    name: Option<String>,
+    /// Use few runs, for a first look in seconds; the intervals are then wide
+    #[arg(long)]
+    quick: bool,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let Some(name) = &options.name else {
+        return console::print(&console::table(
+            &STUDIES.map(|study| vec![study.name.to_owned(), format!("{}: {}", study.title, study.source)]),
+        ));
+    };
+    let study = STUDIES
+        .iter()
+        .find(|study| study.name == name)
+        .ok_or_else(|| bad_input!("there is no study `{name}`; {}", suggest(name, STUDIES.map(|study| study.name))))?;
+    let changes: Vec<(String, String)> =
+        options.changes.pairs()?.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
+    for (key, value) in &changes {
+        // A change may pass some of the study's scenarios by, but not all of them.
+        let tries: Vec<Result<()>> =
+            study.scenarios.iter().map(|name| Scenario::built_in(name)?.set(key, value).map(drop)).collect();
+        tries.iter().find(|tried| tried.is_ok()).or(tries.first()).cloned().unwrap_or(Ok(()))?;
+    }
+    options.engine.device.set_threads()?;
+    options.destination.check()?;
+    let (backend, began, spinner) = (options.engine.open()?, Instant::now(), indicatif::ProgressBar::new_spinner());
+    spinner.enable_steady_tick(Duration::from_millis(150));
+    let shown = spinner.clone();
+    let progress = Box::new(move |scenario: &str| {
+        shown.set_message(format!("running {scenario} ({} s so far)", began.elapsed().as_secs()))
+    });
+    let lab = Lab { backend, is_quick: options.quick, seed: options.changes.seed.unwrap_or(0), changes, progress };
+    let mut report = Report::default();
+    let outcome = (study.run)(&lab, &mut report);
+    spinner.finish_and_clear();
+    outcome?;
+
+    let changed: String = lab.changes.iter().map(|(key, value)| format!(" With {key} = {value}.")).collect();
+    let size = if options.quick { "A quick run, with wide intervals" } else { "A full run" };
+    let conditions = format!(
+        "{size}: Volery {}, {}, seed {}, {:.0} s.{changed}",
+        env!("CARGO_PKG_VERSION"),
+        lab.backend,
+        lab.seed,
+        began.elapsed().as_secs_f64()
+    );
+    let mut folder = options.destination.folder(&format!("study-{name}"))?;
+    report.write(study.title, study.source, &conditions, &mut folder)?;
+    let rows: Vec<Vec<String>> = report
+        .claims
+        .iter()
+        .map(|claim| vec![claim.verdict().to_owned(), claim.text.to_owned(), claim.estimate.to_string()])
+        .collect();
+    say!("{}\n{conditions}\nwrote {}", console::table(&rows), folder.path().join("report.html").display())
+}

@@ -1,0 +1,131 @@
+//! All that stays fixed through a run: the program, the seed, and the obstacles and food that the seed placed.
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use std::sync::Arc;
+
+use super::body::Body;
+use super::grid::{Area, Bins, layout};
+use crate::program::{Columns, Individual, Program};
+use crate::scenario::{Discs, Model, Sight, Trait};
+use crate::space::{Disc, Vector, Vector32, World};
+
+#[derive(Debug)]
+pub struct Arena {
+    pub program: Arc<Program>,
+    pub seed: u64,
+    pub obstacles: DiscSet,
+    pub food: DiscSet,
+}
+
+/// Each has its own generator, so that more obstacles do not move the food.
+#[derive(Clone, Copy)]
+pub enum Draw {
+    Obstacles,
+    Food,
+    Species(usize),
+}
+
+pub fn generator(seed: u64, draw: Draw) -> ChaCha8Rng {
+    let mut generator = ChaCha8Rng::seed_from_u64(seed);
+    generator.set_stream(match draw {
+        Draw::Obstacles => 0,
+        Draw::Food => 1,
+        Draw::Species(index) => 2 + index as u64,
+    });
+    generator
+}
+
+impl Arena {
+    pub fn new(program: Arc<Program>, seed: u64) -> Self {
+        let model = &program.model;
+        let obstacles =
+            DiscSet::place(model, &model.obstacles, model.obstacle_layer(), generator(seed, Draw::Obstacles));
+        let food = DiscSet::place(model, &model.food, model.food_layer(), generator(seed, Draw::Food));
+        Self { program, seed, obstacles, food }
+    }
+
+    /// With the model's own seed.
+    pub fn of(model: Model) -> Arc<Self> {
+        let seed = model.seed;
+        Arc::new(Self::new(Arc::new(Program::new(model)), seed))
+    }
+
+    #[inline(always)]
+    pub fn model(&self) -> &Model {
+        &self.program.model
+    }
+
+    #[inline(always)]
+    pub fn columns(&self) -> &Columns {
+        &self.program.columns
+    }
+
+    /// What an agent's age leaves it of its species' sight.
+    pub fn sight_of(&self, agent: &Individual) -> Sight {
+        self.model().species[agent.species()].sight_at(self.columns().get(agent, Trait::Age))
+    }
+
+    /// The discs of a layer that is not a species.
+    pub fn discs(&self, layer: usize) -> &DiscSet {
+        if layer == self.model().obstacle_layer() { &self.obstacles } else { &self.food }
+    }
+
+    /// Whether distances to this layer are measured to its surface.
+    pub fn is_solid(&self, layer: usize) -> bool {
+        layer == self.model().obstacle_layer() && self.model().solid
+    }
+}
+
+/// Discs, and a static grid of their centres.
+#[derive(Debug)]
+pub struct DiscSet {
+    pub discs: Vec<Disc>,
+    pub bins: Bins,
+    pub largest: f32,
+}
+
+/// How far a point lies inside a disc.
+#[derive(Debug, Clone, Copy)]
+pub struct Overlap {
+    pub disc: Disc,
+    /// From the disc's centre to the point.
+    pub outward: Vector,
+    pub depth: f64,
+}
+
+impl DiscSet {
+    fn place(model: &Model, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
+        let drawn = (0..wanted.count).map(|_| {
+            let centre =
+                model.world.narrow(Vector::from(std::array::from_fn(|_| generator.random())) * model.world.size);
+            Disc { centre: centre.as_dvec2(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
+        });
+        let discs: Vec<Disc> = wanted.at.iter().copied().chain(drawn).collect();
+        let body =
+            |(index, disc): (usize, &Disc)| Body::of_disc(model.world.narrow(disc.centre), disc.radius as f32, index);
+        let bodies: Vec<Body> = discs.iter().enumerate().map(body).collect();
+        let grid = layout::for_discs(model, layer, &bodies);
+        Self { discs, bins: Bins::new(grid, &bodies), largest: wanted.largest_radius() as f32 }
+    }
+
+    /// [`deepest`], looking only at the discs that are near.
+    pub fn deepest(&self, world: &World, point: Vector) -> Option<Overlap> {
+        let mut near = Vec::new();
+        let at: Vector32 = world.narrow(world.wrap(point));
+        self.bins.grid.strips(&self.bins.starts, &Area::around(at, self.largest), |strip| {
+            near.extend(&self.bins.order[strip.slots()])
+        });
+        near.sort_unstable();
+        deepest(near.iter().map(|&index: &u32| &self.discs[index as usize]), world, point)
+    }
+}
+
+/// The disc that a point is farthest inside; the first of equals.
+pub fn deepest<'a>(discs: impl IntoIterator<Item = &'a Disc>, world: &World, point: Vector) -> Option<Overlap> {
+    let overlaps = discs.into_iter().map(|&disc| {
+        let outward = world.offset(disc.centre, point);
+        Overlap { disc, outward, depth: disc.radius - outward.length() }
+    });
+    overlaps.filter(|overlap| overlap.depth > 0.0).min_by(|a, b| b.depth.total_cmp(&a.depth))
+}

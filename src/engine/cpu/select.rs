@@ -1,0 +1,111 @@
+//! Whom each lane selects: each candidate is broadcast to every lane. The twin of `shaders/lib/select.wgsl`.
+
+use fearless_simd::prelude::*;
+
+use super::block::{Block, Layer};
+use crate::engine::grid::Strip;
+use crate::simd::{Floats, Mask, Words, splat};
+use crate::space::lanes::{Vectors, fold};
+
+/// Who each lane selects. Distances are squared.
+#[derive(Clone, Copy)]
+pub struct Filter<'a, S: Simd> {
+    /// Negative in a lane that selects nobody.
+    pub range: Floats<S>,
+    pub beyond: Option<f32>,
+    /// `c·|c|` for the cosine `c` of half the cone, or −2 in a lane that sees all round.
+    pub cone: Option<Floats<S>>,
+    /// The direction of a thin cone's edge, in the agent's frame. It then decides in place of `cone`.
+    pub edge: Option<&'a Vectors<S>>,
+}
+
+/// Strips of one layer.
+#[derive(Clone, Copy)]
+pub struct Candidates<'a> {
+    pub layer: Layer<'a>,
+    pub strips: &'a [Strip],
+    /// Whether each pair finds its own nearest image.
+    pub folds: bool,
+    /// Whether the block's own agents are among them.
+    pub is_own: bool,
+}
+
+/// A candidate, as each lane sees it.
+#[derive(Clone, Copy)]
+pub struct Other<S: Simd> {
+    /// To its centre; for a wall, the outward normal.
+    pub offset: Vectors<S>,
+    pub offset_squared: Floats<S>,
+    pub r_squared: Floats<S>,
+}
+
+impl<S: Simd> Other<S> {
+    #[inline(always)]
+    pub fn at(offset: Vectors<S>) -> Self {
+        let offset_squared = offset.dot(offset);
+        Self { offset, offset_squared, r_squared: offset_squared }
+    }
+
+    /// As a solid disc, whose distance is to its surface.
+    #[inline(always)]
+    pub fn with_radius(self, radius: Floats<S>) -> Self {
+        let r = (self.offset_squared.sqrt() - radius).max(0.0);
+        Self { r_squared: r * r, ..self }
+    }
+
+    #[inline(always)]
+    pub fn toward(&self) -> Vectors<S> {
+        self.offset.times(self.offset_squared.max(f32::MIN_POSITIVE).sqrt().recip())
+    }
+}
+
+impl<S: Simd> Filter<'_, S> {
+    /// The same in these lanes, and nobody in the others.
+    #[inline(always)]
+    pub fn only_in(self, lanes: Mask<S>) -> Self {
+        Self { range: lanes.select(self.range, splat(self.range.token(), -1.0)), ..self }
+    }
+
+    /// For a cone that is not thin.
+    #[inline(always)]
+    pub fn in_sector(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
+        let in_range = other.r_squared.simd_le(self.range);
+        let Some(cone) = self.cone else { return in_range };
+        let facing = other.offset.dot(heading);
+        in_range & (facing * facing.abs()).simd_ge(cone * other.offset_squared)
+    }
+
+    #[inline(always)]
+    pub fn passes(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
+        let in_sector = if let Some(edge) = self.edge {
+            std::hint::cold_path();
+            let facing = other.offset.dot(heading);
+            let in_cone = (facing * edge.y).simd_ge(heading.aside(other.offset) * edge.x);
+            other.r_squared.simd_le(self.range) & in_cone & (facing.simd_ge(0.0) | edge.x.simd_lt(0.0))
+        } else {
+            self.in_sector(heading, other)
+        };
+        if let Some(beyond) = self.beyond { in_sector & other.r_squared.simd_gt(beyond) } else { in_sector }
+    }
+}
+
+impl Candidates<'_> {
+    /// Visits each candidate's slot, how it lies, and the lanes that select it.
+    #[inline(always)]
+    pub fn each<S: Simd>(&self, me: &Block<S>, filter: &Filter<S>, mut visit: impl FnMut(usize, Other<S>, Mask<S>)) {
+        let (simd, period) = (me.simd, self.layer.grid.period);
+        let own_slots =
+            Words::<S>::from_fn(simd, |lane| if self.is_own { (me.first_slot + lane) as u32 } else { u32::MAX });
+        for strip in self.strips {
+            let origin = if self.folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
+            for (slot, body) in strip.slots().zip(&self.layer.bodies[strip.slots()]) {
+                let offset = Vectors::splat(simd, body.position) - origin;
+                let mut other = Other::at(if self.folds { fold(offset, period) } else { offset });
+                if self.layer.surface.is_some() {
+                    other = other.with_radius(splat(simd, body.disc_radius()));
+                }
+                visit(slot, other, filter.passes(me.heading, &other) & own_slots.simd_ne(slot as u32));
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The bearings that a vector of bodies covers.
+
+use fearless_simd::prelude::*;
+
+use crate::engine::bearing::{FACE, SLOPE_UNIT};
+use crate::simd::{Floats, Words};
+use crate::space::lanes::Vectors;
+
+/// What a body in each lane covers.
+pub struct Arcs<S: Simd> {
+    pub start: Words<S>,
+    /// 0 for a body that cannot be seen. No other is too thin to cover one bearing.
+    pub width: Words<S>,
+    pub r_squared: Floats<S>,
+}
+
+impl<S: Simd> Arcs<S> {
+    #[inline(always)]
+    pub fn new(offset: Vectors<S>, radius: Floats<S>, range: f32) -> Self {
+        let (simd, r_squared) = (radius.token(), offset.dot(offset));
+        let side = offset.left().times(radius / r_squared.sqrt());
+        let start = bearings(offset - side);
+        let width = bearings(offset + side) - start;
+        let width = (width.simd_eq(0) | width.simd_gt(3 * FACE)).select(Words::<S>::splat(simd, 1), width);
+        let is_visible = r_squared.simd_gt(0.0) & r_squared.simd_le(range * range) & radius.simd_gt(0.0);
+        Self { start, width: is_visible.select(width, Words::<S>::splat(simd, 0)), r_squared }
+    }
+}
+
+#[inline(always)]
+fn bearings<S: Simd>(direction: Vectors<S>) -> Words<S> {
+    let simd = direction.x.token();
+    let is_level = direction.x.abs().simd_ge(direction.y.abs());
+    let turned = direction.or(is_level, Vectors { x: direction.y, y: -direction.x });
+    let middle = is_level.select(Words::<S>::splat(simd, FACE / 2), Words::<S>::splat(simd, FACE + FACE / 2));
+    turned.x.simd_gt(0.0).select(middle, middle + 2 * FACE)
+        + S::i32s::truncate_from(turned.y / turned.x * SLOPE_UNIT).cast_unsigned()
+}

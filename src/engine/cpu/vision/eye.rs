@@ -1,0 +1,128 @@
+//! One agent's look round, and its rules' response.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+
+use super::field::Field;
+use super::gaps::Gaps;
+use super::segments::Segments;
+use super::walk::{Queue, View};
+use crate::engine::bearing::{FACE, SKY, direction};
+use crate::engine::cpu::frozen::FrozenState;
+use crate::scenario::VisionRule;
+use crate::simd::Floats;
+
+/// The widest window on a grid. A wider one would read the cells between gaps that are far apart.
+const SECTOR: u32 = FACE / 8;
+
+#[derive(Default)]
+pub struct Eye {
+    /// Where each layer or the sky begins, once round from bearing 0.
+    pub marks: Vec<(u32, u32)>,
+    queue: Queue,
+    segments: Segments,
+    /// In a world too small for a grid: each arc's start above its width.
+    arcs: Vec<u64>,
+}
+
+impl Eye {
+    pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState, layers: &[usize], at: Vec2, range: f32) {
+        self.marks.clear();
+        self.queue.examined = 0;
+        let has_grid = layers.iter().any(|&layer| !frozen.layer(layer).grid.is_single());
+        let widest = if has_grid { SECTOR } else { FACE };
+        simd.vectorize(
+            #[inline(always)]
+            || match *layers {
+                [layer] if has_grid => {
+                    self.scan(simd, frozen, layers, (at, range), widest, &mut Gaps::new(simd, layer))
+                }
+                [layer] => self.merge_arcs(simd, frozen, layer, (at, range)),
+                _ => {
+                    let mut segments = std::mem::take(&mut self.segments);
+                    self.scan(simd, frozen, layers, (at, range), widest, &mut segments);
+                    self.segments = segments;
+                }
+            },
+        );
+    }
+
+    /// The bodies that the last look tested.
+    pub fn examined(&self) -> u32 {
+        self.queue.examined
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(
+        &mut self,
+        simd: S,
+        frozen: &FrozenState,
+        layers: &[usize],
+        (at, range): (Vec2, f32),
+        widest: u32,
+        field: &mut impl Field,
+    ) {
+        let mut next = Some(0);
+        while let Some(first) = next {
+            field.clear(widest - first % widest);
+            for &layer in layers {
+                View::new(frozen, layer, at, range).walk(simd, &mut self.queue, first, field);
+            }
+            field.marks(|within, layer| {
+                if self.marks.last().is_none_or(|&(_, last)| last != layer) {
+                    self.marks.push((first + within, layer));
+                }
+            });
+            next = first.checked_add(field.width());
+        }
+    }
+
+    /// A few bodies of one colour: the field is the union of their arcs.
+    #[inline(always)]
+    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState, layer: usize, (at, range): (Vec2, f32)) {
+        let (view, count) = (View::new(frozen, layer, at, range), frozen.layer(layer).bodies.len());
+        self.queue.examined = count as u32;
+        self.arcs.clear();
+        for first in (0..count).step_by(Floats::<S>::LEN) {
+            let arcs = view.arcs(simd, |lane| first + lane);
+            let lanes = (0..Floats::<S>::LEN.min(count - first)).filter(|&lane| arcs.width[lane] > 0);
+            self.arcs.extend(lanes.map(|lane| u64::from(arcs.start[lane]) << 32 | u64::from(arcs.width[lane])));
+        }
+        self.arcs.sort_unstable();
+        let (circle, layer) = (1u64 << 32, layer as u32);
+        let arcs = self.arcs.iter().map(|arc| (arc / circle, arc / circle + arc % circle));
+        let mut covered = arcs.clone().map(|(_, end)| end).max().unwrap_or(0).saturating_sub(circle);
+        let is_covered = covered > 0 || arcs.clone().next().is_some_and(|(start, _)| start == 0);
+        self.marks.push((0, if is_covered { layer } else { SKY }));
+        for (start, end) in arcs {
+            if start > covered {
+                self.marks.extend((covered > 0).then_some((covered as u32, SKY)));
+                self.marks.push((start as u32, layer));
+            }
+            covered = covered.max(end);
+        }
+        self.marks.extend((covered > 0 && covered < circle).then_some((covered as u32, SKY)));
+    }
+
+    /// A rule's force ahead, turn rate and number of arcs. Both integrals are sums over the arcs' ends.
+    pub fn respond(&self, rule: &VisionRule, heading: Vec2) -> [f32; 3] {
+        let is_named = |layer: u32| f32::from(rule.layers.contains(&(layer as usize)));
+        let (mut edges, mut area, mut arcs) = (Vec2::ZERO, Vec2::ZERO, 0.0);
+        let mut before = self.marks.last().map_or(SKY, |&(_, layer)| layer);
+        for &(bearing, layer) in &self.marks {
+            if layer != before {
+                let (direction, begins, ends) = (direction(bearing), is_named(layer), is_named(before));
+                edges += (ends + begins) * direction;
+                area += (ends - begins) * direction;
+                arcs += begins;
+            }
+            before = layer;
+        }
+        let [alpha0, alpha1, beta0, beta1] =
+            [rule.alpha0, rule.alpha1, rule.beta0, rule.beta1].map(|value| value as f32);
+        let force = alpha0 * (alpha1 * heading.dot(edges) - heading.perp_dot(area));
+        let turn = beta0 * (beta1 * heading.perp_dot(edges) + heading.dot(area));
+        // A closed circle is one arc with no ends.
+        [force, turn, f32::max(arcs, is_named(before))]
+    }
+}

@@ -1,0 +1,291 @@
+//! One step of a whole world, shared out among threads.
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::frozen::FrozenState;
+use super::prepared::PreparedSpecies;
+use super::sort;
+use super::storage::{Details, Flock, Moved, Rows, Storage};
+use super::tasks::{self, Catchers, SCRATCH, Stretch};
+use crate::engine::arena::Arena;
+use crate::engine::grid::Bins;
+use crate::engine::grid::layout::{self, Layout};
+use crate::engine::host::{HostStepper, HostWorld};
+use crate::engine::inspection::{Inspection, Watch};
+use crate::engine::interface::blew_up;
+use crate::engine::moments::Moments;
+use crate::engine::overview::Overview;
+use crate::engine::sprites::{Sprites, details_words};
+use crate::engine::state::{Caught, Progress, State};
+use crate::error::Result;
+use crate::program::Individual;
+use crate::simd::WIDEST;
+use crate::space::Vector;
+
+/// Agents in one task. A visual field costs hundreds of times more than other rules.
+const STRETCH: usize = 512;
+const SEEING_STRETCH: usize = 64;
+/// Left to itself rayon makes a few long jobs, and a fast core then waits for a slow one to end its last.
+const STRETCHES_PER_JOB: usize = 4;
+
+pub struct CpuWorld {
+    level: Level,
+    arena: Arc<Arena>,
+    progress: Progress,
+    prepared: Vec<PreparedSpecies>,
+    layouts: Vec<Layout>,
+    flocks: Vec<Flock>,
+    moved: Vec<Moved>,
+    catchers: Vec<Catchers>,
+}
+
+/// The instruction set, which stands in for an adapter: bits repeat for one of them.
+pub fn describe(level: Level) -> String {
+    let name = format!("{level:?}");
+    let name = name.split('(').next().unwrap_or_default().to_uppercase();
+    format!("CPU with {}", name.replace("AVX512", "AVX-512").replace('_', ".").replace("FALLBACK", "no SIMD"))
+}
+
+fn stretches(count: usize, length: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
+    (0..count.div_ceil(length)).into_par_iter().map(move |index| index * length..count.min((index + 1) * length))
+}
+
+/// Runs `task` on each stretch and folds the results in order. A single stretch stays on this thread.
+fn each_stretch<R: Send + Default>(
+    moved: &mut Moved,
+    count: usize,
+    length: usize,
+    task: impl Fn(Stretch) -> R + Sync,
+    merge: fn(R, R) -> R,
+) -> R {
+    let Moved { storage, cells, grid } = moved;
+    if count <= length {
+        return task(Stretch { slots: 0..count, rows: storage.rows(), cells, grid });
+    }
+    let traits_each = storage.traits_each;
+    let parts = (
+        stretches(count, length),
+        storage.bodies.par_chunks_mut(length),
+        storage.details.par_chunks_mut(length),
+        storage.traits.par_chunks_mut(length * traits_each),
+        cells.par_chunks_mut(length),
+    );
+    parts
+        .into_par_iter()
+        .with_max_len(STRETCHES_PER_JOB)
+        .map(|(slots, bodies, details, traits, cells)| {
+            task(Stretch { slots, rows: Rows { bodies, details, traits, traits_each }, cells, grid })
+        })
+        .reduce(R::default, merge)
+}
+
+impl CpuWorld {
+    pub fn new(level: Level, arena: Arc<Arena>, state: &State) -> Self {
+        let model = arena.model();
+        let kinds = 0..model.species.len();
+        let layouts: Vec<Layout> = kinds.clone().map(|species| layout::for_species(model, species)).collect();
+        let saved: Option<Vec<&Individual>> =
+            state.order.iter().map(|&id| state.index_of(id).map(|index| &state.agents[index])).collect();
+        let ordered =
+            saved.filter(|saved| saved.len() == state.agents.len()).unwrap_or_else(|| state.agents.iter().collect());
+        let load = |species: usize| {
+            let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
+            let count = agents.len();
+            let grid = layouts[species]
+                .grid_for(state.geometries.get(species), count, |index| agents[index].position.as_vec2());
+            let mut moved = Moved {
+                storage: Storage::new(count, arena.columns().traits().len()),
+                cells: vec![0; count.next_multiple_of(WIDEST)],
+                grid,
+            };
+            let mut rows = moved.storage.rows();
+            for (slot, agent) in agents.iter().enumerate() {
+                moved.cells[slot] = grid.cell_of(rows.put(&model.world, slot, agent));
+            }
+            let mut flock = Flock {
+                storage: Storage::new(count, arena.columns().traits().len()),
+                count,
+                grid,
+                starts: vec![0; layouts[species].capacity as usize + 1],
+            };
+            sort::sort(&mut moved, &mut flock);
+            (flock, moved)
+        };
+        let (flocks, moved) = kinds.clone().map(load).unzip();
+        let catch_grid = layout::for_catchers(model);
+        let catchers = kinds.clone().map(|_| Catchers { bins: Bins::new(catch_grid, &[]), ids: Vec::new() }).collect();
+        let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species)).collect();
+        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers }
+    }
+
+    fn stretch_length(prepared: &PreparedSpecies) -> usize {
+        if prepared.visible.is_empty() { STRETCH } else { SEEING_STRETCH }
+    }
+
+    fn catch(&mut self, catches: &mut Vec<Caught>) {
+        let (level, arena, step, before) = (self.level, &*self.arena, self.progress.step, catches.len());
+        for (species, catchers) in self
+            .catchers
+            .iter_mut()
+            .enumerate()
+            .filter(|(species, _)| !arena.model().species[*species].catches.is_empty())
+        {
+            let (storage, count) = (&self.moved[species].storage, self.flocks[species].count);
+            catchers.bins.fill(&storage.bodies[..count]);
+            catchers.ids.clear();
+            catchers.ids.extend(storage.details[..count].iter().map(|details| details.id));
+        }
+        for prepared in self.prepared.iter().filter(|prepared| !prepared.catchers.is_empty()) {
+            let task = |stretch: Stretch| dispatch!(level, simd => tasks::catch(simd, arena, step, prepared, &self.catchers, stretch));
+            let join = |mut all: Vec<Caught>, more| {
+                all.extend(more);
+                all
+            };
+            catches.extend(each_stretch(
+                &mut self.moved[prepared.species],
+                self.flocks[prepared.species].count,
+                8 * STRETCH,
+                task,
+                join,
+            ));
+        }
+        catches[before..].sort_unstable_by_key(|catch| catch.agent.id);
+        self.progress.caught += (catches.len() - before) as u64;
+    }
+}
+
+impl HostStepper for CpuWorld {
+    fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
+        let (level, step) = (self.level, self.progress.step);
+        let frozen = FrozenState::new(&self.arena, &self.flocks, step);
+        for ((prepared, moved), (flock, layout)) in
+            self.prepared.iter().zip(&mut self.moved).zip(self.flocks.iter().zip(&self.layouts))
+        {
+            if layout.follows.is_some() {
+                moved.grid = layout.grid_for(None, flock.count, |slot| flock.storage.bodies[slot].position);
+            }
+            let task = |stretch: Stretch| {
+                !SCRATCH.with_borrow_mut(
+                    |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),
+                )
+            };
+            if each_stretch(moved, flock.count, Self::stretch_length(prepared), task, |a, b| a || b) {
+                return Err(blew_up(step + 1));
+            }
+        }
+        self.catch(catches);
+        self.moved.iter_mut().zip(&mut self.flocks).for_each(|(moved, flock)| sort::sort(moved, flock));
+        self.progress.step += 1;
+        Ok(())
+    }
+
+    fn is_parallel(&self) -> bool {
+        self.prepared.iter().zip(&self.flocks).any(|(prepared, flock)| flock.count > Self::stretch_length(prepared))
+    }
+
+    fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    fn population(&self) -> Vec<usize> {
+        self.flocks.iter().map(|flock| flock.count).collect()
+    }
+
+    fn inspect(&self, watch: Watch) -> Vec<Inspection> {
+        let (level, frozen) = (self.level, FrozenState::new(&self.arena, &self.flocks, self.progress.step));
+        let mut found = Vec::new();
+        for (prepared, flock) in self.prepared.iter().zip(&self.flocks) {
+            let task = |slots| {
+                SCRATCH.with_borrow_mut(
+                    |scratch| dispatch!(level, simd => tasks::inspect(simd, &frozen, prepared, scratch, slots, watch)),
+                )
+            };
+            found.par_extend(stretches(flock.count, Self::stretch_length(prepared)).flat_map_iter(task));
+        }
+        found.sort_unstable_by_key(|inspection| inspection.agent.id);
+        found
+    }
+
+    fn retune(&mut self, arena: &Arc<Arena>) -> bool {
+        let (old, new) = (self.arena.model(), arena.model());
+        let fits = old.world == new.world
+            && self.arena.columns().traits() == arena.columns().traits()
+            && old.has_vision() == new.has_vision()
+            && old.species.iter().map(|species| species.count).eq(new.species.iter().map(|species| species.count));
+        if fits {
+            self.prepared = (0..new.species.len()).map(|species| PreparedSpecies::new(arena, species)).collect();
+            self.arena = arena.clone();
+        }
+        fits
+    }
+
+    fn memory(&self) -> u64 {
+        self.flocks
+            .iter()
+            .zip(&self.moved)
+            .map(|(flock, moved)| 2 * flock.storage.bytes() + 4 * (flock.starts.len() + moved.cells.len()))
+            .sum::<usize>() as u64
+    }
+}
+
+impl HostWorld for CpuWorld {
+    fn arena(&self) -> &Arena {
+        &self.arena
+    }
+
+    fn state(&self) -> State {
+        let mut agents = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
+        for (species, flock) in self.flocks.iter().enumerate() {
+            agents.extend((0..flock.count).map(|slot| flock.storage.agent(species, slot)));
+        }
+        let order = agents.iter().map(|agent| agent.id).collect();
+        State {
+            geometries: self.flocks.iter().map(|flock| flock.grid.geometry).collect(),
+            order,
+            ..State::new(self.progress, agents)
+        }
+    }
+
+    fn moments(&self) -> Vec<Moments> {
+        let level = self.level;
+        let of_flock = |flock: &Flock| {
+            let task = |slots| dispatch!(level, simd => tasks::moments(simd, &flock.storage, slots));
+            match flock.count {
+                0 => Moments::default(),
+                1..=STRETCH => task(0..flock.count),
+                _ => stretches(flock.count, STRETCH)
+                    .with_min_len(32)
+                    .map(task)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .fold(Moments::default(), Moments::merge),
+            }
+        };
+        self.flocks.iter().map(of_flock).collect()
+    }
+
+    fn sprites(&self) -> Sprites {
+        let mut sprites = Sprites::empty();
+        for Flock { storage, count, .. } in &self.flocks {
+            sprites.bodies.extend_from_slice(&storage.bodies[..*count]);
+            sprites.details.reserve(count * details_words(self.arena.columns()));
+            for (slot, &Details { heading, speed, id }) in storage.details[..*count].iter().enumerate() {
+                sprites.details.extend(heading.to_array().into_iter().chain([speed]));
+                sprites.details.extend(storage.traits_at(slot).iter().copied().chain([f32::from_bits(id)]));
+            }
+            sprites.census.push(sprites.bodies.len() as u32);
+        }
+        sprites
+    }
+
+    fn overview(&self, pointer: Option<Vector>) -> Overview {
+        let (world, mut overview) = (&self.arena.model().world, Overview::default());
+        for Flock { storage, count, .. } in &self.flocks {
+            overview.add_species(world, &storage.bodies[..*count], |slot| storage.details[slot].id, pointer);
+        }
+        overview
+    }
+}

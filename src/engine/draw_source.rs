@@ -1,0 +1,19 @@
+//! Where a renderer finds the agents.
+
+use std::sync::Arc;
+use wgpu::{Buffer, CommandEncoder};
+
+use super::sprites::Sprites;
+
+#[derive(Clone)]
+pub enum DrawSource {
+    Device(Arc<dyn DeviceSprites>),
+    Host(Arc<Sprites>),
+}
+
+/// Agents that stay on the device that steps them.
+pub trait DeviceSprites: Send + Sync {
+    /// The buffers of bodies and of details, laid out as [`Sprites`] are. Their census is copied into `census` on the
+    /// device, so that it matches them even if the world has moved on.
+    fn buffers(&self, encoder: &mut CommandEncoder, census: &Buffer) -> [Buffer; 2];
+}

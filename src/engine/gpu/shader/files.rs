@@ -1,0 +1,50 @@
+//! The shaders that ship inside the binary.
+
+macro_rules! embed {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../../../shaders/", $name, ".wgsl")))),*] };
+}
+
+/// Each one's path under `shaders/`, and its text.
+pub const FILES: &[(&str, &str)] = embed![
+    "draw/birds",
+    "draw/camera",
+    "draw/discs",
+    "draw/screen",
+    "large/bodies_in_buffer",
+    "large/bodies_in_texture",
+    "large/buffers",
+    "large/catch",
+    "large/fit",
+    "large/grid",
+    "large/moments",
+    "large/overview",
+    "large/scan",
+    "large/see",
+    "large/sort",
+    "large/steer",
+    "large/supplies",
+    "lib/body",
+    "lib/boundary",
+    "lib/catch",
+    "lib/discs",
+    "lib/field_of_gaps",
+    "lib/field_of_segments",
+    "lib/motion",
+    "lib/random",
+    "lib/records",
+    "lib/rules",
+    "lib/run",
+    "lib/search_nearest",
+    "lib/search_range",
+    "lib/search_walls",
+    "lib/select",
+    "lib/space",
+    "lib/tally",
+    "lib/vision",
+    "lib/world",
+    "small/bodies_in_texture",
+    "small/bodies_in_workgroup",
+    "small/buffers",
+    "small/passes",
+    "small/supplies",
+];

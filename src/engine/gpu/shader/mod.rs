@@ -1,0 +1,18 @@
+//! Makes a scenario's WGSL: the files of `shaders/`, linked with a few modules that are written for it.
+//!
+//! What is written is constants, structs and calls. Only indices and flags go in, never the user's text.
+
+mod columns;
+pub mod declare;
+mod files;
+mod link;
+mod numbers;
+mod scenario;
+mod steering;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+pub use link::Shader;
+pub use scenario::{for_large_world, for_small_world};
+pub use structure::vision_rules;

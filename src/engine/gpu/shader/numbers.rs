@@ -1,0 +1,148 @@
+//! `package::scenario::numbers`: one flat buffer, and the WGSL that reads each number from its slot.
+
+use super::declare::{emit, wgsl_struct};
+use super::structure::vision_rules;
+use crate::program::Program;
+use crate::program::numbers::{self, Field, Record};
+use crate::scenario::{Model, VisionRule};
+
+/// The buffer is rows of four words, in two parts.
+#[derive(Default)]
+pub struct Slots {
+    /// Those whose place is a constant wherever they are read.
+    steering: Vec<u32>,
+    /// Records that are looked up by an index.
+    tables: Vec<u32>,
+    /// The last of the tables: the points of profiles, and the spans of traits.
+    pairs: Vec<[f32; 2]>,
+}
+
+/// Appends a record's words, and returns the expression that builds it. `word` is the one that reads a word.
+fn build<T>(
+    words: &mut Vec<u32>,
+    model: &Model,
+    (record, source): (&Record<T>, &T),
+    has_constant_flags: bool,
+    word: impl Fn(usize) -> String,
+) -> String {
+    let mut store = |bits: u32| {
+        words.push(bits);
+        word(words.len() - 1)
+    };
+    let fields = record.fields.iter().map(|(_, field)| match field {
+        Field::Real(value) => format!("bitcast<f32>({})", store((value(model, source) as f32).to_bits())),
+        Field::Pair(value) => {
+            let [first, second] = value(model, source).as_vec2().to_array().map(|part| store(part.to_bits()));
+            format!("bitcast<vec2f>(vec2u({first}, {second}))")
+        }
+        Field::Whole(value) => store(value(model, source) as u32),
+        Field::Flag(value) if has_constant_flags => value(model, source).to_string(),
+        Field::Flag(value) => format!("{} != 0u", store(value(model, source).into())),
+    });
+    format!("{}(\n        {})", record.name, fields.collect::<Vec<_>>().join(",\n        "))
+}
+
+fn declaration<T>(record: &Record<T>) -> String {
+    let field = |(name, field): &(&str, Field<T>)| {
+        let kind = match field {
+            Field::Real(_) => "f32",
+            Field::Pair(_) => "vec2f",
+            Field::Whole(_) => "u32",
+            Field::Flag(_) => "bool",
+        };
+        ((*name).to_owned(), kind.to_owned())
+    };
+    wgsl_struct(record.name, record.fields.iter().map(field))
+}
+
+fn component(word: usize) -> &'static str {
+    ["x", "y", "z", "w"][word % 4]
+}
+
+fn steering_word(word: usize) -> String {
+    format!("steering_row({}u).{}", word / 4, component(word))
+}
+
+fn fill_row(words: &mut Vec<u32>) {
+    words.resize(words.len().max(1).next_multiple_of(4), 0);
+}
+
+impl Slots {
+    /// Gives a number a slot, and returns the expression that reads it.
+    pub fn number(&mut self, value: f64) -> String {
+        self.steering.push((value as f32).to_bits());
+        format!("bitcast<f32>({})", steering_word(self.steering.len() - 1))
+    }
+
+    pub fn record<T>(&mut self, model: &Model, record: &Record<T>, source: &T) -> String {
+        build(&mut self.steering, model, (record, source), true, steering_word)
+    }
+
+    /// Returns the index of the first, for `pair_at`.
+    pub fn pairs(&mut self, pairs: impl IntoIterator<Item = [f64; 2]>) -> usize {
+        let first = self.pairs.len();
+        self.pairs.extend(pairs.into_iter().map(|pair| pair.map(|value| value as f32)));
+        first
+    }
+
+    /// Returns the function `name`, which looks one of the records up.
+    fn table<T>(&mut self, model: &Model, name: &str, record: &Record<T>, sources: &[T]) -> String {
+        let (first_row, mut read, mut rows) = (self.tables.len() / 4, format!("{}()", record.name), 0);
+        for source in sources {
+            let mut words = Vec::new();
+            read = build(&mut words, model, (record, source), false, |word| {
+                format!("table_row(row + {}u).{}", word / 4, component(word))
+            });
+            fill_row(&mut words);
+            rows = words.len() / 4;
+            self.tables.append(&mut words);
+        }
+        format!(
+            "fn {name}(index: u32) -> {} {{\n    let row = {first_row}u + index * {rows}u;\n    return {read};\n}}\n",
+            record.name
+        )
+    }
+
+    /// Adds the numbers that every scenario has, and returns the module and the buffer.
+    pub fn finish(mut self, program: &Program) -> (String, Vec<u8>) {
+        let model = &program.model;
+        let mut out = "import package::lib::world::{steering_row, table_row};\n".to_owned();
+        out.extend([declaration(&numbers::WORLD), declaration(&numbers::SIGHT), declaration(&numbers::MOTION)]);
+        out.extend([declaration(&numbers::SPECIES), declaration(&numbers::VISION), declaration(&numbers::GROUP)]);
+        emit!(
+            out,
+            "fn world_numbers() -> WorldNumbers {{\n    return {};\n}}",
+            self.record(model, &numbers::WORLD, &())
+        );
+
+        let visions = model.species.iter().flat_map(|species| {
+            species.vision_rules().cloned().chain(std::iter::repeat(VisionRule::default())).take(vision_rules(model))
+        });
+        let respawning = model.species.iter().filter(|species| species.respawn);
+        let groups: Vec<_> =
+            respawning.flat_map(|kind| kind.start.iter().copied().zip(kind.respawn_thresholds())).collect();
+        out += &self.table(model, "species_numbers", &numbers::SPECIES, &Vec::from_iter(0..model.species.len()));
+        out += &self.table(model, "vision_numbers", &numbers::VISION, &Vec::from_iter(visions));
+        out += &self.table(model, "group_numbers", &numbers::GROUP, &groups);
+        let spans = groups
+            .iter()
+            .flat_map(|(group, _)| program.columns.declared_traits().map(|(which, _)| group.traits[which as usize]));
+        emit!(out, "const FIRST_TRAIT_SPAN = {}u;", self.pairs(spans.map(|span| [span.low, span.high])));
+        emit!(
+            out,
+            "fn pair_at(index: u32) -> vec2f {{\n    let row = bitcast<vec4f>(table_row({}u + index / 2u));\n    return select(row.xy, row.zw, (index & 1u) == 1u);\n}}",
+            self.tables.len() / 4
+        );
+
+        self.tables.extend(self.pairs.as_flattened().iter().map(|value| value.to_bits()));
+        fill_row(&mut self.steering);
+        fill_row(&mut self.tables);
+        emit!(out, "const STEERING_ROWS = {}u;", self.steering.len() / 4);
+        emit!(
+            out,
+            "struct Numbers {{\n    steering: array<vec4u, STEERING_ROWS>,\n    tables: array<vec4u, {}>,\n}}",
+            self.tables.len() / 4
+        );
+        (out, bytemuck::cast_slice(&[self.steering, self.tables].concat()).to_vec())
+    }
+}

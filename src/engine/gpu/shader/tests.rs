@@ -1,0 +1,158 @@
+use std::collections::BTreeSet;
+
+use super::declare::Declaration;
+use super::files::FILES;
+use super::link::{Linker, Shader};
+use crate::engine::arena::Arena;
+use crate::engine::gpu::kernel::validate;
+use crate::engine::gpu::records::record_bytes;
+use crate::engine::gpu::tuning::Tuning;
+use crate::engine::gpu::{large, packing, shared, small};
+use crate::engine::sprites::details_words;
+use crate::{Scenario, render};
+
+/// Between them, its forms use every file.
+const EVERYTHING: &str = "world = { boundary = 'walls', size = [9, 9] }
+    obstacles = { count = 2, radius = 1 }
+    [species.a]
+    count = 3
+    respawn = true
+    motion.max_speed = 1
+    stamina.drain = 0.1
+    [species.a.rules]
+    match_speed = { nearest = 2 }
+    match_course = { profile = [[0, 1], [1, 0]] }
+    separation = { of = 'walls' }
+    vision = { alpha0 = 1, alpha1 = 1, beta0 = 1, beta1 = 1 }
+    [species.b]
+    count = 1
+    catches = 'a'";
+
+fn shaders(scenario: &Scenario) -> Vec<(Shader, Vec<u8>)> {
+    let arena = Arena::of(scenario.model().unwrap());
+    let of_tuning = |tuning| {
+        let small = small::is_small(&arena.program).then(|| small::shader(&arena.program, tuning));
+        small.into_iter().chain([large::shader(&arena, &large::CellTable::new(&arena.program), tuning)])
+    };
+    [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()
+}
+
+fn everything() -> Scenario {
+    Scenario::from_toml("everything", EVERYTHING).unwrap()
+}
+
+fn module_of(shader: &Shader) -> naga::Module {
+    validate(&shader.link().unwrap()).unwrap_or_else(|error| panic!("{error}")).0
+}
+
+#[test]
+fn every_shader_translates_to_spirv_msl_and_hlsl() {
+    let scenarios = Scenario::built_in_names().map(|name| Scenario::built_in(name).unwrap()).chain([everything()]);
+    for shader in scenarios.flat_map(|scenario| shaders(&scenario)).map(|(shader, _)| shader).chain([render::shader()])
+    {
+        let (module, info) = validate(&shader.link().unwrap()).unwrap_or_else(|error| panic!("{error}"));
+        assert!(!naga::back::spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
+        let options = naga::back::msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (_, translated) = naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok));
+        let (mut hlsl, options, pipeline) = (String::new(), Default::default(), Default::default());
+        let reflected =
+            naga::back::hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(reflected.entry_point_names.iter().all(Result::is_ok));
+    }
+}
+
+/// With every module's names kept apart, a file compiles only if it imports all that it uses.
+#[test]
+fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
+    let mut one_layer = everything();
+    let changes = "obstacles=none species.b.count=0 species.a.count=4000 species.a.rules.separation=none \
+        world.boundary=open species.a.start.box=[[0,0],[99,99]]";
+    for (key, value) in changes.split(' ').filter_map(|change| change.split_once('=')) {
+        one_layer.set(key, value).unwrap();
+    }
+    let mut unchecked: BTreeSet<&str> = FILES.iter().map(|(path, _)| *path).collect();
+    for shader in [everything(), one_layer].iter().flat_map(shaders).map(|(shader, _)| shader).chain([render::shader()])
+    {
+        let (linker, text) = (Linker::new(&shader), shader.link().unwrap());
+        for (index, module) in linker.modules.iter().enumerate() {
+            let template = shader
+                .written
+                .iter()
+                .find(|written| written.path == module.path)
+                .and_then(|written| written.template.as_ref());
+            let file = template.map_or(&module.path[..], |(template, _)| template);
+            let is_in_use = template.is_some() || text.contains(&format!("// ---- {file}\n"));
+            if is_in_use && unchecked.remove(file) {
+                let roots = (0..module.items.len()).map(|item| (index, item)).collect();
+                let apart = linker
+                    .link(roots, |(module, item)| format!("m{module}_{}", linker.modules[module].items[item].name));
+                validate(&apart.unwrap()).unwrap_or_else(|error| panic!("{file}: {error}"));
+            }
+        }
+    }
+    assert_eq!(Vec::from_iter(unchecked), ["lib/world"], "only the list of what a world supplies declares nothing");
+    for module in Linker::new(&Shader::default()).modules {
+        for import in module.imports.iter().filter(|import| !import.is_published) {
+            assert!(
+                module.items.iter().flat_map(|item| item.mentions()).any(|name| name == import.name),
+                "{} in {}",
+                import.name,
+                module.path
+            );
+        }
+    }
+}
+
+#[test]
+fn every_file_is_embedded() {
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap().flatten();
+    assert_eq!(folders.flat_map(|folder| std::fs::read_dir(folder.path()).unwrap()).count(), FILES.len());
+}
+
+/// A struct's size, and its fields' offsets, as naga lays it out.
+fn layout_in(modules: &[naga::Module], name: &str) -> (usize, Vec<usize>) {
+    let layout = |(_, known): (_, &naga::Type)| match &known.inner {
+        naga::TypeInner::Struct { members, span } if known.name.as_deref() == Some(name) => {
+            Some((*span as usize, members.iter().map(|member| member.offset as usize).collect()))
+        }
+        _ => None,
+    };
+    modules.iter().flat_map(|module| module.types.iter()).find_map(layout).expect(name)
+}
+
+#[test]
+fn the_host_lays_out_what_it_shares_as_wgsl_does() {
+    let modules: Vec<_> =
+        shaders(&everything()).iter().map(|(shader, _)| shader).chain([&render::shader()]).map(module_of).collect();
+    for Declaration { name, stride, fields, .. } in shared::declarations().into_iter().chain(render::declarations()) {
+        let (size, offsets) = layout_in(&modules, name);
+        assert_eq!(
+            (size, &offsets[..fields.len()]),
+            (stride, &Vec::from_iter(fields.iter().map(|field| field.2))[..]),
+            "{name}"
+        );
+    }
+    for scenario in [everything(), Scenario::built_in("benchmark").unwrap()] {
+        let ((shader, numbers), arena) = (shaders(&scenario).pop().unwrap(), Arena::of(scenario.model().unwrap()));
+        let size = |name| layout_in(&[module_of(&shader)], name).0;
+        assert_eq!(
+            [size("Numbers"), size("Details"), size("Record"), size("Move")],
+            [
+                numbers.len(),
+                4 * details_words(arena.columns()),
+                record_bytes(arena.columns()) as usize,
+                size_of::<packing::Move>()
+            ]
+        );
+    }
+}
+
+#[test]
+fn a_column_that_a_scenario_lacks_or_no_neighbour_reads_is_not_stored_there() {
+    let sizes = |scenario: &Scenario| {
+        let module = [module_of(&shaders(scenario)[0].0)];
+        ["Details", "Shown"].map(|name| layout_in(&module, name).0)
+    };
+    assert_eq!([sizes(&Scenario::built_in("predation").unwrap()), sizes(&everything())], [[20, 4], [24, 16]]);
+}

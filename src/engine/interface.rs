@@ -1,0 +1,120 @@
+//! What every engine does: it takes requests, and answers them in order while its caller does other things.
+
+use std::sync::Arc;
+
+use super::arena::Arena;
+use super::draw_source::DrawSource;
+use super::inspection::{Inspection, Watch};
+use super::moments::Moments;
+use super::overview::Overview;
+use super::state::{Caught, Progress, State};
+use crate::cancel::Cancel;
+use crate::error::{Error, Result, failure};
+use crate::space::Vector;
+
+/// Each is answered by the [`Reply`] of its name.
+#[derive(Debug, Clone, Copy)]
+pub enum Request {
+    /// This many, or fewer if `stop.caught` is reached.
+    Steps(u32),
+    State,
+    Moments,
+    Inspections(Watch),
+    Overview {
+        pointer: Option<Vector>,
+    },
+    DrawSource,
+    /// Takes one step and times its passes, or takes none if the engine cannot time them.
+    PassTimes,
+}
+
+pub enum Reply {
+    Steps,
+    State(State),
+    /// The sums behind the cheap measures, for each species.
+    Moments(Vec<Moments>),
+    /// What each watched agent's rules yield, in id order.
+    Inspections(Vec<Inspection>),
+    Overview(Overview),
+    DrawSource(DrawSource),
+    PassTimes(Option<PassTimes>),
+}
+
+/// Each pass's name and milliseconds, by the device's clock.
+pub type PassTimes = Vec<(&'static str, f64)>;
+
+/// Defines a call that submits one request and waits for its reply.
+macro_rules! blocking {
+    ($name:ident($($argument:ident: $type:ty),*) -> $result:ty, $reply:ident, $request:expr) => {
+        fn $name(&mut self, $($argument: $type),*) -> Result<$result> {
+            match self.ask($request)? {
+                Reply::$reply(result) => Ok(result),
+                _ => Err(failure!("an engine was asked one thing while it owed the answer to another")),
+            }
+        }
+    };
+}
+
+pub trait Engine: Send {
+    /// Queues a request behind the earlier ones.
+    fn submit(&mut self, request: Request);
+
+    /// Moves the work on without waiting, and gives the oldest request's reply if it is ready.
+    fn poll(&mut self) -> Option<Result<Reply>>;
+
+    /// Blocks until a poll will find something new, or `cancel` is requested. A browser cannot wait for a GPU.
+    fn wait(&mut self, cancel: &Cancel);
+
+    /// Appends those of the steps that are known to be done, by step and id.
+    fn take_catches(&mut self, catches: &mut Vec<Caught>);
+
+    /// Just after a reply, this and the population are as that request left them.
+    fn progress(&self) -> Progress;
+
+    /// How many of each species are alive.
+    fn population(&self) -> Vec<usize>;
+
+    /// Takes new numbers without rebuilding, while no request is open. False, with nothing changed, if more differs.
+    fn retune(&mut self, arena: &Arc<Arena>) -> bool;
+
+    /// The bytes that it holds for the world.
+    fn memory(&self) -> u64;
+
+    /// Of an engine whose step is a series of passes on a device.
+    fn dispatches_per_step(&self) -> Option<usize> {
+        None
+    }
+
+    /// Submits a request while no other is open, and waits for the reply.
+    fn ask(&mut self, request: Request) -> Result<Reply> {
+        let never = Cancel::default();
+        self.submit(request);
+        loop {
+            self.wait(&never);
+            if let Some(reply) = self.poll() {
+                return reply;
+            }
+        }
+    }
+
+    /// If a step fails, `catches` still gets those of the steps before it.
+    fn advance(&mut self, steps: u32, catches: &mut Vec<Caught>) -> Result<()> {
+        let outcome = self.ask(Request::Steps(steps));
+        self.take_catches(catches);
+        outcome.map(drop)
+    }
+
+    blocking!(state() -> State, State, Request::State);
+    blocking!(moments() -> Vec<Moments>, Moments, Request::Moments);
+    blocking!(inspect(watch: Watch) -> Vec<Inspection>, Inspections, Request::Inspections(watch));
+    blocking!(overview(pointer: Option<Vector>) -> Overview, Overview, Request::Overview { pointer });
+    blocking!(draw_source() -> DrawSource, DrawSource, Request::DrawSource);
+    blocking!(time_passes() -> Option<PassTimes>, PassTimes, Request::PassTimes);
+}
+
+pub fn blew_up(step: u32) -> Error {
+    failure!(
+        "in step {step} a position or speed stopped being finite, or passed {:e}; set `motion.max_speed`, or lower `dt` or the weights",
+        crate::limits::RUNAWAY
+    )
+}

@@ -1,0 +1,43 @@
+//! An engine, before it is given a world.
+
+use std::sync::Arc;
+
+use super::arena::Arena;
+use super::cpu::CpuWorld;
+use super::gpu::{self, Gpu, GpuRuns};
+use super::host::OnHost;
+use super::interface::Engine;
+use super::many::{ManyRuns, Observer};
+use super::pooled_runs::PooledRuns;
+use super::reference::ReferenceWorld;
+use super::state::State;
+use crate::cancel::Cancel;
+use crate::error::Result;
+
+#[derive(Debug, Clone)]
+pub enum Processor {
+    Gpu(Arc<Gpu>),
+    Cpu(fearless_simd::Level),
+    Reference,
+}
+
+impl Processor {
+    /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
+    pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+        Ok(match self {
+            Self::Gpu(device) => gpu::load(device, arena, state)?,
+            Self::Cpu(level) => Box::new(OnHost::new(CpuWorld::new(*level, arena, &state))),
+            Self::Reference => Box::new(OnHost::new(ReferenceWorld::new(arena, state))),
+        })
+    }
+
+    pub fn many_runs<O: Observer>(&self, cancel: &Cancel) -> Box<dyn ManyRuns<O>> {
+        match self {
+            Self::Gpu(device) => Box::new(GpuRuns::new(device)),
+            Self::Cpu(_) | Self::Reference => {
+                let processor = self.clone();
+                Box::new(PooledRuns::new(Arc::new(move |arena, state| processor.load(arena, state)), cancel))
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! `checkpoint.bin`: all that a run needs to go on. `docs/files.md` describes the layout.
+
+use serde::{Deserialize, Serialize};
+use std::io::Write;
+use std::path::Path;
+
+use super::context::FileContext;
+use super::trajectory::TrajectoryMark;
+use super::{stored_traits, write};
+use crate::engine::grid::Geometry;
+use crate::engine::state::{Progress, State};
+use crate::error::{Result, bad_input};
+use crate::limits;
+use crate::program::{Column, Columns, Individual, Program};
+use crate::space::DIMENSIONS;
+
+const MAGIC: &[u8; 8] = b"VOLERYCK";
+const FORMAT: u32 = 1;
+/// Position, heading and speed.
+const MOTION_VALUES: usize = 2 * DIMENSIONS + 1;
+
+/// How long the run's tables were, so that what came after can be dropped.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Marks {
+    pub stats: u64,
+    pub catches: u64,
+    pub trajectory: TrajectoryMark,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Checkpoint {
+    pub scenario: String,
+    pub marks: Marks,
+    /// Its agents have the traits that the file holds, until [`Checkpoint::into_state`].
+    state: State,
+    other_traits: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    scenario: String,
+    step: u32,
+    caught: u64,
+    marks: Marks,
+    /// The bits of each grid's origin and scale, and its dimensions.
+    #[serde(rename = "fits")]
+    geometries: Vec<[u32; 6]>,
+    agents: u64,
+    ordered: u64,
+    /// Whether the agents' values are f64 rather than f32.
+    doubles: bool,
+    /// The traits that follow age and energy.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    other_traits: Vec<String>,
+}
+
+fn other_names(columns: &Columns) -> Vec<String> {
+    stored_traits::others(columns).map(|(_, column)| column.name.clone()).collect()
+}
+
+pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &State) -> Result<()> {
+    let values = |agent| Individual::values(agent).take(MOTION_VALUES).chain(stored_traits::of_agent(columns, agent));
+    let doubles = state.agents.iter().flat_map(Individual::values).any(|value| f64::from(value as f32) != value);
+    let header = Header {
+        scenario: scenario.to_owned(),
+        step: state.progress.step,
+        caught: state.progress.caught,
+        marks: marks.clone(),
+        geometries: state.geometries.iter().map(|&fit| bytemuck::cast(fit)).collect(),
+        agents: state.agents.len() as u64,
+        ordered: state.order.len() as u64,
+        doubles,
+        other_traits: other_names(columns),
+    };
+    write::replace(path, |file| {
+        let mut checksum = crc32fast::Hasher::new();
+        let mut put = |bytes: &[u8]| {
+            checksum.update(bytes);
+            file.write_all(bytes)
+        };
+        let header = serde_json::to_vec(&header)?;
+        put(&[&MAGIC[..], &FORMAT.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat())?;
+        for agents in state.agents.chunks(1024) {
+            let mut bytes = Vec::new();
+            for agent in agents {
+                bytes.extend([agent.id, agent.species].map(u32::to_le_bytes).as_flattened());
+                values(agent).for_each(|value| {
+                    if doubles { bytes.extend(value.to_le_bytes()) } else { bytes.extend((value as f32).to_le_bytes()) }
+                });
+            }
+            put(&bytes)?;
+        }
+        put(&state.order.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<u8>>())?;
+        file.write_all(&checksum.finalize().to_le_bytes())
+    })
+}
+
+impl Checkpoint {
+    pub fn load(path: &Path) -> Result<Self> {
+        limits::check_memory(
+            std::fs::metadata(path).reading(path)?.len().saturating_mul(4),
+            &format!("reading {}", path.display()),
+        )?;
+        Self::decode(&std::fs::read(path).reading(path)?).map_err(|why| refusal(path, &why))
+    }
+
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self, String> {
+        const CUT: &str = "is cut short";
+        let rest = bytes.strip_prefix(MAGIC).ok_or(if MAGIC.starts_with(bytes) {
+            CUT
+        } else {
+            "is not a Volery checkpoint"
+        })?;
+        let (format, rest) = rest.split_first_chunk().ok_or(CUT)?;
+        let (rest, checksum) = rest.split_last_chunk().ok_or(CUT)?;
+        if crc32fast::hash(&bytes[..bytes.len() - 4]) != u32::from_le_bytes(*checksum) {
+            return Err("is damaged or cut short: its checksum does not match".to_owned());
+        }
+        if u32::from_le_bytes(*format) != FORMAT {
+            return Err(format!(
+                "has format {}, but this version of Volery reads format {FORMAT} (update Volery)",
+                u32::from_le_bytes(*format)
+            ));
+        }
+        let (length, rest) = rest.split_first_chunk().ok_or(CUT)?;
+        let (header, rest) = usize::try_from(u64::from_le_bytes(*length))
+            .ok()
+            .and_then(|length| rest.split_at_checked(length))
+            .ok_or(CUT)?;
+        let header: Header =
+            serde_json::from_slice(header).map_err(|error| format!("has a damaged header: {error}"))?;
+        let width = if header.doubles { 8 } else { 4 };
+        let agent_bytes = 8 + (MOTION_VALUES + stored_traits::ALWAYS.len() + header.other_traits.len()) * width;
+        if u128::from(header.agents) * agent_bytes as u128 + 4 * u128::from(header.ordered) != rest.len() as u128 {
+            return Err("does not hold as many agents as it says".to_owned());
+        }
+        let (agents, order) = rest.split_at(header.agents as usize * agent_bytes);
+        let word = |bytes: &[u8]| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]);
+        let number = |bytes: &[u8]| match header.doubles {
+            true => f64::from_bits(u64::from(word(&bytes[4..])) << 32 | u64::from(word(bytes))),
+            false => f32::from_bits(word(bytes)).into(),
+        };
+        let agents = agents.chunks_exact(agent_bytes).map(|bytes| {
+            Individual::from_values(word(bytes), word(&bytes[4..]), bytes[8..].chunks_exact(width).map(number))
+        });
+        let state = State {
+            progress: Progress { step: header.step, caught: header.caught },
+            agents: agents.collect(),
+            geometries: header.geometries.into_iter().map(bytemuck::cast::<_, Geometry>).collect(),
+            order: order.chunks_exact(4).map(word).collect(),
+        };
+        Ok(Self { scenario: header.scenario, marks: header.marks, state, other_traits: header.other_traits })
+    }
+
+    /// `None` if the engines could not trust it in this program. A checksum cannot tell that.
+    pub fn into_state(mut self, program: &Program) -> Option<State> {
+        let places =
+            (self.other_traits == other_names(&program.columns)).then(|| stored_traits::places(&program.columns))?;
+        for agent in &mut self.state.agents {
+            agent.traits = places.iter().map(|&place| agent.traits[place]).collect();
+        }
+        Self::suits(&self.state, program).then_some(self.state)
+    }
+
+    fn suits(State { agents, order, progress, .. }: &State, Program { model, columns, .. }: &Program) -> bool {
+        let is_valid = |agent: &Individual| {
+            let is_placed = model.world.contains(agent.position * (1.0 - 1e-6))
+                && model.world.wrap(agent.position) == agent.position;
+            let is_within =
+                |(value, Column { bounds: [least, most], .. }): (&f64, &Column)| (least..=most).contains(&value);
+            agent.species() < model.species.len()
+                && u64::from(agent.id) <= limits::ID
+                && agent.is_sane()
+                && agent.heading.is_normalized()
+                && is_placed
+                && agent.traits.iter().zip(columns.traits()).all(is_within)
+        };
+        let mut sorted = order.clone();
+        sorted.sort_unstable();
+        u64::from(progress.step) <= limits::STEPS
+            && progress.caught < 1 << 62
+            && agents.iter().all(is_valid)
+            && agents.is_sorted_by(|a, b| a.id < b.id)
+            && (order.is_empty() || sorted.into_iter().eq(agents.iter().map(|agent| agent.id)))
+            && crate::engine::state::population(agents, model.species.len())
+                .iter()
+                .zip(&model.species)
+                .all(|(&alive, species)| alive <= species.count)
+    }
+}
+
+pub fn refusal(path: &Path, why: &str) -> crate::Error {
+    bad_input!(
+        "{} {why}. It was left as it is; restore it from a copy, or remove it to run again from step 0",
+        path.display()
+    )
+}

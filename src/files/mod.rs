@@ -1,0 +1,26 @@
+//! All that is read from disk or left there: scenarios, tables, folders, checkpoints, video and plots.
+
+pub mod checkpoint;
+mod context;
+pub mod folder;
+pub mod html;
+pub mod inputs;
+mod monitor;
+pub mod pacer;
+mod parquet_file;
+pub mod plot;
+pub mod rows;
+pub mod run;
+pub mod scenario;
+pub mod stats_plot;
+mod stored_traits;
+pub mod sweep;
+pub mod table;
+#[cfg(test)]
+mod tests;
+pub mod trajectory;
+pub mod video;
+pub mod write;
+
+pub use context::FileContext;
+pub use monitor::Monitor;

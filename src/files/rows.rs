@@ -1,0 +1,163 @@
+//! The rows of Volery's tables, as CSV.
+
+use smallvec::SmallVec;
+use std::fmt::Display;
+use std::io::Write;
+
+use super::stored_traits;
+use crate::engine::state::Caught;
+use crate::measure::Sample;
+use crate::program::{Columns, Individual, Program};
+use crate::scenario::{Measure, Model, Trait, time_of};
+use crate::space::turning::signed_angle;
+use crate::space::{Vector, Vector32, World};
+
+/// Appends formatted text. Writing to memory cannot fail.
+macro_rules! put {
+    ($out:expr, $($text:tt)*) => {{ let _ = write!($out, $($text)*); }};
+}
+
+/// Text as one CSV field. An apostrophe keeps a spreadsheet from running what looks like a formula.
+pub fn field(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let _ = writer.write_record([if is_formula { format!("'{text}") } else { text.to_owned() }]);
+    let mut bytes = writer.into_inner().unwrap_or_default();
+    bytes.pop();
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Whole numbers in full, others with the digits of an f32, and nothing for what is undefined.
+pub struct Cell(pub Option<f64>);
+
+impl Display for Cell {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.0 {
+            None => Ok(()),
+            Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => write!(formatter, "{}", value as i64),
+            Some(value) => write!(formatter, "{:?}", value as f32),
+        }
+    }
+}
+
+/// The numbers of a state table that come before the traits.
+const MOTION_TITLES: [&str; 5] = ["x", "y", "vx", "vy", "heading"];
+pub const MOTION_VALUES: usize = MOTION_TITLES.len();
+
+/// An agent as tables hold it: in f32 whatever the engine, so that every engine's start reads the same.
+#[derive(Debug, Clone)]
+pub struct StateRow {
+    pub id: u32,
+    pub species: u32,
+    /// In the order of [`state_titles`], so the position comes first.
+    pub values: SmallVec<[f32; 8]>,
+}
+
+pub fn state_titles(columns: &Columns) -> impl Iterator<Item = &str> {
+    MOTION_TITLES.into_iter().chain(columns.traits().iter().map(|column| &column.name[..]))
+}
+
+impl StateRow {
+    pub fn new(world: &World, agent: &Individual) -> Self {
+        let (position, heading) = (world.narrow(agent.position), agent.heading.as_vec2());
+        let velocity = heading * agent.speed as f32 + Vector32::ZERO;
+        let degrees = signed_angle(heading.as_dvec2()).to_degrees() as f32;
+        let degrees = if degrees == -180.0 { 180.0 } else { degrees };
+        let mut values = SmallVec::from_slice(&[position.x, position.y, velocity.x, velocity.y, degrees]);
+        values.extend(agent.traits.iter().map(|&value| value as f32));
+        Self { id: agent.id, species: agent.species, values }
+    }
+
+    pub fn position(&self) -> Vector32 {
+        Vector32::from_slice(&self.values)
+    }
+
+    pub fn shift(&mut self, by: Vector) {
+        (self.position().as_dvec2() + by).as_vec2().write_to_slice(&mut self.values);
+    }
+}
+
+/// Writes rows for one model. `prefix` starts each row: a sweep's `run` column, or nothing.
+#[derive(Debug, Clone)]
+pub struct Rows {
+    names: Vec<String>,
+    dt: f64,
+}
+
+pub fn catches_header(columns: &Columns) -> String {
+    let others: String = stored_traits::others(columns).map(|(_, column)| format!(",{}", column.name)).collect();
+    format!("step,time,id,species,age,x,y,by{others}\n")
+}
+
+pub fn state_header(columns: &Columns) -> String {
+    format!("id,species,{}\n", Vec::from_iter(state_titles(columns)).join(","))
+}
+
+impl Rows {
+    pub fn new(model: &Model) -> Self {
+        Self { dt: model.dt, ..Self::named(model.species.iter().map(|species| species.name.as_str())) }
+    }
+
+    pub fn named<'a>(species: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { names: species.into_iter().map(field).collect(), dt: 1.0 }
+    }
+
+    pub fn stats_header(measures: &[Measure]) -> String {
+        let columns = measures.iter().flat_map(|measure| measure.columns()).copied();
+        ["step", "time", "species", "count"].into_iter().chain(columns).collect::<Vec<_>>().join(",") + "\n"
+    }
+
+    pub fn stats(&self, out: &mut Vec<u8>, prefix: &str, step: u64, samples: &[Sample]) {
+        self.stats_at(out, prefix, step as f64, time_of(step, self.dt), samples);
+    }
+
+    pub fn stats_at(&self, out: &mut Vec<u8>, prefix: &str, step: f64, time: f64, samples: &[Sample]) {
+        for (name, sample) in self.names.iter().zip(samples) {
+            put!(out, "{prefix}{step},{time:?},{name},{}", sample.count());
+            sample.values().for_each(|(_, value)| put!(out, ",{}", Cell(value)));
+            out.push(b'\n');
+        }
+    }
+
+    pub fn catches(&self, out: &mut Vec<u8>, prefix: &str, columns: &Columns, catches: &[Caught]) {
+        for Caught { step, agent, by } in catches {
+            let (time, name) = (time_of((*step).into(), self.dt), &self.names[agent.species()]);
+            let (age, Vector32 { x, y }) = (columns.get(agent, Trait::Age) as f32, agent.position.as_vec2());
+            put!(out, "{prefix}{step},{time:?},{},{name},{age:?},{x:?},{y:?},{by}", agent.id);
+            stored_traits::others(columns).for_each(|(place, _)| put!(out, ",{:?}", agent.traits[place] as f32));
+            out.push(b'\n');
+        }
+    }
+
+    /// Formats on every thread, since the digits are what a large table costs.
+    pub fn states(&self, prefix: &str, rows: &[StateRow]) -> Vec<Vec<u8>> {
+        use rayon::prelude::*;
+        let format = |rows: &[StateRow]| {
+            let mut out = Vec::new();
+            for row in rows {
+                put!(out, "{prefix}{},{}", row.id, self.names[row.species as usize]);
+                row.values.iter().for_each(|value| put!(out, ",{value:?}"));
+                out.push(b'\n');
+            }
+            out
+        };
+        rows.par_chunks(4096).map(format).collect()
+    }
+}
+
+/// Agents in one piece of a state table, which bounds the text held at once.
+pub const STATE_PIECE: usize = 1 << 17;
+
+pub fn write_state(
+    file: &mut impl Write,
+    Program { model, columns, .. }: &Program,
+    agents: &[Individual],
+) -> std::io::Result<()> {
+    let rows = Rows::new(model);
+    file.write_all(state_header(columns).as_bytes())?;
+    for piece in agents.chunks(STATE_PIECE) {
+        let piece: Vec<StateRow> = piece.iter().map(|agent| StateRow::new(&model.world, agent)).collect();
+        rows.states("", &piece).iter().try_for_each(|text| file.write_all(text))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,258 @@
+//! Writes a run's files as its steps go by.
+//!
+//! A checkpoint notes how long each file was, and holds no sample that a longer run would not also have taken.
+//! So a resumed run cuts the files back to those lengths, and ends with the same bytes as one never stopped.
+
+use super::manifest::{MANIFEST, Manifest, Outputs, Status};
+use crate::engine::state::{Caught, State};
+use crate::error::Result;
+use crate::files::checkpoint::{self, Marks};
+use crate::files::folder::Folder;
+use crate::files::inputs::{SCENARIO, START};
+use crate::files::monitor::Monitor;
+use crate::files::pacer::next_multiple;
+use crate::files::rows::{Rows, catches_header, write_state};
+use crate::files::stats_plot;
+use crate::files::trajectory::Trajectory;
+use crate::files::video::Video;
+use crate::files::write::{self, Appender};
+use crate::program::Individual;
+use crate::render::Photographer;
+use crate::scenario::Model;
+use crate::simulation::Simulation;
+use crate::space::Boundary;
+use crate::words::Named;
+
+pub const CHECKPOINT: &str = "checkpoint.bin";
+const FINAL: &str = "final.csv";
+const PICTURE: &str = "picture.png";
+const PLOT: &str = "stats.svg";
+
+pub struct Recorder<'a> {
+    pub folder: Folder,
+    pub manifest: Manifest,
+    pub simulation: Simulation,
+    monitor: &'a dyn Monitor,
+    scenario: String,
+    rows: Rows,
+    stats: Appender,
+    catches: Appender,
+    trajectory: Option<Trajectory>,
+    picture: Option<Photographer>,
+    video: Option<(Photographer, Video)>,
+    /// Steps between samples, trajectory rows, lap counts, video frames and checkpoints.
+    cadence: Cadence,
+    is_fresh: bool,
+    prints: bool,
+}
+
+struct Cadence {
+    stats: u32,
+    trajectory: Option<u32>,
+    laps: Option<u32>,
+    video: Option<u32>,
+    checkpoint: Option<u32>,
+}
+
+/// The most steps in which no agent can cross half the torus.
+fn steps_per_half_lap(model: &Model) -> u32 {
+    let fastest = model.species.iter().map(|species| species.motion.max_speed).fold(0.0, f64::max);
+    ((0.4 * model.world.size.min_element() / (fastest * model.dt)) as u32).max(1)
+}
+
+impl<'a> Recorder<'a> {
+    /// Every file that the run may write.
+    pub fn files(outputs: &Outputs, has_start: bool) -> Vec<String> {
+        let always = [SCENARIO, MANIFEST, "stats.csv", "catches.csv", FINAL, PLOT, CHECKPOINT].into_iter();
+        let asked = has_start
+            .then_some(START)
+            .into_iter()
+            .chain(outputs.picture.then_some(PICTURE))
+            .chain(outputs.trajectory.iter().flat_map(|format| format.files()).copied());
+        always
+            .chain(asked)
+            .map(str::to_owned)
+            .chain(outputs.video.map(|format| format!("video.{}", format.name())))
+            .collect()
+    }
+
+    /// `simulation` is at step 0; a checkpoint moves it on.
+    pub fn open(
+        mut folder: Folder,
+        manifest: Manifest,
+        scenario: String,
+        mut simulation: Simulation,
+        [picture, filming]: [Option<Photographer>; 2],
+        checkpoint: Option<(Marks, State)>,
+        monitor: &'a dyn Monitor,
+    ) -> Result<Self> {
+        let (outputs, program) = (&manifest.outputs, simulation.arena.program.clone());
+        let model = &program.model;
+        let ids: Vec<u32> = if outputs.trajectory.is_some() {
+            simulation.engine.state()?.agents.iter().map(|agent| agent.id).collect()
+        } else {
+            Vec::new()
+        };
+        let is_fresh = checkpoint.is_none();
+        let mut marks = Marks::default();
+        if let Some((saved, state)) = checkpoint {
+            let (arena, backend) = (simulation.arena.clone(), simulation.backend.clone());
+            drop(simulation);
+            (simulation, marks) = (Simulation::restore(arena, state, &backend)?, saved);
+        }
+        let every = model.output.every;
+        let trajectory_every = outputs.trajectory.map(|_| outputs.trajectory_every.unwrap_or(every));
+        let counts_laps = outputs.unwrap && model.world.boundary == Boundary::Torus;
+        let cadence = Cadence {
+            stats: every,
+            trajectory: trajectory_every,
+            laps: trajectory_every.filter(|_| counts_laps).map(|every| every.min(steps_per_half_lap(model))),
+            video: outputs.video.map(|_| outputs.video_every.unwrap_or(every)),
+            checkpoint: outputs.checkpoint_every,
+        };
+        // Nothing is cut back until all are known to be there.
+        let tables = [("stats.csv", marks.stats), ("catches.csv", marks.catches)]
+            .map(|(name, length)| (folder.path().join(name), length));
+        tables.iter().try_for_each(|(path, length)| Appender::check(path, *length))?;
+        let trajectory = outputs
+            .trajectory
+            .map(|format| {
+                Trajectory::open(folder.path(), format, program.clone(), ids, outputs.unwrap, marks.trajectory)
+            })
+            .transpose()?;
+        let [stats, catches] = tables.map(|(path, length)| Appender::open(path, length));
+        let (stats, catches, mut video) = (stats?, catches?, None);
+        if let Some((format, photographer)) = outputs.video.zip(filming) {
+            let name = if is_fresh {
+                format!("video.{}", format.name())
+            } else {
+                format!("video-from-{}.{}", simulation.steps_done(), format.name())
+            };
+            if !is_fresh {
+                monitor.note(&format!("note: a video cannot be continued, so the rest goes to {name}"));
+            }
+            let size = photographer.size();
+            video = Some((photographer, Video::create(&folder.claim(&name)?, format, size, outputs.fps)?));
+        }
+        Ok(Self {
+            rows: Rows::new(model),
+            monitor,
+            folder,
+            manifest,
+            simulation,
+            scenario,
+            stats,
+            catches,
+            trajectory,
+            picture,
+            video,
+            cadence,
+            is_fresh,
+            prints: false,
+        })
+    }
+
+    /// Marks a resumed run as under way, and removes what described its old end.
+    pub fn reopen(&mut self) -> Result<()> {
+        self.manifest.end = Status::Running;
+        self.manifest.save(self.folder.path())?;
+        self.folder.write(SCENARIO, &self.scenario)?;
+        self.folder.remove(FINAL)?;
+        if self.picture.is_some() { self.folder.remove(PICTURE) } else { Ok(()) }
+    }
+
+    pub fn begin(&mut self, prints: bool) -> Result<()> {
+        self.prints = prints;
+        let header = Rows::stats_header(&self.simulation.model().output.measures);
+        if prints {
+            self.monitor.print(&header)?;
+        }
+        if !self.is_fresh {
+            return self.film();
+        }
+        self.stats.append(|out| out.extend(header.bytes()))?;
+        self.catches.append(|out| out.extend(catches_header(self.simulation.arena.columns()).bytes()))?;
+        self.sample(true)?;
+        self.stats.flush().and(self.catches.flush())
+    }
+
+    /// The next step at which something is written.
+    pub fn next_stop(&self, step: u64) -> u64 {
+        let Cadence { stats, trajectory, laps, video, checkpoint } = self.cadence;
+        [trajectory, laps, video, checkpoint]
+            .into_iter()
+            .flatten()
+            .map(|every| next_multiple(step, every))
+            .fold(next_multiple(step, stats), u64::min)
+    }
+
+    pub fn log(&mut self, catches: &[Caught]) -> Result<()> {
+        self.catches.append(|out| self.rows.catches(out, "", self.simulation.arena.columns(), catches))
+    }
+
+    pub fn after_steps(&mut self) -> Result<()> {
+        self.sample(true)?;
+        let is_due =
+            self.cadence.checkpoint.is_some_and(|every| self.simulation.steps_done().is_multiple_of(every.into()));
+        if is_due && !self.simulation.is_finished() { self.checkpoint().map(drop) } else { Ok(()) }
+    }
+
+    /// Takes the samples whose turn it is or, after the last step, those whose turn it is not.
+    fn sample(&mut self, on_schedule: bool) -> Result<()> {
+        let step = self.simulation.steps_done();
+        let is_due = |every: Option<u32>| every.is_some_and(|every| step.is_multiple_of(every.into()) == on_schedule);
+        if is_due(Some(self.cadence.stats)) {
+            let arena = self.simulation.arena.clone();
+            let mut text = Vec::new();
+            self.rows.stats(&mut text, "", step, &self.simulation.measure(&arena.model().output.measures)?);
+            self.stats.append(|out| out.extend(&text))?;
+            if self.prints {
+                self.monitor.print(&String::from_utf8_lossy(&text))?;
+            }
+        }
+        let is_written = is_due(self.cadence.trajectory);
+        if let Some(trajectory) =
+            self.trajectory.as_mut().filter(|_| is_written || (on_schedule && is_due(self.cadence.laps)))
+        {
+            trajectory.sample(step as u32, self.simulation.engine.state()?.agents, is_written)?;
+        }
+        if is_due(self.cadence.video) { self.film() } else { Ok(()) }
+    }
+
+    fn film(&mut self) -> Result<()> {
+        self.video.as_mut().map_or(Ok(()), |(photographer, video)| video.add(&photographer.take(&mut self.simulation)?))
+    }
+
+    fn checkpoint(&mut self) -> Result<Vec<Individual>> {
+        let trajectory = self.trajectory.as_mut().map(Trajectory::mark).transpose()?.unwrap_or_default();
+        let (marks, state) = (
+            Marks { stats: self.stats.commit()?, catches: self.catches.commit()?, trajectory },
+            self.simulation.engine.state()?,
+        );
+        checkpoint::write(
+            &self.folder.path().join(CHECKPOINT),
+            &self.scenario,
+            &marks,
+            self.simulation.arena.columns(),
+            &state,
+        )?;
+        Ok(state.agents)
+    }
+
+    pub fn close(&mut self, status: Status) -> Result<()> {
+        let agents = self.checkpoint()?;
+        if status != Status::Interrupted {
+            self.sample(false)?;
+            write::replace(&self.folder.path().join(FINAL), |file| {
+                write_state(file, &self.simulation.arena.program, &agents)
+            })?;
+            if let Some(photographer) = &mut self.picture {
+                write::write_png(&self.folder.path().join(PICTURE), &photographer.take(&mut self.simulation)?)?;
+            }
+        }
+        self.stats.commit()?;
+        self.trajectory.as_mut().map_or(Ok(()), Trajectory::close)?;
+        self.video.as_mut().map_or(Ok(()), |(_, video)| video.close())?;
+        self.folder.write(PLOT, stats_plot::draw(self.stats.path())?)
+    }
+}

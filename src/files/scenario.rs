@@ -1,0 +1,107 @@
+//! Scenarios and start tables, from files and back.
+
+use std::path::Path;
+
+use super::context::FileContext;
+use super::table::{Column, Reading, read_text};
+use crate::error::{Result, bad_input};
+use crate::limits;
+use crate::scenario::{Frame, Scenario, StartTable, Track, Tracks};
+
+impl Scenario {
+    /// Loads a file or, if there is no such file, the built-in of that name.
+    pub fn load(file_or_built_in: impl AsRef<Path>) -> Result<Self> {
+        let path = file_or_built_in.as_ref();
+        let name = path.display().to_string();
+        if path.exists() && !path.is_dir() {
+            return Self::from_toml(&name, &read_text(path, limits::SCENARIO_BYTES)?);
+        }
+        Self::built_in(&name).map_err(|error| match path.is_dir() {
+            true => {
+                bad_input!("{name} is a folder; name a scenario file, such as {}", path.join("scenario.toml").display())
+            }
+            false if path.extension().is_some() => {
+                bad_input!("there is no file {name}; check the path, or run `volery scenarios` to list the built-ins")
+            }
+            false => error,
+        })
+    }
+
+    /// Takes the agents from a state table, or from the first frame of a trajectory.
+    pub fn start_from(&mut self, table: impl AsRef<Path>) -> Result<&mut Self> {
+        self.use_table(load_start_table(table.as_ref(), None, &Reading::default())?);
+        Ok(self)
+    }
+
+    /// A name for files and folders that come from this scenario.
+    pub(crate) fn stem(&self) -> String {
+        Path::new(self.name()).file_stem().map_or("scenario".into(), |stem| stem.to_string_lossy().into_owned())
+    }
+}
+
+/// Reads the frame numbered `frame`, or else the first.
+pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> Result<StartTable> {
+    let mut tracks = Tracks::load(path, reading)?;
+    let source = path.display().to_string();
+    let chosen = match frame {
+        None => 0,
+        Some(_) if !tracks.has_frames => {
+            return Err(bad_input!("{source} has no frame, step or time column; leave out --start-frame"));
+        }
+        Some(wanted) => tracks.frames.iter().position(|frame| frame.step == wanted).ok_or_else(|| {
+            let step = |frame: Option<&Frame>| frame.map_or(0.0, |frame| frame.step);
+            bad_input!(
+                "{source} has no frame {wanted}; its frames run from {} to {}",
+                step(tracks.frames.first()),
+                step(tracks.frames.last())
+            )
+        })?,
+    };
+    let mut notes = std::mem::take(&mut tracks.notes);
+    if let Some(gap) = tracks.gaps.first().filter(|_| tracks.frames.len() <= 1) {
+        return Err(bad_input!(
+            "{source}, line {gap}: x or y is empty or not a finite number; fill it in, or remove the row"
+        ));
+    }
+    if tracks.frames.len() > 1 {
+        let frame = &tracks.frames[chosen];
+        notes.push(format!(
+            "{source} holds {} frames; starting from the {} animals of frame {} (--start-frame picks another)",
+            tracks.frames.len(),
+            frame.rows.len(),
+            frame.step
+        ));
+    }
+    let rows = tracks.frames.into_iter().nth(chosen).map_or(Vec::new(), |frame| frame.rows);
+    notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
+    StartTable::new(source, tracks.species, rows, notes)
+}
+
+/// The table as clean CSV that reads back to the same numbers.
+pub fn start_table_as_csv(table: &StartTable) -> Result<Vec<u8>> {
+    let cell = |row: &Track, column: Column| match column {
+        Column::X => Some(row.position.x),
+        Column::Y => Some(row.position.y),
+        Column::Vx => row.velocity.map(|velocity| velocity.x),
+        Column::Vy => row.velocity.map(|velocity| velocity.y),
+        Column::Heading => row.heading,
+        Column::Speed => row.speed,
+        Column::Trait(which) => row.traits[which as usize],
+        Column::Id | Column::Species | Column::Frame | Column::Time => None,
+    };
+    let is_used = |&column: &Column| {
+        matches!(column, Column::X | Column::Y) || table.rows.iter().any(|row| cell(row, column).is_some())
+    };
+    let (used, path): (Vec<Column>, _) = (Column::all().filter(is_used).collect(), Path::new("start.csv"));
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let species = (!table.species.is_empty()).then_some("species");
+    writer
+        .write_record(["id"].into_iter().chain(species).chain(used.iter().map(|column| column.name())))
+        .writing(path)?;
+    for row in &table.rows {
+        let names = [row.id.to_string()].into_iter().chain(table.species.get(usize::from(row.species)).cloned());
+        let numbers = used.iter().map(|&column| cell(row, column).map_or(String::new(), |number| number.to_string()));
+        writer.write_record(names.chain(numbers)).writing(path)?;
+    }
+    writer.into_inner().writing(path)
+}

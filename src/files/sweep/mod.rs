@@ -1,0 +1,12 @@
+//! Sweeps in folders, whole or in shards.
+
+mod manifest;
+mod merge;
+mod progress;
+pub mod slurm;
+mod spool;
+mod summary;
+
+pub use manifest::{Design, MANIFEST, Manifest, Shard, default_folder};
+pub use merge::merge;
+pub use progress::{resume, run};

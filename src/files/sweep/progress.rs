@@ -1,0 +1,288 @@
+//! A sweep streamed into a folder, so that it can stop at any moment and carry on.
+//!
+//! Runs are appended in order. `sweep.json` is replaced after them, and says how many are done and how long each
+//! table was then. Whatever lies past those lengths is dropped on the next start, and run again.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::manifest::{Design, FORMAT, MANIFEST, Manifest, Shard, TABLES, all_files, columns};
+use super::spool::{Scratch, Spool};
+use super::summary;
+use crate::backend::Backend;
+use crate::engine::state::Caught;
+use crate::error::{Error, Result, bad_input};
+use crate::files::folder::{Folder, typed};
+use crate::files::inputs::Inputs;
+use crate::files::monitor::Monitor;
+use crate::files::rows::{Cell, Rows, catches_header, field};
+use crate::files::write::Appender;
+use crate::measure::Snapshot;
+use crate::program::Program;
+use crate::sweep::{End, Ending, PlannedRun, Recipient, Sweep, execute};
+use crate::words::grouped;
+
+/// Finished runs are committed after this long or this much work, which bounds what a kill makes it redo.
+const COMMIT_EVERY: Duration = Duration::from_millis(250);
+const COMMIT_AGENT_STEPS: u64 = 20_000_000;
+
+/// Runs the sweep, or a shard of it, in `path`. What an earlier start of the same one finished there is kept.
+pub fn run(
+    sweep: &Sweep,
+    design: Design,
+    shard: Option<Shard>,
+    backend: &Backend,
+    path: &Path,
+    force: bool,
+    monitor: &dyn Monitor,
+) -> Result<Manifest> {
+    let inputs = Inputs::of(&sweep.scenario)?;
+    let is_same = |earlier: &Manifest| {
+        earlier.design == design
+            && earlier.shard == shard
+            && Inputs::in_folder(path).is_some_and(|earlier| earlier == inputs)
+    };
+    if !force && path.join(MANIFEST).exists() {
+        if !is_same(&Manifest::load(path)?) {
+            return Err(bad_input!(
+                "{} holds another sweep; pick another --out, or add --force to replace it",
+                path.display()
+            ));
+        }
+        return resume(path, backend, monitor);
+    }
+    let mut folder = Folder::for_results(
+        Some(path),
+        "",
+        force || (inputs.are_all_that_is_in(path) && Folder::is_ours(path)),
+        monitor,
+    )?;
+    folder.claim_all(all_files(design.has_start))?;
+    inputs.write(&mut folder)?;
+    let manifest = Manifest {
+        format: FORMAT,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        design,
+        shard,
+        engine: String::new(),
+        adapter: String::new(),
+        ran_on: Vec::new(),
+        done: 0,
+        failed: 0,
+        is_complete: false,
+        lengths: [0; 4],
+        seconds: 0.0,
+        agent_steps: 0,
+        agent_steps_per_second: 0.0,
+    };
+    carry_on(sweep, backend, folder, manifest, monitor)
+}
+
+pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<Manifest> {
+    let mut folder = Folder::open(path, monitor)?;
+    let manifest = Manifest::load(path)?;
+    if manifest.is_complete {
+        monitor.note(&format!("{} is already complete", path.display()));
+        return Ok(manifest);
+    }
+    let sweep = manifest.design.sweep_in(path)?;
+    sweep.check()?;
+    monitor.note(&format!("continuing {} after {} finished runs", path.display(), grouped(manifest.done)));
+    folder.adopt(all_files(manifest.design.has_start))?;
+    carry_on(&sweep, backend, folder, manifest, monitor)
+}
+
+/// One run's rows, and the sums for its line of `runs.csv`.
+struct RunRows {
+    scratch: Arc<Scratch>,
+    program: Arc<Program>,
+    rows: Rows,
+    prefix: String,
+    burn_in: u64,
+    stats: Spool,
+    catches: Spool,
+    /// A sum and a count for each species and column.
+    sums: Vec<(f64, f64)>,
+    last: (u64, u64),
+    agent_steps: u64,
+}
+
+impl Recipient for RunRows {
+    fn sample(&mut self, Snapshot { step, samples, .. }: Snapshot) -> Result<()> {
+        let values =
+            samples.iter().flat_map(|sample| sample.values()).map(|(_, value)| value.filter(|_| step >= self.burn_in));
+        for ((sum, count), value) in self.sums.iter_mut().zip(values) {
+            (*sum, *count) = (*sum + value.unwrap_or(0.0), *count + f64::from(value.is_some()));
+        }
+        self.agent_steps += (step - self.last.0) * self.last.1;
+        self.last = (step, samples.iter().map(|sample| sample.count() as u64).sum());
+        self.stats.append(&self.scratch, |out| self.rows.stats(out, &self.prefix, step, &samples))
+    }
+
+    fn catches(&mut self, catches: &[Caught]) -> Result<()> {
+        self.catches.append(&self.scratch, |out| self.rows.catches(out, &self.prefix, &self.program.columns, catches))
+    }
+
+    fn rest(&mut self) -> Result<()> {
+        self.stats.park(&self.scratch).and_then(|()| self.catches.park(&self.scratch))
+    }
+}
+
+fn open_tables(sweep: &Sweep, folder: &Path, lengths: [u64; 4]) -> Result<Vec<Appender>> {
+    let (keys, means) = columns(sweep)?;
+    let first = Program::new(sweep.model(0)?);
+    let titles = |names: &[String]| names.iter().map(|name| format!(",{}", field(name))).collect::<String>();
+    let headers = [
+        format!("run,replicate,seed{},steps,caught,end{}\n", titles(&keys), titles(&means)),
+        format!("run,{}", Rows::stats_header(&first.model.output.measures)),
+        format!("run,{}", catches_header(&first.columns)),
+        "run,error\n".to_owned(),
+    ];
+    let open = |((name, length), header): ((&str, u64), String)| {
+        let mut table = Appender::open(folder.join(name), length)?;
+        table.append(|out| out.extend(header.bytes().filter(|_| length == 0))).map(|()| table)
+    };
+    TABLES.into_iter().zip(lengths).zip(headers).map(open).collect()
+}
+
+struct Tables<'a> {
+    folder: &'a Path,
+    monitor: &'a dyn Monitor,
+    files: Vec<Appender>,
+    manifest: Manifest,
+    last_commit: Instant,
+    committed_agent_steps: u64,
+}
+
+impl Tables<'_> {
+    fn add(
+        &mut self,
+        sweep: &Sweep,
+        planned: &PlannedRun,
+        Ending { progress, end }: Ending,
+        run: RunRows,
+    ) -> Result<()> {
+        let word = match &end {
+            End::Steps => "steps",
+            End::Caught => "caught",
+            End::Error(error) => {
+                self.manifest.failed += 1;
+                self.files[3].append(|out| {
+                    out.extend(format!("{},{}\n", planned.run, field(&self.monitor.word(&error.to_string()))).bytes())
+                })?;
+                "error"
+            }
+        };
+        let values: String =
+            sweep.labels(planned.combination).iter().map(|value| format!(",{}", field(value))).collect();
+        let means: String = run
+            .sums
+            .iter()
+            .map(|&(sum, count)| format!(",{}", Cell((count > 0.0 && word != "error").then(|| sum / count))))
+            .collect();
+        run.stats.pour(&run.scratch, &mut self.files[1])?;
+        run.catches.pour(&run.scratch, &mut self.files[2])?;
+        let line = format!(
+            "{},{},{}{values},{},{},{word}{means}\n",
+            planned.run, planned.replicate, planned.seed, progress.step, progress.caught
+        );
+        self.files[0].append(|out| out.extend(line.bytes()))?;
+        self.manifest.done += 1;
+        self.manifest.agent_steps += run.agent_steps;
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        // `runs.csv` goes last, so that it never lists a run whose other rows are missing.
+        for (length, table) in self.manifest.lengths.iter_mut().zip(&mut self.files).rev() {
+            *length = table.commit()?;
+        }
+        self.manifest.seconds += std::mem::replace(&mut self.last_commit, Instant::now()).elapsed().as_secs_f64();
+        self.manifest.agent_steps_per_second =
+            (self.manifest.agent_steps as f64 / self.manifest.seconds.max(1e-9)).round();
+        self.committed_agent_steps = self.manifest.agent_steps;
+        self.manifest.save(self.folder)
+    }
+
+    /// After a failure, cuts the tables back to the runs that `sweep.json` counts, so that none is half there.
+    fn roll_back(self) {
+        drop(self.files);
+        // If even that cannot be read, the next start cuts them.
+        let Ok(saved) = Manifest::load(self.folder) else { return };
+        for (name, length) in TABLES.iter().zip(saved.lengths) {
+            let _ = Appender::open(self.folder.join(name), length);
+        }
+    }
+}
+
+fn carry_on(
+    sweep: &Sweep,
+    backend: &Backend,
+    mut folder: Folder,
+    mut manifest: Manifest,
+    monitor: &dyn Monitor,
+) -> Result<Manifest> {
+    let runner = format!("{backend}, Volery {}", env!("CARGO_PKG_VERSION"));
+    if !manifest.ran_on.contains(&runner) {
+        manifest.ran_on.first().inspect(|earlier| {
+            monitor.note(&format!(
+                "note: the earlier runs used {earlier}; the rest follow the same model, but not with the same bits"
+            ))
+        });
+        manifest.ran_on.push(runner);
+    }
+    (manifest.engine, manifest.adapter) = (backend.engine().name().to_owned(), backend.adapter());
+    let path = &folder.path().to_owned();
+    manifest.save(path)?;
+    let share = manifest.shard.map_or(0..sweep.total(), |shard| shard.runs(sweep.total()));
+    let (scratch, burn_in, columns) = (Arc::new(Scratch::new(path)), manifest.design.burn_in, columns(sweep)?.1.len());
+    let bar = monitor.progress(manifest.done, share.end.saturating_sub(share.start), "runs");
+    let remaining = share.start.saturating_add(manifest.done)..share.end;
+    let mut tables = Tables {
+        folder: path,
+        monitor,
+        files: open_tables(sweep, path, manifest.lengths)?,
+        committed_agent_steps: manifest.agent_steps,
+        manifest,
+        last_commit: Instant::now(),
+    };
+    let cancel = monitor.cancellation();
+    let observe = |planned: &PlannedRun| {
+        let (rows, prefix) = (Rows::new(&planned.program.model), format!("{},", planned.run));
+        RunRows {
+            scratch: scratch.clone(),
+            program: planned.program.clone(),
+            rows,
+            prefix,
+            burn_in,
+            stats: Spool::default(),
+            catches: Spool::default(),
+            sums: vec![(0.0, 0.0); columns],
+            last: (0, 0),
+            agent_steps: 0,
+        }
+    };
+    let outcome = execute(sweep, backend, remaining, &cancel, &observe, &mut |planned, ending, run| {
+        tables.add(sweep, &planned, ending, run)?;
+        bar(tables.manifest.done);
+        let is_much = tables.manifest.agent_steps - tables.committed_agent_steps > COMMIT_AGENT_STEPS;
+        if is_much || tables.last_commit.elapsed() > COMMIT_EVERY { tables.commit() } else { Ok(()) }
+    });
+    drop(bar);
+    let advice = format!("the same command, or `volery resume {}`, carries on", typed(path));
+    let committed =
+        if matches!(outcome, Ok(()) | Err(Error::Interrupted(_))) { tables.commit() } else { outcome.clone() };
+    if let Err(error) = committed {
+        tables.roll_back();
+        return Err(Error::Failure(format!("{error}\nThe finished runs are kept; {advice}")));
+    }
+    outcome.map_err(|_| {
+        Error::Interrupted(format!("stopped after {} finished runs; {advice}", grouped(tables.manifest.done)))
+    })?;
+    if tables.manifest.shard.is_none() {
+        summary::write(sweep, &mut folder)?;
+    }
+    tables.manifest.is_complete = true;
+    tables.manifest.save(path).map(|()| tables.manifest)
+}

@@ -1,0 +1,128 @@
+//! A sweep as a Slurm job array, and a job that merges it afterwards.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::manifest::Design;
+use crate::error::{Result, bad_input, failure};
+use crate::files::context::FileContext;
+use crate::files::folder::{Folder, entries};
+use crate::files::inputs::{Inputs, SCENARIO, START};
+use crate::files::monitor::Monitor;
+use crate::sweep::Sweep;
+
+const ARRAY_SCRIPT: &str = "slurm-sweep.sh";
+const MERGE_SCRIPT: &str = "slurm-merge.sh";
+
+pub struct Submission<'a> {
+    pub shards: u64,
+    /// Flags for each shard's `volery sweep`, such as its engine.
+    pub flags: Vec<String>,
+    /// The user's own, for both jobs.
+    pub sbatch_options: &'a [String],
+}
+
+fn quoted(text: &str) -> Result<String> {
+    shlex::try_quote(text).map(Into::into).map_err(|error| bad_input!("{text:?} cannot go into a script: {error}"))
+}
+
+fn quoted_path(path: &Path) -> Result<String> {
+    let absolute = std::path::absolute(path).reading(path)?;
+    quoted(absolute.to_str().ok_or_else(|| {
+        bad_input!("{} is not UTF-8, so it cannot go into a script; pick another folder", path.display())
+    })?)
+}
+
+impl Submission<'_> {
+    /// The array's script and the merge's. The `#SBATCH` lines hold nothing that the user typed but a number.
+    fn scripts(&self, design: &Design, folder: &Path) -> Result<[String; 2]> {
+        let program =
+            std::env::current_exe().map_err(|error| failure!("cannot tell where this program is: {error}"))?;
+        // `exec`, so that Slurm's SIGTERM reaches Volery and not the shell.
+        let start = format!("set -eu\ncd {}\nexec {}", quoted_path(folder)?, quoted_path(&program)?);
+        let flags = design
+            .vary
+            .iter()
+            .map(|text| format!("--vary={text}"))
+            .chain([format!("--runs={}", design.runs), format!("--burn-in={}", design.burn_in)]);
+        let flags = flags.chain(design.has_start.then(|| format!("--start={START}"))).chain(self.flags.iter().cloned());
+        let flags: String = flags.map(|flag| Ok(format!(" \\\n    {}", quoted(&flag)?))).collect::<Result<_>>()?;
+        let (count, last) = (self.shards, self.shards - 1);
+        Ok([
+            format!(
+                "#!/bin/sh\n#SBATCH --job-name=volery-sweep\n#SBATCH --array=0-{last}\n#SBATCH --output=slurm-%A_%a.out\n{start} sweep {SCENARIO} --out . --shard \"$SLURM_ARRAY_TASK_ID/{count}\"{flags}\n"
+            ),
+            format!("#!/bin/sh\n#SBATCH --job-name=volery-merge\n#SBATCH --output=slurm-%j.out\n{start} merge .\n"),
+        ])
+    }
+
+    /// Puts the inputs and the scripts in the folder, so that later edits elsewhere cannot reach queued jobs.
+    /// Returns the array's script.
+    pub fn prepare(
+        &self,
+        sweep: &Sweep,
+        design: &Design,
+        path: &Path,
+        force: bool,
+        monitor: &dyn Monitor,
+    ) -> Result<String> {
+        let (inputs, [array, merge]) = (Inputs::of(&sweep.scenario)?, self.scripts(design, path)?);
+        let is_same = Inputs::in_folder(path).as_ref() == Some(&inputs)
+            && std::fs::read_to_string(path.join(ARRAY_SCRIPT)).is_ok_and(|earlier| earlier == array);
+        let mut folder = if is_same && !force {
+            Folder::open(path, monitor)?
+        } else {
+            Folder::for_results(Some(path), "", force, monitor)?
+        };
+        // Here rather than by a flag in the script, which would wipe a shard each time it was requeued.
+        for shard in entries(path)
+            .iter()
+            .filter(|name| force && name.starts_with("shard-"))
+            .map(|name| path.join(name))
+            .filter(|shard| Folder::is_ours(shard))
+        {
+            Folder::for_results(Some(&shard), "", true, monitor)?;
+        }
+        inputs.write(&mut folder)?;
+        folder.write(ARRAY_SCRIPT, &array)?;
+        folder.write(MERGE_SCRIPT, merge).map(|()| array)
+    }
+
+    pub fn check_sbatch() -> Result<()> {
+        let found = Command::new("sbatch").arg("--version").stdin(Stdio::null()).output();
+        found.map(drop).map_err(|_| bad_input!("--slurm needs sbatch, which is not on the PATH; run it on a cluster's login node, or add --dry-run to see the script"))
+    }
+
+    /// Returns the ids of the array and of the merge.
+    pub fn submit(&self, path: &Path) -> Result<[String; 2]> {
+        let array = self.sbatch(path, &[ARRAY_SCRIPT])?;
+        // After any end, so that the merge can name the shards that failed.
+        let merge = self.sbatch(path, &[&format!("--dependency=afterany:{array}"), MERGE_SCRIPT]);
+        Ok([
+            array.clone(),
+            merge.map_err(|error| {
+                failure!("{error}\nThe array is job {array}; run `volery merge` yourself when it has ended")
+            })?,
+        ])
+    }
+
+    fn sbatch(&self, path: &Path, arguments: &[&str]) -> Result<String> {
+        let output = Command::new("sbatch")
+            .current_dir(path)
+            .arg("--parsable")
+            .args(self.sbatch_options)
+            .args(arguments)
+            .stdin(Stdio::null())
+            .output();
+        let output = output.map_err(|error| failure!("cannot run sbatch: {error}"))?;
+        let answer = String::from_utf8_lossy(&output.stdout);
+        let id = answer
+            .lines()
+            .last()
+            .and_then(|line| line.split(';').next())
+            .map(str::trim)
+            .filter(|id| output.status.success() && id.parse::<u64>().is_ok());
+        id.map(str::to_owned)
+            .ok_or_else(|| failure!("sbatch did not take the job: {}", String::from_utf8_lossy(&output.stderr).trim()))
+    }
+}

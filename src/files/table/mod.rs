@@ -1,0 +1,13 @@
+//! Reads text files and tables of positions as people, spreadsheets and trackers save them.
+
+mod columns;
+mod dialect;
+mod number;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tracks;
+
+pub use columns::Column;
+pub use text::read_text;
+pub use tracks::Reading;

@@ -1,0 +1,73 @@
+//! Bytes to text, whatever the encoding and line ends.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+
+use crate::error::{Result, bad_input};
+use crate::files::context::FileContext;
+use crate::words::in_bytes;
+
+const NOT_TEXT: &str = "is not a text file; save it as UTF-8 text";
+
+/// Reads at most `limit` bytes, so that a huge file or an endless pipe is refused early.
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    let too_large = || bad_input!("{} is over the limit of {} for such a file", path.display(), in_bytes(limit));
+    let file = std::fs::File::open(path).reading(path)?;
+    if file.metadata().reading(path)?.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    // The beginning is looked at first, so that an endless stream of something else is refused before it fills memory.
+    let (mut file, refusal) = (file.take(limit + 1), |cause: &str| bad_input!("{} {cause}", path.display()));
+    (&mut file).take(4096).read_to_end(&mut bytes).reading(path)?;
+    if bytes.windows(4).any(|four| four == [0; 4]) {
+        return Err(refusal(decode(&bytes).err().unwrap_or(NOT_TEXT)));
+    }
+    file.read_to_end(&mut bytes).reading(path)?;
+    if bytes.len() as u64 > limit {
+        return Err(too_large());
+    }
+    decode(&bytes).map_err(refusal)
+}
+
+pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("is a workbook or an archive, not text; save the sheet as CSV");
+    }
+    if bytes.starts_with(b"PAR1") || bytes.starts_with(b"\x93NUMPY") {
+        return Err(
+            "is Parquet or NPY, and Volery reads text tables; convert it to CSV, or write it with --trajectory csv",
+        );
+    }
+    // A byte-order mark overrules the guess.
+    let (text, _, damaged) = guess(bytes).decode(bytes);
+    // Old Windows tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if damaged || text.contains('\0') {
+        return Err(NOT_TEXT);
+    }
+    Ok(if text.contains('\r') {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    })
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // The detector knows no UTF-16, which some programs write with no mark. Its line ends give it away.
+    match bytes.as_chunks().0.iter().find(|unit| matches!(unit, [0, b'\n' | b'\r'] | [b'\n' | b'\r', 0])) {
+        Some([0, _]) => UTF_16BE,
+        Some(_) => UTF_16LE,
+        None if str::from_utf8(bytes).is_ok() => UTF_8,
+        // Too little to go by: the detector would read the two bytes of "µm" as one Chinese character.
+        None if bytes.windows(3).all(|three| three.iter().any(u8::is_ascii)) => WINDOWS_1252,
+        None => {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            // A table has few words to go by, so doubt is settled as for a western European site: Windows-1252.
+            detector.guess(Some(b"fr"), Utf8Detection::Deny)
+        }
+    }
+}

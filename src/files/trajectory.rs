@@ -1,0 +1,235 @@
+//! Every sampled state, written on its own thread while the next steps run.
+
+use glam::{DVec2, IVec2};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::JoinHandle;
+
+use super::context::FileContext;
+use super::parquet_file::{self, Spooling};
+use super::rows::{Rows, STATE_PIECE, StateRow, state_header};
+use super::write::Appender;
+use crate::error::{Result, failure};
+use crate::program::{Individual, Program};
+use crate::scenario::time_of;
+use crate::space::Boundary;
+use crate::words::named_enum;
+
+named_enum! {
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename_all = "lowercase")]
+    pub enum Format {
+        Csv = "csv",
+        Parquet = "parquet",
+        Npy = "npy",
+    }
+}
+
+impl Format {
+    /// The file that grows during the run comes first.
+    pub fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Csv => &["trajectory.csv"],
+            Self::Npy => &["trajectory.npy"],
+            // Parquet is unreadable until its footer is written, and cannot be continued after.
+            Self::Parquet => &["trajectory.rows", "trajectory.parquet"],
+        }
+    }
+}
+
+/// Where a trajectory stood at a checkpoint.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct TrajectoryMark {
+    pub bytes: u64,
+    /// For unwrapping: each starting agent's last position, and its laps of the torus.
+    pub laps: Vec<([f32; 2], [i32; 2])>,
+}
+
+enum Request {
+    /// A state, and whether to write it or only follow it.
+    Sample(u32, Vec<Individual>, bool),
+    Mark(SyncSender<TrajectoryMark>),
+}
+
+pub struct Trajectory {
+    requests: SyncSender<Request>,
+    thread: Option<JoinHandle<Result<()>>>,
+}
+
+struct Writer {
+    format: Format,
+    program: Arc<Program>,
+    rows: Rows,
+    /// The ids at the start, in order.
+    ids: Vec<u32>,
+    unwraps: bool,
+    laps: Vec<([f32; 2], [i32; 2])>,
+    file: Appender,
+    bytes: u64,
+}
+
+const NPY_HEADER: usize = 128;
+
+/// Padded to one length, so that it can be rewritten as the array grows.
+fn npy_header(samples: u64, agents: usize) -> Vec<u8> {
+    let text = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({samples}, {agents}, 2), }}");
+    [
+        b"\x93NUMPY\x01\x00",
+        &(NPY_HEADER as u16 - 10).to_le_bytes()[..],
+        format!("{text:<0$}\n", NPY_HEADER - 11).as_bytes(),
+    ]
+    .concat()
+}
+
+impl Trajectory {
+    pub fn open(
+        folder: &Path,
+        format: Format,
+        program: Arc<Program>,
+        ids: Vec<u32>,
+        unwrap: bool,
+        mark: TrajectoryMark,
+    ) -> Result<Self> {
+        let paths: Vec<PathBuf> = format.files().iter().map(|name| folder.join(name)).collect();
+        if format == Format::Parquet && mark.bytes > 0 && !paths[0].exists() {
+            parquet_file::to_spool(&paths[1], &paths[0], &program)?;
+        }
+        let (rows, mut file) = (Rows::new(&program.model), Appender::open(paths[0].clone(), mark.bytes)?);
+        let header = match format {
+            _ if !file.is_empty() => Vec::new(),
+            Format::Csv => format!("step,time,{}", state_header(&program.columns)).into_bytes(),
+            Format::Npy => npy_header(0, ids.len()),
+            Format::Parquet => Vec::new(),
+        };
+        file.append(|out| out.extend(&header))?;
+        let unwraps = unwrap && program.model.world.boundary == Boundary::Torus;
+        let mut writer = Writer {
+            format,
+            program,
+            rows,
+            ids,
+            unwraps,
+            laps: mark.laps,
+            file,
+            bytes: mark.bytes + header.len() as u64,
+        };
+        // One state can wait while another is written; after that the run waits for the disk.
+        let (requests, inbox) = sync_channel(1);
+        let thread = std::thread::spawn(move || {
+            for request in inbox {
+                match request {
+                    Request::Sample(step, agents, is_written) => writer.sample(step, &agents, is_written)?,
+                    Request::Mark(reply) => {
+                        drop(reply.send(TrajectoryMark { bytes: writer.file.commit()?, laps: writer.laps.clone() }))
+                    }
+                }
+            }
+            writer.close(&paths)
+        });
+        Ok(Self { requests, thread: Some(thread) })
+    }
+
+    /// The thread's own error, once it has stopped taking requests.
+    fn cause(&mut self) -> crate::Error {
+        self.thread
+            .take()
+            .and_then(|thread| thread.join().ok()?.err())
+            .unwrap_or_else(|| failure!("the trajectory's writer stopped"))
+    }
+
+    /// A state that is not written still counts laps, so that unwrapping stays right between sparse samples.
+    pub fn sample(&mut self, step: u32, agents: Vec<Individual>, is_written: bool) -> Result<()> {
+        self.requests.send(Request::Sample(step, agents, is_written)).map_err(|_| self.cause())
+    }
+
+    /// Waits until all that was sent is on disk.
+    pub fn mark(&mut self) -> Result<TrajectoryMark> {
+        let (reply, answer) = sync_channel(1);
+        self.requests.send(Request::Mark(reply)).ok().and_then(|()| answer.recv().ok()).ok_or_else(|| self.cause())
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        self.requests = sync_channel(0).0;
+        self.thread
+            .take()
+            .map_or(Ok(()), |thread| thread.join().unwrap_or_else(|_| Err(failure!("the trajectory's writer stopped"))))
+    }
+}
+
+impl Drop for Trajectory {
+    /// A run that fails still leaves a readable file.
+    fn drop(&mut self) {
+        let _ = self.close();
+    }
+}
+
+impl Writer {
+    fn sample(&mut self, step: u32, agents: &[Individual], is_written: bool) -> Result<()> {
+        let mut rows: Vec<StateRow> =
+            agents.iter().map(|agent| StateRow::new(&self.program.model.world, agent)).collect();
+        if self.unwraps {
+            self.unwrap(&mut rows);
+        }
+        match self.format {
+            _ if !is_written => Ok(()),
+            Format::Csv => {
+                let prefix = format!("{step},{:?},", time_of(step.into(), self.program.model.dt));
+                rows.chunks(STATE_PIECE).try_for_each(|piece| {
+                    self.rows
+                        .states(&prefix, piece)
+                        .iter()
+                        .try_for_each(|text| self.file.append(|out| out.extend(text)))
+                })
+            }
+            Format::Parquet => {
+                let mut spooling = Spooling::new(&self.program.columns);
+                self.file.append(|out| rows.iter().for_each(|row| out.extend(spooling.bytes_of(step, row))))
+            }
+            Format::Npy => {
+                let mut alive = rows.iter().peekable();
+                let positions = self.ids.iter().flat_map(|&id| {
+                    alive.next_if(|row| row.id == id).map_or([f32::NAN; 2], |row| row.position().to_array())
+                });
+                self.file.append(|out| out.extend(positions.flat_map(f32::to_le_bytes)))?;
+                let sample_bytes = 8 * self.ids.len() as u64;
+                self.bytes += sample_bytes;
+                self.file
+                    .rewrite_header(&npy_header((self.bytes - NPY_HEADER as u64) / sample_bytes.max(1), self.ids.len()))
+            }
+        }
+    }
+
+    /// Takes each agent to have gone the short way since it was last seen.
+    fn unwrap(&mut self, rows: &mut [StateRow]) {
+        let size = self.program.model.world.size;
+        if self.laps.len() != self.ids.len() {
+            self.laps = rows.iter().map(|row| (row.position().to_array(), [0; 2])).collect();
+        }
+        let mut followed = self.ids.iter().zip(&mut self.laps);
+        for row in rows {
+            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { break };
+            let now = row.position().to_array();
+            let jump = DVec2::from(now.map(f64::from)) - DVec2::from(last.map(f64::from));
+            (*last, *laps) = (now, (IVec2::from(*laps) - (jump / size).round().as_ivec2()).into());
+            row.shift(IVec2::from(*laps).as_dvec2() * size);
+        }
+    }
+
+    fn close(mut self, paths: &[PathBuf]) -> Result<()> {
+        if self.format == Format::Npy {
+            self.file.rewrite_header(&npy_header(
+                (self.bytes - NPY_HEADER as u64) / (8 * self.ids.len() as u64).max(1),
+                self.ids.len(),
+            ))?;
+        }
+        self.file.commit()?;
+        drop(self.file);
+        if self.format == Format::Parquet {
+            parquet_file::from_spool(&paths[0], &paths[1], &self.program)?;
+            std::fs::remove_file(&paths[0]).writing(&paths[0])?;
+        }
+        Ok(())
+    }
+}

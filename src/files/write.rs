@@ -1,0 +1,141 @@
+//! Two ways to write a file so that a crash or a full disk never leaves half of anything.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::fs::{self, File};
+use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::context::FileContext;
+use crate::error::{Result, bad_input};
+
+/// The name under which a file is written before it takes its place.
+pub fn draft_of(path: &Path) -> PathBuf {
+    path.with_file_name(format!(".{}.draft", path.file_name().unwrap_or_default().display()))
+}
+
+/// Replaces a file all at once. A rename does that on Windows and macOS too.
+pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> std::io::Result<()>) -> Result<()> {
+    let draft = draft_of(path);
+    let written = File::create(&draft).and_then(|file| {
+        let mut writer = BufWriter::new(file);
+        write(&mut writer)?;
+        writer.into_inner()?.sync_data()?;
+        fs::rename(&draft, path)
+    });
+    if written.is_err() {
+        let _ = fs::remove_file(&draft);
+    }
+    written.writing(path)
+}
+
+pub fn replace_with(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    replace(path, |file| file.write_all(bytes.as_ref()))
+}
+
+pub fn write_png(path: &Path, image: &image::RgbImage) -> Result<()> {
+    replace(path, |file| image.write_to(file, image::ImageFormat::Png).map_err(std::io::Error::other))
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    replace(path, |file| {
+        serde_json::to_writer_pretty(&mut *file, value)?;
+        writeln!(file)
+    })
+}
+
+/// Reads one of our JSON files, unless its `format` is newer than `known`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, known: u64) -> Result<T> {
+    let damaged = |error: serde_json::Error| {
+        bad_input!("{} is damaged: {error}; restore it, or start again with --force", path.display())
+    };
+    let value: serde_json::Value =
+        serde_json::from_str(&crate::files::table::read_text(path, 256 << 20)?).map_err(damaged)?;
+    if let Some(format) = value.get("format").and_then(serde_json::Value::as_u64).filter(|&format| format > known) {
+        return Err(bad_input!(
+            "{} has format {format}, but this version of Volery reads format {known}; update Volery",
+            path.display()
+        ));
+    }
+    serde_json::from_value(value).map_err(damaged)
+}
+
+/// A file that grows by whole records.
+pub struct Appender {
+    path: PathBuf,
+    file: File,
+    pending: Vec<u8>,
+    length: u64,
+}
+
+impl Appender {
+    /// Keeps the first `length` bytes of the file and drops the rest, which came after the last checkpoint.
+    pub fn open(path: PathBuf, length: u64) -> Result<Self> {
+        Self::check(&path, length)?;
+        let mut file = File::options().create(true).write(true).truncate(false).open(&path).writing(&path)?;
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).writing(&path)?;
+        Ok(Self { path, file, pending: Vec::new(), length })
+    }
+
+    pub fn check(path: &Path, length: u64) -> Result<()> {
+        if fs::metadata(path).map_or(0, |file| file.len()) < length {
+            return Err(bad_input!(
+                "{} is missing or shorter than when it was written, so it cannot be continued; restore it, or start again with --force",
+                path.display()
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.length == 0 && self.pending.is_empty()
+    }
+
+    /// `write` adds whole records to the buffer.
+    pub fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+        const WORTH_WRITING: usize = 1 << 16;
+        write(&mut self.pending);
+        if self.pending.len() >= WORTH_WRITING { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        if let Err(error) = self.file.write_all(&pending) {
+            let _ = self.file.set_len(self.length).and_then(|()| self.file.seek(SeekFrom::End(0)));
+            return Err(error).writing(&self.path);
+        }
+        self.length += pending.len() as u64;
+        self.pending = pending;
+        self.pending.clear();
+        Ok(())
+    }
+
+    /// Makes all that was appended durable, and returns the file's length.
+    pub fn commit(&mut self) -> Result<u64> {
+        self.flush()?;
+        self.file.sync_data().writing(&self.path)?;
+        Ok(self.length)
+    }
+
+    /// Overwrites the start of the file.
+    pub fn rewrite_header(&mut self, header: &[u8]) -> Result<()> {
+        self.flush()?;
+        let file = &mut self.file;
+        file.rewind()
+            .and_then(|()| file.write_all(header))
+            .and_then(|()| file.seek(SeekFrom::End(0)))
+            .map(drop)
+            .writing(&self.path)
+    }
+}
+
+impl Drop for Appender {
+    /// After a failure elsewhere, the rows so far are still worth having.
+    fn drop(&mut self) {
+        let _ = self.flush();
+    }
+}

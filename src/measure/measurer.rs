@@ -1,0 +1,149 @@
+//! Computes the measures of one moment.
+
+use std::f64::consts::TAU;
+
+use super::pairs;
+use super::sample::Sample;
+use super::tree::Tree;
+use crate::engine::arena::Arena;
+use crate::engine::many::Reading;
+use crate::engine::moments::Moments;
+use crate::engine::state::population;
+use crate::program::Individual;
+use crate::scenario::Measure;
+use crate::space::turning::cross;
+use crate::space::{Boundary, Vector, World, elongation};
+
+/// What measuring needs to know besides the agents.
+pub struct Measurer<'a> {
+    pub measures: &'a [Measure],
+    pub world: World,
+    /// For each species, the distance that joins two agents into a group.
+    pub links: Vec<f64>,
+    pub seed: u64,
+}
+
+impl<'a> Measurer<'a> {
+    pub fn new(arena: &Arena, measures: &'a [Measure]) -> Self {
+        let model = arena.model();
+        Self {
+            measures,
+            world: model.world,
+            links: model.species.iter().map(|species| model.output.link.unwrap_or(species.sight.range)).collect(),
+            seed: arena.seed,
+        }
+    }
+
+    /// Measures agents that are all at hand. One whose speed is NaN has no known velocity, and counts only by its position.
+    pub fn read_agents(&self, step: u32, agents: &[Individual]) -> Vec<Sample> {
+        let species = self.links.len();
+        let (population, moments) = (&population(agents, species), &Moments::by_species(agents, species));
+        self.read(Reading { step, population, moments, agents })
+    }
+
+    pub fn read(&self, Reading { step, population, moments, agents }: Reading) -> Vec<Sample> {
+        let of_species = |(species, &count): (usize, &usize)| {
+            let members: Vec<&Individual> =
+                agents.iter().filter(|agent| needs_agents(self.measures) && agent.species() == species).collect();
+            let flock =
+                Flock { measurer: self, members: &members, tree: Default::default(), centre: Default::default() };
+            let mut values = Vec::new();
+            for &measure in self.measures {
+                let figures = flock.figures(measure, &moments[species], self.links[species], step);
+                values.extend(measure.columns().iter().copied().zip(figures));
+            }
+            Sample { count, values }
+        };
+        population.iter().enumerate().map(of_species).collect()
+    }
+}
+
+/// Whether any of them needs more than an engine's [`Moments`].
+pub fn needs_agents(measures: &[Measure]) -> bool {
+    measures.iter().any(|measure| !matches!(measure, Measure::Speed | Measure::Polarisation | Measure::OriginDistance))
+}
+
+/// One species, with what several measures share made once.
+struct Flock<'a> {
+    measurer: &'a Measurer<'a>,
+    members: &'a [&'a Individual],
+    tree: std::cell::OnceCell<Tree>,
+    centre: std::cell::OnceCell<Option<Vector>>,
+}
+
+fn mean<T: std::iter::Sum + std::ops::Div<f64, Output = T>>(values: impl Iterator<Item = T>) -> Option<T> {
+    let mut count = 0usize;
+    let sum: T = values.inspect(|_| count += 1).sum();
+    (count > 0).then(|| sum / count as f64)
+}
+
+impl Flock<'_> {
+    fn figures(&self, measure: Measure, moments: &Moments, link: f64, step: u32) -> [Option<f64>; 3] {
+        let one = |value| [value, None, None];
+        match measure {
+            Measure::Speed => [moments.speed.mean(), moments.speed.deviation(), None],
+            Measure::Polarisation => {
+                one((moments.speed.count > 0.0).then(|| (moments.course.length() / moments.speed.count).min(1.0)))
+            }
+            Measure::OriginDistance => [moments.origin_distance.mean(), moments.origin_distance.deviation(), None],
+            Measure::Centre => [self.centre().map(|centre| centre.x), self.centre().map(|centre| centre.y), None],
+            Measure::Milling => {
+                let moving = self.offsets().zip(self.members).filter(|(_, agent)| !agent.speed.is_nan());
+                one(mean(
+                    moving
+                        .map(|(offset, agent)| cross(offset.normalize_or_zero(), agent.velocity().normalize_or_zero())),
+                )
+                .map(f64::abs))
+            }
+            Measure::Shape => {
+                [mean(self.offsets().map(Vector::length_squared)).map(f64::sqrt), self.elongation(), None]
+            }
+            Measure::NearestDistance => one((self.members.len() > 1).then(|| self.tree().mean_nearest_distance())),
+            Measure::Groups => {
+                let sizes = self.tree().group_sizes(link);
+                [Some(sizes.len() as f64), Some(sizes.into_iter().max().unwrap_or(0) as f64), None]
+            }
+            Measure::PairDistance => {
+                let spread = pairs::distances(&self.positions(), self.measurer.seed, step);
+                [spread.mean(), spread.deviation(), Some(spread.count)]
+            }
+        }
+    }
+
+    fn positions(&self) -> Vec<Vector> {
+        self.members.iter().map(|agent| agent.position).collect()
+    }
+
+    fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| Tree::new(self.measurer.world, self.positions()))
+    }
+
+    fn centre(&self) -> Option<Vector> {
+        *self.centre.get_or_init(|| {
+            let (world, positions) = (&self.measurer.world, self.members.iter().map(|agent| agent.position));
+            if world.boundary != Boundary::Torus {
+                return mean(positions);
+            }
+            let round = |axis: usize| {
+                Some(
+                    mean(
+                        positions.clone().map(|position| Vector::from_angle(TAU * position[axis] / world.size[axis])),
+                    )?
+                    .to_angle()
+                        / TAU,
+                )
+            };
+            Some(world.wrap(Vector::new(round(0)?, round(1)?) * world.size))
+        })
+    }
+
+    fn offsets(&self) -> impl Iterator<Item = Vector> + Clone {
+        let centre = self.centre().unwrap_or_default();
+        self.members.iter().map(move |agent| self.measurer.world.offset(centre, agent.position))
+    }
+
+    fn elongation(&self) -> Option<f64> {
+        let middle = mean(self.offsets())?;
+        elongation(self.offsets().map(|offset| offset - middle))
+    }
+}

@@ -1,0 +1,140 @@
+//! The measures on animals that a tracker followed, or on a saved trajectory.
+
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+use super::measurer::Measurer;
+use super::sample::Sample;
+use crate::engine::moments::Spread;
+use crate::error::{Cure, Result, bad_input};
+use crate::program::Individual;
+use crate::scenario::{Frame, Measure, Model, Tracks};
+use crate::space::turning::AHEAD;
+use crate::space::{Boundary, Vector, World};
+use crate::words::suggest;
+
+/// What a table lacked. Counts are of one animal in one frame.
+#[derive(Debug, Default, PartialEq)]
+pub struct Blemishes {
+    pub animals: usize,
+    /// Missing between an animal's first and last frame.
+    pub gaps: usize,
+    pub standing: usize,
+    /// Seen, but with no neighbouring frame to take a velocity from.
+    pub without_velocity: usize,
+}
+
+/// How tracks are to be measured. What is not given comes from the model, if there is one.
+#[derive(Default)]
+pub struct Method<'a> {
+    pub model: Option<&'a Model>,
+    pub torus: Option<Vector>,
+    /// The distance that joins two animals into a group.
+    pub link: Option<f64>,
+    /// With no model either, all of them.
+    pub measures: Option<Vec<Measure>>,
+}
+
+pub struct Measured {
+    pub species: Vec<String>,
+    pub measures: Vec<Measure>,
+    /// For each frame and species.
+    pub samples: Vec<Vec<Sample>>,
+    /// What the user should know.
+    pub notes: Vec<String>,
+}
+
+impl Method<'_> {
+    pub fn world(&self) -> World {
+        let torus = self.torus.map(|size| World { boundary: Boundary::Torus, size });
+        torus.or(self.model.map(|model| model.world)).unwrap_or(World::OPEN)
+    }
+
+    /// The species' names, and each of the table's among them.
+    fn species(&self, source: &str, tracks: &Tracks) -> Result<(Vec<String>, Vec<usize>)> {
+        let names: Vec<String> = match self.model {
+            Some(model) if model.species.len() == 1 || !tracks.species.is_empty() => {
+                model.species.iter().map(|species| species.name.clone()).collect()
+            }
+            _ if tracks.species.is_empty() => vec!["all".to_owned()],
+            _ => tracks.species.clone(),
+        };
+        let find = |name: &String| {
+            let unknown = || bad_input!("{source}: the scenario has no species {name:?}; {}", suggest(name, &names));
+            names.iter().position(|known| known == name).ok_or_else(unknown)
+        };
+        let places =
+            if tracks.species.is_empty() { vec![0] } else { tracks.species.iter().map(find).collect::<Result<_>>()? };
+        Ok((names, places))
+    }
+
+    fn link_of(&self, species: usize) -> Option<f64> {
+        self.link.or(self.model.map(|model| model.output.link.unwrap_or(model.species[species].sight.range)))
+    }
+
+    /// `source` stands for the table in messages.
+    pub fn measure(&self, source: &str, tracks: &Tracks) -> Result<Measured> {
+        let rows = || tracks.frames.iter().flat_map(|frame| &frame.rows);
+        if rows().next().is_none() {
+            return Err(bad_input!("{source} has a header but no positions; check that it is the right file"));
+        }
+        let ((species, places), world, mut notes) = (self.species(source, tracks)?, self.world(), Vec::new());
+        let of_model = self.model.map(|model| &model.output.measures[..]);
+        let mut measures = self.measures.as_deref().or(of_model).unwrap_or(Measure::ALL).to_vec();
+        if self.link_of(0).is_none() && measures.contains(&Measure::Groups) {
+            if self.measures.as_ref().is_some_and(|asked| asked != Measure::ALL) {
+                return Err(bad_input!(
+                    "`groups` needs the distance that joins two animals; give {} or {}",
+                    Cure::Link,
+                    Cure::Model
+                ));
+            }
+            notes.push(format!("`groups` is left out, since it needs {}", Cure::Link));
+            measures.retain(|&measure| measure != Measure::Groups);
+        }
+        if rows().all(|row| row.velocity.is_none()) {
+            notes.push("no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time".to_owned());
+        }
+        let links = (0..species.len()).map(|species| self.link_of(species).unwrap_or(0.0)).collect();
+        let measurer = Measurer { measures: &measures, world, links, seed: self.model.map_or(0, |model| model.seed) };
+        let frames = tracks.frames.par_iter();
+        let samples =
+            frames.map(|frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &places, &world))).collect();
+        Ok(Measured { species, measures, samples, notes })
+    }
+}
+
+impl Measured {
+    /// Over the frames in which it is defined.
+    pub fn mean(&self, species: usize, column: &str) -> Option<f64> {
+        Spread::of(self.samples.iter().filter_map(|frame| frame[species].get(column))).mean()
+    }
+}
+
+/// `species` maps the table's species to those of the measurer.
+fn agents_of(frame: &Frame, species: &[usize], world: &World) -> Vec<Individual> {
+    let agents = frame.rows.iter().map(|row| Individual {
+        id: row.id,
+        species: species[usize::from(row.species)] as u32,
+        position: world.wrap(row.position),
+        heading: row.velocity.and_then(Vector::try_normalize).unwrap_or(AHEAD),
+        speed: row.velocity.map_or(f64::NAN, Vector::length),
+        traits: Default::default(),
+    });
+    agents.collect()
+}
+
+pub fn blemishes(tracks: &Tracks) -> Blemishes {
+    // Frames that the table skips altogether are gaps too.
+    let interval = tracks.usual_interval().unwrap_or(1.0);
+    let mut last_seen = HashMap::<u32, f64>::new();
+    let mut found = Blemishes::default();
+    for (frame, row) in tracks.frames.iter().flat_map(|frame| frame.rows.iter().map(move |row| (frame, row))) {
+        found.gaps += last_seen
+            .insert(row.id, frame.step)
+            .map_or(0, |last| (((frame.step - last) / interval).round() as usize).saturating_sub(1));
+        found.standing += usize::from(row.velocity == Some(Vector::ZERO));
+        found.without_velocity += usize::from(row.velocity.is_none());
+    }
+    Blemishes { animals: last_seen.len(), ..found }
+}

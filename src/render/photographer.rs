@@ -1,0 +1,127 @@
+//! Pictures of a simulation, framed and captioned.
+
+use glam::DVec2;
+use image::RgbImage;
+use std::sync::Arc;
+
+use super::colouring::Colouring;
+use super::painter::Painter;
+use super::style::{Camera, View};
+use super::{caption, software};
+use crate::backend::{Backend, EngineKind};
+use crate::engine::DrawSource;
+use crate::engine::gpu::Gpu;
+use crate::engine::inspection::Watch;
+use crate::engine::sprites::details_words;
+use crate::error::{Cure, Result, bad_input};
+use crate::simulation::Simulation;
+use crate::space::Boundary;
+use crate::words::Named;
+
+/// What pictures and videos show.
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Framing {
+    pub size: Option<[u32; 2]>,
+    pub colouring: Colouring,
+    pub trails: bool,
+    /// The agent whose visual field is graphed.
+    pub field_of: Option<u32>,
+    /// How many times closer than the whole world.
+    pub zoom: Option<f64>,
+}
+
+/// Takes pictures of one simulation.
+pub struct Photographer {
+    framing: Framing,
+    size: [u32; 2],
+    /// `None` where there is no adapter: the CPU then draws.
+    painter: Option<Painter>,
+    camera: Option<Camera>,
+    last_step: u64,
+}
+
+impl Photographer {
+    /// `longest` is the longer side in pixels, unless the framing gives a size.
+    pub async fn new(simulation: &mut Simulation, framing: &Framing, longest: u32) -> Result<Self> {
+        let world = simulation.model().world;
+        let aspect =
+            if world.boundary == Boundary::Open { 4.0 / 3.0 } else { (world.size.x / world.size.y).clamp(0.5, 2.0) };
+        // Video codecs need even sides.
+        let size = framing.size.unwrap_or(
+            [aspect.min(1.0), aspect.recip().min(1.0)].map(|share| (f64::from(longest) * share) as u32 & !1),
+        );
+        if !framing.colouring.suits(simulation.arena.columns()) {
+            return Err(bad_input!(
+                "the agents have no `{}` to colour them by; pick another colouring",
+                framing.colouring.name()
+            ));
+        }
+        if let Some(id) = framing.field_of {
+            simulation.visual_field(id)?;
+        }
+        let gpu = match simulation.backend.gpu() {
+            Some(gpu) => Some(gpu.clone()),
+            None => Backend::open(EngineKind::Gpu, None).await.ok().and_then(|backend| backend.gpu().cloned()),
+        };
+        if let Some(most) = gpu
+            .as_ref()
+            .map(|gpu| gpu.device.limits().max_texture_dimension_2d)
+            .filter(|&most| size[0].max(size[1]) > most)
+        {
+            return Err(bad_input!("{} is over the adapter's limit of {most} pixels a side", Cure::PictureSize));
+        }
+        // A world too large for the adapter's buffers can still run on the CPU, and be drawn there.
+        let holds_agents = |gpu: &Arc<Gpu>| {
+            simulation.backend.gpu().is_some()
+                || (4 * details_words(simulation.arena.columns()) * simulation.model().agent_count()) as u64
+                    <= gpu.largest_buffer()
+        };
+        let painter =
+            gpu.filter(holds_agents).map(|gpu| Painter::new(&gpu, wgpu::TextureFormat::Rgba8Unorm)).transpose()?;
+        if painter.is_none() && framing.trails {
+            return Err(bad_input!(
+                "{} needs a GPU adapter to draw with, and there is none; drop it, or install a software driver",
+                Cure::Trails
+            ));
+        }
+        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step: simulation.steps_done() })
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    pub fn take(&mut self, simulation: &mut Simulation) -> Result<RgbImage> {
+        let (arena, size) = (simulation.arena.clone(), DVec2::from(self.size.map(f64::from)));
+        let (birds, examples) = (simulation.engine.draw_source()?, simulation.engine.overview(None)?.examples.concat());
+        let mut aim = Camera::framing(arena.model(), &examples, size);
+        aim.scale *= self.framing.zoom.unwrap_or(1.0);
+        // In a video the camera eases after an open flock rather than twitching with it.
+        let camera =
+            *self.camera.insert(self.camera.map_or(aim, |camera| camera.toward(&aim, 0.35, &arena.model().world)));
+        let steps = simulation.steps_done() - std::mem::replace(&mut self.last_step, simulation.steps_done());
+        let trail_steps = self.framing.trails.then_some(steps.min(4));
+        let view = View {
+            camera,
+            size: self.size,
+            middle: size / 2.0,
+            density: (size.min_element() / 900.0).max(0.7),
+            colouring: self.framing.colouring,
+            trail_steps,
+            followed: None,
+        };
+        let mut image = match (&mut self.painter, &birds) {
+            (Some(painter), _) => painter.picture(&arena, &birds, &view)?,
+            (None, DrawSource::Host(sprites)) => software::draw(&arena, sprites, &view),
+            (None, DrawSource::Device(_)) => unreachable!("a world on a device has a painter"),
+        };
+        let watched = self
+            .framing
+            .field_of
+            .map(|id| simulation.engine.inspect(Watch::one(id)))
+            .transpose()?
+            .and_then(|mut found| found.pop());
+        caption::write(&mut image, simulation, &view, watched.as_ref())?;
+        Ok(image)
+    }
+}

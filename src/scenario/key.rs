@@ -1,0 +1,137 @@
+//! What is declared of a key: its shape, bounds, default, unit and meaning.
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub absent: Absent,
+    pub unit: Option<Unit>,
+    pub about: &'static str,
+}
+
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Number(Bounds),
+    /// One number, or `[low, high]`.
+    Span(Bounds),
+    Whole {
+        least: i64,
+        most: u64,
+    },
+    Flag,
+    Text,
+    Choice(&'static [&'static str]),
+    /// One name, or a list of them.
+    Names,
+    Point,
+    /// A list of rows of this many numbers.
+    Rows(usize),
+    Table(&'static [Key]),
+    /// A table, or a list of them.
+    Tables(&'static [Key]),
+    /// Tables under names that the user picks.
+    Named(&'static [Key]),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bounds {
+    Any,
+    Positive,
+    NotNegative,
+    Between(f64, f64),
+}
+
+/// What a file means by leaving a key out.
+#[derive(Clone, Copy)]
+pub enum Absent {
+    /// The scenario does without.
+    Nothing,
+    Refused,
+    Number(f64),
+    Unlimited,
+    Span(f64, f64),
+    Flag(bool),
+    Word(&'static str),
+    Words(&'static [&'static str]),
+    /// The value follows from other keys, as this says.
+    Follows(&'static str),
+}
+
+/// Lengths and times are in whatever units the user likes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Length,
+    Time,
+    Steps,
+    Speed,
+    Acceleration,
+    Degrees,
+    DegreesPerTime,
+    PerTime,
+}
+
+/// Other spellings that are read as ours.
+pub const ALIASES: [(&str, &str); 2] = [("colour", "color"), ("centre", "center")];
+
+pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
+    Key { name, shape, absent: Absent::Nothing, unit: None, about }
+}
+
+impl Key {
+    pub const fn absent(self, absent: Absent) -> Self {
+        Self { absent, ..self }
+    }
+
+    pub const fn or(self, number: f64) -> Self {
+        self.absent(Absent::Number(number))
+    }
+
+    pub const fn required(self) -> Self {
+        self.absent(Absent::Refused)
+    }
+
+    pub const fn unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    /// The keys of the table or tables that it holds.
+    pub fn inner(&self) -> &'static [Self] {
+        match self.shape {
+            Shape::Table(keys) | Shape::Tables(keys) | Shape::Named(keys) => keys,
+            _ => &[],
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        match self.shape {
+            Shape::Number(bounds) | Shape::Span(bounds) => bounds,
+            Shape::Whole { least, most } => Bounds::Between(least as f64, most as f64),
+            _ => Bounds::Any,
+        }
+    }
+
+    /// A number of the file as the model holds it: angles in radians.
+    pub fn in_model(&self, number: f64) -> f64 {
+        if matches!(self.unit, Some(Unit::Degrees | Unit::DegreesPerTime)) { number.to_radians() } else { number }
+    }
+
+    /// The meaning and the unit, for an editor or a slider to show.
+    pub fn description(&self) -> String {
+        self.unit.map_or(self.about.to_owned(), |unit| format!("{} Unit: {}.", self.about, unit.name()))
+    }
+}
+
+impl Unit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Length => "length",
+            Self::Time => "time",
+            Self::Steps => "steps",
+            Self::Speed => "length / time",
+            Self::Acceleration => "length / time²",
+            Self::Degrees => "degrees",
+            Self::DegreesPerTime => "degrees / time",
+            Self::PerTime => "1 / time",
+        }
+    }
+}

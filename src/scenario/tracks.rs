@@ -1,0 +1,50 @@
+//! Animals in frames, as a table gave them.
+
+use super::traits::TRAITS;
+use crate::space::Vector;
+
+/// One animal in one frame.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Track {
+    pub line: u64,
+    pub id: u32,
+    /// Its place in [`Tracks::species`].
+    pub species: u16,
+    pub position: Vector,
+    pub velocity: Option<Vector>,
+    /// In degrees.
+    pub heading: Option<f64>,
+    pub speed: Option<f64>,
+    /// In the order of [`Trait`](super::Trait).
+    pub traits: [Option<f64>; TRAITS],
+}
+
+#[derive(Debug)]
+pub struct Frame {
+    pub step: f64,
+    pub time: f64,
+    /// Sorted by id.
+    pub rows: Vec<Track>,
+}
+
+#[derive(Debug, Default)]
+pub struct Tracks {
+    /// In order of time.
+    pub frames: Vec<Frame>,
+    pub has_frames: bool,
+    pub has_times: bool,
+    /// In order of first appearance; empty if there is no such column.
+    pub species: Vec<String>,
+    /// The lines that had no position.
+    pub gaps: Vec<u64>,
+    pub notes: Vec<String>,
+}
+
+impl Tracks {
+    /// The median distance from one frame number to the next.
+    pub fn usual_interval(&self) -> Option<f64> {
+        let mut intervals: Vec<f64> = self.frames.array_windows().map(|[a, b]| b.step - a.step).collect();
+        intervals.sort_by(f64::total_cmp);
+        intervals.get(intervals.len().checked_sub(1)? / 2).copied()
+    }
+}

@@ -1,0 +1,69 @@
+//! Arithmetic on one agent per SIMD lane.
+//!
+//! Everything here and in its callers is inlined into a function that was compiled for the CPU's features.
+
+use bytemuck::Pod;
+use fearless_simd::prelude::*;
+
+pub type Floats<S> = <S as Simd>::f32s;
+pub type Words<S> = <S as Simd>::u32s;
+pub type Mask<S> = <S as Simd>::mask32s;
+
+/// No instruction set has more lanes. Arrays are padded to a multiple of it.
+pub const WIDEST: usize = 16;
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+    Floats::<S>::splat(simd, value)
+}
+
+/// The lanes that a mask picks.
+#[inline(always)]
+pub fn picked<S: Simd>(mask: Mask<S>) -> impl Iterator<Item = usize> {
+    let mut bits = mask.to_bitmask();
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// One vector for each of the four numbers in a lane's row. A row is any struct of four 32-bit numbers.
+#[inline(always)]
+pub fn load_rows<S: Simd>(simd: S, rows: &[impl Pod]) -> [Floats<S>; 4] {
+    let (flat, width) = (bytemuck::cast_slice::<_, f32>(&rows[..Floats::<S>::LEN]), Floats::<S>::LEN);
+    let (even_low, odd_low) = Floats::<S>::from_slice(simd, &flat[..width])
+        .deinterleave(Floats::<S>::from_slice(simd, &flat[width..2 * width]));
+    let (even_high, odd_high) = Floats::<S>::from_slice(simd, &flat[2 * width..3 * width])
+        .deinterleave(Floats::<S>::from_slice(simd, &flat[3 * width..]));
+    let ((a, c), (b, d)) = (even_low.deinterleave(even_high), odd_low.deinterleave(odd_high));
+    [a, b, c, d]
+}
+
+/// [`load_rows`], with each lane's row from its own index.
+#[inline(always)]
+pub fn gather_rows<S: Simd, R: Pod>(simd: S, rows: &[R], indices: Words<S>) -> [Floats<S>; 4] {
+    let mut gathered = [R::zeroed(); WIDEST];
+    for (row, &index) in gathered.iter_mut().zip(indices.as_slice()) {
+        *row = rows[index as usize];
+    }
+    load_rows(simd, &gathered)
+}
+
+/// One row, in every lane.
+#[inline(always)]
+pub fn splat_row<S: Simd>(simd: S, row: &impl Pod) -> [Floats<S>; 4] {
+    let &[a, b, c, d] = bytemuck::cast_ref::<_, [f32; 4]>(row);
+    [splat(simd, a), splat(simd, b), splat(simd, c), splat(simd, d)]
+}
+
+#[inline(always)]
+pub fn store_rows<S: Simd>([a, b, c, d]: [Floats<S>; 4], rows: &mut [impl Pod]) {
+    let ((even_low, even_high), (odd_low, odd_high)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) = (even_low.interleave(odd_low), even_high.interleave(odd_high));
+    let (flat, width) = (bytemuck::cast_slice_mut::<_, f32>(&mut rows[..Floats::<S>::LEN]), Floats::<S>::LEN);
+    first.store_slice(&mut flat[..width]);
+    second.store_slice(&mut flat[width..2 * width]);
+    third.store_slice(&mut flat[2 * width..3 * width]);
+    fourth.store_slice(&mut flat[3 * width..]);
+}
