@@ -61,7 +61,7 @@ fn names_survive_the_encodings_that_spreadsheets_save_in() {
             assert_eq!(decode(&encoding.encode(&text).0), Ok(text));
         }
     }
-    for text in ["ムクドリ,x,y\n", "Āx,y\n1,2\n", "一,x,y\n1,2,3\n"] {
+    for text in ["ムクドリ,x,y\n", "Āx,y\n1,2\n", "一,x,y\n1,2,3\n", "\u{d00},x,y\n", "dt = 1"] {
         for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
             assert_eq!(decode(&text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()).as_deref(), Ok(text));
         }

@@ -2,6 +2,7 @@
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::cmp::Ordering;
 use std::io::Read;
 use std::path::Path;
 
@@ -56,14 +57,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    // The detector knows no UTF-16, which some programs write with no mark. Its line ends give it away.
-    match bytes.as_chunks().0.iter().find(|unit| matches!(unit, [0, b'\n' | b'\r'] | [b'\n' | b'\r', 0])) {
-        Some([0, _]) => UTF_16BE,
-        Some(_) => UTF_16LE,
-        None if str::from_utf8(bytes).is_ok() => UTF_8,
+    // The detector knows no UTF-16, which some programs write with no mark. Its zeros give it away.
+    let zeros_at = |parity: usize| bytes.iter().skip(parity).step_by(2).take(2048).filter(|&&byte| byte == 0).count();
+    match zeros_at(0).cmp(&zeros_at(1)) {
+        Ordering::Greater => UTF_16BE,
+        Ordering::Less => UTF_16LE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
         // Too little to go by: the detector would read the two bytes of "µm" as one Chinese character.
-        None if bytes.windows(3).all(|three| three.iter().any(u8::is_ascii)) => WINDOWS_1252,
-        None => {
+        _ if bytes.windows(3).all(|three| three.iter().any(u8::is_ascii)) => WINDOWS_1252,
+        _ => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(bytes, true);
             // A table has few words to go by, so doubt is settled as for a western European site: Windows-1252.

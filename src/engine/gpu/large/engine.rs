@@ -227,7 +227,10 @@ impl Engine for LargeEngine {
 
     fn poll(&mut self) -> Option<Result<Reply>> {
         let mut reply = None;
+        // No more than are under way now, or a driver that works inside `submit` would keep the caller here.
+        let mut turns = 0..self.flights.len().max(1);
         while reply.is_none() && self.broken.is_none() {
+            turns.next()?;
             let landed = match self.requests.front() {
                 Some(Request::DrawSource) if self.flights.is_empty() => Ok(Some(Ok(self.buffers_to_draw()))),
                 _ => self.flights.pop_front_if(|flight| flight.readback.is_ready()).map(|flight| self.land(flight))?,

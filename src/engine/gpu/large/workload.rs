@@ -27,7 +27,7 @@ impl Workload {
         }
     }
 
-    /// A power of two, so that the orders seldom change.
+    /// A power of two, so that the job seldom changes.
     pub fn steps_per_submission(&self, budget: f32) -> u32 {
         let steps = (budget / (2.0 * self.total)).min(SERIAL_BUDGET / self.peak);
         1 << (steps as u32).clamp(1, MOST_STEPS_PER_SUBMISSION).ilog2()

@@ -169,6 +169,15 @@ impl<'a> Linker<'a> {
         Ok(None)
     }
 
+    /// The type of WGSL's own for which an alias stands. It is spelt out, since naga's HLSL would define each of the
+    /// type's helper functions once for either name.
+    fn type_behind(&self, (module, item): Place) -> Option<&str> {
+        match self.modules[module].items[item].mentions().collect::<Vec<_>>()[..] {
+            ["alias", _, target] if matches!(self.find(module, target, false), Ok(None)) => Some(target),
+            _ => None,
+        }
+    }
+
     /// The roots and all that they mention, with each declaration under the name that `rename` gives it.
     pub fn link(&self, mut pending: Vec<Place>, rename: impl Fn(Place) -> String) -> Result<String> {
         let (mut reached, mut texts) = (BTreeSet::from_iter(pending.iter().copied()), HashMap::new());
@@ -177,6 +186,10 @@ impl<'a> Linker<'a> {
             for (token, name) in item.mentions.iter().zip(item.mentions()) {
                 let Some(meant) = self.find(module, name, false)? else { continue };
                 text += &item.text[std::mem::replace(&mut done, token.end)..token.start];
+                if let Some(own) = self.type_behind(meant).filter(|_| meant != place) {
+                    text += own;
+                    continue;
+                }
                 text += &rename(meant);
                 pending.extend(reached.insert(meant).then_some(meant));
             }

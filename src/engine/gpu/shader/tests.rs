@@ -59,6 +59,9 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
         let reflected =
             naga::back::hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None).unwrap();
         assert!(reflected.entry_point_names.iter().all(Result::is_ok));
+        let is_function = |line: &&str| line.starts_with(char::is_alphabetic) && line.ends_with(") {");
+        let mut defined = BTreeSet::new();
+        hlsl.lines().filter(is_function).for_each(|line| assert!(defined.insert(line), "twice in HLSL: {line}"));
     }
 }
 
