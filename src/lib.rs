@@ -15,8 +15,8 @@
 //! # Ok::<(), volery::Error>(())
 //! ```
 
-// In a browser nothing calls what only the program uses.
-#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+// A build with no files or no window has no caller for what only they use. The full build is held to these lints.
+#![cfg_attr(any(target_family = "wasm", not(feature = "window")), allow(dead_code, unused_imports))]
 
 mod agent;
 mod backend;

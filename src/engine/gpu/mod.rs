@@ -1,5 +1,6 @@
 //! The WGSL engine. `shaders/` holds the passes; this holds their buffers and the order in which they run.
 
+mod adapter;
 mod bodies;
 mod device;
 mod kernel;
@@ -17,7 +18,8 @@ mod tuning;
 
 use std::sync::Arc;
 
-pub use device::{Gpu, adapters, describe, instance};
+pub use adapter::{adapters, describe, instance};
+pub use device::Gpu;
 pub use readback::Submission;
 pub use runs::GpuRuns;
 pub use tuning::Tuning;
