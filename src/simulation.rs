@@ -8,11 +8,13 @@ use crate::engine::Engine;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Watch;
 use crate::engine::many::Reading;
+use crate::engine::moments::{Extras, Moments};
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::measure::{Measurer, Sample, needs_agents};
+use crate::measure::{Measurer, Sample};
+use crate::program::Individual;
 use crate::scenario::{Measure, Model, Scenario, time_of};
 use crate::space::DIMENSIONS;
 use crate::words::{grouped, suggest};
@@ -149,11 +151,16 @@ impl Simulation {
 
     /// The measures now: one sample for each species.
     pub fn measure(&mut self, measures: &[Measure]) -> Result<Vec<Sample>> {
-        let measurer = Measurer::new(&self.arena, measures);
-        let moments = if measures.is_empty() { Vec::new() } else { self.engine.moments()? };
-        let agents = if needs_agents(measures) { self.engine.state()?.agents } else { Vec::new() };
+        let extras = self.engine.summable(Extras::of(measures));
+        let moments = if measures.is_empty() { Vec::new() } else { self.engine.moments(extras)? };
+        let agents = if extras.need_agents(measures) { self.engine.state()?.agents } else { Vec::new() };
+        Ok(self.measure_from(measures, &moments, &agents))
+    }
+
+    /// From the replies that the engine has just given.
+    pub(crate) fn measure_from(&self, measures: &[Measure], moments: &[Moments], agents: &[Individual]) -> Vec<Sample> {
         let (step, population) = (self.engine.progress().step, &self.engine.population());
-        Ok(measurer.read(Reading { step, population, moments: &moments, agents: &agents }))
+        Measurer::new(&self.arena, measures).read(Reading { step, population, moments, agents })
     }
 
     /// What an agent with a vision rule sees now, as the engine computes it.

@@ -1,9 +1,12 @@
-// The buffers of a large world. Each pass binds only those that it uses, never more than eight storage buffers.
+// The buffers of large worlds. Each pass binds only those that it uses, never more than eight storage buffers.
+// Worlds that share a dispatch lie one after another in each, and slots and cells are numbered straight through them.
 
-import package::host::{CatcherNode, Control, DISPATCH_ROW, Grid, HALT_LOOP_CAP, HALT_RUNAWAY};
-import package::lib::run::{has_blown_up, job, loops_were_cut, seed, step_now, world};
+import package::host::{CatcherNode, DISPATCH_ROW, Grid, HALT_LOOP_CAP, HALT_RUNAWAY, NONE};
+import package::lib::progress::{control};
+import package::lib::run::{has_blown_up, job, loops_were_cut, seed, step_now, world, world_index};
+import package::scenario::batch::{HOLDS_NUMBERS, WORLDS};
 import package::scenario::columns::{Details, PackedDetails, Record};
-import package::scenario::numbers::{Numbers, world_numbers};
+import package::scenario::numbers::{Numbers, STEERING_ROWS, world_numbers};
 import package::scenario::structure::{LAYERS, SPECIES};
 
 struct Grids {
@@ -13,14 +16,13 @@ struct Grids {
     catchers: Grid,
 }
 
-@group(0) @binding(0) var<uniform> numbers: Numbers;
-@group(0) @binding(1) var<uniform> grids: Grids;
-@group(0) @binding(3) var<storage, read_write> control: Control;
+@group(0) @binding(0) var<uniform> numbers: array<Numbers, WORLDS>;
+@group(0) @binding(1) var<uniform> grids: array<Grids, WORLDS>;
 // The rest of each agent, in the order of the bodies.
 @group(0) @binding(5) var<storage> details: array<Details>;
 // Each cell's first slot.
 @group(0) @binding(6) var<storage> starts: array<u32>;
-// The next state, still in the old order.
+// The next state, still in the old order. Between steps, measures keep their surveys in `moves`.
 @group(0) @binding(7) var<storage, read_write> moves: array<vec4u>;
 @group(0) @binding(8) var<storage, read_write> moved_details: array<PackedDetails>;
 // Agents in each cell, and then the catchers' list heads. All are 0 between steps.
@@ -32,51 +34,68 @@ struct Grids {
 // Each agent's response to each of its vision rules.
 @group(0) @binding(13) var<storage, read_write> seen: array<array<f32, 3>>;
 // The same buffers as above, for the passes that write them.
-@group(0) @binding(14) var<storage, read_write> grids_out: Grids;
+@group(0) @binding(14) var<storage, read_write> grids_out: array<Grids, WORLDS>;
 @group(0) @binding(16) var<storage, read_write> details_out: array<Details>;
 
-// Dispatches are rows of workgroups, since one dimension holds only 65,535.
-fn group_index(group: vec3u) -> u32 {
+// With HOLDS_NUMBERS, what the searches read is fetched once.
+var<private> held_rows: array<vec4u, STEERING_ROWS>;
+
+// Every pass calls this first. It returns the workgroup's index within its world: dispatches are rows of workgroups,
+// since one dimension holds only 65,535.
+fn enter(group: vec3u) -> u32 {
+    world_index = select(0u, group.z, WORLDS > 1u);
     return group.y * DISPATCH_ROW + group.x;
 }
 
-fn is_halted() -> bool {
-    return control.halt != 0u;
+fn first_slot() -> u32 {
+    return world_index * job.slot_stride;
 }
 
-// The step that ends a run must still finish its sort, so the halt comes with the next `commit`.
-fn is_over() -> bool {
-    return (control.halt | control.has_ended) != 0u;
+fn first_cell() -> u32 {
+    return world_index * job.cell_stride;
+}
+
+// In a pass that may be run in slices. NONE past the end.
+fn slot_in_slice(index: u32) -> u32 {
+    return select(NONE, first_slot() + job.first + index, job.first + index < job.end);
+}
+
+fn is_sorting() -> bool {
+    return control[world_index].sorts != 0u;
 }
 
 fn begin_pass() {
+    if HOLDS_NUMBERS {
+        held_rows = numbers[world_index].steering;
+    }
     world = world_numbers();
-    seed = job.seed;
-    step_now = control.step;
+    seed = control[world_index].seed;
+    step_now = control[world_index].step;
 }
 
 fn end_pass() {
     let faults = select(0u, HALT_RUNAWAY, has_blown_up) | select(0u, HALT_LOOP_CAP, loops_were_cut());
     if faults != 0u {
-        atomicOr(&control.faults, faults);
+        atomicOr(&control[world_index].faults, faults);
     }
 }
 
-// The count goes on past the end, so the host knows how much room was needed.
+// The count goes on past the world's share of the log, so the host knows how much room was needed.
 fn append(record: Record) {
-    let index = atomicAdd(&control.logged, 1u);
-    if index < arrayLength(&records) {
-        records[index] = record;
+    let index = atomicAdd(&control[world_index].logged, 1u);
+    if index < job.log_share {
+        records[world_index * job.log_share + index] = record;
     }
 }
 
-fn alive_count() -> u32 {
-    return starts[job.cells];
+// The slot after the last agent that is alive.
+fn alive_end() -> u32 {
+    return starts[first_cell() + job.cells];
 }
 
 // Of species 0 to SPECIES, the last of which is the end.
 fn first_slot_of(species: u32) -> u32 {
-    return starts[select(grids.current[species].base, job.cells, species == SPECIES)];
+    return starts[select(grids[world_index].current[species].base, first_cell() + job.cells, species == SPECIES)];
 }
 
 fn species_at(slot: u32) -> u32 {

@@ -3,7 +3,7 @@
 
 import package::host::{NONE};
 import package::large::buffers::{
-    alive_count, begin_pass, counts, end_pass, first_slot_of, grids, group_index, is_over, moved_details, moves, nodes,
+    alive_end, begin_pass, counts, end_pass, enter, first_slot_of, grids, moved_details, moves, nodes, slot_in_slice,
     species_at,
 };
 import package::large::grid::{cell_of, in_cells, index_of, slack_at, whole};
@@ -11,8 +11,9 @@ import package::large::sort::{count_in};
 import package::lib::body::{Move, pack_move, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
+import package::lib::progress::{is_resting};
 import package::lib::records::{log_catch};
-import package::lib::run::{job};
+import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
 import package::scenario::columns::{pack_details, unpack_agent};
 import package::scenario::numbers::{SpeciesNumbers, species_numbers};
@@ -20,16 +21,17 @@ import package::scenario::structure::{HAS_RESPAWNING, SPECIES, WORKGROUP};
 
 @compute @workgroup_size(WORKGROUP)
 fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let node = group_index(group) * WORKGROUP + lane;
-    if is_over() {
+    let index = enter(group) * WORKGROUP + lane;
+    let node = world_index * job.nodes + index;
+    if is_resting() {
         return;
     }
     for (var species = 0u; species < SPECIES; species++) {
-        let member = node - species_numbers(species).first_node;
+        let member = index - species_numbers(species).first_node;
         if member < species_numbers(species).nodes && first_slot_of(species) + member < first_slot_of(species + 1u) {
             let moved = unpack_move(moves[first_slot_of(species) + member]);
             // Links count from 1, so that a cleared head is an empty list.
-            let next = atomicExchange(&counts[cell_of(grids.catchers, moved.position)], node + 1u);
+            let next = atomicExchange(&counts[cell_of(grids[world_index].catchers, moved.position)], node + 1u);
             nodes[node].position = moved.position;
             nodes[node].id = moved.id;
             nodes[node].species = species;
@@ -39,7 +41,7 @@ fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
 }
 
 fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
-    let grid = grids.catchers;
+    let grid = grids[world_index].catchers;
     let reach = 1.00001 * kind.catch_reach + slack_at(grid, position);
     let least = whole(in_cells(grid, position - reach));
     let cells = min(whole(in_cells(grid, position + reach)) - least + 1, vec2i(grid.dims));
@@ -61,8 +63,8 @@ fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
 
 @compute @workgroup_size(WORKGROUP)
 fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let slot = job.first + group_index(group) * WORKGROUP + lane;
-    if slot >= min(job.end, alive_count()) || is_over() {
+    let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
+    if slot >= alive_end() || is_resting() {
         return;
     }
     let species = species_at(slot);

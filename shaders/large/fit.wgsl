@@ -3,7 +3,9 @@
 
 import package::host::{FIT_SAMPLE, FIT_TRIMMED, LONGEST_SIDE};
 import package::large::bodies::{body_at};
-import package::large::buffers::{grids_out, is_over, starts};
+import package::large::buffers::{enter, grids_out, starts};
+import package::lib::progress::{is_resting};
+import package::lib::run::{world_index};
 
 var<workgroup> fit_sample: array<vec2f, FIT_SAMPLE>;
 // Left, bottom, right, top.
@@ -11,7 +13,8 @@ var<workgroup> fit_bounds: array<f32, 4>;
 
 @compute @workgroup_size(FIT_SAMPLE)
 fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let grid = grids_out.current[group.x];
+    _ = enter(group);
+    let grid = grids_out[world_index].current[group.x];
     let first = starts[grid.base];
     let count = starts[grid.base + grid.capacity] - first;
     let mine = body_at(first + min(u32((f32(lane) + 0.5) / f32(FIT_SAMPLE) * f32(count)), max(count, 1u) - 1u)).position;
@@ -29,7 +32,7 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     }
     workgroupBarrier();
 
-    if lane != 0u || grid.aspect == 0.0 || count == 0u || is_over() {
+    if lane != 0u || grid.aspect == 0.0 || count == 0u || is_resting() {
         return;
     }
     let low = vec2f(fit_bounds[0], fit_bounds[1]);
@@ -39,7 +42,7 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     let size = max(extent, vec2f(max(max(1e-3 * max(extent.x, extent.y), 1e-5 * max(abs(centre.x), abs(centre.y))), 1e-12)));
     let columns = clamp(u32(sqrt(f32(grid.capacity) * grid.aspect * size.x / size.y)), 1u, min(grid.capacity, LONGEST_SIDE));
     let dims = vec2u(columns, min(grid.capacity / columns, LONGEST_SIDE));
-    grids_out.next[group.x].origin = centre - 0.5 * size;
-    grids_out.next[group.x].scale = vec2f(dims) / size;
-    grids_out.next[group.x].dims = dims;
+    grids_out[world_index].next[group.x].origin = centre - 0.5 * size;
+    grids_out[world_index].next[group.x].scale = vec2f(dims) / size;
+    grids_out[world_index].next[group.x].dims = dims;
 }

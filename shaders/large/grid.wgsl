@@ -2,7 +2,7 @@
 
 import package::host::{CLAMPED, FAR, FARTHEST_CELL, Grid, HASHED};
 import package::large::buffers::{grids, starts};
-import package::lib::run::{world};
+import package::lib::run::{world, world_index};
 import package::lib::space::{PI, rotate};
 import package::scenario::structure::{IS_TORUS};
 
@@ -59,7 +59,7 @@ fn slack_at(grid: Grid, point: vec2f) -> f32 {
 }
 
 fn walk_round(layer: u32, centre: vec2f, radius: f32) -> Walk {
-    let grid = grids.current[layer];
+    let grid = grids[world_index].current[layer];
     var walk = Walk();
     walk.centre = centre;
     walk.slack = slack_at(grid, centre);
@@ -83,7 +83,7 @@ fn clip_to_cone(walk: ptr<function, Walk>, layer: u32, heading: vec2f, cone: f32
     let right = rotate(heading, vec2f(cosine, -sine));
     let low = select(min(min(left, right), vec2f()), vec2f(-1.0), -heading >= vec2f(cosine));
     let high = select(max(max(left, right), vec2f()), vec2f(1.0), heading >= vec2f(cosine));
-    let scale = grids.current[layer].scale;
+    let scale = grids[world_index].current[layer].scale;
     (*walk).least = (*walk).at + (low * (*walk).radius - (*walk).slack) * scale;
     (*walk).most = (*walk).at + (high * (*walk).radius + (*walk).slack) * scale;
 }
@@ -120,7 +120,7 @@ fn next_row(walk: ptr<function, Walk>, grid: Grid) {
 
 // There is always a first strip, though any may be empty.
 fn next_strip(walk: ptr<function, Walk>, layer: u32) {
-    let grid = grids.current[layer];
+    let grid = grids[world_index].current[layer];
     if (*walk).columns.x > (*walk).columns.y {
         next_row(walk, grid);
     }
@@ -147,7 +147,7 @@ fn extent_from(grid: Grid, point: vec2f) -> vec2f {
 // A radius that will nearly always hold the k nearest, from the density along the agent's own row.
 // It can be generous, since the search narrows as soon as it has k.
 fn first_radius(layer: u32, point: vec2f, k: u32, beyond: f32) -> f32 {
-    let grid = grids.current[layer];
+    let grid = grids[world_index].current[layer];
     let cell = cell_of(grid, point) - grid.base;
     let column = cell % grid.dims.x;
     let sides = min(vec2u(4u, 5u), vec2u(column, grid.dims.x - column));
@@ -159,7 +159,7 @@ fn first_radius(layer: u32, point: vec2f, k: u32, beyond: f32) -> f32 {
 
 // Once every cell is covered, one last search without limit finds the outliers.
 fn wider_radius(layer: u32, point: vec2f, radius: f32) -> f32 {
-    let extent = extent_from(grids.current[layer], point);
+    let extent = extent_from(grids[world_index].current[layer], point);
     let wider = max(2.0 * radius - extent.x, 1.001 * radius);
     return select(FAR, wider, (radius < extent.y) & (wider > radius));
 }

@@ -2,21 +2,22 @@
 
 import package::host::{EXAMPLES, Example, NONE};
 import package::large::bodies::{body_at};
-import package::large::buffers::{begin_pass, details, first_slot_of};
+import package::large::buffers::{begin_pass, details, enter, first_slot_of};
 import package::lib::boundary::{fold};
 import package::lib::run::{job};
 import package::scenario::structure::{WORKGROUP};
 
 @group(0) @binding(21) var<storage, read_write> examples: array<Example>;
 
-// Thread x of row y takes a stretch of species y, and gives its first agent as the example.
+// Each thread takes a stretch of one species, and gives its first agent as the example.
 @compute @workgroup_size(WORKGROUP)
-fn overview(@builtin(global_invocation_id) thread: vec3u) {
+fn overview(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let thread = enter(group) * WORKGROUP + lane;
     begin_pass();
-    let first = first_slot_of(thread.y);
-    let end = first_slot_of(thread.y + 1u);
+    let first = first_slot_of(thread / EXAMPLES);
+    let end = first_slot_of(thread / EXAMPLES + 1u);
     let stretch = (end - first) / EXAMPLES + 1u;
-    let begin = first + thread.x * stretch;
+    let begin = first + thread % EXAMPLES * stretch;
     var example = Example(body_at(min(begin, max(end, 1u) - 1u)).position, 3e38, NONE);
     for (var slot = begin; slot < min(begin + stretch * job.has_pointer, end); slot++) {
         let offset = fold(body_at(slot).position - job.pointer);
@@ -24,5 +25,5 @@ fn overview(@builtin(global_invocation_id) thread: vec3u) {
             example = Example(example.position, dot(offset, offset), details[slot].id);
         }
     }
-    examples[thread.y * EXAMPLES + thread.x] = example;
+    examples[thread] = example;
 }

@@ -1,9 +1,10 @@
 // Turns the counts of the cells into their first slots, in three dispatches so that no workgroup waits for another.
 // The middle one is also where a step becomes final: until then the old state is whole, and the host can redo it.
 
-import package::host::{BlockSum, HALT_ENDED, HALT_HEAVY, HALT_LOG_FULL, SCAN_CELLS, SCAN_THREADS};
-import package::large::buffers::{control, grids, grids_out, group_index, is_halted, records};
-import package::lib::run::{job};
+import package::host::{BlockSum, HALT_HEAVY, HALT_LOG_FULL, SCAN_CELLS, SCAN_THREADS, TEST_UNIT};
+import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting};
+import package::lib::progress::{control, count_steps, decide_rest, is_resting};
+import package::lib::run::{job, world_index};
 import package::scenario::structure::{HAS_CATCHING, SPECIES};
 
 // Each thread takes its cells four at a time. Every species' cells begin where a thread's do.
@@ -45,92 +46,105 @@ fn is_in_table(vector: u32) -> bool {
 
 @compute @workgroup_size(SCAN_THREADS)
 fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let first = (group_index(group) * SCAN_THREADS + lane) * SCAN_VECTORS;
+    let block = enter(group);
+    let first = (block * SCAN_THREADS + lane) * SCAN_VECTORS;
     var mine = BlockSum();
     if is_in_table(first) {
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
-            let cells = counts_by_four[first + vector];
+            let cells = counts_by_four[first_cell() / 4u + first + vector];
             let fullest = f32(max(max(cells.x, cells.y), max(cells.z, cells.w)));
             mine = plus(mine, BlockSum(cells.x + cells.y + cells.z + cells.w, dot(vec4f(cells), vec4f(cells)), fullest));
         }
     }
-    var effort = grids.current[0].effort;
+    var effort = grids[world_index].current[0].effort;
     for (var species = 1u; species < SPECIES; species++) {
-        effort = select(effort, grids.current[species].effort, 4u * first >= grids.current[species].base);
+        effort = select(effort, grids[world_index].current[species].effort, first_cell() + 4u * first >= grids[world_index].current[species].base);
     }
     mine.work *= effort;
     mine.peak *= effort;
     let before = sum_before(lane, mine);
-    if lane == SCAN_THREADS - 1u && group_index(group) < arrayLength(&block_sums) {
-        block_sums[group_index(group)] = plus(before, mine);
+    if lane == SCAN_THREADS - 1u && block < job.scan_blocks {
+        block_sums[world_index * job.scan_blocks + block] = plus(before, mine);
     }
 }
 
 @compute @workgroup_size(SCAN_THREADS)
-fn commit(@builtin(local_invocation_index) lane: u32) {
-    let blocks = arrayLength(&block_sums);
-    let share = (blocks + SCAN_THREADS - 1u) / SCAN_THREADS;
-    let end = min((lane + 1u) * share, blocks);
+fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    _ = enter(group);
+    let share = (job.scan_blocks + SCAN_THREADS - 1u) / SCAN_THREADS;
+    let first = world_index * job.scan_blocks + lane * share;
+    let end = min(first + share, (world_index + 1u) * job.scan_blocks);
     var mine = BlockSum();
-    for (var block = lane * share; block < end; block++) {
+    for (var block = first; block < end; block++) {
         mine = plus(mine, block_sums[block]);
     }
     var so_far = sum_before(lane, mine);
-    for (var block = lane * share; block < end; block++) {
+    for (var block = first; block < end; block++) {
         let sum = block_sums[block];
         block_sums[block].agents = so_far.agents;
         so_far = plus(so_far, sum);
     }
-    if lane != SCAN_THREADS - 1u || is_halted() {
-        return;
+    if lane == SCAN_THREADS - 1u {
+        control[world_index].sorts = u32(commits(so_far));
     }
-    if control.has_ended != 0u {
-        control.halt = HALT_ENDED;
-        return;
+}
+
+// Whether a step, or the loading that takes the place of one, is now final.
+fn commits(whole_table: BlockSum) -> bool {
+    let is_loading = control[world_index].is_loading;
+    if control[world_index].halt != 0u || (is_resting() && is_loading == 0u) {
+        return false;
     }
-    control.work = so_far.work;
-    control.peak = so_far.peak;
-    let logged = atomicLoad(&control.logged);
-    control.halt = atomicLoad(&control.faults);
-    control.halt |= select(0u, HALT_HEAVY, (so_far.work > job.most_work) | (so_far.peak > job.most_peak));
-    control.halt |= select(0u, HALT_LOG_FULL, logged > arrayLength(&records));
-    if is_halted() {
-        return;
+    let field_work = f32(TEST_UNIT) * f32(atomicExchange(&control[world_index].tests, 0u));
+    let field_peak = f32(TEST_UNIT) * f32(atomicExchange(&control[world_index].most_tests, 0u));
+    control[world_index].work = whole_table.work;
+    control[world_index].peak = whole_table.peak;
+    control[world_index].field_work = field_work;
+    control[world_index].field_peak = field_peak;
+    let is_heavy = (whole_table.work + field_work > job.most_work) | (whole_table.peak + field_peak > job.most_peak);
+    let logged = atomicLoad(&control[world_index].logged);
+    let faults = atomicLoad(&control[world_index].faults);
+    let halt = faults | select(0u, HALT_HEAVY, is_heavy) | select(0u, HALT_LOG_FULL, logged > job.log_share);
+    if halt != 0u {
+        control[world_index].halt = halt;
+        decide_rest();
+        return false;
     }
-    control.step += 1u - job.is_loading;
-    control.catches_left -= min(control.catches_left, logged - control.committed);
-    control.committed = logged;
-    control.has_ended = u32(control.catches_left == 0u);
+    control[world_index].is_loading = 0u;
+    control[world_index].spent += whole_table.work + field_work;
+    count_steps(1u - is_loading, logged);
     for (var species = 0u; species < SPECIES; species++) {
-        grids_out.current[species] = grids_out.next[species];
+        grids_out[world_index].current[species] = grids_out[world_index].next[species];
     }
+    return true;
 }
 
 @compute @workgroup_size(SCAN_THREADS)
 fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let thread = group_index(group) * SCAN_THREADS + lane;
+    let block = enter(group);
+    let thread = block * SCAN_THREADS + lane;
     let first = thread * SCAN_VECTORS;
     var cells = array<vec4u, SCAN_VECTORS>();
     var total = vec4u();
     if is_in_table(first) {
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
-            cells[vector] = counts_by_four[first + vector];
+            cells[vector] = counts_by_four[first_cell() / 4u + first + vector];
             total += cells[vector];
         }
     }
     var start = sum_before(lane, BlockSum(total.x + total.y + total.z + total.w, 0.0, 0.0)).agents;
-    if is_halted() {
+    if !is_sorting() {
         return;
     }
     if is_in_table(first) {
-        start += block_sums[group_index(group)].agents;
+        start += first_slot() + block_sums[world_index * job.scan_blocks + block].agents;
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
             let four = cells[vector];
-            starts_by_four[first + vector] = start + vec4u(0u, four.x, four.x + four.y, four.x + four.y + four.z);
+            starts_by_four[first_cell() / 4u + first + vector] = start + vec4u(0u, four.x, four.x + four.y, four.x + four.y + four.z);
             start += four.x + four.y + four.z + four.w;
         }
     }
     if HAS_CATCHING && 4u * thread < job.heads {
-        counts_by_four[grids.catchers.base / 4u + thread] = vec4u();
+        counts_by_four[grids[world_index].catchers.base / 4u + thread] = vec4u();
     }
 }

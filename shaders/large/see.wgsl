@@ -1,13 +1,14 @@
 // The visual fields of a large world: one workgroup for each agent, one thread for each sector of its view.
 
-import package::host::{NONE, PERIODIC, TAG_EXAMINED};
+import package::host::{NONE, PERIODIC, TAG_EXAMINED, TEST_UNIT};
 import package::large::bodies::{body_at};
 import package::large::buffers::{
-    alive_count, begin_pass, details, end_pass, grids, group_index, is_over, seen, species_at, starts,
+    alive_end, begin_pass, details, end_pass, enter, grids, seen, slot_in_slice, species_at, starts,
 };
 import package::large::grid::{in_cells, in_table, index_of, slack_at, whole};
+import package::lib::progress::{control, is_resting};
 import package::lib::records::{log_counts};
-import package::lib::run::{examined, is_watched, job, world};
+import package::lib::run::{examined, is_watched, job, world, world_index};
 import package::lib::vision::{
     FACE, axis_of, draw_body, find_open_part, first_layer, largest_in, last_layer, respond, responses, scan, window,
     with_closed_circle,
@@ -21,6 +22,7 @@ const SECTORS = 64u;
 const SECTOR = FACE / (SECTORS / 4u);
 
 var<workgroup> seeing_species: u32;
+var<workgroup> field_tests: atomic<u32>;
 var<workgroup> sector_ends: array<u32, SECTORS>;
 var<workgroup> sector_responses: array<vec3f, SECTORS>;
 
@@ -33,7 +35,7 @@ fn fill_window(me: Agent, range: f32) {
 // Reads bands of cells outward, each only as wide as the part of the window that could still change.
 // Vectors here are (along the face's axis, across it).
 fn walk_outward(me: Agent, range: f32, layer: u32) {
-    let grid = grids.current[layer];
+    let grid = grids[world_index].current[layer];
     let axis = axis_of(window.first);
     let is_upright = axis.x == 0.0;
     let signs = vec2f(axis.x + axis.y, axis.x - axis.y);
@@ -70,7 +72,7 @@ fn walk_outward(me: Agent, range: f32, layer: u32) {
 
 // From one corner of a rectangle to the other, each row as one run of slots unless the table's edge cuts it.
 fn draw_cells(me: Agent, range: f32, layer: u32, largest: f32, low: vec2i, high: vec2i) {
-    let grid = grids.current[layer];
+    let grid = grids[world_index].current[layer];
     var cell = low;
     loop {
         let entry = in_table(grid, cell);
@@ -88,11 +90,12 @@ fn draw_cells(me: Agent, range: f32, layer: u32, largest: f32, low: vec2i, high:
 
 @compute @workgroup_size(SECTORS)
 fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sector: u32) {
-    let slot = job.first + group_index(group);
+    let slot = slot_in_slice(enter(group));
     if sector == 0u {
         seeing_species = NONE;
-        let is_wanted = select(is_watched(details[min(slot, job.end - 1u)].id), !is_over(), job.watch_every == 0u);
-        if slot < min(job.end, alive_count()) && is_wanted && species_numbers(species_at(slot)).sees {
+        atomicStore(&field_tests, 0u);
+        let is_wanted = select(is_watched(details[select(slot, 0u, slot == NONE)].id), !is_resting(), job.watch_every == 0u);
+        if slot < alive_end() && is_wanted && species_numbers(species_at(slot)).sees {
             seeing_species = species_at(slot);
         }
     }
@@ -110,7 +113,14 @@ fn see(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) sec
 
     // A sector's border is an edge only if the layers on its two sides differ.
     sector_ends[sector] = last_layer;
+    atomicAdd(&field_tests, examined);
     workgroupBarrier();
+    if sector == 0u && job.watch_every == 0u {
+        // The host sizes its submissions by these.
+        let units = atomicLoad(&field_tests) / TEST_UNIT + 1u;
+        atomicAdd(&control[world_index].tests, units);
+        atomicMax(&control[world_index].most_tests, units);
+    }
     respond(me, species, sector * SECTOR, sector_ends[(sector + SECTORS - 1u) % SECTORS], first_layer);
     total_responses(me, species, sector);
 }

@@ -4,28 +4,36 @@
 import package::host::{HALT_LOOP_CAP, NONE};
 import package::large::bodies::{put_body};
 import package::large::buffers::{
-    control, counts, details_out, first_slot_of, grids, group_index, is_halted, moved_details, moves, placed, starts,
+    counts, details_out, enter, first_slot, first_slot_of, grids, is_sorting, moved_details, moves, placed,
+    slot_in_slice, starts,
 };
 import package::large::grid::{cell_of};
-import package::lib::body::{Body, Move, pack_move, unpack_move};
-import package::lib::run::{job};
+import package::lib::body::{Body, Move, pack_move, unpack_body, unpack_move};
+import package::lib::progress::{control};
+import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
 import package::scenario::columns::{details_of, unpack_agent};
 import package::scenario::structure::{SPECIES, WORKGROUP};
 
 // Counts an agent into the cell that it will be sorted into.
 fn count_in(species: u32, position: Vector) -> u32 {
-    let cell = cell_of(grids.next[species], position);
+    let cell = cell_of(grids[world_index].next[species], position);
     atomicAdd(&counts[cell], 1u);
     return cell;
 }
 
-// Counts a state that the host has uploaded, whose moves hold their species.
+// Counts a state that the host has uploaded. Its moves hold their species, and the discs' bodies follow them.
 @compute @workgroup_size(WORKGROUP)
 fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let slot = job.first + group_index(group) * WORKGROUP + lane;
-    let moved = unpack_move(moves[min(slot, job.end - 1u)]);
-    if slot < job.end && moved.cell != NONE {
+    let index = enter(group) * WORKGROUP + lane;
+    if index >= job.slot_stride || control[world_index].is_loading == 0u {
+        return;
+    }
+    let slot = first_slot() + index;
+    let moved = unpack_move(moves[slot]);
+    if index >= job.slots {
+        put_body(slot, unpack_body(bitcast<vec4f>(moves[slot])));
+    } else if moved.cell != NONE {
         moves[slot] = pack_move(Move(moved.position, count_in(moved.cell, moved.position), moved.id));
     }
 }
@@ -33,15 +41,15 @@ fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
 // Lists each cell's ids. Counting down leaves the counts at 0 for the next step.
 @compute @workgroup_size(WORKGROUP)
 fn place(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let slot = group_index(group) * WORKGROUP + lane;
-    if is_halted() {
+    let index = enter(group) * WORKGROUP + lane;
+    if !is_sorting() {
         return;
     }
-    if slot <= SPECIES {
-        control.census[slot] = first_slot_of(slot);
+    if index <= SPECIES {
+        control[world_index].census[index] = first_slot_of(index) - first_slot();
     }
-    if slot < arrayLength(&moves) {
-        let moved = unpack_move(moves[slot]);
+    if index < job.slots {
+        let moved = unpack_move(moves[first_slot() + index]);
         if moved.cell != NONE {
             placed[starts[moved.cell] + atomicSub(&counts[moved.cell], 1u) - 1u] = moved.id;
         }
@@ -51,8 +59,8 @@ fn place(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
 // An agent's slot is its cell's first, plus the number of lower ids there.
 @compute @workgroup_size(WORKGROUP)
 fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let old_slot = job.first + group_index(group) * WORKGROUP + lane;
-    if old_slot >= job.end || is_halted() {
+    let old_slot = slot_in_slice(enter(group) * WORKGROUP + lane);
+    if old_slot == NONE || !is_sorting() {
         return;
     }
     let moved = unpack_move(moves[old_slot]);
@@ -67,7 +75,7 @@ fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         slot += u32(placed[other] < moved.id);
     }
     if other != end {
-        atomicOr(&control.faults, HALT_LOOP_CAP);
+        atomicOr(&control[world_index].faults, HALT_LOOP_CAP);
     }
     let agent = unpack_agent(moved, moved_details[old_slot], slot);
     put_body(slot, Body(agent.position, agent.velocity));

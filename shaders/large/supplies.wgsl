@@ -1,19 +1,24 @@
 // What `lib/world.wgsl` asks for, in a large world.
 
-import package::large::buffers::{details, numbers, seen};
+import package::large::buffers::{details, held_rows, numbers, seen};
+import package::lib::run::{world_index};
+import package::scenario::batch::{HOLDS_NUMBERS};
 import package::scenario::columns::{Agent, Details};
 import package::scenario::structure::{VISION_RULES};
 @publish import package::large::bodies::{body_at};
-@publish import package::large::buffers::{append};
+@publish import package::large::buffers::{append, first_slot_of};
 @publish import package::large::grid::{Walk, clip_to_cone, first_radius, is_walked, narrow, next_strip, walk_round, wider_radius};
 @publish import package::large::see::{fill_window};
 
 fn steering_row(row: u32) -> vec4u {
-    return numbers.steering[row];
+    if HOLDS_NUMBERS {
+        return held_rows[row];
+    }
+    return numbers[world_index].steering[row];
 }
 
 fn table_row(row: u32) -> vec4u {
-    return numbers.tables[row];
+    return numbers[world_index].tables[row];
 }
 
 fn shown_at(slot: u32) -> Details {

@@ -2,6 +2,9 @@
 
 import package::lib::space::{Vector};
 
+// Where a small world's removed agents wait: too far for any rule, yet its square is finite.
+const NOWHERE = Vector(1e18);
+
 // All that most inner loops read of another agent, in one load.
 struct Body {
     position: Vector,

@@ -3,13 +3,17 @@
 import package::host::{Job};
 import package::scenario::numbers::{WorldNumbers};
 
+// Which of the worlds that share the dispatch.
+var<private> world_index: u32;
 var<private> world: WorldNumbers;
 var<private> seed: vec2u;
 // Steps already done.
 var<private> step_now: u32;
-// Candidates read so far. Only inspection uses it, so a step compiles it away.
+// Candidates read so far. Only inspection and vision use it, so steering compiles it away.
 var<private> examined: u32;
 var<private> has_blown_up: bool;
+// Its place among the threads that share one agent's searches.
+var<private> pool_lane: u32;
 
 @group(0) @binding(2) var<uniform> job: Job;
 

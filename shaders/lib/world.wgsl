@@ -4,6 +4,8 @@
     // (row: u32) -> vec4u: four of the numbers that steering reads, or four from the tables.
     steering_row,
     table_row,
+    // (species: u32) -> u32, up to the one after the last, which gives the end.
+    first_slot_of,
     // (slot: u32) -> Body, of an agent or a disc.
     body_at,
     // (slot: u32): an agent's id, and at least those of its columns that neighbours read.

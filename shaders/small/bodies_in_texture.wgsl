@@ -3,8 +3,8 @@
 
 import package::host::{TEXTURE_WIDTH};
 import package::lib::body::{Body, pack_body, unpack_body};
+import package::lib::run::{world_index};
 import package::scenario::slots::{DISCS, SLOTS};
-import package::small::buffers::{world_index};
 
 @group(0) @binding(7) var bodies: texture_storage_2d<rgba32float, read_write>;
 

@@ -2,25 +2,21 @@
 // The world stays in workgroup memory, and the rules are the same functions that large worlds run.
 
 import package::host::{HALT_LOOP_CAP, HALT_RUNAWAY, NONE};
-import package::lib::body::{Body, Move, pack_move, unpack_body, unpack_move};
+import package::lib::body::{Body, Move, NOWHERE, pack_move, unpack_body, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
+import package::lib::progress::{control, count_steps, is_resting};
 import package::lib::records::{log_catch};
-import package::lib::run::{has_blown_up, is_watched, job, loops_were_cut, seed, step_now, world};
+import package::lib::run::{has_blown_up, is_watched, job, loops_were_cut, seed, step_now, world, world_index};
 import package::lib::space::{Vector};
 import package::lib::vision::{FACE, first_layer, last_layer, respond, responses, scan, with_closed_circle};
 import package::scenario::columns::{Agent, pack_details, shown_of, unpack_agent, with_velocity};
 import package::scenario::numbers::{SpeciesNumbers, species_numbers, world_numbers};
-import package::scenario::slots::{DISCS, HOLDS_NUMBERS, SLOTS, STEPS_PER_DISPATCH, first_slot_of};
+import package::scenario::slots::{DISCS, HOLDS_NUMBERS, SLOTS, first_slot_of};
 import package::scenario::steering::{advance, explain};
 import package::scenario::structure::{HAS_CATCHING, HAS_RESPAWNING, HAS_VISION, SPECIES, VISION_RULES, WORKGROUP};
 import package::small::bodies::{body_at, meet, meet_soon, put_body};
-import package::small::buffers::{
-    discs, halt, held_rows, logged, moved_details, moves, shown, variant, variants, world_index, worlds,
-};
-
-// Where a removed agent waits: too far for any rule, yet its square is finite.
-const NOWHERE = Vector(1e18);
+import package::small::buffers::{discs, faults, held_rows, logged, moved_details, moves, numbers, shown};
 
 var<workgroup> goes_on: u32;
 
@@ -48,41 +44,51 @@ fn publish(agent: Agent, species: u32) {
     }
 }
 
-// Fills workgroup memory, and returns this thread's agent.
-fn open_world(index: u32, lane: u32) -> Member {
-    variant = worlds[index].variant;
-    world_index = index;
+fn read_numbers() {
     if HOLDS_NUMBERS {
-        held_rows = variants[variant].steering;
+        held_rows = numbers[world_index].steering;
     }
     world = world_numbers();
-    seed = worlds[index].seed;
-    step_now = worlds[index].step;
+}
+
+// Fills workgroup memory, and returns this thread's agent.
+fn open_world(lane: u32) -> Member {
+    read_numbers();
+    seed = control[world_index].seed;
+    step_now = control[world_index].step;
     for (var disc = lane; disc < DISCS; disc += WORKGROUP) {
-        put_body(SLOTS + disc, unpack_body(discs[index * DISCS + disc]));
+        put_body(SLOTS + disc, unpack_body(discs[world_index * DISCS + disc]));
     }
-    let slot = index * SLOTS + min(lane, SLOTS - 1u);
+    let slot = world_index * SLOTS + min(lane, SLOTS - 1u);
     let moved = unpack_move(moves[slot]);
     let member = Member(unpack_agent(moved, moved_details[slot], lane), select(NONE, moved.cell, lane < SLOTS));
     publish(member.agent, member.species);
     if lane == 0u {
-        atomicStore(&logged, worlds[index].logged);
-        atomicStore(&halt, worlds[index].halt);
+        atomicStore(&logged, control[world_index].committed);
+        atomicStore(&faults, 0u);
     }
     meet();
     return member;
 }
 
-fn close_world(index: u32, lane: u32) {
+fn close_world(lane: u32) {
     if loops_were_cut() {
-        atomicOr(&halt, HALT_LOOP_CAP);
+        atomicOr(&control[world_index].faults, HALT_LOOP_CAP);
     }
+    // The counters are about to change, and every thread must have read them.
+    storageBarrier();
     workgroupBarrier();
     if lane == 0u {
-        worlds[index].step = step_now;
-        worlds[index].logged = atomicLoad(&logged);
-        worlds[index].halt = atomicLoad(&halt);
+        atomicStore(&control[world_index].logged, atomicLoad(&logged));
     }
+}
+
+// Thread 0's answer, as one that every thread can branch on before a barrier.
+fn all_agree(lane: u32, answer: bool) -> bool {
+    if lane == 0u {
+        goes_on = u32(answer);
+    }
+    return workgroupUniformLoad(&goes_on) != 0u;
 }
 
 fn find_catcher(position: Vector, radius: f32, catchers: u32) -> u32 {
@@ -99,32 +105,42 @@ fn find_catcher(position: Vector, radius: f32, catchers: u32) -> u32 {
 
 @compute @workgroup_size(WORKGROUP)
 fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let member = open_world(group.x, lane);
+    world_index = group.z;
+    if all_agree(lane, is_resting()) {
+        return;
+    }
+    let member = open_world(lane);
     var me = member.agent;
     var species = member.species;
-    let last_step = step_now + min(worlds[group.x].last_step - step_now, STEPS_PER_DISPATCH);
+    let first_step = step_now;
+    let last_step = step_now + min(control[world_index].pause_at - step_now, job.steps_per_dispatch);
     // It pauses while its log still has room for a step in which everyone is caught.
-    let most_logged = min(worlds[group.x].catches_left - 1u, job.log_share - SLOTS);
+    let room = job.log_share - job.log_spare - control[world_index].committed;
+    let most_logged = control[world_index].committed + min(control[world_index].catches_left - 1u, room);
     let kind = species_numbers(min(species, SPECIES - 1u));
+    var has_failed = false;
     loop {
-        if lane == 0u {
-            goes_on = u32(step_now < last_step && atomicLoad(&halt) == 0u && atomicLoad(&logged) <= most_logged);
-        }
-        if workgroupUniformLoad(&goes_on) == 0u {
+        if !all_agree(lane, lane == 0u && step_now < last_step && !has_failed && atomicLoad(&logged) <= most_logged) {
             break;
         }
+        var next = me;
         if species != NONE {
             look_round(me, species, kind);
-            me = with_velocity(advance(species, me));
+            next = with_velocity(advance(species, me));
         }
         if has_blown_up {
-            atomicOr(&halt, HALT_RUNAWAY);
+            atomicOr(&faults, HALT_RUNAWAY);
         }
         meet();
+        // A step that fails leaves the world as it was.
+        has_failed = atomicLoad(&faults) != 0u;
+        if !has_failed {
+            me = next;
+        }
         publish(me, species);
         if HAS_CATCHING {
             meet();
-            let by = find_catcher(me.position, kind.radius, select(kind.catchers, 0u, species == NONE));
+            let by = find_catcher(me.position, kind.radius, select(kind.catchers, 0u, species == NONE || has_failed));
             if by != NONE {
                 log_catch(me, species, by);
             }
@@ -139,21 +155,26 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
             }
         }
         meet_soon();
-        step_now++;
+        step_now += u32(!has_failed);
     }
     if lane < SLOTS {
-        moves[group.x * SLOTS + lane] = pack_move(Move(me.position, species, me.id));
-        moved_details[group.x * SLOTS + lane] = pack_details(me);
+        moves[world_index * SLOTS + lane] = pack_move(Move(me.position, species, me.id));
+        moved_details[world_index * SLOTS + lane] = pack_details(me);
     }
-    close_world(group.x, lane);
+    close_world(lane);
+    if lane == 0u {
+        control[world_index].halt = atomicLoad(&faults);
+        count_steps(step_now - first_step, atomicLoad(&logged));
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn inspect_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let member = open_world(group.x, lane);
+    world_index = group.z;
+    let member = open_world(lane);
     if member.species != NONE && is_watched(member.agent.id) {
         look_round(member.agent, member.species, species_numbers(member.species));
         explain(member.species, member.agent);
     }
-    close_world(group.x, lane);
+    close_world(lane);
 }

@@ -1,24 +1,25 @@
 // What `lib/world.wgsl` asks for, in a small world.
 
 import package::host::{FAR};
-import package::lib::run::{job};
+import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
 import package::lib::vision::{draw_body, find_open_part, largest_in, responses};
 import package::scenario::columns::{Agent, Record, Shown};
-import package::scenario::slots::{HOLDS_NUMBERS, SLOTS, first_slot_of};
+import package::scenario::slots::{HOLDS_NUMBERS, SLOTS};
 import package::scenario::structure::{VISIBLE_LAYERS, visible_layer};
+@publish import package::scenario::slots::{first_slot_of};
 @publish import package::small::bodies::{body_at};
-import package::small::buffers::{held_rows, logged, records, shown, variant, variants, world_index};
+import package::small::buffers::{held_rows, logged, numbers, records, shown};
 
 fn steering_row(row: u32) -> vec4u {
     if HOLDS_NUMBERS {
         return held_rows[row];
     }
-    return variants[variant].steering[row];
+    return numbers[world_index].steering[row];
 }
 
 fn table_row(row: u32) -> vec4u {
-    return variants[variant].tables[row];
+    return numbers[world_index].tables[row];
 }
 
 fn shown_at(slot: u32) -> Shown {

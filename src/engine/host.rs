@@ -42,11 +42,11 @@ pub trait HostWorld {
     fn read(&self, request: Request) -> Option<Reply> {
         Some(match request {
             Request::State => Reply::State(self.state()),
-            Request::Moments => Reply::Moments(self.moments()),
+            Request::Moments(_) => Reply::Moments(self.moments()),
             Request::Overview { pointer } => Reply::Overview(self.overview(pointer)),
             Request::DrawSource => Reply::DrawSource(DrawSource::Host(Arc::new(self.sprites()))),
             Request::PassTimes => Reply::PassTimes(None),
-            Request::Steps(_) | Request::Inspections(_) => return None,
+            Request::Steps(_) | Request::Inspections(_) | Request::Mark | Request::Rewind => return None,
         })
     }
 }
@@ -60,6 +60,7 @@ pub trait HostStepper: HostWorld + Send {
     fn population(&self) -> Vec<usize>;
     fn retune(&mut self, arena: &Arc<Arena>) -> bool;
     fn memory(&self) -> u64;
+    fn reload(&mut self, state: State);
 
     /// Whether a step is shared among threads.
     fn is_parallel(&self) -> bool {
@@ -73,11 +74,12 @@ pub struct OnHost<W> {
     requests: VecDeque<Request>,
     ready: Option<Result<Reply>>,
     catches: Vec<Caught>,
+    marked: Option<State>,
 }
 
 impl<W: HostStepper> OnHost<W> {
     pub fn new(world: W) -> Self {
-        Self { world, requests: VecDeque::new(), ready: None, catches: Vec::new() }
+        Self { world, requests: VecDeque::new(), ready: None, catches: Vec::new(), marked: None }
     }
 
     fn has_work(&self) -> bool {
@@ -95,6 +97,14 @@ impl<W: HostStepper> OnHost<W> {
                 (*left == 0 || outcome.is_err()).then(|| outcome.map(|()| Reply::Steps))
             }
             &mut Request::Inspections(watch) => Some(Ok(Reply::Inspections(self.world.inspect(watch)))),
+            Request::Mark => {
+                self.marked = Some(self.world.state());
+                Some(Ok(Reply::Mark))
+            }
+            Request::Rewind => {
+                self.marked.iter().for_each(|state| self.world.reload(state.clone()));
+                Some(Ok(Reply::Rewind))
+            }
             &mut other => self.world.read(other).map(Ok),
         };
         if self.ready.is_some() {

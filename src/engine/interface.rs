@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::arena::Arena;
 use super::draw_source::DrawSource;
 use super::inspection::{Inspection, Watch};
-use super::moments::Moments;
+use super::moments::{Extras, Moments};
 use super::overview::Overview;
 use super::state::{Caught, Progress, State};
+use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, failure};
 use crate::space::Vector;
@@ -18,7 +19,8 @@ pub enum Request {
     /// This many, or fewer if `stop.caught` is reached.
     Steps(u32),
     State,
-    Moments,
+    /// With extras that the engine has called summable.
+    Moments(Extras),
     Inspections(Watch),
     Overview {
         pointer: Option<Vector>,
@@ -26,18 +28,24 @@ pub enum Request {
     DrawSource,
     /// Takes one step and times its passes, or takes none if the engine cannot time them.
     PassTimes,
+    /// Remembers the world as it is, in the engine's own memory.
+    Mark,
+    /// Goes back to the mark, which must have been made. A GPU may cut short the steps queued just before it.
+    Rewind,
 }
 
 pub enum Reply {
     Steps,
     State(State),
-    /// The sums behind the cheap measures, for each species.
+    /// The sums behind the measures, for each species.
     Moments(Vec<Moments>),
     /// What each watched agent's rules yield, in id order.
     Inspections(Vec<Inspection>),
     Overview(Overview),
     DrawSource(DrawSource),
     PassTimes(Option<PassTimes>),
+    Mark,
+    Rewind,
 }
 
 /// Each pass's name and milliseconds, by the device's clock.
@@ -80,6 +88,16 @@ pub trait Engine: Send {
     /// The bytes that it holds for the world.
     fn memory(&self) -> u64;
 
+    /// Those that it can sum where the agents are.
+    fn summable(&self, _wanted: Extras) -> Extras {
+        Extras::default()
+    }
+
+    /// Since the last call, which begins a new start-up.
+    fn take_traffic(&mut self) -> Traffic {
+        Traffic::default()
+    }
+
     /// Of an engine whose step is a series of passes on a device.
     fn dispatches_per_step(&self) -> Option<usize> {
         None
@@ -87,8 +105,13 @@ pub trait Engine: Send {
 
     /// Submits a request while no other is open, and waits for the reply.
     fn ask(&mut self, request: Request) -> Result<Reply> {
-        let never = Cancel::default();
         self.submit(request);
+        self.next_reply()
+    }
+
+    /// Waits for the reply to the oldest request.
+    fn next_reply(&mut self) -> Result<Reply> {
+        let never = Cancel::default();
         loop {
             self.wait(&never);
             if let Some(reply) = self.poll() {
@@ -105,7 +128,7 @@ pub trait Engine: Send {
     }
 
     blocking!(state() -> State, State, Request::State);
-    blocking!(moments() -> Vec<Moments>, Moments, Request::Moments);
+    blocking!(moments(extras: Extras) -> Vec<Moments>, Moments, Request::Moments(extras));
     blocking!(inspect(watch: Watch) -> Vec<Inspection>, Inspections, Request::Inspections(watch));
     blocking!(overview(pointer: Option<Vector>) -> Overview, Overview, Request::Overview { pointer });
     blocking!(draw_source() -> DrawSource, DrawSource, Request::DrawSource);

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::interface::{Engine, Reply, Request};
-use super::moments::Moments;
+use super::moments::{Extras, Moments};
 use super::start::initial_state;
 use super::state::{Caught, Progress, State};
+use super::traffic::Traffic;
 use crate::error::{Error, Result};
 use crate::program::{Individual, Program};
 use crate::scenario::{Model, StartTable};
@@ -38,12 +39,20 @@ pub struct EndedRun<O> {
     /// A fault of this run alone.
     pub outcome: Result<()>,
     pub observer: O,
+    /// The engine's, since the run that ended before it.
+    pub traffic: Traffic,
+}
+
+impl<O> EndedRun<O> {
+    pub fn new(progress: Progress, outcome: Result<()>, observer: O) -> Self {
+        Self { progress, outcome, observer, traffic: Traffic::default() }
+    }
 }
 
 /// Is told of one run as it goes, on any thread.
 pub trait Observer: Send + 'static {
-    /// Whether a [`Reading`] must hold the agents.
-    fn wants_agents(&self) -> bool;
+    /// Whether a [`Reading`] must hold the agents, if its moments have these extras.
+    fn wants_agents(&self, extras: Extras) -> bool;
     fn sample(&mut self, arena: &Arena, reading: Reading) -> Result<()>;
     fn catches(&mut self, catches: &[Caught]) -> Result<()>;
 }
@@ -63,7 +72,7 @@ impl<O> NewRun<O> {
     }
 
     pub fn failed(self, error: Error) -> EndedRun<O> {
-        EndedRun { progress: Progress::default(), outcome: Err(error), observer: self.observer }
+        EndedRun::new(Progress::default(), Err(error), self.observer)
     }
 }
 
@@ -72,7 +81,7 @@ pub fn interruption() -> Error {
 }
 
 /// The step of a run's next sample.
-pub fn next_sample(model: &Model, step: u32) -> u32 {
+fn next_sample(model: &Model, step: u32) -> u32 {
     (u64::from(step) + 1).next_multiple_of(model.output.every.into()).min(model.steps.into()) as u32
 }
 
@@ -99,10 +108,11 @@ impl<O: Observer> SampledRun<O> {
     }
 
     fn ask_for_sample(&mut self, step: u32) {
+        let extras = self.engine.summable(Extras::of(&self.arena.model().output.measures));
         let requests = [
             Some(Request::Steps(step - std::mem::replace(&mut self.asked, step))),
-            (!self.arena.model().output.measures.is_empty()).then_some(Request::Moments),
-            self.observer.wants_agents().then_some(Request::State),
+            (!self.arena.model().output.measures.is_empty()).then_some(Request::Moments(extras)),
+            self.observer.wants_agents(extras).then_some(Request::State),
         ];
         let mut requests = requests.into_iter().flatten().peekable();
         while let Some(request) = requests.next() {
@@ -144,7 +154,10 @@ impl<O: Observer> SampledRun<O> {
         Ok(progress.is_finished(self.arena.model()))
     }
 
-    pub fn end(self) -> EndedRun<O> {
-        EndedRun { progress: self.engine.progress(), outcome: self.outcome, observer: self.observer }
+    pub fn end(mut self) -> EndedRun<O> {
+        EndedRun {
+            traffic: self.engine.take_traffic(),
+            ..EndedRun::new(self.engine.progress(), self.outcome, self.observer)
+        }
     }
 }

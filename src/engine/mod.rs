@@ -23,7 +23,8 @@ pub mod start;
 pub mod state;
 #[cfg(test)]
 pub mod tests;
+pub mod traffic;
 
 pub use draw_source::DrawSource;
-pub use interface::{Engine, PassTimes};
+pub use interface::{Engine, PassTimes, Reply, Request};
 pub use processor::Processor;

@@ -1,7 +1,12 @@
 //! Sums that an engine can make where its agents are, without handing them over.
 
 use crate::program::Individual;
+use crate::scenario::Measure;
 use crate::space::Vector;
+
+/// Above this many agents, pair distance is of a seeded sample. Its mean is then good to about 0.1%.
+pub const ALL_PAIRS_UP_TO: usize = 5000;
+pub const SAMPLED_PAIRS: u32 = 250_000;
 
 /// A count, mean and sum of squared deviations. Merging parts (Chan, Golub and LeVeque) stays accurate
 /// where a plain sum of squares would cancel.
@@ -63,12 +68,58 @@ impl Spread {
     }
 }
 
+/// The sums that only some engines make, and only when asked.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Extras {
+    /// An [`Outline`], whose last two figures also need `shape`.
+    pub centre: bool,
+    pub shape: bool,
+    pub nearest: bool,
+    pub pairs: bool,
+}
+
+impl Extras {
+    pub fn of(measures: &[Measure]) -> Self {
+        let has = |measure| measures.contains(&measure);
+        Self {
+            centre: [Measure::Centre, Measure::Milling, Measure::Shape].into_iter().any(has),
+            shape: has(Measure::Shape),
+            nearest: has(Measure::NearestDistance),
+            pairs: has(Measure::PairDistance),
+        }
+    }
+
+    /// Whether moments with these leave any of the measures to be taken from the agents.
+    pub fn need_agents(self, measures: &[Measure]) -> bool {
+        measures.iter().any(|measure| match measure {
+            Measure::Speed | Measure::Polarisation | Measure::OriginDistance => false,
+            Measure::Centre | Measure::Milling | Measure::Shape => !self.centre,
+            Measure::NearestDistance => !self.nearest,
+            Measure::PairDistance => !self.pairs,
+            Measure::Groups => true,
+        })
+    }
+}
+
+/// Of a species that has members.
+#[derive(Debug, Clone, Copy)]
+pub struct Outline {
+    pub centre: Vector,
+    pub milling: f64,
+    pub gyration_radius: f64,
+    pub elongation: Option<f64>,
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Moments {
     pub speed: Spread,
     pub origin_distance: Spread,
     /// The sum of the unit velocities.
     pub course: Vector,
+    pub outline: Option<Outline>,
+    /// Of the distances to the nearest, and within pairs.
+    pub nearest: Option<Spread>,
+    pub pairs: Option<Spread>,
 }
 
 impl Moments {
@@ -79,6 +130,7 @@ impl Moments {
             speed: Spread::of(moving.clone().map(|agent| agent.speed.abs())),
             origin_distance: Spread::of(agents.map(|agent| agent.position.length())),
             course: moving.filter(|agent| agent.speed != 0.0).map(|agent| agent.heading * agent.speed.signum()).sum(),
+            ..Self::default()
         }
     }
 
@@ -86,11 +138,13 @@ impl Moments {
         (0..species).map(|species| Self::of(agents.iter().filter(move |agent| agent.species() == species))).collect()
     }
 
+    /// Of two parts of a species, which cannot have extras.
     pub fn merge(self, other: Self) -> Self {
         Self {
             speed: self.speed.merge(other.speed),
             origin_distance: self.origin_distance.merge(other.origin_distance),
             course: self.course + other.course,
+            ..Self::default()
         }
     }
 }

@@ -7,7 +7,7 @@ use super::sample::Sample;
 use super::tree::Tree;
 use crate::engine::arena::Arena;
 use crate::engine::many::Reading;
-use crate::engine::moments::Moments;
+use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::population;
 use crate::program::Individual;
 use crate::scenario::Measure;
@@ -42,9 +42,10 @@ impl<'a> Measurer<'a> {
     }
 
     pub fn read(&self, Reading { step, population, moments, agents }: Reading) -> Vec<Sample> {
+        let needs_agents = Extras::default().need_agents(self.measures);
         let of_species = |(species, &count): (usize, &usize)| {
             let members: Vec<&Individual> =
-                agents.iter().filter(|agent| needs_agents(self.measures) && agent.species() == species).collect();
+                agents.iter().filter(|agent| needs_agents && agent.species() == species).collect();
             let flock =
                 Flock { measurer: self, members: &members, tree: Default::default(), centre: Default::default() };
             let mut values = Vec::new();
@@ -56,11 +57,6 @@ impl<'a> Measurer<'a> {
         };
         population.iter().enumerate().map(of_species).collect()
     }
-}
-
-/// Whether any of them needs more than an engine's [`Moments`].
-pub fn needs_agents(measures: &[Measure]) -> bool {
-    measures.iter().any(|measure| !matches!(measure, Measure::Speed | Measure::Polarisation | Measure::OriginDistance))
 }
 
 /// One species, with what several measures share made once.
@@ -81,6 +77,14 @@ impl Flock<'_> {
     fn figures(&self, measure: Measure, moments: &Moments, link: f64, step: u32) -> [Option<f64>; 3] {
         let one = |value| [value, None, None];
         match measure {
+            Measure::Centre if let Some(outline) = moments.outline => {
+                [Some(outline.centre.x), Some(outline.centre.y), None]
+            }
+            Measure::Milling if let Some(outline) = moments.outline => one(Some(outline.milling)),
+            Measure::Shape if let Some(outline) = moments.outline => {
+                [Some(outline.gyration_radius), outline.elongation, None]
+            }
+            Measure::NearestDistance if let Some(nearest) = moments.nearest => one(nearest.mean()),
             Measure::Speed => [moments.speed.mean(), moments.speed.deviation(), None],
             Measure::Polarisation => {
                 one((moments.speed.count > 0.0).then(|| (moments.course.length() / moments.speed.count).min(1.0)))
@@ -104,7 +108,8 @@ impl Flock<'_> {
                 [Some(sizes.len() as f64), Some(sizes.into_iter().max().unwrap_or(0) as f64), None]
             }
             Measure::PairDistance => {
-                let spread = pairs::distances(&self.positions(), self.measurer.seed, step);
+                let spread =
+                    moments.pairs.unwrap_or_else(|| pairs::distances(&self.positions(), self.measurer.seed, step));
                 [spread.mean(), spread.deviation(), Some(spread.count)]
             }
         }

@@ -8,6 +8,6 @@ mod tests;
 pub mod tracks;
 mod tree;
 
-pub use measurer::{Measurer, needs_agents};
+pub use measurer::Measurer;
 pub use sample::{Sample, Snapshot};
 pub use tree::Tree;

@@ -2,14 +2,13 @@
 
 use rayon::prelude::*;
 
-use crate::engine::moments::Spread;
+use crate::engine::moments::{ALL_PAIRS_UP_TO, SAMPLED_PAIRS, Spread};
 use crate::engine::random::{Stream, threefry};
 use crate::space::Vector;
 
-const ALL_PAIRS_UP_TO: usize = 5000;
-/// Above that, this many batches of random pairs: the mean is then good to about 0.1%.
-const BATCHES: usize = 500;
+/// The sampled pairs come in batches. `shaders/large/roster.wgsl` draws the same ones.
 const BATCH: u32 = 500;
+const BATCHES: usize = (SAMPLED_PAIRS / BATCH) as usize;
 
 pub fn distances(points: &[Vector], seed: u64, step: u32) -> Spread {
     let count = points.len();

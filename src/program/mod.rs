@@ -7,7 +7,7 @@ pub mod numbers;
 mod plan;
 
 pub use columns::{Column, Columns, Content};
-pub use cost::cost_warnings;
+pub use cost::{Reach, cost_warnings, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 

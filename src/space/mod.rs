@@ -9,5 +9,5 @@ mod vector;
 mod world;
 
 pub use placement::{Place, ball_volume, stretch_for, sunflower};
-pub use vector::{AXIS_NAMES, DIMENSIONS, Vector, Vector32, elongation};
+pub use vector::{AXIS_NAMES, DIMENSIONS, Vector, Vector32, elongation, elongation_from};
 pub use world::{Boundary, Disc, WALLS, World};

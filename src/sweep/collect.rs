@@ -65,7 +65,7 @@ impl Sweep {
             0..self.total(),
             &Cancel::default(),
             &collector,
-            &mut |planned, Ending { progress, end }, collected| {
+            &mut |planned, Ending { progress, end, .. }, collected| {
                 let (PlannedRun { combination, replicate, seed, .. }, Collector { snapshots, catches, .. }) =
                     (planned, collected);
                 take(Run { combination, replicate, seed, steps: progress.step.into(), end, snapshots, catches });

@@ -10,15 +10,17 @@ use crate::backend::Backend;
 use crate::cancel::Cancel;
 use crate::engine::arena::Arena;
 use crate::engine::many::{EndedRun, NewRun, Observer, Reading, interruption};
+use crate::engine::moments::Extras;
 use crate::engine::random::replicate_seed;
 use crate::engine::state::{Caught, Progress};
+use crate::engine::traffic::Traffic;
 use crate::error::{Error, Result};
-use crate::measure::{Measurer, Snapshot, needs_agents};
+use crate::measure::{Measurer, Snapshot};
 use crate::program::Program;
 use crate::scenario::time_of;
 
 /// No run starts this far ahead of the oldest unfinished one, which bounds what waits in memory.
-const WINDOW: u64 = 8192;
+const WINDOW: u64 = 32_768;
 
 /// Why a run of a sweep ended.
 #[derive(Debug, Clone)]
@@ -43,6 +45,7 @@ pub struct PlannedRun {
 pub struct Ending {
     pub progress: Progress,
     pub end: End,
+    pub traffic: Traffic,
 }
 
 /// Receives one run's results as they come, on any thread.
@@ -64,8 +67,8 @@ struct Sampler<R> {
 }
 
 impl<R: Recipient> Observer for Sampler<R> {
-    fn wants_agents(&self) -> bool {
-        self.keeps_agents || needs_agents(&self.planned.program.model.output.measures)
+    fn wants_agents(&self, extras: Extras) -> bool {
+        self.keeps_agents || extras.need_agents(&self.planned.program.model.output.measures)
     }
 
     fn sample(&mut self, arena: &Arena, reading: Reading) -> Result<()> {
@@ -118,14 +121,14 @@ pub fn execute<R: Recipient>(
         if ended.is_empty() {
             engine.wait();
         }
-        for EndedRun { progress, outcome, observer: Sampler { planned, mut recipient, .. } } in ended {
+        for EndedRun { progress, outcome, traffic, observer: Sampler { planned, mut recipient, .. } } in ended {
             let whole = if progress.is_stopped(&planned.program.model) { End::Caught } else { End::Steps };
             if planned.run != next_due {
                 recipient.rest()?;
             }
             waiting.insert(
                 planned.run,
-                (planned, Ending { progress, end: outcome.map_or_else(End::Error, |()| whole) }, recipient),
+                (planned, Ending { progress, traffic, end: outcome.map_or_else(End::Error, |()| whole) }, recipient),
             );
             while let Some((planned, ending, recipient)) = waiting.remove(&next_due) {
                 deliver(planned, ending, recipient)?;

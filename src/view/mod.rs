@@ -122,7 +122,8 @@ impl App {
             "engine: {backend}{}",
             if backend.gpu().is_none() { format!("; drawing on {}", gpu.name()) } else { String::new() }
         ));
-        gpu.share_with_window();
+        // A sleep, since a wait with a timeout lasts a whole timer tick on Windows.
+        gpu.share_with_window(|| std::thread::sleep(std::time::Duration::from_micros(200)));
         let (waker, profile) = (self.waker.clone(), settings.profiles.then(Profile::default));
         let session = Session::new(settings, backend, move || _ = waker.send_event(()))?;
         Ok(Live {

@@ -10,7 +10,7 @@ use crate::backend::Backend;
 use crate::engine::DrawSource;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
-use crate::engine::moments::{Moments, Spread};
+use crate::engine::moments::{Extras, Moments, Spread};
 use crate::engine::overview::Overview;
 use crate::error::Result;
 use crate::files::pacer::Pacer;
@@ -95,8 +95,9 @@ impl Worker {
         if outcome.is_ok() && order.steps > 0 {
             // Where frames are slow anyway, stepping may take as long as they do.
             self.pacer.longest = (2 * self.last_stepped.elapsed()).clamp(LONGEST_ORDER, 10 * LONGEST_ORDER);
-            outcome =
-                self.pacer.step(&mut self.simulation, order.steps.min(crate::limits::STEPS - before), &mut catches);
+            let (steps, began) = (self.pacer.allow(order.steps.min(crate::limits::STEPS - before)), Instant::now());
+            outcome = self.simulation.engine.advance(steps, &mut catches);
+            self.pacer.learn(steps, began.elapsed());
         }
         self.last_stepped = Instant::now();
         let has_reached_stop = self.simulation.engine.progress().is_stopped(self.simulation.model());
@@ -173,7 +174,7 @@ impl Worker {
         self.last_survey = Some(Instant::now());
         let (seed, step) = (self.model.seed, self.simulation.engine.progress().step);
         let pairs = overview.examples.iter().map(|examples| pairs::distances(examples, seed, step));
-        Ok(self.simulation.engine.moments()?.into_iter().zip(pairs).collect())
+        Ok(self.simulation.engine.moments(Extras::default())?.into_iter().zip(pairs).collect())
     }
 }
 

@@ -1,10 +1,12 @@
 //! `volery bench`.
 
+mod rates;
 mod report;
 mod timing;
 
 use clap::Args;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::console::{note, say};
 use super::options::{Changes, Destination, Device, Population, engine_parser, open_backend, parse_count, vet};
@@ -17,6 +19,8 @@ use timing::{Method, Timing};
 const STANDARD: &str = "benchmark";
 const STANDARD_SIZES: [u64; 4] = [1_000, 10_000, 100_000, 1_000_000];
 const ALL_PAIRS_SIZES: [u64; 3] = [1_000, 3_000, 10_000];
+/// Two of these warm a GPU's clocks up.
+const ROUND: Duration = Duration::from_millis(300);
 /// The world's area is divided by each of these, at one number of agents.
 const CROWDINGS: [f64; 5] = [0.25, 0.5, 1.0, 4.0, 16.0];
 
@@ -31,9 +35,9 @@ pub struct Options {
     /// Time the agents of a state table, such as a settled run's final.csv
     #[arg(long, value_name = "FILE", conflicts_with_all = ["agents", "report", "out"])]
     start: Option<PathBuf>,
-    /// Steps to time
-    #[arg(long, value_name = "N", default_value = "100", value_parser = parse_count)]
-    steps: u64,
+    /// Steps to time [default: warm up and time by duration, going over the same steps again and again]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    steps: Option<u64>,
     /// Steps to take first
     #[arg(long, value_name = "N", default_value = "5", value_parser = parse_count)]
     warm_up: u64,
@@ -131,12 +135,17 @@ pub fn run(options: &Options) -> Result<()> {
     if !options.json {
         say!("{}", line(&report::HEADER))?;
     }
-    let method = Method { warm_up: options.warm_up, steps: options.steps, all_pairs: false };
+    let method = Method { warm_up: options.warm_up, steps: options.steps, round: ROUND, all_pairs: false };
     let mut timings = options.time_all(&by_size, &backends, method)?;
     if !wants_report {
         return Ok(());
     }
-    let brief = Method { steps: method.steps.min(10), warm_up: method.warm_up.min(5), all_pairs: false };
+    let brief = Method {
+        steps: method.steps.map(|steps| steps.min(10)),
+        warm_up: method.warm_up.min(5),
+        round: ROUND / 4,
+        ..method
+    };
     let largest = timings.iter().map(|timing| timing.agents as u64).max().unwrap_or(0);
     let baseline_sizes: Vec<u64> = ALL_PAIRS_SIZES.into_iter().filter(|&size| size <= largest).collect();
     timings.extend(options.time_all(

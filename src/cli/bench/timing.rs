@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 use serde::Serialize;
-use std::time::Instant;
+use std::time::Duration;
 
+use super::rates::{self, Rate};
 use crate::backend::Backend;
 use crate::engine::PassTimes;
 use crate::engine::agreement::check_step;
@@ -15,13 +16,13 @@ use crate::simulation::Simulation;
 
 const CHECKED_AGENTS: usize = 200;
 const COUNTED_AGENTS: usize = 4000;
-/// The timed steps are split into this many rounds, and the median round counts.
-const ROUNDS: u64 = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Method {
     pub warm_up: u64,
-    pub steps: u64,
+    /// Without these, it times rounds that each last `round`.
+    pub steps: Option<u64>,
+    pub round: Duration,
     /// Turns the grid off, for a baseline.
     pub all_pairs: bool,
 }
@@ -44,6 +45,8 @@ pub struct Timing {
     /// Waits for the device, each with a readback of its counters, and buffers made, in all the timed steps.
     pub waits: Option<u64>,
     pub allocations: Option<u64>,
+    /// Waits with no later work queued. Each round of `--steps` but the last ends in one.
+    pub stalls: Option<u64>,
     pub steps: u64,
     pub all_pairs: bool,
     /// Agents whose step was compared with the reference engine's.
@@ -56,7 +59,7 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
     // A run that stopped early would post a wrong figure.
     let model = Model { stop_caught: None, all_pairs: method.all_pairs, ..scenario.model()? };
     let agents = model.agent_count();
-    if agents == 0 || method.steps == 0 {
+    if agents == 0 || method.steps == Some(0) {
         return Err(bad_input!("there is nothing to time; use at least one agent and one step"));
     }
     let mut simulation = Simulation::of_model(scenario, model, backend)?;
@@ -65,18 +68,17 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
     let bytes = simulation.engine.memory();
     let (neighbours_before, candidates_before) = count(&mut simulation)?;
 
-    let traffic = || backend.gpu().map(|gpu| gpu.traffic());
-    let (rounds, traffic_before) = (ROUNDS.min(method.steps), traffic());
-    let mut rates = Vec::new();
-    for round in 0..rounds {
-        let (steps, alive) = ((method.steps + round) / rounds, simulation.engine.population().iter().sum::<usize>());
-        let began = Instant::now();
-        simulation.step(steps)?;
-        rates.push(alive as f64 * steps as f64 / began.elapsed().as_secs_f64());
-    }
-    let traffic = traffic().zip(traffic_before).map(|(after, before)| [after[0] - before[0], after[1] - before[1]]);
-    rates.sort_by(f64::total_cmp);
-    let rate = rates[rates.len() / 2];
+    let neighbours = |simulation: &mut Simulation| count(simulation).map(|(neighbours, _)| neighbours);
+    let burst =
+        method.steps.is_none().then(|| rates::find_burst(&mut simulation, method.round, neighbours)).transpose()?;
+    let allocated = || backend.gpu().map(|gpu| gpu.allocations());
+    let (allocated_before, _) = (allocated(), simulation.engine.take_traffic());
+    let Rate { agent_steps_per_second: rate, steps } = match burst {
+        Some(burst) => rates::of_bursts(&mut simulation, burst, method.round)?,
+        None => rates::of_steps(&mut simulation, method.steps.unwrap_or(1))?,
+    };
+    let traffic = simulation.engine.take_traffic();
+    let allocations = allocated().zip(allocated_before).map(|(after, before)| after - before);
 
     let (neighbours, candidates) = count(&mut simulation)?;
     let passes = pass_times(&mut simulation)?.unwrap_or(vec![("step", 1e3 * agents as f64 / rate)]);
@@ -103,9 +105,10 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
             .map(|(name, milliseconds)| (name.to_owned(), ((1e4 * milliseconds).round() / 1e4).into()))
             .collect(),
         dispatches: simulation.engine.dispatches_per_step(),
-        waits: traffic.map(|[waits, _]| waits),
-        allocations: traffic.map(|[_, allocations]| allocations),
-        steps: method.steps,
+        waits: allocations.map(|_| traffic.waits),
+        allocations,
+        stalls: allocations.map(|_| traffic.stalls),
+        steps,
         all_pairs: method.all_pairs,
         checked: agreement.checked,
         on_a_switch: agreement.excused,

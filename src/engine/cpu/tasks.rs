@@ -260,5 +260,10 @@ pub fn moments<S: Simd>(simd: S, storage: &Storage, slots: Range<usize>) -> Mome
     let spread = |index: usize| {
         Spread::from_sums(slots.len() as f64, shifts[index].into(), total(sums[index]), total(squares[index]))
     };
-    Moments { speed: spread(0), origin_distance: spread(1), course: Vector::new(total(course.x), total(course.y)) }
+    Moments {
+        speed: spread(0),
+        origin_distance: spread(1),
+        course: Vector::new(total(course.x), total(course.y)),
+        ..Moments::default()
+    }
 }

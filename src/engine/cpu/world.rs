@@ -209,6 +209,10 @@ impl HostStepper for CpuWorld {
         found
     }
 
+    fn reload(&mut self, state: State) {
+        *self = Self::new(self.level, self.arena.clone(), &state);
+    }
+
     fn retune(&mut self, arena: &Arc<Arena>) -> bool {
         let (old, new) = (self.arena.model(), arena.model());
         let fits = old.world == new.world

@@ -63,27 +63,14 @@ impl Bodies {
         }
     }
 
-    /// Writes the last slots, from `first` on. Slots before it in the same row of the texture are cleared.
-    pub fn write_tail(&self, gpu: &Gpu, first: u32, bodies: &[Body]) {
-        match self {
-            Self::Buffer(buffer) => {
-                gpu.queue.write_buffer(buffer, u64::from(BODY_BYTES) * u64::from(first), bytemuck::cast_slice(bodies))
+    /// To others of the same size.
+    pub fn copy_to(&self, other: &Self, encoder: &mut wgpu::CommandEncoder) {
+        match (self, other) {
+            (Self::Texture(from, ..), Self::Texture(to, ..)) => {
+                encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
             }
-            Self::Texture(texture, ..) => {
-                let (y, mut rows) = (
-                    first / TEXTURE_WIDTH,
-                    [&vec![Body::default(); (first % TEXTURE_WIDTH) as usize][..], bodies].concat(),
-                );
-                rows.resize(((texture.height() - y) * TEXTURE_WIDTH) as usize, Body::default());
-                let target =
-                    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() };
-                gpu.queue.write_texture(
-                    target,
-                    bytemuck::cast_slice(&rows),
-                    rows_layout(),
-                    wgpu::Extent3d { height: texture.height() - y, ..texture.size() },
-                );
-            }
+            (Self::Buffer(from), Self::Buffer(to)) => encoder.copy_buffer_to_buffer(from, 0, to, 0, None),
+            _ => unreachable!("a device keeps all its bodies in one way"),
         }
     }
 

@@ -1,8 +1,8 @@
 //! Opens an adapter, and turns what goes wrong there into errors.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages};
 
@@ -39,14 +39,16 @@ pub struct Gpu {
     pub(super) spare_staging: Mutex<Vec<Buffer>>,
     /// Held to submit, and to keep others from submitting.
     queue_gate: Mutex<()>,
-    has_window: AtomicBool,
-    waits: AtomicU64,
+    /// How to pass the time between polls, where a blocking poll would freeze a window.
+    pub(super) nap: OnceLock<fn()>,
+    submissions: AtomicU32,
     allocations: AtomicU64,
 }
 
 impl Gpu {
     pub async fn open(adapter: Adapter) -> Result<Arc<Self>> {
         let tuning = if Self::is_hardware(&adapter) { Tuning::HARDWARE } else { Tuning::SOFTWARE };
+        let tuning = tuning.with_cap_of(&adapter);
         Self::open_tuned(adapter, tuning).await
     }
 
@@ -104,8 +106,8 @@ impl Gpu {
             kernels: Mutex::default(),
             spare_staging: Mutex::default(),
             queue_gate: Mutex::default(),
-            has_window: false.into(),
-            waits: 0.into(),
+            nap: OnceLock::new(),
+            submissions: 0.into(),
             allocations: 0.into(),
         }))
     }
@@ -132,25 +134,19 @@ impl Gpu {
         contained(|| self.device.poll(how))?.map(drop).map_err(|error| error.to_string())
     }
 
-    pub fn share_with_window(&self) {
-        self.has_window.store(true, Ordering::Relaxed);
+    /// A blocking poll holds locks that presenting a frame needs, so from now on waits poll between naps.
+    pub fn share_with_window(&self, nap: fn()) {
+        let _ = self.nap.set(nap);
     }
 
-    /// A blocking poll holds locks that presenting a frame needs, so it would freeze a window for a whole step.
-    fn wait_lightly(&self) -> Result<(), String> {
-        let (sender, done) = mpsc::channel();
-        self.queue.on_submitted_work_done(move || _ = sender.send(()));
-        loop {
-            self.poll(wgpu::PollType::Poll)?;
-            if done.recv_timeout(Duration::from_micros(300)) != Err(mpsc::RecvTimeoutError::Timeout) {
-                return self.poll(wgpu::PollType::Poll);
-            }
-        }
+    /// So far; the count wraps.
+    pub fn submissions(&self) -> u32 {
+        self.submissions.load(Ordering::Relaxed)
     }
 
-    /// How often the host has waited for the device, and how many buffers it has made.
-    pub fn traffic(&self) -> [u64; 2] {
-        [&self.waits, &self.allocations].map(|count| count.load(Ordering::Relaxed))
+    /// How many buffers it has made.
+    pub fn allocations(&self) -> u64 {
+        self.allocations.load(Ordering::Relaxed)
     }
 
     pub fn largest_buffer(&self) -> u64 {
@@ -177,6 +173,7 @@ impl Gpu {
 
     pub fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
         let commands = encoder.finish();
+        self.submissions.fetch_add(1, Ordering::Relaxed);
         self.with_queue_held(|| self.queue.submit([commands]))
     }
 
@@ -192,12 +189,7 @@ impl Gpu {
 
     pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         self.check()?;
-        self.waits.fetch_add(1, Ordering::Relaxed);
-        let waited = match self.has_window.load(Ordering::Relaxed) {
-            true => self.wait_lightly(),
-            false => self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None }),
-        };
-        self.verdict(waited)
+        self.verdict(self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None }))
     }
 
     fn verdict(&self, polled: Result<(), String>) -> Result<()> {

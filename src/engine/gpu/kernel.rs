@@ -33,8 +33,8 @@ pub fn validate(text: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
 }
 
 impl Source {
-    pub fn new(shader: Shader) -> Self {
-        Self { shader: Arc::new(shader), parsed: None }
+    pub fn new(shader: Arc<Shader>) -> Self {
+        Self { shader, parsed: None }
     }
 
     pub fn kernel(&mut self, gpu: &Gpu, name: &'static str) -> Result<Arc<Kernel>> {
@@ -116,15 +116,11 @@ impl Pass {
         Ok(Self { kernel, group })
     }
 
-    /// Runs at least `groups` workgroups, in rows.
-    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: u32) {
-        self.dispatch_grid(pass, groups.min(DISPATCH_ROW), groups.div_ceil(DISPATCH_ROW));
-    }
-
-    pub fn dispatch_grid(&self, pass: &mut wgpu::ComputePass, columns: u32, rows: u32) {
+    /// Runs at least `groups` workgroups, in rows, for each of the worlds.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: u32, worlds: u32) {
         pass.set_pipeline(&self.kernel.pipeline);
         pass.set_bind_group(0, &self.group, &[]);
-        pass.dispatch_workgroups(columns, rows, 1);
+        pass.dispatch_workgroups(groups.min(DISPATCH_ROW), groups.div_ceil(DISPATCH_ROW), worlds);
     }
 }
 

@@ -1,20 +1,34 @@
 //! The WGSL engine. `shaders/` holds the passes; this holds their buffers and the order in which they run.
 
 mod adapter;
+mod arrivals;
+mod blueprint;
 mod bodies;
 mod device;
+mod engine;
+mod fleet;
+mod form;
 mod kernel;
 mod large;
+mod ledger;
+mod live_sprites;
+mod meter;
 mod packing;
 mod readback;
+mod recorder;
 mod records;
 mod runs;
+mod samples;
 pub mod shader;
 mod shared;
 mod small;
+mod snapshot;
+mod tenant;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod workload;
+mod worlds;
 
 use std::sync::Arc;
 
@@ -30,16 +44,10 @@ use super::state::State;
 use crate::error::Result;
 
 pub fn load(gpu: &Arc<Gpu>, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-    Ok(match small::is_small(&arena.program) {
-        true => Box::new(small::SmallEngine::new(gpu, arena, state)?),
-        false => Box::new(large::LargeEngine::new(gpu, arena, &state)?),
-    })
+    Ok(Box::new(engine::GpuEngine::new(gpu, arena, &state)?))
 }
 
 /// The whole WGSL module that an adapter of this tuning compiles for a run.
 pub fn module_for(arena: &Arena, tuning: Tuning) -> Result<String> {
-    match small::is_small(&arena.program) {
-        true => small::shader(&arena.program, tuning).0.link(),
-        false => large::shader(arena, &large::CellTable::new(&arena.program), tuning).0.link(),
-    }
+    blueprint::Blueprint::new(arena, tuning).form.shader.link()
 }

@@ -8,7 +8,7 @@ use super::device::Gpu;
 use crate::error::{Error, Result, failure};
 
 /// Staging buffers up to this size go round and round, so that a steady run allocates nothing.
-const LARGEST_SPARE: u64 = 2 << 20;
+const LARGEST_SPARE: u64 = 16 << 20;
 
 /// Work that is being recorded, with the copies to the host among it.
 pub struct Submission {
@@ -21,6 +21,8 @@ pub struct Submission {
 pub struct Readback {
     gpu: Arc<Gpu>,
     submission: wgpu::SubmissionIndex,
+    /// The device's count of submissions, just after this one.
+    serial: u32,
     parts: Vec<(Buffer, u64)>,
     mapped: Receiver<Result<(), BufferAsyncError>>,
     unmapped: usize,
@@ -60,7 +62,7 @@ impl Submission {
             let sender = sender.clone();
             buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
         }
-        Readback { gpu, submission, unmapped: parts.len(), parts, mapped, fault: None }
+        Readback { serial: gpu.submissions(), gpu, submission, unmapped: parts.len(), parts, mapped, fault: None }
     }
 }
 
@@ -77,7 +79,12 @@ impl Readback {
         }
     }
 
-    fn is_pending(&self) -> bool {
+    /// The submissions that have been queued behind it.
+    pub fn followers(&self) -> u32 {
+        self.gpu.submissions().wrapping_sub(self.serial)
+    }
+
+    pub fn is_pending(&self) -> bool {
         self.unmapped > 0 && self.fault.is_none()
     }
 
@@ -96,6 +103,11 @@ impl Readback {
     }
 
     pub fn wait(&mut self) {
+        if let Some(&nap) = self.gpu.nap.get() {
+            while !self.is_ready() {
+                nap();
+            }
+        }
         if self.is_pending() {
             self.fault = match cfg!(target_family = "wasm") {
                 true => Some(failure!("a page cannot wait for its GPU; it must poll")),
@@ -108,19 +120,21 @@ impl Readback {
         }
     }
 
-    /// The bytes of each read, in order.
-    pub fn take(mut self) -> Result<Vec<Vec<u8>>> {
+    /// Shows the bytes of each read, in order, where they lie.
+    pub fn open<R>(mut self, look: impl FnOnce(&[&[u8]]) -> Result<R>) -> Result<R> {
         self.wait();
         self.fault.take().map_or_else(|| self.gpu.check(), Err)?;
-        let copy = |(buffer, bytes): &(Buffer, u64)| {
-            let copied =
-                buffer.get_mapped_range(..).map_err(|error| self.unreadable(error))?[..*bytes as usize].to_vec();
-            buffer.unmap();
-            Ok(copied)
-        };
-        let copies = self.parts.iter().map(copy).collect::<Result<_>>()?;
-        let spares = self.parts.into_iter().map(|(buffer, _)| buffer).filter(|buffer| buffer.size() <= LARGEST_SPARE);
+        let view = |(buffer, _): &(Buffer, u64)| buffer.get_mapped_range(..).map_err(|error| self.unreadable(error));
+        let views = self.parts.iter().map(view).collect::<Result<Vec<_>>>()?;
+        let seen = look(&Vec::from_iter(views.iter().zip(&self.parts).map(|(view, part)| &view[..part.1 as usize])));
+        drop(views);
+        let buffers = self.parts.into_iter().map(|(buffer, _)| buffer).inspect(Buffer::unmap);
+        let spares: Vec<Buffer> = buffers.filter(|buffer| buffer.size() <= LARGEST_SPARE).collect();
         self.gpu.spare_staging.lock().unwrap_or_else(PoisonError::into_inner).extend(spares);
-        Ok(copies)
+        seen
+    }
+
+    pub fn take(self) -> Result<Vec<Vec<u8>>> {
+        self.open(|parts| Ok(parts.iter().map(|part| part.to_vec()).collect()))
     }
 }

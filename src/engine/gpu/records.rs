@@ -7,8 +7,9 @@ use crate::engine::bearing::arcs_of;
 use crate::engine::inspection::{Inspection, Yield};
 use crate::engine::interface::blew_up;
 use crate::engine::state::Caught;
-use crate::error::{Cure, Error, Result, failure};
+use crate::error::{Cure, Result, failure};
 use crate::program::{Columns, Individual};
+use crate::scenario::Model;
 use crate::space::{DIMENSIONS, Vector};
 
 /// A line of the log, as `shaders/lib/records.wgsl` fills it.
@@ -23,6 +24,12 @@ const HEAD: usize = size_of::<[u32; 4]>();
 
 pub fn record_bytes(columns: &Columns) -> u64 {
     (HEAD + 4 * columns.width()) as u64
+}
+
+/// In one step.
+pub fn most_caught(model: &Model) -> u32 {
+    let prey = (0..model.species.len()).filter(|prey| model.species.iter().any(|other| other.catches.contains(prey)));
+    prey.map(|prey| model.species[prey].count as u32).sum()
 }
 
 fn records<'a>(columns: &Columns, log: &'a [u8]) -> impl Iterator<Item = Record<'a>> {
@@ -73,12 +80,4 @@ pub fn check_halt(gpu: &Gpu, halt: u32, step: u32) -> Result<()> {
         ));
     }
     if halt & HALT_RUNAWAY != 0 { Err(blew_up(step)) } else { Ok(()) }
-}
-
-pub fn dropped_work(gpu: &Gpu, reached: u32, expected: u32) -> Error {
-    failure!(
-        "the driver of {} dropped work without a word: it is at step {reached} of {expected}, or has lost agents. Update it, or use {}",
-        gpu.name(),
-        Cure::CpuEngine
-    )
 }

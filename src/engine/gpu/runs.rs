@@ -1,150 +1,120 @@
-//! Many runs on one GPU: small worlds in groups that share a shader, and large ones in turn.
+//! Many runs on one GPU: in fleets that share their dispatches, or in turn if each can fill the device alone.
 
-use rayon::prelude::*;
 use std::sync::Arc;
 
+use super::blueprint::Blueprint;
 use super::device::Gpu;
-use super::large::LargeEngine;
-use super::small::{self, Group, Member, Round};
+use super::engine::GpuEngine;
+use super::fleet::{Fleet, Sampling};
+use super::large::CellTable;
 use crate::cancel::Cancel;
-use crate::engine::many::{EndedRun, ManyRuns, NewRun, Observer, Reading, SampledRun, next_sample};
-use crate::engine::moments::Moments;
-use crate::engine::state::population;
+use crate::engine::arena::Arena;
+use crate::engine::many::{EndedRun, ManyRuns, NewRun, Observer, SampledRun};
+use crate::engine::moments::Extras;
+use crate::engine::traffic::Traffic;
 use crate::error::Result;
 use crate::program::Program;
 
-/// How many small worlds fill a GPU without taking much memory.
-const MOST_WORLDS: usize = 1024;
-/// Each takes a compilation and a round trip of its own, so only this many are mixed.
-const MOST_GROUPS: usize = 8;
+/// Each takes buffers and dispatches of its own, so only this many are mixed.
+const MOST_FLEETS: usize = 8;
 
 pub struct GpuRuns<O> {
     gpu: Arc<Gpu>,
-    groups: Vec<GroupOfRuns<O>>,
-    large: Option<SampledRun<O>>,
+    /// The last is the one that was last given a run.
+    fleets: Vec<Fleet<O>>,
+    /// That run's program, which its replicates share.
+    latest: Option<(Arc<Program>, Arc<Blueprint>)>,
+    alone: Option<SampledRun<O>>,
     ended: Vec<EndedRun<O>>,
-}
-
-struct GroupOfRuns<O> {
-    group: Group,
-    runs: Vec<SmallRun<O>>,
-    round: Option<Round>,
-}
-
-struct SmallRun<O> {
-    member: Member,
-    observer: O,
-}
-
-impl<O: Observer> SmallRun<O> {
-    fn is_over(&self) -> bool {
-        self.member.outcome.is_err() || self.member.state.progress.is_finished(self.member.arena.model())
-    }
-
-    /// Tells the observer where the world has got to, and sets where it is to stop next.
-    fn report(&mut self) -> Result<()> {
-        self.observer.catches(&std::mem::take(&mut self.member.catches))?;
-        let Member { arena, state, outcome, .. } = &self.member;
-        if outcome.is_ok() && !self.member.has_steps_to_take() {
-            let (step, agents, species) = (state.progress.step, &state.agents, arena.model().species.len());
-            let (population, moments) = (&population(agents, species), &Moments::by_species(agents, species));
-            self.observer.sample(arena, Reading { step, population, moments, agents })?;
-            self.member.last_step = next_sample(arena.model(), step);
-        }
-        Ok(())
-    }
-}
-
-impl<O: Observer> GroupOfRuns<O> {
-    fn advance(&mut self, ended: &mut Vec<EndedRun<O>>) -> Result<()> {
-        let arrived = self.round.take_if(|round| round.readback.is_ready());
-        let has_arrived = arrived.is_some();
-        if let Some(round) = arrived {
-            let runs = &mut self.runs[..round.members];
-            self.group.finish(round, runs.iter_mut().map(|run| &mut run.member))?;
-            runs.par_iter_mut().with_min_len(64).try_for_each(SmallRun::report)?;
-            ended.extend(self.runs.extract_if(.., |run| run.is_over()).map(SmallRun::end));
-        }
-        // After an arrival, the places that it freed are filled first.
-        if self.round.is_none() && !has_arrived {
-            self.round = Some(self.group.advance(&Vec::from_iter(self.runs.iter().map(|run| &run.member)))?);
-        }
-        Ok(())
-    }
-}
-
-impl<O> SmallRun<O> {
-    fn end(self) -> EndedRun<O> {
-        EndedRun { progress: self.member.state.progress, outcome: self.member.outcome, observer: self.observer }
-    }
+    /// What no ended run has carried away yet.
+    traffic: Traffic,
 }
 
 impl<O: Observer> GpuRuns<O> {
     pub fn new(gpu: &Arc<Gpu>) -> Self {
-        Self { gpu: gpu.clone(), groups: Vec::new(), large: None, ended: Vec::new() }
+        Self {
+            gpu: gpu.clone(),
+            fleets: Vec::new(),
+            latest: None,
+            alone: None,
+            ended: Vec::new(),
+            traffic: Traffic::default(),
+        }
     }
 
-    fn add_small(&mut self, mut run: SmallRun<O>) -> Result<()> {
-        run.report()?;
-        if run.is_over() {
-            self.ended.push(run.end());
-            return Ok(());
+    fn start_alone(&mut self, run: NewRun<O>) {
+        match run.set_up().and_then(|(arena, state)| Ok((GpuEngine::new(&self.gpu, arena.clone(), &state)?, arena))) {
+            Ok((engine, arena)) => self.alone = Some(SampledRun::new(Box::new(engine), arena, run.observer)),
+            Err(error) => self.ended.push(run.failed(error)),
         }
-        let program = &run.member.arena.program;
-        let has_program = |group: &GroupOfRuns<O>| {
-            group.runs.last().is_some_and(|last| Arc::ptr_eq(&last.member.arena.program, program))
+    }
+
+    /// Moves the fleet that suits a run to the end of the list.
+    fn bring_forward(&mut self, run: &NewRun<O>, blueprint: &Blueprint) -> Result<()> {
+        let model = &run.program.model;
+        let extras = blueprint.summable(model, Extras::of(&model.output.measures));
+        let sampling = Sampling { every: model.output.every, extras, reads_agents: run.observer.wants_agents(extras) };
+        let fleet = match self.fleets.iter().position(|fleet| fleet.suits(&blueprint.form, sampling)) {
+            Some(index) => self.fleets.remove(index),
+            None => Fleet::new(&self.gpu, &run.program, blueprint, sampling)?,
         };
-        let index = self.groups.iter().position(has_program).or_else(|| {
-            let (shader, _) = small::shader(program, self.gpu.tuning);
-            self.groups.iter().position(|group| *group.group.shader() == shader)
-        });
-        match index {
-            Some(index) => self.groups[index].runs.push(run),
-            None => {
-                self.groups.push(GroupOfRuns { group: Group::new(&self.gpu, program)?, runs: vec![run], round: None })
-            }
-        }
+        self.fleets.retain(|fleet| !fleet.is_empty());
+        self.fleets.push(fleet);
         Ok(())
     }
 }
 
 impl<O: Observer> ManyRuns<O> for GpuRuns<O> {
     fn has_room_for(&self, program: &Program) -> bool {
-        let worlds = self.groups.iter().map(|group| group.runs.len()).sum::<usize>() + self.ended.len();
-        let most = if small::is_small(program) { MOST_WORLDS } else { 1 };
-        self.large.is_none() && worlds < most && self.groups.len() < MOST_GROUPS
+        let busy = self.fleets.iter().filter(|fleet| !fleet.is_empty()).count();
+        let is_latest = self.latest.as_ref().is_some_and(|(latest, _)| std::ptr::eq(&**latest, program));
+        let most = if CellTable::shares_dispatches(&program.model) { MOST_FLEETS + usize::from(is_latest) } else { 1 };
+        self.alone.is_none() && self.ended.is_empty() && busy < most && self.fleets.last().is_none_or(Fleet::has_room)
     }
 
     fn submit(&mut self, run: NewRun<O>) -> Result<()> {
-        let loaded = match run.set_up() {
-            Ok((arena, state)) if small::is_small(&run.program) => {
-                return self.add_small(SmallRun { member: Member::new(arena, state), observer: run.observer });
-            }
-            set_up => {
-                set_up.and_then(|(arena, state)| Ok((LargeEngine::new(&self.gpu, arena.clone(), &state)?, arena)))
+        if !CellTable::shares_dispatches(&run.program.model) {
+            self.start_alone(run);
+            return Ok(());
+        }
+        let blueprint = match self.latest.take().filter(|(program, _)| Arc::ptr_eq(program, &run.program)) {
+            Some((_, blueprint)) => blueprint,
+            None => {
+                let blueprint = Blueprint::new(&Arena::new(run.program.clone(), run.seed), self.gpu.tuning);
+                if let Err(error) = blueprint.check_fits(&self.gpu) {
+                    self.ended.push(run.failed(error));
+                    return Ok(());
+                }
+                self.bring_forward(&run, &blueprint)?;
+                Arc::new(blueprint)
             }
         };
-        match loaded {
-            Ok((engine, arena)) => self.large = Some(SampledRun::new(Box::new(engine), arena, run.observer)),
-            Err(error) => self.ended.push(run.failed(error)),
+        self.latest = Some((run.program.clone(), blueprint.clone()));
+        if let Some(fleet) = self.fleets.last_mut() {
+            fleet.add(run, blueprint);
         }
         Ok(())
     }
 
     fn advance_many(&mut self) -> Result<Vec<EndedRun<O>>> {
-        self.groups.iter_mut().try_for_each(|group| group.advance(&mut self.ended))?;
-        self.groups.retain(|group| !group.runs.is_empty());
-        if self.large.as_mut().map(SampledRun::poll).transpose()? == Some(true) {
-            self.ended.extend(self.large.take().map(SampledRun::end));
+        for fleet in &mut self.fleets {
+            fleet.advance(&mut self.ended)?;
+            self.traffic += std::mem::take(&mut fleet.worlds.meter.traffic);
+        }
+        if self.alone.as_mut().map(SampledRun::poll).transpose()? == Some(true) {
+            self.ended.extend(self.alone.take().map(SampledRun::end));
+        }
+        if let Some(first) = self.ended.first_mut() {
+            first.traffic += std::mem::take(&mut self.traffic);
         }
         // A run that failed with the device is no fault of its own.
         self.gpu.check().map(|()| std::mem::take(&mut self.ended))
     }
 
     fn wait(&mut self) {
-        self.large.iter_mut().for_each(|run| run.engine.wait(&Cancel::default()));
-        if self.groups.iter().all(|group| group.round.is_some()) {
-            self.groups.iter_mut().flat_map(|group| &mut group.round).take(1).for_each(|round| round.readback.wait());
+        self.alone.iter_mut().for_each(|run| run.engine.wait(&Cancel::default()));
+        if self.fleets.iter().all(Fleet::is_held_up) {
+            self.fleets.iter_mut().max_by_key(|fleet| fleet.backlog()).into_iter().for_each(Fleet::wait);
         }
     }
 }

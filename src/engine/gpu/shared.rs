@@ -1,9 +1,10 @@
 //! `package::host`: the structs and constants that the host and the shaders share.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec4};
 
 use super::shader::declare::{Atomic, Declaration, emit, shared_structs, whole_constants};
 use crate::engine::grid::{self, Edge, FARTHEST_CELL, FIT_SAMPLE, FIT_TRIMMED, Geometry, LONGEST_SIDE};
+use crate::engine::moments::{ALL_PAIRS_UP_TO, SAMPLED_PAIRS};
 use crate::engine::overview::EXAMPLES;
 use crate::engine::random::Stream;
 use crate::engine::start::RESPAWN_ATTEMPTS;
@@ -13,10 +14,14 @@ use crate::program::numbers::FAR;
 shared_structs! {
     /// What the host asks of one submission.
     pub struct Job in uniform {
-        seed: UVec2,
         pointer: Vec2,
         has_pointer: u32,
-        /// The slots that heavy passes work on.
+        /// How many of the buffers' worlds are in use.
+        worlds: u32,
+        /// The steps of a single run's round; and the most that one dispatch of small worlds takes.
+        steps: u32,
+        steps_per_dispatch: u32,
+        /// The part of its work that a pass in slices does.
         first: u32,
         end: u32,
         /// Inspection reports the agents whose id leaves this remainder; `watch_every` is 0 in a step.
@@ -25,12 +30,26 @@ shared_structs! {
         /// A step halts if the next would examine more candidates than this, in all or for the busiest agent.
         most_work: f32,
         most_peak: f32,
-        is_loading: u32,
-        /// Sizes of the cell table: the agents' cells, and the catchers' list heads after them.
+        /// A world pauses once its steps of a round have examined this many.
+        allowance: f32,
+        /// The records that each world has room for. It pauses when fewer than `log_spare` of them are free.
+        log_share: u32,
+        log_spare: u32,
+        /// Which `SUMS_` a sample has, in how many stages, and how many samples each world has room for.
+        sums: u32,
+        stages: u32,
+        sample_share: u32,
+        /// A large world's slots for agents, and those with its discs.
+        slots: u32,
+        slot_stride: u32,
+        /// Its agents' cells, the catchers' list heads after them, and its whole share of the table.
         cells: u32,
         heads: u32,
-        /// The records that each small world has room for.
-        log_share: u32,
+        cell_stride: u32,
+        nodes: u32,
+        scan_blocks: u32,
+        /// Of each species.
+        sum_blocks: u32,
     }
 
     pub struct Grid in uniform {
@@ -48,23 +67,43 @@ shared_structs! {
         effort: f32,
     }
 
-    /// A large world's counters.
+    /// A world's counters.
     pub struct Control {
-        /// Any thread may raise a fault, but only `commit` turns it into a halt. So `halt` needs no atomic to be read.
+        /// Counts submissions, so that the host can tell a fresh copy from a stale one.
+        receipts: u32,
+        /// Any thread may raise a fault, but only one turns it into a halt. So `halt` needs no atomic to be read.
         faults: Atomic,
         /// Records in the log, and how many of them belong to finished steps.
         logged: Atomic,
         committed: u32,
-        /// The fields above are cleared each time that the host reads them.
-        halt: u32,
+        samples: u32,
+        /// Candidates examined. This and the four above are of one round.
+        spent: f32,
+        seed: UVec2,
         step: u32,
+        pause_at: u32,
+        /// A sweep's world is sampled every so many steps up to its last. `every` is 0 in a single run.
+        every: u32,
+        last_step: u32,
+        /// Until `stop.caught`, or NONE.
         catches_left: u32,
-        has_ended: u32,
+        halt: u32,
+        /// Whether the passes that move agents, and those that sort them, have anything to do.
+        rests: u32,
+        sorts: u32,
+        is_loading: u32,
+        /// Of the sample under way.
+        stage: u32,
         /// An estimate of the candidates that the next step will examine, in all and for the busiest agent.
         work: f32,
         peak: f32,
-        /// Each species' first slot, and then the number alive.
-        census: [u32; SPECIES + 1],
+        /// The same for visual fields, as counted in the last step; and those counts as they grow, in `TEST_UNIT`s.
+        field_work: f32,
+        field_peak: f32,
+        tests: Atomic,
+        most_tests: Atomic,
+        /// Of a large world: each species' first slot, and then the number alive. The length suits the alignment.
+        census: [u32; SPECIES + 2],
     }
 
     /// A catcher, in the list of its cell.
@@ -83,13 +122,41 @@ shared_structs! {
         peak: f32,
     }
 
-    /// The first three hold the speed and the distance from the origin.
-    pub struct BlockMoments {
-        shifts: Vec2,
-        sums: Vec2,
-        squares: Vec2,
+    /// What a species is summed about.
+    pub struct Basis {
+        /// Near the means of the speed and of the distances to the origin, to the nearest, and within pairs.
+        shifts: Vec4,
+        /// One member's position, and the centre as seen from there.
+        anchor: Vec2,
+        centre: Vec2,
+        /// The mean offset from that centre, which on a torus need not be 0, and the direction of the long axis.
+        middle: Vec2,
+        axis: Vec2,
+    }
+
+    pub struct Sums {
+        /// Of the four values less their shifts, and of the squares of that.
+        gaps: Vec4,
+        squares: Vec4,
         course: Vec2,
-        count: f32,
+        /// From the centre; and as an angle round each axis of a torus.
+        offset: Vec2,
+        cosines: Vec2,
+        sines: Vec2,
+        /// Of the offsets from the middle, along and across the axis: their squares, and their product.
+        extent: Vec2,
+        skew: f32,
+        milling: f32,
+    }
+
+    /// One species in one sample.
+    pub struct Summary {
+        basis: Basis,
+        sums: Sums,
+        step: u32,
+        species: u32,
+        count: u32,
+        pairs: u32,
     }
 
     /// Of a stretch of agents: the first one's position, and who is nearest to the pointer.
@@ -97,19 +164,6 @@ shared_structs! {
         position: Vec2,
         nearest_squared: f32,
         nearest_id: u32,
-    }
-
-    /// A small world's counters.
-    pub struct SmallWorld {
-        seed: UVec2,
-        /// Which entry of `variants` holds its numbers.
-        variant: u32,
-        step: u32,
-        last_step: u32,
-        /// It ends once its log holds this many.
-        catches_left: u32,
-        logged: u32,
-        halt: u32,
     }
 }
 
@@ -123,12 +177,13 @@ macro_rules! shared_constants {
 
 shared_constants! {
     pub const NONE: u32 = u32::MAX;
-    /// Why the device has stopped. Queued steps do nothing until the host clears it.
-    pub const HALT_ENDED: u32 = 1;
+    /// Why a world has stopped. Queued steps do nothing to it until that is cleared.
+    pub const HALT_PAUSED: u32 = 1;
     pub const HALT_LOG_FULL: u32 = 2;
     pub const HALT_HEAVY: u32 = 4;
     pub const HALT_RUNAWAY: u32 = 8;
     pub const HALT_LOOP_CAP: u32 = 16;
+    pub const HALT_FINISHED: u32 = 32;
     /// In an inspection, tags below these are rules.
     pub const TAG_AGENT: u32 = 256;
     pub const TAG_MARK: u32 = 257;
@@ -141,9 +196,20 @@ shared_constants! {
     pub const SCAN_THREADS: u32 = 64;
     /// The cells that each of them takes.
     pub const SCAN_CELLS: u32 = 16;
-    pub const MOMENT_THREADS: u32 = 64;
-    pub const LEAST_MOMENT_BLOCKS: u32 = 64;
-    pub const LONGEST_MOMENT_BLOCK: u32 = 4096;
+    /// Of a pass that has a thread for each world.
+    pub const WORLDS_PER_GROUP: u32 = 64;
+    pub const POOL_LANES: u32 = 256;
+    /// The bodies that a visual field tests are counted in these, so that a step's count fits a word.
+    pub const TEST_UNIT: u32 = 256;
+    pub const SUMS_CENTRE: u32 = 1;
+    pub const SUMS_NEAREST: u32 = 2;
+    pub const SUMS_PAIRS: u32 = 4;
+    pub const SUM_THREADS: u32 = 64;
+    /// The members that one workgroup sums.
+    pub const SUM_BLOCK: u32 = 2048;
+    /// Each level of the ranks counts stretches `1 << RANK_BITS` times as long as the one below.
+    pub const RANK_BITS: u32 = 5;
+    pub const RANK_LEVELS: u32 = 4;
 }
 
 pub fn module() -> String {
@@ -162,6 +228,8 @@ pub fn module() -> String {
         ("FIT_TRIMMED", FIT_TRIMMED as u32),
         ("LONGEST_SIDE", LONGEST_SIDE),
         ("EXAMPLES", EXAMPLES as u32),
+        ("ALL_PAIRS_UP_TO", ALL_PAIRS_UP_TO as u32),
+        ("SAMPLED_PAIRS", SAMPLED_PAIRS),
     ];
     let mut out = whole_constants(
         CONSTANTS.iter().copied().chain(streams.map(|(name, stream)| (name, stream.number()))).chain(others),
@@ -171,10 +239,6 @@ pub fn module() -> String {
     }
     out.extend(declarations().iter().map(Declaration::wgsl));
     out
-}
-
-pub fn seed_words(seed: u64) -> UVec2 {
-    UVec2::new(seed as u32, (seed >> 32) as u32)
 }
 
 impl Grid {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::large::LargeEngine;
+use super::engine::GpuEngine;
 use super::*;
 use crate::Scenario;
 use crate::engine::inspection::Watch;
@@ -36,7 +36,7 @@ fn the_largest_scenario_and_the_largest_small_world_run() {
     let full = "obstacles = { count = 256, radius = 0.1 }\n[species.a]\ncount = 256\nmotion.max_speed = 1\nstamina.drain = 0.1\nrules.cohesion.range = 3".to_owned();
     for (text, small) in [(species, false), (full, true)] {
         let (arena, state) = world(&format!("world = {{ boundary = 'torus', size = [9, 9] }}\n{text}"));
-        assert_eq!(small::is_small(&arena.program), small);
+        assert_eq!(small::is_small(&arena.program, GPUS[0].tuning), small);
         assert_agrees(
             &mut *Processor::Gpu(GPUS[0].clone()).load(arena.clone(), state).unwrap(),
             &arena,
@@ -47,15 +47,41 @@ fn the_largest_scenario_and_the_largest_small_world_run() {
 }
 
 #[test]
-fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
+fn a_far_sighted_hunter_shares_its_search_among_a_workgroup() {
     let (arena, state) = world(
-        "world = { boundary = 'torus', size = [100, 100] }\n[species.hawk]\ncount = 1\nrules.cohesion = { of = 'boid', power = 0, reduce = 'sum', angle = 200 }\n[species.boid]\ncount = 200000",
+        "world = { boundary = 'torus', size = [100, 100] }
+        [species.hawk]
+        count = 3
+        rules.cohesion = { of = 'boid', power = 0, reduce = 'sum', angle = 200 }
+        rules.alignment = { of = 'boid', range = 20 }
+        rules.separation = { of = 'boid', nearest = 2 }
+        [species.boid]
+        count = 200000",
+    );
+    for gpu in &*GPUS {
+        let mut engine = GpuEngine::new(gpu, arena.clone(), &state).unwrap();
+        let found = engine.inspect(Watch::one(0)).unwrap();
+        assert!(found[0].rules[0].selected > 100_000 && found[0].examined >= 200_000, "{found:?}");
+        (0..3).for_each(|id| _ = assert_agrees(&mut engine, &arena, Watch::one(id), "hunter"));
+    }
+}
+
+#[test]
+fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
+    // One thread makes a search for the nearest, and this one must first read past nearly all.
+    let (arena, state) = world(
+        "world = { boundary = 'torus', size = [100, 100] }
+        [species.hawk]
+        count = 1
+        rules.cohesion = { of = 'boid', nearest = 1, beyond = 60 }
+        [species.boid]
+        count = 200000",
     );
     let want = crate::engine::reference::rules::inspect(&arena, &state.agents, &state.agents[0]).rules[0];
-    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
+    let mut engine = GpuEngine::new(&GPUS[0], arena, &state).unwrap();
     match (engine.inspect(Watch::one(0)), engine.advance(1, &mut Vec::new())) {
         (Ok(found), Ok(())) => assert!(
-            found[0].rules[0].selected.abs_diff(want.selected) <= 2
+            found[0].rules[0].selected == want.selected
                 && found[0].rules[0].force.distance(want.force) < 1e-3 * want.force.length()
         ),
         (first, second) => assert!(
@@ -90,7 +116,7 @@ fn slices_tunings_and_a_growing_log_change_no_bit() {
     let start = world(&text.replace("radius = 4", "radius = 1"));
     let expected = after(&Processor::Gpu(GPUS[1].clone()), &start, 14);
     for budget in [3e4, 2e6] {
-        let (mut engine, mut catches) = (LargeEngine::new(&GPUS[0], start.0.clone(), &start.1).unwrap(), Vec::new());
+        let (mut engine, mut catches) = (GpuEngine::new(&GPUS[0], start.0.clone(), &start.1).unwrap(), Vec::new());
         engine.recorder.budget = budget;
         engine.advance(14, &mut catches).unwrap();
         assert!((engine.state().unwrap(), catches) == expected, "budget {budget}");
@@ -105,11 +131,11 @@ fn slices_tunings_and_a_growing_log_change_no_bit() {
 #[test]
 fn steps_neither_wait_nor_allocate() {
     let (gpu, (arena, state)) = (open_gpu(Tuning::HARDWARE), world(&built_in("benchmark", 50_000)));
-    let mut engine = LargeEngine::new(&gpu, arena, &state).unwrap();
+    let mut engine = GpuEngine::new(&gpu, arena, &state).unwrap();
     engine.advance(1, &mut Vec::new()).unwrap();
-    let [waits, allocations] = gpu.traffic();
+    let (allocations, _) = (gpu.allocations(), engine.take_traffic());
     engine.advance(40, &mut Vec::new()).unwrap();
-    assert_eq!(gpu.traffic(), [waits + 1, allocations], "one wait, for the whole call");
+    assert_eq!([engine.take_traffic().waits, gpu.allocations()], [1, allocations], "one wait, for the whole call");
     assert!(
         engine.dispatches_per_step().is_some_and(|count| count <= 8) && engine.memory() <= 80 * 50_000,
         "{}",
@@ -126,8 +152,10 @@ fn millions_of_agents_dispatch_in_rows_and_sum_accurately() {
     for processor in [Processor::Gpu(GPUS[0].clone()), Processor::Cpu(fearless_simd::Level::new())] {
         let mut engine = processor.load(arena.clone(), state.clone()).unwrap();
         assert_agrees(&mut *engine, &arena, Watch::sample(50, COUNT), "millions");
-        let (got, want) =
-            (engine.moments().unwrap()[0], crate::engine::moments::Moments::of(engine.state().unwrap().agents.iter()));
+        let (got, want) = (
+            engine.moments(Default::default()).unwrap()[0],
+            crate::engine::moments::Moments::of(engine.state().unwrap().agents.iter()),
+        );
         let near = |a: Option<f64>, b: Option<f64>, share: f64| {
             assert!((a.unwrap() / b.unwrap() - 1.0).abs() < share, "{a:?} {b:?}")
         };
@@ -152,8 +180,8 @@ fn a_lost_device_is_a_clear_error() {
 #[test]
 fn dropped_work_is_noticed() {
     let (arena, state) = world(&built_in("benchmark", 2000));
-    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
-    engine.recorder.step.clear();
+    let mut engine = GpuEngine::new(&GPUS[0], arena, &state).unwrap();
+    engine.recorder.worlds.form.series = Default::default();
     assert!(engine.advance(5, &mut Vec::new()).unwrap_err().to_string().contains("dropped work"));
 }
 
@@ -162,10 +190,10 @@ fn a_buffer_that_the_host_does_not_know_is_an_error() {
     let mut shader = shader::Shader { entry_points: vec![("test", "touch")], ..Default::default() };
     let text = "@group(0) @binding(0) var<storage, read_write> stray: u32;\n@compute @workgroup_size(1) fn touch() { stray = 1u; }";
     shader.write("test", text.to_owned());
-    let kernel = kernel::Source::new(shader).kernel(&GPUS[0], "touch").unwrap();
+    let kernel = kernel::Source::new(shader.into()).kernel(&GPUS[0], "touch").unwrap();
     let (arena, state) = world(&built_in("benchmark", 2000));
-    let buffers = LargeEngine::new(&GPUS[0], arena, &state).unwrap().recorder.buffers;
-    let bound = kernel::Pass::new(&GPUS[0], kernel, |name| buffers.named(name, false));
+    let worlds = GpuEngine::new(&GPUS[0], arena, &state).unwrap().recorder.worlds;
+    let bound = kernel::Pass::new(&GPUS[0], kernel, |name| worlds.named(name));
     assert!(bound.is_err_and(|error| error.to_string().contains("`stray`, which is no buffer")));
 }
 
@@ -173,7 +201,7 @@ fn a_buffer_that_the_host_does_not_know_is_an_error() {
 fn numbers_change_in_place_and_structure_does_not() {
     let text = built_in("benchmark", 2000);
     let (arena, state) = world(&text);
-    let mut engine = LargeEngine::new(&GPUS[0], arena, &state).unwrap();
+    let mut engine = GpuEngine::new(&GPUS[0], arena, &state).unwrap();
     engine.advance(0, &mut Vec::new()).unwrap();
     let (tuned, _) = world(&text.replace("weight = 0.003", "weight = 0.03").replace("range = 1,", "range = 1.3,"));
     assert!(engine.retune(&tuned));

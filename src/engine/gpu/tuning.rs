@@ -1,16 +1,45 @@
-//! What suits one kind of adapter. It changes no result.
+//! What suits one kind of adapter.
 
 #[derive(Debug, Clone, Copy)]
 pub struct Tuning {
     pub workgroup: u32,
     pub keeps_bodies_in_texture: bool,
-    /// Whether a small world's threads copy the scenario's numbers, for which a GPU lacks the registers.
+    /// Whether threads copy the scenario's numbers where they differ by world, for which a GPU lacks the registers.
     pub holds_numbers: bool,
+    /// Whether the driver ends a thread's loops after 65,535 rounds. Fewer worlds are small then, so this alone of
+    /// the tunings can change a result's last bits.
+    pub has_loop_cap: bool,
+    /// The most worlds, and agents, of a sweep that share their dispatches.
+    pub fleet_worlds: u32,
+    pub fleet_agents: u32,
+    /// Candidates that a round of those worlds should examine.
+    pub round_work: f32,
 }
 
 impl Tuning {
     /// 64 is a whole number of waves for every vendor.
-    pub const HARDWARE: Self = Self { workgroup: 64, keeps_bodies_in_texture: false, holds_numbers: false };
+    pub const HARDWARE: Self = Self {
+        workgroup: 64,
+        keeps_bodies_in_texture: false,
+        holds_numbers: false,
+        has_loop_cap: false,
+        fleet_worlds: 4096,
+        fleet_agents: 1 << 20,
+        round_work: 1e9,
+    };
     /// A software driver pays for each workgroup, and for each read of a buffer.
-    pub const SOFTWARE: Self = Self { workgroup: 256, keeps_bodies_in_texture: true, holds_numbers: true };
+    pub const SOFTWARE: Self = Self {
+        workgroup: 256,
+        keeps_bodies_in_texture: true,
+        holds_numbers: true,
+        has_loop_cap: false,
+        fleet_worlds: 256,
+        fleet_agents: 48_000,
+        round_work: 2e8,
+    };
+
+    /// Mesa's is the one driver known to cap loops.
+    pub fn with_cap_of(self, adapter: &wgpu::Adapter) -> Self {
+        Self { has_loop_cap: adapter.get_info().name.contains("llvmpipe"), ..self }
+    }
 }

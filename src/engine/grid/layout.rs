@@ -66,6 +66,11 @@ fn cell_budget(members: usize, searchers: usize) -> u32 {
     ((members as f32 * CELLS_PER_AGENT) as usize).max((8 * members).min(searchers / 32)).max(1) as u32
 }
 
+/// Of any grid for a layer of this size.
+pub fn most_cells(model: &Model, members: usize) -> u32 {
+    cell_budget(members, model.agent_count())
+}
+
 fn single(world: &World) -> Grid {
     Grid { geometry: Geometry::SINGLE, edge: Edge::Clamped, period: period(world) }
 }

@@ -97,6 +97,10 @@ impl HostStepper for ReferenceWorld {
         watched.map(|me| rules::inspect(&self.arena, &self.agents, me)).collect()
     }
 
+    fn reload(&mut self, state: State) {
+        *self = Self::new(self.arena.clone(), state);
+    }
+
     fn retune(&mut self, arena: &Arc<Arena>) -> bool {
         self.arena = arena.clone();
         true

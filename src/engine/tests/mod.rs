@@ -1,6 +1,7 @@
 //! The fast engines against the reference.
 
 mod catching;
+mod measures;
 mod noise;
 pub mod random_scenario;
 mod requests;
@@ -27,11 +28,8 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 pub fn open_gpu(tuning: Tuning) -> Arc<Gpu> {
     static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(gpu::instance);
     let adapter = Gpu::choose(block_on(gpu::adapters(&INSTANCE)), None).unwrap();
-    block_on(Gpu::open_tuned(
-        adapter.unwrap_or_else(|| panic!("{}; `scripts/test` installs one", Gpu::no_adapter())),
-        tuning,
-    ))
-    .unwrap()
+    let adapter = adapter.unwrap_or_else(|| panic!("{}; `scripts/test` installs one", Gpu::no_adapter()));
+    block_on(Gpu::open_tuned(adapter.clone(), tuning.with_cap_of(&adapter))).unwrap()
 }
 
 /// The adapter as hardware would be driven, and as a software driver is.

@@ -1,5 +1,6 @@
 use super::*;
 use crate::engine::interface::{Reply, Request};
+use crate::engine::moments::Extras;
 use crate::program::Individual;
 use crate::space::Vector;
 
@@ -28,7 +29,7 @@ fn described(reply: Reply) -> String {
         Reply::Moments(moments) => format!("{moments:?}"),
         Reply::Inspections(inspections) => format!("{inspections:?}"),
         Reply::Overview(overview) => format!("{overview:?}"),
-        Reply::Steps | Reply::DrawSource(_) | Reply::PassTimes(_) => String::new(),
+        Reply::Steps | Reply::Mark | Reply::Rewind | Reply::DrawSource(_) | Reply::PassTimes(_) => String::new(),
     }
 }
 
@@ -37,7 +38,7 @@ fn requests_made_all_at_once_and_only_polled_get_the_replies_of_blocking_calls()
     let pointer = Some(Vector::splat(5.0));
     let round = [
         Request::Steps(3),
-        Request::Moments,
+        Request::Moments(Extras::of(crate::Measure::ALL)),
         Request::State,
         Request::Steps(1),
         Request::Inspections(Watch::ALL),
@@ -74,5 +75,23 @@ fn an_overview_has_the_nearest_agent_and_examples_of_each_species() {
         assert_eq!(overview.nearest.unwrap().1, nearest.id);
         assert_eq!([overview.examples[0].len(), overview.examples[1].len()], [prey.min(1000), 1]);
         assert!(overview.examples[0].iter().all(|&at| state.agents.iter().any(|agent| agent.position == at)));
+    }
+}
+
+#[test]
+fn a_rewound_world_takes_the_same_steps_again() {
+    for (prey, processor) in [100, 3000].into_iter().flat_map(|prey| all_engines().map(|processor| (prey, processor))) {
+        let (arena, state) = massacre(prey);
+        let mut engine = processor.load(arena, state).unwrap();
+        engine.advance(1, &mut Vec::new()).unwrap();
+        engine.ask(Request::Mark).unwrap();
+        let [first, again] = [(); 2].map(|()| {
+            let mut catches = Vec::new();
+            engine.advance(3, &mut catches).unwrap();
+            let reached = (engine.state().unwrap(), catches);
+            engine.ask(Request::Rewind).unwrap();
+            reached
+        });
+        assert!(first.0.progress.step == 4 && !first.1.is_empty() && first == again, "{}", name(&processor));
     }
 }

@@ -2,6 +2,7 @@
 
 mod manifest;
 mod recorder;
+mod stops;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -22,6 +23,9 @@ use crate::scenario::Scenario;
 use crate::simulation::Simulation;
 use crate::words::grouped;
 use recorder::{CHECKPOINT, Recorder};
+use stops::Stops;
+
+const LONGEST_PIECE: Duration = Duration::from_millis(400);
 
 /// How a run behaves, apart from what it writes.
 #[derive(Clone, Copy)]
@@ -168,26 +172,37 @@ fn drive(mut recorder: Recorder, options: RunOptions) -> Result<Finished> {
 }
 
 fn advance(recorder: &mut Recorder, options: RunOptions, cancel: &Cancel) -> Result<Status> {
-    let (arena, began, mut pacer) = (recorder.simulation.arena.clone(), Instant::now(), Pacer::default());
+    let (arena, began, mut pacer) = (recorder.simulation.arena.clone(), Instant::now(), Pacer::new(LONGEST_PIECE));
     let (model, monitor) = (arena.model(), options.monitor);
-    let bar =
-        (!options.prints).then(|| monitor.progress(recorder.simulation.steps_done(), model.steps.into(), "steps"));
+    let (mut asked, last) = (recorder.simulation.steps_done(), u64::from(model.steps));
+    let bar = (!options.prints).then(|| monitor.progress(asked, last, "steps"));
     recorder.begin(options.prints)?;
+    let (mut stops, mut cut_short, mut last_stop) = (Stops::default(), None, Instant::now());
     while !recorder.simulation.is_finished() {
-        if cancel.is_requested() {
-            return Ok(Status::Interrupted);
+        let is_late = options.time_limit.is_some_and(|limit| began.elapsed() > limit);
+        cut_short =
+            cut_short.or(cancel.is_requested().then_some(Status::Interrupted)).or(is_late.then_some(Status::Time));
+        while cut_short.is_none() && asked < last && stops.has_room() {
+            let steps = pacer.allow(recorder.next_stop(asked).min(last) - asked);
+            asked += u64::from(steps);
+            let needs = recorder.needs(asked, true);
+            stops.ask(&mut *recorder.simulation.engine, steps, needs);
         }
-        if options.time_limit.is_some_and(|limit| began.elapsed() > limit) {
-            return Ok(Status::Time);
+        if let Some(status) = cut_short.filter(|_| stops.is_empty()) {
+            return Ok(status);
         }
-        let step = recorder.simulation.steps_done();
-        let (wanted, alive) =
-            (recorder.next_stop(step).min(model.steps.into()) - step, recorder.simulation.engine.population());
+        let (step, alive) = (recorder.simulation.steps_done(), recorder.simulation.engine.population());
         let mut catches = Vec::new();
-        let outcome = pacer.step(&mut recorder.simulation, wanted, &mut catches);
-        recorder.log(&catches).and(outcome)?;
-        recorder.manifest.agent_steps += (recorder.simulation.steps_done() - step) * alive.iter().sum::<usize>() as u64;
-        recorder.after_steps()?;
+        let reached = stops.reach(&mut *recorder.simulation.engine, &mut catches);
+        let readings = recorder.log(&catches).and(reached)?;
+        let steps = recorder.simulation.steps_done() - step;
+        pacer.learn(steps as u32, std::mem::replace(&mut last_stop, Instant::now()).elapsed());
+        recorder.manifest.agent_steps += steps * alive.iter().sum::<usize>() as u64;
+        if recorder.simulation.is_finished() {
+            // A run that was caught takes no steps to the stop that is still asked for.
+            stops.drain(&mut *recorder.simulation.engine)?;
+        }
+        recorder.after_steps(readings)?;
         bar.iter().for_each(|show| show(recorder.simulation.steps_done()));
     }
     Ok(if recorder.simulation.engine.progress().is_stopped(model) { Status::Caught } else { Status::Steps })

@@ -4,6 +4,8 @@
 //! So a resumed run cuts the files back to those lengths, and ends with the same bytes as one never stopped.
 
 use super::manifest::{MANIFEST, Manifest, Outputs, Status};
+use super::stops::{Needs, Readings, Stops};
+use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::{Caught, State};
 use crate::error::Result;
 use crate::files::checkpoint::{self, Marks};
@@ -46,12 +48,18 @@ pub struct Recorder<'a> {
     prints: bool,
 }
 
+#[derive(Clone, Copy)]
 struct Cadence {
     stats: u32,
     trajectory: Option<u32>,
     laps: Option<u32>,
     video: Option<u32>,
     checkpoint: Option<u32>,
+}
+
+/// Whether it is the turn of what comes every so many steps or, off the schedule, whether it is not.
+fn is_due(every: Option<u32>, step: u64, on_schedule: bool) -> bool {
+    every.is_some_and(|every| step.is_multiple_of(every.into()) == on_schedule)
 }
 
 /// The most steps in which no agent can cross half the torus.
@@ -172,7 +180,7 @@ impl<'a> Recorder<'a> {
         }
         self.stats.append(|out| out.extend(header.bytes()))?;
         self.catches.append(|out| out.extend(catches_header(self.simulation.arena.columns()).bytes()))?;
-        self.sample(true)?;
+        self.sample_now(true)?;
         self.stats.flush().and(self.catches.flush())
     }
 
@@ -190,21 +198,45 @@ impl<'a> Recorder<'a> {
         self.catches.append(|out| self.rows.catches(out, "", self.simulation.arena.columns(), catches))
     }
 
-    pub fn after_steps(&mut self) -> Result<()> {
-        self.sample(true)?;
-        let is_due =
-            self.cadence.checkpoint.is_some_and(|every| self.simulation.steps_done().is_multiple_of(every.into()));
-        if is_due && !self.simulation.is_finished() { self.checkpoint().map(drop) } else { Ok(()) }
+    pub fn after_steps(&mut self, Readings { moments, state }: Readings) -> Result<()> {
+        let is_due = is_due(self.cadence.checkpoint, self.simulation.steps_done(), true);
+        if !is_due || self.simulation.is_finished() {
+            return self.sample(true, &moments, state.agents);
+        }
+        self.sample(true, &moments, state.agents.clone())?;
+        self.checkpoint(&state)
     }
 
-    /// Takes the samples whose turn it is or, after the last step, those whose turn it is not.
-    fn sample(&mut self, on_schedule: bool) -> Result<()> {
+    /// For the samples whose turn it is or, after the last step, those whose turn it is not.
+    pub fn needs(&self, step: u64, on_schedule: bool) -> Needs {
+        let (Cadence { stats, trajectory, laps, video, checkpoint }, model) = (self.cadence, self.simulation.model());
+        let measures = if is_due(Some(stats), step, on_schedule) { &model.output.measures[..] } else { &[] };
+        let extras = self.simulation.engine.summable(Extras::of(measures));
+        Needs {
+            moments: (!measures.is_empty()).then_some(extras),
+            state: extras.need_agents(measures)
+                || is_due(trajectory, step, on_schedule)
+                || (on_schedule && [laps, checkpoint].into_iter().any(|every| is_due(every, step, true))),
+            frame: is_due(video, step, on_schedule),
+        }
+    }
+
+    /// While no stop is asked for.
+    fn sample_now(&mut self, on_schedule: bool) -> Result<()> {
+        let (needs, mut stops) = (self.needs(self.simulation.steps_done(), on_schedule), Stops::default());
+        stops.ask(&mut *self.simulation.engine, 0, needs);
+        let Readings { moments, state } = stops.reach(&mut *self.simulation.engine, &mut Vec::new())?;
+        self.sample(on_schedule, &moments, state.agents)
+    }
+
+    /// From what [`Recorder::needs`] asked for.
+    fn sample(&mut self, on_schedule: bool, moments: &[Moments], agents: Vec<Individual>) -> Result<()> {
         let step = self.simulation.steps_done();
-        let is_due = |every: Option<u32>| every.is_some_and(|every| step.is_multiple_of(every.into()) == on_schedule);
+        let is_due = |every: Option<u32>| is_due(every, step, on_schedule);
         if is_due(Some(self.cadence.stats)) {
-            let arena = self.simulation.arena.clone();
+            let samples = self.simulation.measure_from(&self.simulation.model().output.measures, moments, &agents);
             let mut text = Vec::new();
-            self.rows.stats(&mut text, "", step, &self.simulation.measure(&arena.model().output.measures)?);
+            self.rows.stats(&mut text, "", step, &samples);
             self.stats.append(|out| out.extend(&text))?;
             if self.prints {
                 self.monitor.print(&String::from_utf8_lossy(&text))?;
@@ -214,7 +246,7 @@ impl<'a> Recorder<'a> {
         if let Some(trajectory) =
             self.trajectory.as_mut().filter(|_| is_written || (on_schedule && is_due(self.cadence.laps)))
         {
-            trajectory.sample(step as u32, self.simulation.engine.state()?.agents, is_written)?;
+            trajectory.sample(step as u32, agents, is_written)?;
         }
         if is_due(self.cadence.video) { self.film() } else { Ok(()) }
     }
@@ -223,28 +255,20 @@ impl<'a> Recorder<'a> {
         self.video.as_mut().map_or(Ok(()), |(photographer, video)| video.add(&photographer.take(&mut self.simulation)?))
     }
 
-    fn checkpoint(&mut self) -> Result<Vec<Individual>> {
+    fn checkpoint(&mut self, state: &State) -> Result<()> {
         let trajectory = self.trajectory.as_mut().map(Trajectory::mark).transpose()?.unwrap_or_default();
-        let (marks, state) = (
-            Marks { stats: self.stats.commit()?, catches: self.catches.commit()?, trajectory },
-            self.simulation.engine.state()?,
-        );
-        checkpoint::write(
-            &self.folder.path().join(CHECKPOINT),
-            &self.scenario,
-            &marks,
-            self.simulation.arena.columns(),
-            &state,
-        )?;
-        Ok(state.agents)
+        let marks = Marks { stats: self.stats.commit()?, catches: self.catches.commit()?, trajectory };
+        let path = self.folder.path().join(CHECKPOINT);
+        checkpoint::write(&path, &self.scenario, &marks, self.simulation.arena.columns(), state)
     }
 
     pub fn close(&mut self, status: Status) -> Result<()> {
-        let agents = self.checkpoint()?;
+        let state = self.simulation.engine.state()?;
+        self.checkpoint(&state)?;
         if status != Status::Interrupted {
-            self.sample(false)?;
+            self.sample_now(false)?;
             write::replace(&self.folder.path().join(FINAL), |file| {
-                write_state(file, &self.simulation.arena.program, &agents)
+                write_state(file, &self.simulation.arena.program, &state.agents)
             })?;
             if let Some(photographer) = &mut self.picture {
                 write::write_png(&self.folder.path().join(PICTURE), &photographer.take(&mut self.simulation)?)?;

@@ -160,7 +160,7 @@ impl Tables<'_> {
         &mut self,
         sweep: &Sweep,
         planned: &PlannedRun,
-        Ending { progress, end }: Ending,
+        Ending { progress, end, .. }: Ending,
         run: RunRows,
     ) -> Result<()> {
         let word = match &end {

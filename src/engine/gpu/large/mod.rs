@@ -1,13 +1,11 @@
-//! A world on a grid, whose state stays on the device.
+//! Worlds on a grid. Those of up to some thousands of agents can share their dispatches.
 
-mod buffers;
 mod cell_table;
-mod engine;
-mod passes;
-mod recorder;
-mod summaries;
-mod workload;
+mod form;
+mod roster;
+mod rows;
 
 pub use cell_table::CellTable;
-pub use engine::LargeEngine;
-pub use passes::shader;
+pub use form::{check_fits, cost, form};
+pub use roster::Roster;
+pub use rows::{read_state, rows};

@@ -14,5 +14,5 @@ mod structure;
 mod tests;
 
 pub use link::Shader;
-pub use scenario::{for_large_world, for_small_world};
+pub use scenario::{for_large_world, for_small_world, write_batch};
 pub use structure::vision_rules;

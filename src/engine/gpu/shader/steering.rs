@@ -1,9 +1,10 @@
 //! `package::scenario::steering`: each species' rules, as calls to the functions in `shaders/lib/`.
 
-use super::declare::{emit, wgsl_struct};
+use super::declare::{emit, lookup, wgsl_struct};
 use super::link::Written;
 use super::numbers::Slots;
 use super::structure::vision_rules;
+use crate::engine::gpu::shared::POOL_LANES;
 use crate::program::numbers::{self, at_most_far};
 use crate::program::{Plan, Program, Search, cone_threshold};
 use crate::scenario::{Meaning, Model, PairRule, Quantity, Reduce, RuleKind, Share, Species, Target};
@@ -32,31 +33,38 @@ fn import_all(module: &str) -> String {
 }
 
 /// The module itself, and one for each search that has a loop.
-pub fn write(program: &Program, slots: &mut Slots, folds: Folds) -> Vec<Written> {
+pub fn write(program: &Program, slots: &mut Slots, is_pooled: &[bool], folds: Folds) -> Vec<Written> {
     let (model, mut sites) = (&program.model, Vec::new());
     let mut out = LIBRARY.map(import_all).concat() + "import package::large::see::{total_response};\n";
+    out += "import package::large::pool::{pool_tally, pooled_tallies};\n";
     for (index, (species, plan)) in model.species.iter().zip(&program.plans).enumerate() {
         let additions = plan.searches.iter().map(|search| additions(plan, search, slots)).collect();
-        SpeciesCode { out: &mut out, sites: &mut sites, slots, model, index, species, plan, additions, folds }.write();
+        let (out, sites, is_pooled) = (&mut out, &mut sites, is_pooled[index]);
+        SpeciesCode { out, sites, slots, model, index, species, plan, additions, is_pooled, folds }.write();
     }
-    let for_each_species = |statement: &dyn Fn(usize, &Species) -> String| -> String {
-        let case = |(index, species)| format!("    if species == {index}u {{ {} }}\n", statement(index, species));
-        model.species.iter().enumerate().map(case).collect()
+    let for_species = |has_case: &dyn Fn(usize) -> bool, statement: &dyn Fn(usize) -> String| -> String {
+        let case = |index| format!("    if species == {index}u {{ {} }}\n", statement(index));
+        (0..model.species.len()).filter(|&index| has_case(index)).map(case).collect()
     };
-    emit!(
-        out,
-        "fn advance(species: u32, me: Agent) -> Agent {{\n    var next = me;\n{}    return next;\n}}",
-        for_each_species(&|index, _| format!("next = advanced(me, motion_{index}(), steer_{index}(me));"))
-    );
-    emit!(
-        out,
-        "fn explain(species: u32, me: Agent) {{\n{}}}",
-        for_each_species(&|index, kind| format!("_ = steer_{index}(me); report(me, species, {}u);", kind.rules.len()))
-    );
+    for (suffix, pools) in [("", false), ("_pooled", true)] {
+        let has_case = &|index: usize| is_pooled[index] == pools;
+        emit!(
+            out,
+            "fn advance{suffix}(species: u32, me: Agent) -> Agent {{\n    var next = me;\n{}    return next;\n}}",
+            for_species(has_case, &|index| format!("next = advanced(me, motion_{index}(), steer_{index}(me));"))
+        );
+        let report = |index: usize| format!("report(me, species, {}u);", model.species[index].rules.len());
+        let cases = for_species(has_case, &|index| format!("_ = steer_{index}(me); {}", report(index)));
+        emit!(out, "fn explain{suffix}(species: u32, me: Agent) {{\n{cases}}}");
+    }
+    let cases = for_species(&|index| is_pooled[index], &|index| format!("pool_{index}(me);"));
+    emit!(out, "fn search_pooled(species: u32, me: Agent) {{\n{cases}}}");
+    out += &lookup("is_pooled", is_pooled.iter().map(|&is_pooled| is_pooled.into()));
+    emit!(out, "const MOST_SUMS = {}u;", program.plans.iter().map(|plan| plan.sums.len()).fold(1, usize::max));
     emit!(
         out,
         "fn sight_range(me: Agent, species: u32) -> f32 {{\n    var range = 0.0;\n{}    return range;\n}}",
-        for_each_species(&|index, _| format!("range = sight_{index}(me).range;"))
+        for_species(&|_| true, &|index| format!("range = sight_{index}(me).range;"))
     );
     let totals = (0..vision_rules(model)).map(|index| format!("    total_response(me, species, sector, {index}u);\n"));
     emit!(out, "fn total_responses(me: Agent, species: u32, sector: u32) {{\n{}}}", totals.collect::<String>());
@@ -97,6 +105,8 @@ struct SpeciesCode<'a> {
     plan: &'a Plan,
     /// For each search.
     additions: Vec<String>,
+    /// Whether a workgroup makes each member's searches by range, before one thread does the rest.
+    is_pooled: bool,
     folds: Folds<'a>,
 }
 
@@ -111,7 +121,28 @@ impl SpeciesCode<'_> {
         let tallies = (0..plan.sums.len()).map(|sum| (format!("tally_{sum}"), "Tally".to_owned()));
         *self.out += &wgsl_struct(&format!("Searches_{index}"), selections.chain(tallies));
 
-        emit!(self.out, "fn steer_{index}(me: Agent) -> Steering {{");
+        let by_range = plan
+            .searches
+            .iter()
+            .filter(|search| search.selection.nearest.is_none() && matches!(search.selection.of, Target::Layers(_)));
+        let pooled_sums = Vec::from_iter(by_range.flat_map(|search| &search.sums).filter(|_| self.is_pooled));
+        if self.is_pooled {
+            self.open(&format!("pool_{index}(me: Agent)"), true);
+            pooled_sums.iter().for_each(|sum| emit!(self.out, "    pool_tally({sum}u, found.tally_{sum});"));
+            emit!(self.out, "}}");
+        }
+        self.open(&format!("steer_{index}(me: Agent) -> Steering"), !self.is_pooled);
+        pooled_sums.iter().for_each(|sum| emit!(self.out, "    found.tally_{sum} = pooled_tallies[{sum}];"));
+        plan.searches.iter().enumerate().for_each(|(index, search)| self.search_otherwise(index, search));
+        self.yields();
+        self.combine();
+        emit!(self.out, "    return total;\n}}");
+    }
+
+    /// Begins a function with the species' selections.
+    fn open(&mut self, signature: &str, searches_by_range: bool) {
+        let (index, plan) = (self.index, self.plan);
+        emit!(self.out, "fn {signature} {{");
         if !plan.searches.is_empty() {
             emit!(
                 self.out,
@@ -119,11 +150,7 @@ impl SpeciesCode<'_> {
             );
         }
         plan.searches.iter().enumerate().for_each(|(index, search)| self.select(index, search));
-        (0..self.model.layer_count()).for_each(|layer| self.search_by_range(layer));
-        plan.searches.iter().enumerate().for_each(|(index, search)| self.search_otherwise(index, search));
-        self.yields();
-        self.combine();
-        emit!(self.out, "    return total;\n}}");
+        (0..self.model.layer_count()).filter(|_| searches_by_range).for_each(|layer| self.search_by_range(layer));
     }
 
     fn select(&mut self, index: usize, Search { selection, .. }: &Search) {
@@ -186,8 +213,9 @@ impl SpeciesCode<'_> {
             radius += " + world.largest_obstacle";
             widest += self.model.obstacles.largest_radius();
         }
+        let (folds, lanes) = ((self.folds)(layer, widest), if self.is_pooled { POOL_LANES } else { 1 });
         let constants =
-            format!("const LAYER = {layer}u;\nconst HOLDS = {holds};\nconst FOLDS = {};", (self.folds)(layer, widest));
+            format!("const LAYER = {layer}u;\nconst HOLDS = {holds};\nconst FOLDS = {folds};\nconst LANES = {lanes}u;");
         self.call("lib/search_range", &constants, &visit, &radius);
     }
 

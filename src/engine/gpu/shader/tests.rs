@@ -31,8 +31,9 @@ const EVERYTHING: &str = "world = { boundary = 'walls', size = [9, 9] }
 fn shaders(scenario: &Scenario) -> Vec<(Shader, Vec<u8>)> {
     let arena = Arena::of(scenario.model().unwrap());
     let of_tuning = |tuning| {
-        let small = small::is_small(&arena.program).then(|| small::shader(&arena.program, tuning));
-        small.into_iter().chain([large::shader(&arena, &large::CellTable::new(&arena.program), tuning)])
+        let small = small::is_small(&arena.program, tuning).then(|| small::form(&arena.program, tuning));
+        let forms = small.into_iter().chain([large::form(&arena, &large::CellTable::new(&arena.program), tuning)]);
+        forms.map(|(form, numbers)| (Shader::clone(&form.shader), numbers))
     };
     [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()
 }
@@ -41,13 +42,20 @@ fn everything() -> Scenario {
     Scenario::from_toml("everything", EVERYTHING).unwrap()
 }
 
+/// It has a searcher who needs a workgroup.
+fn hunted() -> Scenario {
+    let text = "species.a.count = 9000\nspecies.b = { count = 1, rules.cohesion.of = 'a' }";
+    Scenario::from_toml("hunted", &format!("world = {{ boundary = 'torus', size = [90, 90] }}\n{text}")).unwrap()
+}
+
 fn module_of(shader: &Shader) -> naga::Module {
     validate(&shader.link().unwrap()).unwrap_or_else(|error| panic!("{error}")).0
 }
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
-    let scenarios = Scenario::built_in_names().map(|name| Scenario::built_in(name).unwrap()).chain([everything()]);
+    let scenarios =
+        Scenario::built_in_names().map(|name| Scenario::built_in(name).unwrap()).chain([everything(), hunted()]);
     for shader in scenarios.flat_map(|scenario| shaders(&scenario)).map(|(shader, _)| shader).chain([render::shader()])
     {
         let (module, info) = validate(&shader.link().unwrap()).unwrap_or_else(|error| panic!("{error}"));
@@ -69,13 +77,14 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
 #[test]
 fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
     let mut one_layer = everything();
-    let changes = "obstacles=none species.b.count=0 species.a.count=4000 species.a.rules.separation=none \
+    let changes = "obstacles=none species.b.count=0 species.a.count=9000 species.a.rules.separation=none \
         world.boundary=open species.a.start.box=[[0,0],[99,99]]";
     for (key, value) in changes.split(' ').filter_map(|change| change.split_once('=')) {
         one_layer.set(key, value).unwrap();
     }
     let mut unchecked: BTreeSet<&str> = FILES.iter().map(|(path, _)| *path).collect();
-    for shader in [everything(), one_layer].iter().flat_map(shaders).map(|(shader, _)| shader).chain([render::shader()])
+    for shader in
+        [everything(), one_layer, hunted()].iter().flat_map(shaders).map(|(shader, _)| shader).chain([render::shader()])
     {
         let (linker, text) = (Linker::new(&shader), shader.link().unwrap());
         for (index, module) in linker.modules.iter().enumerate() {

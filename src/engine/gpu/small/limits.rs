@@ -1,16 +1,19 @@
 //! Which worlds are small, and how many steps of one a dispatch can take.
 
-use crate::engine::gpu::shader::{Shader, for_small_world};
 use crate::engine::gpu::tuning::Tuning;
+use crate::engine::gpu::workload::{Cost, SERIAL_BUDGET, Workload};
 use crate::program::{Plan, Program};
 
 /// A workgroup's threads; and with as many discs, a world fits its 16 KiB.
 const MOST_AGENTS: usize = 256;
-/// Loop rounds that one thread may take in a dispatch: under the 65,535 at which some drivers end them.
-const ROUNDS_PER_DISPATCH: usize = 60_000;
+/// Loop rounds that one thread may take in a dispatch, where the driver ends them at 65,535.
+const CAPPED_ROUNDS: usize = 60_000;
+/// The bound on loop rounds is generous, and a round is less work than a candidate.
+const ROUNDS_PER_CANDIDATE: f32 = 8.0;
+const MOST_STEPS_PER_SUBMISSION: usize = 1024;
 
 /// A bound on the loop rounds in one step. Threads that diverge share the count, so species add up.
-pub fn rounds_per_step(program: &Program) -> usize {
+fn rounds_per_step(program: &Program) -> usize {
     let model = &program.model;
     let bodies = model.agent_count() + model.obstacles.total();
     let of_species = |plan: &Plan| {
@@ -37,20 +40,29 @@ pub fn rounds_per_step(program: &Program) -> usize {
         .saturating_add(seeing)
 }
 
-/// Decided by the starting size alone, never by how many worlds run together.
-pub fn is_small(program: &Program) -> bool {
+fn rounds_per_dispatch(tuning: Tuning) -> usize {
+    if tuning.has_loop_cap { CAPPED_ROUNDS } else { (ROUNDS_PER_CANDIDATE * SERIAL_BUDGET) as usize }
+}
+
+/// Decided by the starting size and the adapter alone, never by how many worlds run together.
+pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
     (1..=MOST_AGENTS).contains(&model.agent_count())
         && model.obstacles.total() + model.food.total() <= MOST_AGENTS
-        && rounds_per_step(program) <= ROUNDS_PER_DISPATCH
+        && rounds_per_step(program) <= rounds_per_dispatch(tuning)
 }
 
-pub fn steps_per_dispatch(program: &Program) -> usize {
-    // A power of two, so that small changes to a scenario leave its structure alone.
-    1 << (ROUNDS_PER_DISPATCH / rounds_per_step(program)).max(1).ilog2()
+pub fn steps_per_dispatch(program: &Program, tuning: Tuning) -> u32 {
+    // A power of two, so that small changes to a scenario leave its form alone.
+    1 << (rounds_per_dispatch(tuning) / rounds_per_step(program)).clamp(1, MOST_STEPS_PER_SUBMISSION).ilog2()
 }
 
-/// The shader and the numbers. Worlds with equal shaders can share a group.
-pub fn shader(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
-    for_small_world(program, tuning, steps_per_dispatch(program) as u32)
+pub fn cost(program: &Program, tuning: Tuning) -> Cost {
+    const MOST_DISPATCHES: u32 = 64;
+    let peak = rounds_per_step(program) as f32 / ROUNDS_PER_CANDIDATE;
+    Cost {
+        fixed: Workload { total: peak * program.model.agent_count() as f32, peak },
+        most_steps: (MOST_DISPATCHES * steps_per_dispatch(program, tuning)).min(MOST_STEPS_PER_SUBMISSION as u32),
+        ..Cost::default()
+    }
 }

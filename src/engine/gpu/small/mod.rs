@@ -1,9 +1,9 @@
-//! Small worlds, many to a dispatch. A single small run is a group of one, so it has the same bits as in a sweep.
+//! Small worlds: a workgroup for each, and many steps to a dispatch.
 
-mod engine;
-mod group;
+mod form;
 mod limits;
+mod rows;
 
-pub use engine::SmallEngine;
-pub use group::{Group, Member, Round};
-pub use limits::{is_small, shader};
+pub use form::form;
+pub use limits::{cost, is_small};
+pub use rows::{discs_row, read_state, rows};

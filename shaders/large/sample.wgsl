@@ -1,0 +1,102 @@
+// Takes a sample of a large world: a survey of each agent if the measures need one, and then each stage of the sums,
+// first over blocks of a species and then over the blocks.
+
+import package::host::{SUMS_NEAREST, SUMS_PAIRS, SUM_BLOCK, SUM_THREADS, Sums};
+import package::large::bodies::{body_at};
+import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot_of, moves, slot_in_slice, species_at};
+import package::lib::progress::{control, is_sample_due};
+import package::lib::run::{job, world_index};
+import package::lib::space::{polar};
+import package::lib::sums::{Summand, basis_for, both_sums, end_stage, settle_species, with_summand};
+import package::lib::survey::{survey_of};
+import package::scenario::structure::{SPECIES, WORKGROUP};
+
+@group(0) @binding(22) var<storage, read_write> partial_sums: array<Sums>;
+
+var<workgroup> lane_sums: array<Sums, SUM_THREADS>;
+
+@compute @workgroup_size(WORKGROUP)
+fn survey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
+    if slot >= alive_end() || !is_sample_due() {
+        return;
+    }
+    begin_pass();
+    moves[slot] = bitcast<vec4u>(survey_of(species_at(slot), slot, body_at(slot).position));
+    end_pass();
+}
+
+fn summand_at(slot: u32) -> Summand {
+    let body = body_at(slot);
+    let travel = polar(body.velocity);
+    var member = Summand(body.position, travel.direction, travel.size, vec4f());
+    if (job.sums & (SUMS_NEAREST | SUMS_PAIRS)) != 0u {
+        member.survey = bitcast<vec4f>(moves[slot]);
+    }
+    return member;
+}
+
+fn sum_of_eight(first: u32, stride: u32) -> Sums {
+    var total = Sums();
+    for (var index = 0u; index < 8u; index++) {
+        total = both_sums(total, lane_sums[first + index * stride]);
+    }
+    return total;
+}
+
+// Only lane 0 gets the sum.
+fn sum_over_lanes(lane: u32, mine: Sums) -> Sums {
+    lane_sums[lane] = mine;
+    workgroupBarrier();
+    if lane < 8u {
+        lane_sums[lane] = sum_of_eight(lane, 8u);
+    }
+    workgroupBarrier();
+    var total = Sums();
+    if lane == 0u {
+        total = sum_of_eight(0u, 1u);
+    }
+    workgroupBarrier();
+    return total;
+}
+
+@compute @workgroup_size(SUM_THREADS)
+fn sum_members(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let block = enter(group);
+    let species = min(block / job.sum_blocks, SPECIES - 1u);
+    begin_pass();
+    let stage = control[world_index].stage;
+    let basis = basis_for(species, stage, summand_at(first_slot_of(species)));
+    let first = first_slot_of(species) + block % job.sum_blocks * SUM_BLOCK;
+    let end = select(0u, min(first + SUM_BLOCK, first_slot_of(species + 1u)), is_sample_due());
+    var mine = Sums();
+    for (var slot = first + lane; slot < end; slot += SUM_THREADS) {
+        mine = with_summand(mine, basis, stage, summand_at(slot));
+    }
+    let total = sum_over_lanes(lane, mine);
+    if lane == 0u && block < SPECIES * job.sum_blocks {
+        partial_sums[world_index * SPECIES * job.sum_blocks + block] = total;
+    }
+}
+
+@compute @workgroup_size(SUM_THREADS)
+fn settle(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    _ = enter(group);
+    begin_pass();
+    let writes = lane == 0u && is_sample_due();
+    for (var species = 0u; species < SPECIES; species++) {
+        var mine = Sums();
+        for (var block = lane; block < job.sum_blocks; block += SUM_THREADS) {
+            mine = both_sums(mine, partial_sums[(world_index * SPECIES + species) * job.sum_blocks + block]);
+        }
+        let total = sum_over_lanes(lane, mine);
+        if writes {
+            let first = first_slot_of(species);
+            let stage = control[world_index].stage;
+            settle_species(species, stage, basis_for(species, stage, summand_at(first)), total, first_slot_of(species + 1u) - first);
+        }
+    }
+    if writes {
+        end_stage(control[world_index].stage);
+    }
+}

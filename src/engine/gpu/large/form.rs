@@ -1,0 +1,156 @@
+//! A large world's buffers, and its passes in their order.
+
+use std::sync::Arc;
+
+use super::cell_table::CellTable;
+use crate::engine::arena::Arena;
+use crate::engine::gpu::bodies::Bodies;
+use crate::engine::gpu::device::Gpu;
+use crate::engine::gpu::form::{Extent, Form, Series, Share};
+use crate::engine::gpu::packing::{Move, packed_words};
+use crate::engine::gpu::shader::declare::bytes_for;
+use crate::engine::gpu::shader::{for_large_world, vision_rules, write_batch};
+use crate::engine::gpu::shared::{BlockSum, CatcherNode, Grid, Job, SCAN_THREADS, SUM_BLOCK, Sums};
+use crate::engine::gpu::tuning::Tuning;
+use crate::engine::gpu::workload::{Burden, Cost, Workload};
+use crate::engine::overview::EXAMPLES;
+use crate::engine::sprites::details_words;
+use crate::error::{Cure, Result, bad_input};
+use crate::program::widest_search;
+use crate::scenario::Model;
+use crate::space::Vector32;
+use crate::words::{grouped, in_bytes};
+
+/// WebGPU's default limit. Numbers and grids are uniforms, since steering needs all eight storage buffers for the rest.
+const UNIFORM_BYTES: u64 = 64 << 10;
+const MOST_WORLDS: u64 = 256;
+const MOST_STEPS_PER_SUBMISSION: u32 = 64;
+
+fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series {
+    let agents = |count, per_group, burden| Extent::Agents { count, per_group, burden };
+    let each = agents(job.slots, workgroup, Burden::Searches);
+    let (threads, species) = (|count: u32| Extent::Groups(count.div_ceil(workgroup)), model.species.len() as u32);
+    let see = model.has_vision().then_some((("large/see", "see"), agents(job.slots, 1, Burden::Fields)));
+    let pooled = table.pooled_species(model).map(|species| species.count as u32).sum();
+    let pool = |name| (pooled > 0).then_some((("large/pool", name), agents(pooled, 1, Burden::PooledSearches)));
+    let follows = table.layouts.iter().any(|layout| layout.follows.is_some());
+    let moving = [
+        follows.then_some((("large/fit", "fit"), Extent::Groups(species))),
+        see,
+        Some((("large/steer", "steer"), each)),
+        pool("steer_pooled"),
+        (job.nodes > 0).then_some((("large/catch", "list_catchers"), threads(job.nodes))),
+        model.has_catching().then_some((("large/catch", "catch_prey"), each)),
+    ];
+    // Each thread of `write_starts` also clears four of the catchers' list heads.
+    let starting = job.scan_blocks.max(job.heads.div_ceil(4 * SCAN_THREADS));
+    Series {
+        moving: moving.into_iter().flatten().collect(),
+        loading: vec![(("large/sort", "count_loaded"), threads(job.slot_stride))],
+        committing: vec![
+            (("large/scan", "sum_blocks"), Extent::Groups(job.scan_blocks)),
+            (("large/scan", "commit"), Extent::Groups(1)),
+        ],
+        sorting: vec![
+            (("large/scan", "write_starts"), Extent::Groups(starting)),
+            (("large/sort", "place"), threads(job.slots)),
+            (("large/sort", "reorder"), each),
+        ],
+        inspecting: [see, Some((("large/steer", "inspect"), each)), pool("inspect_pooled")]
+            .into_iter()
+            .flatten()
+            .collect(),
+        surveying: vec![(("large/sample", "survey"), each)],
+        drawing_pairs: ["enrol", "draw_pairs"].map(|name| (("large/roster", name), threads(job.slots))).into(),
+        summing: vec![
+            (("large/sample", "sum_members"), Extent::Groups(species * job.sum_blocks)),
+            (("large/sample", "settle"), Extent::Groups(1)),
+        ],
+        overviewing: vec![(("large/overview", "overview"), threads(species * EXAMPLES as u32))],
+    }
+}
+
+/// With the world's numbers.
+pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>) {
+    let (model, columns, species) = (arena.model(), arena.columns(), arena.model().species.len());
+    let (mut shader, numbers) = for_large_world(&arena.program, tuning, &table.is_pooled, &|layer, range| {
+        let grid = table.layouts.get(layer).map_or_else(|| &arena.discs(layer).bins.grid, |layout| &layout.grid);
+        grid.must_fold(Vector32::splat(2.0 * range as f32))
+    });
+    let job = Job {
+        steps_per_dispatch: 1,
+        slots: table.slots,
+        slot_stride: table.slot_stride,
+        cells: table.cells,
+        heads: table.heads(),
+        cell_stride: table.cell_stride(),
+        nodes: table.nodes,
+        scan_blocks: table.scan_blocks(),
+        sum_blocks: model.species.iter().map(|species| (species.count as u32).div_ceil(SUM_BLOCK)).fold(1, u32::max),
+        ..Job::default()
+    };
+    let uniforms = [("numbers", numbers.len() as u64), ("grids", bytes_for::<Grid>(model.layer_count() + species + 1))];
+    let fitting = uniforms.iter().map(|(_, bytes)| UNIFORM_BYTES / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
+    let most_worlds = if CellTable::shares_dispatches(model) { fitting } else { 1 };
+    let (slots, cells) = (u64::from(job.slot_stride), u64::from(job.cell_stride));
+    let seen = if model.has_vision() { bytes_for::<[f32; 3]>(vision_rules(model)) } else { 0 };
+    let storage = [
+        ("details", 4 * details_words(columns) as u64 * slots),
+        ("starts", 4 * cells),
+        ("moves", size_of::<Move>() as u64 * slots),
+        ("moved_details", 4 * packed_words(columns) as u64 * slots),
+        ("counts", 4 * cells),
+        ("placed", 4 * slots),
+        ("nodes", bytes_for::<CatcherNode>(job.nodes as usize)),
+        ("seen", seen * slots),
+        ("block_sums", bytes_for::<BlockSum>(job.scan_blocks as usize)),
+        ("partial_sums", bytes_for::<Sums>(species * job.sum_blocks as usize)),
+    ];
+    let uniforms = uniforms.map(|(name, bytes)| Share { name, bytes, is_uniform: true });
+    let shares = uniforms.into_iter().chain(storage.map(|(name, bytes)| Share::of(name, bytes))).collect();
+    let series = series(model, table, &job, tuning.workgroup);
+    write_batch(&mut shader, most_worlds, tuning);
+    shader.entry_points = series.entry_points();
+    let (shader, state) = (Arc::new(shader), &["details", "grids"]);
+    (Form { shader, shares, bodies: job.slot_stride, state, job, series, most_worlds }, numbers)
+}
+
+pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
+    let (model, agents, discs) = (arena.model(), table.slots as f32, CellTable::disc_work(arena));
+    let (mut fixed, mut pooled) = (Workload { total: agents + discs, peak: 1.0 }, Workload::default());
+    for (index, species) in model.species.iter().enumerate() {
+        let reach = widest_search(model, index).neighbours as f32;
+        if table.is_pooled[index] {
+            pooled = Workload { total: pooled.total + reach * species.count as f32, peak: pooled.peak.max(reach) };
+        } else {
+            fixed.peak = fixed.peak.max(reach);
+        }
+    }
+    fixed.peak += discs / agents;
+    let seers = model.species.iter().filter(|species| species.sees()).map(|species| species.count as f32).sum();
+    Cost { agents, bodies: table.slot_stride as f32, seers, fixed, pooled, most_steps: MOST_STEPS_PER_SUBMISSION }
+}
+
+pub fn check_fits(gpu: &Gpu, form: &Form) -> Result<()> {
+    let (slots, stride) = (u64::from(form.job.slots), u64::from(form.job.slot_stride));
+    let widest = form.shares.iter().map(|share| share.bytes.div_ceil(stride)).fold(1, u64::max);
+    let most = (gpu.largest_buffer() / widest).min(Bodies::capacity(gpu)).saturating_sub(stride - slots);
+    if slots > most {
+        return Err(bad_input!(
+            "{} agents are over the limit of {} that the {} buffers of {} hold; use fewer, or {}",
+            grouped(slots),
+            grouped(most),
+            in_bytes(gpu.largest_buffer()),
+            gpu.name(),
+            Cure::CpuEngine
+        ));
+    }
+    if form.share("numbers") > gpu.device.limits().max_uniform_buffer_binding_size {
+        return Err(bad_input!(
+            "the scenario's rules and respawning start groups take {}, over the GPU engine's limit of 64 KiB; use fewer, or {}",
+            in_bytes(form.share("numbers")),
+            Cure::CpuEngine
+        ));
+    }
+    Ok(())
+}

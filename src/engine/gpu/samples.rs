@@ -1,0 +1,68 @@
+//! Finishes in f64 the sums and searches that the device has made.
+
+use super::shader::declare::decode;
+use super::shared::{Example, Job, NONE, SUMS_CENTRE, SUMS_NEAREST, SUMS_PAIRS, Summary};
+use crate::engine::moments::{Extras, Moments, Outline, Spread};
+use crate::engine::overview::{EXAMPLES, Overview, example_stride};
+use crate::space::turning::in_frame;
+use crate::space::{Boundary, World, elongation_from};
+
+/// As `shaders/lib/sums.wgsl` describes them.
+pub fn stages(extras: Extras) -> u32 {
+    2 + u32::from(extras.shape)
+}
+
+pub fn with_sums(job: Job, extras: Extras) -> Job {
+    let flags = [(extras.centre, SUMS_CENTRE), (extras.nearest, SUMS_NEAREST), (extras.pairs, SUMS_PAIRS)];
+    let sums = flags.into_iter().filter(|(is_wanted, _)| *is_wanted).map(|(_, flag)| flag).sum();
+    Job { sums, stages: stages(extras), ..job }
+}
+
+pub fn moments_of(summary: Summary, world: &World, extras: Extras) -> Moments {
+    let Summary { basis, sums, count, pairs, .. } = summary;
+    let spread = |index: usize, count: u32| {
+        let [shift, sum, squares] = [basis.shifts, sums.gaps, sums.squares].map(|values| values[index].into());
+        Spread::from_sums(count.into(), shift, sum, squares)
+    };
+    Moments {
+        speed: spread(0, count),
+        origin_distance: spread(1, count),
+        course: sums.course.as_dvec2(),
+        outline: (extras.centre && count > 0).then(|| outline_of(summary, world)),
+        nearest: extras.nearest.then(|| spread(2, if count > 1 { count } else { 0 })),
+        pairs: extras.pairs.then(|| spread(3, pairs)),
+    }
+}
+
+fn outline_of(Summary { basis, sums, count, .. }: Summary, world: &World) -> Outline {
+    let (count, middle) = (f64::from(count), basis.middle.as_dvec2());
+    let mean_offset = sums.offset.as_dvec2() / count;
+    let rest = in_frame(basis.axis.as_dvec2(), mean_offset - middle);
+    let (variance, covariance) =
+        (sums.extent.as_dvec2() / count - rest * rest, f64::from(sums.skew) / count - rest.element_product());
+    let found = basis.anchor.as_dvec2() + basis.centre.as_dvec2();
+    // In the plane, the mean offset is what the first stage's rounding left out of the centre.
+    let (centre, off_centre) = if world.boundary == Boundary::Torus {
+        (world.wrap(found), mean_offset.length_squared())
+    } else {
+        (found + mean_offset, 0.0)
+    };
+    Outline {
+        centre,
+        milling: (f64::from(sums.milling) / count).abs().min(1.0),
+        gyration_radius: (variance.element_sum() + off_centre).max(0.0).sqrt(),
+        elongation: elongation_from(variance, covariance),
+    }
+}
+
+pub fn read_overview(bytes: &[u8], population: &[usize]) -> Overview {
+    let mut overview = Overview::default();
+    for (species, &count) in population.iter().enumerate() {
+        let examples = decode::<Example>(bytes).skip(species * EXAMPLES).take(count.div_ceil(example_stride(count)));
+        overview.examples.push(examples.clone().map(|example| example.position.as_dvec2()).collect());
+        for example in examples.filter(|example| example.nearest_id != NONE) {
+            overview.consider(f64::from(example.nearest_squared).sqrt(), example.nearest_id);
+        }
+    }
+    overview
+}
