@@ -9,6 +9,7 @@ mod monitor;
 pub mod pacer;
 mod parquet_file;
 pub mod plot;
+mod rename;
 pub mod rows;
 pub mod run;
 pub mod scenario;

@@ -7,6 +7,7 @@ use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::context::FileContext;
+use super::rename::rename;
 use crate::error::{Result, bad_input};
 
 /// The name under which a file is written before it takes its place.
@@ -14,14 +15,14 @@ pub fn draft_of(path: &Path) -> PathBuf {
     path.with_file_name(format!(".{}.draft", path.file_name().unwrap_or_default().display()))
 }
 
-/// Replaces a file all at once. A rename does that on Windows and macOS too.
+/// Replaces a file all at once.
 pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> std::io::Result<()>) -> Result<()> {
     let draft = draft_of(path);
     let written = File::create(&draft).and_then(|file| {
         let mut writer = BufWriter::new(file);
         write(&mut writer)?;
         writer.into_inner()?.sync_data()?;
-        fs::rename(&draft, path)
+        rename(&draft, path)
     });
     if written.is_err() {
         let _ = fs::remove_file(&draft);
