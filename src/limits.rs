@@ -31,20 +31,31 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
     let mut probe = Vec::<u8>::new();
     let reservable = usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
     std::hint::black_box(&probe);
-    if reservable && machine_memory().is_none_or(|machine| bytes <= machine) {
+    let limit = machine_memory().filter(|&limit| bytes > limit);
+    if reservable && limit.is_none() {
         return Ok(());
     }
     Err(bad_input!(
-        "{what} would take about {} of memory, which is over the limit for this process; use fewer, or a machine with more memory",
-        in_bytes(bytes)
+        "{what} would take about {} of memory, which is over the limit{} for this process; use fewer, or a machine or job with more memory",
+        in_bytes(bytes),
+        limit.map_or(String::new(), |limit| format!(" of {}", in_bytes(limit)))
     ))
 }
 
+/// The least of the machine's memory and the limits on this process's cgroup and those above it: a job's, say.
 #[cfg(not(target_family = "wasm"))]
 fn machine_memory() -> Option<u64> {
+    use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
-    Some(system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory)).filter(|&bytes| bytes > 0)
+    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
+        let nothing = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
+        system.process(pid)?.cgroup_limits()
+    });
+    let groups = [own_group, system.cgroup_limits()].into_iter().flatten().map(|group| group.total_memory);
+    groups.chain([system.total_memory()]).filter(|&bytes| bytes > 0).min()
 }
 
 /// A page is not told.
