@@ -106,14 +106,14 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
     let flags = flags.into_iter().flatten().collect();
     let submission = Submission { shards, flags, sbatch_options: &options.cluster.sbatch };
     if !options.cluster.dry_run {
-        Submission::check_sbatch()?;
+        submission.check_cluster()?;
     }
     let script = submission.prepare(sweep, design, folder, options.destination.force, &Terminal)?;
     if options.cluster.dry_run {
         note!("wrote {} and submitted nothing; the script is:", folder.display());
         return console::print(&script);
     }
-    let [array, merge] = submission.submit(folder)?;
+    let [array, merge] = submission.submit(folder, &Terminal)?;
     say!(
         "submitted {} runs as job array {array}; job {merge} then merges them into {}",
         grouped(sweep.total()),

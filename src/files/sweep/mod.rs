@@ -3,6 +3,7 @@
 mod manifest;
 mod merge;
 mod progress;
+mod sbatch_options;
 pub mod slurm;
 mod spool;
 mod summary;
