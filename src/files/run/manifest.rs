@@ -53,7 +53,7 @@ pub struct Manifest {
     pub engine: String,
     pub adapter: String,
     pub driver: Option<String>,
-    /// Engines and adapters that took earlier steps of a resumed run.
+    /// Engines, adapters and drivers that took earlier steps of a resumed run.
     pub earlier: Vec<String>,
     pub seed: u64,
     pub agents: usize,
@@ -110,13 +110,17 @@ impl Manifest {
     }
 
     pub fn move_to(&mut self, backend: &Backend) {
-        self.earlier.push(format!("{} on {}, Volery {}", self.engine, self.adapter, self.version));
+        let driver = self.driver.as_ref().map_or(String::new(), |driver| format!(", driver {driver}"));
+        self.earlier.push(format!("{} on {}{driver}, Volery {}", self.engine, self.adapter, self.version));
         self.version = env!("CARGO_PKG_VERSION").to_owned();
         (self.engine, self.adapter, self.driver) =
             (backend.engine().name().to_owned(), backend.adapter(), backend.driver_version());
     }
 
     pub fn record(&mut self, simulation: &Simulation, seconds: f64, outcome: &Result<Status>, monitor: &dyn Monitor) {
+        if self.driver != simulation.backend.driver_version() {
+            self.move_to(&simulation.backend);
+        }
         (self.steps, self.caught, self.seconds) =
             (simulation.steps_done(), simulation.engine.progress().caught, seconds);
         self.agent_steps_per_second = (self.agent_steps as f64 / seconds.max(1e-9)).round();

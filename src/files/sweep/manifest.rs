@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::backend::EngineKind;
 use crate::error::Result;
 use crate::files::folder::DEFAULT_PARENT;
 use crate::files::inputs::{self, Inputs, SCENARIO, START};
@@ -40,6 +41,12 @@ pub struct Manifest {
     pub shard: Option<Shard>,
     pub engine: String,
     pub adapter: String,
+    /// The GPU's. Older folders lack it.
+    #[serde(default)]
+    pub driver: Option<String>,
+    /// Those that have run a part besides.
+    #[serde(default)]
+    pub other_drivers: Vec<String>,
     /// Every engine, adapter and release that has run a part.
     pub ran_on: Vec<String>,
     pub done: u64,
@@ -88,6 +95,18 @@ impl Manifest {
 
     pub fn save(&self, folder: &Path) -> Result<()> {
         write::write_json(&folder.join(MANIFEST), self)
+    }
+
+    /// Every driver that has run a part.
+    pub fn drivers(&self) -> impl Iterator<Item = &str> {
+        let unrecorded = (self.engine == EngineKind::Gpu.name()).then_some("not recorded");
+        self.other_drivers.iter().map(String::as_str).chain(self.driver.as_deref().or(unrecorded))
+    }
+
+    /// Makes `driver` the present one, and keeps those that it has had among the others.
+    pub fn change_driver(&mut self, driver: Option<String>) {
+        let others = self.drivers().filter(|&other| Some(other) != driver.as_deref()).map(str::to_owned).collect();
+        (self.driver, self.other_drivers) = (driver, others);
     }
 }
 

@@ -100,6 +100,21 @@ fn gather(path: &Path) -> Result<(Vec<Part>, Inputs)> {
     Ok((parts, inputs))
 }
 
+/// All that the shards list of something that decides the bits, with a note if there are several.
+fn all_of(parts: &[Part], how: &str, monitor: &dyn Monitor, list: fn(&Manifest) -> Vec<&str>) -> Vec<String> {
+    let mut shards = BTreeMap::<&str, Vec<String>>::new();
+    for Part { manifest, shard, .. } in parts {
+        list(manifest).into_iter().for_each(|name| shards.entry(name).or_default().push(shard.index.to_string()));
+    }
+    if shards.len() > 1 {
+        monitor.note(&format!(
+            "note: the shards ran {how}. They follow one model, but a run repeats bit for bit only on its own:"
+        ));
+        shards.iter().for_each(|(name, shards)| monitor.note(&format!("  {name}: shard {}", listed(shards))));
+    }
+    shards.into_keys().map(str::to_owned).collect()
+}
+
 pub fn merge(path: &Path, monitor: &dyn Monitor) -> Result<Manifest> {
     let (parts, inputs) = gather(path)?;
     let mut merged = Manifest {
@@ -137,24 +152,17 @@ pub fn merge(path: &Path, monitor: &dyn Monitor) -> Result<Manifest> {
             Ok(())
         })?;
     }
-    let mut shards_by_backend = BTreeMap::<&str, Vec<String>>::new();
-    for Part { manifest, shard, .. } in &parts {
-        manifest
-            .ran_on
-            .iter()
-            .for_each(|backend| shards_by_backend.entry(backend).or_default().push(shard.index.to_string()));
+    for Part { manifest, .. } in &parts {
         (merged.done, merged.failed) = (merged.done + manifest.done, merged.failed + manifest.failed);
         (merged.seconds, merged.agent_steps) =
             (merged.seconds + manifest.seconds, merged.agent_steps + manifest.agent_steps);
     }
     merged.agent_steps_per_second = (merged.agent_steps as f64 / merged.seconds.max(1e-9)).round();
-    merged.ran_on = shards_by_backend.keys().map(|&backend| backend.to_owned()).collect();
-    if shards_by_backend.len() > 1 {
-        monitor.note("note: the shards ran on different engines or adapters, or with different releases. They follow one model, but a run repeats bit for bit only on its own:");
-        shards_by_backend
-            .iter()
-            .for_each(|(backend, shards)| monitor.note(&format!("  {backend}: shard {}", listed(shards))));
-    }
+    merged.ran_on = all_of(&parts, "on different engines or adapters, or with different releases", monitor, |part| {
+        part.ran_on.iter().map(String::as_str).collect()
+    });
+    merged.other_drivers = all_of(&parts, "with different drivers", monitor, |part| part.drivers().collect());
+    merged.other_drivers.retain(|driver| Some(driver) != merged.driver.as_ref());
     summary::write(&sweep, &mut folder)?;
     merged.save(path).map(|()| merged)
 }

@@ -67,6 +67,8 @@ pub fn run(
         shard,
         engine: String::new(),
         adapter: String::new(),
+        driver: None,
+        other_drivers: Vec::new(),
         ran_on: Vec::new(),
         done: 0,
         failed: 0,
@@ -232,6 +234,7 @@ fn carry_on(
         });
         manifest.ran_on.push(runner);
     }
+    manifest.change_driver(backend.driver_version());
     (manifest.engine, manifest.adapter) = (backend.engine().name().to_owned(), backend.adapter());
     let path = &folder.path().to_owned();
     manifest.save(path)?;
