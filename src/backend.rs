@@ -4,6 +4,7 @@ use fearless_simd::Level;
 use std::sync::Arc;
 
 use crate::engine::gpu::{self, Gpu};
+use crate::engine::shared_runs::Team;
 use crate::engine::{Processor, cpu};
 use crate::error::{Error, Result, bad_input};
 use crate::words::suggest;
@@ -64,6 +65,7 @@ impl Backend {
     }
 
     /// Opens the GPU engine on the adapter whose name contains this text, in any letter case.
+    /// A number below the count of adapters is an index into them, best first.
     #[cfg(not(target_family = "wasm"))]
     pub fn on_adapter(name: &str) -> Result<Self> {
         pollster::block_on(Self::open(EngineKind::Gpu, Some(name)))
@@ -90,19 +92,33 @@ impl Backend {
         Ok(Self { processor })
     }
 
+    /// The GPU engine on adapters of one model. `pause` rests for a moment while several are busy.
+    pub(crate) async fn on_all(first: wgpu::Adapter, others: Vec<wgpu::Adapter>, pause: fn()) -> Result<Self> {
+        let (first, mut opened) = (Gpu::open(first).await?, Vec::new());
+        for adapter in others {
+            opened.push(Gpu::open(adapter).await?);
+        }
+        let processor = match opened.is_empty() {
+            true => Processor::Gpu(first),
+            false => Processor::Gpus(Arc::new(Team::new(first, opened, pause))),
+        };
+        Ok(Self { processor })
+    }
+
     /// The engine that was chosen; never [`EngineKind::Auto`].
     pub fn engine(&self) -> EngineKind {
         match self.processor {
-            Processor::Gpu(_) => EngineKind::Gpu,
+            Processor::Gpu(_) | Processor::Gpus(_) => EngineKind::Gpu,
             Processor::Cpu(_) => EngineKind::Cpu,
             Processor::Reference => EngineKind::Reference,
         }
     }
 
-    /// The GPU's name, or the CPU's instruction set. Results repeat bit for bit on one engine and adapter.
+    /// The GPU's name, or the CPU's instruction set. Results repeat bit for bit on one engine, adapter and driver.
     pub fn adapter(&self) -> String {
         match &self.processor {
             Processor::Gpu(gpu) => gpu.name(),
+            Processor::Gpus(team) => team.members()[0].name(),
             Processor::Cpu(level) => cpu::describe(*level),
             Processor::Reference => "CPU in double precision".to_owned(),
         }
@@ -113,10 +129,20 @@ impl Backend {
     }
 
     pub(crate) fn gpu(&self) -> Option<&Arc<Gpu>> {
+        self.gpus().first()
+    }
+
+    pub(crate) fn gpus(&self) -> &[Arc<Gpu>] {
         match &self.processor {
-            Processor::Gpu(gpu) => Some(gpu),
-            _ => None,
+            Processor::Gpu(gpu) => std::slice::from_ref(gpu),
+            Processor::Gpus(team) => team.members(),
+            Processor::Cpu(_) | Processor::Reference => &[],
         }
+    }
+
+    /// How many runs each GPU has ended, if several share them.
+    pub(crate) fn runs_by_gpu(&self) -> Option<Vec<u64>> {
+        if let Processor::Gpus(team) = &self.processor { Some(team.runs_ended()) } else { None }
     }
 }
 

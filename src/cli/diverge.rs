@@ -4,7 +4,9 @@ use clap::Args;
 use std::path::PathBuf;
 
 use super::console::{note, say};
-use super::options::{Changes, Destination, EngineOptions, Population, Sampling, parse_count, prepare, vet};
+use super::engine::{EngineOptions, Task};
+use super::options::{Changes, Destination, Population, Sampling, parse_count, prepare, vet};
+use super::work::Work;
 use crate::backend::EngineKind;
 use crate::error::{Result, bad_input};
 use crate::files::inputs::Inputs;
@@ -52,9 +54,11 @@ pub fn run(options: &Options) -> Result<()> {
     }
     options.destination.check()?;
     let twins = Twins::new(&scenario).nudge(options.nudge).burn_in(options.burn_in);
-    let (twins, backend) = (options.agent.into_iter().fold(twins, Twins::agent), options.engine.open()?);
+    let steps = options.burn_in.saturating_add(2 * u64::from(model.steps));
+    let backend = options.engine.open(&Task::New(Work::of_steps(&model, steps)))?;
+    let twins = options.agent.into_iter().fold(twins, Twins::agent);
     let free = twins.divergence(&backend)?;
-    let pairs = (model.agent_count() as f64).powi(2) * (2.0 * f64::from(model.steps) + options.burn_in as f64);
+    let pairs = (model.agent_count() as f64).powi(2) * steps as f64;
     let pulled = if pairs <= PATIENCE || backend.engine() == EngineKind::Reference {
         note!("Benettin's estimate needs double precision, so it runs on the reference engine");
         twins.benettin()?

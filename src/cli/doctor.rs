@@ -1,5 +1,7 @@
 //! `volery doctor`.
 
+use super::adapters::{Wish, pick, warn_if_unreachable};
+use super::allocation::Allocation;
 use super::console::{Terminal, say};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::agreement::check_step;
@@ -27,17 +29,19 @@ pub fn run() -> Result<()> {
     if adapters.is_empty() {
         say!("\n{}", Terminal.word(&Gpu::no_adapter().to_string()))?;
     }
-    let mut faulty = 0;
-    for adapter in adapters.iter().map(Some).chain([None]) {
-        let backend = pollster::block_on(Backend::among(
-            if adapter.is_some() { EngineKind::Gpu } else { EngineKind::Cpu },
-            adapter.map(|_| ""),
-            adapter.cloned().into_iter().collect(),
-        ));
-        match (&backend, adapter) {
-            (Ok(backend), _) => say!("\n{backend}")?,
-            (_, adapter) => say!("\n{}", adapter.map_or(String::new(), |adapter| gpu::describe(&adapter.get_info())))?,
-        }
+    let (allocation, mut faulty) = (Allocation::of_this_job(), 0);
+    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), false);
+    let infos = Vec::from_iter(adapters.iter().map(wgpu::Adapter::get_info));
+    for index in (0..adapters.len()).map(Some).chain([None]) {
+        let backend = match index {
+            Some(index) => {
+                let bus = Some(&infos[index].device_pci_bus_id).filter(|bus| !bus.is_empty());
+                let bus = bus.map_or(String::new(), |bus| format!(", at PCI {bus}"));
+                say!("\nadapter {index}: gpu on {}{bus}", gpu::describe(&infos[index]))?;
+                pollster::block_on(Backend::among(EngineKind::Gpu, Some(&index.to_string()), adapters.clone()))
+            }
+            None => Backend::new(EngineKind::Cpu).and_then(|backend| say!("\n{backend}").map(|()| backend)),
+        };
         if let Ok(backend) = &backend
             && let Some(gpu) = backend.gpu()
         {
@@ -59,13 +63,11 @@ pub fn run() -> Result<()> {
             }
         }
     }
-    let chosen = adapters
-        .iter()
-        .find(|adapter| Gpu::is_hardware(adapter))
-        .map_or("cpu, since there is no hardware GPU".to_owned(), |adapter| {
-            format!("gpu on {}", gpu::describe(&adapter.get_info()))
-        });
-    say!("\n`--engine auto` takes {chosen}")?;
+    let picked = if has_hardware { pick(&infos, Wish::default(), allocation.as_ref())? } else { Vec::new() };
+    match picked.first().filter(|&&index| Gpu::is_hardware(&adapters[index])) {
+        Some(index) => say!("\n`--engine auto` takes adapter {index} for work that can fill it, and cpu for less")?,
+        None => say!("\n`--engine auto` takes cpu, since there is no hardware GPU")?,
+    }
     if faulty > 0 {
         Err(failure!("{faulty} of them failed; avoid those with --adapter or --engine, and update the driver"))
     } else {

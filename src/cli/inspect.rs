@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use std::path::PathBuf;
 
 use super::console::{self, note, say};
-use super::options::{Changes, EngineOptions, Population, parse_count, vet};
+use super::engine::{EngineOptions, Task};
+use super::options::{Changes, Population, parse_count, vet};
+use super::work::Work;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
@@ -41,8 +43,10 @@ pub fn run(options: &Options) -> Result<()> {
     options.engine.device.set_threads()?;
     let mut scenario = options.changes.load(&options.scenario)?;
     options.population.apply(&mut scenario)?;
-    vet(&scenario.model()?)?;
-    let mut simulation = Simulation::new(&scenario, &options.engine.open()?)?;
+    let model = scenario.model()?;
+    vet(&model)?;
+    let task = Task::New(Work::of_steps(&model, options.steps.saturating_add(1)));
+    let mut simulation = Simulation::new(&scenario, &options.engine.open(&task)?)?;
     simulation.step(options.steps)?;
     if simulation.steps_done() < options.steps {
         note!("note: stop.caught ended the run, so this is step {}", simulation.steps_done());

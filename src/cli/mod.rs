@@ -1,9 +1,12 @@
 //! The command line: one thin file for each command.
 
+mod adapters;
+mod allocation;
 mod bench;
 mod console;
 mod diverge;
 mod doctor;
+mod engine;
 mod inspect;
 mod measure;
 mod options;
@@ -14,6 +17,7 @@ mod shader;
 mod study;
 mod sweep;
 mod view;
+mod work;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use std::path::PathBuf;
@@ -31,7 +35,7 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    engine: options::EngineOptions,
+    engine: engine::EngineOptions,
 }
 
 #[derive(Subcommand)]
@@ -61,7 +65,7 @@ enum Command {
     Bench(bench::Options),
     /// List the built-in scenarios, or print one as a file to edit
     Scenarios(scenarios::Options),
-    /// List the adapters, and check each against the reference engine
+    /// List the adapters with their indices, and check each against the reference engine
     Doctor,
     /// Print the WGSL module that a hardware GPU would compile for a scenario
     Shader(shader::Options),

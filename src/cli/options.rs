@@ -4,6 +4,7 @@ use clap::Args;
 use clap::builder::TypedValueParser;
 use std::path::{Path, PathBuf};
 
+use super::adapters::{self, Wish};
 use super::console::{Terminal, note};
 use crate::backend::{Backend, EngineKind};
 use crate::error::{Result, bad_input, failure};
@@ -45,11 +46,10 @@ pub fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
     clap::builder::PossibleValuesParser::new(T::NAMES).try_map(|name| T::from_name(&name).ok_or("is no such word"))
 }
 
+/// One adapter at most, whatever the work.
 pub fn open_backend(kind: EngineKind, adapter: Option<&str>) -> Result<Backend> {
-    if adapter.is_some() && !kind.may_use_gpu() {
-        return Err(bad_input!("--adapter picks a GPU, so it cannot go with --engine {}; drop one", kind.name()));
-    }
-    pollster::block_on(Backend::open(kind, adapter))
+    adapters::refuse_all(adapter)?;
+    adapters::open(kind, Wish { adapter, earlier: None }).map(|opened| opened.backend)
 }
 
 pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {
@@ -105,18 +105,8 @@ pub struct Measures {
 
 #[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Engine")]
-pub struct EngineOptions {
-    /// `auto` takes a hardware GPU if there is one, or else the CPU [default: auto]
-    #[arg(long, value_parser = engine_parser())]
-    pub engine: Option<EngineKind>,
-    #[command(flatten)]
-    pub device: Device,
-}
-
-#[derive(Args, Default, Clone)]
-#[command(next_help_heading = "Engine")]
 pub struct Device {
-    /// Pick a GPU adapter by part of its name; `volery doctor` lists them
+    /// Pick a GPU by its index in `volery doctor` or by part of its name; `all` shares a sweep among all of one model
     #[arg(long, value_name = "TEXT")]
     pub adapter: Option<String>,
     /// Threads to use on the CPU; results do not depend on it [default: all]
@@ -208,21 +198,6 @@ impl Device {
             .num_threads(threads.into())
             .build_global()
             .map_err(|error| failure!("cannot start {threads} threads: {error}"))
-    }
-}
-
-impl EngineOptions {
-    /// Opens the engine and says which it is. `default` applies where the user named none.
-    pub fn open_or(&self, default: EngineKind) -> Result<Backend> {
-        let kind = self.engine.unwrap_or(if self.device.adapter.is_some() { EngineKind::Gpu } else { default });
-        let backend = open_backend(kind, self.device.adapter.as_deref())?;
-        let why = if kind == EngineKind::Auto && backend.gpu().is_none() { " (found no hardware GPU)" } else { "" };
-        note!("engine: {backend}{why}");
-        Ok(backend)
-    }
-
-    pub fn open(&self) -> Result<Backend> {
-        self.open_or(EngineKind::Auto)
     }
 }
 

@@ -4,7 +4,8 @@ use clap::Args;
 use std::path::PathBuf;
 
 use super::console::Terminal;
-use super::options::{EngineOptions, parse_count};
+use super::engine::{Earlier, EngineOptions, Task};
+use super::options::parse_count;
 use crate::error::{Result, bad_input};
 use crate::files::run::{self, RunOptions};
 use crate::files::sweep;
@@ -26,10 +27,9 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let folder = &options.folder;
     options.engine.device.set_threads()?;
-    // The engine that began the work gives the same bits, so it is the default.
-    let open = |engine: &str| options.engine.open_or(engine.parse().unwrap_or_default());
+    let task = || Earlier::in_folder(folder).map(Task::Continued);
     if folder.join(run::MANIFEST).exists() {
-        let backend = open(&run::Manifest::load(folder)?.engine)?;
+        let backend = options.engine.open(&task()?)?;
         let finished = run::resume(
             folder,
             options.steps.map(|steps| steps.min(i64::MAX as u64)),
@@ -53,6 +53,8 @@ pub fn run(options: &Options) -> Result<()> {
             folder.display()
         ));
     }
-    let backend = open(&sweep::Manifest::load(folder)?.engine)?;
-    super::sweep::conclude(folder, &sweep::resume(folder, &backend, &Terminal)?)
+    let backend = options.engine.open_for_sweep(&task()?)?;
+    let manifest = sweep::resume(folder, &backend, &Terminal)?;
+    super::sweep::note_shares(&backend);
+    super::sweep::conclude(folder, &manifest)
 }

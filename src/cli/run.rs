@@ -1,13 +1,15 @@
 //! `volery run`.
 
 use clap::Args;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::console::{self, Terminal, note};
-use super::options::{
-    Changes, Destination, EngineOptions, Measures, Population, Sampling, at_least_one, named, prepare, vet,
-};
+use super::engine::{Earlier, EngineOptions, Task};
+use super::options::{Changes, Destination, Measures, Population, Sampling, at_least_one, named, prepare, vet};
+use super::work::Work;
+use crate::backend::EngineKind;
 use crate::error::Result;
+use crate::files::inputs::SCENARIO;
 use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
 use crate::files::{folder, trajectory, video};
 use crate::render::{Colouring, Framing};
@@ -98,24 +100,29 @@ pub fn run(options: &Options) -> Result<()> {
     let mut scenario =
         prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     options.measures.apply(&mut scenario)?;
-    vet(&scenario.model()?)?;
+    let model = scenario.model()?;
+    vet(&model)?;
     let Pictures { picture, video, video_every, fps, size, colour, zoom, trails, field } = options.pictures;
     let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
     let framing = Framing { size, colouring: colour, trails, field_of: field, zoom };
     let outputs =
         Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };
-    conclude(
-        run::start(
-            &scenario,
-            outputs,
-            &options.engine.open()?,
-            options.destination.out.as_deref(),
-            options.destination.force,
-            how,
-        )?,
-        options.print,
-    )
+    let (out, force) = (options.destination.out.as_deref(), options.destination.force);
+    let backend = options.engine.open(&Task::in_folder(out, force, Work::of_run(&model)))?;
+    if options.engine.named().is_none() {
+        advise_on_repeating(&options.scenario, backend.engine());
+    }
+    conclude(run::start(&scenario, outputs, &backend, out, force, how)?, options.print)
+}
+
+/// `auto` may give one run another engine than it gave the sweep that the run is taken from.
+fn advise_on_repeating(scenario: &Path, engine: EngineKind) {
+    let folder = scenario.parent().filter(|_| scenario.ends_with(SCENARIO));
+    let earlier = folder.and_then(|folder| Earlier::in_folder(folder).ok());
+    if let Some(earlier) = earlier.filter(|earlier| earlier.engine != engine) {
+        note!("note: to repeat that folder's results bit for bit, add --engine {}", earlier.engine.name());
+    }
 }
 
 /// The closing summary. It goes to stderr where stdout is already a table.

@@ -4,9 +4,14 @@ use clap::Args;
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Terminal, note, say};
-use super::options::{Changes, Destination, EngineOptions, Measures, Population, Sampling, parse_count, prepare, vet};
+use super::engine::{EngineOptions, Task};
+use super::options::{Changes, Destination, Measures, Population, Sampling, parse_count, prepare, vet};
+use super::work::Work;
+use crate::backend::Backend;
 use crate::error::{Result, bad_input, failure};
 use crate::files::FileContext;
+use crate::files::folder::typed;
+use crate::files::inputs::{SCENARIO, START};
 use crate::files::sweep::slurm::Submission;
 use crate::files::sweep::{self, Design, Manifest, Shard};
 use crate::limits;
@@ -93,7 +98,25 @@ pub fn run(options: &Options) -> Result<()> {
     }
     let shard = options.cluster.shard;
     let folder = shard.map_or(folder.clone(), |shard| folder.join(shard.folder_name()));
-    conclude(&folder, &sweep::run(&sweep, design, shard, &options.engine.open()?, &folder, *force, &Terminal)?)
+    let backend = options.engine.open_for_sweep(&Task::in_folder(Some(&folder), *force, Work::of_sweep(&sweep)?))?;
+    let manifest = sweep::run(&sweep, design, shard, &backend, &folder, *force, &Terminal)?;
+    note_shares(&backend);
+    conclude(&folder, &manifest)
+}
+
+pub fn note_shares(backend: &Backend) {
+    if let Some(counts) = backend.runs_by_gpu() {
+        note!("runs on each GPU: {}", Vec::from_iter(counts.into_iter().map(grouped)).join(" + "));
+    }
+}
+
+/// The command for one run of a sweep, unless its runs came from several engines or adapters.
+fn repeating(folder: &Path, manifest: &Manifest) -> Option<String> {
+    let Manifest { design, engine, ran_on, .. } = manifest;
+    let start = if design.has_start { format!(" --start {}", typed(&folder.join(START))) } else { String::new() };
+    let values = if design.vary.is_empty() { "" } else { " --set KEY=VALUE" };
+    let scenario = typed(&folder.join(SCENARIO));
+    (ran_on.len() == 1).then(|| format!("volery run {scenario}{start} --engine {engine} --seed SEED{values}"))
 }
 
 fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64) -> Result<()> {
@@ -134,6 +157,7 @@ pub fn conclude(folder: &Path, manifest: &Manifest) -> Result<()> {
         say!("\n{}", preview(&folder.join("summary.csv"))?)?;
     }
     say!("wrote {}", folder.display())?;
+    repeating(folder, manifest).inspect(|command| note!("to repeat a line of runs.csv: {command}"));
     match manifest.failed {
         0 => Ok(()),
         failed => Err(failure!(

@@ -4,8 +4,11 @@ use clap::Args;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::adapters::refuse_all;
 use super::console::{Terminal, note};
-use super::options::{Changes, EngineOptions, Population, parse_count, vet};
+use super::engine::{EngineOptions, Task};
+use super::options::{Changes, Population, parse_count, vet};
+use super::work::Work;
 use crate::error::{Result, failure};
 use crate::files::folder::DEFAULT_PARENT;
 use crate::files::run::{self, Outputs, RunOptions};
@@ -81,6 +84,7 @@ impl Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    refuse_all(options.engine.device.adapter.as_deref())?;
     options.engine.device.set_threads()?;
     options
         .show(options.load()?)?
@@ -89,6 +93,7 @@ pub fn run(options: &Options) -> Result<()> {
 
 /// The showcase in a window or, where there can be none, as a picture.
 pub fn showcase(engine: &EngineOptions) -> Result<()> {
+    refuse_all(engine.device.adapter.as_deref())?;
     engine.device.set_threads()?;
     let (size, scenario) = (super::run::parse_size(SIZE).map_err(crate::Error::Input)?, Scenario::built_in(SHOWCASE)?);
     let options = Options {
@@ -111,5 +116,6 @@ pub fn showcase(engine: &EngineOptions) -> Result<()> {
         Outputs { picture: true, ..Outputs::default() },
         RunOptions { monitor: &Terminal, prints: false, time_limit: Some(HEADLESS_TIME) },
     );
-    super::run::conclude(run::start(&scenario, outputs, &engine.open()?, None, false, how)?, false)
+    let backend = engine.open(&Task::New(Work::of_run(&scenario.model()?)))?;
+    super::run::conclude(run::start(&scenario, outputs, &backend, None, false, how)?, false)
 }

@@ -18,6 +18,7 @@ mod pooled_runs;
 mod processor;
 pub mod random;
 pub mod reference;
+pub mod shared_runs;
 pub mod sprites;
 pub mod start;
 pub mod state;

@@ -10,6 +10,7 @@ use super::interface::Engine;
 use super::many::{ManyRuns, Observer};
 use super::pooled_runs::PooledRuns;
 use super::reference::ReferenceWorld;
+use super::shared_runs::{SharedRuns, Team};
 use super::state::State;
 use crate::cancel::Cancel;
 use crate::error::Result;
@@ -17,6 +18,8 @@ use crate::error::Result;
 #[derive(Debug, Clone)]
 pub enum Processor {
     Gpu(Arc<Gpu>),
+    /// They share a sweep's runs. A world on its own goes to the first.
+    Gpus(Arc<Team<Arc<Gpu>>>),
     Cpu(fearless_simd::Level),
     Reference,
 }
@@ -26,6 +29,7 @@ impl Processor {
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
+            Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,
             Self::Cpu(level) => Box::new(OnHost::new(CpuWorld::new(*level, arena, &state))),
             Self::Reference => Box::new(OnHost::new(ReferenceWorld::new(arena, state))),
         })
@@ -34,6 +38,7 @@ impl Processor {
     pub fn many_runs<O: Observer>(&self, cancel: &Cancel) -> Box<dyn ManyRuns<O>> {
         match self {
             Self::Gpu(device) => Box::new(GpuRuns::new(device)),
+            Self::Gpus(team) => Box::new(SharedRuns::new(team, |device| Self::Gpu(device.clone()).many_runs(cancel))),
             Self::Cpu(_) | Self::Reference => {
                 let processor = self.clone();
                 Box::new(PooledRuns::new(Arc::new(move |arena, state| processor.load(arena, state)), cancel))

@@ -1,8 +1,43 @@
 //! What a scenario will cost, before it runs.
 
-use crate::scenario::{Model, RuleKind};
+use super::plan::Plan;
+use crate::scenario::{Model, RuleKind, Selection, Species};
 use crate::space::{Boundary, ball_volume};
 use crate::words::grouped;
+
+/// How many others are in a selection's range, if they are spread evenly.
+fn neighbours(model: &Model, species: &Species, selection: &Selection) -> f64 {
+    let range = selection.within(species.sight).range;
+    let in_range = |layer: &usize| {
+        let area = match (model.world.boundary, model.species.get(*layer)) {
+            (Boundary::Open, Some(others)) => others.start.iter().map(|group| group.place.volume()).sum(),
+            _ => model.world.size.element_product(),
+        };
+        let share = if area > 0.0 { ball_volume(range) / area } else { f64::from(range.is_infinite()) };
+        model.layer_size(*layer) as f64 * share.min(1.0)
+    };
+    selection.layers().iter().map(in_range).sum()
+}
+
+/// Roughly what one step costs, in agent-steps of the standard workload, half of which goes to its 20 neighbours.
+pub fn step_cost(model: &Model) -> f64 {
+    const OF_AGENT: f64 = 0.5;
+    const OF_NEIGHBOUR: f64 = 0.5 / 20.0;
+    /// The others that are looked at for each of the nearest that is kept.
+    const CANDIDATES: usize = 10;
+    /// A view is blocked after about this many bodies, by when it has cost 500 agent-steps.
+    const MOST_SEEN: usize = 2500;
+    const OF_BODY_SEEN: f64 = 0.2;
+    let of_species = |species: &Species| {
+        let of_searches = Plan::new(species).searches.into_iter().map(|search| {
+            let most = search.selection.nearest.map_or(f64::INFINITY, |nearest| (CANDIDATES * nearest) as f64);
+            OF_NEIGHBOUR * neighbours(model, species, &search.selection).min(most)
+        });
+        let seen = if species.sees() { (model.agent_count() + model.obstacles.total()).min(MOST_SEEN) } else { 0 };
+        species.count as f64 * (OF_AGENT + of_searches.sum::<f64>() + OF_BODY_SEEN * seen as f64)
+    };
+    model.species.iter().map(of_species).sum()
+}
 
 /// A warning for each range that makes a large flock compare most of its pairs.
 pub fn cost_warnings(model: &Model) -> Vec<String> {
@@ -13,15 +48,7 @@ pub fn cost_warnings(model: &Model) -> Vec<String> {
         for rule in &species.rules {
             let RuleKind::Pair(pair) = &rule.kind else { continue };
             let range = pair.selection.within(species.sight).range;
-            let in_range = |layer: &usize| {
-                let area = match (model.world.boundary, model.species.get(*layer)) {
-                    (Boundary::Open, Some(others)) => others.start.iter().map(|group| group.place.volume()).sum(),
-                    _ => model.world.size.element_product(),
-                };
-                let share = if area > 0.0 { ball_volume(range) / area } else { f64::from(range.is_infinite()) };
-                model.layer_size(*layer) as f64 * share.min(1.0)
-            };
-            let neighbours: f64 = pair.selection.layers().iter().map(in_range).sum();
+            let neighbours = neighbours(model, species, &pair.selection);
             let pairs = neighbours * species.count as f64;
             if pair.selection.nearest.is_some() || pairs < MANY_PAIRS || neighbours < MANY_NEIGHBOURS {
                 continue;

@@ -7,7 +7,7 @@ pub mod numbers;
 mod plan;
 
 pub use columns::{Column, Columns, Content};
-pub use cost::cost_warnings;
+pub use cost::{cost_warnings, step_cost};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 

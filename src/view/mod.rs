@@ -110,9 +110,12 @@ impl App {
             Arc::new(event_loop.create_window(attributes).map_err(|error| failure!("cannot open a window: {error}"))?);
         let surface = Screen::surface(&self.instance, &window)?;
         let mut adapters = block_on(gpu::adapters(&self.instance));
-        adapters.retain(|adapter| adapter.is_surface_supported(&surface));
         // With an engine on the CPU, the adapter only draws.
         let name = settings.adapter.as_deref();
+        // An index counts them all, as `doctor` does.
+        if name.and_then(|text| Gpu::index_in(text, adapters.len())).is_none() {
+            adapters.retain(|adapter| adapter.is_surface_supported(&surface));
+        }
         let backend = block_on(Backend::among(settings.engine, name, adapters.clone()))?;
         let gpu = match backend.gpu() {
             Some(gpu) => gpu.clone(),

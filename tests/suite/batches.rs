@@ -1,6 +1,7 @@
 //! Sweeps and shards, and work that is cut short.
 
 use rand::RngExt;
+use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::process::Stdio;
 use std::time::Duration;
@@ -173,4 +174,71 @@ fn a_refused_resume_shortens_no_table() {
     std::fs::remove_file(desk.path("run/catches.csv")).unwrap();
     assert!(desk.fail(2, "resume run --steps 30").contains("catches.csv"));
     assert_eq!(desk.text("run/stats.csv"), longer);
+}
+
+/// Changes keys of a folder's `run.json` or `sweep.json`.
+fn amend(desk: &Desk, name: &str, changes: Value) {
+    let mut manifest = desk.json(name);
+    manifest.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    desk.write(name, manifest.to_string());
+}
+
+#[test]
+fn auto_carries_on_with_the_engine_that_began_the_work() {
+    let desk = Desk::new();
+    for (command, unfinished) in [("run", json!({ "end": "running" })), ("sweep", json!({ "is_complete": false }))] {
+        let (line, manifest) =
+            (format!("{command} predation --steps 5 --out {command}"), format!("{command}/{command}.json"));
+        desk.run(&format!("{line} --engine gpu"));
+        for again in [line.clone(), format!("resume {command}"), format!("resume {command} --engine auto")] {
+            amend(&desk, &manifest, unfinished.clone());
+            let notes = desk.fail(0, &again);
+            assert!(notes.contains("engine: gpu") && notes.contains("so far") && !notes.contains("note:"), "{notes}");
+            assert_eq!(desk.json(&manifest)["engine"], "gpu");
+        }
+        amend(&desk, &manifest, unfinished);
+        desk.run(&format!("{line} --force"));
+        assert_eq!(desk.json(&manifest)["engine"], "cpu");
+    }
+}
+
+#[test]
+fn the_advice_for_repeating_a_run_names_the_sweeps_engine() {
+    let desk = Desk::new();
+    let notes = desk.fail(0, "sweep predation --steps 300 --vary dt=0.05 --engine gpu --out sweep");
+    let advice = notes.lines().find_map(|line| Some(line.split_once("runs.csv: volery ")?.1)).unwrap();
+    let line = advice.replace("SEED", &desk.rows("sweep/runs.csv")[0]["seed"]).replace("KEY=VALUE", "dt=0.05");
+    desk.run(&format!("{line} --out alone"));
+    let stats = desk.text("sweep/stats.csv");
+    assert!(stats.lines().map(|row| row.split_once(',').unwrap().1).eq(desk.text("alone/stats.csv").lines()));
+    assert!(desk.fail(0, "run sweep/scenario.toml").contains("add --engine gpu"));
+    assert!(!desk.fail(0, &line).contains("add --engine"));
+}
+
+#[test]
+fn a_resume_or_a_merge_says_when_it_crosses_drivers() {
+    let desk = Desk::new();
+    desk.run("run predation --steps 5 --engine gpu --out run");
+    let driver = desk.json("run/run.json")["driver"].clone();
+    amend(&desk, "run/run.json", json!({ "driver": "Acme 1" }));
+    assert!(desk.fail(0, "resume run --steps 9").contains("used the driver Acme 1"));
+    let manifest = desk.json("run/run.json");
+    assert!(manifest["driver"] == driver && manifest["earlier"][0].as_str().unwrap().contains("Acme 1"));
+
+    for shard in 0..2 {
+        desk.run(&format!("sweep predation --steps 5 --runs 2 --engine gpu --shard {shard}/2 --out parts"));
+    }
+    let drivers =
+        |folder: &str| ["driver", "other_drivers"].map(|key| desk.json(&format!("{folder}/sweep.json"))[key].clone());
+    assert!(!desk.fail(0, "merge parts").contains("driver"));
+    assert_eq!(drivers("parts"), [driver.clone(), json!([])]);
+    amend(&desk, "parts/shard-1-of-2/sweep.json", json!({ "driver": "Acme 1" }));
+    let notes = desk.fail(0, "merge parts");
+    assert!(notes.contains("different drivers") && notes.contains("Acme 1: shard 1"), "{notes}");
+    assert_eq!(drivers("parts"), [driver.clone(), json!(["Acme 1"])]);
+
+    amend(&desk, "parts/shard-1-of-2/sweep.json", json!({ "is_complete": false }));
+    assert!(desk.fail(0, "resume parts/shard-1-of-2").contains("used the driver Acme 1"));
+    assert_eq!(drivers("parts/shard-1-of-2"), [driver, json!(["Acme 1"])]);
+    assert!(desk.fail(0, "merge parts").contains("Acme 1: shard 1"));
 }

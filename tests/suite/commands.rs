@@ -77,6 +77,45 @@ fn with_no_driver_and_no_display_the_main_job_still_gets_done() {
 }
 
 #[test]
+fn auto_looks_for_a_gpu_only_where_the_work_suits_one() {
+    let desk = Desk::new();
+    let (little, narrow, enough) = ("would not repay", "too few agents", "found no hardware GPU");
+    let lines = [
+        ("run predation", little),
+        ("run predation --steps 1G", narrow),
+        // The first catch ends these.
+        ("run murmuration --agents 30k --steps 1M --set species.hawk.radius=9 --set stop.caught=1", enough),
+        ("inspect murmuration --agents 30k --agent 0", little),
+        (
+            "inspect murmuration --agents 30k --agent 0 --steps 1M --set species.hawk.radius=9 --set stop.caught=1",
+            enough,
+        ),
+        ("diverge vicsek --agents 30 --steps 20", little),
+        ("study vicsek --quick --set steps=1", little),
+        // Each of these shards is one run, but it is the whole sweep that counts.
+        ("sweep predation --runs 2 --shard 0/2", little),
+        ("sweep predation --runs 2000 --shard 0/2000", enough),
+    ];
+    for (line, why) in lines {
+        let notes = desk.expect(0, &mut bare(desk.command(line))).1;
+        let said = Vec::from_iter(notes.lines().filter(|line| line.starts_with("engine: ")));
+        assert!(said.len() == 1 && said[0].starts_with("engine: cpu") && said[0].contains(why), "{line}: {notes}");
+    }
+}
+
+#[test]
+fn a_job_whose_gpu_has_no_vulkan_is_warned() {
+    let desk = Desk::new();
+    let notes = |line: &str, variable: &str| desk.expect(0, bare(desk.command(line)).env(variable, "3")).1;
+    for line in ["run vicsek --steps 1", "sweep predation --runs 2000 --shard 0/2000"] {
+        let warned = notes(line, "SLURM_JOB_GPUS");
+        assert!(warned.contains("WARNING: Slurm gave this job GPU 3") && warned.contains("container"), "{warned}");
+    }
+    assert!(!notes("run vicsek --steps 1", "SLURM_JOB_ID").contains("WARNING"));
+    assert!(!notes("run vicsek --steps 1 --engine cpu", "SLURM_JOB_GPUS").contains("WARNING"));
+}
+
+#[test]
 fn the_shader_of_every_built_in_prints_without_an_adapter() {
     let desk = Desk::new();
     let print = |line: &str| desk.expect(0, &mut bare(desk.command(&format!("shader {line}")))).0;
@@ -124,7 +163,12 @@ fn bench_counts_and_reports() {
 #[test]
 fn doctor_checks_each_adapter_and_the_helpers_print() {
     let desk = Desk::new();
-    assert!(desk.run_briefly("doctor").matches("ok: agrees").count() >= 2);
+    let report = desk.run_briefly("doctor");
+    assert!(report.matches("ok: agrees").count() >= 2);
+    let listed = report.lines().filter_map(|line| line.strip_prefix("adapter ")?.split_once(": gpu on "));
+    let (index, name) = listed.into_iter().next_back().unwrap();
+    desk.run_briefly(&format!("run vicsek --steps 0 --adapter {index} --out last"));
+    assert!(name.starts_with(desk.json("last/run.json")["adapter"].as_str().unwrap()), "{name}");
     assert!(desk.run("completions bash").contains("--checkpoint-every"));
     assert_eq!(
         desk.run("schema"),

@@ -33,3 +33,14 @@ fn format_1_shards_resume_and_merge() {
     };
     assert_eq!(seeds("sweep"), seeds("fresh"));
 }
+
+#[test]
+fn a_gpu_sweep_that_names_no_driver_resumes_and_says_so() {
+    let desk = Desk::with(&fixture("formats/shard-1"), "shard");
+    let stored = desk.text("shard/sweep.json");
+    assert!(!stored.contains("driver"));
+    desk.write("shard/sweep.json", stored.replace(r#""engine": "reference""#, r#""engine": "gpu""#));
+    assert!(desk.fail(0, "resume shard").contains("does not say which driver"));
+    let manifest = desk.json("shard/sweep.json");
+    assert!(manifest["driver"].is_string() && manifest["other_drivers"][0] == "not recorded" && manifest["done"] == 4);
+}

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -36,3 +37,12 @@ def wait_for(condition, seconds=60):
 def assert_same(first, second, *names):
     for name in names:
         assert Path(first, name).read_bytes() == Path(second, name).read_bytes(), name
+
+
+@pytest.fixture
+def two_adapters(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    """Two copies of lavapipe, and nothing else."""
+    original = next(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json"))
+    copies = [str(shutil.copy(original, tmp_path / f"icd-{number}.json")) for number in range(2)]
+    monkeypatch.setenv("VK_ICD_FILENAMES", os.pathsep.join(copies))
+    monkeypatch.setenv("WGPU_BACKEND", "vulkan")

@@ -20,9 +20,10 @@ pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
     let drift = |settings: &[(&str, String)], burn_in: u64| -> Result<Vec<Vec<Divergence>>> {
         let scenario =
             lab.scenario("priorities", &[with!["steps" => steps, "output.every" => 100], settings].concat())?;
+        let backend = lab.backend_for(&scenario)?;
         lab.seeded(&scenario, seeds)?
             .par_iter()
-            .map(|scenario| Twins::new(scenario).burn_in(burn_in).divergence(&lab.backend))
+            .map(|scenario| Twins::new(scenario).burn_in(burn_in).divergence(&backend))
             .collect()
     };
     let walled = drift(&[], 0)?;

@@ -1,9 +1,11 @@
-//! What every study is given: an engine, a size, and the user's changes.
+//! What every study is given: engines, a size, and the user's changes.
 
+use super::engines::Engines;
+use crate::cli::work::Work;
 use crate::{Backend, End, Result, Run, Scenario, Sweep};
 
 pub struct Lab {
-    pub backend: Backend,
+    pub engines: Engines,
     pub is_quick: bool,
     pub seed: u64,
     /// Keys and values that override the study's own, so that a cause can be taken away.
@@ -39,10 +41,15 @@ impl Lab {
         Ok(scenario)
     }
 
+    /// The engine for a run that is no part of a sweep.
+    pub fn backend_for(&self, scenario: &Scenario) -> Result<Backend> {
+        self.engines.for_work(Work::of_run(&scenario.model()?))
+    }
+
     /// One result from each run of a sweep. A run that fails fails the study.
     pub fn each<T>(&self, sweep: Sweep, mut result: impl FnMut(&Run) -> T) -> Result<Vec<T>> {
         let mut results = Vec::new();
-        sweep.for_each(&self.backend, |run| {
+        sweep.for_each(&self.engines.for_work(Work::of_sweep(&sweep)?)?, |run| {
             results.push(if let End::Error(error) = &run.end { Err(error.clone()) } else { Ok(result(&run)) })
         })?;
         results.into_iter().collect()

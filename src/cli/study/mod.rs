@@ -5,6 +5,7 @@ mod chaos;
 mod coordination;
 mod encounter_criteria;
 mod encounters;
+mod engines;
 mod estimate;
 mod lab;
 mod list;
@@ -16,10 +17,12 @@ use clap::Args;
 use std::time::{Duration, Instant};
 
 use super::console::{self, say};
-use super::options::{Changes, Destination, EngineOptions};
+use super::engine::EngineOptions;
+use super::options::{Changes, Destination};
 use crate::error::{Result, bad_input};
 use crate::scenario::Scenario;
 use crate::words::suggest;
+use engines::Engines;
 use lab::Lab;
 use list::STUDIES;
 use report::Report;
@@ -59,13 +62,14 @@ pub fn run(options: &Options) -> Result<()> {
     }
     options.engine.device.set_threads()?;
     options.destination.check()?;
-    let (backend, began, spinner) = (options.engine.open()?, Instant::now(), indicatif::ProgressBar::new_spinner());
+    let (began, spinner) = (Instant::now(), indicatif::ProgressBar::new_spinner());
     spinner.enable_steady_tick(Duration::from_millis(150));
     let shown = spinner.clone();
     let progress = Box::new(move |scenario: &str| {
         shown.set_message(format!("running {scenario} ({} s so far)", began.elapsed().as_secs()))
     });
-    let lab = Lab { backend, is_quick: options.quick, seed: options.changes.seed.unwrap_or(0), changes, progress };
+    let engines = Engines::new(&options.engine, &spinner);
+    let lab = Lab { engines, is_quick: options.quick, seed: options.changes.seed.unwrap_or(0), changes, progress };
     let mut report = Report::default();
     let outcome = (study.run)(&lab, &mut report);
     spinner.finish_and_clear();
@@ -76,7 +80,7 @@ pub fn run(options: &Options) -> Result<()> {
     let conditions = format!(
         "{size}: Volery {}, {}, seed {}, {:.0} s.{changed}",
         env!("CARGO_PKG_VERSION"),
-        lab.backend,
+        lab.engines.names(),
         lab.seed,
         began.elapsed().as_secs_f64()
     );

@@ -137,7 +137,8 @@ fn disruptor(lab: &Lab, report: &mut Report) -> Result<()> {
         Test::Above(0.0),
     );
 
-    let mut simulation = Simulation::new(&lab.scenario("vision-disruptor", &[])?, &lab.backend)?;
+    let scenario = lab.scenario("vision-disruptor", &[])?;
+    let mut simulation = Simulation::new(&scenario, &lab.backend_for(&scenario)?)?;
     let mut panels = Vec::new();
     for step in [20, 60, 120, 400] {
         simulation.step(step - simulation.steps_done())?;
