@@ -1,7 +1,7 @@
 //! What a scenario will cost, before it runs.
 
 use super::plan::Plan;
-use crate::scenario::{Model, RuleKind, Selection};
+use crate::scenario::{Model, RuleKind, Selection, Species};
 use crate::space::{Boundary, ball_volume};
 use crate::words::grouped;
 
@@ -12,8 +12,9 @@ pub struct Reach {
     pub among: usize,
 }
 
-/// If the bodies are spread evenly.
-fn neighbours_within(model: &Model, selection: &Selection, range: f64) -> f64 {
+/// How many others are in a selection's range, if they are spread evenly.
+fn neighbours(model: &Model, species: &Species, selection: &Selection) -> f64 {
+    let range = selection.within(species.sight).range;
     let in_range = |layer: &usize| {
         let area = match (model.world.boundary, model.species.get(*layer)) {
             (Boundary::Open, Some(others)) => others.start.iter().map(|group| group.place.volume()).sum(),
@@ -30,10 +31,30 @@ pub fn widest_search(model: &Model, species: usize) -> Reach {
     let plan = Plan::new(&model.species[species]);
     let selections = plan.searches.iter().map(|search| &search.selection);
     selections.filter(|selection| selection.nearest.is_none()).fold(Reach::default(), |widest, selection| {
-        let neighbours = neighbours_within(model, selection, selection.within(model.species[species].sight).range);
+        let neighbours = neighbours(model, &model.species[species], selection);
         let among = selection.layers().iter().map(|&layer| model.layer_size(layer)).sum();
         Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
     })
+}
+
+/// Roughly what one step costs, in agent-steps of the standard workload, half of which goes to its 20 neighbours.
+pub fn step_cost(model: &Model) -> f64 {
+    const OF_AGENT: f64 = 0.5;
+    const OF_NEIGHBOUR: f64 = 0.5 / 20.0;
+    /// The others that are looked at for each of the nearest that is kept.
+    const CANDIDATES: usize = 10;
+    /// A view is blocked after about this many bodies, by when it has cost 500 agent-steps.
+    const MOST_SEEN: usize = 2500;
+    const OF_BODY_SEEN: f64 = 0.2;
+    let of_species = |species: &Species| {
+        let of_searches = Plan::new(species).searches.into_iter().map(|search| {
+            let most = search.selection.nearest.map_or(f64::INFINITY, |nearest| (CANDIDATES * nearest) as f64);
+            OF_NEIGHBOUR * neighbours(model, species, &search.selection).min(most)
+        });
+        let seen = if species.sees() { (model.agent_count() + model.obstacles.total()).min(MOST_SEEN) } else { 0 };
+        species.count as f64 * (OF_AGENT + of_searches.sum::<f64>() + OF_BODY_SEEN * seen as f64)
+    };
+    model.species.iter().map(of_species).sum()
 }
 
 /// A warning for each range that makes a large flock compare most of its pairs.
@@ -45,7 +66,7 @@ pub fn cost_warnings(model: &Model) -> Vec<String> {
         for rule in &species.rules {
             let RuleKind::Pair(pair) = &rule.kind else { continue };
             let range = pair.selection.within(species.sight).range;
-            let neighbours = neighbours_within(model, &pair.selection, range);
+            let neighbours = neighbours(model, species, &pair.selection);
             let pairs = neighbours * species.count as f64;
             if pair.selection.nearest.is_some() || pairs < MANY_PAIRS || neighbours < MANY_NEIGHBOURS {
                 continue;

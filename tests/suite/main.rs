@@ -11,3 +11,4 @@ mod library;
 mod program;
 mod repeatability;
 mod studies;
+mod traffic;

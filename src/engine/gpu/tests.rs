@@ -208,3 +208,46 @@ fn numbers_change_in_place_and_structure_does_not() {
     assert_agrees(&mut engine, &tuned, Watch::sample(200, 2000), "retuned");
     assert!(!engine.retune(&world(&text.replace("power = 1", "power = -1")).0));
 }
+
+#[test]
+fn only_a_driver_that_caps_loops_keeps_worlds_with_vision_from_being_small() {
+    let capped = Tuning { has_loop_cap: true, ..Tuning::HARDWARE };
+    let steps = |agents, tuning| {
+        let blueprint = blueprint::Blueprint::new(&world(&built_in("vision-mill", agents)).0, tuning);
+        blueprint.table.is_none().then_some(blueprint.form.job.steps_per_dispatch)
+    };
+    assert_eq!([steps(50, capped), steps(70, capped)], [Some(1), None]);
+    assert_eq!([steps(50, Tuning::HARDWARE), steps(256, Tuning::HARDWARE)], [Some(64), Some(4)]);
+}
+
+#[test]
+fn vision_is_budgeted_by_what_it_tested_and_only_its_own_pass_is_sliced() {
+    let (arena, state) = world(&built_in("vision-crowd", 600));
+    let [mut whole, mut sliced] = [(); 2].map(|()| GpuEngine::new(&GPUS[0], arena.clone(), &state).unwrap());
+    let tests: u32 = whole.inspect(Watch::ALL).unwrap().iter().map(|found| found.examined).sum();
+    let per_step = whole.dispatches_per_step().unwrap() as u64;
+    // The first guess of 64 tests for each body would need slices with either.
+    (whole.recorder.budget, sliced.recorder.budget) = (3.0 * tests as f32, tests as f32 / 2.0);
+    let [whole, sliced] = [whole, sliced].map(|mut engine| {
+        engine.advance(1, &mut Vec::new()).and_then(|()| engine.advance(1, &mut Vec::new())).unwrap();
+        engine.take_traffic();
+        engine.advance(1, &mut Vec::new()).unwrap();
+        (engine.take_traffic(), engine.state().unwrap())
+    });
+    assert_eq!(whole.0.dispatches, 1 + per_step);
+    // Each slice also signs a receipt.
+    assert!((per_step + 6..per_step + 40).contains(&sliced.0.dispatches) && sliced.0.waits == 1, "{:?}", sliced.0);
+    assert!(whole.1 == sliced.1);
+}
+
+#[test]
+fn a_submission_that_a_driver_drops_is_noticed_whatever_is_read() {
+    for agents in [20, 2000] {
+        let (arena, state) = world(&built_in("benchmark", agents));
+        let mut engine = GpuEngine::new(&GPUS[0], arena, &state).unwrap();
+        engine.advance(1, &mut Vec::new()).unwrap();
+        // As if one more had been sent than the device has signed for.
+        engine.recorder.worlds.receipts += 1;
+        assert!(engine.state().unwrap_err().to_string().contains("dropped work"));
+    }
+}

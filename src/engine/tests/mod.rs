@@ -1,6 +1,7 @@
 //! The fast engines against the reference.
 
 mod catching;
+mod fleets;
 mod measures;
 mod noise;
 pub mod random_scenario;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 use crate::backend::Backend;
+use crate::engine::traffic::Traffic;
 use crate::error::Result;
 use crate::files::monitor::Monitor;
 use crate::files::{trajectory, video, write};
@@ -53,7 +54,7 @@ pub struct Manifest {
     pub engine: String,
     pub adapter: String,
     pub driver: Option<String>,
-    /// Engines and adapters that took earlier steps of a resumed run.
+    /// Engines, adapters and drivers that took earlier steps of a resumed run.
     pub earlier: Vec<String>,
     pub seed: u64,
     pub agents: usize,
@@ -65,6 +66,9 @@ pub struct Manifest {
     pub agent_steps: u64,
     /// With measuring and writing; `volery bench` times the steps alone.
     pub agent_steps_per_second: f64,
+    /// Between the host and a GPU.
+    #[serde(flatten)]
+    pub traffic: Traffic,
     pub has_start: bool,
     pub outputs: Outputs,
 }
@@ -88,6 +92,7 @@ impl Manifest {
             seconds: 0.0,
             agent_steps: 0,
             agent_steps_per_second: 0.0,
+            traffic: Traffic::default(),
             has_start,
             outputs,
         }
@@ -110,13 +115,17 @@ impl Manifest {
     }
 
     pub fn move_to(&mut self, backend: &Backend) {
-        self.earlier.push(format!("{} on {}, Volery {}", self.engine, self.adapter, self.version));
+        let driver = self.driver.as_ref().map_or(String::new(), |driver| format!(", driver {driver}"));
+        self.earlier.push(format!("{} on {}{driver}, Volery {}", self.engine, self.adapter, self.version));
         self.version = env!("CARGO_PKG_VERSION").to_owned();
         (self.engine, self.adapter, self.driver) =
             (backend.engine().name().to_owned(), backend.adapter(), backend.driver_version());
     }
 
     pub fn record(&mut self, simulation: &Simulation, seconds: f64, outcome: &Result<Status>, monitor: &dyn Monitor) {
+        if self.driver != simulation.backend.driver_version() {
+            self.move_to(&simulation.backend);
+        }
         (self.steps, self.caught, self.seconds) =
             (simulation.steps_done(), simulation.engine.progress().caught, seconds);
         self.agent_steps_per_second = (self.agent_steps as f64 / seconds.max(1e-9)).round();

@@ -157,7 +157,8 @@ fn drive(mut recorder: Recorder, options: RunOptions) -> Result<Finished> {
     let cancel = options.monitor.cancellation();
     let (began, earlier_seconds) = (Instant::now(), recorder.manifest.seconds);
     let outcome = advance(&mut recorder, options, &cancel).and_then(|status| recorder.close(status).map(|()| status));
-    let Recorder { folder, mut manifest, simulation, .. } = recorder;
+    let Recorder { folder, mut manifest, mut simulation, .. } = recorder;
+    manifest.traffic += simulation.engine.take_traffic();
     manifest.record(&simulation, earlier_seconds + began.elapsed().as_secs_f64(), &outcome, options.monitor);
     let saved = manifest.save(folder.path());
     if outcome? == Status::Interrupted {

@@ -12,6 +12,7 @@ use super::spool::{Scratch, Spool};
 use super::summary;
 use crate::backend::Backend;
 use crate::engine::state::Caught;
+use crate::engine::traffic::Traffic;
 use crate::error::{Error, Result, bad_input};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::Inputs;
@@ -26,6 +27,8 @@ use crate::words::grouped;
 /// Finished runs are committed after this long or this much work, which bounds what a kill makes it redo.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
 const COMMIT_AGENT_STEPS: u64 = 20_000_000;
+/// A fast GPU does that much in moments, so the work must also have taken this many times as long as a commit does.
+const COMMIT_SPACING: u32 = 20;
 
 /// Runs the sweep, or a shard of it, in `path`. What an earlier start of the same one finished there is kept.
 pub fn run(
@@ -67,6 +70,8 @@ pub fn run(
         shard,
         engine: String::new(),
         adapter: String::new(),
+        driver: None,
+        other_drivers: Vec::new(),
         ran_on: Vec::new(),
         done: 0,
         failed: 0,
@@ -75,6 +80,7 @@ pub fn run(
         seconds: 0.0,
         agent_steps: 0,
         agent_steps_per_second: 0.0,
+        traffic: Traffic::default(),
     };
     carry_on(sweep, backend, folder, manifest, monitor)
 }
@@ -152,6 +158,7 @@ struct Tables<'a> {
     files: Vec<Appender>,
     manifest: Manifest,
     last_commit: Instant,
+    commit_took: Duration,
     committed_agent_steps: u64,
 }
 
@@ -160,7 +167,7 @@ impl Tables<'_> {
         &mut self,
         sweep: &Sweep,
         planned: &PlannedRun,
-        Ending { progress, end, .. }: Ending,
+        Ending { progress, end, traffic }: Ending,
         run: RunRows,
     ) -> Result<()> {
         let word = match &end {
@@ -189,11 +196,13 @@ impl Tables<'_> {
         );
         self.files[0].append(|out| out.extend(line.bytes()))?;
         self.manifest.done += 1;
+        self.manifest.traffic += traffic;
         self.manifest.agent_steps += run.agent_steps;
         Ok(())
     }
 
     fn commit(&mut self) -> Result<()> {
+        let began = Instant::now();
         // `runs.csv` goes last, so that it never lists a run whose other rows are missing.
         for (length, table) in self.manifest.lengths.iter_mut().zip(&mut self.files).rev() {
             *length = table.commit()?;
@@ -202,7 +211,7 @@ impl Tables<'_> {
         self.manifest.agent_steps_per_second =
             (self.manifest.agent_steps as f64 / self.manifest.seconds.max(1e-9)).round();
         self.committed_agent_steps = self.manifest.agent_steps;
-        self.manifest.save(self.folder)
+        self.manifest.save(self.folder).map(|()| self.commit_took = began.elapsed())
     }
 
     /// After a failure, cuts the tables back to the runs that `sweep.json` counts, so that none is half there.
@@ -232,6 +241,7 @@ fn carry_on(
         });
         manifest.ran_on.push(runner);
     }
+    manifest.change_driver(backend.driver_version());
     (manifest.engine, manifest.adapter) = (backend.engine().name().to_owned(), backend.adapter());
     let path = &folder.path().to_owned();
     manifest.save(path)?;
@@ -246,6 +256,7 @@ fn carry_on(
         committed_agent_steps: manifest.agent_steps,
         manifest,
         last_commit: Instant::now(),
+        commit_took: Duration::ZERO,
     };
     let cancel = monitor.cancellation();
     let observe = |planned: &PlannedRun| {
@@ -267,7 +278,8 @@ fn carry_on(
         tables.add(sweep, &planned, ending, run)?;
         bar(tables.manifest.done);
         let is_much = tables.manifest.agent_steps - tables.committed_agent_steps > COMMIT_AGENT_STEPS;
-        if is_much || tables.last_commit.elapsed() > COMMIT_EVERY { tables.commit() } else { Ok(()) }
+        let spacing = if is_much { COMMIT_EVERY.min(COMMIT_SPACING * tables.commit_took) } else { COMMIT_EVERY };
+        if tables.last_commit.elapsed() > spacing { tables.commit() } else { Ok(()) }
     });
     drop(bar);
     let advice = format!("the same command, or `volery resume {}`, carries on", typed(path));
