@@ -57,7 +57,7 @@ fn first_cell() -> u32 {
 
 // In a pass that may be run in slices. NONE past the end.
 fn slot_in_slice(index: u32) -> u32 {
-    return select(NONE, first_slot() + job.first + index, job.first + index < job.end);
+    return select(NONE, first_slot() + job.first + index, job.first + index < min(job.end, job.slots));
 }
 
 fn is_sorting() -> bool {

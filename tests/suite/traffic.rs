@@ -26,9 +26,9 @@ fn runs_do_not_stall_unless_they_draw() {
 
 #[test]
 fn sweeps_do_not_stall_and_their_worlds_share_dispatches() {
-    let [stalls, waits] = counts("sweep predation --replicates 300 --steps 600", ["stalls", "waits"]);
+    let [stalls, waits] = counts("sweep predation --runs 300 --steps 600", ["stalls", "waits"]);
     assert!(stalls == 0 && waits < 100, "{stalls} {waits}");
-    let [stalls, dispatches] = counts("sweep vicsek --replicates 30 --steps 300", ["stalls", "dispatches"]);
+    let [stalls, dispatches] = counts("sweep vicsek --runs 30 --steps 300", ["stalls", "dispatches"]);
     // Alone, each world would take six for each step.
     assert!(stalls == 0 && dispatches < 30 * 300 / 2, "{stalls} {dispatches}");
 }

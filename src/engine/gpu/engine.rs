@@ -174,6 +174,7 @@ impl GpuEngine {
 
     /// Takes in the oldest flight. The outer error breaks the engine; the inner one fails only the request.
     fn land(&mut self, Flight { readback, receipts, steps, completes }: Flight) -> Result<Option<Result<Reply>>> {
+        self.recorder.worlds.meter.note_arrival(&readback);
         readback.open(|parts| {
             let (parts, counters) = parts.split_at(parts.len() - 1);
             let control: Control = decode(counters[0]).next().unwrap_or_default();

@@ -129,9 +129,11 @@ impl<O: Observer> Fleet<O> {
         self.rounds.iter_mut().take(1).for_each(|round| self.worlds.meter.wait_for(&mut round.readback));
     }
 
-    /// Takes in a round if one has arrived, and sends one off if there is room.
+    /// Sends a round off if there is room, or if taking in one that has arrived makes room.
     pub fn advance(&mut self, ended: &mut Vec<EndedRun<O>>) -> Result<()> {
-        if let Some(round) = self.rounds.pop_front_if(|round| round.readback.is_ready()) {
+        let is_full = self.rounds.len() == DEPTH;
+        if let Some(round) = self.rounds.pop_front_if(|round| is_full && round.readback.is_ready()) {
+            self.worlds.meter.note_arrival(&round.readback);
             self.land(round)?;
             let is_over = |tenant: &mut Tenant<O>| tenant.outcome.is_some();
             ended.extend(self.tenants.iter_mut().filter_map(|place| place.take_if(is_over)).map(Tenant::end));

@@ -15,10 +15,14 @@ impl Meter {
     pub fn wait_for(&mut self, readback: &mut Readback) {
         if readback.is_pending() {
             self.traffic.waits += 1;
-            if readback.followers() == 0 {
-                self.note_dry_queue();
-            }
             readback.wait();
+        }
+    }
+
+    /// Whether or not the host had to block for it, which depends on the adapter's speed.
+    pub fn note_arrival(&mut self, readback: &Readback) {
+        if readback.followers() == 0 {
+            self.note_dry_queue();
         }
     }
 

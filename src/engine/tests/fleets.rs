@@ -9,7 +9,7 @@ fn cramped(tuning: Tuning) -> Backend {
 /// Returns how the runs ended.
 fn assert_same_as_alone(backend: &Backend, text: &str, key: &str, values: &[f64]) -> Vec<End> {
     let scenario = Scenario::from_toml("test", text).unwrap();
-    let (sweep, mut ends) = (Sweep::new(&scenario).vary(key, values).unwrap().replicates(4), Vec::new());
+    let (sweep, mut ends) = (Sweep::new(&scenario).vary(key, values).unwrap().runs(4), Vec::new());
     let compare = |run: crate::Run| {
         let mut scenario = scenario.clone();
         scenario.set(key, values[run.combination as usize]).unwrap().set("seed", run.seed).unwrap();
