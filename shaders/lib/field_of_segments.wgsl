@@ -1,4 +1,5 @@
 // A window's field where several layers are in view: a depth buffer of segments.
+// Every index is constant, so the list stays in registers. A set of segments is a mask, with a bit for each place.
 
 import package::host::{NONE};
 import package::lib::select::{AGENTS, POINT_DISCS, rank_at};
@@ -6,37 +7,37 @@ import package::lib::vision::{SKY, mark, window};
 import package::scenario::columns::{Agent};
 import package::scenario::structure::{OBSTACLES};
 
-const SEGMENTS = 16u;
+const SEGMENTS = 12u;
 // An owner is a layer above a slot.
 const SLOT_BITS = 27u;
 
-// From `start` to the next segment's start, the nearest body yet found.
-struct Segment {
-    start: u32,
-    r_squared: f32,
-    owner: u32,
-}
-
-// The list is rewritten from one half of the array into the other.
-var<private> segments: array<Segment, 2u * SEGMENTS>;
-var<private> first_segment: u32;
-var<private> segment_count: u32;
+// In rising order: the first bearing, then the depth and the owner of the nearest body yet found from there to the
+// next segment. A depth is a squared distance's bits, which sort as it does. Free places come last, and begin at NONE.
+var<private> segments: array<vec3u, SEGMENTS>;
 
 fn clear_field() {
-    segments[0] = Segment(0u, 3e38, SKY << SLOT_BITS);
-    first_segment = 0u;
-    segment_count = 1u;
+    for (var index = 0u; index < SEGMENTS; index++) {
+        segments[index] = vec3u(select(NONE, 0u, index == 0u), NONE, SKY << SLOT_BITS);
+    }
+}
+
+fn segment_at(place: u32) -> vec3u {
+    var found = vec3u(NONE);
+    for (var index = 0u; index < SEGMENTS; index++) {
+        found = select(found, segments[index], index == place);
+    }
+    return found;
 }
 
 // The bearings between which a body at this squared distance could still show. The first is NONE if there are none.
 fn open_bearings(r_squared: f32) -> vec2u {
     var ends = vec2u(NONE, 0u);
     var was_open = false;
-    for (var index = 0u; index < segment_count; index++) {
-        let segment = segments[first_segment + index];
-        ends.y = select(ends.y, segment.start, was_open);
-        was_open = segment.r_squared >= r_squared;
-        ends.x = select(ends.x, min(ends.x, segment.start), was_open);
+    for (var index = 0u; index < SEGMENTS; index++) {
+        let segment = segments[index];
+        ends.y = select(ends.y, min(segment.x, window.width), was_open);
+        was_open = (segment.x != NONE) & (segment.y >= bitcast<u32>(r_squared));
+        ends.x = select(ends.x, min(ends.x, segment.x), was_open);
     }
     return vec2u(ends.x, select(ends.y, window.width, was_open));
 }
@@ -45,48 +46,70 @@ fn rank_of(owner: u32) -> u32 {
     return rank_at(owner & ((1u << SLOT_BITS) - 1u), select(AGENTS, POINT_DISCS, (owner >> SLOT_BITS) == OBSTACLES));
 }
 
+// Cuts in two the segment that holds this bearing. NONE cuts nothing.
+fn split_segment(at: u32) {
+    // With no free place the last segment is left to the next window.
+    window.width = min(window.width, max(segments[SEGMENTS - 1u].x, at));
+    var before = segments[0];
+    for (var index = 0u; index < SEGMENTS; index++) {
+        let segment = segments[index];
+        segments[index] = select(segment, vec3u(max(before.x, at), before.yz), segment.x > at);
+        before = segment;
+    }
+}
+
+fn join_to_previous(place: u32) {
+    for (var index = 0u; index < SEGMENTS; index++) {
+        segments[index] = select(segments[index], segments[min(index + 1u, SEGMENTS - 1u)], index >= place);
+    }
+    segments[SEGMENTS - 1u].x = NONE;
+}
+
 // Draws a body from `begin` to `end`, wherever it is the nearest.
 fn cover(begin: u32, end: u32, r_squared: f32, layer: u32, slot: u32) {
-    let owner = (layer << SLOT_BITS) | slot;
-    let written = SEGMENTS - first_segment;
-    var count = 0u;
-    var last_owner = NONE;
-    var index = 0u;
-    var old = segments[first_segment];
-    // Each round writes the piece from `at` to the next place where the old list or the body begins or ends.
-    for (var at = 0u; at < window.width;) {
-        var following = Segment(window.width, 0.0, 0u);
-        if index + 1u < segment_count {
-            following = segments[first_segment + index + 1u];
-        }
-        var wins = r_squared < old.r_squared;
-        if r_squared == old.r_squared {
-            wins = rank_of(owner) < rank_of(old.owner);
-        }
-        wins &= (at >= begin) & (at < end);
-        let piece = Segment(at, select(old.r_squared, r_squared, wins), select(old.owner, owner, wins));
-        if piece.owner != last_owner {
-            if count == SEGMENTS {
-                window.width = at;
-                break;
-            }
-            segments[written + count] = piece;
-            last_owner = piece.owner;
-            count++;
-        }
-        at = min(following.start, select(select(NONE, end, at < end), begin, at < begin));
-        if at == following.start {
-            old = following;
-            index++;
-        }
+    let body = vec2u(bitcast<u32>(r_squared), (layer << SLOT_BITS) | slot);
+    // The places of the segments in which it begins and ends.
+    var first = 0u;
+    var last = 0u;
+    var begins_inside = true;
+    var ends_inside = end < window.width;
+    var won = 0u;
+    var tied = 0u;
+    for (var index = 0u; index < SEGMENTS; index++) {
+        let segment = segments[index];
+        first = select(first, index, segment.x <= begin);
+        last = select(last, index, segment.x < end);
+        begins_inside &= segment.x != begin;
+        ends_inside &= segment.x != end;
+        won |= select(0u, 1u << index, body.x < segment.y);
+        tied |= select(0u, 1u << index, body.x == segment.y);
     }
-    segment_count = count;
-    first_segment = written;
+    let overlapped = (2u << last) - (1u << first);
+    won &= overlapped;
+    for (tied &= overlapped; tied != 0u; tied &= tied - 1u) {
+        let place = firstTrailingBit(tied);
+        won |= select(0u, 1u << place, rank_of(body.y) < rank_of(segment_at(place).z));
+    }
+    if won == 0u {
+        return;
+    }
+    // The end goes first, since a split may end the window there, which leaves the beginning inside it.
+    split_segment(select(NONE, end, ends_inside & ((won >> last) != 0u)));
+    let splits_first = begins_inside & (((won >> first) & 1u) != 0u);
+    split_segment(select(NONE, begin, splits_first));
+    won = (won << u32(splits_first)) & ((1u << SEGMENTS) - 1u);
+    for (var index = 0u; index < SEGMENTS; index++) {
+        segments[index] = select(segments[index], vec3u(segments[index].x, body), ((won >> index) & 1u) != 0u);
+    }
+    // From the last, so that the places of the others stand.
+    for (var joined = won & (won << 1u); joined != 0u; joined ^= 1u << firstLeadingBit(joined)) {
+        join_to_previous(firstLeadingBit(joined));
+    }
 }
 
 fn mark_field(me: Agent, species: u32) {
-    for (var index = 0u; index < segment_count; index++) {
-        let segment = segments[first_segment + index];
-        mark(me, species, segment.start, segment.owner >> SLOT_BITS);
+    while segments[0].x != NONE {
+        mark(me, species, segments[0].x, segments[0].z >> SLOT_BITS);
+        join_to_previous(0u);
     }
 }

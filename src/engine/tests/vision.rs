@@ -106,6 +106,29 @@ fn no_number_of_runs_is_too_many() {
 }
 
 #[test]
+fn of_overlapping_bodies_at_one_distance_the_lower_id_shows() {
+    // Whole numbers, so that the squared distances are equal in f32 too.
+    let lattice = (-65..=65).flat_map(|x| (-65..=65).map(move |y| DVec2::new(x.into(), y.into())));
+    let mut ring: Vec<DVec2> = lattice.filter(|point| point.length_squared() == 65.0 * 65.0).collect();
+    ring.sort_by(|a, b| a.to_angle().total_cmp(&b.to_angle()));
+    for counts in [[19, 18], [151, 150]] {
+        let (arena, mut state) = world(&birds("open", &counts, 1.0, ""));
+        for (index, agent) in state.agents.iter_mut().enumerate() {
+            // Bodies are drawn species by species, so mixed ids make some ties go to the later one.
+            agent.species = index as u32 % 2;
+            let shell = index.div_ceil(ring.len()) as f64;
+            agent.position = ring[index * 7 % ring.len()] * shell / 16.0;
+        }
+        let scene = (arena, state);
+        let want = inspect(&Processor::Reference, &scene, Watch::one(0)).remove(0);
+        assert!(want.field.as_ref().unwrap().len() > 10);
+        for processor in fast_processors(0) {
+            assert_same_view(&inspect(&processor, &scene, Watch::one(0))[0], &want, &name(&processor));
+        }
+    }
+}
+
+#[test]
 fn hundreds_of_runs_in_one_sector_are_right_or_a_clear_error() {
     let (arena, state) = comb(&[200, 101], 0.09);
     let [want, on_cpu, on_gpu] =
