@@ -36,8 +36,14 @@ PARTS = {
 
 def run_part(part: Part, program: Program, sizes: Sizes, deadline: float) -> Iterator[Outcome]:
     checks = part.checks(sizes)
+    last = list(checks)[-1]
+
+    def run_check(name: str) -> Outcome:
+        # Half of the time that is left, so that a check that hangs does not starve those after it.
+        return carry_out(name, checks[name], program, deadline if name == last else (time.monotonic() + deadline) / 2)
+
     with ThreadPoolExecutor(part.threads) as pool:
-        yield from pool.map(lambda name: carry_out(name, checks[name], program, deadline), checks)
+        yield from pool.map(run_check, checks)
 
 
 def run_parts(names: list[str], program: Program, sizes: Sizes, deadline: float) -> Iterator[tuple[str, Outcome]]:
