@@ -19,7 +19,7 @@ fn assert_same_as_alone(backend: &Backend, text: &str, key: &str, values: &[f64]
             catches.extend(alone.step(snapshot.step - alone.steps_done()).unwrap());
             assert_eq!(alone.measure(&measures).unwrap(), snapshot.samples, "at step {}", snapshot.step);
         }
-        let last = alone.model().steps.into();
+        let last = u64::from(alone.model().steps);
         match (&run.end, alone.step(last - alone.steps_done())) {
             (End::Error(error), Err(own)) => assert_eq!(error.to_string(), own.to_string()),
             (_, rest) => assert!(rest.unwrap().is_empty() && catches == run.catches),
