@@ -1,7 +1,7 @@
 // Takes a sample of a large world: a survey of each agent if the measures need one, and then each stage of the sums,
 // first over blocks of a species and then over the blocks.
 
-import package::host::{SUMS_NEAREST, SUMS_PAIRS, SUM_BLOCK, SUM_THREADS, Sums};
+import package::host::{Basis, SUMS_NEAREST, SUMS_PAIRS, SUM_BLOCK, SUM_THREADS, Sums};
 import package::large::bodies::{body_at};
 import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot_of, moves, slot_in_slice, species_at};
 import package::lib::progress::{control, is_sample_due};
@@ -36,6 +36,11 @@ fn summand_at(slot: u32) -> Summand {
     return member;
 }
 
+// In cell order, stragglers come first and last.
+fn basis_of(species: u32, stage: u32) -> Basis {
+    return basis_for(species, stage, summand_at((first_slot_of(species) + first_slot_of(species + 1u)) / 2u));
+}
+
 fn sum_of_eight(first: u32, stride: u32) -> Sums {
     var total = Sums();
     for (var index = 0u; index < 8u; index++) {
@@ -66,7 +71,7 @@ fn sum_members(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     let species = min(block / job.sum_blocks, SPECIES - 1u);
     begin_pass();
     let stage = control[world_index].stage;
-    let basis = basis_for(species, stage, summand_at(first_slot_of(species)));
+    let basis = basis_of(species, stage);
     let first = first_slot_of(species) + block % job.sum_blocks * SUM_BLOCK;
     let end = select(0u, min(first + SUM_BLOCK, first_slot_of(species + 1u)), is_sample_due());
     var mine = Sums();
@@ -91,9 +96,8 @@ fn settle(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         }
         let total = sum_over_lanes(lane, mine);
         if writes {
-            let first = first_slot_of(species);
             let stage = control[world_index].stage;
-            settle_species(species, stage, basis_for(species, stage, summand_at(first)), total, first_slot_of(species + 1u) - first);
+            settle_species(species, stage, basis_of(species, stage), total, first_slot_of(species + 1u) - first_slot_of(species));
         }
     }
     if writes {

@@ -20,7 +20,7 @@ fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
     if slot == NONE || is_resting() {
         return;
     }
-    if HAS_CATCHING && slot >= alive_end() {
+    if slot >= alive_end() {
         moves[slot] = vec4u(NONE);
         return;
     }

@@ -29,9 +29,9 @@ fn summary_index(species: u32) -> u32 {
     return (world_index * job.sample_share + control[world_index].samples) * SPECIES + species;
 }
 
-fn basis_for(species: u32, stage: u32, first: Summand) -> Basis {
+fn basis_for(species: u32, stage: u32, typical: Summand) -> Basis {
     if stage == 0u {
-        return Basis(spread_values(first), first.position, Vector(), Vector(), ahead(1.0));
+        return Basis(spread_values(typical), typical.position, Vector(), Vector(), ahead(1.0));
     }
     return samples[summary_index(species)].basis;
 }

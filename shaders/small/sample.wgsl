@@ -36,7 +36,11 @@ fn sum_worlds(@builtin(global_invocation_id) thread: vec3u) {
         var basis = Basis();
         var sums = Sums();
         var count = 0u;
-        for (var slot = world_index * SLOTS + first_slot_of(species); slot < world_index * SLOTS + first_slot_of(species + 1u); slot++) {
+        let first = world_index * SLOTS + first_slot_of(species);
+        let slots = first_slot_of(species + 1u) - first_slot_of(species);
+        // From the middle and round, since the first gives the basis, and a scenario lists its odd ones first or last.
+        for (var turn = slots / 2u; turn < slots + slots / 2u; turn++) {
+            let slot = first + select(turn, turn - slots, turn >= slots);
             let moved = unpack_move(moves[slot]);
             if moved.cell == NONE {
                 continue;

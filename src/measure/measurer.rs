@@ -144,7 +144,12 @@ impl Flock<'_> {
 
     fn offsets(&self) -> impl Iterator<Item = Vector> + Clone {
         let centre = self.centre().unwrap_or_default();
-        self.members.iter().map(move |agent| self.measurer.world.offset(centre, agent.position))
+        let is_torus = self.measurer.world.boundary == Boundary::Torus;
+        let scale = if is_torus { self.measurer.world.size } else { centre }.length();
+        self.members.iter().map(move |agent| self.measurer.world.offset(centre, agent.position)).map(move |offset| {
+            // An agent at the centre has no direction from it, whatever rounding says.
+            if offset.length() > 1e-13 * scale { offset } else { Vector::ZERO }
+        })
     }
 
     fn elongation(&self) -> Option<f64> {

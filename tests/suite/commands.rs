@@ -124,7 +124,8 @@ fn the_shader_of_every_built_in_prints_without_an_adapter() {
         Vec::from_iter(module.entry_points.into_iter().map(|pass| pass.name))
     };
     volery::Scenario::built_in_names().for_each(|name| assert!(passes(name).len() >= 2, "{name}"));
-    assert_eq!(passes("predation"), ["advance_worlds", "inspect_worlds"]);
+    let of_worlds = Vec::from_iter(passes("predation").into_iter().filter(|pass| pass.ends_with("_worlds")));
+    assert_eq!(of_worlds, ["advance_worlds", "inspect_worlds", "survey_worlds", "sum_worlds"]);
     assert!(passes("predation --agents 5k").contains(&"steer".to_owned()));
     // Numbers live in a buffer.
     assert_eq!(print("benchmark"), print("benchmark --set species.boid.rules.cohesion.weight=0.123"));

@@ -64,7 +64,7 @@ fn a_world_that_blows_up_leaves_its_place_fit_for_the_next() {
     for count in [30, 300] {
         let text = format!(
             "steps = 30\nworld.boundary = 'open'\n[species.boid]\ncount = {count}\nrules.homing.point = [0, 0]
-            rules.homing.power = 1\nrules.homing.reduce = 'sum'"
+            start.box = [[1, 1], [9, 9]]\nrules.homing.power = 1\nrules.homing.reduce = 'sum'"
         );
         let key = "species.boid.rules.homing.weight";
         let ends = assert_same_as_alone(&cramped(Tuning::HARDWARE), &text, key, &[-20.0, 0.01, -20.0, 0.02]);
