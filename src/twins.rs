@@ -144,6 +144,7 @@ impl Twins {
             ));
         }
         let (world, mut state) = (first.model().world, first.engine.state()?);
+        let origin = state.frame.origin;
         let index = self.agent.map_or((!state.agents.is_empty()).then_some(0), |id| state.index_of(id));
         let agent = &mut state.agents[index.ok_or_else(|| {
             bad_input!(
@@ -155,7 +156,7 @@ impl Twins {
         let (before, toward) = (agent.position, Vector::X * nudge);
         let after = world.wrap(if world.contains(before + toward) { before + toward } else { before - toward });
         let is_double = backend.engine() == EngineKind::Reference;
-        agent.position = if is_double { after } else { world.narrow(after).as_dvec2() };
+        agent.position = if is_double { after } else { origin + world.narrow(after - origin).as_dvec2() };
         if agent.position == before || !world.contains(after) {
             let advice = if is_double {
                 "use a larger one".to_owned()

@@ -1,9 +1,9 @@
 // The buffers of large worlds. Each pass binds only those that it uses, never more than eight storage buffers.
 // Worlds that share a dispatch lie one after another in each, and slots and cells are numbered straight through them.
 
-import package::host::{CatcherNode, DISPATCH_ROW, Grid, HALT_LOOP_CAP, HALT_RUNAWAY, NONE};
+import package::host::{CatcherNode, DISPATCH_ROW, Grid, HALT_LOOP_CAP, NONE};
 import package::lib::progress::{control};
-import package::lib::run::{has_blown_up, job, loops_were_cut, seed, step_now, world, world_index};
+import package::lib::run::{faults_found, job, loops_were_cut, seed, step_now, world, world_index};
 import package::scenario::batch::{HOLDS_NUMBERS, WORLDS};
 import package::scenario::columns::{Details, PackedDetails, Record};
 import package::scenario::numbers::{Numbers, STEERING_ROWS, world_numbers};
@@ -74,7 +74,7 @@ fn begin_pass() {
 }
 
 fn end_pass() {
-    let faults = select(0u, HALT_RUNAWAY, has_blown_up) | select(0u, HALT_LOOP_CAP, loops_were_cut());
+    let faults = faults_found | select(0u, HALT_LOOP_CAP, loops_were_cut());
     if faults != 0u {
         atomicOr(&control[world_index].faults, faults);
     }

@@ -1,11 +1,11 @@
 // From a force and a turn rate to the next position. `src/engine/reference/motion.rs` says the same in f64.
 
-import package::host::{RUNAWAY, STREAM_GUST, STREAM_WANDER, STREAM_WANDER_NORMAL};
+import package::host::{CARRIED_STEPS, HALT_COARSE, HALT_RUNAWAY, RUNAWAY, STREAM_GUST, STREAM_WANDER, STREAM_WANDER_NORMAL};
 import package::lib::boundary::{confine};
 import package::lib::discs::{deepest, leave_obstacles};
 import package::lib::random::{random_pair};
 import package::lib::rules::{Steering};
-import package::lib::run::{has_blown_up, is_below, world};
+import package::lib::run::{faults_found, is_below, world};
 import package::lib::space::{PI, TAU, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{MotionNumbers};
@@ -75,6 +75,11 @@ fn integrate(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
 
     next.position += world.dt * (motion.advance * next.speed * next.heading + (1.0 - motion.advance) * me.velocity);
     let size = abs(next.position.x) + abs(next.position.y) + abs(next.speed) + abs(next.heading.x);
-    has_blown_up |= !(is_below(size, RUNAWAY) & is_below(u.x + u.y, 3e38));
+    faults_found |= select(HALT_RUNAWAY, 0u, is_below(size, RUNAWAY) & is_below(u.x + u.y, 3e38));
+    if motion.may_be_coarse {
+        // The power of two below the larger coordinate sets how finely it is held.
+        let scale = bitcast<f32>(bitcast<u32>(max(abs(me.position.x), abs(me.position.y))) & 0x7f800000u);
+        faults_found |= select(0u, HALT_COARSE, scale > CARRIED_STEPS * max(motion.usual_step, abs(next.speed) * world.dt));
+    }
     return next;
 }

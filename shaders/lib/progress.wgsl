@@ -51,7 +51,8 @@ fn count_sample() {
     if steps_left == 0u || control[world_index].catches_left == 0u {
         control[world_index].halt = HALT_FINISHED;
     }
-    control[world_index].pause_at += min(control[world_index].every, steps_left);
+    let every = control[world_index].every;
+    control[world_index].pause_at += min(every - control[world_index].step % every, steps_left);
     decide_rest();
 }
 

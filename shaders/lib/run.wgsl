@@ -11,7 +11,8 @@ var<private> seed: vec2u;
 var<private> step_now: u32;
 // Candidates read so far. Only inspection and vision use it, so steering compiles it away.
 var<private> examined: u32;
-var<private> has_blown_up: bool;
+// Reasons to halt, as `HALT_` bits.
+var<private> faults_found: u32;
 // Its place among the threads that share one agent's searches.
 var<private> pool_lane: u32;
 

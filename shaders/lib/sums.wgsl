@@ -21,8 +21,16 @@ struct Summand {
     survey: vec4f,
 }
 
+// How much farther from the scenario's origin a position is than the engine's origin, with no large terms to cancel.
+fn beyond_origin(position: Vector) -> f32 {
+    if all(world.origin == Vector()) {
+        return length(position);
+    }
+    return dot(position, (2.0 * world.origin + position) / (length(world.origin + position) + length(world.origin)));
+}
+
 fn spread_values(member: Summand) -> vec4f {
-    return vec4f(member.speed, length(member.position), member.survey.xy);
+    return vec4f(member.speed, beyond_origin(member.position), member.survey.xy);
 }
 
 fn summary_index(species: u32) -> u32 {

@@ -11,6 +11,8 @@ import package::scenario::numbers::{pair_at};
 // Each other counts as its distance to this power, times a profile through these of the tables' pairs.
 struct Weighting {
     power: f32,
+    // One over the unit of length of a power above 2.
+    per_unit: f32,
     first_point: u32,
     points: u32,
 }
@@ -38,7 +40,7 @@ fn profile_at(weighting: Weighting, r: f32) -> f32 {
     return value;
 }
 
-fn raised(r: f32, power: f32) -> f32 {
+fn raised(r: f32, power: f32, per_unit: f32) -> f32 {
     let base = select(r, max(r, 1e-6), power < 0.0);
     if power == 0.0 {
         return 1.0;
@@ -46,7 +48,7 @@ fn raised(r: f32, power: f32) -> f32 {
         let whole = select(base, base * base, abs(power) == 2.0);
         return select(whole, 1.0 / whole, power < 0.0);
     }
-    return select(0.0, pow(max(base, TINY), power), base > 0.0);
+    return select(0.0, pow(max(base * per_unit, TINY), power), base > 0.0);
 }
 
 fn counted(tally: Tally, other: Other, part: Vector, weight: f32) -> Tally {
@@ -55,7 +57,7 @@ fn counted(tally: Tally, other: Other, part: Vector, weight: f32) -> Tally {
 
 fn with_term(tally: Tally, weighting: Weighting, other: Other, quantity: Vector) -> Tally {
     let r = sqrt(other.r_squared);
-    let weight = raised(r, weighting.power) * profile_at(weighting, r);
+    let weight = raised(r, weighting.power, weighting.per_unit) * profile_at(weighting, r);
     return counted(tally, other, weight * quantity, abs(weight));
 }
 

@@ -1,13 +1,13 @@
 // Small worlds: one workgroup for each, one thread for each agent, all pairs, many steps in a dispatch.
 // The world stays in workgroup memory, and the rules are the same functions that large worlds run.
 
-import package::host::{HALT_LOOP_CAP, HALT_RUNAWAY, NONE};
+import package::host::{HALT_LOOP_CAP, NONE};
 import package::lib::body::{Body, Move, NOWHERE, pack_move, unpack_body, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
 import package::lib::progress::{control, count_steps, is_resting};
 import package::lib::records::{log_catch};
-import package::lib::run::{has_blown_up, is_watched, job, loops_were_cut, seed, step_now, world, world_index};
+import package::lib::run::{faults_found, is_watched, job, loops_were_cut, seed, step_now, world, world_index};
 import package::lib::space::{Vector};
 import package::lib::vision::{FACE, first_layer, last_layer, respond, responses, scan, with_closed_circle};
 import package::scenario::columns::{Agent, pack_details, shown_of, unpack_agent, with_velocity};
@@ -128,8 +128,8 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
             look_round(me, species, kind);
             next = with_velocity(advance(species, me));
         }
-        if has_blown_up {
-            atomicOr(&faults, HALT_RUNAWAY);
+        if faults_found != 0u {
+            atomicOr(&faults, faults_found);
         }
         meet();
         // A step that fails leaves the world as it was.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use wgpu::{Buffer, CommandEncoder};
 
 use super::sprites::Sprites;
+use crate::space::Vector;
 
 #[derive(Clone)]
 pub enum DrawSource {
@@ -11,9 +12,21 @@ pub enum DrawSource {
     Host(Arc<Sprites>),
 }
 
+impl DrawSource {
+    /// The positions are measured from here.
+    pub fn origin(&self) -> Vector {
+        match self {
+            Self::Device(sprites) => sprites.origin(),
+            Self::Host(sprites) => sprites.origin,
+        }
+    }
+}
+
 /// Agents that stay on the device that steps them.
 pub trait DeviceSprites: Send + Sync {
     /// The buffers of bodies and of details, laid out as [`Sprites`] are. Their census is copied into `census` on the
     /// device, so that it matches them even if the world has moved on.
     fn buffers(&self, encoder: &mut CommandEncoder, census: &Buffer) -> [Buffer; 2];
+
+    fn origin(&self) -> Vector;
 }

@@ -81,7 +81,7 @@ pub fn interruption() -> Error {
 }
 
 /// The step of a run's next sample.
-fn next_sample(model: &Model, step: u32) -> u32 {
+pub fn next_sample(model: &Model, step: u32) -> u32 {
     (u64::from(step) + 1).next_multiple_of(model.output.every.into()).min(model.steps.into()) as u32
 }
 

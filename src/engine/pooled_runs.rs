@@ -50,8 +50,8 @@ fn run_to_end<O: Observer>(run: NewRun<O>, load: &Load, cancel: &Cancel) -> Resu
     if cancel.is_requested() {
         return Err(interruption());
     }
-    let mut run = match run.set_up() {
-        Ok((arena, state)) => SampledRun::new(load(arena.clone(), state)?, arena, run.observer),
+    let mut run = match run.set_up().and_then(|(arena, state)| Ok((load(arena.clone(), state)?, arena))) {
+        Ok((engine, arena)) => SampledRun::new(engine, arena, run.observer),
         Err(error) => return Ok(run.failed(error)),
     };
     while !cancel.is_requested() {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::cpu::CpuWorld;
+use super::floating::load_fast;
 use super::gpu::{self, Gpu, GpuRuns};
 use super::host::OnHost;
 use super::interface::Engine;
@@ -30,7 +31,9 @@ impl Processor {
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,
-            Self::Cpu(level) => Box::new(OnHost::new(CpuWorld::new(*level, arena, &state))),
+            &Self::Cpu(level) => load_fast(arena, state, move |arena, state| {
+                Ok(Box::new(OnHost::new(CpuWorld::new(level, arena, &state))))
+            })?,
             Self::Reference => Box::new(OnHost::new(ReferenceWorld::new(arena, state))),
         })
     }

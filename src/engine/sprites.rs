@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use crate::program::{Column, Columns, Individual, Program};
-use crate::space::DIMENSIONS;
+use crate::space::{DIMENSIONS, Vector};
 
 /// By species, in the layout of the GPU's own buffers.
 #[derive(Debug)]
@@ -12,6 +12,8 @@ pub struct Sprites {
     pub details: Vec<f32>,
     /// Each species' first slot, and then the number of agents.
     pub census: Vec<u32>,
+    /// The positions are measured from here.
+    pub origin: Vector,
 }
 
 pub fn details_words(columns: &Columns) -> usize {
@@ -24,12 +26,12 @@ pub fn first_word(column: &Column) -> usize {
 }
 
 impl Sprites {
-    pub fn empty() -> Self {
-        Self { bodies: Vec::new(), details: Vec::new(), census: vec![0] }
+    pub fn empty(origin: Vector) -> Self {
+        Self { bodies: Vec::new(), details: Vec::new(), census: vec![0], origin }
     }
 
     pub fn of(program: &Program, agents: &[Individual]) -> Self {
-        let mut sprites = Self::empty();
+        let mut sprites = Self::empty(program.model.origin);
         for species in 0..program.model.species.len() {
             for agent in agents.iter().filter(|agent| agent.species() == species) {
                 sprites.bodies.push(Body { position: agent.position.as_vec2(), velocity: agent.velocity().as_vec2() });

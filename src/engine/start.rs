@@ -4,6 +4,7 @@ use rand::RngExt;
 use std::f64::consts::TAU;
 
 use super::arena::{Arena, Draw, generator};
+use super::origin::origin_among;
 use super::random::{self, Stream};
 use super::state::{Progress, State};
 use crate::error::{Result, bad_input};
@@ -51,12 +52,17 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
                     bad_input!("solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles", species.name)
                 })?;
             }
-            // Every engine then starts from the very same numbers.
-            agent.position = model.world.narrow(agent.position).as_dvec2();
             agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
             row.into_iter().for_each(|row| take_from_row(arena, row, &mut agent));
             agents.push(agent);
         }
+    }
+    if table.is_none() {
+        // With these and the traits as f32, every engine starts from the very same numbers.
+        let origin = origin_among(model, &agents, Vector::ZERO);
+        agents
+            .iter_mut()
+            .for_each(|agent| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec2());
     }
     Ok(State::new(Progress::default(), agents))
 }

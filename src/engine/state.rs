@@ -3,6 +3,7 @@
 use super::grid::Geometry;
 use crate::program::Individual;
 use crate::scenario::Model;
+use crate::space::{Vector, Vector32};
 
 /// One agent as it was when another caught it.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,6 +46,16 @@ pub struct State {
     pub geometries: Vec<Geometry>,
     /// The ids as the `cpu` engine stores them; empty from other engines.
     pub order: Vec<u32>,
+    pub frame: Frame,
+}
+
+/// How a fast engine held the positions of an open world.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Frame {
+    /// They were measured from here.
+    pub origin: Vector,
+    /// By id, those few so near it that adding it lost some of their digits.
+    pub exact: Vec<(u32, Vector32)>,
 }
 
 impl State {

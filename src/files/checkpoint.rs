@@ -8,7 +8,7 @@ use super::context::FileContext;
 use super::trajectory::TrajectoryMark;
 use super::{stored_traits, write};
 use crate::engine::grid::Geometry;
-use crate::engine::state::{Progress, State};
+use crate::engine::state::{Frame, Progress, State};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::program::{Column, Columns, Individual, Program};
@@ -52,6 +52,15 @@ struct Header {
     /// The traits that follow age and energy.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     other_traits: Vec<String>,
+    /// The bits of a [`Frame`] whose origin is not the scenario's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    frame: Option<FrameBits>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct FrameBits {
+    origin: [u64; 2],
+    exact: Vec<(u32, [u32; 2])>,
 }
 
 fn other_names(columns: &Columns) -> Vec<String> {
@@ -71,6 +80,10 @@ pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, stat
         ordered: state.order.len() as u64,
         doubles,
         other_traits: other_names(columns),
+        frame: (state.frame != Frame::default()).then(|| FrameBits {
+            origin: bytemuck::cast(state.frame.origin),
+            exact: state.frame.exact.iter().map(|&(id, position)| (id, bytemuck::cast(position))).collect(),
+        }),
     };
     write::replace(path, |file| {
         let mut checksum = crc32fast::Hasher::new();
@@ -148,6 +161,10 @@ impl Checkpoint {
             agents: agents.collect(),
             geometries: header.geometries.into_iter().map(bytemuck::cast::<_, Geometry>).collect(),
             order: order.chunks_exact(4).map(word).collect(),
+            frame: header.frame.map_or_else(Frame::default, |FrameBits { origin, exact }| Frame {
+                origin: bytemuck::cast(origin),
+                exact: exact.into_iter().map(|(id, position)| (id, bytemuck::cast(position))).collect(),
+            }),
         };
         Ok(Self { scenario: header.scenario, marks: header.marks, state, other_traits: header.other_traits })
     }
@@ -162,7 +179,7 @@ impl Checkpoint {
         Self::suits(&self.state, program).then_some(self.state)
     }
 
-    fn suits(State { agents, order, progress, .. }: &State, Program { model, columns, .. }: &Program) -> bool {
+    fn suits(State { agents, order, progress, frame, .. }: &State, Program { model, columns, .. }: &Program) -> bool {
         let is_valid = |agent: &Individual| {
             let is_placed = model.world.contains(agent.position * (1.0 - 1e-6))
                 && model.world.wrap(agent.position) == agent.position;
@@ -178,6 +195,7 @@ impl Checkpoint {
         let mut sorted = order.clone();
         sorted.sort_unstable();
         u64::from(progress.step) <= limits::STEPS
+            && frame.origin.is_finite()
             && progress.caught < 1 << 62
             && agents.iter().all(is_valid)
             && agents.is_sorted_by(|a, b| a.id < b.id)

@@ -112,6 +112,7 @@ pub fn to_spool(source: &Path, spool: &Path, Program { model, columns, .. }: &Pr
                 id: row.get_long(2)? as u32,
                 species: model.species.iter().position(|species| species.name == *name).unwrap_or(0) as u32,
                 values: (0..spooling.places.len()).map(|value| row.get_float(4 + value)).collect::<Result<_, _>>()?,
+                full_position: Default::default(),
             };
 
             file.write_all(spooling.bytes_of(row.get_long(0)? as u32, &state))?;

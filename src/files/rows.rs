@@ -7,10 +7,11 @@ use std::io::Write;
 use super::stored_traits;
 use crate::engine::state::Caught;
 use crate::measure::Sample;
+use crate::program::precision::far_distance;
 use crate::program::{Columns, Individual, Program};
 use crate::scenario::{Measure, Model, Trait, time_of};
 use crate::space::turning::signed_angle;
-use crate::space::{Vector, Vector32, World};
+use crate::space::{DIMENSIONS, Vector, Vector32, World};
 
 /// Appends formatted text. Writing to memory cannot fail.
 macro_rules! put {
@@ -51,6 +52,8 @@ pub struct StateRow {
     pub species: u32,
     /// In the order of [`state_titles`], so the position comes first.
     pub values: SmallVec<[f32; 8]>,
+    /// For text, where f32 has too few digits for it.
+    pub full_position: Vector,
 }
 
 pub fn state_titles(columns: &Columns) -> impl Iterator<Item = &str> {
@@ -65,7 +68,7 @@ impl StateRow {
         let degrees = if degrees == -180.0 { 180.0 } else { degrees };
         let mut values = SmallVec::from_slice(&[position.x, position.y, velocity.x, velocity.y, degrees]);
         values.extend(agent.traits.iter().map(|&value| value as f32));
-        Self { id: agent.id, species: agent.species, values }
+        Self { id: agent.id, species: agent.species, values, full_position: agent.position }
     }
 
     pub fn position(&self) -> Vector32 {
@@ -82,6 +85,8 @@ impl StateRow {
 pub struct Rows {
     names: Vec<String>,
     dt: f64,
+    /// Positions farther out than this get all their digits.
+    far: f64,
 }
 
 pub fn catches_header(columns: &Columns) -> String {
@@ -95,11 +100,15 @@ pub fn state_header(columns: &Columns) -> String {
 
 impl Rows {
     pub fn new(model: &Model) -> Self {
-        Self { dt: model.dt, ..Self::named(model.species.iter().map(|species| species.name.as_str())) }
+        Self {
+            dt: model.dt,
+            far: far_distance(model),
+            ..Self::named(model.species.iter().map(|species| species.name.as_str()))
+        }
     }
 
     pub fn named<'a>(species: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { names: species.into_iter().map(field).collect(), dt: 1.0 }
+        Self { names: species.into_iter().map(field).collect(), dt: 1.0, far: f64::INFINITY }
     }
 
     pub fn stats_header(measures: &[Measure]) -> String {
@@ -119,11 +128,20 @@ impl Rows {
         }
     }
 
+    fn position(&self, out: &mut Vec<u8>, full: Vector, narrow: Vector32) {
+        if full.abs().max_element() > self.far {
+            full.to_array().iter().for_each(|value| put!(out, ",{value:?}"));
+        } else {
+            narrow.to_array().iter().for_each(|value| put!(out, ",{value:?}"));
+        }
+    }
+
     pub fn catches(&self, out: &mut Vec<u8>, prefix: &str, columns: &Columns, catches: &[Caught]) {
         for Caught { step, agent, by } in catches {
             let (time, name) = (time_of((*step).into(), self.dt), &self.names[agent.species()]);
-            let (age, Vector32 { x, y }) = (columns.get(agent, Trait::Age) as f32, agent.position.as_vec2());
-            put!(out, "{prefix}{step},{time:?},{},{name},{age:?},{x:?},{y:?},{by}", agent.id);
+            put!(out, "{prefix}{step},{time:?},{},{name},{:?}", agent.id, columns.get(agent, Trait::Age) as f32);
+            self.position(out, agent.position, agent.position.as_vec2());
+            put!(out, ",{by}");
             stored_traits::others(columns).for_each(|(place, _)| put!(out, ",{:?}", agent.traits[place] as f32));
             out.push(b'\n');
         }
@@ -136,7 +154,8 @@ impl Rows {
             let mut out = Vec::new();
             for row in rows {
                 put!(out, "{prefix}{},{}", row.id, self.names[row.species as usize]);
-                row.values.iter().for_each(|value| put!(out, ",{value:?}"));
+                self.position(&mut out, row.full_position, row.position());
+                row.values[DIMENSIONS..].iter().for_each(|value| put!(out, ",{value:?}"));
                 out.push(b'\n');
             }
             out

@@ -12,6 +12,7 @@ use super::parquet_file::{self, Spooling};
 use super::rows::{Rows, STATE_PIECE, StateRow, state_header};
 use super::write::Appender;
 use crate::error::{Result, failure};
+use crate::program::precision::{is_too_coarse, usual_step};
 use crate::program::{Individual, Program};
 use crate::scenario::time_of;
 use crate::space::Boundary;
@@ -56,6 +57,8 @@ enum Request {
 pub struct Trajectory {
     requests: SyncSender<Request>,
     thread: Option<JoinHandle<Result<()>>>,
+    /// Of a file of f32, until it has been warned of.
+    unwarned: Option<Arc<Program>>,
 }
 
 struct Writer {
@@ -105,6 +108,7 @@ impl Trajectory {
         };
         file.append(|out| out.extend(&header))?;
         let unwraps = unwrap && program.model.world.boundary == Boundary::Torus;
+        let unwarned = (format != Format::Csv).then(|| program.clone());
         let mut writer = Writer {
             format,
             program,
@@ -128,7 +132,7 @@ impl Trajectory {
             }
             writer.close(&paths)
         });
-        Ok(Self { requests, thread: Some(thread) })
+        Ok(Self { requests, thread: Some(thread), unwarned })
     }
 
     /// The thread's own error, once it has stopped taking requests.
@@ -137,6 +141,18 @@ impl Trajectory {
             .take()
             .and_then(|thread| thread.join().ok()?.err())
             .unwrap_or_else(|| failure!("the trajectory's writer stopped"))
+    }
+
+    /// The first time that the file's numbers are too coarse to show an agent's steps.
+    pub fn warning_of(&mut self, agents: &[Individual]) -> Option<&'static str> {
+        let is_blurred = |program: &mut Arc<Program>| {
+            let steps = Vec::from_iter(program.model.species.iter().map(|species| usual_step(&program.model, species)));
+            agents.iter().any(|agent| is_too_coarse(agent.position, steps[agent.species()]))
+        };
+        self.unwarned.take_if(is_blurred).map(|_| {
+            "warning: the trajectory holds single precision, which is too coarse for the steps of agents this far from \
+             [0, 0]; use --trajectory csv, which keeps every digit there"
+        })
     }
 
     /// A state that is not written still counts laps, so that unwrapping stays right between sparse samples.

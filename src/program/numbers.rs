@@ -4,8 +4,9 @@
 //! without compiling anything. Angles are in radians, and rates are already multiplied by `dt`.
 
 use super::plan::cone_threshold;
+use super::precision::{is_too_coarse, usual_step};
 use crate::scenario::{Launch, Model, Span, Species, StartGroup, VisionRule};
-use crate::space::{Place, Vector};
+use crate::space::{Boundary, Place, Vector};
 use Field::{Flag, Pair, Real, Whole};
 
 /// Stands for an unlimited distance; its square still fits an f32.
@@ -38,6 +39,7 @@ pub const WORLD: Record<()> = Record {
     name: "WorldNumbers",
     fields: &[
         ("size", Pair(|model, ()| model.world.size)),
+        ("origin", Pair(|model, ()| model.origin)),
         ("dt", Real(|model, ()| model.dt)),
         ("food_gain", Real(|model, ()| model.food_gain * model.dt)),
         ("largest_obstacle", Real(|model, ()| model.obstacles.largest_radius())),
@@ -68,6 +70,8 @@ pub const MOTION: Record<Species> = Record {
         ("speed_loss", Real(|_, kind| kind.ageing.speed_loss)),
         ("limits_axes", Flag(|_, kind| kind.motion.limit_axes)),
         ("reverses", Flag(|_, kind| kind.motion.reverse)),
+        ("may_be_coarse", Flag(may_be_coarse)),
+        ("usual_step", Real(|model, kind| at_most_far(usual_step(model, kind)))),
         ("boost", Real(|model, kind| kind.motion.boost * model.dt)),
         ("advance", Real(|_, kind| kind.motion.advance)),
         ("turns", Flag(|_, kind| kind.sees() || kind.rules.iter().any(|rule| rule.only_turns()))),
@@ -86,6 +90,10 @@ pub const MOTION: Record<Species> = Record {
         ("exhausted", Real(|_, kind| kind.stamina.map_or(1.0, |stamina| stamina.exhausted))),
     ],
 };
+
+fn may_be_coarse(model: &Model, kind: &Species) -> bool {
+    model.world.boundary == Boundary::Open || is_too_coarse(model.world.size, usual_step(model, kind))
+}
 
 /// What catching and vision need of a species, by its index.
 pub const SPECIES: Record<usize> = Record {

@@ -94,13 +94,14 @@ pub fn shader() -> Shader {
     shader
 }
 
-pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>) -> Look {
+/// Positions are measured from `origin`.
+pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DVec2) -> Look {
     let (model, columns) = (arena.model(), arena.columns());
     let word_of = |name| columns.find(name).map_or(0, first_word) as u32;
     let (camera, exposure, before) = (view.camera, view.exposure(model), trail_camera.unwrap_or(view.camera));
     let opaque = |colour| unit_colour(colour).extend(1.0);
     let mut look = Look {
-        centre: camera.centre.as_vec2(),
+        centre: (camera.centre - origin).as_vec2(),
         scale: camera.scale as f32,
         is_torus: (model.world.boundary == Boundary::Torus).into(),
         is_open: (model.world.boundary == Boundary::Open).into(),
@@ -139,8 +140,10 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>) -> Look {
         *entry = unit_colour(species.colour).extend(species.radius as f32);
     }
     if let Some(followed) = view.followed {
-        (look.followed, look.followed_id) =
-            (Vec4::from((followed.agent.position.as_vec2(), followed.agent.heading.as_vec2())), followed.agent.id);
+        (look.followed, look.followed_id) = (
+            Vec4::from(((followed.agent.position - origin).as_vec2(), followed.agent.heading.as_vec2())),
+            followed.agent.id,
+        );
         for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed)) {
             *entry = selection;
             look.selection_count += 1;

@@ -16,6 +16,7 @@ use crate::engine::gpu::shader::declare::{bytes_for, encode};
 use crate::engine::gpu::{Gpu, Submission};
 use crate::engine::sprites::Sprites;
 use crate::error::{Result, failure};
+use crate::space::Vector;
 
 const SUMS: TextureFormat = TextureFormat::Rgba16Float;
 struct Canvas {
@@ -41,7 +42,7 @@ pub struct Painter {
     canvas: Option<Canvas>,
     /// What was last uploaded, and where: a paused window uploads nothing.
     sprites: Option<(Arc<Sprites>, [Buffer; 2])>,
-    discs: Option<(Arc<Arena>, Buffer)>,
+    discs: Option<(Arc<Arena>, Vector, Buffer)>,
 }
 
 impl Painter {
@@ -151,20 +152,20 @@ impl Painter {
         }
     }
 
-    fn disc_buffer(&mut self, arena: &Arc<Arena>) -> Buffer {
+    fn disc_buffer(&mut self, arena: &Arc<Arena>, origin: Vector) -> Buffer {
         let buffer = match self.discs.take() {
-            Some((uploaded, buffer)) if Arc::ptr_eq(&uploaded, arena) => buffer,
+            Some((uploaded, from, buffer)) if Arc::ptr_eq(&uploaded, arena) && from == origin => buffer,
             old => {
                 let discs = style::discs(arena).map(|(disc, colour, opacity)| DrawnDisc {
-                    centre: disc.centre.as_vec2(),
+                    centre: (disc.centre - origin).as_vec2(),
                     radius: disc.radius as f32,
                     opacity,
                     colour: unit_colour(colour).into(),
                 });
-                self.upload(old.map(|(_, buffer)| buffer), &encode(&discs.collect::<Vec<_>>()))
+                self.upload(old.map(|(.., buffer)| buffer), &encode(&discs.collect::<Vec<_>>()))
             }
         };
-        self.discs.insert((arena.clone(), buffer)).1.clone()
+        self.discs.insert((arena.clone(), origin, buffer)).2.clone()
     }
 
     fn bind(&self, pipeline: &RenderPipeline, resources: &[(u32, BindingResource)]) -> BindGroup {
@@ -186,7 +187,7 @@ impl Painter {
         view: &View,
     ) {
         let model = arena.model();
-        let ([bodies, details], discs) = (self.bird_buffers(encoder, birds), self.disc_buffer(arena));
+        let ([bodies, details], discs) = (self.bird_buffers(encoder, birds), self.disc_buffer(arena, birds.origin()));
         let sums = || self.texture(view.size, SUMS, TextureUsages::TEXTURE_BINDING).create_view(&Default::default());
         let fresh = self.canvas.as_ref().is_none_or(|canvas| canvas.size != view.size).then(|| Canvas {
             size: view.size,
@@ -195,7 +196,7 @@ impl Painter {
             trail_camera: None,
         });
         let Some(mut canvas) = fresh.or(self.canvas.take()) else { return };
-        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look(arena, view, canvas.trail_camera)]));
+        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look(arena, view, canvas.trail_camera, birds.origin())]));
 
         let agents =
             [(1, bodies.as_entire_binding()), (2, details.as_entire_binding()), (3, self.census.as_entire_binding())];

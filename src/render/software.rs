@@ -101,7 +101,7 @@ fn draw_birds(
             Colouring::Speed => view.colouring.at((details[shown].abs() - low) / (high - low)),
             Colouring::Trait(_) => view.colouring.at((details[shown] - low) / (high - low)),
         };
-        let centre = view.to_pixel(&model.world, body.position.as_dvec2()).as_vec2();
+        let centre = view.to_pixel(&model.world, sprites.origin + body.position.as_dvec2()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
         let mut path = PathBuilder::new();

@@ -1,9 +1,10 @@
 //! A checked scenario. Angles are in radians, and an absent limit is infinite.
 
 use super::measure_names::Measure;
+use super::rule::{RuleKind, Target};
 use super::span::Span;
 use super::species::Species;
-use crate::space::{Disc, World};
+use crate::space::{Disc, Place, Vector, World};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
@@ -22,6 +23,8 @@ pub struct Model {
     pub species: Vec<Species>,
     /// Turns the grids off, for the baseline that `bench` plots. No scenario key sets it.
     pub all_pairs: bool,
+    /// Where its own [0, 0] lies in the scenario's coordinates. Only [`Model::seen_from`] moves it.
+    pub origin: Vector,
 }
 
 /// Obstacles or food patches: some given, and `count` more drawn from the seed.
@@ -40,6 +43,28 @@ pub struct Output {
 }
 
 impl Model {
+    /// The same open world, with every place measured from `origin`.
+    pub fn seen_from(&self, origin: Vector) -> Self {
+        let mut model = Self { origin: self.origin + origin, ..self.clone() };
+        model.obstacles.at.iter_mut().chain(&mut model.food.at).for_each(|disc| disc.centre -= origin);
+        for species in &mut model.species {
+            for group in &mut species.start {
+                match &mut group.place {
+                    Place::Box { low, high } => (*low, *high) = (*low - origin, *high - origin),
+                    Place::Disc { disc, .. } => disc.centre -= origin,
+                }
+            }
+            for rule in &mut species.rules {
+                if let RuleKind::Pair(pair) = &mut rule.kind
+                    && let Target::Point(home) = &mut pair.selection.of
+                {
+                    *home -= origin;
+                }
+            }
+        }
+        model
+    }
+
     /// Things that can be searched come in layers: the species, then obstacles, then food.
     pub fn obstacle_layer(&self) -> usize {
         self.species.len()

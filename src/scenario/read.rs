@@ -7,6 +7,7 @@ use super::read_species::read_species;
 use super::section::{Checked, Section};
 use super::span::Span;
 use crate::limits;
+use crate::space::Vector;
 use crate::space::{Boundary, DIMENSIONS, Disc, World};
 use crate::words::grouped;
 
@@ -40,6 +41,7 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
         food: read_discs(&food, &world)?,
         food_gain: if food.is_given() { food.number("gain")? } else { 0.0 },
         all_pairs: false,
+        origin: Vector::ZERO,
         output: read_output(&root.table("output")?)?,
         species: sections
             .iter()

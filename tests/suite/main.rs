@@ -8,6 +8,7 @@ mod findings;
 mod formats;
 mod layers;
 mod library;
+mod precision;
 mod program;
 mod repeatability;
 mod studies;

@@ -12,6 +12,8 @@ use crate::space::lanes::Vectors;
 pub struct Formula {
     quantity: Quantity,
     power: f32,
+    /// One over the unit of length of a power above 2.
+    per_unit: f32,
     /// The profile before its first point, and from each point to the next.
     first: Option<f32>,
     slopes: Vec<Slope>,
@@ -42,7 +44,7 @@ impl<S: Simd> Sighting<S> {
 }
 
 impl Formula {
-    pub fn new(term: &Term) -> Self {
+    pub fn new(term: &Term, unit_of_length: f64) -> Self {
         let slopes = term.profile.array_windows().map(|[a, b]| Slope {
             from: a.distance as f32,
             per_length: (b.distance - a.distance).recip() as f32,
@@ -52,6 +54,7 @@ impl Formula {
         Self {
             quantity: term.quantity,
             power: term.power as f32,
+            per_unit: unit_of_length.recip() as f32,
             first: term.profile.first().map(|first| first.value as f32),
             slopes: slopes.collect(),
         }
@@ -90,7 +93,7 @@ impl Formula {
                 2.0 => seen.other.r_squared,
                 -1.0 => base.recip(),
                 -2.0 => (base * base).recip(),
-                power => Floats::<S>::from_fn(simd, |lane| base[lane].powf(power)),
+                power => Floats::<S>::from_fn(simd, |lane| (base[lane] * self.per_unit).powf(power)),
             };
         }
         let Some(first) = self.first else { return weight };

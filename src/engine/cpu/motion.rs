@@ -11,6 +11,7 @@ use crate::engine::grid::{Edge, FARTHEST_CELL, Grid};
 use crate::engine::random::Stream;
 use crate::limits::RUNAWAY;
 use crate::program::Columns;
+use crate::program::precision::{is_too_coarse, usual_step};
 use crate::scenario::{Species, Trait};
 use crate::simd::{Floats, Words, picked, splat, store_rows};
 use crate::space::lanes::{Vectors, mirror, wrap};
@@ -26,20 +27,36 @@ pub struct Next<S: Simd> {
     energy: Floats<S>,
 }
 
-/// Where the block is after the step, or `None` if an agent has blown up.
+/// Why a step cannot be taken. The greater is the one to report.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fault {
+    Coarse,
+    Runaway,
+}
+
+/// Where the block is after the step. `safe_size` is its species'.
 #[inline(always)]
 pub fn advance<S: Simd>(
     frozen: &FrozenState,
     species: &Species,
+    safe_size: f32,
     me: &Block<S>,
     force: Vectors<S>,
     turn: Floats<S>,
-) -> Option<Next<S>> {
+) -> Result<Next<S>, Fault> {
     let model = frozen.arena.model();
     let (mut next, wanted) = integrate(frozen, species, me, force, turn);
     let size = next.position.x.abs() + next.position.y.abs() + next.speed.abs() + next.heading.x.abs();
-    if (me.whole.mask & !(size.simd_lt(RUNAWAY) & wanted.is_finite())).any_true() {
-        return None;
+    let doubtful = me.whole.mask & !(size.simd_lt(safe_size) & wanted.is_finite());
+    if doubtful.any_true() {
+        std::hint::cold_path();
+        if (doubtful & !(size.simd_lt(RUNAWAY) & wanted.is_finite())).any_true() {
+            return Err(Fault::Runaway);
+        }
+        let step = |lane: usize| usual_step(model, species).max(f64::from(next.speed[lane].abs()) * model.dt);
+        if picked::<S>(doubtful).any(|lane| is_too_coarse(me.position.lane(lane).as_dvec2(), step(lane))) {
+            return Err(Fault::Coarse);
+        }
     }
     if model.has_solid_obstacles() {
         me.simd.vectorize(
@@ -54,7 +71,7 @@ pub fn advance<S: Simd>(
             || metabolise(frozen, species, me, &mut next),
         );
     }
-    Some(next)
+    Ok(next)
 }
 
 /// Also returns the speed that the forces asked for, before any limit hides that it is not finite.

@@ -3,8 +3,10 @@
 use super::formula::Formula;
 use super::plain::{Plain, Wanted};
 use crate::engine::arena::Arena;
+use crate::limits::RUNAWAY;
 use crate::program::cone_threshold;
 use crate::program::numbers::FAR;
+use crate::program::precision::{CARRIED_STEPS, usual_step};
 use crate::scenario::{RuleKind, Selection, Species};
 
 pub struct PreparedSpecies {
@@ -18,6 +20,8 @@ pub struct PreparedSpecies {
     pub catchers: Vec<usize>,
     /// The layers in its visual field; empty if it has no vision rule.
     pub visible: Vec<usize>,
+    /// Coordinates that add up to less than this are neither runaway nor too coarse for its steps.
+    pub safe_size: f32,
 }
 
 /// How one search is carried out.
@@ -46,7 +50,9 @@ impl PreparedSpecies {
     pub fn new(arena: &Arena, index: usize) -> Self {
         let (model, species) = (arena.model(), &arena.model().species[index]);
         let plan = &arena.program.plans[index];
-        let formulas: Vec<Formula> = plan.sums.iter().map(|sum| Formula::new(&sum.term)).collect();
+        let formulas: Vec<Formula> = (0..plan.sums.len())
+            .map(|sum| Formula::new(&plan.sums[sum].term, arena.program.unit_of_length(index, sum)))
+            .collect();
         let searches = plan.searches.iter().map(|search| {
             let selection = search.selection.clone();
             let layers = search.filled_layers(model);
@@ -83,6 +89,7 @@ impl PreparedSpecies {
             searches: nested(searches.collect(), species),
             formulas,
             levels: species.priority_levels(),
+            safe_size: ((CARRIED_STEPS * usual_step(model, species)) as f32).min(RUNAWAY),
             first_sums: (0..species.rules.len()).map(|rule| plan.first_sum_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),
             visible: if species.sees() { model.visible_layers() } else { Vec::new() },

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::block::{Block, Cluster, Layer, touching};
 use super::frozen::FrozenState;
-use super::motion;
+use super::motion::{self, Fault};
 use super::prepared::PreparedSpecies;
 use super::steer::{Steerer, Yields};
 use super::storage::{Bodies, LaneDetails, NO_CELL, Rows, Storage};
@@ -82,7 +82,7 @@ fn with_steerer<S: Simd, R>(
     })
 }
 
-/// Steers and moves. False if an agent blew up.
+/// Steers and moves, unless there is a fault.
 #[inline(always)]
 pub fn step<S: Simd>(
     simd: S,
@@ -90,7 +90,7 @@ pub fn step<S: Simd>(
     prepared: &PreparedSpecies,
     scratch: &mut Scratch,
     mut stretch: Stretch,
-) -> bool {
+) -> Option<Fault> {
     let flock = &frozen.flocks[prepared.species];
     let traits = &flock.storage.traits[stretch.slots.start * flock.storage.traits_each..];
     let length = stretch.slots.len() * flock.storage.traits_each;
@@ -106,7 +106,10 @@ pub fn step<S: Simd>(
                 let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
                 steerer.steer(&me, false);
                 let (force, turn) = steerer.combine(simd);
-                let Some(next) = motion::advance(frozen, steerer.species, &me, force, turn) else { return false };
+                let next = match motion::advance(frozen, steerer.species, prepared.safe_size, &me, force, turn) {
+                    Ok(next) => next,
+                    Err(fault) => return Some(fault),
+                };
                 next.store(
                     &me,
                     frozen.arena.columns(),
@@ -116,7 +119,7 @@ pub fn step<S: Simd>(
                     slot - stretch.slots.start,
                 );
             }
-            true
+            None
         },
     )
 }

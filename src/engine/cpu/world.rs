@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::frozen::FrozenState;
+use super::motion::Fault;
 use super::prepared::PreparedSpecies;
 use super::sort;
 use super::storage::{Details, Flock, Moved, Rows, Storage};
@@ -22,6 +23,7 @@ use crate::engine::sprites::{Sprites, details_words};
 use crate::engine::state::{Caught, Progress, State};
 use crate::error::Result;
 use crate::program::Individual;
+use crate::program::precision::lost_precision;
 use crate::simd::WIDEST;
 use crate::space::Vector;
 
@@ -168,12 +170,14 @@ impl HostStepper for CpuWorld {
                 moved.grid = layout.grid_for(None, flock.count, |slot| flock.storage.bodies[slot].position);
             }
             let task = |stretch: Stretch| {
-                !SCRATCH.with_borrow_mut(
+                SCRATCH.with_borrow_mut(
                     |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),
                 )
             };
-            if each_stretch(moved, flock.count, Self::stretch_length(prepared), task, |a, b| a || b) {
-                return Err(blew_up(step + 1));
+            match each_stretch(moved, flock.count, Self::stretch_length(prepared), task, Option::max) {
+                Some(Fault::Runaway) => return Err(blew_up(step + 1)),
+                Some(Fault::Coarse) => return Err(lost_precision(self.arena.model(), step + 1)),
+                None => {}
             }
         }
         self.catch(catches);
@@ -254,7 +258,13 @@ impl HostWorld for CpuWorld {
     }
 
     fn moments(&self) -> Vec<Moments> {
-        let level = self.level;
+        let (level, origin) = (self.level, self.arena.model().origin);
+        if origin != Vector::ZERO {
+            // Distances from the true origin need f64.
+            let mut agents = self.state().agents;
+            agents.iter_mut().for_each(|agent| agent.position += origin);
+            return Moments::by_species(&agents, self.flocks.len());
+        }
         let of_flock = |flock: &Flock| {
             let task = |slots| dispatch!(level, simd => tasks::moments(simd, &flock.storage, slots));
             match flock.count {
@@ -272,7 +282,7 @@ impl HostWorld for CpuWorld {
     }
 
     fn sprites(&self) -> Sprites {
-        let mut sprites = Sprites::empty();
+        let mut sprites = Sprites::empty(self.arena.model().origin);
         for Flock { storage, count, .. } in &self.flocks {
             sprites.bodies.extend_from_slice(&storage.bodies[..*count]);
             sprites.details.reserve(count * details_words(self.arena.columns()));

@@ -19,6 +19,7 @@ use super::shared::{Control, HALT_LOG_FULL, Summary};
 use super::worlds::Worlds;
 use crate::cancel::Cancel;
 use crate::engine::arena::Arena;
+use crate::engine::floating::load_fast;
 use crate::engine::host::HostWorld;
 use crate::engine::interface::{Engine, PassTimes, Reply, Request};
 use crate::engine::moments::Extras;
@@ -69,6 +70,11 @@ impl HostWorld for Copied<'_> {
     fn state(&self) -> State {
         self.1.clone()
     }
+}
+
+pub fn load(gpu: &Arc<Gpu>, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+    let gpu = gpu.clone();
+    load_fast(arena, state, move |arena, state| Ok(Box::new(GpuEngine::new(&gpu, arena, &state)?)))
 }
 
 impl GpuEngine {
@@ -186,7 +192,12 @@ impl GpuEngine {
             if control.halt == 0 {
                 // A fault that is no halt came after the commit, when the old state was gone.
                 let is_inspecting = self.loading.is_none() && matches!(self.requests[0], Request::Inspections(_));
-                check_halt(gpu, if is_inspecting { 0 } else { control.faults.0 }, control.step)?;
+                check_halt(
+                    gpu,
+                    self.ledger.arena.model(),
+                    if is_inspecting { 0 } else { control.faults.0 },
+                    control.step,
+                )?;
                 if control.step != before + steps && control.catches_left > 0 {
                     return Err(self.ledger.dropped_work(gpu));
                 }
@@ -194,9 +205,9 @@ impl GpuEngine {
             let stage = self.loading.take();
             if stage == Some(Loading::Counting) {
                 self.loading = Some(Loading::Sorting);
-                return check_halt(gpu, control.halt, before).map(|()| None);
+                return check_halt(gpu, self.ledger.arena.model(), control.halt, before).map(|()| None);
             }
-            let outcome = check_halt(gpu, control.halt, control.step + 1);
+            let outcome = check_halt(gpu, self.ledger.arena.model(), control.halt, control.step + 1);
             if self.is_large() && outcome.is_ok() {
                 self.ledger.check_census(gpu)?;
             }
@@ -251,9 +262,7 @@ impl GpuEngine {
                 if control.samples != 1 {
                     return Err(self.ledger.dropped_work(self.gpu()));
                 }
-                Some(Reply::Moments(
-                    summaries.map(|summary| moments_of(summary, &arena.model().world, extras)).collect(),
-                ))
+                Some(Reply::Moments(summaries.map(|summary| moments_of(summary, arena.model(), extras)).collect()))
             }
             Request::Overview { .. } if self.is_large() => Some(Reply::Overview(read_overview(parts[0], population))),
             request @ (Request::Overview { .. } | Request::DrawSource) => Copied(arena, state()).read(request),
@@ -265,7 +274,7 @@ impl GpuEngine {
     fn land_inspections(&mut self, log: &[u8]) -> Result<Option<Reply>> {
         let (columns, Control { logged: Atomic(logged), faults, step, .. }) =
             (self.ledger.arena.columns(), self.ledger.control);
-        check_halt(self.gpu(), faults.0, step + 1)?;
+        check_halt(self.gpu(), self.ledger.arena.model(), faults.0, step + 1)?;
         if let Some(log) = log.get(..logged as usize * record_bytes(columns) as usize) {
             return Ok(Some(Reply::Inspections(read_inspections(columns, log))));
         }
@@ -295,7 +304,8 @@ impl Engine for GpuEngine {
             turns.next()?;
             let landed = match self.requests.front() {
                 Some(Request::DrawSource) if self.flights.is_empty() => {
-                    Ok(live_sprites(&self.recorder.worlds).map(|sprites| Ok(Reply::DrawSource(sprites))))
+                    Ok(live_sprites(&self.recorder.worlds, self.ledger.arena.model().origin)
+                        .map(|sprites| Ok(Reply::DrawSource(sprites))))
                 }
                 _ => self.flights.pop_front_if(|flight| flight.readback.is_ready()).map(|flight| self.land(flight))?,
             };

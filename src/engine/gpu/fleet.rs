@@ -1,6 +1,7 @@
 //! Many runs of one form that share their dispatches. They stay on the device from their start to their end, take
 //! their samples there, and hand their places on to new runs, while the host follows a few rounds behind.
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -14,11 +15,10 @@ use super::records::{most_caught, record_bytes};
 use super::samples::with_sums;
 use super::shader::declare::{bytes_for, decode};
 use super::shared::{Job, Summary};
-use super::tenant::{Report, Tenant};
+use super::tenant::{Applicant, Report, Sampling, Tenant};
 use super::workload::{SUBMISSION_BUDGET, Workload};
 use super::worlds::Worlds;
 use crate::engine::many::{EndedRun, NewRun, Observer};
-use crate::engine::moments::Extras;
 use crate::error::Result;
 use crate::program::Program;
 
@@ -31,14 +31,6 @@ const MOST_SAMPLES_PER_ROUND: u32 = 64;
 /// Fewer runs than this are not worth waking another thread for.
 const RUNS_PER_JOB: usize = 16;
 
-/// How a fleet's runs are sampled.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Sampling {
-    pub every: u32,
-    pub extras: Extras,
-    pub reads_agents: bool,
-}
-
 pub struct Fleet<O> {
     pub worlds: Worlds,
     sampling: Sampling,
@@ -46,12 +38,17 @@ pub struct Fleet<O> {
     program: Arc<Program>,
     /// How many worlds the buffers hold.
     width: u32,
-    waiting: VecDeque<(NewRun<O>, Arc<Blueprint>)>,
+    waiting: VecDeque<Waiting<O>>,
     /// By their places in the buffers, up to the last that is taken.
     tenants: Vec<Option<Tenant<O>>>,
     arrivals: Arrivals,
     rounds: VecDeque<Round>,
     launched: u64,
+}
+
+enum Waiting<O> {
+    Start(NewRun<O>, Arc<Blueprint>),
+    NextLeg(Applicant<O>),
 }
 
 struct Round {
@@ -108,7 +105,7 @@ impl<O: Observer> Fleet<O> {
     }
 
     pub fn add(&mut self, run: NewRun<O>, blueprint: Arc<Blueprint>) {
-        self.waiting.push_back((run, blueprint));
+        self.waiting.push_back(Waiting::Start(run, blueprint));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -136,11 +133,14 @@ impl<O: Observer> Fleet<O> {
             self.worlds.meter.note_arrival(&round.readback);
             self.land(round)?;
             let is_over = |tenant: &mut Tenant<O>| tenant.outcome.is_some();
-            ended.extend(self.tenants.iter_mut().filter_map(|place| place.take_if(is_over)).map(Tenant::end));
+            let leaving = self.tenants.iter_mut().filter_map(|place| place.take_if(is_over));
+            leaving
+                .filter_map(|tenant| tenant.leave(ended))
+                .for_each(|next| self.waiting.push_front(Waiting::NextLeg(next)));
             self.tenants.truncate(self.tenants.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
         }
         if !self.is_held_up() {
-            let new = self.admit(ended);
+            let new = self.admit(ended)?;
             if !self.tenants.is_empty() {
                 self.launch(&new)?;
             }
@@ -152,7 +152,7 @@ impl<O: Observer> Fleet<O> {
     }
 
     fn land(&mut self, Round { readback, number, receipts, worlds }: Round) -> Result<()> {
-        let (gpu, extras) = (&*self.worlds.gpu, self.sampling.extras);
+        let (gpu, sampling) = (&*self.worlds.gpu, self.sampling);
         readback.open(|parts| {
             let places = self.tenants.par_iter_mut().take(worlds).enumerate().with_min_len(RUNS_PER_JOB);
             places.try_for_each(|(world, place)| {
@@ -161,37 +161,38 @@ impl<O: Observer> Fleet<O> {
                     |part: usize| &parts[part][parts[part].len() / worlds * world..][..parts[part].len() / worlds];
                 let control = decode(share(parts.len() - 1)).next().unwrap_or_default();
                 let state = (2..parts.len() - 1).map(share).collect();
-                tenant.follow(gpu, extras, &Report { control, receipts, log: share(0), samples: share(1), state })
+                tenant.follow(gpu, sampling, &Report { control, receipts, log: share(0), samples: share(1), state })
             })
         })
     }
 
     /// Gives waiting runs the lowest free places, and returns those with their rows.
-    fn admit(&mut self, ended: &mut Vec<EndedRun<O>>) -> Vec<(u32, Vec<Row>)> {
+    fn admit(&mut self, ended: &mut Vec<EndedRun<O>>) -> Result<Vec<(u32, Vec<Row>)>> {
         let is_free = |world: &usize| self.tenants.get(*world).is_none_or(Option::is_none);
         let most = self.waiting.len().min(Self::intake(self.width) as usize);
         let free: Vec<usize> = (0..self.width as usize).filter(is_free).take(most).collect();
-        let runs = Vec::from_iter(self.waiting.drain(..free.len()));
+        let (runs, gpu) = (Vec::from_iter(self.waiting.drain(..free.len())), &*self.worlds.gpu);
         let (since, receipts) = (self.launched, self.worlds.receipts);
-        let set_up = |((run, blueprint), world): ((NewRun<O>, Arc<Blueprint>), usize)| match run.set_up() {
-            Ok((arena, state)) => {
-                let tenant = Tenant::new(blueprint, arena, &state, run.observer, since);
-                Ok((world, tenant.rows(world as u32, &state, receipts), tenant))
-            }
-            Err(error) => Err(Box::new(run.failed(error))),
+        let move_in = |(waiting, world): (Waiting<O>, usize)| {
+            let applicant = match waiting {
+                Waiting::NextLeg(applicant) => applicant,
+                Waiting::Start(run, blueprint) => match run.set_up() {
+                    Ok((arena, state)) => Applicant { arena, blueprint, state, observer: run.observer },
+                    Err(error) => return Either::Left(run.failed(error)),
+                },
+            };
+            Either::Right((world, applicant.move_in(gpu, world as u32, since, receipts)))
         };
-        let mut new = Vec::new();
-        for made in runs.into_par_iter().zip(free).with_min_len(RUNS_PER_JOB).map(set_up).collect::<Vec<_>>() {
-            match made {
-                Ok((world, rows, tenant)) => {
-                    self.tenants.resize_with(self.tenants.len().max(world + 1), || None);
-                    self.tenants[world] = Some(tenant);
-                    new.push((world as u32, rows));
-                }
-                Err(failed) => ended.push(*failed),
-            }
-        }
-        new
+        let (failed, admitted): (Vec<_>, Vec<_>) =
+            runs.into_par_iter().zip(free).with_min_len(RUNS_PER_JOB).partition_map(move_in);
+        ended.extend(failed);
+        let settle = |(world, moved): (usize, Result<(Tenant<O>, Vec<Row>)>)| {
+            let (tenant, rows) = moved?;
+            self.tenants.resize_with(self.tenants.len().max(world + 1), || None);
+            self.tenants[world] = Some(tenant);
+            Ok((world as u32, rows))
+        };
+        admitted.into_iter().map(settle).collect()
     }
 
     /// The steps between one sampling and the next in a round, and how many times it has both.
@@ -244,7 +245,7 @@ impl<O: Observer> Fleet<O> {
         worlds.meter.note_steps();
         worlds.read(&mut submission, "records", record_bytes(columns) * u64::from(job.log_share));
         worlds.read(&mut submission, "samples", bytes_for::<Summary>(model.species.len() * samples as usize));
-        if self.sampling.reads_agents {
+        if self.sampling.reads_agents || self.tenants.iter().flatten().any(Tenant::awaits_reading) {
             worlds.read_state(&mut submission);
         }
         let (readback, receipts) = (worlds.end_round(submission), worlds.receipts);

@@ -30,22 +30,15 @@ mod tuning;
 mod workload;
 mod worlds;
 
-use std::sync::Arc;
-
 pub use adapter::{adapters, describe, instance};
 pub use device::Gpu;
+pub use engine::load;
 pub use readback::Submission;
 pub use runs::GpuRuns;
 pub use tuning::Tuning;
 
 use super::arena::Arena;
-use super::interface::Engine;
-use super::state::State;
 use crate::error::Result;
-
-pub fn load(gpu: &Arc<Gpu>, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-    Ok(Box::new(engine::GpuEngine::new(gpu, arena, &state)?))
-}
 
 /// The whole WGSL module that an adapter of this tuning compiles for a run.
 pub fn module_for(arena: &Arena, tuning: Tuning) -> Result<String> {

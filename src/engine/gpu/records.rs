@@ -2,12 +2,13 @@
 
 use super::device::Gpu;
 use super::packing::floats;
-use super::shared::{HALT_LOOP_CAP, HALT_RUNAWAY, TAG_AGENT, TAG_EXAMINED, TAG_MARK};
+use super::shared::{HALT_COARSE, HALT_LOOP_CAP, HALT_RUNAWAY, TAG_AGENT, TAG_EXAMINED, TAG_MARK};
 use crate::engine::bearing::arcs_of;
 use crate::engine::inspection::{Inspection, Yield};
 use crate::engine::interface::blew_up;
 use crate::engine::state::Caught;
 use crate::error::{Cure, Result, failure};
+use crate::program::precision::lost_precision;
 use crate::program::{Columns, Individual};
 use crate::scenario::Model;
 use crate::space::{DIMENSIONS, Vector};
@@ -71,7 +72,7 @@ pub fn read_inspections(columns: &Columns, log: &[u8]) -> Vec<Inspection> {
 }
 
 /// The halts that no retry can cure. `step` is the one that was being taken.
-pub fn check_halt(gpu: &Gpu, halt: u32, step: u32) -> Result<()> {
+pub fn check_halt(gpu: &Gpu, model: &Model, halt: u32, step: u32) -> Result<()> {
     if halt & HALT_LOOP_CAP != 0 {
         return Err(failure!(
             "in step {step} an agent had more work than the driver of {} allows: it ends loops after 65,535 rounds, so the result would be wrong. Use {}, a newer Mesa, or a smaller range",
@@ -79,5 +80,8 @@ pub fn check_halt(gpu: &Gpu, halt: u32, step: u32) -> Result<()> {
             Cure::CpuEngine
         ));
     }
-    if halt & HALT_RUNAWAY != 0 { Err(blew_up(step)) } else { Ok(()) }
+    if halt & HALT_RUNAWAY != 0 {
+        return Err(blew_up(step));
+    }
+    if halt & HALT_COARSE != 0 { Err(lost_precision(model, step)) } else { Ok(()) }
 }

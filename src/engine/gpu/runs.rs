@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::blueprint::Blueprint;
 use super::device::Gpu;
-use super::engine::GpuEngine;
-use super::fleet::{Fleet, Sampling};
+use super::engine::load;
+use super::fleet::Fleet;
 use super::large::CellTable;
+use super::tenant::Sampling;
 use crate::cancel::Cancel;
 use crate::engine::arena::Arena;
 use crate::engine::many::{EndedRun, ManyRuns, NewRun, Observer, SampledRun};
@@ -14,6 +15,7 @@ use crate::engine::moments::Extras;
 use crate::engine::traffic::Traffic;
 use crate::error::Result;
 use crate::program::Program;
+use crate::program::precision::check_rates;
 
 /// Each takes buffers and dispatches of its own, so only this many are mixed.
 const MOST_FLEETS: usize = 8;
@@ -43,8 +45,8 @@ impl<O: Observer> GpuRuns<O> {
     }
 
     fn start_alone(&mut self, run: NewRun<O>) {
-        match run.set_up().and_then(|(arena, state)| Ok((GpuEngine::new(&self.gpu, arena.clone(), &state)?, arena))) {
-            Ok((engine, arena)) => self.alone = Some(SampledRun::new(Box::new(engine), arena, run.observer)),
+        match run.set_up().and_then(|(arena, state)| Ok((load(&self.gpu, arena.clone(), state)?, arena))) {
+            Ok((engine, arena)) => self.alone = Some(SampledRun::new(engine, arena, run.observer)),
             Err(error) => self.ended.push(run.failed(error)),
         }
     }
@@ -81,7 +83,7 @@ impl<O: Observer> ManyRuns<O> for GpuRuns<O> {
             Some((_, blueprint)) => blueprint,
             None => {
                 let blueprint = Blueprint::new(&Arena::new(run.program.clone(), run.seed), self.gpu.tuning);
-                if let Err(error) = blueprint.check_fits(&self.gpu) {
+                if let Err(error) = check_rates(&run.program.model).and_then(|()| blueprint.check_fits(&self.gpu)) {
                     self.ended.push(run.failed(error));
                     return Ok(());
                 }

@@ -4,8 +4,9 @@ use super::shader::declare::decode;
 use super::shared::{Example, Job, NONE, SUMS_CENTRE, SUMS_NEAREST, SUMS_PAIRS, Summary};
 use crate::engine::moments::{Extras, Moments, Outline, Spread};
 use crate::engine::overview::{EXAMPLES, Overview, example_stride};
+use crate::scenario::Model;
 use crate::space::turning::in_frame;
-use crate::space::{Boundary, World, elongation_from};
+use crate::space::{Boundary, elongation_from};
 
 /// As `shaders/lib/sums.wgsl` describes them.
 pub fn stages(extras: Extras) -> u32 {
@@ -18,29 +19,31 @@ pub fn with_sums(job: Job, extras: Extras) -> Job {
     Job { sums, stages: stages(extras), ..job }
 }
 
-pub fn moments_of(summary: Summary, world: &World, extras: Extras) -> Moments {
+pub fn moments_of(summary: Summary, model: &Model, extras: Extras) -> Moments {
     let Summary { basis, sums, count, pairs, .. } = summary;
     let spread = |index: usize, count: u32| {
-        let [shift, sum, squares] = [basis.shifts, sums.gaps, sums.squares].map(|values| values[index].into());
-        Spread::from_sums(count.into(), shift, sum, squares)
+        let [shift, sum, squares] = [basis.shifts, sums.gaps, sums.squares].map(|values| f64::from(values[index]));
+        let left_out = if index == 1 { model.origin.length() } else { 0.0 };
+        Spread::from_sums(count.into(), left_out + shift, sum, squares)
     };
     Moments {
         speed: spread(0, count),
         origin_distance: spread(1, count),
         course: sums.course.as_dvec2(),
-        outline: (extras.centre && count > 0).then(|| outline_of(summary, world)),
+        outline: (extras.centre && count > 0).then(|| outline_of(summary, model)),
         nearest: extras.nearest.then(|| spread(2, if count > 1 { count } else { 0 })),
         pairs: extras.pairs.then(|| spread(3, pairs)),
     }
 }
 
-fn outline_of(Summary { basis, sums, count, .. }: Summary, world: &World) -> Outline {
+fn outline_of(Summary { basis, sums, count, .. }: Summary, model: &Model) -> Outline {
+    let world = &model.world;
     let (count, middle) = (f64::from(count), basis.middle.as_dvec2());
     let mean_offset = sums.offset.as_dvec2() / count;
     let rest = in_frame(basis.axis.as_dvec2(), mean_offset - middle);
     let (variance, covariance) =
         (sums.extent.as_dvec2() / count - rest * rest, f64::from(sums.skew) / count - rest.element_product());
-    let found = basis.anchor.as_dvec2() + basis.centre.as_dvec2();
+    let found = model.origin + basis.anchor.as_dvec2() + basis.centre.as_dvec2();
     // In the plane, the mean offset is what the first stage's rounding left out of the centre.
     let (centre, off_centre) = if world.boundary == Boundary::Torus {
         (world.wrap(found), mean_offset.length_squared())

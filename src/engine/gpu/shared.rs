@@ -10,6 +10,7 @@ use crate::engine::random::Stream;
 use crate::engine::start::RESPAWN_ATTEMPTS;
 use crate::limits::{RUNAWAY, SPECIES};
 use crate::program::numbers::FAR;
+use crate::program::precision::CARRIED_STEPS;
 
 shared_structs! {
     /// What the host asks of one submission.
@@ -183,7 +184,8 @@ shared_constants! {
     pub const HALT_HEAVY: u32 = 4;
     pub const HALT_RUNAWAY: u32 = 8;
     pub const HALT_LOOP_CAP: u32 = 16;
-    pub const HALT_FINISHED: u32 = 32;
+    pub const HALT_COARSE: u32 = 32;
+    pub const HALT_FINISHED: u32 = 64;
     /// In an inspection, tags below these are rules.
     pub const TAG_AGENT: u32 = 256;
     pub const TAG_MARK: u32 = 257;
@@ -234,7 +236,9 @@ pub fn module() -> String {
     let mut out = whole_constants(
         CONSTANTS.iter().copied().chain(streams.map(|(name, stream)| (name, stream.number()))).chain(others),
     );
-    for (name, value) in [("FAR", FAR), ("RUNAWAY", RUNAWAY), ("FARTHEST_CELL", FARTHEST_CELL)] {
+    for (name, value) in
+        [("FAR", FAR), ("RUNAWAY", RUNAWAY), ("FARTHEST_CELL", FARTHEST_CELL), ("CARRIED_STEPS", CARRIED_STEPS as f32)]
+    {
         emit!(out, "const {name} = {value:e};");
     }
     out.extend(declarations().iter().map(Declaration::wgsl));

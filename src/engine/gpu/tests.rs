@@ -4,6 +4,7 @@ use super::engine::GpuEngine;
 use super::*;
 use crate::Scenario;
 use crate::engine::inspection::Watch;
+use crate::engine::interface::Engine;
 use crate::engine::processor::Processor;
 use crate::engine::tests::{GPUS, after, assert_agrees, open_gpu, world};
 

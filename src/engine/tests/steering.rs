@@ -228,3 +228,22 @@ fn a_state_that_blows_up_is_an_error() {
         assert!(error.contains("in step 5 ") && error.contains("finite"), "{}: {error}", name(&processor));
     }
 }
+
+#[test]
+fn powers_whose_weights_would_leave_single_precision_agree() {
+    for (size, rule) in [
+        (1e7, "cohesion = { power = 6, reduce = 'direction' }"),
+        (1e8, "alignment = { power = -6, reduce = 'weighted_mean' }"),
+        (1e-8, "cohesion = { power = 6, reduce = 'weighted_mean', weight = 1e-10 }"),
+    ] {
+        let text = format!(
+            "world = {{ boundary = 'torus', size = [{size:e}, {size:e}] }}
+            [species.boid]
+            count = 100
+            start.speed = {:e}
+            rules.{rule}",
+            size / 100.0
+        );
+        assert_all_agree(&world(&text), 0, &text);
+    }
+}

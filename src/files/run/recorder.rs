@@ -246,6 +246,7 @@ impl<'a> Recorder<'a> {
         if let Some(trajectory) =
             self.trajectory.as_mut().filter(|_| is_written || (on_schedule && is_due(self.cadence.laps)))
         {
+            trajectory.warning_of(&agents).iter().for_each(|warning| self.monitor.note(warning));
             trajectory.sample(step as u32, agents, is_written)?;
         }
         if is_due(self.cadence.video) { self.film() } else { Ok(()) }

@@ -38,7 +38,7 @@ pub fn write(program: &Program, slots: &mut Slots, is_pooled: &[bool], folds: Fo
     let mut out = LIBRARY.map(import_all).concat() + "import package::large::see::{total_response};\n";
     out += "import package::large::pool::{pool_tally, pooled_tallies};\n";
     for (index, (species, plan)) in model.species.iter().zip(&program.plans).enumerate() {
-        let additions = plan.searches.iter().map(|search| additions(plan, search, slots)).collect();
+        let additions = plan.searches.iter().map(|search| additions(program, index, search, slots)).collect();
         let (out, sites, is_pooled) = (&mut out, &mut sites, is_pooled[index]);
         SpeciesCode { out, sites, slots, model, index, species, plan, additions, is_pooled, folds }.write();
     }
@@ -74,11 +74,14 @@ pub fn write(program: &Program, slots: &mut Slots, is_pooled: &[bool], folds: Fo
 }
 
 /// The statements that add `other` to each of a search's tallies.
-fn additions(plan: &Plan, search: &Search, slots: &mut Slots) -> String {
+fn additions(program: &Program, species: usize, search: &Search, slots: &mut Slots) -> String {
     let addition = |&sum: &usize| {
-        let (term, tally) = (&plan.sums[sum].term, format!("(*searches).tally_{sum}"));
+        let (term, tally) = (&program.plans[species].sums[sum].term, format!("(*searches).tally_{sum}"));
         let first_point = slots.pairs(term.profile.iter().map(|point| [point.distance, point.value]));
-        let weighting = format!("Weighting({:?}, {first_point}u, {}u)", term.power as f32, term.profile.len());
+        let per_unit = program.unit_of_length(species, sum).recip();
+        let per_unit = if term.power.abs() > 2.0 { slots.number(per_unit) } else { "1.0".to_owned() };
+        let weighting =
+            format!("Weighting({:?}, {per_unit}, {first_point}u, {}u)", term.power as f32, term.profile.len());
         let of = |quantity: &str| format!("with_term({tally}, {weighting}, other, {quantity})");
         let added = match term.quantity {
             Quantity::Toward => format!("with_direction({tally}, {weighting}, other, false)"),

@@ -1,0 +1,118 @@
+//! Single precision never drops a change without a word.
+
+use volery::{Backend, EngineKind, Measure, Scenario, Simulation};
+
+use crate::program::{Desk, FAST_ENGINES, number};
+
+/// A school in map coordinates, with everything that has a place.
+fn far_school(count: usize) -> String {
+    format!(
+        "dt = 0.04
+        steps = 40
+        world.boundary = 'open'
+        obstacles.at = [[500010.3, 5000010.3, 2]]
+        [species.fish]
+        count = {count}
+        respawn = true
+        motion = {{ min_speed = 0.5, max_speed = 1.5 }}
+        start = {{ box = [[500000, 5000000], [500020, 5000020]], heading = 60, speed = 1 }}
+        rules.homing = {{ point = [500030.2, 5000005.2], weight = 0.1 }}
+        [species.pike]
+        count = 1
+        radius = 2
+        catches = 'fish'
+        start = {{ box = [[500004, 5000004], [500004, 5000004]], heading = 0, speed = 1 }}"
+    )
+}
+
+#[test]
+fn a_world_far_from_the_origin_agrees_with_the_reference() {
+    for count in [100, 400] {
+        let scenario = Scenario::from_toml("far", &far_school(count)).unwrap();
+        let [want, fast @ ..] = [EngineKind::Reference, EngineKind::Cpu, EngineKind::Gpu].map(|kind| {
+            let mut simulation = Simulation::new(&scenario, &Backend::new(kind).unwrap()).unwrap();
+            let catches = simulation.step(10).unwrap();
+            let samples = simulation.measure(Measure::ALL).unwrap();
+            let mut figures = simulation.column("position").unwrap();
+            figures.extend(samples[0].values().map(|(_, value)| value.unwrap()));
+            figures.extend(catches.iter().flat_map(|catch| catch.position));
+            (catches.len(), figures)
+        });
+        for got in fast {
+            assert!(want.0 > 0 && got.0 == want.0);
+            got.1.iter().zip(&want.1).for_each(|(got, want)| assert!((got - want).abs() < 2e-3, "{got} {want}"));
+        }
+    }
+}
+
+#[test]
+fn the_files_of_a_far_world_keep_its_detail() {
+    let desk = Desk::new();
+    desk.write("far.toml", far_school(400));
+    for engine in FAST_ENGINES {
+        desk.run(&format!("run far.toml --engine {engine} --out whole --force"));
+        desk.run(&format!("run far.toml --engine {engine} --steps 20 --out halves --force"));
+        desk.run("resume halves --steps 40");
+        desk.assert_same("whole", "halves", &["final.csv", "stats.csv", "catches.csv"]);
+        for table in ["whole/final.csv", "whole/catches.csv"] {
+            // An f32 has only halves there.
+            assert!(desk.rows(table).iter().all(|row| (number(row, "y") * 2.0).fract() != 0.0));
+        }
+        assert!(desk.fail(0, &format!("run far.toml --engine {engine} --trajectory npy")).contains("precision"));
+    }
+}
+
+const FLIGHT: &str = "world.boundary = 'open'
+    output.every = 30000
+    [species.goose]
+    count = 3
+    start = { box = [[0, 0], [2, 2]], heading = 60, speed = 0.7 }";
+
+#[test]
+fn a_flock_that_flies_far_keeps_its_course_alone_resumed_and_in_a_sweep() {
+    let desk = Desk::new();
+    desk.write("flight.toml", FLIGHT);
+    for engine in FAST_ENGINES {
+        let flags = format!("--engine {engine} --measure centre,origin_distance --force");
+        desk.run(&format!("sweep flight.toml --steps 400k --runs 2 {flags} --out sweep"));
+        let run = format!("run flight.toml --seed {} {flags}", desk.rows("sweep/runs.csv")[1]["seed"]);
+        desk.run(&format!("{run} --steps 400k --out whole"));
+        // The first stop is where the origin moves.
+        desk.run(&format!("{run} --steps 32768 --out parts"));
+        ["100k", "400k"].iter().for_each(|steps| _ = desk.run(&format!("resume parts --steps {steps}")));
+        desk.assert_same("whole", "parts", &["final.csv", "stats.csv"]);
+        let in_sweep = desk.text("sweep/stats.csv");
+        let in_sweep = Vec::from_iter(in_sweep.lines().filter_map(|line| line.strip_prefix("1,")));
+        assert_eq!(in_sweep, Vec::from_iter(desk.text("whole/stats.csv").lines().skip(1)));
+        let last = desk.rows("whole/stats.csv").pop().unwrap();
+        for (column, share) in [("centre_x", 0.5), ("centre_y", 0.75f64.sqrt()), ("origin_distance_mean", 1.0)] {
+            assert!((number(&last, column) / (share * 0.7 * 400e3) - 1.0).abs() < 2e-3, "{last:?}");
+        }
+    }
+}
+
+#[test]
+fn a_change_that_single_precision_would_lose_is_an_error_with_the_cure() {
+    let desk = Desk::new();
+    let torus = "dt = 0.001\nsteps = 5\nworld = { boundary = 'torus', size = [4000, 4000] }\n[species.fish]\n";
+    let near = "start = { box = [[1, 1], [2, 2]], speed = 1 }";
+    let cases = [
+        (1, "count = 20\nstart = { box = [[3000, 3000], [3020, 3020]], speed = 0.1 }".to_owned()),
+        (1, "count = 400\nstart = { box = [[3000, 3000], [3020, 3020]], speed = 0.1 }".to_owned()),
+        (2, format!("count = 1\n{near}\nmotion.max_speed = 1\nstamina.drain = 0.000028")),
+        (2, format!("count = 1\n{near}\nmotion.boost = 0.0001")),
+    ];
+    for (code, species) in cases {
+        desk.write("slow.toml", format!("{torus}{species}"));
+        for engine in FAST_ENGINES {
+            let error = desk.fail(code, &format!("run slow.toml --engine {engine}"));
+            assert!(["precision", "`dt`", "--engine reference"].iter().all(|word| error.contains(word)), "{error}");
+            desk.fail(1, &format!("sweep slow.toml --runs 2 --engine {engine} --out sweep --force"));
+            assert!(desk.text("sweep/errors.csv").contains("precision"));
+        }
+        desk.run("run slow.toml --engine reference");
+    }
+    // One that comes to rest, in a part of the world that is fine enough, is no fault.
+    desk.write("rest.toml", format!("{torus}count = 1\n{near}\nmotion.boost = -1000"));
+    FAST_ENGINES.iter().for_each(|engine| _ = desk.run(&format!("run rest.toml --engine {engine}")));
+}
