@@ -13,12 +13,12 @@ import package::scenario::columns::{agent_of};
 import package::scenario::steering::{MOST_SUMS, advance_pooled, explain_pooled, is_pooled, search_pooled};
 import package::scenario::structure::{SPECIES};
 
-// The square root of POOL_LANES.
-const POOL_ROW = 16u;
+// Lanes take turns at these, as Microsoft's FXC is slow with much workgroup memory.
+const POOL_PLACES = POOL_LANES / 4u;
 
 // The slot and the species.
 var<workgroup> searcher: vec2u;
-var<workgroup> lane_tallies: array<Tally, POOL_LANES>;
+var<workgroup> lane_tallies: array<Tally, POOL_PLACES>;
 var<workgroup> pooled_tallies: array<Tally, MOST_SUMS>;
 
 // The agent of this index among all that are pooled. Its species is NONE if there is none to steer.
@@ -36,25 +36,32 @@ fn find_searcher(index: u32) -> vec2u {
     return select(vec2u(0u, NONE), found, is_wanted);
 }
 
-fn total_of(first: u32, stride: u32) -> Tally {
-    var total = Tally();
-    for (var index = 0u; index < POOL_ROW; index++) {
-        let part = lane_tallies[first + index * stride];
-        total = Tally(total.sum + part.sum, total.weights + part.weights, total.count + part.count, max(total.reach, part.reach));
-    }
-    return total;
+fn both_tallies(a: Tally, b: Tally) -> Tally {
+    return Tally(a.sum + b.sum, a.weights + b.weights, a.count + b.count, max(a.reach, b.reach));
 }
 
-// A scenario's code calls it for each tally in straight-line code, as it does `total_response`.
-fn pool_tally(index: u32, mine: Tally) {
-    lane_tallies[pool_lane] = mine;
-    workgroupBarrier();
-    if pool_lane < POOL_ROW {
-        lane_tallies[pool_lane] = total_of(pool_lane, POOL_ROW);
+fn take_turn(turn: u32, mine: Tally) {
+    if pool_lane / POOL_PLACES == turn {
+        lane_tallies[pool_lane % POOL_PLACES] = both_tallies(lane_tallies[pool_lane % POOL_PLACES], mine);
     }
     workgroupBarrier();
+}
+
+// In straight-line code, for the reason that `total_response` gives.
+fn pool_tally(index: u32, mine: Tally) {
+    if pool_lane < POOL_PLACES {
+        lane_tallies[pool_lane] = mine;
+    }
+    workgroupBarrier();
+    take_turn(1u, mine);
+    take_turn(2u, mine);
+    take_turn(3u, mine);
     if pool_lane == 0u {
-        pooled_tallies[index] = total_of(0u, 1u);
+        var total = Tally();
+        for (var place = 0u; place < POOL_PLACES; place++) {
+            total = both_tallies(total, lane_tallies[place]);
+        }
+        pooled_tallies[index] = total;
     }
     workgroupBarrier();
 }

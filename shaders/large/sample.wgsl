@@ -13,7 +13,9 @@ import package::scenario::structure::{SPECIES, WORKGROUP};
 
 @group(0) @binding(22) var<storage, read_write> partial_sums: array<Sums>;
 
-var<workgroup> lane_sums: array<Sums, SUM_THREADS>;
+const SUM_PLACES = 16u;
+
+var<workgroup> lane_sums: array<Sums, SUM_PLACES>;
 
 @compute @workgroup_size(WORKGROUP)
 fn survey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -41,25 +43,21 @@ fn basis_of(species: u32, stage: u32) -> Basis {
     return basis_for(species, stage, summand_at((first_slot_of(species) + first_slot_of(species + 1u)) / 2u));
 }
 
-fn sum_of_eight(first: u32, stride: u32) -> Sums {
-    var total = Sums();
-    for (var index = 0u; index < 8u; index++) {
-        total = both_sums(total, lane_sums[first + index * stride]);
-    }
-    return total;
-}
-
-// Only lane 0 gets the sum.
+// Only lane 0 gets the sum. Lanes take turns at a few places, as Microsoft's FXC is slow with much workgroup memory.
 fn sum_over_lanes(lane: u32, mine: Sums) -> Sums {
-    lane_sums[lane] = mine;
-    workgroupBarrier();
-    if lane < 8u {
-        lane_sums[lane] = sum_of_eight(lane, 8u);
+    for (var turn = 0u; turn < SUM_THREADS / SUM_PLACES; turn++) {
+        if lane / SUM_PLACES == turn {
+            var sums = mine;
+            if turn > 0u {
+                sums = both_sums(lane_sums[lane % SUM_PLACES], mine);
+            }
+            lane_sums[lane % SUM_PLACES] = sums;
+        }
+        workgroupBarrier();
     }
-    workgroupBarrier();
     var total = Sums();
-    if lane == 0u {
-        total = sum_of_eight(0u, 1u);
+    for (var place = lane * SUM_PLACES; place < SUM_PLACES; place++) {
+        total = both_sums(total, lane_sums[place]);
     }
     workgroupBarrier();
     return total;

@@ -57,12 +57,37 @@ pub fn step_cost(model: &Model) -> f64 {
     model.species.iter().map(of_species).sum()
 }
 
-/// A warning for each range that makes a large flock compare most of its pairs.
+/// A view ends where it is blocked, so in a sparse crowd it takes in a great many bodies.
+fn sparse_vision_warning(model: &Model, species: &Species) -> Option<String> {
+    const MANY_TESTS: f64 = 5e7;
+    const MANY_BODIES: f64 = 8e3;
+    /// A search must read this many times as far as a line of sight gets on average, before all are blocked.
+    const FREE_PATHS: f64 = 5.0;
+    let area = match model.world.boundary {
+        Boundary::Open => model.species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume()).sum(),
+        _ => model.world.size.element_product(),
+    };
+    let obstacles = model.obstacles.count as f64 * model.obstacles.radius.at(0.5);
+    let radii = model.species.iter().map(|kind| kind.count as f64 * kind.radius).sum::<f64>() + obstacles;
+    let reach = (FREE_PATHS * area / (2.0 * radii)).min(species.sight.range);
+    let bodies = (model.agent_count() + model.obstacles.total()) as f64 * (ball_volume(reach) / area).min(1.0);
+    (area > 0.0 && species.sees() && bodies >= MANY_BODIES && bodies * species.count as f64 >= MANY_TESTS).then(|| {
+        format!(
+            "`species.{}` sees far through so sparse a crowd, so the cost is quadratic: each looks at about {} bodies, {} in every step. Set `sight.range`, or make the world smaller or the bodies larger",
+            species.name,
+            grouped(bodies as u64),
+            grouped((bodies * species.count as f64) as u64)
+        )
+    })
+}
+
+/// A warning for each range or view that makes a large flock compare most of its pairs.
 pub fn cost_warnings(model: &Model) -> Vec<String> {
     const MANY_PAIRS: f64 = 1e8;
     const MANY_NEIGHBOURS: f64 = 5e3;
     let mut warnings = Vec::new();
     for species in &model.species {
+        warnings.extend(sparse_vision_warning(model, species));
         for rule in &species.rules {
             let RuleKind::Pair(pair) = &rule.kind else { continue };
             let range = pair.selection.within(species.sight).range;
@@ -88,4 +113,23 @@ pub fn cost_warnings(model: &Model) -> Vec<String> {
         }
     }
     warnings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Scenario;
+
+    #[test]
+    fn only_a_sparse_crowd_with_unlimited_sight_is_warned_of() {
+        let warnings = |changes: &[(&str, &str)]| {
+            let mut scenario = Scenario::built_in("vision-crowd").unwrap();
+            scenario.scale_to(10_000).unwrap();
+            changes.iter().for_each(|(key, value)| _ = scenario.set(key, value).unwrap());
+            cost_warnings(&scenario.model().unwrap())
+        };
+        let sparse = ("world.size", "[5773, 5773]");
+        assert!(warnings(&[]).is_empty() && warnings(&[sparse, ("species.bird.sight.range", "100")]).is_empty());
+        assert!(warnings(&[sparse])[0].contains("about 10,000 bodies, 100,000,000 in every step"));
+    }
 }

@@ -56,7 +56,8 @@ fn the_files_of_a_far_world_keep_its_detail() {
         desk.assert_same("whole", "halves", &["final.csv", "stats.csv", "catches.csv"]);
         for table in ["whole/final.csv", "whole/catches.csv"] {
             // An f32 has only halves there.
-            assert!(desk.rows(table).iter().all(|row| (number(row, "y") * 2.0).fract() != 0.0));
+            let fish = Vec::from_iter(desk.rows(table).into_iter().filter(|row| row["species"] == "fish"));
+            assert!(!fish.is_empty() && fish.iter().all(|row| (number(row, "y") * 2.0).fract() != 0.0));
         }
         assert!(desk.fail(0, &format!("run far.toml --engine {engine} --trajectory npy")).contains("precision"));
     }

@@ -8,6 +8,8 @@ use crate::simulation::Simulation;
 
 /// The timed steps are split into this many rounds, and the median round counts.
 const ROUNDS: u64 = 5;
+/// Unless steps are slow: in a shorter burst, the rewind and the readbacks would be much of what is timed.
+const SHORTEST_BURST: u32 = 10;
 const LONGEST_BURST: u32 = 100;
 /// Queued at once, so that a GPU always has the next.
 const BURSTS_AHEAD: usize = 3;
@@ -48,7 +50,7 @@ pub fn find_burst(
     let (before, began) = (neighbours(simulation)?, Instant::now());
     simulation.step(1)?;
     let mut burst = (round.div_duration_f64(began.elapsed()) as u32).clamp(1, LONGEST_BURST);
-    while burst > 1 {
+    while burst >= 2 * SHORTEST_BURST {
         simulation.engine.ask(Request::Rewind)?;
         simulation.step(burst.into())?;
         if (neighbours(simulation)? - before).abs() <= MOST_DRIFT * before.max(1.0) {

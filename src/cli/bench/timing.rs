@@ -42,7 +42,7 @@ pub struct Timing {
     pub passes: serde_json::Map<String, serde_json::Value>,
     /// Of a step on a grid on the GPU.
     pub dispatches: Option<usize>,
-    /// Waits for the device, each with a readback of its counters, and buffers made, in all the timed steps.
+    /// Waits for the device, each with a readback of its counters, and buffers made, in all the rounds.
     pub waits: Option<u64>,
     pub allocations: Option<u64>,
     /// Waits with no later work queued. Each round of `--steps` but the last ends in one.

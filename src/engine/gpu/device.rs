@@ -48,7 +48,7 @@ pub struct Gpu {
 impl Gpu {
     pub async fn open(adapter: Adapter) -> Result<Arc<Self>> {
         let tuning = if Self::is_hardware(&adapter) { Tuning::HARDWARE } else { Tuning::SOFTWARE };
-        let tuning = tuning.with_cap_of(&adapter);
+        let tuning = tuning.for_driver_of(&adapter);
         Self::open_tuned(adapter, tuning).await
     }
 

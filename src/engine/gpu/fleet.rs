@@ -96,8 +96,8 @@ impl<O: Observer> Fleet<O> {
         width.div_ceil(DEPTH as u32 + 1)
     }
 
-    pub fn suits(&self, form: &Form, sampling: Sampling) -> bool {
-        self.sampling == sampling && self.worlds.form == *form
+    pub fn suits(&self, program: &Program, form: &Form, sampling: Sampling) -> bool {
+        self.sampling == sampling && log_share(&self.program) == log_share(program) && self.worlds.form == *form
     }
 
     pub fn has_room(&self) -> bool {

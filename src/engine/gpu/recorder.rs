@@ -205,6 +205,8 @@ impl Recorder {
 
     pub fn rewind(&mut self) -> Result<Readback> {
         let mut submission = self.begin(self.usual_job())?;
+        // It may follow a step that halted, and it lifts that halt.
+        self.forget_counts(&mut submission.encoder);
         self.snapshot.iter().for_each(|snapshot| snapshot.restore(&self.worlds, &mut submission.encoder));
         Ok(self.worlds.end_round(submission))
     }
@@ -237,14 +239,19 @@ impl Recorder {
         Ok(self.end_with_log(submission))
     }
 
-    /// Sets the counters, and forgets what a step that was not committed has counted into the cells.
+    /// Those of a step that was not committed. Stale lists of catchers could even go round in a circle.
+    fn forget_counts(&self, encoder: &mut wgpu::CommandEncoder) {
+        if self.blueprint.table.is_some() {
+            encoder.clear_buffer(self.worlds.buffer("counts"), 0, None);
+        }
+    }
+
+    /// Sets the counters, for the world to go on from its last whole step.
     pub fn reset(&self, control: Control) {
         self.worlds.write(&Row::of("control", &encode(&[Control { receipts: self.worlds.receipts, ..control }])));
-        if self.blueprint.table.is_some() {
-            let mut encoder = self.worlds.gpu.encoder();
-            encoder.clear_buffer(self.worlds.buffer("counts"), 0, None);
-            self.worlds.gpu.submit(encoder);
-        }
+        let mut encoder = self.worlds.gpu.encoder();
+        self.forget_counts(&mut encoder);
+        self.worlds.gpu.submit(encoder);
     }
 
     /// Room for `wanted` records if a buffer can have it, and for `needed` or an error.

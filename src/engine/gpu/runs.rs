@@ -56,7 +56,7 @@ impl<O: Observer> GpuRuns<O> {
         let model = &run.program.model;
         let extras = blueprint.summable(model, Extras::of(&model.output.measures));
         let sampling = Sampling { every: model.output.every, extras, reads_agents: run.observer.wants_agents(extras) };
-        let fleet = match self.fleets.iter().position(|fleet| fleet.suits(&blueprint.form, sampling)) {
+        let fleet = match self.fleets.iter().position(|fleet| fleet.suits(&run.program, &blueprint.form, sampling)) {
             Some(index) => self.fleets.remove(index),
             None => Fleet::new(&self.gpu, &run.program, blueprint, sampling)?,
         };

@@ -12,6 +12,8 @@ pub struct Tuning {
     /// The most worlds, and agents, of a sweep that share their dispatches.
     pub fleet_worlds: u32,
     pub fleet_agents: u32,
+    /// The most that those worlds' numbers, or their grids, may take.
+    pub uniform_bytes: u64,
     /// Candidates that a round of those worlds should examine.
     pub round_work: f32,
 }
@@ -25,6 +27,7 @@ impl Tuning {
         has_loop_cap: false,
         fleet_worlds: 4096,
         fleet_agents: 1 << 20,
+        uniform_bytes: 64 << 10,
         round_work: 1e9,
     };
     /// A software driver pays for each workgroup, and for each read of a buffer.
@@ -35,11 +38,15 @@ impl Tuning {
         has_loop_cap: false,
         fleet_worlds: 256,
         fleet_agents: 48_000,
+        uniform_bytes: 64 << 10,
         round_work: 2e8,
     };
 
-    /// Mesa's is the one driver known to cap loops.
-    pub fn with_cap_of(self, adapter: &wgpu::Adapter) -> Self {
-        Self { has_loop_cap: adapter.get_info().name.contains("llvmpipe"), ..self }
+    pub fn for_driver_of(self, adapter: &wgpu::Adapter) -> Self {
+        let info = adapter.get_info();
+        // Microsoft's FXC spends seconds on each pass that reads a uniform of WebGPU's full size.
+        let uniform_bytes = if info.backend == wgpu::Backend::Dx12 { 16 << 10 } else { self.uniform_bytes };
+        // Mesa's is the one driver known to cap loops.
+        Self { has_loop_cap: info.name.contains("llvmpipe"), uniform_bytes, ..self }
     }
 }

@@ -73,3 +73,14 @@ fn a_world_that_blows_up_leaves_its_place_fit_for_the_next() {
         );
     }
 }
+
+#[test]
+fn runs_with_more_prey_do_not_join_a_fleet_whose_log_is_too_short() {
+    let text = "steps = 2
+        world = { boundary = 'torus', size = [9, 9] }
+        species = { few.count = 3, many.count = 300, hawk = { count = 1, radius = 9, catches = 'few' } }";
+    let sweep = Sweep::new(&Scenario::from_toml("test", text).unwrap()).vary("species.hawk.catches", ["few", "many"]);
+    let (backend, mut caught) = (Backend { processor: Processor::Gpu(GPUS[0].clone()) }, Vec::new());
+    sweep.unwrap().runs(1).for_each(&backend, |run| caught.push(run.catches.len())).unwrap();
+    assert_eq!(caught, [3, 300]);
+}

@@ -30,7 +30,7 @@ pub fn open_gpu(tuning: Tuning) -> Arc<Gpu> {
     static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(gpu::instance);
     let adapter = Gpu::choose(block_on(gpu::adapters(&INSTANCE)), None).unwrap();
     let adapter = adapter.unwrap_or_else(|| panic!("{}; `scripts/test` installs one", Gpu::no_adapter()));
-    block_on(Gpu::open_tuned(adapter.clone(), tuning.with_cap_of(&adapter))).unwrap()
+    block_on(Gpu::open_tuned(adapter.clone(), tuning.for_driver_of(&adapter))).unwrap()
 }
 
 /// The adapter as hardware would be driven, and as a software driver is.

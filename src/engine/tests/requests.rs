@@ -95,3 +95,15 @@ fn a_rewound_world_takes_the_same_steps_again() {
         assert!(first.0.progress.step == 4 && !first.1.is_empty() && first == again, "{}", name(&processor));
     }
 }
+
+#[test]
+fn a_rewind_that_is_queued_behind_a_halt_still_goes_back_whole() {
+    // The first step catches more than the log has room for.
+    let (arena, state) = massacre(20_000);
+    let mut engine = Processor::Gpu(GPUS[0].clone()).load(arena.clone(), state.clone()).unwrap();
+    engine.ask(Request::Mark).unwrap();
+    [Request::Steps(1), Request::Rewind, Request::Steps(1)].into_iter().for_each(|request| engine.submit(request));
+    let steps = [(); 3].map(|()| engine.next_reply().map(|_| engine.progress().step).unwrap());
+    assert_eq!(steps, [0, 0, 1]);
+    assert!(engine.state().unwrap() == after(&Processor::Gpu(GPUS[0].clone()), &(arena, state), 1).0);
+}

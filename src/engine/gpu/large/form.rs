@@ -21,8 +21,6 @@ use crate::scenario::Model;
 use crate::space::Vector32;
 use crate::words::{grouped, in_bytes};
 
-/// WebGPU's default limit. Numbers and grids are uniforms, since steering needs all eight storage buffers for the rest.
-const UNIFORM_BYTES: u64 = 64 << 10;
 const MOST_WORLDS: u64 = 256;
 const MOST_STEPS_PER_SUBMISSION: u32 = 64;
 
@@ -89,8 +87,10 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
         sum_blocks: model.species.iter().map(|species| (species.count as u32).div_ceil(SUM_BLOCK)).fold(1, u32::max),
         ..Job::default()
     };
+    // Steering needs all eight storage buffers for the rest.
     let uniforms = [("numbers", numbers.len() as u64), ("grids", bytes_for::<Grid>(model.layer_count() + species + 1))];
-    let fitting = uniforms.iter().map(|(_, bytes)| UNIFORM_BYTES / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
+    let fitting =
+        uniforms.iter().map(|(_, bytes)| tuning.uniform_bytes / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
     let most_worlds = if CellTable::shares_dispatches(model) { fitting } else { 1 };
     let (slots, cells) = (u64::from(job.slot_stride), u64::from(job.cell_stride));
     let seen = if model.has_vision() { bytes_for::<[f32; 3]>(vision_rules(model)) } else { 0 };
