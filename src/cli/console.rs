@@ -2,7 +2,6 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{ErrorKind, Write};
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::cancel::Cancel;
@@ -67,12 +66,8 @@ impl Monitor for Terminal {
         print(text)
     }
 
-    /// From now on Ctrl-C and SIGTERM ask the work to stop cleanly. A second one stops it at once.
     fn cancellation(&self) -> Cancel {
-        static INTERRUPT: LazyLock<Cancel> = LazyLock::new(Cancel::default);
-        let _ =
-            ctrlc::set_handler(|| if INTERRUPT.is_requested() { std::process::exit(130) } else { INTERRUPT.request() });
-        INTERRUPT.clone()
+        super::signals::cancellation()
     }
 
     /// Shown only on a terminal.

@@ -14,6 +14,7 @@ mod resume;
 mod run;
 mod scenarios;
 mod shader;
+mod signals;
 mod study;
 mod sweep;
 mod view;

@@ -1,5 +1,6 @@
 """Signals, full disks, closed pipes and tight memory."""
 
+import json
 import os
 import resource
 import signal
@@ -11,10 +12,17 @@ from conftest import VOLERY, assert_same, volery, wait_for
 
 RUN = "run murmuration --agents 10k --steps 900 --engine cpu --trajectory parquet --trajectory-every 100"
 SWEEP = "sweep predation --runs 1500 --engine cpu"
+STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-def start(line):
-    return subprocess.Popen([VOLERY, *line.split()], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+def start(line, ignoring=None):
+    def set_signals():
+        """Whatever pytest itself inherited."""
+        for number in STOPS:
+            signal.signal(number, signal.SIG_IGN if number == ignoring else signal.SIG_DFL)
+
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([VOLERY, *line.split()], text=True, preexec_fn=set_signals, **pipes)
 
 
 def has_content(name):
@@ -32,6 +40,28 @@ def test_ctrl_c_and_sigterm_stop_cleanly_and_resume_carries_on(line, tables):
         assert Path(number.name, "checkpoint.bin").exists() == (line == RUN)
         volery(f"resume {number.name}")
         assert_same("whole", number.name, "stats.csv", "catches.csv", *tables)
+
+
+@pytest.mark.parametrize("ignored", STOPS)
+def test_a_signal_that_was_ignored_at_the_start_stays_ignored_and_the_others_still_stop_it(ignored):
+    """As under `nohup`, or after `&` in a script."""
+    process = start("sweep predation --runs 1M --engine cpu --out sweep", ignoring=ignored)
+
+    def done():
+        return json.loads(Path("sweep/sweep.json").read_text())["done"]
+
+    try:
+        wait_for(has_content("sweep/runs.csv"))
+        # A sweep that took the first would stop, and one that took the second would end at once.
+        for _ in range(3):
+            process.send_signal(ignored)
+            before = done()
+            wait_for(lambda before=before: process.poll() is not None or done() > before)
+            assert process.poll() is None
+        process.send_signal(STOPS[STOPS.index(ignored) - 1])
+        assert "volery resume sweep" in process.communicate()[1] and process.returncode == 130
+    finally:
+        process.kill()
 
 
 def test_two_runs_cannot_share_a_folder():
