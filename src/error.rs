@@ -44,10 +44,12 @@ pub(crate) enum Cure {
     Trails,
     Link,
     Model,
+    AdapterReport,
+    Checkpoint,
 }
 
 impl Cure {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 13] = [
         Self::CpuEngine,
         Self::ReferenceEngine,
         Self::Agents,
@@ -59,6 +61,8 @@ impl Cure {
         Self::Trails,
         Self::Link,
         Self::Model,
+        Self::AdapterReport,
+        Self::Checkpoint,
     ];
 }
 
@@ -76,6 +80,8 @@ impl Display for Cure {
             Self::Link => "`Method::link`",
             Self::Model => "`Method::model`",
             Self::Trails => "`Framing::trails`",
+            Self::AdapterReport => "what `Backend::adapter` gives",
+            Self::Checkpoint => "go on from agents that `Simulation::agents` gave",
         })
     }
 }

@@ -51,6 +51,8 @@ fn flag_for(cure: Cure) -> &'static str {
         Cure::Trails => "--trails",
         Cure::Link => "--link",
         Cure::Model => "--scenario",
+        Cure::AdapterReport => "the output of `volery doctor`",
+        Cure::Checkpoint => "`volery resume` from a checkpoint",
     }
 }
 

@@ -86,15 +86,14 @@ impl Gpu {
                     format!("ran out of memory; use fewer agents, close other programs, or use {}", Cure::CpuEngine)
                 }
                 error => format!(
-                    "refused some work: {error}\nTry {}, and report this with the output of `volery doctor`",
-                    Cure::CpuEngine
+                    "refused some work: {error}\nTry {}, and report this with {}",
+                    Cure::CpuEngine,
+                    Cure::AdapterReport
                 ),
             })
         }));
         device.set_device_lost_callback(move |_, why| {
-            on_loss(format!(
-                "was lost ({why}); its driver may have been reset. Run again, or `volery resume` from a checkpoint"
-            ))
+            on_loss(format!("was lost ({why}); its driver may have been reset. Run again, or {}", Cure::Checkpoint))
         });
         Ok(Arc::new(Self {
             adapter,
