@@ -1,7 +1,11 @@
 //! What reading a species or a rule needs to know of the rest of the file.
 
+use std::cell::RefCell;
+
+use super::edit::show_path;
 use super::section::{Checked, Section};
-use crate::space::World;
+use super::wrapped::WrappedPlaces;
+use crate::space::{Vector, World};
 use crate::words::suggest;
 
 pub struct Context<'a> {
@@ -10,18 +14,25 @@ pub struct Context<'a> {
     pub world: World,
     pub dt: f64,
     pub has_table: bool,
+    pub wrapped: RefCell<WrappedPlaces>,
 }
 
 impl Context<'_> {
-    /// The species that `names` lists, in rising order. `also` has other words that the key takes.
-    pub fn find(&self, section: &Section, key: &str, names: &[&str], also: &[&str]) -> Checked<Vec<usize>> {
+    /// Notes those of a key's places that a torus will wrap.
+    pub fn note_places(&self, section: &Section, key: &str, places: impl IntoIterator<Item = Vector>) {
+        self.wrapped.borrow_mut().note(&self.world, || format!("`{}`", show_path(&section.path_to(key))), places);
+    }
+
+    /// The species that `names` lists, in rising order. `offered` has the words to suggest in place of a wrong one.
+    pub fn find(&self, section: &Section, key: &str, names: &[&str], offered: &[&str]) -> Checked<Vec<usize>> {
         let find = |name: &&str| {
             let unknown = || {
-                section.problem(
-                    key,
-                    format!("names the unknown species {name:?}"),
-                    suggest(name, self.names.iter().chain(also)),
-                )
+                let fix = if offered.is_empty() {
+                    "add that species, or remove the key".into()
+                } else {
+                    suggest(name, offered)
+                };
+                section.problem(key, format!("names the unknown species {name:?}"), fix)
             };
             self.names.iter().position(|known| known == name).ok_or_else(unknown)
         };

@@ -7,6 +7,7 @@ pub struct Key {
     pub absent: Absent,
     pub unit: Option<Unit>,
     pub about: &'static str,
+    example: Option<&'static str>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +75,7 @@ pub enum Unit {
 pub const ALIASES: [(&str, &str); 2] = [("colour", "color"), ("centre", "center")];
 
 pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
-    Key { name, shape, absent: Absent::Nothing, unit: None, about }
+    Key { name, shape, absent: Absent::Nothing, unit: None, about, example: None }
 }
 
 impl Key {
@@ -92,6 +93,35 @@ impl Key {
 
     pub const fn unit(self, unit: Unit) -> Self {
         Self { unit: Some(unit), ..self }
+    }
+
+    /// For a key that its shape's usual example would not suit.
+    pub const fn like(self, example: &'static str) -> Self {
+        Self { example: Some(example), ..self }
+    }
+
+    /// A value that it accepts, for hints. There is none if that depends on the user's own names.
+    pub fn example(&self) -> Option<String> {
+        let usual = || {
+            Some(match (self.shape, self.absent) {
+                (Shape::Number(_), _) => "0.5".to_owned(),
+                (Shape::Span(_), _) => "[0, 1]".to_owned(),
+                (Shape::Whole { .. }, _) => "10".to_owned(),
+                (Shape::Flag, _) => "true".to_owned(),
+                (Shape::Text, _) => "\"some words\"".to_owned(),
+                (Shape::Point, _) => "[50, 50]".to_owned(),
+                (Shape::Choice(_), Absent::Word(word)) | (Shape::Choice(&[word, ..]), _) => format!("{word:?}"),
+                (Shape::Names, Absent::Words(words)) => format!("{words:?}"),
+                (Shape::Table(keys) | Shape::Tables(keys), _) => {
+                    let required = Vec::from_iter(keys.iter().filter(|key| matches!(key.absent, Absent::Refused)));
+                    let shown = if required.is_empty() { vec![keys.first()?] } else { required };
+                    let entries = shown.iter().map(|key| Some(format!("{} = {}", key.name, key.example()?)));
+                    format!("{{ {} }}", entries.collect::<Option<Vec<_>>>()?.join(", "))
+                }
+                (Shape::Choice(_) | Shape::Names | Shape::Rows(_) | Shape::Named(_), _) => return None,
+            })
+        };
+        self.example.map(str::to_owned).or_else(usual)
     }
 
     /// The keys of the table or tables that it holds.

@@ -22,7 +22,7 @@ const CONE: Shape = Shape::Number(Bounds::Between(0.0, 360.0));
 
 #[rustfmt::skip]
 pub const ROOT: &[Key] = &[
-    key("format", whole(1, i64::MAX as u64), "Version of the file format.").or(1.0),
+    key("format", whole(1, i64::MAX as u64), "Version of the file format.").or(1.0).like("1"),
     key("title", Shape::Text, "A name for people."),
     key("about", Shape::Text, "A description for people."),
     key("dt", POSITIVE, "Time that passes in one step.").or(1.0).unit(Time),
@@ -33,8 +33,8 @@ pub const ROOT: &[Key] = &[
     ]), "What ends a run early."),
     key("world", Shape::Table(&[
         key("boundary", Shape::Choice(Boundary::NAMES), "What happens at the edge.").required(),
-        key("size", Shape::Point, "`[width, height]` from the origin. An open world has none, so its start groups need places.").unit(Length),
-    ]), "The space that agents move in.").required(),
+        key("size", Shape::Point, "`[width, height]` from the origin. An open world has none, so its start groups need places.").unit(Length).like("[100, 100]"),
+    ]), "The space that agents move in.").required().like("{ boundary = \"torus\", size = [100, 100] }"),
     key("obstacles", Shape::Table(&[
         DISCS_AT, DISCS_COUNT, DISCS_RADIUS,
         key("solid", Shape::Flag, "With false, agents pass through, and rules see each as its centre point.").absent(Flag(true)),
@@ -48,10 +48,11 @@ pub const ROOT: &[Key] = &[
         key("measure", Shape::Names, "The measures to record.").absent(Words(&["speed", "polarisation"])),
         key("link", POSITIVE, "The distance that joins two agents into a group.").absent(Follows("`sight.range`")).unit(Length),
     ]), "What a run records."),
-    key("species", Shape::Named(SPECIES), "The kinds of agent.").required(),
+    key("species", Shape::Named(SPECIES), "The kinds of agent.").required().like("{ boid = { count = 100 } }"),
 ];
 
-const DISCS_AT: Key = key("at", Shape::Rows(DIMENSIONS + 1), "Discs, as `[[x, y, radius], ...]`.").unit(Length);
+const DISCS_AT: Key =
+    key("at", Shape::Rows(DIMENSIONS + 1), "Discs, as `[[x, y, radius], ...]`.").unit(Length).like("[[50, 50, 5]]");
 const DISCS_COUNT: Key =
     key("count", whole(0, limits::DISCS), "More discs, placed from the seed. Not in an open world.").or(0.0);
 const DISCS_RADIUS: Key =
@@ -61,7 +62,7 @@ const DISCS_RADIUS: Key =
 const SPECIES: &[Key] = &[
     key("count", whole(0, limits::AGENTS), "How many agents; it may be 0. A start table replaces it.").required(),
     key("radius", NOT_NEGATIVE, "Body size, for catching, vision and drawing.").or(0.5).unit(Length),
-    key("colour", Shape::Text, "As `\"#rrggbb\"`, or a plain name such as `\"orange\"`.").absent(Follows("from a palette")),
+    key("colour", Shape::Text, "As `\"#rrggbb\"`, or a plain name such as `\"orange\"`.").absent(Follows("from a palette")).like("\"orange\""),
     key("sight", Shape::Table(&[
         key("range", NOT_NEGATIVE, "How far it sees, unless a rule has its own range.").absent(Unlimited).unit(Length),
         key("angle", CONE, "Full width of its view cone, unless a rule has its own.").or(360.0).unit(Degrees),
@@ -78,15 +79,15 @@ const SPECIES: &[Key] = &[
     ]), "Energy that flight spends and food restores."),
     key("catches", Shape::Names, "Another species that it catches, or a list of them."),
     key("respawn", Shape::Flag, "Whether a caught agent, once logged, starts afresh with the same id.").absent(Flag(false)),
-    key("start", Shape::Tables(&START), "Where and how its agents begin."),
+    key("start", Shape::Tables(&START), "Where and how its agents begin.").like("{ box = [[0, 0], [1, 1]] }"),
     key("motion", Shape::Table(MOTION), "How forces become movement."),
-    key("rules", Shape::Named(RULE), "How it steers."),
+    key("rules", Shape::Named(RULE), "How it steers.").like("{ cohesion = { weight = 0.5 } }"),
 ];
 
 #[rustfmt::skip]
 const LAUNCH: &[Key] = &[
     key("count", whole(0, limits::AGENTS), "Exactly this many start here. Each other agent picks one of the groups without a count."),
-    key("box", Shape::Rows(DIMENSIONS), "Corners, as `[[x0, y0], [x1, y1]]`.").absent(Follows("the world")).unit(Length),
+    key("box", Shape::Rows(DIMENSIONS), "Corners, as `[[x0, y0], [x1, y1]]`.").absent(Follows("the world")).unit(Length).like("[[0, 0], [1, 1]]"),
     key("disc", Shape::Table(&[
         key("centre", Shape::Point, "The centre of a round place, instead of a box.").required().unit(Length),
         key("radius", NOT_NEGATIVE, "The radius of that place.").required().unit(Length),
@@ -140,7 +141,7 @@ const RULE: &[Key] = &[
     key("angle", CONE, "Selects others in a cone of this full width. It does not age.").absent(Follows("`sight.angle`")).unit(Degrees),
     key("nearest", whole(1, limits::NEAREST), "Of those selected, keeps only this many, the nearest. Ties go to the lower id.").absent(Follows("all; 1 for `forage`")),
     key("power", Shape::Number(Bounds::Between(-6.0, 6.0)), "Weighs each other by its distance to this power.").absent(Follows("by kind")),
-    key("profile", Shape::Rows(2), "Also weighs each other by a curve through `[[distance, value], ...]`."),
+    key("profile", Shape::Rows(2), "Also weighs each other by a curve through `[[distance, value], ...]`.").like("[[0, 1], [10, 0]]"),
     key("reduce", Shape::Choice(Reduce::NAMES), "How the others' terms combine.").absent(Follows("by kind")),
     key("steer", Shape::Choice(Steer::NAMES), "Whether the result is a force, or the angle to it is a turn rate.").absent(Word("force")),
     key("priority", whole(-1_000_000, 1_000_000), "Lower levels spend the `budget` first.").absent(Follows("last")),

@@ -28,6 +28,7 @@ mod start_table;
 mod tests;
 mod tracks;
 mod traits;
+mod wrapped;
 
 pub use document::Scenario;
 #[cfg(test)]
@@ -42,3 +43,4 @@ pub use species::{Launch, Species, StartGroup};
 pub use start_table::StartTable;
 pub use tracks::{Frame, Track, Tracks};
 pub use traits::{TRAITS, Trait};
+pub use wrapped::Wrapped;

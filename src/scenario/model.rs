@@ -13,6 +13,7 @@ pub struct Model {
     pub seed: u64,
     pub stop_caught: Option<u64>,
     pub world: World,
+    pub wrapped: super::wrapped::WrappedPlaces,
     pub obstacles: Discs,
     pub solid: bool,
     pub food: Discs,

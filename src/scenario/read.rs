@@ -21,13 +21,20 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     let world = read_world(&root.table("world")?)?;
     let (obstacles, food, stop) = (root.table("obstacles")?, root.table("food")?, root.table("stop")?);
     let sections = root.named("species", limits::SPECIES)?;
+    sections.iter().try_for_each(|(_, section)| section.refuse_unknown_keys())?;
     if sections.is_empty() {
         return Err(root.problem("species", "is missing", "add a table such as [species.boid], with `count = 100`"));
     }
     if let Some((_, section)) = sections.iter().find(|(name, _)| RESERVED.contains(name)) {
         return Err(section.own_problem("is a name that rules use for something else", "give the species another name"));
     }
-    let context = Context { names: sections.iter().map(|(name, _)| *name).collect(), world, dt, has_table };
+    let context = Context {
+        names: sections.iter().map(|(name, _)| *name).collect(),
+        world,
+        dt,
+        has_table,
+        wrapped: Default::default(),
+    };
     let model = Model {
         title: root.text("title")?.unwrap_or_default().to_owned(),
         dt,
@@ -35,9 +42,9 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
         seed: root.whole("seed")? as u64,
         stop_caught: stop.given_whole("caught")?.map(|caught| caught as u64),
         world,
-        obstacles: read_discs(&obstacles, &world)?,
+        obstacles: read_discs(&obstacles, &context)?,
         solid: obstacles.flag("solid")?,
-        food: read_discs(&food, &world)?,
+        food: read_discs(&food, &context)?,
         food_gain: if food.is_given() { food.number("gain")? } else { 0.0 },
         all_pairs: false,
         output: read_output(&root.table("output")?)?,
@@ -46,6 +53,7 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
             .enumerate()
             .map(|(index, (_, section))| read_species(section, index, &context))
             .collect::<Checked<_>>()?,
+        wrapped: context.wrapped.take(),
     };
     if model.agent_count() as u64 > limits::AGENTS {
         let what = format!(
@@ -66,14 +74,18 @@ fn read_world(section: &Section) -> Checked<World> {
     }
     let size = section.need("size", size)?;
     if size.min_element() < 1.0 / limits::MAGNITUDE {
-        return Err(section.problem("size", "must be above 0 both ways", "write it like `size = [100, 100]`"));
+        return Err(section.problem(
+            "size",
+            "must be above 0 both ways",
+            format!("write it like {}", section.example("size")),
+        ));
     }
     Ok(World { boundary, size })
 }
 
-fn read_discs(section: &Section, world: &World) -> Checked<Discs> {
-    let rows =
-        section.rows::<{ DIMENSIONS + 1 }>("at", limits::DISCS as usize, "[[x, y, radius]]")?.unwrap_or_default();
+fn read_discs(section: &Section, context: &Context) -> Checked<Discs> {
+    let world = context.world;
+    let rows = section.rows::<{ DIMENSIONS + 1 }>("at", limits::DISCS as usize)?.unwrap_or_default();
     if let Some(index) = rows.iter().position(|[.., radius]| *radius < 0.0) {
         return Err(section.problem("at", format!("gives disc {} a negative radius", index + 1), "use 0 or more"));
     }
@@ -82,9 +94,10 @@ fn read_discs(section: &Section, world: &World) -> Checked<Discs> {
         return Err(section.problem(
             "count",
             "has nowhere to place discs in an open world",
-            "list them, like `at = [[x, y, radius]]`",
+            format!("remove it, and list them like {}", section.example("at")),
         ));
     }
+    context.note_places(section, "at", rows.iter().map(|&[centre @ .., _]| centre.into()));
     let radius = section.given_span("radius")?;
     Ok(Discs {
         at: rows.iter().map(|&[centre @ .., radius]| Disc { centre: world.wrap(centre.into()), radius }).collect(),

@@ -20,11 +20,16 @@ pub fn read_rule(section: &Section, name: &str, own: usize, species: &Species, c
     })?;
     let allowed = kind.keys();
     if let Some(key) = section.given_keys().find(|key| !allowed.contains(key)) {
-        return Err(section.problem(
-            key,
-            format!("means nothing for a {} rule", kind.name()),
-            format!("remove it; this kind takes {}", allowed.join(", ")),
-        ));
+        let is_usable = |key: &&str| kind != Kind::MatchCourse || !["priority", "blend"].contains(key);
+        let usable = Vec::from_iter(allowed.iter().copied().filter(is_usable));
+        return Err(match section.declares(key) {
+            true => section.problem(
+                key,
+                format!("means nothing for a {} rule", kind.name()),
+                format!("remove it; this kind takes {}", usable.join(", ")),
+            ),
+            false => section.problem(key, "is not a known key", suggest(key, usable)),
+        });
     }
     let weight = section.number("weight")?;
     let kind = match kind.declaration().form {
@@ -53,7 +58,8 @@ pub fn read_rule(section: &Section, name: &str, own: usize, species: &Species, c
     Ok(rule)
 }
 
-fn read_target(section: &Section, own: usize, context: &Context) -> Checked<Target> {
+/// `also` has the words besides species that this kind of rule takes.
+fn read_target(section: &Section, own: usize, also: &[&str], context: &Context) -> Checked<Target> {
     let Some(names) = section.names("of")? else { return Ok(Target::Layers(vec![own])) };
     match names[..] {
         [] => Err(section.problem("of", "is an empty list", "name a species, or remove the key")),
@@ -65,7 +71,8 @@ fn read_target(section: &Section, own: usize, context: &Context) -> Checked<Targ
         _ if names.iter().any(|name| NOT_SPECIES.contains(name)) => {
             Err(section.problem("of", "mixes obstacles, food or walls with others", "give each its own rule"))
         }
-        _ => context.find(section, "of", &names, &NOT_SPECIES).map(Target::Layers),
+        [_] => context.find(section, "of", &names, &[&context.names, also].concat()).map(Target::Layers),
+        _ => context.find(section, "of", &names, &context.names).map(Target::Layers),
     }
 }
 
@@ -104,14 +111,18 @@ fn read_pair(
 ) -> Checked<PairRule> {
     let quantity = (form.quantity)(section)?;
     let of = match form.subject {
-        Subject::Anything => read_target(section, own, context)?,
+        Subject::Anything => read_target(section, own, &NOT_SPECIES, context)?,
         Subject::Agents => {
             refuse_targets(section, &NOT_SPECIES, "they have no motion to match")?;
-            read_target(section, own, context)?
+            read_target(section, own, &[], context)?
         }
-        Subject::Point => Target::Point(context.world.wrap(section.need("point", section.point("point")?)?)),
+        Subject::Point => {
+            let point = section.need("point", section.point("point")?)?;
+            context.note_places(section, "point", [point]);
+            Target::Point(context.world.wrap(point))
+        }
         Subject::Food if species.stamina.is_none() => {
-            let fix = "add `stamina = { drain = ... }` to the species";
+            let fix = "give the species `stamina = { drain = 0.1 }` and a `motion.max_speed`";
             return Err(section.own_problem("needs a species that gets hungry", fix));
         }
         Subject::Food => Target::Layers(vec![context.names.len() + 1]),
@@ -129,13 +140,12 @@ fn read_pair(
 }
 
 fn read_profile(section: &Section) -> Checked<Vec<ProfilePoint>> {
-    const EXAMPLE: &str = "[[0, 1], [10, 0]]";
-    let Some(points) = section.rows::<2>("profile", limits::PROFILE_POINTS, EXAMPLE)? else { return Ok(Vec::new()) };
+    let Some(points) = section.rows::<2>("profile", limits::PROFILE_POINTS)? else { return Ok(Vec::new()) };
     if points.is_empty() || !points.is_sorted_by(|a, b| (a[0] as f32) < b[0] as f32) {
         return Err(section.problem(
             "profile",
             "needs points at rising distances",
-            format!("write it like `profile = {EXAMPLE}`"),
+            format!("write it like {}", section.example("profile")),
         ));
     }
     Ok(points.into_iter().map(|[distance, value]| ProfilePoint { distance, value }).collect())
@@ -143,7 +153,9 @@ fn read_profile(section: &Section) -> Checked<Vec<ProfilePoint>> {
 
 fn read_vision(section: &Section, own: usize, context: &Context) -> Checked<VisionRule> {
     refuse_targets(section, &["walls", "food"], "only bodies and obstacles show in the visual field")?;
-    let Target::Layers(layers) = read_target(section, own, context)? else { unreachable!("walls were refused above") };
+    let Target::Layers(layers) = read_target(section, own, &["obstacles"], context)? else {
+        unreachable!("walls were refused above")
+    };
     Ok(VisionRule {
         layers,
         alpha0: section.number("alpha0")?,
@@ -157,7 +169,7 @@ fn read_hide(section: &Section, own: usize, species: &Species, context: &Context
     section.need("of", section.names("of")?)?;
     refuse_targets(section, &NOT_SPECIES, "a boid hides from other agents")?;
     let threat =
-        Selection { nearest: Some(1), ..read_selection(section, read_target(section, own, context)?, species)? };
+        Selection { nearest: Some(1), ..read_selection(section, read_target(section, own, &[], context)?, species)? };
     let cover = Selection {
         of: Target::Layers(vec![context.names.len()]),
         range: section.given_number("cover")?,

@@ -9,6 +9,7 @@ use super::section::{Checked, Section};
 use super::span::Span;
 use super::species::{Ageing, Launch, Species, Stamina, StartGroup};
 use super::traits::{TRAITS, Trait};
+use super::wrapped::is_wrapped;
 use crate::limits;
 use crate::space::{Boundary, DIMENSIONS, Disc, Place, Vector};
 use crate::words::Named;
@@ -16,7 +17,8 @@ use crate::words::Named;
 pub fn read_species(section: &Section, index: usize, context: &Context) -> Checked<Species> {
     let count = section.count("count")?;
     let (sight, ageing) = (section.table("sight")?, section.table("ageing")?);
-    let catches = context.find(section, "catches", &section.names("catches")?.unwrap_or_default(), &[])?;
+    let others = Vec::from_iter(context.names.iter().copied().filter(|&name| name != context.names[index]));
+    let catches = context.find(section, "catches", &section.names("catches")?.unwrap_or_default(), &others)?;
     if catches.contains(&index) {
         return Err(section.problem("catches", "names the species itself", "name another species"));
     }
@@ -108,9 +110,8 @@ fn read_group(section: &Section, species: &Species, context: &Context) -> Checke
 }
 
 fn read_place(section: &Section, species: &Species, context: &Context) -> Checked<Place> {
-    const BOX: &str = "[[x0, y0], [x1, y1]]";
     let round = section.table("disc")?;
-    let (key, place, low, high) = match section.rows::<DIMENSIONS>("box", 2, BOX)?.as_deref() {
+    let (key, place, low, high) = match section.rows::<DIMENSIONS>("box", 2)?.as_deref() {
         Some(_) if round.is_given() => {
             return Err(section.problem("disc", "cannot go with `box`", "keep one, or make two groups"));
         }
@@ -118,7 +119,13 @@ fn read_place(section: &Section, species: &Species, context: &Context) -> Checke
             let (low, high) = (Vector::from(a).min(b.into()), Vector::from(a).max(b.into()));
             ("box", Place::Box { low, high }, low, high)
         }
-        Some(_) => return Err(section.problem("box", "must have two corners", format!("write it like `box = {BOX}`"))),
+        Some(_) => {
+            return Err(section.problem(
+                "box",
+                "must have two corners",
+                format!("write it like {}", section.example("box")),
+            ));
+        }
         None if round.is_given() => {
             let disc = Disc { centre: round.need("centre", round.point("centre")?)?, radius: round.number("radius")? };
             (
@@ -131,7 +138,11 @@ fn read_place(section: &Section, species: &Species, context: &Context) -> Checke
         None if context.world.boundary == Boundary::Open && (species.count > 0 || species.respawn) => {
             return Err(section.own_problem(
                 "needs a place, since the world is open",
-                format!("give it `box = {BOX}` or `disc = {{ centre = [x, y], radius = r }}`"),
+                format!(
+                    "give it corners, like {}, or a round place, like {}",
+                    section.example("box"),
+                    section.example("disc")
+                ),
             ));
         }
         None => return Ok(Place::Box { low: Vector::ZERO, high: context.world.size }),
@@ -142,6 +153,18 @@ fn read_place(section: &Section, species: &Species, context: &Context) -> Checke
             "reaches outside the walls",
             format!("keep it within [0, 0] and {}", context.world.size),
         ));
+    }
+    if species.count > 0 || species.respawn {
+        let farthest = match place {
+            Place::Box { .. } => vec![low, high],
+            Place::Disc { disc, .. } => {
+                let rim =
+                    Vector::AXES.into_iter().flat_map(|axis| [-axis, axis]).map(|way| disc.centre + way * disc.radius);
+                [disc.centre].into_iter().chain(rim).collect()
+            }
+        };
+        // It is one place, so its first point outside speaks for it.
+        context.note_places(section, key, farthest.into_iter().find(|&point| is_wrapped(&context.world, point)));
     }
     Ok(place)
 }

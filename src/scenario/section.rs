@@ -48,18 +48,38 @@ impl<'a> Section<'a> {
     }
 
     fn open(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
-        let table = item.map(|item| as_table(item, &path)).transpose()?;
-        let section = Self { table, keys, path, tunables: self.tunables };
-        for (name, _) in section.entries() {
+        let section = self.open_unchecked(item, path, keys)?;
+        section.refuse_unknown_keys().map(|()| section)
+    }
+
+    fn open_unchecked(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
+        let no_table = || match path.get(self.path.len()..) {
+            Some([name]) => self.wrong_type(name, "a table"),
+            _ => Problem {
+                path: path.clone(),
+                what: "must be a table".into(),
+                fix: "put its keys between { and }".into(),
+            },
+        };
+        let table = item.map(|item| item.as_table_like().ok_or_else(no_table)).transpose()?;
+        Ok(Self { table, keys, path, tunables: self.tunables })
+    }
+
+    pub fn refuse_unknown_keys(&self) -> Checked<()> {
+        for name in self.given_keys() {
             let ours = our_spelling(name);
-            if !keys.iter().any(|key| key.name == ours) {
-                return Err(section.problem(name, "is not a known key", section.advice_on_unknown(name)));
+            if !self.declares(ours) {
+                return Err(self.problem(name, "is not a known key", self.advice_on_unknown(name)));
             }
-            if ours != name && table.is_some_and(|table| table.contains_key(ours)) {
-                return Err(section.problem(name, format!("repeats `{ours}`"), "keep one of the two"));
+            if ours != name && self.table.is_some_and(|table| table.contains_key(ours)) {
+                return Err(self.problem(name, format!("repeats `{ours}`"), "keep one of the two"));
             }
         }
-        Ok(section)
+        Ok(())
+    }
+
+    pub fn declares(&self, name: &str) -> bool {
+        self.keys.iter().any(|key| key.name == name)
     }
 
     fn advice_on_unknown(&self, name: &str) -> String {
@@ -95,7 +115,7 @@ impl<'a> Section<'a> {
         self.keys.iter().find(|key| key.name == name).expect("every key that is read is listed in `keys`")
     }
 
-    fn path_to(&self, name: &str) -> KeyPath {
+    pub fn path_to(&self, name: &str) -> KeyPath {
         self.path.iter().cloned().chain([name.to_owned()]).collect()
     }
 
@@ -114,12 +134,19 @@ impl<'a> Section<'a> {
                 Shape::Choice(words) => format!(" One of: {}.", words.join(", ")),
                 _ => String::new(),
             };
-            self.problem(name, "is missing", format!("add `{name} = ...`. {}{choices}", key.about))
+            self.problem(name, "is missing", format!("add it, like {}. {}{choices}", self.example(name), key.about))
         })
     }
 
-    fn wrong_type(&self, name: &str, wanted: &str, example: &str) -> Problem {
-        self.problem(name, format!("must be {wanted}"), format!("write it like `{name} = {example}`"))
+    /// The key with a value that it accepts, to follow "like" in a hint.
+    pub fn example(&self, name: &str) -> String {
+        let example = self.key(name).example();
+        example.map_or("the NAME of a [species.NAME], in quotes".to_owned(), |value| format!("`{name} = {value}`"))
+    }
+
+    fn wrong_type(&self, name: &str, wanted: &str) -> Problem {
+        let fix = format!("write it like {}. {}", self.example(name), self.key(name).about);
+        self.problem(name, format!("must be {wanted}"), fix)
     }
 
     pub fn table(&self, name: &str) -> Checked<Self> {
@@ -140,14 +167,17 @@ impl<'a> Section<'a> {
         (0..count).map(|index| self.open(list.get(index), path(index), self.key(name).inner())).collect()
     }
 
-    /// Tables under the user's own names, in file order.
+    /// Tables under the user's own names, in file order. The caller checks their keys, since a rule's depend on its kind.
     pub fn named(&self, name: &str, most: usize) -> Checked<Vec<(&'a str, Self)>> {
         let Some(item) = self.item(name) else { return Ok(Vec::new()) };
-        let table = as_table(item, &self.path_to(name))?;
+        let table = item.as_table_like().ok_or_else(|| self.wrong_type(name, "a table"))?;
         self.check_length(name, table.len(), most)?;
         let open = |(entry, item): (&'a str, &'a Item)| {
-            let section =
-                self.open(Some(item), [self.path_to(name), vec![entry.to_owned()]].concat(), self.key(name).inner())?;
+            let section = self.open_unchecked(
+                Some(item),
+                [self.path_to(name), vec![entry.to_owned()]].concat(),
+                self.key(name).inner(),
+            )?;
             if is_plain_name(entry) {
                 return Ok((entry, section));
             }
@@ -195,7 +225,7 @@ impl<'a> Section<'a> {
 
     pub fn given_number(&self, name: &str) -> Checked<Option<f64>> {
         let Some(item) = self.item(name) else { return Ok(None) };
-        let number = item.as_value().and_then(as_number).ok_or_else(|| self.wrong_type(name, "a number", "0.5"))?;
+        let number = item.as_value().and_then(as_number).ok_or_else(|| self.wrong_type(name, "a number"))?;
         self.note(name, None, number);
         self.bounded(name, number).map(|number| Some(self.key(name).in_model(number)))
     }
@@ -229,8 +259,7 @@ impl<'a> Section<'a> {
         let round_float = || {
             item.as_float().filter(|number| number.fract() == 0.0 && number.abs() < 9e18).map(|number| number as i64)
         };
-        let number =
-            item.as_integer().or_else(round_float).ok_or_else(|| self.wrong_type(name, "a whole number", "10"))?;
+        let number = item.as_integer().or_else(round_float).ok_or_else(|| self.wrong_type(name, "a whole number"))?;
         if number < least {
             return Err(self.problem(name, format!("cannot be {number}"), format!("use {least} or more")));
         }
@@ -247,15 +276,13 @@ impl<'a> Section<'a> {
 
     pub fn flag(&self, name: &str) -> Checked<bool> {
         match self.item(name) {
-            Some(item) => item.as_bool().ok_or_else(|| self.wrong_type(name, "true or false", "true")),
+            Some(item) => item.as_bool().ok_or_else(|| self.wrong_type(name, "true or false")),
             None => Ok(matches!(self.key(name).absent, Absent::Flag(true))),
         }
     }
 
     pub fn text(&self, name: &str) -> Checked<Option<&'a str>> {
-        self.item(name)
-            .map(|item| item.as_str().ok_or_else(|| self.wrong_type(name, "text in quotes", "\"...\"")))
-            .transpose()
+        self.item(name).map(|item| item.as_str().ok_or_else(|| self.wrong_type(name, "text in quotes"))).transpose()
     }
 
     pub fn given_choice<T: Named>(&self, name: &str) -> Checked<Option<T>> {
@@ -276,22 +303,21 @@ impl<'a> Section<'a> {
             Some(list) => list.iter().map(Value::as_str).collect(),
             None => item.as_str().map(|name| vec![name]),
         };
-        names.map(Some).ok_or_else(|| self.wrong_type(name, "a name in quotes, or a list of them", "[\"a\", \"b\"]"))
+        names.map(Some).ok_or_else(|| self.wrong_type(name, "a name in quotes, or a list of them"))
     }
 
-    fn row<const N: usize>(&self, name: &str, value: Option<&Value>, wanted: &str, example: &str) -> Checked<[f64; N]> {
+    fn row<const N: usize>(&self, name: &str, value: Option<&Value>, wanted: &str) -> Checked<[f64; N]> {
         let numbers: Option<Vec<f64>> =
             value.and_then(Value::as_array).and_then(|list| list.iter().map(as_number).collect());
-        let row: [f64; N] = numbers
-            .and_then(|numbers| numbers.try_into().ok())
-            .ok_or_else(|| self.wrong_type(name, wanted, example))?;
+        let row: [f64; N] =
+            numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| self.wrong_type(name, wanted))?;
         row.iter().try_for_each(|&number| self.bounded(name, number).map(drop))?;
         Ok(row)
     }
 
     fn pair(&self, name: &str, wanted: &str) -> Checked<Option<[f64; 2]>> {
         let Some(item) = self.item(name) else { return Ok(None) };
-        let pair: [f64; 2] = self.row(name, item.as_value(), wanted, "[0, 1]")?;
+        let pair: [f64; 2] = self.row(name, item.as_value(), wanted)?;
         pair.iter().enumerate().for_each(|(index, &number)| self.note(name, Some(index), number));
         Ok(Some(pair))
     }
@@ -323,12 +349,12 @@ impl<'a> Section<'a> {
         Span::new(self.key(name).in_model(low), self.key(name).in_model(high))
     }
 
-    pub fn rows<const N: usize>(&self, name: &str, most: usize, example: &str) -> Checked<Option<Vec<[f64; N]>>> {
+    pub fn rows<const N: usize>(&self, name: &str, most: usize) -> Checked<Option<Vec<[f64; N]>>> {
         let Some(item) = self.item(name) else { return Ok(None) };
         let wanted = format!("a list of rows of {N} numbers");
-        let list = item.as_array().ok_or_else(|| self.wrong_type(name, &wanted, example))?;
+        let list = item.as_array().ok_or_else(|| self.wrong_type(name, &wanted))?;
         self.check_length(name, list.len(), most)?;
-        list.iter().map(|row| self.row(name, Some(row), &wanted, example)).collect::<Checked<_>>().map(Some)
+        list.iter().map(|row| self.row(name, Some(row), &wanted)).collect::<Checked<_>>().map(Some)
     }
 }
 
@@ -346,12 +372,4 @@ fn is_plain_name(name: &str) -> bool {
         && name.chars().count() <= 64
         && name.trim() == name
         && !name.contains(char::is_control)
-}
-
-fn as_table<'a>(item: &'a Item, path: &KeyPath) -> Checked<&'a dyn TableLike> {
-    item.as_table_like().ok_or_else(|| Problem {
-        path: path.clone(),
-        what: "must be a table".to_owned(),
-        fix: format!("write it like `{} = {{ key = value }}`", path.last().map_or("", String::as_str)),
-    })
 }

@@ -90,6 +90,7 @@ impl StartTable {
             }
             model.species[species[usize::from(row.species)]].count += 1;
         }
+        model.wrapped.note(&model.world, || self.source.clone(), self.rows.iter().map(|row| row.position));
         Ok(())
     }
 }

@@ -29,7 +29,7 @@ fn mistakes_name_their_line_and_a_fix() {
         ("motion = { min_speed = 2, max_speed = 1 }", "raise `max_speed`"),
         ("motion = { reverse = true, min_speed = 1 }", "remove one"),
         ("motion = { limit = \"axis\", max_turn = 5 }", "remove one"),
-        ("catches = \"biod\"", "did you mean `boid`?"),
+        ("rules.cohesion = { of = \"biod\" }", "did you mean `boid`?"),
         ("colour = \"#12\"", "#rrggbb"),
         ("start = { age = [0.8, 0.2] }", "[0.2, 0.8]"),
         ("start = { velocity = 1, speed = 1 }", "give `velocity`, or"),

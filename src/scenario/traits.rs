@@ -37,7 +37,7 @@ impl Trait {
             Self::Energy => TraitDeclaration {
                 bounds: [0.0, 1.0],
                 start: [1.0, 1.0],
-                needs: Some(("stamina", "{ drain = ... }")),
+                needs: Some(("stamina", "{ drain = 0.1 }")),
                 about: "From 0 to 1. Only for a species with `stamina`.",
             },
         }
