@@ -53,6 +53,14 @@ pub fn grouped(count: impl TryInto<u64>) -> String {
     }
 }
 
+/// `1 agent`, or `1,500 agents`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match count.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        count => format!("{} {noun}s", grouped(count)),
+    }
+}
+
 /// `1536` as `1.50 KiB`.
 pub fn in_bytes(bytes: u64) -> String {
     match bytes.max(1).ilog(1024) as usize {

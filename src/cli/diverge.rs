@@ -13,7 +13,7 @@ use crate::files::inputs::Inputs;
 use crate::files::plot::{self, Mark, Panel};
 use crate::files::rows::Cell;
 use crate::twins::{Divergence, Twins};
-use crate::words::{grouped, short};
+use crate::words::{counted, grouped, short};
 
 /// Pairs that Benettin's estimate may compare unasked: about a minute.
 const PATIENCE: f64 = 4e9;
@@ -49,6 +49,7 @@ pub fn run(options: &Options) -> Result<()> {
         prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     let model = scenario.model()?;
     vet(&model)?;
+    options.population.warn_of_replay(&model, model.steps.into());
     if model.steps == 0 {
         return Err(bad_input!("twins need at least one step to drift apart; raise --steps"));
     }
@@ -109,7 +110,12 @@ pub fn run(options: &Options) -> Result<()> {
     if last.step < model.steps.into() {
         note!("note: a twin reached stop.caught, so they end early; --set stop=none lets them go on");
     }
-    say!("D went from {} to {} in {} steps", short(free[0].distance, 3), short(last.distance, 3), grouped(last.step))?;
+    say!(
+        "D went from {} to {} in {}",
+        short(free[0].distance, 3),
+        short(last.distance, 3),
+        counted(last.step, "step")
+    )?;
     say!("ln(D/D0)/t: {}", exponent(&last))?;
     pulled.last().map_or(Ok(()), |last| say!("Benettin:   {}", exponent(last)))?;
     say!("wrote {}", folder.path().display())

@@ -11,7 +11,7 @@ use crate::error::{Result, failure};
 use crate::files::Monitor;
 use crate::scenario::Scenario;
 use crate::simulation::Simulation;
-use crate::words::{grouped, in_bytes};
+use crate::words::{counted, grouped, in_bytes};
 
 /// Between them these use the grid, the nearest search, catching, walls, vision and the small-world kernel.
 const TRIALS: [(&str, usize); 5] =
@@ -19,11 +19,11 @@ const TRIALS: [(&str, usize); 5] =
 
 pub fn run() -> Result<()> {
     say!(
-        "Volery {} on {} {}, {} threads",
+        "Volery {} on {} {}, {}",
         env!("CARGO_PKG_VERSION"),
         std::env::consts::OS,
         std::env::consts::ARCH,
-        rayon::current_num_threads()
+        counted(rayon::current_num_threads(), "thread")
     )?;
     let adapters = pollster::block_on(gpu::adapters(&gpu::instance()));
     if adapters.is_empty() {

@@ -42,6 +42,11 @@ impl Earlier {
         Ok(Self { engine: engine.parse().unwrap_or_default(), adapter, driver, is_finished })
     }
 
+    /// Unless `force` is about to replace it.
+    pub fn unfinished_in(folder: &Path, force: bool) -> Option<Self> {
+        Self::in_folder(folder).ok().filter(|earlier| !force && !earlier.is_finished)
+    }
+
     fn note_change_of_driver(&self, backend: &Backend) {
         match (&self.driver, backend.driver_version()) {
             (Some(before), Some(now)) if *before != now => note!(
@@ -66,8 +71,7 @@ pub enum Task {
 impl Task {
     /// For a command that carries on if it finds itself unfinished in `folder`.
     pub fn in_folder(folder: Option<&Path>, force: bool, work: Work) -> Self {
-        let earlier = folder.filter(|_| !force).and_then(|folder| Earlier::in_folder(folder).ok());
-        earlier.filter(|earlier| !earlier.is_finished).map_or(Self::New(work), Self::Continued)
+        folder.and_then(|folder| Earlier::unfinished_in(folder, force)).map_or(Self::New(work), Self::Continued)
     }
 
     /// The engine, and why. `Auto` is a hardware GPU if there is one.

@@ -45,6 +45,7 @@ pub fn run(options: &Options) -> Result<()> {
     options.population.apply(&mut scenario)?;
     let model = scenario.model()?;
     vet(&model)?;
+    options.population.warn_of_replay(&model, options.steps);
     let task = Task::New(Work::of_steps(&model, options.steps.saturating_add(1)));
     let mut simulation = Simulation::new(&scenario, &options.engine.open(&task)?)?;
     simulation.step(options.steps)?;

@@ -15,6 +15,7 @@ mod run;
 mod scenarios;
 mod shader;
 mod signals;
+mod stray_flag;
 mod study;
 mod sweep;
 mod view;
@@ -45,7 +46,7 @@ enum Command {
     View(view::Options),
     /// Run a scenario once, headless, into a folder
     Run(run::Options),
-    /// Continue a run from its checkpoint, or a sweep from its last finished run
+    /// Continue a run from its checkpoint, with or without changes, or a sweep from its last finished run
     Resume(resume::Options),
     /// Run every combination of some keys, with many seeds each
     Sweep(sweep::Options),
@@ -117,9 +118,15 @@ fn without_panics(command: impl FnOnce() -> Result<()>) -> Result<()> {
     contained(command).unwrap_or_else(|why| Err(failure!("Volery panicked at {}: {why}; please report it", place())))
 }
 
+fn arguments() -> Arguments {
+    let submits_to_slurm = || std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"--slurm"));
+    Arguments::try_parse()
+        .unwrap_or_else(|error| stray_flag::advised(error, &Arguments::command(), submits_to_slurm()).exit())
+}
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let (label, error, code) = match without_panics(|| dispatch(Arguments::parse())) {
+    let (label, error, code) = match without_panics(|| dispatch(arguments())) {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Error::Input(text)) => ("error: ", text, 2),
         Err(Error::Failure(text)) => ("error: ", text, 1),

@@ -10,11 +10,12 @@ use crate::backend::{Backend, EngineKind};
 use crate::error::{Result, bad_input, failure};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::{SCENARIO, START};
+use crate::files::run::{Origin, replay_warning};
 use crate::files::scenario::load_start_table;
 use crate::files::table::{Column, Reading};
-use crate::program::cost_warnings;
+use crate::program::{cost_warnings, model_warnings, wrapped_places};
 use crate::scenario::{Measure, Model, Scenario};
-use crate::words::Named;
+use crate::words::{Named, counted};
 
 /// Reads `200000`, `200_000`, `200k` or `1.5M`.
 pub fn parse_count(text: &str) -> Result<u64, String> {
@@ -134,16 +135,18 @@ impl Changes {
         pairs.collect()
     }
 
+    /// The pairs, and then `--seed` as one more.
+    pub fn with_seed(&self) -> Result<Vec<(String, String)>> {
+        let seed = self.seed.map(i64::try_from).transpose();
+        let seed = seed.map_err(|_| bad_input!("--seed is over the limit of {}", i64::MAX))?;
+        let pairs = self.pairs()?.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned()));
+        Ok(pairs.chain(seed.map(|seed| ("seed".to_owned(), seed.to_string()))).collect())
+    }
+
     pub fn load(&self, name: &Path) -> Result<Scenario> {
         let mut scenario = Scenario::load(name)?;
-        for (key, value) in self.pairs()? {
-            scenario.set(key, value)?;
-        }
-        if let Some(seed) = self.seed {
-            scenario.set(
-                "seed",
-                i64::try_from(seed).map_err(|_| bad_input!("--seed is over the limit of {}", i64::MAX))?,
-            )?;
+        for (key, value) in self.with_seed()? {
+            scenario.set(&key, value)?;
         }
         Ok(scenario)
     }
@@ -156,7 +159,12 @@ impl Population {
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
         if let Some(agents) = self.agents {
-            scenario.scale_to(usize::try_from(agents).unwrap_or(usize::MAX))?;
+            let before = scenario.model();
+            let after = scenario.scale_to(usize::try_from(agents).unwrap_or(usize::MAX))?.model()?;
+            // Scaling writes points back wrapped, so `vet` would not see them.
+            wrapped_places(&before?)
+                .filter(|warning| wrapped_places(&after).all(|kept| kept.subject != warning.subject))
+                .for_each(|warning| note!("warning: before --agents scales it, {}", warning.text));
         }
         if let Some(path) = &self.start {
             // The world and `dt` are needed to turn a trajectory's positions into velocities.
@@ -168,6 +176,12 @@ impl Population {
             scenario.use_table(table);
         }
         Ok(())
+    }
+
+    /// For a command that takes this many steps with the model's own seed.
+    pub fn warn_of_replay(&self, model: &Model, steps: u64) {
+        let table = self.start.as_ref().filter(|_| steps > 0);
+        table.and_then(|table| replay_warning(table, self.start_frame, model)).inspect(|text| note!("warning: {text}"));
     }
 }
 
@@ -197,7 +211,7 @@ impl Device {
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads.into())
             .build_global()
-            .map_err(|error| failure!("cannot start {threads} threads: {error}"))
+            .map_err(|error| failure!("cannot start {}: {error}", counted(threads, "thread")))
     }
 }
 
@@ -238,7 +252,14 @@ pub fn prepare(
 ) -> Result<Scenario> {
     let mut scenario = changes.load(name)?;
     let saved_table = Some(name.with_file_name(START)).filter(|table| name.ends_with(SCENARIO) && table.exists());
-    match (&population.start, saved_table) {
+    let origin = Origin::of_scenario(name);
+    if let Some(Origin { step, folder, .. }) = &origin {
+        destination.spare(name)?;
+        note!(
+            "note: that folder's run went on from step {step} of {folder}; this starts at step 0, so it does not repeat it"
+        );
+    }
+    match (&population.start, saved_table.filter(|_| origin.is_none())) {
         // A folder's own start table is written again.
         (Some(table), _) if !table.ends_with(START) => destination.spare(table)?,
         (None, Some(table)) => {
@@ -251,9 +272,10 @@ pub fn prepare(
     sampling.apply(&mut scenario).map(|()| scenario)
 }
 
-/// Refuses a world that cannot fit before any device is opened, and warns of one that will be slow.
+/// Refuses a world that cannot fit before any device is opened, and warns of one that will be slow or surprising.
 pub fn vet(model: &Model) -> Result<()> {
     crate::simulation::check_fits(model)?;
+    model_warnings(model).iter().for_each(|warning| note!("warning: {}", warning.text));
     cost_warnings(model).iter().for_each(|warning| note!("warning: {warning}"));
     Ok(())
 }

@@ -13,7 +13,7 @@ use crate::files::inputs::SCENARIO;
 use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
 use crate::files::{folder, trajectory, video};
 use crate::render::{Colouring, Framing};
-use crate::words::{grouped, short};
+use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -102,6 +102,7 @@ pub fn run(options: &Options) -> Result<()> {
     options.measures.apply(&mut scenario)?;
     let model = scenario.model()?;
     vet(&model)?;
+    options.population.warn_of_replay(&model, model.steps.into());
     let Pictures { picture, video, video_every, fps, size, colour, zoom, trails, field } = options.pictures;
     let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
     let framing = Framing { size, colouring: colour, trails, field_of: field, zoom };
@@ -110,7 +111,7 @@ pub fn run(options: &Options) -> Result<()> {
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };
     let (out, force) = (options.destination.out.as_deref(), options.destination.force);
     let backend = options.engine.open(&Task::in_folder(out, force, Work::of_run(&model)))?;
-    if options.engine.named().is_none() {
+    if options.engine.named().is_none() && run::Origin::of_scenario(&options.scenario).is_none() {
         advise_on_repeating(&options.scenario, backend.engine());
     }
     conclude(run::start(&scenario, outputs, &backend, out, force, how)?, options.print)
@@ -138,9 +139,9 @@ pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_pri
         String::new()
     };
     let (steps, agents, rate) =
-        (grouped(manifest.steps), grouped(manifest.agents), short(manifest.agent_steps_per_second, 3));
+        (counted(manifest.steps, "step"), counted(manifest.agents, "agent"), short(manifest.agent_steps_per_second, 3));
     let mut text = format!(
-        "{steps} steps of {agents} agents{why}{caught}\n{:.2} s, {rate} agent-steps a second with all output, on {}\n",
+        "{steps} of {agents}{why}{caught}\n{:.2} s, {rate} agent-steps a second with all output, on {}\n",
         manifest.seconds, manifest.adapter
     );
     let measures = simulation.model().output.measures.clone();

@@ -1,6 +1,8 @@
 //! `volery sweep`.
 
 use clap::Args;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Terminal, note, say};
@@ -15,8 +17,10 @@ use crate::files::inputs::{SCENARIO, START};
 use crate::files::sweep::slurm::Submission;
 use crate::files::sweep::{self, Design, Manifest, Shard};
 use crate::limits;
+use crate::program::model_warnings;
+use crate::scenario::Model;
 use crate::sweep::Sweep;
-use crate::words::{grouped, short};
+use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -90,7 +94,9 @@ pub fn run(options: &Options) -> Result<()> {
             options.burn_in
         ));
     }
-    vet(&sweep.model(sweep.combinations() - 1)?)?;
+    let last = sweep.model(sweep.combinations() - 1)?;
+    vet(&last)?;
+    warn_of_other_combinations(&sweep, &last);
     let (design, Destination { out, force }) = (Design::of(&sweep, options.burn_in), &options.destination);
     let folder = out.clone().map_or_else(|| sweep::default_folder(&sweep, &design), Ok)?;
     if let Some(shards) = options.cluster.slurm {
@@ -102,6 +108,23 @@ pub fn run(options: &Options) -> Result<()> {
     let manifest = sweep::run(&sweep, design, shard, &backend, &folder, *force, &Terminal)?;
     note_shares(&backend);
     conclude(&folder, &manifest)
+}
+
+/// Gives each warning that the `vetted` combination did not, for the first one that earns it.
+fn warn_of_other_combinations(sweep: &Sweep, vetted: &Model) {
+    type Firsts = BTreeMap<String, (u64, String)>;
+    let of_combination = |index: u64| -> Firsts {
+        let warnings = sweep.model(index).map_or(Vec::new(), |model| model_warnings(&model));
+        warnings.into_iter().map(|warning| (warning.subject, (index, warning.text))).collect()
+    };
+    let earlier_wins = |earlier: Firsts, later: Firsts| later.into_iter().chain(earlier).collect();
+    let mut firsts =
+        (0..sweep.combinations() - 1).into_par_iter().map(of_combination).reduce(Firsts::new, earlier_wins);
+    model_warnings(vetted).iter().for_each(|given| _ = firsts.remove(&given.subject));
+    for (index, text) in firsts.into_values() {
+        let values = sweep.keys().into_iter().zip(sweep.labels(index)).map(|(key, value)| format!("{key}={value}"));
+        note!("warning: in the combination {}: {text}", Vec::from_iter(values).join(", "));
+    }
 }
 
 pub fn note_shares(backend: &Backend) {
@@ -138,8 +161,8 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
     }
     let [array, merge] = submission.submit(folder, &Terminal)?;
     say!(
-        "submitted {} runs as job array {array}; job {merge} then merges them into {}",
-        grouped(sweep.total()),
+        "submitted {} as job array {array}; job {merge} then merges them into {}",
+        counted(sweep.total(), "run"),
         folder.display()
     )
 }
@@ -147,8 +170,8 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
 /// The closing summary; an error if any run failed.
 pub fn conclude(folder: &Path, manifest: &Manifest) -> Result<()> {
     say!(
-        "{} runs in {:.2} s, {} agent-steps a second ({})",
-        grouped(manifest.done),
+        "{} in {:.2} s, {} agent-steps a second ({})",
+        counted(manifest.done, "run"),
         manifest.seconds,
         short(manifest.agent_steps_per_second, 3),
         manifest.ran_on.join(" and ")
@@ -161,9 +184,9 @@ pub fn conclude(folder: &Path, manifest: &Manifest) -> Result<()> {
     match manifest.failed {
         0 => Ok(()),
         failed => Err(failure!(
-            "{} of {} runs failed; {} says why",
+            "{} of {} failed; {} says why",
             grouped(failed),
-            grouped(manifest.done),
+            counted(manifest.done, "run"),
             folder.join("errors.csv").display()
         )),
     }

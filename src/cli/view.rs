@@ -50,7 +50,9 @@ impl Options {
     fn load(&self) -> Result<Scenario> {
         let mut scenario = self.changes.load(&self.scenario)?;
         self.population.apply(&mut scenario)?;
-        vet(&scenario.model()?).map(|()| scenario)
+        let model = scenario.model()?;
+        self.population.warn_of_replay(&model, self.steps.unwrap_or(u64::MAX));
+        vet(&model).map(|()| scenario)
     }
 
     /// The inner error says why there can be no window.

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{Read, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::context::FileContext;
 use super::monitor::Monitor;
@@ -88,7 +88,7 @@ impl Folder {
         ledger.read_to_string(&mut listed).reading(&ledger_path)?;
         // The list could have been edited, so nothing in it may point out of the folder.
         let is_inside = |name: &&str| {
-            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)))
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };
         Ok(Self { path: path.to_owned(), ledger, ours: listed.lines().filter(is_inside).map(str::to_owned).collect() })
     }
@@ -161,6 +161,20 @@ pub fn refuse_if_used(path: &Path) -> Result<()> {
         )),
         None => Ok(()),
     }
+}
+
+/// Whether `path`, which need not exist yet, is `folder` or lies inside it.
+pub fn is_within(path: &Path, folder: &Path) -> bool {
+    let follow = |mut real: PathBuf, part: Component| {
+        if part == Component::ParentDir {
+            real.pop();
+        } else {
+            real.push(part);
+        }
+        real.canonicalize().unwrap_or(real)
+    };
+    let real = |path: &Path| Some(std::path::absolute(path).ok()?.components().fold(PathBuf::new(), follow));
+    real(path).zip(real(folder)).is_some_and(|(path, folder)| path.starts_with(folder))
 }
 
 /// A path as it would be typed in a shell.

@@ -28,8 +28,8 @@ impl Inputs {
         })
     }
 
-    /// Whether a folder holds nothing but some of these: what a run killed in its first moments leaves.
-    pub fn are_all_that_is_in(&self, path: &Path) -> bool {
+    /// Whether a folder holds nothing but some of these and of `besides`: what a run killed in its first moments leaves.
+    pub fn are_all_that_is_in(&self, path: &Path, besides: &[&str]) -> bool {
         let is_copy = |name: &String| {
             let wanted = [(SCENARIO, Some(self.scenario.as_bytes())), (START, self.start.as_deref())]
                 .into_iter()
@@ -38,13 +38,26 @@ impl Inputs {
                 .and_then(|(_, bytes)| bytes)
                 .is_some_and(|bytes| std::fs::read(path.join(name)).is_ok_and(|found| found == bytes))
         };
-        crate::files::folder::entries(path).iter().all(is_copy)
+        crate::files::folder::entries(path).iter().all(|name| is_copy(name) || besides.contains(&name.as_str()))
+    }
+
+    pub fn start_crc32(&self) -> Option<u32> {
+        self.start.as_deref().map(crc32fast::hash)
     }
 
     pub fn write(&self, folder: &mut Folder) -> Result<()> {
         folder.write(SCENARIO, &self.scenario)?;
         self.start.as_ref().map_or(Ok(()), |start| folder.write(START, start))
     }
+}
+
+/// Whether a folder's start table, which `scenario` was loaded with, has the rows that it had when `crc32` was taken.
+pub fn has_same_start(folder: &Path, scenario: &Scenario, crc32: Option<u32>) -> Result<bool> {
+    let is_same = |bytes: Vec<u8>| Some(crc32fast::hash(&bytes)) == crc32;
+    // The file's own bytes first, which holds however a later release would write them.
+    Ok(crc32.is_none()
+        || std::fs::read(folder.join(START)).is_ok_and(is_same)
+        || Inputs::of(scenario)?.start.is_some_and(is_same))
 }
 
 /// The scenario that a folder's run or sweep was made from.

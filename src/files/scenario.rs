@@ -7,6 +7,7 @@ use super::table::{Column, Reading, read_text};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::scenario::{Frame, Scenario, StartTable, Track, Tracks};
+use crate::words::counted;
 
 impl Scenario {
     /// Loads a file or, if there is no such file, the built-in of that name.
@@ -66,9 +67,9 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
     if tracks.frames.len() > 1 {
         let frame = &tracks.frames[chosen];
         notes.push(format!(
-            "{source} holds {} frames; starting from the {} animals of frame {} (--start-frame picks another)",
+            "{source} holds {} frames; starting from the {} of frame {} (--start-frame picks another)",
             tracks.frames.len(),
-            frame.rows.len(),
+            counted(frame.rows.len(), "animal"),
             frame.step
         ));
     }

@@ -205,7 +205,8 @@ impl Writer {
     fn unwrap(&mut self, rows: &mut [StateRow]) {
         let size = self.program.model.world.size;
         if self.laps.len() != self.ids.len() {
-            self.laps = rows.iter().map(|row| (row.position().to_array(), [0; 2])).collect();
+            let place = |id| rows.binary_search_by_key(id, |row| row.id).map(|row| rows[row].position().to_array());
+            self.laps = self.ids.iter().map(|id| (place(id).unwrap_or_default(), [0; 2])).collect();
         }
         let mut followed = self.ids.iter().zip(&mut self.laps);
         for row in rows {

@@ -5,11 +5,13 @@ mod cost;
 mod individual;
 pub mod numbers;
 mod plan;
+mod warnings;
 
 pub use columns::{Column, Columns, Content};
 pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
+pub use warnings::{model_warnings, wrapped_places};
 
 use crate::scenario::Model;
 

@@ -34,7 +34,7 @@ use crate::backend::Backend;
 use crate::cancel::Cancel;
 use crate::engine::gpu::{self, Gpu};
 use crate::error::{Error, Result, contained, failure};
-use crate::words::grouped;
+use crate::words::counted;
 use profile::Profile;
 use screen::Screen;
 use session::Session;
@@ -198,9 +198,9 @@ impl Live {
     }
 
     fn summarise(&self) -> Result<()> {
-        let (steps, frames) = (grouped(self.session.step()), grouped(self.session.frames));
+        let (steps, frames) = (counted(self.session.step(), "step"), counted(self.session.frames, "frame"));
         let profile = self.profile.as_ref().map_or(String::new(), Profile::report);
-        self.session.settings.monitor.print(&format!("showed {steps} steps in {frames} frames\n{profile}"))
+        self.session.settings.monitor.print(&format!("showed {steps} in {frames}\n{profile}"))
     }
 }
 

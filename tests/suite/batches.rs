@@ -101,7 +101,7 @@ fn a_run_that_fails_is_recorded_and_the_others_finish() {
 }
 
 /// Gives the command again and again, killing it after ever longer random times, until it has finished.
-fn kill_until_done(desk: &Desk, line: &str, is_done: impl Fn() -> bool) {
+pub fn kill_until_done(desk: &Desk, line: &str, is_done: impl Fn() -> bool) {
     let mut kills = 0;
     while !is_done() {
         let mut child = desk.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
@@ -177,7 +177,7 @@ fn a_refused_resume_shortens_no_table() {
 }
 
 /// Changes keys of a folder's `run.json` or `sweep.json`.
-fn amend(desk: &Desk, name: &str, changes: Value) {
+pub fn amend(desk: &Desk, name: &str, changes: Value) {
     let mut manifest = desk.json(name);
     manifest.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
     desk.write(name, manifest.to_string());

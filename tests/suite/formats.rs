@@ -44,3 +44,30 @@ fn a_gpu_sweep_that_names_no_driver_resumes_and_says_so() {
     let manifest = desk.json("shard/sweep.json");
     assert!(manifest["driver"].is_string() && manifest["other_drivers"][0] == "not recorded" && manifest["done"] == 4);
 }
+
+#[test]
+fn a_sweep_with_no_fingerprint_gets_one_when_it_resumes() {
+    let desk = Desk::with(&fixture("formats/shard-1"), "sweep/shard-0-of-1");
+    assert!(desk.fail(0, "resume sweep/shard-0-of-1").contains("taken to be unedited"));
+    desk.write("sweep/shard-0-of-1/scenario.toml", desk.run("scenarios vicsek"));
+    assert!(desk.fail(2, "merge sweep").contains("undo the edit"));
+}
+
+#[test]
+fn a_stored_fingerprint_still_tells_an_edit_from_new_line_ends() {
+    let desk = Desk::with(&fixture("formats/fingerprint-1"), "sweep");
+    let start = desk.text("sweep/start.csv");
+    desk.write("sweep/start.csv", start.replace("1.5", "1.6"));
+    assert!(desk.fail(2, "resume sweep").contains("start.csv"));
+    desk.write("sweep/start.csv", start.replace('\n', "\r\n"));
+    desk.write("sweep/scenario.toml", desk.text("sweep/scenario.toml") + "# Read again\n");
+    desk.run("resume sweep");
+    assert_eq!(desk.rows("sweep/runs.csv").len(), 2);
+}
+
+#[test]
+fn a_format_1_branch_resumes_from_its_origin() {
+    let desk = Desk::with(&fixture("formats/branch-1"), "branch");
+    desk.run("resume branch");
+    assert_eq!(Vec::from_iter(desk.rows("branch/stats.csv").iter().map(|row| number(row, "step"))), [10.0, 20.0]);
+}

@@ -2,13 +2,17 @@
 
 mod bad_input;
 mod batches;
+mod branches;
 mod cases;
 mod commands;
+mod edited_inputs;
 mod findings;
 mod formats;
+mod hints;
 mod layers;
 mod library;
 mod program;
 mod repeatability;
 mod studies;
 mod traffic;
+mod warnings;

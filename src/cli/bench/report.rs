@@ -75,10 +75,10 @@ pub fn write(folder: &mut Folder, by_size: &[Timing], by_density: &[Timing], bac
     ));
     backends.iter().for_each(|backend| page.aside(backend));
     page.aside(&format!(
-        "{} {}, {} threads. Each figure was posted only after a sample of agents agreed with the reference engine.",
+        "{} {}, {}. Each figure was posted only after a sample of agents agreed with the reference engine.",
         std::env::consts::OS,
         std::env::consts::ARCH,
-        rayon::current_num_threads()
+        crate::words::counted(rayon::current_num_threads(), "thread")
     ));
     page.figure(&figure, "Higher is faster. All pairs is the same engine with its grid turned off.");
     for (title, timings) in

@@ -85,9 +85,9 @@ pub fn time(scenario: &Scenario, backend: &Backend, method: Method) -> Result<Ti
     let agreement = check_step(&mut *simulation.engine, &simulation.arena, Watch::sample(CHECKED_AGENTS, agents))?;
     if let Some(first) = agreement.wrong.first() {
         return Err(failure!(
-            "{backend} disagrees with the reference engine for {} of {} agents, so no speed is given: {first}",
+            "{backend} disagrees with the reference engine for {} of {}, so no speed is given: {first}",
             agreement.wrong.len(),
-            agreement.checked
+            crate::words::counted(agreement.checked, "agent")
         ));
     }
     let tenths = |value: f64| (10.0 * value).round() / 10.0;

@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::backend::Backend;
 use crate::engine::traffic::Traffic;
 use crate::error::Result;
+use crate::files::inputs::{Inputs, SCENARIO};
 use crate::files::monitor::Monitor;
 use crate::files::{trajectory, video, write};
 use crate::render::Framing;
@@ -70,11 +71,36 @@ pub struct Manifest {
     #[serde(flatten)]
     pub traffic: Traffic,
     pub has_start: bool,
+    /// Of `start.csv`. Older folders lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start_crc32: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub origin: Option<Origin>,
     pub outputs: Outputs,
 }
 
+/// The run whose checkpoint a branch went on from.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    pub folder: String,
+    pub step: u64,
+    pub seed: u64,
+    /// Each as `KEY=VALUE`.
+    pub changes: Vec<String>,
+    /// That run's own, if it was a branch too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub origin: Option<Box<Origin>>,
+}
+
+impl Origin {
+    /// If this file is a branch's copy of its scenario.
+    pub fn of_scenario(path: &Path) -> Option<Self> {
+        Manifest::load(path.parent().filter(|_| path.ends_with(SCENARIO))?).ok()?.origin
+    }
+}
+
 impl Manifest {
-    pub fn new(simulation: &Simulation, outputs: Outputs, has_start: bool) -> Self {
+    pub fn new(simulation: &Simulation, outputs: Outputs, inputs: &Inputs) -> Self {
         let backend = &simulation.backend;
         Self {
             format: FORMAT,
@@ -93,8 +119,32 @@ impl Manifest {
             agent_steps: 0,
             agent_steps_per_second: 0.0,
             traffic: Traffic::default(),
-            has_start,
+            has_start: inputs.start.is_some(),
+            start_crc32: inputs.start_crc32(),
+            origin: None,
             outputs,
+        }
+    }
+
+    /// Steps and catches go on counting, while the timing starts again.
+    pub fn branched(self, mut origin: Origin, seed: u64, caught: u64) -> Self {
+        /// JSON readers refuse deep nesting, serde's at 128 levels.
+        const DEEPEST: usize = 50;
+        if let Some(oldest) = (1..DEEPEST).try_fold(&mut origin, |origin, _| origin.origin.as_deref_mut()) {
+            oldest.origin = None;
+        }
+        Self {
+            seed,
+            steps: origin.step,
+            caught,
+            end: Status::Running,
+            error: None,
+            seconds: 0.0,
+            agent_steps: 0,
+            agent_steps_per_second: 0.0,
+            traffic: Traffic::default(),
+            origin: Some(origin),
+            ..self
         }
     }
 
@@ -114,7 +164,20 @@ impl Manifest {
         write::write_json(&folder.join(MANIFEST), self)
     }
 
-    pub fn move_to(&mut self, backend: &Backend) {
+    /// Takes note if the run goes on with another engine, adapter or release.
+    pub fn follow(&mut self, backend: &Backend, monitor: &dyn Monitor) {
+        let Self { engine, adapter, version, .. } = &*self;
+        if (&engine[..], adapter, &version[..])
+            != (backend.engine().name(), &backend.adapter(), env!("CARGO_PKG_VERSION"))
+        {
+            monitor.note(&format!(
+                "note: the run began with {engine} on {adapter} in Volery {version}, so from here it follows the same model but not the same bits"
+            ));
+            self.move_to(backend);
+        }
+    }
+
+    fn move_to(&mut self, backend: &Backend) {
         let driver = self.driver.as_ref().map_or(String::new(), |driver| format!(", driver {driver}"));
         self.earlier.push(format!("{} on {}{driver}, Volery {}", self.engine, self.adapter, self.version));
         self.version = env!("CARGO_PKG_VERSION").to_owned();

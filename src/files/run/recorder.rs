@@ -26,7 +26,7 @@ use crate::space::Boundary;
 use crate::words::Named;
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
-const FINAL: &str = "final.csv";
+pub const FINAL: &str = "final.csv";
 const PICTURE: &str = "picture.png";
 const PLOT: &str = "stats.svg";
 
@@ -101,7 +101,8 @@ impl<'a> Recorder<'a> {
         } else {
             Vec::new()
         };
-        let is_fresh = checkpoint.is_none();
+        // The checkpoint that a branch begins with has no tables yet.
+        let is_fresh = checkpoint.as_ref().is_none_or(|(marks, _)| marks.stats == 0);
         let mut marks = Marks::default();
         if let Some((saved, state)) = checkpoint {
             let (arena, backend) = (simulation.arena.clone(), simulation.backend.clone());

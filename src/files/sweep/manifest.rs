@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::fingerprint::Fingerprint;
 use crate::backend::EngineKind;
 use crate::engine::traffic::Traffic;
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::files::folder::DEFAULT_PARENT;
 use crate::files::inputs::{self, Inputs, SCENARIO, START};
 use crate::files::write;
@@ -61,6 +62,9 @@ pub struct Manifest {
     /// Between the host and a GPU.
     #[serde(flatten)]
     pub traffic: Traffic,
+    /// Of the inputs that the runs were made with. Older folders lack it.
+    #[serde(default)]
+    pub fingerprint: Option<Fingerprint>,
 }
 
 impl Design {
@@ -99,6 +103,20 @@ impl Manifest {
 
     pub fn save(&self, folder: &Path) -> Result<()> {
         write::write_json(&folder.join(MANIFEST), self)
+    }
+
+    /// Refuses inputs in `folder` that no longer mean what its runs were made with.
+    pub fn refuse_edits(&self, folder: &Path) -> Result<()> {
+        let Some(fingerprint) = &self.fingerprint else { return Ok(()) };
+        let Some(name) = fingerprint.edited_file(folder, || self.design.sweep_in(folder))? else { return Ok(()) };
+        let (what, original) = match name {
+            SCENARIO => ("another scenario", format!(" ({MANIFEST} keeps the first text)")),
+            _ => ("other agents", String::new()),
+        };
+        Err(bad_input!(
+            "the sweep in {} was begun with {what} than its {name} now holds, and one table must not mix the two; undo the edit{original}, or start a new sweep with another --out",
+            folder.display()
+        ))
     }
 
     /// Every driver that has run a part.

@@ -5,13 +5,15 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use super::fingerprint::{Fingerprint, has_inputs_of};
 use super::manifest::{MANIFEST, Manifest, Shard, TABLES, all_files};
 use super::summary;
 use crate::error::{Result, bad_input};
 use crate::files::folder::{Folder, entries};
-use crate::files::inputs::Inputs;
+use crate::files::inputs::{Inputs, SCENARIO};
 use crate::files::monitor::Monitor;
 use crate::files::write;
+use crate::sweep::Sweep;
 
 struct Part {
     path: PathBuf,
@@ -39,7 +41,7 @@ fn listed(names: &[String]) -> String {
 }
 
 /// The shards in order, if they are all there, finished, and of one sweep.
-fn gather(path: &Path) -> Result<(Vec<Part>, Inputs)> {
+fn gather(path: &Path) -> Result<(Vec<Part>, Sweep, Inputs)> {
     let mut parts = Vec::new();
     find(path, 1, &mut parts)?;
     parts.sort_by_key(|part| part.shard.index);
@@ -49,13 +51,19 @@ fn gather(path: &Path) -> Result<(Vec<Part>, Inputs)> {
             path.display()
         )
     })?;
-    let inputs = Inputs::in_folder(&first.path).ok_or_else(|| {
-        bad_input!("{} has lost its scenario.toml; run that shard again with --force", first.path.display())
-    })?;
+    for Part { path, manifest, .. } in &parts {
+        if !path.join(SCENARIO).exists() {
+            return Err(bad_input!("{} has lost its {SCENARIO}; run that shard again with --force", path.display()));
+        }
+        manifest.refuse_edits(path)?;
+    }
+    let sweep = first.manifest.design.sweep_in(&first.path)?;
+    sweep.check()?;
+    let inputs = Inputs::of(&sweep.scenario)?;
     let is_same = |part: &&Part| {
         part.shard.count == first.shard.count
             && part.manifest.design == first.manifest.design
-            && Inputs::in_folder(&part.path).as_ref() == Some(&inputs)
+            && has_inputs_of(&part.path, &sweep, &inputs)
     };
     if let Some(stranger) = parts.iter().find(|part| !is_same(part)) {
         return Err(bad_input!(
@@ -97,7 +105,7 @@ fn gather(path: &Path) -> Result<(Vec<Part>, Inputs)> {
             ));
         }
     }
-    Ok((parts, inputs))
+    Ok((parts, sweep, inputs))
 }
 
 /// All that the shards list of something that decides the bits, with a note if there are several.
@@ -116,7 +124,7 @@ fn all_of(parts: &[Part], how: &str, monitor: &dyn Monitor, list: fn(&Manifest) 
 }
 
 pub fn merge(path: &Path, monitor: &dyn Monitor) -> Result<Manifest> {
-    let (parts, inputs) = gather(path)?;
+    let (parts, sweep, inputs) = gather(path)?;
     let mut merged = Manifest {
         shard: None,
         ran_on: Vec::new(),
@@ -124,18 +132,17 @@ pub fn merge(path: &Path, monitor: &dyn Monitor) -> Result<Manifest> {
         failed: 0,
         seconds: 0.0,
         agent_steps: 0,
+        fingerprint: Some(Fingerprint::of(&inputs)),
         ..parts[0].manifest.clone()
     };
     let holds_other_sweep = path.join(MANIFEST).exists()
-        && (Manifest::load(path)?.design != merged.design || Inputs::in_folder(path).as_ref() != Some(&inputs));
+        && (Manifest::load(path)?.design != merged.design || !has_inputs_of(path, &sweep, &inputs));
     if holds_other_sweep || path.join(crate::files::run::MANIFEST).exists() {
         return Err(bad_input!(
             "{} already holds other results; move the shards to a folder of their own",
             path.display()
         ));
     }
-    let sweep = merged.design.sweep_in(&parts[0].path)?;
-    sweep.check()?;
     let mut folder = Folder::open(path, monitor)?;
     folder.claim_all(all_files(merged.design.has_start))?;
     inputs.write(&mut folder)?;

@@ -1,5 +1,6 @@
 //! Sweeps in folders, whole or in shards.
 
+mod fingerprint;
 mod manifest;
 mod merge;
 mod progress;

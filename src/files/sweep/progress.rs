@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::fingerprint::{Fingerprint, has_inputs_of};
 use super::manifest::{Design, FORMAT, MANIFEST, Manifest, Shard, TABLES, all_files, columns};
 use super::spool::{Scratch, Spool};
 use super::summary;
@@ -22,7 +23,7 @@ use crate::files::write::Appender;
 use crate::measure::Snapshot;
 use crate::program::Program;
 use crate::sweep::{End, Ending, PlannedRun, Recipient, Sweep, execute};
-use crate::words::grouped;
+use crate::words::counted;
 
 /// Finished runs are committed after this long or this much work, which bounds what a kill makes it redo.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
@@ -41,13 +42,10 @@ pub fn run(
     monitor: &dyn Monitor,
 ) -> Result<Manifest> {
     let inputs = Inputs::of(&sweep.scenario)?;
-    let is_same = |earlier: &Manifest| {
-        earlier.design == design
-            && earlier.shard == shard
-            && Inputs::in_folder(path).is_some_and(|earlier| earlier == inputs)
-    };
     if !force && path.join(MANIFEST).exists() {
-        if !is_same(&Manifest::load(path)?) {
+        let earlier = Manifest::load(path)?;
+        earlier.refuse_edits(path)?;
+        if !(earlier.design == design && earlier.shard == shard && has_inputs_of(path, sweep, &inputs)) {
             return Err(bad_input!(
                 "{} holds another sweep; pick another --out, or add --force to replace it",
                 path.display()
@@ -58,7 +56,7 @@ pub fn run(
     let mut folder = Folder::for_results(
         Some(path),
         "",
-        force || (inputs.are_all_that_is_in(path) && Folder::is_ours(path)),
+        force || (inputs.are_all_that_is_in(path, &[]) && Folder::is_ours(path)),
         monitor,
     )?;
     folder.claim_all(all_files(design.has_start))?;
@@ -81,20 +79,27 @@ pub fn run(
         agent_steps: 0,
         agent_steps_per_second: 0.0,
         traffic: Traffic::default(),
+        fingerprint: Some(Fingerprint::of(&inputs)),
     };
     carry_on(sweep, backend, folder, manifest, monitor)
 }
 
 pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<Manifest> {
     let mut folder = Folder::open(path, monitor)?;
-    let manifest = Manifest::load(path)?;
+    let mut manifest = Manifest::load(path)?;
     if manifest.is_complete {
         monitor.note(&format!("{} is already complete", path.display()));
         return Ok(manifest);
     }
+    manifest.refuse_edits(path)?;
     let sweep = manifest.design.sweep_in(path)?;
     sweep.check()?;
-    monitor.note(&format!("continuing {} after {} finished runs", path.display(), grouped(manifest.done)));
+    if manifest.fingerprint.is_none() {
+        monitor
+            .note("note: the folder does not say which inputs the sweep began with, so they are taken to be unedited");
+        manifest.fingerprint = Some(Fingerprint::of(&Inputs::of(&sweep.scenario)?));
+    }
+    monitor.note(&format!("continuing {} after {}", path.display(), counted(manifest.done, "finished run")));
     folder.adopt(all_files(manifest.design.has_start))?;
     carry_on(&sweep, backend, folder, manifest, monitor)
 }
@@ -290,7 +295,7 @@ fn carry_on(
         return Err(Error::Failure(format!("{error}\nThe finished runs are kept; {advice}")));
     }
     outcome.map_err(|_| {
-        Error::Interrupted(format!("stopped after {} finished runs; {advice}", grouped(tables.manifest.done)))
+        Error::Interrupted(format!("stopped after {}; {advice}", counted(tables.manifest.done, "finished run")))
     })?;
     if tables.manifest.shard.is_none() {
         summary::write(sweep, &mut folder)?;

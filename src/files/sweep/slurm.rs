@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use super::fingerprint::has_inputs_of;
 use super::manifest::Design;
 use super::sbatch_options::{ARRAY, CLUSTERS, PLACE, for_merge, is_kept_from_merge, is_place};
 use crate::error::{Result, bad_input, failure};
@@ -77,7 +78,7 @@ impl Submission<'_> {
         monitor: &dyn Monitor,
     ) -> Result<String> {
         let (inputs, [array, merge]) = (Inputs::of(&sweep.scenario)?, self.scripts(design, path)?);
-        let is_same = Inputs::in_folder(path).as_ref() == Some(&inputs)
+        let is_same = has_inputs_of(path, sweep, &inputs)
             && std::fs::read_to_string(path.join(ARRAY_SCRIPT)).is_ok_and(|earlier| earlier == array);
         let mut folder = if is_same && !force {
             Folder::open(path, monitor)?

@@ -1,0 +1,84 @@
+//! What a scenario is allowed to do, but its author is unlikely to mean.
+
+use crate::scenario::{Launch, Model, Species, StartGroup, Wrapped};
+use crate::space::{DIMENSIONS, Vector};
+use crate::words::{counted, short};
+
+#[derive(Debug, Clone)]
+pub struct Warning {
+    /// What it is about. It is the same in each combination of a sweep.
+    pub subject: String,
+    pub text: String,
+}
+
+pub fn model_warnings(model: &Model) -> Vec<Warning> {
+    long_steps(model).into_iter().chain(wrapped_places(model)).collect()
+}
+
+pub fn wrapped_places(model: &Model) -> impl Iterator<Item = Warning> {
+    // To twelve digits, which drops the binary tail that wrapping leaves.
+    let shown = |place: Vector| place.map(|value| format!("{value:.11e}").parse().unwrap_or(value) + 0.0);
+    model.wrapped.0.iter().map(move |Wrapped { source, first, count }| {
+        let others = if *count > 1 { format!(" (as with {})", counted(count - 1, "other place")) } else { String::new() };
+        let text = format!(
+            "{source} reaches {}, outside the torus, so {} is used instead{others}. Keep it within [0, 0] and {}, or change `world.size`",
+            shown(*first),
+            shown(model.world.wrap(*first)),
+            shown(model.world.size)
+        );
+        Warning { subject: source.clone(), text }
+    })
+}
+
+/// The highest speed that can move an agent in a step. It is infinite if nothing limits it.
+fn highest_speed(species: &Species) -> f64 {
+    let (motion, diagonal) = (&species.motion, (DIMENSIONS as f64).sqrt());
+    let at_launch = |group: &StartGroup| match group.launch {
+        Launch::Heading { speed, .. } => speed.high,
+        Launch::Velocity(span) => span.low.abs().max(span.high.abs()) * diagonal,
+    };
+    let launch = species.start.iter().map(at_launch).fold(motion.min_speed, f64::max);
+    let top = motion.max_speed * if motion.limit_axes { diagonal } else { 1.0 };
+    let is_pushed = motion.boost > 0.0 || motion.gusts.is_some() || species.rules.iter().any(|rule| !rule.only_turns());
+    match top.is_finite() {
+        // The old velocity's share of the first move comes before any limit.
+        true => top + (1.0 - motion.advance) * (launch - top).max(0.0),
+        false if is_pushed => f64::INFINITY,
+        false => launch,
+    }
+}
+
+/// An agent that lands past an obstacle's centre is pushed out on its far side.
+fn long_steps(model: &Model) -> Option<Warning> {
+    let obstacles = Some(&model.obstacles).filter(|_| model.solid)?;
+    // One with no size was never meant to stop anything.
+    let given = obstacles.at.iter().map(|disc| disc.radius).filter(|&radius| radius > 0.0);
+    let drawn = (obstacles.count > 0 && obstacles.radius.high > 0.0).then_some(obstacles.radius.low);
+    let radius = given.chain(drawn).min_by(f64::total_cmp)?;
+    let present = model.species.iter().filter(|species| species.count > 0);
+    let (speed, name) =
+        present.map(|species| (highest_speed(species), &species.name)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    if speed * model.dt <= radius {
+        return None;
+    }
+    let (length, cure) = if speed.is_infinite() {
+        let cure = "Give it a `motion.max_speed` that, times `dt`, is less than that radius";
+        ("of any length".to_owned(), cure.to_owned())
+    } else if radius == 0.0 {
+        let cure = "Start `obstacles.radius` above the length of a step";
+        (format!("{} long", short(speed * model.dt, 3)), cure.to_owned())
+    } else {
+        // Rounding to three digits adds half a percent at most.
+        let safe: f64 = format!("{:.2e}", radius / speed).parse().unwrap_or(0.0);
+        let safe = if speed * safe <= radius { safe } else { format!("{:.2e}", 0.99 * safe).parse().unwrap_or(0.0) };
+        (
+            format!("{} long", short(speed * model.dt, 3)),
+            format!("Lower `dt` to {safe} or less, or use larger obstacles"),
+        )
+    };
+    let text = format!(
+        "with `dt` = {}, a step of `species.{name}` can be {length}, and a solid obstacle's radius as small as {radius}, so agents can jump through it. {cure}",
+        model.dt
+    );
+    Some(Warning { subject: "dt".to_owned(), text })
+}
