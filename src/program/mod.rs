@@ -5,6 +5,7 @@ mod cost;
 mod individual;
 pub mod numbers;
 mod plan;
+pub mod precision;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};
@@ -13,7 +14,7 @@ pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 pub use warnings::{model_warnings, wrapped_places};
 
-use crate::scenario::Model;
+use crate::scenario::{Model, RuleKind};
 
 #[derive(Debug)]
 pub struct Program {
@@ -24,6 +25,15 @@ pub struct Program {
 }
 
 impl Program {
+    /// See [`precision::unit_of_length`]; of one of a species' sums.
+    pub fn unit_of_length(&self, species: usize, sum: usize) -> f64 {
+        let kind = &self.model.species[species];
+        match &kind.rules[self.plans[species].sums[sum].rule].kind {
+            RuleKind::Pair(pair) => precision::unit_of_length(&self.model, kind, pair),
+            _ => 1.0,
+        }
+    }
+
     pub fn new(model: Model) -> Self {
         let plans: Vec<Plan> = model.species.iter().map(Plan::new).collect();
         Self { columns: Columns::new(&model, &plans), plans, model }

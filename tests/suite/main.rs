@@ -11,6 +11,7 @@ mod formats;
 mod hints;
 mod layers;
 mod library;
+mod precision;
 mod program;
 mod repeatability;
 mod studies;

@@ -70,7 +70,7 @@ impl<'a> Branch<'a> {
         if model.world == old.model().world {
             marks.trajectory.laps = saved.trajectory.laps;
         } else {
-            state.geometries.clear();
+            state = State::new(state.progress, state.agents);
         }
         let origin = Origin {
             folder: std::path::absolute(parent).as_deref().unwrap_or(parent).display().to_string(),
