@@ -13,7 +13,7 @@ use crate::files::table::{Column, Reading};
 use crate::limits;
 use crate::measure::tracks::{Measured, Method, blemishes};
 use crate::scenario::{Model, Scenario, Tracks};
-use crate::words::{grouped, short};
+use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -99,10 +99,10 @@ pub fn run(options: &Options) -> Result<()> {
     folder.write("stats.svg", stats_plot::draw(&folder.path().join("stats.csv"))?)?;
 
     let found = blemishes(&tracks);
-    say!("{} animals in {} frames", grouped(found.animals), grouped(tracks.frames.len()))?;
+    say!("{} in {}", counted(found.animals, "animal"), counted(tracks.frames.len(), "frame"))?;
     say!(
-        "counted by animal and frame: {} gaps, {} standing still, {} with no velocity\n",
-        grouped(found.gaps),
+        "counted by animal and frame: {}, {} standing still, {} with no velocity\n",
+        counted(found.gaps, "gap"),
         grouped(found.standing),
         grouped(found.without_velocity)
     )?;

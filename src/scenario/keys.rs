@@ -80,7 +80,7 @@ const SPECIES: &[Key] = &[
     key("catches", Shape::Names, "Another species that it catches, or a list of them."),
     key("respawn", Shape::Flag, "Whether a caught agent, once logged, starts afresh with the same id.").absent(Flag(false)),
     key("start", Shape::Tables(&START), "Where and how its agents begin.").like("{ box = [[0, 0], [1, 1]] }"),
-    key("motion", Shape::Table(MOTION), "How forces become movement."),
+    key("motion", Shape::Table(MOTION), "How forces become movement.").like("{ max_speed = 2 }"),
     key("rules", Shape::Named(RULE), "How it steers.").like("{ cohesion = { weight = 0.5 } }"),
 ];
 

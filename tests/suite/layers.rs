@@ -100,7 +100,7 @@ fn each_layer_imports_only_from_those_below() {
 #[test]
 fn the_core_knows_no_terminal_file_clock_or_global_flag() {
     let outside = "print! println! std::io std::fs std::path std::process std::thread Instant SystemTime \
-        clap indicatif ctrlc set_hook";
+        clap indicatif ctrlc set_hook `volery";
     let mut wrong = Vec::new();
     for (module, code) in modules().iter().filter(|(module, _)| !["files", "view", "cli"].contains(&&module[0][..])) {
         let is_flag = |rest: &str| rest.split_once('=').is_some_and(|(declared, _)| declared.contains(": Atomic"));
