@@ -6,11 +6,13 @@ mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod warnings;
 
 pub use columns::{Column, Columns, Content};
 pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
+pub use warnings::{model_warnings, wrapped_places};
 
 use crate::scenario::{Model, RuleKind};
 

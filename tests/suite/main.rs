@@ -2,10 +2,13 @@
 
 mod bad_input;
 mod batches;
+mod branches;
 mod cases;
 mod commands;
+mod edited_inputs;
 mod findings;
 mod formats;
+mod hints;
 mod layers;
 mod library;
 mod precision;
@@ -13,3 +16,4 @@ mod program;
 mod repeatability;
 mod studies;
 mod traffic;
+mod warnings;
