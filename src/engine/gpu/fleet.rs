@@ -186,7 +186,7 @@ impl<O: Observer> Fleet<O> {
         let (failed, admitted): (Vec<_>, Vec<_>) =
             runs.into_par_iter().zip(free).with_min_len(RUNS_PER_JOB).partition_map(move_in);
         ended.extend(failed);
-        let settle = |(world, moved): (usize, Result<(Tenant<O>, Vec<Row>)>)| {
+        let settle = |(world, moved): (usize, Result<(Tenant<O>, _)>)| {
             let (tenant, rows) = moved?;
             self.tenants.resize_with(self.tenants.len().max(world + 1), || None);
             self.tenants[world] = Some(tenant);

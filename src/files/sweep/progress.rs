@@ -108,7 +108,7 @@ pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<M
 struct RunRows {
     scratch: Arc<Scratch>,
     program: Arc<Program>,
-    rows: Rows,
+    rows: Arc<Rows>,
     prefix: String,
     burn_in: u64,
     stats: Spool,
@@ -136,7 +136,7 @@ impl Recipient for RunRows {
     }
 
     fn rest(&mut self) -> Result<()> {
-        self.stats.park(&self.scratch).and_then(|()| self.catches.park(&self.scratch))
+        self.stats.rest(&self.scratch).and_then(|()| self.catches.rest(&self.scratch))
     }
 }
 
@@ -264,13 +264,16 @@ fn carry_on(
         commit_took: Duration::ZERO,
     };
     let cancel = monitor.cancellation();
+    let latest_rows = std::cell::Cell::new(None);
     let observe = |planned: &PlannedRun| {
-        let (rows, prefix) = (Rows::new(&planned.program.model), format!("{},", planned.run));
+        let shared = latest_rows.take().filter(|(combination, _)| *combination == planned.combination);
+        let rows = shared.map_or_else(|| Arc::new(Rows::new(&planned.program.model)), |(_, rows)| rows);
+        latest_rows.set(Some((planned.combination, rows.clone())));
         RunRows {
             scratch: scratch.clone(),
             program: planned.program.clone(),
             rows,
-            prefix,
+            prefix: format!("{},", planned.run),
             burn_in,
             stats: Spool::default(),
             catches: Spool::default(),

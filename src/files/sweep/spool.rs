@@ -10,6 +10,8 @@ use crate::files::context::FileContext;
 use crate::files::write::Appender;
 
 const MOST_IN_MEMORY: usize = 4096;
+/// Of a run that waits for its turn. For less, the trip to the disk would be much of what the run costs the host.
+const MOST_AT_REST: usize = 1024;
 /// A scratch file is dropped once the runs that share it have been written, so the disk does not fill either.
 const SCRATCH_BYTES: u64 = 64 << 20;
 
@@ -40,11 +42,12 @@ impl Spool {
         if self.recent.len() >= MOST_IN_MEMORY * (1 + self.parked.len() / 64) { self.park(scratch) } else { Ok(()) }
     }
 
-    pub fn park(&mut self, scratch: &Scratch) -> Result<()> {
+    pub fn rest(&mut self, scratch: &Scratch) -> Result<()> {
+        if self.recent.len() > MOST_AT_REST { self.park(scratch) } else { Ok(()) }
+    }
+
+    fn park(&mut self, scratch: &Scratch) -> Result<()> {
         let bytes = std::mem::take(&mut self.recent);
-        if bytes.is_empty() {
-            return Ok(());
-        }
         let mut current = scratch.current.lock().unwrap_or_else(PoisonError::into_inner);
         let (file, offset) = match current.take() {
             Some((file, length)) if length < SCRATCH_BYTES => (file, length),
