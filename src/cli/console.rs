@@ -1,13 +1,16 @@
 //! The terminal: results to stdout, notes and progress to stderr, and Ctrl-C.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use unicode_width::UnicodeWidthStr;
 
+use super::progress::Progress;
 use crate::cancel::Cancel;
 use crate::error::{Cure, Result, failure, reworded};
 use crate::files::Monitor;
+use crate::files::rows::NEEDS_MORE_DIGITS;
+use crate::words::short;
 
 static IS_STDOUT_CLOSED: AtomicBool = AtomicBool::new(false);
 
@@ -75,13 +78,9 @@ impl Monitor for Terminal {
         INTERRUPT.clone()
     }
 
-    /// Shown only on a terminal.
     fn progress(&self, done: u64, total: u64, unit: &str) -> Box<dyn Fn(u64)> {
-        let template = format!("{{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left {{msg}}");
-        let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(total).with_style(style).with_position(done).with_finish(ProgressFinish::AndClear);
-        bar.reset_eta();
-        Box::new(move |done| bar.set_position(done))
+        let progress = Progress::counting(done, total, unit);
+        Box::new(move |done| progress.bar().set_position(done))
     }
 
     fn word(&self, message: &str) -> String {
@@ -89,16 +88,24 @@ impl Monitor for Terminal {
     }
 }
 
+/// A measure to this many digits. A large one keeps three decimals, since it may be a place far from the origin.
+pub fn figure(value: f64, digits: usize) -> String {
+    match value.abs() < NEEDS_MORE_DIGITS {
+        true => short(value, digits),
+        false => format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').to_owned(),
+    }
+}
+
 /// Rows as columns of text, padded to line up.
 pub fn table(rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let widths: Vec<usize> = (0..columns)
-        .map(|column| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0))
+        .map(|column| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0))
         .collect();
     let line = |row: &Vec<String>| {
         row.iter()
             .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}  "))
+            .map(|(cell, width)| cell.clone() + &" ".repeat(width + 2 - cell.width()))
             .collect::<String>()
             .trim_end()
             .to_owned()

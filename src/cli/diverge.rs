@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::console::{note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Destination, Population, Sampling, parse_count, prepare, vet};
+use super::progress::Progress;
 use super::work::Work;
 use crate::backend::EngineKind;
 use crate::error::{Result, bad_input};
@@ -57,11 +58,11 @@ pub fn run(options: &Options) -> Result<()> {
     let steps = options.burn_in.saturating_add(2 * u64::from(model.steps));
     let backend = options.engine.open(&Task::New(Work::of_steps(&model, steps)))?;
     let twins = options.agent.into_iter().fold(twins, Twins::agent);
-    let free = twins.divergence(&backend)?;
+    let free = Progress::during("running the twins", || twins.divergence(&backend))?;
     let pairs = (model.agent_count() as f64).powi(2) * steps as f64;
     let pulled = if pairs <= PATIENCE || backend.engine() == EngineKind::Reference {
         note!("Benettin's estimate needs double precision, so it runs on the reference engine");
-        twins.benettin()?
+        Progress::during("making Benettin's estimate", || twins.benettin())?
     } else {
         note!(
             "note: Benettin's estimate is left out: it needs the reference engine, which would compare {} pairs. Ask for it with --engine reference, or lower --steps or --agents",

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::console::{self, note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
+use super::progress::Progress;
 use super::work::Work;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
@@ -47,7 +48,7 @@ pub fn run(options: &Options) -> Result<()> {
     vet(&model)?;
     let task = Task::New(Work::of_steps(&model, options.steps.saturating_add(1)));
     let mut simulation = Simulation::new(&scenario, &options.engine.open(&task)?)?;
-    simulation.step(options.steps)?;
+    Progress::during("taking the steps", || simulation.step(options.steps))?;
     if simulation.steps_done() < options.steps {
         note!("note: stop.caught ended the run, so this is step {}", simulation.steps_done());
     }
@@ -103,7 +104,7 @@ fn as_text(arena: &Arena, Inspection { agent, rules, field, .. }: &Inspection) -
         agent.speed,
         arena.columns().get(agent, Trait::Age),
     ]
-    .map(|value| short(value, 5));
+    .map(|value| console::figure(value, 5));
     let mut rows = vec![["  rule", "selected", "force x", "force y", "turn °/time"].map(str::to_owned).to_vec()];
     rows.extend(species.rules.iter().zip(rules).map(|(rule, result)| {
         let force = in_world(agent.heading, result.force);

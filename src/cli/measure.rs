@@ -2,18 +2,20 @@
 
 use clap::Args;
 use glam::DVec2;
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use super::console::{self, note, say};
 use super::options::{Destination, Measures, parse_column};
+use super::progress::Progress;
 use crate::error::{Result, bad_input};
-use crate::files::rows::Rows;
-use crate::files::stats_plot;
+use crate::files::rows::{Exact, Rows};
 use crate::files::table::{Column, Reading};
+use crate::files::{stats_plot, write};
 use crate::limits;
-use crate::measure::tracks::{Measured, Method, blemishes};
+use crate::measure::tracks::{Means, Measuring, Method, blemishes};
 use crate::scenario::{Model, Scenario, Tracks};
-use crate::words::{grouped, short};
+use crate::words::grouped;
 
 #[derive(Args)]
 pub struct Options {
@@ -65,16 +67,33 @@ impl Options {
     }
 }
 
+/// Writes each frame's rows as they are measured. All is computed in f64, so every digit is kept.
+fn write_stats(path: &Path, measuring: &Measuring, tracks: &Tracks) -> Result<Means> {
+    let (rows, mut means) = (Rows::named(measuring.species.iter().map(String::as_str)), Means::default());
+    let (progress, mut text) = (Progress::counting(0, tracks.frames.len() as u64, "frames"), Vec::new());
+    write::replace(path, |file| {
+        file.write_all(Rows::stats_header(&measuring.measures).as_bytes())?;
+        for (frame, samples) in measuring.frames(tracks) {
+            text.clear();
+            rows.stats_at(&mut text, "", frame.step, frame.time, &samples, Exact);
+            file.write_all(&text)?;
+            means.add(&samples);
+            progress.bar().inc(1);
+        }
+        Ok(())
+    })?;
+    Ok(means)
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let (model, asked) = (options.model()?, options.measures.parse()?);
     options.destination.spare(&options.file)?;
     options.destination.check()?;
     let method = Method { model: model.as_ref(), torus: options.torus, link: options.link, measures: asked };
     let frame_time = options.dt.or(model.as_ref().map(|model| model.dt));
-    let tracks = Tracks::load(
-        &options.file,
-        &Reading { columns: options.column.clone(), frame_time, torus: method.world().torus() },
-    )?;
+    let (source, torus) = (options.file.display().to_string(), method.world().torus());
+    let reading = Reading { columns: options.column.clone(), frame_time, torus };
+    let tracks = Progress::during(&format!("reading {source}"), || Tracks::load(&options.file, &reading))?;
     tracks.notes.iter().for_each(|text| note!("note: {text}"));
     if options.dt.is_some() && tracks.has_times {
         return Err(bad_input!(
@@ -82,20 +101,13 @@ pub fn run(options: &Options) -> Result<()> {
             options.file.display()
         ));
     }
-    let measured = method.measure(&options.file.display().to_string(), &tracks)?;
-    let Measured { species: names, measures, samples, notes } = &measured;
-    notes.iter().for_each(|text| note!("note: {text}"));
+    let measuring = method.settle(&source, &tracks)?;
+    measuring.notes.iter().for_each(|text| note!("note: {text}"));
 
-    let (rows, mut text) = (Rows::named(names.iter().map(String::as_str)), Rows::stats_header(measures).into_bytes());
-    tracks
-        .frames
-        .iter()
-        .zip(samples)
-        .for_each(|(frame, samples)| rows.stats_at(&mut text, "", frame.step, frame.time, samples));
     let mut folder =
         options.destination.folder(&format!("{}-measures", options.file.file_stem().unwrap_or_default().display()))?;
     folder.claim_all(["stats.csv", "stats.svg"])?;
-    folder.write("stats.csv", text)?;
+    let means = write_stats(&folder.path().join("stats.csv"), &measuring, &tracks)?;
     folder.write("stats.svg", stats_plot::draw(&folder.path().join("stats.csv"))?)?;
 
     let found = blemishes(&tracks);
@@ -106,10 +118,10 @@ pub fn run(options: &Options) -> Result<()> {
         grouped(found.standing),
         grouped(found.without_velocity)
     )?;
-    let mut means = vec![["mean over frames".to_owned()].into_iter().chain(names.iter().cloned()).collect::<Vec<_>>()];
-    for column in measures.iter().flat_map(|measure| measure.columns()) {
-        let mean = |species: usize| measured.mean(species, column).map_or("-".to_owned(), |mean| short(mean, 5));
-        means.push([(*column).to_owned()].into_iter().chain((0..names.len()).map(mean)).collect());
+    let mut table = vec![[&["mean over frames".to_owned()], &measuring.species[..]].concat()];
+    for (column, &name) in measuring.measures.iter().flat_map(|measure| measure.columns()).enumerate() {
+        let cells = means.of_column(column).map(|mean| mean.map_or("-".to_owned(), |mean| console::figure(mean, 5)));
+        table.push([name.to_owned()].into_iter().chain(cells).collect());
     }
-    say!("{}\nwrote {}", console::table(&means), folder.path().display())
+    say!("{}\nwrote {}", console::table(&table), folder.path().display())
 }

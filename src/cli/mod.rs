@@ -10,6 +10,7 @@ mod engine;
 mod inspect;
 mod measure;
 mod options;
+mod progress;
 mod resume;
 mod run;
 mod scenarios;

@@ -153,7 +153,11 @@ pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_pri
         rows.push(
             [(*column).to_owned()]
                 .into_iter()
-                .chain(samples.iter().map(|sample| sample.get(column).map_or("-".to_owned(), |value| short(value, 4))))
+                .chain(
+                    samples
+                        .iter()
+                        .map(|sample| sample.get(column).map_or("-".to_owned(), |value| console::figure(value, 4))),
+                )
                 .collect(),
         );
     }

@@ -183,8 +183,10 @@ fn preview(path: &Path) -> Result<String> {
         let mean = |&column: &usize| match [column, column + 2]
             .map(|column| record.get(column).and_then(|cell| cell.parse::<f64>().ok()))
         {
-            [Some(mean), Some(high)] if high > mean => format!("{} ± {}", short(mean, 4), short(high - mean, 2)),
-            [Some(mean), _] => short(mean, 4),
+            [Some(mean), Some(high)] if high > mean => {
+                format!("{} ± {}", console::figure(mean, 4), short(high - mean, 2))
+            }
+            [Some(mean), _] => console::figure(mean, 4),
             _ => record[column].to_owned(),
         };
         record.iter().take(keys + 1).map(str::to_owned).chain(means.iter().map(mean)).collect()

@@ -1,8 +1,10 @@
 //! All that is read from disk or left there: scenarios, tables, folders, checkpoints, video and plots.
 
+mod axis;
 pub mod checkpoint;
 mod context;
 pub mod folder;
+pub mod fonts;
 pub mod html;
 pub mod inputs;
 mod monitor;

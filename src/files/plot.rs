@@ -2,12 +2,12 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use std::ops::Range;
+use unicode_width::UnicodeWidthStr;
 
+use super::axis::{Axis, half_length};
 use crate::error::{Result, failure};
 use crate::render::Colouring;
 use crate::scenario::colour::rgb;
-use crate::words::short;
 
 /// Okabe and Ito's colours, those that show on white first.
 const INKS: [u32; 8] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x333333, 0x999999];
@@ -103,7 +103,7 @@ impl Panel {
         series.points.iter().map(place).filter(|point| point[0].is_finite() && point[1].is_finite()).collect()
     }
 
-    fn ranges(&self, (width, height): (f64, f64)) -> [Range<f64>; 2] {
+    fn axes(&self, (width, height): (f64, f64)) -> [Axis; 2] {
         let mut ends = [(f64::INFINITY, f64::NEG_INFINITY); 2];
         ends[1] = self.reach.map_or(ends[1], |y| (y, y));
         for series in &self.series {
@@ -117,27 +117,20 @@ impl Panel {
             }
         }
         let ends = ends.map(|(low, high)| if low <= high { (low, high) } else { (0.0, 1.0) });
-        let mut halves = ends.map(|(low, high)| {
-            if high - low > 1e-5 * high.abs().max(1e-30) { 0.54 * (high - low) } else { (0.1 * high.abs()).max(1e-3) }
-        });
+        let mut halves = [0, 1].map(|axis| half_length(ends[axis].0, ends[axis].1, axis == 1));
         if self.is_map {
             let scale = (halves[0] / width).max(halves[1] / height);
             halves = [scale * width, scale * height];
         }
-        [0, 1]
-            .map(|axis| ends[axis].0.midpoint(ends[axis].1))
-            .into_iter()
-            .zip(halves)
-            .map(|(middle, half)| middle - half..middle + half)
-            .collect::<Vec<_>>()
-            .try_into()
-            .expect("two axes")
+        [0, 1].map(|axis| {
+            let middle = ends[axis].0.midpoint(ends[axis].1);
+            Axis::new(middle - halves[axis]..middle + halves[axis], self.is_log[axis])
+        })
     }
 
-    fn tick(&self, axis: usize, place: f64) -> String {
+    fn tick(&self, axes: &[Axis; 2], axis: usize, place: f64) -> String {
         match &self.categories[axis][..] {
-            [] if self.is_log[axis] => short(10f64.powf(place), 2),
-            [] => short(place, 6),
+            [] => axes[axis].tick(place),
             names => names
                 .get(place.round() as usize)
                 .filter(|_| place > -0.1 && (place - place.round()).abs() < 1e-6)
@@ -150,34 +143,37 @@ impl Panel {
         heading.draw_text(&plain(&self.title, 60), &("sans-serif", 18).into_font().color(&BLACK), (66, 8))?;
         self.draw_legend(&heading)?;
         let (width, height) = area.dim_in_pixel();
-        let [x, y] = self.ranges((f64::from(width) - 82.0, f64::from(height) - 52.0));
-        let ticks = |axis: usize, range: &Range<f64>| match self.categories[axis].len() {
-            0 if self.is_log[axis] && range.end - range.start > 1.5 => ((range.end - range.start) as usize + 1).min(7),
+        let axes = self.axes((f64::from(width) - 82.0, f64::from(height) - 52.0));
+        let lengths = axes.each_ref().map(|axis| axis.range.end - axis.range.start);
+        let ticks = |axis: usize| match self.categories[axis].len() {
+            0 if self.is_log[axis] && lengths[axis] > 1.5 => (lengths[axis] as usize + 1).min(7),
             0 => 7,
             count => (count + 1).min(16),
         };
-        let (x_ticks, y_ticks) = (ticks(0, &x), ticks(1, &y));
         let mut chart = ChartBuilder::on(&area)
             .margin(4)
             .margin_bottom(10)
             .margin_right(16)
             .x_label_area_size(44)
             .y_label_area_size(62)
-            .build_cartesian_2d(x, y)?;
+            .build_cartesian_2d(axes[0].range.clone(), axes[1].range.clone())?;
         chart
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
             .label_style(("sans-serif", 15))
-            .x_labels(x_ticks)
-            .y_labels(y_ticks)
-            .x_label_formatter(&|&place| self.tick(0, place))
-            .y_label_formatter(&|&place| self.tick(1, place))
-            .x_desc(plain(&self.labels[0], 60))
-            .y_desc(plain(&self.labels[1], 44))
+            .x_labels(ticks(0))
+            .y_labels(ticks(1))
+            .x_label_formatter(&|&place| self.tick(&axes, 0, place))
+            .y_label_formatter(&|&place| self.tick(&axes, 1, place))
+            .x_desc(axes[0].title(plain(&self.labels[0], 60)))
+            .y_desc(axes[1].title(plain(&self.labels[1], 44)))
             .draw()?;
         for series in &self.series {
-            let (colour, points) = (pen(series.colour), self.placed(series));
+            let (colour, [left, bottom]) = (pen(series.colour), axes.each_ref().map(|axis| axis.offset));
+            let band = if series.mark == Mark::Tiles { 0.0 } else { bottom };
+            let shifted = |[x, y, low, high]: [f64; 4]| [x - left, y - bottom, low - band, high - band];
+            let points = Vec::from_iter(self.placed(series).into_iter().map(shifted));
             let line = points.iter().map(|&[x, y, ..]| (x, y));
             let errors = points
                 .iter()
@@ -234,7 +230,7 @@ impl Panel {
     fn legend(&self) -> Vec<(&Series, (i32, i32))> {
         let (mut x, mut y) = (66, 32);
         let placed = self.series.iter().filter(|series| !series.label.is_empty()).map(|series| {
-            let width = 26 + 13 * series.label.chars().count().min(50) as i32 / 2;
+            let width = 26 + 13 * plain(&series.label, 50).width() as i32 / 2;
             if x > 66 && x + width > PANEL.0 as i32 {
                 (x, y) = (66, y + 16);
             }

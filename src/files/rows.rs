@@ -27,15 +27,32 @@ pub fn field(text: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// Whole numbers in full, others with the digits of an f32, and nothing for what is undefined.
+/// From here up, the digits of an f32 no longer reach to a thousandth.
+pub const NEEDS_MORE_DIGITS: f64 = 1e4;
+
+/// A result of the engines: the digits of an f32 while those reach to a thousandth, and else an [`Exact`].
 pub struct Cell(pub Option<f64>);
 
 impl Display for Cell {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self.0 {
+            Some(value) if value.fract() != 0.0 && value.abs() < NEEDS_MORE_DIGITS => {
+                write!(formatter, "{:?}", value as f32)
+            }
+            value => Exact(value).fmt(formatter),
+        }
+    }
+}
+
+/// Whole numbers in full, others with every digit of an f64, and nothing for what is undefined.
+pub struct Exact(pub Option<f64>);
+
+impl Display for Exact {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.0 {
             None => Ok(()),
             Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => write!(formatter, "{}", value as i64),
-            Some(value) => write!(formatter, "{:?}", value as f32),
+            Some(value) => write!(formatter, "{value:?}"),
         }
     }
 }
@@ -108,13 +125,21 @@ impl Rows {
     }
 
     pub fn stats(&self, out: &mut Vec<u8>, prefix: &str, step: u64, samples: &[Sample]) {
-        self.stats_at(out, prefix, step as f64, time_of(step, self.dt), samples);
+        self.stats_at(out, prefix, step as f64, time_of(step, self.dt), samples, Cell);
     }
 
-    pub fn stats_at(&self, out: &mut Vec<u8>, prefix: &str, step: f64, time: f64, samples: &[Sample]) {
+    pub fn stats_at<C: Display>(
+        &self,
+        out: &mut Vec<u8>,
+        prefix: &str,
+        step: f64,
+        time: f64,
+        samples: &[Sample],
+        cell: impl Fn(Option<f64>) -> C,
+    ) {
         for (name, sample) in self.names.iter().zip(samples) {
             put!(out, "{prefix}{step},{time:?},{name},{}", sample.count());
-            sample.values().for_each(|(_, value)| put!(out, ",{}", Cell(value)));
+            sample.values().for_each(|(_, value)| put!(out, ",{}", cell(value)));
             out.push(b'\n');
         }
     }

@@ -72,7 +72,9 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
             frame.step
         ));
     }
-    let rows = tracks.frames.into_iter().nth(chosen).map_or(Vec::new(), |frame| frame.rows);
+    let sightings = tracks.frames.get(chosen).map_or(&[][..], |frame| &frame.rows);
+    limits::check_memory((sightings.len() * size_of::<Track>()) as u64, &format!("the animals in {source}"))?;
+    let rows = Vec::from_iter(sightings.iter().map(|sighting| tracks.track(sighting)));
     notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
     StartTable::new(source, tracks.species, rows, notes)
 }

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use super::context::FileContext;
-use crate::error::{Result, bad_input, failure};
+use crate::error::{Cure, Result, bad_input, failure};
+use crate::limits;
+use crate::render::Photographer;
 use crate::words::named_enum;
 
 named_enum! {
@@ -42,6 +44,20 @@ impl Format {
             _ => Ok(()),
         }
     }
+}
+
+/// Refuses a picture and a video that would not fit in memory together.
+pub fn check_memory(picture: Option<&Photographer>, video: Option<(&Photographer, Format)>) -> Result<()> {
+    // ffmpeg's encoder holds dozens of frames.
+    let encoding = |format| if format == Format::Gif { 8 } else { 250 };
+    let takers = [picture.map(|picture| (picture, 0)), video.map(|(video, format)| (video, encoding(format)))];
+    let (mut bytes, mut sizes) = (0, Vec::new());
+    for (photographer, encoding) in takers.into_iter().flatten() {
+        let [width, height] = photographer.size().map(u64::from);
+        bytes += width * height * (photographer.bytes_per_pixel() + encoding);
+        sizes.push(format!("{width}x{height}"));
+    }
+    limits::check_memory(bytes, &format!("drawing {} pixels ({})", sizes.join(" and "), Cure::PictureSize))
 }
 
 pub struct Video {

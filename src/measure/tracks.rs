@@ -7,11 +7,12 @@ use super::measurer::Measurer;
 use super::sample::Sample;
 use crate::engine::moments::Spread;
 use crate::error::{Cure, Result, bad_input};
+use crate::limits;
 use crate::program::Individual;
 use crate::scenario::{Frame, Measure, Model, Tracks};
 use crate::space::turning::AHEAD;
 use crate::space::{Boundary, Vector, World};
-use crate::words::suggest;
+use crate::words::{grouped, suggest};
 
 /// What a table lacked. Counts are of one animal in one frame.
 #[derive(Debug, Default, PartialEq)]
@@ -35,14 +36,23 @@ pub struct Method<'a> {
     pub measures: Option<Vec<Measure>>,
 }
 
-pub struct Measured {
+/// A [`Method`] that is settled for one table.
+pub struct Measuring {
     pub species: Vec<String>,
     pub measures: Vec<Measure>,
-    /// For each frame and species.
-    pub samples: Vec<Vec<Sample>>,
     /// What the user should know.
     pub notes: Vec<String>,
+    /// Each of the table's species among `species`.
+    places: Vec<usize>,
+    world: World,
+    links: Vec<f64>,
+    seed: u64,
+    frames_at_once: usize,
 }
+
+/// Each species' columns over the frames so far.
+#[derive(Default)]
+pub struct Means(Vec<Vec<Spread>>);
 
 impl Method<'_> {
     pub fn world(&self) -> World {
@@ -73,7 +83,7 @@ impl Method<'_> {
     }
 
     /// `source` stands for the table in messages.
-    pub fn measure(&self, source: &str, tracks: &Tracks) -> Result<Measured> {
+    pub fn settle(&self, source: &str, tracks: &Tracks) -> Result<Measuring> {
         let rows = || tracks.frames.iter().flat_map(|frame| &frame.rows);
         if rows().next().is_none() {
             return Err(bad_input!("{source} has a header but no positions; check that it is the right file"));
@@ -96,18 +106,52 @@ impl Method<'_> {
             notes.push("no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time".to_owned());
         }
         let links = (0..species.len()).map(|species| self.link_of(species).unwrap_or(0.0)).collect();
-        let measurer = Measurer { measures: &measures, world, links, seed: self.model.map_or(0, |model| model.seed) };
-        let frames = tracks.frames.par_iter();
-        let samples =
-            frames.map(|frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &places, &world))).collect();
-        Ok(Measured { species, measures, samples, notes })
+        let (frames_at_once, seed) =
+            (frames_at_once(source, tracks, species.len())?, self.model.map_or(0, |model| model.seed));
+        Ok(Measuring { species, measures, notes, places, world, links, seed, frames_at_once })
     }
 }
 
-impl Measured {
-    /// Over the frames in which it is defined.
-    pub fn mean(&self, species: usize, column: &str) -> Option<f64> {
-        Spread::of(self.samples.iter().filter_map(|frame| frame[species].get(column))).mean()
+/// Enough to keep every thread busy, and few enough that their samples take little memory.
+fn frames_at_once(source: &str, tracks: &Tracks, species: usize) -> Result<usize> {
+    const BYTES_PER_ANIMAL: usize = 256;
+    const BYTES_PER_SAMPLE: usize = 1024;
+    const BYTES_AT_ONCE: usize = 16 << 20;
+    let (fullest, threads) =
+        (tracks.frames.iter().map(|frame| frame.rows.len()).max().unwrap_or(0), rayon::current_num_threads());
+    let bytes_per_frame = fullest * BYTES_PER_ANIMAL + species * BYTES_PER_SAMPLE;
+    let what = format!("measuring frames of {} animals in {source}", grouped(fullest));
+    limits::check_memory((bytes_per_frame * threads.min(tracks.frames.len())) as u64, &what)?;
+    Ok((BYTES_AT_ONCE / bytes_per_frame).max(threads))
+}
+
+impl Measuring {
+    /// Each frame with a sample for each species. They are measured as they are asked for, and none is kept.
+    pub fn frames<'a>(&'a self, tracks: &'a Tracks) -> impl Iterator<Item = (&'a Frame, Vec<Sample>)> {
+        let measurer =
+            Measurer { measures: &self.measures, world: self.world, links: self.links.clone(), seed: self.seed };
+        tracks.frames.chunks(self.frames_at_once).flat_map(move |frames| {
+            let read =
+                |frame: &Frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &self.places, &self.world));
+            frames.iter().zip(frames.par_iter().map(read).collect::<Vec<_>>())
+        })
+    }
+}
+
+impl Means {
+    pub fn add(&mut self, samples: &[Sample]) {
+        self.0.resize_with(samples.len(), Vec::new);
+        for (spreads, sample) in self.0.iter_mut().zip(samples) {
+            spreads.resize(sample.values.len(), Spread::default());
+            for (spread, (_, value)) in spreads.iter_mut().zip(sample.values()) {
+                *spread = spread.merge(Spread::of(value));
+            }
+        }
+    }
+
+    /// For each species, over the frames in which the column is defined.
+    pub fn of_column(&self, column: usize) -> impl Iterator<Item = Option<f64>> {
+        self.0.iter().map(move |spreads| spreads[column].mean())
     }
 }
 

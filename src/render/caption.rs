@@ -6,6 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::colouring::Colouring;
+use super::lettering::{Lettering, pixels_of};
 use super::style::{self, View};
 use crate::engine::inspection::Inspection;
 use crate::error::{Result, failure};
@@ -14,7 +15,7 @@ use crate::simulation::Simulation;
 use crate::words::{Named, grouped};
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
-type Drawn = Result<(), Box<dyn std::error::Error>>;
+type Drawn<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const INK: RGBColor = RGBColor(225, 230, 238);
 
@@ -34,7 +35,13 @@ fn colour([red, green, blue]: [u8; 3]) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-pub fn write(image: &mut RgbImage, simulation: &Simulation, view: &View, watched: Option<&Inspection>) -> Result<()> {
+pub fn write(
+    image: &mut RgbImage,
+    simulation: &Simulation,
+    view: &View,
+    watched: Option<&Inspection>,
+    lettering: &Lettering,
+) -> Result<()> {
     const SMALLEST: u32 = 200;
     if view.size[0].min(view.size[1]) < SMALLEST {
         return Ok(());
@@ -43,21 +50,45 @@ pub fn write(image: &mut RgbImage, simulation: &Simulation, view: &View, watched
     register_font();
     let area = BitMapBackend::with_buffer(image, view.size.into()).into_drawing_area();
     let unit = (18.0 * view.density).max(14.0) as i32;
-    let drawn = legend(&area, simulation, view, unit)
+    let drawn = legend(&area, simulation, view, lettering, unit)
         .and_then(|()| watched.map_or(Ok(()), |watched| field(&area, simulation.model(), view, watched, unit)));
     drawn.map_err(|error| failure!("cannot write on the picture: {error}"))
 }
 
+fn line_style(size: i32) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center))
+}
+
+/// Returns where the text ends. Plotters knows one font, so letters of any other are drawn here.
+fn write_line(area: &Area, lettering: &Lettering, text: &str, (mut x, middle): (i32, i32), size: i32) -> Drawn<i32> {
+    // Where plotters puts it.
+    let baseline = middle + size / 2 - (f64::from(size) / 1.24) as i32 / 2;
+    let letters = text.chars().map(|letter| if letter.is_whitespace() { ' ' } else { letter });
+    let letters = Vec::from_iter(letters.map(|letter| (letter, lettering.font_for(letter))));
+    for run in letters.chunk_by(|(_, first), (_, second)| first.is_none() && second.is_none()) {
+        if let [(letter, Some(font))] = run {
+            let (pixels, width) = pixels_of(font, *letter, size);
+            for (right, down, cover) in pixels {
+                area.draw_pixel((x + right, baseline + down), &INK.mix(cover.min(1.0).into()))?;
+            }
+            x += width;
+        } else {
+            let (run, style) = (String::from_iter(run.iter().map(|(letter, _)| letter)), line_style(size));
+            area.draw_text(&run, &style, (x, middle))?;
+            x += area.estimate_text_size(&run, &style)?.0 as i32;
+        }
+    }
+    Ok(x)
+}
+
 /// One strip along the top.
-fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn {
+fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Lettering, unit: i32) -> Drawn {
     let (model, width) = (simulation.model(), view.size[0] as i32);
-    let font = ("sans-serif", unit).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center));
     let (middle, half) = (4 * unit / 5, unit / 4);
     area.draw(&Rectangle::new([(0, 0), (width, 2 * middle)], colour(style::OUTSIDE).mix(0.75).filled()))?;
     let mut x = unit / 2;
     let text = |x: &mut i32, text: &str| -> Drawn {
-        area.draw_text(text, &font, (*x, middle))?;
-        *x += area.estimate_text_size(text, &font)?.0 as i32 + unit / 2;
+        *x = write_line(area, lettering, text, (*x, middle), unit)? + unit / 2;
         Ok(())
     };
     text(&mut x, &format!("step {}  ", grouped(simulation.steps_done())))?;
@@ -85,7 +116,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, unit: i32) -> Drawn
     // The longest round length that takes under a sixth of the width.
     let length = style::round_below(f64::from(width) / 6.0 / view.camera.scale);
     let (label, left) = ((length as f32).to_string(), width - unit / 2 - (length * view.camera.scale) as i32);
-    let mut start = left - unit / 2 - area.estimate_text_size(&label, &font)?.0 as i32;
+    let mut start = left - unit / 2 - area.estimate_text_size(&label, &line_style(unit))?.0 as i32;
     if start > x {
         text(&mut start, &label)?;
         area.draw(&Rectangle::new([(left, middle - 1), (width - unit / 2, middle + 1)], INK.filled()))?;

@@ -2,6 +2,7 @@
 
 mod caption;
 mod colouring;
+mod lettering;
 mod look;
 mod painter;
 mod photographer;
@@ -13,6 +14,7 @@ pub use caption::register_font;
 pub use colouring::Colouring;
 #[cfg(feature = "window")]
 pub use colouring::speed_range;
+pub use lettering::{FontFile, Lettering, can_draw};
 #[cfg(test)]
 pub use look::{declarations, shader};
 #[cfg(feature = "window")]

@@ -100,6 +100,11 @@ impl Painter {
         })
     }
 
+    /// Of the host's memory: the buffer that is read back and, unless the adapter has its own, the canvas and target.
+    pub fn bytes_per_pixel(&self) -> u64 {
+        4 + if self.gpu.adapter.get_info().device_type == wgpu::DeviceType::DiscreteGpu { 0 } else { 3 * 8 + 4 }
+    }
+
     /// A texture that can be drawn to and read back.
     pub fn target(&self, size: [u32; 2]) -> wgpu::Texture {
         self.texture(size, self.format, TextureUsages::COPY_SRC)

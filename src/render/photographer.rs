@@ -5,6 +5,7 @@ use image::RgbImage;
 use std::sync::Arc;
 
 use super::colouring::Colouring;
+use super::lettering::Lettering;
 use super::painter::Painter;
 use super::style::{Camera, View};
 use super::{caption, software};
@@ -38,6 +39,8 @@ pub struct Photographer {
     painter: Option<Painter>,
     camera: Option<Camera>,
     last_step: u64,
+    /// Without it, names are written in the built-in font alone.
+    pub lettering: Lettering,
 }
 
 impl Photographer {
@@ -84,11 +87,18 @@ impl Photographer {
                 Cure::Trails
             ));
         }
-        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step: simulation.steps_done() })
+        let (last_step, lettering) = (simulation.steps_done(), Lettering::default());
+        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step, lettering })
     }
 
     pub fn size(&self) -> [u32; 2] {
         self.size
+    }
+
+    /// Of the host's memory, while a picture is taken and saved.
+    pub fn bytes_per_pixel(&self) -> u64 {
+        const IMAGES: u64 = 12;
+        IMAGES + self.painter.as_ref().map_or(0, Painter::bytes_per_pixel)
     }
 
     pub fn take(&mut self, simulation: &mut Simulation) -> Result<RgbImage> {
@@ -121,7 +131,7 @@ impl Photographer {
             .map(|id| simulation.engine.inspect(Watch::one(id)))
             .transpose()?
             .and_then(|mut found| found.pop());
-        caption::write(&mut image, simulation, &view, watched.as_ref())?;
+        caption::write(&mut image, simulation, &view, watched.as_ref(), &self.lettering)?;
         Ok(image)
     }
 }

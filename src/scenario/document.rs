@@ -30,9 +30,27 @@ pub struct Scenario {
     name: String,
     /// The file as it was read, which is where errors point.
     original: Arc<str>,
-    document: DocumentMut,
+    /// Copies share it until one is changed, since a long list makes it large.
+    document: Arc<DocumentMut>,
     changed: Vec<KeyPath>,
     table: Option<Arc<StartTable>>,
+}
+
+/// A little more than the text takes once it is parsed, judged by the marks that begin a value, a list or a table.
+fn parsed_bytes(text: &str) -> u64 {
+    let bytes_after = |mark| match mark {
+        b',' => 200,
+        b'[' => 700,
+        b'=' | b'{' => 1200,
+        _ => 1,
+    };
+    text.bytes().map(bytes_after).sum()
+}
+
+fn check_room_to_parse(name: &str, text: &str) -> Result<()> {
+    /// The parser keeps room for a token and an event at each byte.
+    const SCRATCH_PER_BYTE: u64 = 48;
+    limits::check_memory(parsed_bytes(text) + SCRATCH_PER_BYTE * text.len() as u64, &format!("the values in {name}"))
 }
 
 impl Scenario {
@@ -52,6 +70,7 @@ impl Scenario {
 
     /// Reads a scenario from text. `name` stands for the file in messages.
     pub fn from_toml(name: &str, text: &str) -> Result<Self> {
+        check_room_to_parse(name, text)?;
         let document = text.parse::<DocumentMut>().map_err(|error| {
             let fix = match error.span().and_then(|span| text.get(span.start..)) {
                 Some(rest) if rest.starts_with(['“', '”', '‘', '’']) => "use straight quotes, like \"torus\"",
@@ -59,7 +78,13 @@ impl Scenario {
             };
             diagnose::at_span(name, text, error.span(), error.message(), fix)
         })?;
-        Ok(Self { name: name.to_owned(), original: text.into(), document, changed: Vec::new(), table: None })
+        Ok(Self {
+            name: name.to_owned(),
+            original: text.into(),
+            document: Arc::new(document),
+            changed: Vec::new(),
+            table: None,
+        })
     }
 
     /// Overrides a key such as `species.boid.count`. The value is TOML or a bare word; `none` removes the key.
@@ -155,7 +180,10 @@ impl Scenario {
                 self.name
             ));
         }
-        edit::assign(&mut self.document, &path, value)?;
+        if Arc::get_mut(&mut self.document).is_none() {
+            limits::check_memory(parsed_bytes(&self.original), &format!("a copy of the values in {}", self.name))?;
+        }
+        edit::assign(Arc::make_mut(&mut self.document), &path, value)?;
         if !self.changed.contains(&path) {
             self.changed.push(path);
         }
@@ -205,6 +233,11 @@ impl Scenario {
             problem.path.starts_with(changed) || (changed.starts_with(&problem.path) && !in_original(&problem.path))
         };
         match self.changed.iter().rfind(caused) {
+            // Finding the line takes a second parse.
+            None if check_room_to_parse(&self.name, &self.original).is_err() => {
+                let title = format!("`{}` {}", edit::show_path(&problem.path), problem.what);
+                diagnose::at_span(&self.name, &self.original, None, &title, &problem.fix)
+            }
             None => diagnose::in_file(&self.name, &self.original, problem),
             Some(changed) => bad_input!(
                 "`{}` {}\n --> the override {}={} of {}\n  = help: {}",

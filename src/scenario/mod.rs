@@ -40,5 +40,5 @@ pub use section::{KeyPath, Tunable};
 pub use span::Span;
 pub use species::{Launch, Species, StartGroup};
 pub use start_table::StartTable;
-pub use tracks::{Frame, Track, Tracks};
+pub use tracks::{Details, Frame, Sighting, Track, Tracks};
 pub use traits::{TRAITS, Trait};

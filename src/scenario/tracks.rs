@@ -3,7 +3,7 @@
 use super::traits::TRAITS;
 use crate::space::Vector;
 
-/// One animal in one frame.
+/// All that a table says of one animal in one frame.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Track {
     pub line: u64,
@@ -19,18 +19,38 @@ pub struct Track {
     pub traits: [Option<f64>; TRAITS],
 }
 
+/// The part of a [`Track`] that every row has. A table may hold millions.
+#[derive(Debug)]
+pub struct Sighting {
+    pub line: u64,
+    pub id: u32,
+    pub species: u16,
+    pub position: Vector,
+    pub velocity: Option<Vector>,
+}
+
+/// The rest of a [`Track`].
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Details {
+    pub heading: Option<f64>,
+    pub speed: Option<f64>,
+    pub traits: [Option<f64>; TRAITS],
+}
+
 #[derive(Debug)]
 pub struct Frame {
     pub step: f64,
     pub time: f64,
     /// Sorted by id.
-    pub rows: Vec<Track>,
+    pub rows: Vec<Sighting>,
 }
 
 #[derive(Debug, Default)]
 pub struct Tracks {
     /// In order of time.
     pub frames: Vec<Frame>,
+    /// Of the lines that have any, in order of line.
+    pub details: Vec<(u64, Details)>,
     pub has_frames: bool,
     pub has_times: bool,
     /// In order of first appearance; empty if there is no such column.
@@ -41,6 +61,12 @@ pub struct Tracks {
 }
 
 impl Tracks {
+    pub fn track(&self, &Sighting { line, id, species, position, velocity }: &Sighting) -> Track {
+        let place = self.details.binary_search_by_key(&line, |(line, _)| *line);
+        let Details { heading, speed, traits } = place.map_or(Details::default(), |place| self.details[place].1);
+        Track { line, id, species, position, velocity, heading, speed, traits }
+    }
+
     /// The median distance from one frame number to the next.
     pub fn usual_interval(&self) -> Option<f64> {
         let mut intervals: Vec<f64> = self.frames.array_windows().map(|[a, b]| b.step - a.step).collect();

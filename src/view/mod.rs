@@ -130,8 +130,8 @@ impl App {
         let (waker, profile) = (self.waker.clone(), settings.profiles.then(Profile::default));
         let session = Session::new(settings, backend, move || _ = waker.send_event(()))?;
         Ok(Live {
+            screen: Screen::new(self.instance.clone(), window, surface, gpu, session.settings.monitor)?,
             session,
-            screen: Screen::new(self.instance.clone(), window, surface, gpu)?,
             profile,
             frame_due: Some(Instant::now()),
             is_stale: false,

@@ -10,7 +10,7 @@ use super::session::Session;
 use super::{graphs, keys, panel, widgets, world};
 use crate::engine::gpu::{Gpu, Submission};
 use crate::error::{Result, failure};
-use crate::files::write;
+use crate::files::{Monitor, write};
 use crate::render::{Painter, View};
 
 pub struct Screen {
@@ -38,6 +38,7 @@ impl Screen {
         window: Arc<Window>,
         surface: wgpu::Surface<'static>,
         gpu: Arc<Gpu>,
+        monitor: &'static dyn Monitor,
     ) -> Result<Self> {
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
@@ -52,6 +53,7 @@ impl Screen {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.all_styles_mut(widgets::style);
+        context.add_font_provider(Arc::new(widgets::system_fonts(monitor)));
         let longest = gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context.clone(),

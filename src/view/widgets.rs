@@ -1,9 +1,10 @@
-//! The window's colours, and the plot that its panels share.
+//! The window's colours and fonts, and the plot that its panels share.
 
-use egui::Color32;
+use egui::{Color32, FallbackRequest, FontData, FontInsert, FontProvider};
 use egui_plot::{AxisHints, GridInput, GridMark, Plot};
 
-use crate::render::round_below;
+use crate::files::{Monitor, fonts};
+use crate::render::{FontFile, round_below};
 use crate::words::short;
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(22, 27, 36);
@@ -21,6 +22,18 @@ pub fn style(style: &mut egui::Style) {
     style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(195);
     style.spacing.slider_width = 104.0;
     style.interaction.selectable_labels = false;
+}
+
+/// egui asks once for each letter that its fonts lack.
+pub fn system_fonts(monitor: &'static dyn Monitor) -> impl FontProvider {
+    move |request: &FallbackRequest| {
+        let letter = request.cluster.chars().next().filter(|letter| !letter.is_whitespace() && !letter.is_control())?;
+        let Some(FontFile { bytes, index }) = fonts::find(letter) else {
+            monitor.note(&fonts::warning(request.cluster));
+            return None;
+        };
+        Some(FontInsert::new(request.cluster, FontData { index, ..FontData::from_owned(bytes) }, Vec::new()))
+    }
 }
 
 /// Two to five round values. egui's own go by powers of ten, which leaves so small a plot with one.

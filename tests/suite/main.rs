@@ -4,6 +4,7 @@ mod bad_input;
 mod batches;
 mod cases;
 mod commands;
+mod digits;
 mod findings;
 mod formats;
 mod layers;

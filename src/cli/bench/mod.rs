@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use super::console::{note, say};
 use super::options::{Changes, Destination, Device, Population, engine_parser, open_backend, parse_count, vet};
+use super::progress::Progress;
 use crate::backend::{Backend, EngineKind};
 use crate::error::Result;
 use crate::scenario::Scenario;
@@ -103,7 +104,7 @@ impl Options {
 
     fn time_all(&self, scenarios: &[Scenario], backends: &[Backend], method: Method) -> Result<Vec<Timing>> {
         let time = |(scenario, backend)| {
-            let timing = timing::time(scenario, backend, method)?;
+            let timing = Progress::during(&format!("timing {backend}"), || timing::time(scenario, backend, method))?;
             if self.json { say!("{}", timing.json()) } else { say!("{}", line(&timing.row())) }.map(|()| timing)
         };
         scenarios

@@ -1,7 +1,10 @@
 //! What every study is given: engines, a size, and the user's changes.
 
+use indicatif::ProgressBar;
+
 use super::engines::Engines;
 use crate::cli::work::Work;
+use crate::words::grouped;
 use crate::{Backend, End, Result, Run, Scenario, Sweep};
 
 pub struct Lab {
@@ -11,7 +14,7 @@ pub struct Lab {
     /// Keys and values that override the study's own, so that a cause can be taken away.
     pub changes: Vec<(String, String)>,
     /// Told what is being run.
-    pub progress: Box<dyn Fn(&str) + Sync>,
+    pub bar: ProgressBar,
 }
 
 /// Builds a list of keys and values of any types.
@@ -27,7 +30,7 @@ impl Lab {
 
     /// A built-in with the study's settings and then the user's. A change to a species that it lacks passes it by.
     pub fn scenario(&self, name: &str, settings: &[(&str, String)]) -> Result<Scenario> {
-        (self.progress)(name);
+        self.bar.set_message(format!("running {name}"));
         let mut scenario = Scenario::built_in(name)?;
         scenario.set("seed", self.seed)?;
         for (key, value) in settings {
@@ -48,10 +51,16 @@ impl Lab {
 
     /// One result from each run of a sweep. A run that fails fails the study.
     pub fn each<T>(&self, sweep: Sweep, mut result: impl FnMut(&Run) -> T) -> Result<Vec<T>> {
-        let mut results = Vec::new();
+        let (mut results, doing) = (Vec::new(), self.bar.message());
         sweep.for_each(&self.engines.for_work(Work::of_sweep(&sweep)?)?, |run| {
-            results.push(if let End::Error(error) = &run.end { Err(error.clone()) } else { Ok(result(&run)) })
+            results.push(if let End::Error(error) = &run.end { Err(error.clone()) } else { Ok(result(&run)) });
+            self.bar.set_message(format!(
+                "{doing}, {} of {} runs done",
+                grouped(results.len()),
+                grouped(sweep.total())
+            ));
         })?;
+        self.bar.set_message(doing);
         results.into_iter().collect()
     }
 

@@ -14,11 +14,12 @@ mod vicsek;
 mod vision;
 
 use clap::Args;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::console::{self, say};
 use super::engine::EngineOptions;
 use super::options::{Changes, Destination};
+use super::progress::Progress;
 use crate::error::{Result, bad_input};
 use crate::scenario::Scenario;
 use crate::words::suggest;
@@ -62,17 +63,12 @@ pub fn run(options: &Options) -> Result<()> {
     }
     options.engine.device.set_threads()?;
     options.destination.check()?;
-    let (began, spinner) = (Instant::now(), indicatif::ProgressBar::new_spinner());
-    spinner.enable_steady_tick(Duration::from_millis(150));
-    let shown = spinner.clone();
-    let progress = Box::new(move |scenario: &str| {
-        shown.set_message(format!("running {scenario} ({} s so far)", began.elapsed().as_secs()))
-    });
-    let engines = Engines::new(&options.engine, &spinner);
-    let lab = Lab { engines, is_quick: options.quick, seed: options.changes.seed.unwrap_or(0), changes, progress };
+    let (began, progress) = (Instant::now(), Progress::doing("starting"));
+    let (engines, seed) = (Engines::new(&options.engine, progress.bar()), options.changes.seed.unwrap_or(0));
+    let lab = Lab { engines, is_quick: options.quick, seed, changes, bar: progress.bar().clone() };
     let mut report = Report::default();
     let outcome = (study.run)(&lab, &mut report);
-    spinner.finish_and_clear();
+    drop(progress);
     outcome?;
 
     let changed: String = lab.changes.iter().map(|(key, value)| format!(" With {key} = {value}.")).collect();

@@ -52,6 +52,7 @@ fn prepare(
     let mut photographer = |longest| pollster::block_on(Photographer::new(&mut simulation, &outputs.framing, longest));
     let picture = outputs.picture.then(|| photographer(1400)).transpose()?;
     let video = outputs.video.map(|_| photographer(720)).transpose()?;
+    super::video::check_memory(picture.as_ref(), video.as_ref().zip(outputs.video))?;
     Ok((simulation, [picture, video]))
 }
 

@@ -10,6 +10,7 @@ use crate::engine::state::{Caught, State};
 use crate::error::Result;
 use crate::files::checkpoint::{self, Marks};
 use crate::files::folder::Folder;
+use crate::files::fonts;
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::monitor::Monitor;
 use crate::files::pacer::next_multiple;
@@ -90,12 +91,13 @@ impl<'a> Recorder<'a> {
         manifest: Manifest,
         scenario: String,
         mut simulation: Simulation,
-        [picture, filming]: [Option<Photographer>; 2],
+        [mut picture, mut filming]: [Option<Photographer>; 2],
         checkpoint: Option<(Marks, State)>,
         monitor: &'a dyn Monitor,
     ) -> Result<Self> {
         let (outputs, program) = (&manifest.outputs, simulation.arena.program.clone());
         let model = &program.model;
+        fonts::supply([&mut picture, &mut filming], model, &outputs.framing, monitor);
         let ids: Vec<u32> = if outputs.trajectory.is_some() {
             simulation.engine.state()?.agents.iter().map(|agent| agent.id).collect()
         } else {

@@ -1,5 +1,6 @@
 //! Reads text files and tables of positions as people, spreadsheets and trackers save them.
 
+mod census;
 mod columns;
 mod dialect;
 mod number;

@@ -102,7 +102,7 @@ fn a_heading_is_in_radians_only_where_its_title_says_so() {
         ("heading..rad.", 1f64.to_degrees()),
     ] {
         let tracks = Tracks::parse(&format!("x,y,{title},haeding\n0,0,1,2"), &Reading::default()).unwrap();
-        assert_eq!(tracks.frames[0].rows[0].heading, Some(degrees), "{title}");
+        assert_eq!(tracks.track(&tracks.frames[0].rows[0]).heading, Some(degrees), "{title}");
         assert!(tracks.notes[0].contains("not used: \"haeding\""));
     }
 }

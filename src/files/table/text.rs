@@ -8,6 +8,7 @@ use std::path::Path;
 
 use crate::error::{Result, bad_input};
 use crate::files::context::FileContext;
+use crate::limits;
 use crate::words::in_bytes;
 
 const NOT_TEXT: &str = "is not a text file; save it as UTF-8 text";
@@ -16,9 +17,14 @@ const NOT_TEXT: &str = "is not a text file; save it as UTF-8 text";
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let too_large = || bad_input!("{} is over the limit of {} for such a file", path.display(), in_bytes(limit));
     let file = std::fs::File::open(path).reading(path)?;
-    if file.metadata().reading(path)?.len() > limit {
+    let length = file.metadata().reading(path)?.len();
+    if length > limit {
         return Err(too_large());
     }
+    // Decoding and a first look at the text make copies of it.
+    let check_memory =
+        |length: u64| limits::check_memory(length.saturating_mul(6), &format!("reading {}", path.display()));
+    check_memory(length)?;
     let mut bytes = Vec::new();
     // The beginning is looked at first, so that an endless stream of something else is refused before it fills memory.
     let (mut file, refusal) = (file.take(limit + 1), |cause: &str| bad_input!("{} {cause}", path.display()));
@@ -30,6 +36,8 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
+    // A pipe's length is known only now.
+    check_memory((bytes.len() as u64).saturating_sub(length))?;
     decode(&bytes).map_err(refusal)
 }
 

@@ -1,16 +1,17 @@
 //! Reads a table of positions into frames.
 
 use csv::StringRecord;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::Path;
 
+use super::census::Census;
 use super::columns::Column;
 use super::dialect::Dialect;
 use super::number::{self, Marks};
 use super::text::read_text;
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::scenario::{Frame, TRAITS, Track, Tracks, Trait};
+use crate::scenario::{Details, Frame, Sighting, TRAITS, Tracks, Trait};
 use crate::space::Vector;
 use crate::words::{Named, grouped};
 
@@ -28,8 +29,6 @@ pub struct Reading {
 impl Tracks {
     pub fn load(path: &Path, reading: &Reading) -> Result<Self> {
         const LARGEST: u64 = 8 << 30;
-        let bytes = std::fs::metadata(path).map_or(0, |file| file.len());
-        limits::check_memory(bytes.saturating_mul(6), &format!("reading {}", path.display()))?;
         let text = read_text(path, LARGEST)?;
         Self::parse(&text, reading).map_err(|cause| {
             bad_input!("{}{} {cause}", path.display(), if cause.starts_with("line") { "," } else { ":" })
@@ -42,10 +41,14 @@ impl Tracks {
         if header.has(Column::Vx) != header.has(Column::Vy) {
             return Err("has only one of `vx` and `vy`; give both or neither".to_owned());
         }
-        let cells = Cells::survey(&dialect, text)?;
+        let (cells, census) = Cells::survey(&dialect, text)?;
+        let is_detail = |column| matches!(column, Column::Heading | Column::Speed | Column::Trait(_));
+        let has_details = Column::all().any(|column| is_detail(column) && header.has(column));
+        let room = census.room(has_details).map_err(|error| error.to_string())?;
         let mut tracks = Self { has_frames: header.has_frames(), ..Self::default() };
         let mut labels = HashMap::<String, u32>::new();
-        let mut frames = BTreeMap::<i64, Frame>::new();
+        let (mut frames, mut places) = (Vec::with_capacity(room.frames), HashMap::with_capacity(room.frames));
+        tracks.details.reserve_exact(room.details);
         for row in dialect.rows(text) {
             let (line, row) = row?;
             let at_line = |cause: String| format!("line {line}: {cause}");
@@ -59,7 +62,12 @@ impl Tracks {
             let (step, time) = (needed(Column::Frame)?, needed(Column::Time)?);
             let key = step.or(time).unwrap_or(0.0);
             let time = time.unwrap_or(key * reading.frame_time.unwrap_or(1.0));
-            let frame = frames.entry(sortable(key)).or_insert(Frame { step: key, time, rows: Vec::new() });
+            // Adding 0 makes one key of 0 and −0.
+            let place = *places.entry((key + 0.0).to_bits()).or_insert_with(|| {
+                frames.push(Frame { step: key, time, rows: Vec::with_capacity(room.rows_per_frame) });
+                frames.len() - 1
+            });
+            let frame = &mut frames[place];
             let (Some(x), Some(y)) = (number(Column::X)?, number(Column::Y)?) else {
                 tracks.gaps.push(line);
                 continue;
@@ -82,16 +90,8 @@ impl Tracks {
             for (value, &which) in traits.iter_mut().zip(Trait::ALL) {
                 *value = number(Column::Trait(which))?;
             }
-            let track = Track {
-                line,
-                id,
-                species,
-                position: Vector::new(x, y),
-                velocity,
-                heading,
-                speed: number(Column::Speed)?,
-                traits,
-            };
+            let details = Details { heading, speed: number(Column::Speed)?, traits };
+            tracks.details.extend((details != Details::default()).then_some((line, details)));
             // One state has no gaps to excuse a hole.
             if !tracks.has_frames {
                 let holed = [Column::Vx, Column::Vy, Column::Heading, Column::Speed]
@@ -108,9 +108,14 @@ impl Tracks {
                     )));
                 }
             }
-            frame.rows.push(track);
+            if frame.rows.len() == frame.rows.capacity() {
+                frame.rows.reserve_exact(frame.rows.len() / 4 + 1);
+            }
+            frame.rows.push(Sighting { line, id, species, position: Vector::new(x, y), velocity });
         }
-        tracks.frames = frames.into_values().collect();
+        drop(places);
+        frames.sort_unstable_by(|a, b| a.step.total_cmp(&b.step));
+        tracks.frames = frames;
         tracks.assign_ids(&labels, cells.decimal_mark)?;
         if tracks.frames.len() > 1 {
             tracks.check_sequence(header.has(Column::Id))?;
@@ -189,7 +194,7 @@ impl Tracks {
         if !has_ids && self.frames.iter().any(|frame| frame.rows.len() > 1) {
             return Err("has several frames but no `id` column to follow an animal by; add one, or name it with --column id=TITLE".to_owned());
         }
-        let mut first_seen = HashMap::<u32, &Track>::new();
+        let mut first_seen = HashMap::<u32, &Sighting>::new();
         for row in self.frames.iter().flat_map(|frame| &frame.rows) {
             let first = *first_seen.entry(row.id).or_insert(row);
             if first.species != row.species {
@@ -214,7 +219,7 @@ impl Tracks {
         let longest = 1.5 * self.usual_interval().unwrap_or(0.0);
         for index in 0..self.frames.len() {
             let frame = &self.frames[index];
-            let velocity = |row: &Track| {
+            let velocity = |row: &Sighting| {
                 let leg = |other: usize| {
                     let other = self.frames.get(other).filter(|other| (other.step - frame.step).abs() <= longest)?;
                     let there = other.rows[other.rows.binary_search_by_key(&row.id, |row| row.id).ok()?].position;
@@ -231,20 +236,15 @@ impl Tracks {
             };
             let velocities: Vec<_> = frame.rows.iter().map(velocity).collect();
             for (row, velocity) in self.frames[index].rows.iter_mut().zip(velocities) {
-                // A tracker's own heading and speed are in its own units, and need not match.
-                (row.velocity, row.heading, row.speed) = (velocity, None, None);
+                row.velocity = velocity;
             }
         }
+        // A tracker's own heading and speed are in its own units, and need not match.
+        self.details.iter_mut().for_each(|(_, details)| (details.heading, details.speed) = (None, None));
         self.notes.push(
             "the table has no vx and vy, so velocities come from the change of position between frames".to_owned(),
         );
     }
-}
-
-/// An integer with the order of the float.
-fn sortable(number: f64) -> i64 {
-    let bits = (number + 0.0).to_bits() as i64;
-    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 /// Reads cells by column, after one look over the whole file.
@@ -256,7 +256,7 @@ struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    fn survey(dialect: &'a Dialect, text: &str) -> Result<Self, String> {
+    fn survey(dialect: &'a Dialect, text: &str) -> Result<(Self, Census), String> {
         let titles = dialect.header.titles.len();
         let filled =
             |row: &StringRecord| (0..row.len()).rfind(|&field| !row[field].is_empty()).map_or(0, |field| field + 1);
@@ -266,7 +266,7 @@ impl<'a> Cells<'a> {
             && dialect.rows(text).all(|row| row.is_ok_and(|(_, row)| row.len() == titles + 1 && filled(&row) > titles));
         let mut cells = Self { dialect, decimal_mark: '.', shift: usize::from(named_rows) };
         let last_read = Column::all().filter_map(|column| dialect.header.field(column)).max().unwrap_or(0);
-        let mut marks = Marks::default();
+        let (mut marks, mut census) = (Marks::default(), Census::default());
         for row in dialect.rows(text) {
             let (line, row) = row?;
             if filled(&row) > titles + cells.shift {
@@ -284,9 +284,13 @@ impl<'a> Cells<'a> {
             for column in Column::all().filter(|column| !matches!(column, Column::Id | Column::Species)) {
                 marks.observe(line, cells.text(&row, column).unwrap_or(""));
             }
+            census.count(
+                cells.text(&row, Column::Frame).or(cells.text(&row, Column::Time)),
+                cells.text(&row, Column::Id),
+            );
         }
         cells.decimal_mark = marks.decimal_mark()?;
-        Ok(cells)
+        Ok((cells, census))
     }
 
     fn text<'r>(&self, row: &'r StringRecord, column: Column) -> Option<&'r str> {
