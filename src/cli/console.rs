@@ -9,7 +9,6 @@ use super::progress::Progress;
 use crate::cancel::Cancel;
 use crate::error::{Cure, Result, failure, reworded};
 use crate::files::Monitor;
-use crate::files::rows::NEEDS_MORE_DIGITS;
 use crate::words::short;
 
 static IS_STDOUT_CLOSED: AtomicBool = AtomicBool::new(false);
@@ -90,7 +89,7 @@ impl Monitor for Terminal {
 
 /// A measure to this many digits. A large one keeps three decimals, since it may be a place far from the origin.
 pub fn figure(value: f64, digits: usize) -> String {
-    match value.abs() < NEEDS_MORE_DIGITS {
+    match value.abs() < 1e4 {
         true => short(value, digits),
         false => format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').to_owned(),
     }

@@ -27,16 +27,13 @@ pub fn field(text: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// From here up, the digits of an f32 no longer reach to a thousandth.
-pub const NEEDS_MORE_DIGITS: f64 = 1e4;
-
-/// A result of the engines: the digits of an f32 while those reach to a thousandth, and else an [`Exact`].
+/// A result of the engines: the digits of an f32 while those reach to a hundredth, and else an [`Exact`].
 pub struct Cell(pub Option<f64>);
 
 impl Display for Cell {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self.0 {
-            Some(value) if value.fract() != 0.0 && value.abs() < NEEDS_MORE_DIGITS => {
+            Some(value) if value.fract() != 0.0 && value.abs() < 1e5 => {
                 write!(formatter, "{:?}", value as f32)
             }
             value => Exact(value).fmt(formatter),
