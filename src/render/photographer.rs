@@ -43,6 +43,15 @@ pub struct Photographer {
     pub lettering: Lettering,
 }
 
+/// Under a tight `ulimit -v`, Mesa's drivers crash as they open, where they should fail.
+fn has_room_for_a_driver() -> bool {
+    const ADDRESS_SPACE: usize = 1536 << 20;
+    let mut probe = Vec::<u8>::new();
+    let has_room = !cfg!(unix) || probe.try_reserve_exact(ADDRESS_SPACE).is_ok();
+    std::hint::black_box(&probe);
+    has_room
+}
+
 impl Photographer {
     /// `longest` is the longer side in pixels, unless the framing gives a size.
     pub async fn new(simulation: &mut Simulation, framing: &Framing, longest: u32) -> Result<Self> {
@@ -64,6 +73,7 @@ impl Photographer {
         }
         let gpu = match simulation.backend.gpu() {
             Some(gpu) => Some(gpu.clone()),
+            None if !has_room_for_a_driver() => None,
             None => Backend::open(EngineKind::Gpu, None).await.ok().and_then(|backend| backend.gpu().cloned()),
         };
         if let Some(most) = gpu
@@ -83,7 +93,7 @@ impl Photographer {
             gpu.filter(holds_agents).map(|gpu| Painter::new(&gpu, wgpu::TextureFormat::Rgba8Unorm)).transpose()?;
         if painter.is_none() && framing.trails {
             return Err(bad_input!(
-                "{} needs a GPU adapter to draw with, and there is none; drop it, or install a software driver",
+                "{} needs a GPU adapter to draw with, and there is none, or no memory for one; drop it, or install a software driver",
                 Cure::Trails
             ));
         }

@@ -59,3 +59,5 @@ def test_a_picture_that_does_not_fit_is_refused_before_the_steps(output):
     line = f"run vicsek --engine cpu --threads 2 --steps 2 {output} --out out --size"
     assert "8192x8192 pixels (--size)" in volery(line, "8192x8192", code=2, **capped(700)).stderr
     assert not os.listdir()
+    if "mp4" not in output:
+        volery(line, "1000x1000", **capped(700))
