@@ -5,6 +5,7 @@ use image::RgbImage;
 use std::sync::Arc;
 
 use super::colouring::Colouring;
+use super::lettering::Lettering;
 use super::painter::Painter;
 use super::style::{Camera, View};
 use super::{caption, software};
@@ -38,6 +39,17 @@ pub struct Photographer {
     painter: Option<Painter>,
     camera: Option<Camera>,
     last_step: u64,
+    /// Without it, names are written in the built-in font alone.
+    pub lettering: Lettering,
+}
+
+/// Under a tight `ulimit -v`, Mesa's drivers crash as they open, where they should fail.
+fn has_room_for_a_driver() -> bool {
+    const ADDRESS_SPACE: usize = 1536 << 20;
+    let mut probe = Vec::<u8>::new();
+    let has_room = !cfg!(unix) || probe.try_reserve_exact(ADDRESS_SPACE).is_ok();
+    std::hint::black_box(&probe);
+    has_room
 }
 
 impl Photographer {
@@ -61,6 +73,7 @@ impl Photographer {
         }
         let gpu = match simulation.backend.gpu() {
             Some(gpu) => Some(gpu.clone()),
+            None if !has_room_for_a_driver() => None,
             None => Backend::open(EngineKind::Gpu, None).await.ok().and_then(|backend| backend.gpu().cloned()),
         };
         if let Some(most) = gpu
@@ -80,15 +93,22 @@ impl Photographer {
             gpu.filter(holds_agents).map(|gpu| Painter::new(&gpu, wgpu::TextureFormat::Rgba8Unorm)).transpose()?;
         if painter.is_none() && framing.trails {
             return Err(bad_input!(
-                "{} needs a GPU adapter to draw with, and there is none; drop it, or install a software driver",
+                "{} needs a GPU adapter to draw with, and there is none, or no memory for one; drop it, or install a software driver",
                 Cure::Trails
             ));
         }
-        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step: simulation.steps_done() })
+        let (last_step, lettering) = (simulation.steps_done(), Lettering::default());
+        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step, lettering })
     }
 
     pub fn size(&self) -> [u32; 2] {
         self.size
+    }
+
+    /// Of the host's memory, while a picture is taken and saved.
+    pub fn bytes_per_pixel(&self) -> u64 {
+        const IMAGES: u64 = 12;
+        IMAGES + self.painter.as_ref().map_or(0, Painter::bytes_per_pixel)
     }
 
     pub fn take(&mut self, simulation: &mut Simulation) -> Result<RgbImage> {
@@ -121,7 +141,7 @@ impl Photographer {
             .map(|id| simulation.engine.inspect(Watch::one(id)))
             .transpose()?
             .and_then(|mut found| found.pop());
-        caption::write(&mut image, simulation, &view, watched.as_ref())?;
+        caption::write(&mut image, simulation, &view, watched.as_ref(), &self.lettering)?;
         Ok(image)
     }
 }

@@ -5,6 +5,7 @@ mod batches;
 mod branches;
 mod cases;
 mod commands;
+mod digits;
 mod edited_inputs;
 mod findings;
 mod formats;

@@ -26,6 +26,7 @@ pub fn prepare(
     let mut photographer = |longest| pollster::block_on(Photographer::new(&mut simulation, &outputs.framing, longest));
     let picture = outputs.picture.then(|| photographer(1400)).transpose()?;
     let video = outputs.video.map(|_| photographer(720)).transpose()?;
+    crate::files::video::check_memory(picture.as_ref(), video.as_ref().zip(outputs.video))?;
     Ok((simulation, [picture, video]))
 }
 
