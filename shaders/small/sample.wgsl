@@ -1,6 +1,6 @@
 // Takes a sample of small worlds: a survey of each agent if the measures need one, and then each stage of the sums.
 
-import package::host::{Basis, NONE, SUMS_NEAREST, SUMS_PAIRS, Sums, WORLDS_PER_GROUP};
+import package::host::{NONE, SUMS_NEAREST, SUMS_PAIRS, Sums, WORLDS_PER_GROUP};
 import package::lib::body::{unpack_move};
 import package::lib::progress::{control, is_sample_due};
 import package::lib::run::{job, world_index};
@@ -23,6 +23,34 @@ fn survey_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
     }
 }
 
+fn is_alive(slot: u32) -> bool {
+    return unpack_move(moves[slot]).cell != NONE;
+}
+
+fn summand_at(slot: u32) -> Summand {
+    let agent = unpack_agent(unpack_move(moves[slot]), moved_details[slot], slot);
+    var member = Summand(agent.position, sign(agent.speed) * agent.heading, abs(agent.speed), vec4f());
+    if (job.sums & (SUMS_NEAREST | SUMS_PAIRS)) != 0u {
+        member.survey = surveys[slot];
+    }
+    return member;
+}
+
+// A scenario lists its odd ones first or last. The gaps that catches leave must not count: a resumed run has none.
+fn middle_of_living(first: u32, end: u32) -> u32 {
+    var living = 0u;
+    for (var slot = first; slot < end; slot++) {
+        living += u32(is_alive(slot));
+    }
+    var middle = first;
+    var before = 0u;
+    for (var slot = first; slot < end && before <= living / 2u; slot++) {
+        middle = slot;
+        before += u32(is_alive(slot));
+    }
+    return middle;
+}
+
 // A world has so few agents that one thread sums them sooner than many could meet.
 @compute @workgroup_size(WORLDS_PER_GROUP)
 fn sum_worlds(@builtin(global_invocation_id) thread: vec3u) {
@@ -33,28 +61,16 @@ fn sum_worlds(@builtin(global_invocation_id) thread: vec3u) {
     read_numbers();
     let stage = control[world_index].stage;
     for (var species = 0u; species < SPECIES; species++) {
-        var basis = Basis();
+        let first = world_index * SLOTS + first_slot_of(species);
+        let end = world_index * SLOTS + first_slot_of(species + 1u);
+        let basis = basis_for(species, stage, summand_at(middle_of_living(first, select(first, end, stage == 0u))));
         var sums = Sums();
         var count = 0u;
-        let first = world_index * SLOTS + first_slot_of(species);
-        let slots = first_slot_of(species + 1u) - first_slot_of(species);
-        // From the middle and round, since the first gives the basis, and a scenario lists its odd ones first or last.
-        for (var turn = slots / 2u; turn < slots + slots / 2u; turn++) {
-            let slot = first + select(turn, turn - slots, turn >= slots);
-            let moved = unpack_move(moves[slot]);
-            if moved.cell == NONE {
-                continue;
+        for (var slot = first; slot < end; slot++) {
+            if is_alive(slot) {
+                sums = with_summand(sums, basis, stage, summand_at(slot));
+                count++;
             }
-            let agent = unpack_agent(moved, moved_details[slot], slot);
-            var member = Summand(agent.position, sign(agent.speed) * agent.heading, abs(agent.speed), vec4f());
-            if (job.sums & (SUMS_NEAREST | SUMS_PAIRS)) != 0u {
-                member.survey = surveys[slot];
-            }
-            if count == 0u {
-                basis = basis_for(species, stage, member);
-            }
-            sums = with_summand(sums, basis, stage, member);
-            count++;
         }
         settle_species(species, stage, basis, sums, count);
     }

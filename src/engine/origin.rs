@@ -23,14 +23,20 @@ pub fn end_of_leg(model: &Model, step: u32) -> u32 {
 /// The present one, unless the middle of the agents is far from it.
 pub fn origin_among(model: &Model, agents: &[Individual], present: Vector) -> Vector {
     let far = far_distance(model);
-    let positions = agents.iter().map(|agent| agent.position).filter(|_| far.is_finite());
-    let (low, high) = positions.fold((Vector::MAX, Vector::MIN), |(low, high), at| (low.min(at), high.max(at)));
-    if !low.cmple(high).all() || (low.midpoint(high) - present).abs().max_element() <= far {
+    if far.is_infinite() || agents.is_empty() {
+        return present;
+    }
+    // The median, so that a straggler costs the flock no digits.
+    let middle = Vector::from(std::array::from_fn(|axis| {
+        let mut values = Vec::from_iter(agents.iter().map(|agent| agent.position[axis]));
+        *values.select_nth_unstable_by(agents.len() / 2, f64::total_cmp).1
+    }));
+    if (middle - present).abs().max_element() <= far {
         return present;
     }
     // A round number has few digits, which leaves f64 the rest for the positions.
     let round = (far / 64.0).log2().floor().exp2();
-    (low.midpoint(high) / round).round() * round + 0.0
+    (middle / round).round() * round + 0.0
 }
 
 /// The one to take this state's next steps from.

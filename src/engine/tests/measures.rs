@@ -44,8 +44,10 @@ fn hunted(boundary: &str, prey: usize) -> String {
         rules.alignment.nearest = 3
         [species.loner]
         count = 1
+        start.box = [[10, 10], [30, 20]]
         [species.extinct]
-        count = 0"
+        count = 0
+        start.box = [[10, 10], [30, 20]]"
     )
 }
 

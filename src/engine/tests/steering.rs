@@ -169,10 +169,12 @@ fn a_far_flung_agent_costs_neither_time_nor_memory() {
     for rules in ["cohesion = { range = 1.5 }", "cohesion = { nearest = 7 }", "cohesion = { nearest = 3, angle = 90 }"]
     {
         let (arena, near) = world(&format!(
-            "world.boundary = 'open'\n[species.boid]\ncount = 20000\nstart.box = [[0, 0], [140, 140]]\nmotion.max_speed = 0.1\nrules = {{ {rules} }}"
+            "world.boundary = 'open'\n[species.boid]\ncount = 20000\nstart = {{ box = [[0, 0], [140, 140]], speed = 0.05 }}\nmotion.budget = 0.05\nrules = {{ {rules} }}"
         ));
         let mut far = near.clone();
         (far.agents[0].position, far.agents[0].heading) = (Vector::new(1e6, -3e5), Vector::NEG_X);
+        // Any slower, and its own steps would be lost to rounding there, which is an error.
+        far.agents[0].speed = 10.0;
         for processor in &all_engines()[1..] {
             let [(work_near, memory_near), (work_far, memory_far)] = [&near, &far].map(|state| {
                 let mut engine = processor.load(arena.clone(), state.clone()).unwrap();
