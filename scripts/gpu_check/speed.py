@@ -90,14 +90,15 @@ def sweeps(sizes: Sizes) -> dict[str, Check]:
 
 
 def vision(sizes: Sizes) -> dict[str, Check]:
-    timed = {agents: f"vision-crowd --agents {agents} {sizes.timing}" for agents in sizes.crowds}
+    # By duration, since each round of `bench --steps` ends in a stall.
+    timed = {agents: f"vision-crowd --agents {agents}" for agents in sizes.crowds}
     few, many, runs, steps = sizes.crowds[0], sizes.crowds[-1], sizes.vision_runs, f"--steps {sizes.sweep_steps}"
     # Rocks make a second layer, which takes the other of the two vision shaders. The count is scaled with the birds'.
     rocks = "--set obstacles.count=20000 --set obstacles.radius=1 --set obstacles.solid=false"
     crowd = f"vision-crowd --agents {many} --steps {sizes.crowd_steps}"
     return {
         **{f"vision-crowd, {agents:,} agents": partial(bench_without_stalls, line) for agents, line in timed.items()},
-        f"vision-crowd among rocks, {few:,} agents": partial(bench, f"{timed[few]} {rocks}"),
+        f"vision-crowd among rocks, {few:,} agents": partial(bench, f"{timed[few]} {sizes.timing} {rocks}"),
         f"a run of vision-crowd, {many:,} agents": partial(run, crowd),
         f"vision-swarm, {runs:,} runs": partial(sweep, f"vision-swarm {steps}", runs),
         f"vision-disruptor, {runs:,} runs": partial(sweep, f"vision-disruptor {steps}", runs),
