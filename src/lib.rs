@@ -20,6 +20,7 @@
 
 mod agent;
 mod backend;
+mod behaviour;
 mod cancel;
 #[cfg(not(target_family = "wasm"))]
 mod cli;

@@ -20,6 +20,18 @@ pub const ID: u64 = (1 << 31) - 1;
 pub const MAGNITUDE: f64 = 1e12;
 /// A position or speed past this has blown up, and the run stops.
 pub const RUNAWAY: f32 = 1e15;
+/// Of one block of code, or one formula.
+pub const CODE_BYTES: usize = 64 << 10;
+pub const NESTING: usize = 50;
+pub const REDUCTIONS: usize = 32;
+pub const OPERATIONS: usize = 10_000;
+/// The k of `nlargest`.
+pub const LARGEST: usize = 8;
+/// Of one species. A vector counts as its dimension.
+pub const VARIABLE_NUMBERS: usize = 32;
+pub const PARAMETER_NUMBERS: usize = 1024;
+/// An f32 holds every whole number up to this one, so code can read no larger id.
+pub const ID_IN_CODE: u64 = 1 << 24;
 
 /// Refuses work that would not fit this process, before any of it is allocated.
 pub fn check_memory(bytes: u64, what: &str) -> Result<()> {

@@ -9,10 +9,12 @@ use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
 use super::progress::Progress;
 use super::work::Work;
+use crate::behaviour::Datum;
+use crate::engine::actor::Acted;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
-use crate::scenario::{Model, Trait};
+use crate::scenario::{Model, Species, Trait};
 use crate::simulation::Simulation;
 use crate::space::turning::{in_world, signed_angle};
 use crate::words::short;
@@ -79,7 +81,13 @@ pub fn run(options: &Options) -> Result<()> {
     say!("]}}")
 }
 
-fn as_json(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -> Value {
+/// Those that the block assigned on the path that it took.
+fn locals<'a>(species: &'a Species, acted: &'a Acted) -> impl Iterator<Item = (&'a str, Datum)> {
+    let names = species.code.step.iter().flat_map(|step| &step.locals);
+    names.zip(&acted.outcome.locals).filter_map(|((name, _), datum)| Some((&name[..], (*datum)?)))
+}
+
+fn as_json(model: &Model, Inspection { agent, rules, acted, field, .. }: &Inspection) -> Value {
     let species = &model.species[agent.species()];
     let rules = species.rules.iter().zip(rules).map(|(rule, result)| {
         let force = (in_world(agent.heading, result.force) + 0.0).to_array();
@@ -89,13 +97,26 @@ fn as_json(model: &Model, Inspection { agent, rules, field, .. }: &Inspection) -
         )
     });
     let mut report = json!({ "id": agent.id, "species": species.name, "rules": Value::Object(rules.collect()) });
+    if let Some(acted) = acted {
+        report["rules"]["step"] = json!({ "force": (acted.force + 0.0).to_array(), "turn": 0.0 });
+        // JSON has no `inf` or `NaN`.
+        let number = |number: &f64| if number.is_finite() { json!(number) } else { json!(number.to_string()) };
+        let shown = |(name, datum): (&str, Datum)| {
+            let value = match datum.numbers() {
+                [one] => number(one),
+                several => several.iter().map(number).collect(),
+            };
+            (name.to_owned(), value)
+        };
+        report["locals"] = Value::Object(locals(species, acted).map(shown).collect());
+    }
     if let Some(field) = field {
         report["field"] = field.iter().map(|arc| json!({ "from": arc.from.to_degrees(), "to": arc.to.to_degrees(), "of": model.layer_name(arc.layer) })).collect();
     }
     report
 }
 
-fn as_text(arena: &Arena, Inspection { agent, rules, field, .. }: &Inspection) -> String {
+fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspection) -> String {
     let model = arena.model();
     let species = &model.species[agent.species()];
     let [x, y, heading, speed, age] = [
@@ -117,6 +138,19 @@ fn as_text(arena: &Arena, Inspection { agent, rules, field, .. }: &Inspection) -
             short(result.turn.to_degrees(), 5),
         ]
     }));
+    rows.extend(acted.iter().map(|Acted { force, .. }| {
+        ["  step", "", &short(force.x, 5), &short(force.y, 5), "0"].map(str::to_owned).to_vec()
+    }));
+    let locals = acted.iter().flat_map(|acted| locals(species, acted)).map(|(name, datum)| {
+        let numbers = Vec::from_iter(datum.numbers().iter().map(|&number| short(number, 5))).join(", ");
+        if datum.numbers().len() == 1 {
+            format!("    {name} = {numbers}\n")
+        } else {
+            format!("    {name} = ({numbers})\n")
+        }
+    });
+    let locals =
+        Some(locals.collect::<String>()).filter(|lines| !lines.is_empty()).map(|lines| format!("  locals\n{lines}"));
     let runs = field.iter().flatten().map(|arc| {
         format!(
             "  sees {} from {:.2}° to {:.2}°\n",
@@ -130,6 +164,6 @@ fn as_text(arena: &Arena, Inspection { agent, rules, field, .. }: &Inspection) -
         agent.id,
         species.name,
         console::table(&rows),
-        runs.collect::<String>()
+        locals.into_iter().chain(runs).collect::<String>()
     )
 }

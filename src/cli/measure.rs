@@ -10,6 +10,7 @@ use super::options::{Destination, Measures, parse_column};
 use super::progress::Progress;
 use crate::error::{Result, bad_input};
 use crate::files::rows::{Exact, Rows};
+use crate::files::scenario::titles_of_variables;
 use crate::files::table::{Column, Reading};
 use crate::files::{stats_plot, write};
 use crate::limits;
@@ -72,7 +73,7 @@ fn write_stats(path: &Path, measuring: &Measuring, tracks: &Tracks) -> Result<Me
     let (rows, mut means) = (Rows::named(measuring.species.iter().map(String::as_str)), Means::default());
     let (progress, mut text) = (Progress::counting(0, tracks.frames.len() as u64, "frames"), Vec::new());
     write::replace(path, |file| {
-        file.write_all(Rows::stats_header(&measuring.measures).as_bytes())?;
+        file.write_all(Rows::stats_header(measuring.measures.iter().flat_map(|measure| measure.columns())).as_bytes())?;
         for (frame, samples) in measuring.frames(tracks) {
             text.clear();
             rows.stats_at(&mut text, "", frame.step, frame.time, &samples, Exact);
@@ -92,7 +93,8 @@ pub fn run(options: &Options) -> Result<()> {
     let method = Method { model: model.as_ref(), torus: options.torus, link: options.link, measures: asked };
     let frame_time = options.dt.or(model.as_ref().map(|model| model.dt));
     let (source, torus) = (options.file.display().to_string(), method.world().torus());
-    let reading = Reading { columns: options.column.clone(), frame_time, torus };
+    let variables = model.as_ref().map(titles_of_variables).unwrap_or_default();
+    let reading = Reading { columns: options.column.clone(), variables, frame_time, torus };
     let tracks = Progress::during(&format!("reading {source}"), || Tracks::load(&options.file, &reading))?;
     tracks.notes.iter().for_each(|text| note!("note: {text}"));
     if options.dt.is_some() && tracks.has_times {

@@ -11,7 +11,7 @@ use crate::error::{Result, bad_input, failure};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::run::{Origin, replay_warning};
-use crate::files::scenario::load_start_table;
+use crate::files::scenario::{load_start_table, titles_of_variables};
 use crate::files::table::{Column, Reading};
 use crate::program::{cost_warnings, model_warnings, wrapped_places};
 use crate::scenario::{Measure, Model, Scenario};
@@ -99,7 +99,7 @@ pub struct Sampling {
 #[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Sampling")]
 pub struct Measures {
-    /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance, all or none
+    /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance, variables, all or none
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     measure: Vec<String>,
 }
@@ -169,8 +169,12 @@ impl Population {
         if let Some(path) = &self.start {
             // The world and `dt` are needed to turn a trajectory's positions into velocities.
             let model = scenario.model_without_agents()?;
-            let reading =
-                Reading { columns: self.column.clone(), frame_time: Some(model.dt), torus: model.world.torus() };
+            let reading = Reading {
+                columns: self.column.clone(),
+                variables: titles_of_variables(&model),
+                frame_time: Some(model.dt),
+                torus: model.world.torus(),
+            };
             let table = load_start_table(path, self.start_frame, &reading)?;
             table.notes.iter().for_each(|text| note!("note: {text}"));
             scenario.use_table(table);
@@ -200,7 +204,11 @@ impl Measures {
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
-        let Some(measures) = self.parse()? else { return Ok(()) };
+        let Some(mut measures) = self.parse()? else { return Ok(()) };
+        // So `all` gives the text that it always has, and a stored sweep is still known as the same.
+        if scenario.model_without_agents().is_ok_and(|model| model.variables.is_empty()) {
+            measures.retain(|&measure| measure != Measure::Variables);
+        }
         scenario.set("output.measure", toml_edit::Value::from_iter(measures.into_iter().map(Measure::name))).map(drop)
     }
 }

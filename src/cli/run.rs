@@ -133,11 +133,8 @@ pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_pri
         Status::Time => ", when the time was up",
         _ => "",
     };
-    let caught = if simulation.model().has_catching() {
-        format!("; {} caught", grouped(manifest.caught))
-    } else {
-        String::new()
-    };
+    let caught =
+        if simulation.model().has_deaths() { format!("; {} caught", grouped(manifest.caught)) } else { String::new() };
     let (steps, agents, rate) =
         (counted(manifest.steps, "step"), counted(manifest.agents, "agent"), short(manifest.agent_steps_per_second, 3));
     let mut text = format!(
@@ -150,9 +147,9 @@ pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_pri
         ["".to_owned()].into_iter().chain(simulation.species().into_iter().map(str::to_owned)).collect::<Vec<_>>(),
     ];
     rows.push(["count".to_owned()].into_iter().chain(samples.iter().map(|sample| grouped(sample.count()))).collect());
-    for column in measures.iter().flat_map(|measure| measure.columns()) {
+    for column in &simulation.model().sample_titles(&measures) {
         rows.push(
-            [(*column).to_owned()]
+            [column.clone()]
                 .into_iter()
                 .chain(
                     samples

@@ -12,7 +12,8 @@ use super::arena::Arena;
 use super::inspection::{Inspection, Watch};
 use super::interface::Engine;
 use super::reference;
-use crate::error::Result;
+use crate::behaviour::tree::{Field, Statement};
+use crate::error::{Error, Result};
 use crate::program::Individual;
 use crate::scenario::Trait;
 use crate::space::Vector;
@@ -33,7 +34,7 @@ pub struct Agreement {
 }
 
 /// Numbers that should agree: a name, the value, and how far apart two may be.
-type Figures = Vec<(&'static str, f64, f64)>;
+type Figures<'a> = Vec<(&'a str, f64, f64)>;
 
 /// Inspects the watched agents, takes one step, and compares both with the reference.
 pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Result<Agreement> {
@@ -55,10 +56,16 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
             return Err(format!("agent {} vanished", me.id));
         }
         let expected = |all: &[Individual]| {
-            let inspection = reference::rules::inspect(arena, all, &all[index]);
-            figures(arena, me, &inspection, next.map(|_| reference::moved(arena, &inspection, step)).as_ref())
+            let frozen = reference::Frozen::new(arena, all, step)?;
+            let inspection = reference::rules::inspect(&frozen, &all[index])?;
+            let moved = next.map(|_| reference::moved(&frozen, &inspection)).transpose()?;
+            Ok(figures(arena, me, &inspection, moved.as_ref()))
         };
-        let (want, got) = (expected(&before.agents), figures(arena, me, &inspections[inspection], next));
+        let want = expected(&before.agents).map_err(|error: Error| format!("only the reference stopped: {error}"))?;
+        let got = figures(arena, me, &inspections[inspection], next);
+        if got.len() != want.len() {
+            return Err(format!("agent {} has {} figures, and {} in the reference", me.id, got.len(), want.len()));
+        }
         let is_off =
             |at: &usize| (got[*at].1 - want[*at].1).abs().partial_cmp(&want[*at].2).is_none_or(|order| order.is_gt());
         let mut off: Vec<usize> = (0..want.len()).filter(is_off).collect();
@@ -68,7 +75,7 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
             if off.is_empty() {
                 break;
             }
-            let shaken = expected(&shake(arena, &before.agents, &mut generator));
+            let Ok(shaken) = expected(&shake(arena, &before.agents, &mut generator)) else { continue };
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });
@@ -94,7 +101,7 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
     })
 }
 
-fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option<&Individual>) -> Figures {
+fn figures<'a>(arena: &'a Arena, me: &Individual, inspection: &Inspection, next: Option<&Individual>) -> Figures<'a> {
     let model = arena.model();
     let species = &model.species[me.species()];
     let mut figures = Figures::new();
@@ -108,6 +115,13 @@ fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option
             ("a rule's force to the left", result.force.y, slack),
         ]);
         figures.push(("a rule's turn", result.turn, TOLERANCE * (result.turn.abs() + floor)));
+    }
+    if let Some(acted) = &inspection.acted {
+        // Nothing says how large the terms of a sum in code are, so it is also judged against the agent's pace.
+        let slack = TOLERANCE * (acted.force.length() + 0.1 * me.speed.abs() / model.dt);
+        figures
+            .extend([("the step's force in x", acted.force.x, slack), ("the step's force in y", acted.force.y, slack)]);
+        figures.push(("whether it dies", acted.outcome.death.is_some().into(), 0.0));
     }
     if let Some(field) = &inspection.field {
         figures.push(("the number of arcs", field.len() as f64, 0.0));
@@ -123,9 +137,20 @@ fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option
         figures
             .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
         figures.push(("the speed", next.speed, TOLERANCE * pace));
+        let statements = || species.code.step.iter().flat_map(|step| step.statements());
+        let assigns = |field| statements().any(|it| matches!(it, Statement::Store(stored, _) if *stored == field));
         for (which, place) in arena.columns().declared_traits() {
-            // Only energy changes in a step.
-            figures.push((which.name(), next.traits[place], if which == Trait::Energy { TOLERANCE } else { ROUNDING }));
+            let changes = which == Trait::Energy || assigns(Field::Age);
+            figures.push((which.name(), next.traits[place], if changes { TOLERANCE } else { ROUNDING }));
+        }
+        for variable in 0..model.variables.len() {
+            let places = arena.columns().places_of_variable(variable);
+            let size = [me, next]
+                .iter()
+                .flat_map(|agent| &agent.traits[places.clone()])
+                .fold(0.0, |size, it| it.abs().max(size));
+            let slack = size * if assigns(Field::Variable(variable)) { TOLERANCE } else { ROUNDING };
+            figures.extend(places.map(|place| (&arena.columns().traits()[place].name[..], next.traits[place], slack)));
         }
     }
     figures

@@ -55,7 +55,7 @@ pub trait HostWorld {
 pub trait HostStepper: HostWorld + Send {
     /// If it fails, the world is as it was.
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()>;
-    fn inspect(&self, watch: Watch) -> Vec<Inspection>;
+    fn inspect(&self, watch: Watch) -> Result<Vec<Inspection>>;
     fn progress(&self) -> Progress;
     fn population(&self) -> Vec<usize>;
     fn retune(&mut self, arena: &Arc<Arena>) -> bool;
@@ -96,7 +96,7 @@ impl<W: HostStepper> OnHost<W> {
                 let outcome = self.world.step(&mut self.catches);
                 (*left == 0 || outcome.is_err()).then(|| outcome.map(|()| Reply::Steps))
             }
-            &mut Request::Inspections(watch) => Some(Ok(Reply::Inspections(self.world.inspect(watch)))),
+            &mut Request::Inspections(watch) => Some(self.world.inspect(watch).map(Reply::Inspections)),
             Request::Mark => {
                 self.marked = Some(self.world.state());
                 Some(Ok(Reply::Mark))

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::actor::Acted;
 use crate::program::Individual;
 use crate::space::Vector;
 
@@ -36,6 +37,8 @@ pub struct Inspection {
     pub agent: Individual,
     /// In the order of its species' rules.
     pub rules: Vec<Yield>,
+    /// What its `step` does, if it has one.
+    pub acted: Option<Acted>,
     pub field: Option<Vec<FieldArc>>,
     /// How many others the engine looked at, in all its searches.
     pub examined: u32,

@@ -1,9 +1,12 @@
 //! A program and a state give the next state, on one of three engines.
 
+pub mod actor;
 pub mod agreement;
 pub mod arena;
 mod bearing;
+mod birth;
 mod body;
+mod confine;
 pub mod cpu;
 mod draw_source;
 mod floating;

@@ -3,7 +3,10 @@
 //! The generator is Threefry-2x32-20 from Salmon et al., "Parallel random numbers: as easy as 1, 2, 3".
 //! It needs only 32-bit adds, shifts and xors, so `shaders/lib/random.wgsl` gives the same words.
 
-use crate::scenario::Trait;
+use crate::scenario::{Occasion, Trait};
+
+/// In place of the step, for a draw that is made as a run is set up.
+pub const BEFORE_START: u32 = u32::MAX;
 
 /// What a draw is for. The numbers are part of every seed's meaning: never reuse or change one.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +22,9 @@ pub enum Stream {
     Sample,
     /// One for each attempt to find a free place.
     Place(u32),
+    Parent,
+    /// One for each place in a block of code that draws.
+    Code(Occasion, u32),
 }
 
 impl Stream {
@@ -34,6 +40,8 @@ impl Stream {
             Self::Replicate => 7,
             Self::Sample => 8,
             Self::Place(attempt) => 256 + attempt,
+            Self::Parent => 9,
+            Self::Code(occasion, place) => ((occasion as u32 + 1) << 16) + place,
         }
     }
 
@@ -72,6 +80,11 @@ pub fn threefry(key: [u32; 2], counter: [u32; 2]) -> [u32; 2] {
 /// Two numbers in [0, 1) with 24 bits, which f32 holds exactly. `step` counts the steps already done.
 pub fn uniform(seed: u64, id: u32, step: u32, stream: Stream) -> [f64; 2] {
     threefry(stream.key(seed), [id, step]).map(|word| f64::from(word >> 8) / f64::from(1 << 24))
+}
+
+/// The seed of draws for one member of a selection, which has this key. Only the low word changes.
+pub fn seed_with(seed: u64, member: u32) -> u64 {
+    seed ^ u64::from(member.wrapping_add(1).wrapping_mul(0x85eb_ca6b))
 }
 
 /// The seed of a sweep's replicate, below 2⁵³ so that every table reader keeps it whole.

@@ -3,7 +3,9 @@
 use rand::RngExt;
 use std::f64::consts::TAU;
 
+use super::actor::Moment;
 use super::arena::{Arena, Draw, generator};
+use super::birth::set_up;
 use super::origin::origin_among;
 use super::random::{self, Stream};
 use super::state::{Progress, State};
@@ -21,6 +23,8 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
     let model = arena.model();
     let mut agents = Vec::with_capacity(model.agent_count());
     let table_species = table.map(|table| table.species_in(model)).transpose()?.unwrap_or_default();
+    let moment = Moment::new(arena, None, model.species.iter().map(|species| species.count).collect())?;
+    let table_places = table.map(|table| variable_places(arena, table)).unwrap_or_default();
     for (index, species) in model.species.iter().enumerate() {
         let mut generator = generator(arena.seed, Draw::Species(index));
         let mut uniform = |_: Stream| [generator.random(), generator.random()];
@@ -37,7 +41,7 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
             let id = agents.len() as u32;
             // Later traits are not drawn from the species' generator, which would shift every draw after them.
             let mut draw = |stream| match stream {
-                Stream::Traits(1..) => random::uniform(arena.seed, id, u32::MAX, stream),
+                Stream::Traits(1..) => random::uniform(arena.seed, id, random::BEFORE_START, stream),
                 _ => uniform(stream),
             };
             let mut agent = launch(arena, id, index, &species.start[group], &mut draw);
@@ -52,8 +56,15 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
                     bad_input!("solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles", species.name)
                 })?;
             }
-            agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
-            row.into_iter().for_each(|row| take_from_row(arena, row, &mut agent));
+            let settle = |agent: &mut Individual| {
+                agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
+                row.into_iter().for_each(|row| take_from_row(arena, row, &table_places, agent));
+            };
+            settle(&mut agent);
+            if species.code.setup.is_some() {
+                set_up(&moment, &mut agent, None)?;
+                settle(&mut agent);
+            }
             agents.push(agent);
         }
     }
@@ -118,7 +129,12 @@ fn launch(
         position: Vector::ZERO,
         heading,
         speed,
-        traits: arena.columns().declared_traits().map(drawn).collect(),
+        traits: arena
+            .columns()
+            .declared_traits()
+            .map(drawn)
+            .chain(arena.columns().variable_places().map(|_| 0.0))
+            .collect(),
     }
 }
 
@@ -143,8 +159,14 @@ fn free_place(
     Err(position)
 }
 
+/// Where each of a table's variables is among an agent's traits.
+fn variable_places(arena: &Arena, table: &StartTable) -> Vec<Option<usize>> {
+    let place = |title: &String| arena.columns().traits().iter().position(|column| column.name == *title);
+    table.variables.iter().map(place).collect()
+}
+
 /// Replaces what was drawn by whatever a table's row gives.
-fn take_from_row(arena: &Arena, row: &Track, agent: &mut Individual) {
+fn take_from_row(arena: &Arena, row: &Track, variable_places: &[Option<usize>], agent: &mut Individual) {
     agent.id = row.id;
     agent.position = arena.model().world.wrap(row.position);
     agent.heading =
@@ -153,6 +175,11 @@ fn take_from_row(arena: &Arena, row: &Track, agent: &mut Individual) {
     let species = &arena.model().species[agent.species()];
     for (which, place) in arena.columns().declared_traits().filter(|(which, _)| species.traits.contains(which)) {
         agent.traits[place] = row.traits[which as usize].unwrap_or(agent.traits[place]);
+    }
+    for (place, value) in variable_places.iter().zip(&row.variables).filter_map(|(&place, &value)| place.zip(value)) {
+        if arena.columns().traits()[place].is_of(agent.species()) {
+            agent.traits[place] = value;
+        }
     }
 }
 

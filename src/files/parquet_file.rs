@@ -52,16 +52,29 @@ fn column<T: DataType, W: Write + Send>(
     group: &mut SerializedRowGroupWriter<W>,
     values: impl Iterator<Item = T::T>,
 ) -> Result<(), ParquetError> {
+    sparse_column::<T, W>(group, values, None)
+}
+
+/// `levels` has a 1 for each row with a value, and a 0 for each without.
+fn sparse_column<T: DataType, W: Write + Send>(
+    group: &mut SerializedRowGroupWriter<W>,
+    values: impl Iterator<Item = T::T>,
+    levels: Option<&[i16]>,
+) -> Result<(), ParquetError> {
     let mut column =
         group.next_column()?.ok_or_else(|| ParquetError::General("more columns than the schema has".to_owned()))?;
-    column.typed::<T>().write_batch(&values.collect::<Vec<_>>(), None, None)?;
+    column.typed::<T>().write_batch(&values.collect::<Vec<_>>(), levels, None)?;
     column.close()
 }
 
 /// Row groups have one length, so the bytes do not depend on where the run was interrupted.
 pub fn from_spool(spool: &Path, target: &Path, Program { model, columns, .. }: &Program) -> Result<()> {
     let Spooling { words, places } = Spooling::new(columns);
-    let floats: String = state_titles(columns).map(|name| format!("required float {name}; ")).collect();
+    // A variable is null in a species that lacks it.
+    let (always, variables) = places.split_at(MOTION_VALUES + columns.variable_places().start);
+    let presence = |index| if index < always.len() { "required" } else { "optional" };
+    let floats: String =
+        state_titles(columns).enumerate().map(|(index, name)| format!("{} float {name}; ", presence(index))).collect();
     let schema = format!(
         "message trajectory {{ required int64 step; required double time; required int64 id; required binary species (STRING); {floats} }}"
     );
@@ -93,9 +106,14 @@ pub fn from_spool(spool: &Path, target: &Path, Program { model, columns, .. }: &
                 &mut group,
                 rows.iter().map(|row| names.get(row[SPECIES] as usize).cloned().unwrap_or_else(|| "".into())),
             )?;
-            places.iter().try_for_each(|&place| {
+            always.iter().try_for_each(|&place| {
                 column::<FloatType, _>(&mut group, rows.iter().map(|row| f32::from_bits(row[place])))
             })?;
+            for &place in variables {
+                let values = || rows.iter().map(|row| f32::from_bits(row[place]));
+                let levels = Vec::from_iter(values().map(|value| i16::from(!value.is_nan())));
+                sparse_column::<FloatType, _>(&mut group, values().filter(|value| !value.is_nan()), Some(&levels))?;
+            }
             group.close()?;
         }
     })
@@ -108,10 +126,11 @@ pub fn to_spool(source: &Path, spool: &Path, Program { model, columns, .. }: &Pr
         for row in reader {
             let row = row?;
             let name = row.get_string(3)?;
+            let float = |index| if row.is_null(index)? { Ok(f32::NAN) } else { row.get_float(index) };
             let state = StateRow {
                 id: row.get_long(2)? as u32,
                 species: model.species.iter().position(|species| species.name == *name).unwrap_or(0) as u32,
-                values: (0..spooling.places.len()).map(|value| row.get_float(4 + value)).collect::<Result<_, _>>()?,
+                values: (0..spooling.places.len()).map(|value| float(4 + value)).collect::<Result<_, _>>()?,
                 full_position: Default::default(),
             };
 

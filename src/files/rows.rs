@@ -8,10 +8,10 @@ use super::stored_traits;
 use crate::engine::state::Caught;
 use crate::measure::Sample;
 use crate::program::precision::far_distance;
-use crate::program::{Columns, Individual, Program};
-use crate::scenario::{Measure, Model, Trait, time_of};
+use crate::program::{Column, Columns, Individual, Program};
+use crate::scenario::{Model, Trait, time_of};
 use crate::space::turning::signed_angle;
-use crate::space::{DIMENSIONS, Vector, Vector32, World};
+use crate::space::{DIMENSIONS, Vector, Vector32};
 
 /// Appends formatted text. Writing to memory cannot fail.
 macro_rules! put {
@@ -74,14 +74,23 @@ pub fn state_titles(columns: &Columns) -> impl Iterator<Item = &str> {
     MOTION_TITLES.into_iter().chain(columns.traits().iter().map(|column| &column.name[..]))
 }
 
+/// No agent holds NaN, so that stands for a variable that its species lacks.
+fn shown(column: &Column, agent: &Individual, place: usize) -> f32 {
+    if column.is_of(agent.species()) { agent.traits[place] as f32 } else { f32::NAN }
+}
+
+fn put_trait(out: &mut Vec<u8>, value: f32) {
+    if value.is_nan() { out.push(b',') } else { put!(out, ",{value:?}") }
+}
+
 impl StateRow {
-    pub fn new(world: &World, agent: &Individual) -> Self {
-        let (position, heading) = (world.narrow(agent.position), agent.heading.as_vec2());
+    pub fn new(Program { model, columns, .. }: &Program, agent: &Individual) -> Self {
+        let (position, heading) = (model.world.narrow(agent.position), agent.heading.as_vec2());
         let velocity = heading * agent.speed as f32 + Vector32::ZERO;
         let degrees = signed_angle(heading.as_dvec2()).to_degrees() as f32;
         let degrees = if degrees == -180.0 { 180.0 } else { degrees };
         let mut values = SmallVec::from_slice(&[position.x, position.y, velocity.x, velocity.y, degrees]);
-        values.extend(agent.traits.iter().map(|&value| value as f32));
+        values.extend(columns.traits().iter().enumerate().map(|(place, column)| shown(column, agent, place)));
         Self { id: agent.id, species: agent.species, values, full_position: agent.position }
     }
 
@@ -125,9 +134,8 @@ impl Rows {
         Self { names: species.into_iter().map(field).collect(), dt: 1.0, far: f64::INFINITY }
     }
 
-    pub fn stats_header(measures: &[Measure]) -> String {
-        let columns = measures.iter().flat_map(|measure| measure.columns()).copied();
-        ["step", "time", "species", "count"].into_iter().chain(columns).collect::<Vec<_>>().join(",") + "\n"
+    pub fn stats_header(titles: impl IntoIterator<Item = impl Display>) -> String {
+        format!("step,time,species,count{}\n", String::from_iter(titles.into_iter().map(|title| format!(",{title}"))))
     }
 
     pub fn stats(&self, out: &mut Vec<u8>, prefix: &str, step: u64, samples: &[Sample]) {
@@ -145,7 +153,7 @@ impl Rows {
     ) {
         for (name, sample) in self.names.iter().zip(samples) {
             put!(out, "{prefix}{step},{time:?},{name},{}", sample.count());
-            sample.values().for_each(|(_, value)| put!(out, ",{}", cell(value)));
+            sample.columns().for_each(|(_, value)| put!(out, ",{}", cell(value)));
             out.push(b'\n');
         }
     }
@@ -164,7 +172,7 @@ impl Rows {
             put!(out, "{prefix}{step},{time:?},{},{name},{:?}", agent.id, columns.get(agent, Trait::Age) as f32);
             self.position(out, agent.position, agent.position.as_vec2());
             put!(out, ",{by}");
-            stored_traits::others(columns).for_each(|(place, _)| put!(out, ",{:?}", agent.traits[place] as f32));
+            stored_traits::others(columns).for_each(|(place, column)| put_trait(out, shown(column, agent, place)));
             out.push(b'\n');
         }
     }
@@ -177,7 +185,7 @@ impl Rows {
             for row in rows {
                 put!(out, "{prefix}{},{}", row.id, self.names[row.species as usize]);
                 self.position(&mut out, row.full_position, row.position());
-                row.values[DIMENSIONS..].iter().for_each(|value| put!(out, ",{value:?}"));
+                row.values[DIMENSIONS..].iter().for_each(|&value| put_trait(&mut out, value));
                 out.push(b'\n');
             }
             out
@@ -191,13 +199,13 @@ pub const STATE_PIECE: usize = 1 << 17;
 
 pub fn write_state(
     file: &mut impl Write,
-    Program { model, columns, .. }: &Program,
+    program @ Program { model, columns, .. }: &Program,
     agents: &[Individual],
 ) -> std::io::Result<()> {
     let rows = Rows::new(model);
     file.write_all(state_header(columns).as_bytes())?;
     for piece in agents.chunks(STATE_PIECE) {
-        let piece: Vec<StateRow> = piece.iter().map(|agent| StateRow::new(&model.world, agent)).collect();
+        let piece: Vec<StateRow> = piece.iter().map(|agent| StateRow::new(program, agent)).collect();
         rows.states("", &piece).iter().try_for_each(|text| file.write_all(text))?;
     }
     Ok(())

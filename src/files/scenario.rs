@@ -6,7 +6,8 @@ use super::context::FileContext;
 use super::table::{Column, Reading, read_text};
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::scenario::{Frame, Scenario, StartTable, Track, Tracks};
+use crate::scenario::titles::variable_titles;
+use crate::scenario::{Frame, Model, Scenario, StartTable, Track, Tracks};
 use crate::words::counted;
 
 impl Scenario {
@@ -30,7 +31,9 @@ impl Scenario {
 
     /// Takes the agents from a state table, or from the first frame of a trajectory.
     pub fn start_from(&mut self, table: impl AsRef<Path>) -> Result<&mut Self> {
-        self.use_table(load_start_table(table.as_ref(), None, &Reading::default())?);
+        // A scenario need not be valid yet. Its check notices a variable's column that was passed over here.
+        let variables = self.model_without_agents().map(|model| titles_of_variables(&model)).unwrap_or_default();
+        self.use_table(load_start_table(table.as_ref(), None, &Reading { variables, ..Reading::default() })?);
         Ok(self)
     }
 
@@ -38,6 +41,10 @@ impl Scenario {
     pub(crate) fn stem(&self) -> String {
         Path::new(self.name()).file_stem().map_or("scenario".into(), |stem| stem.to_string_lossy().into_owned())
     }
+}
+
+pub fn titles_of_variables(model: &Model) -> Vec<String> {
+    model.variables.iter().flat_map(variable_titles).collect()
 }
 
 /// Reads the frame numbered `frame`, or else the first.
@@ -77,7 +84,8 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
     limits::check_memory((sightings.len() * size_of::<Track>()) as u64, &format!("the animals in {source}"))?;
     let rows = Vec::from_iter(sightings.iter().map(|sighting| tracks.track(sighting)));
     notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
-    StartTable::new(source, tracks.species, rows, notes)
+    StartTable { source, species: tracks.species, rows, variables: tracks.variables, unused: tracks.unused, notes }
+        .checked()
 }
 
 /// The table as clean CSV that reads back to the same numbers.
@@ -99,11 +107,18 @@ pub fn start_table_as_csv(table: &StartTable) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let species = (!table.species.is_empty()).then_some("species");
     writer
-        .write_record(["id"].into_iter().chain(species).chain(used.iter().map(|column| column.name())))
+        .write_record(
+            ["id"]
+                .into_iter()
+                .chain(species)
+                .chain(used.iter().map(|column| column.name()))
+                .chain(table.variables.iter().map(String::as_str)),
+        )
         .writing(path)?;
     for row in &table.rows {
         let names = [row.id.to_string()].into_iter().chain(table.species.get(usize::from(row.species)).cloned());
-        let numbers = used.iter().map(|&column| cell(row, column).map_or(String::new(), |number| number.to_string()));
+        let numbers = used.iter().map(|&column| cell(row, column)).chain(row.variables.iter().copied());
+        let numbers = numbers.map(|number| number.map_or(String::new(), |number| number.to_string()));
         writer.write_record(names.chain(numbers)).writing(path)?;
     }
     writer.into_inner().writing(path)

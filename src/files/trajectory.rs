@@ -183,8 +183,7 @@ impl Drop for Trajectory {
 
 impl Writer {
     fn sample(&mut self, step: u32, agents: &[Individual], is_written: bool) -> Result<()> {
-        let mut rows: Vec<StateRow> =
-            agents.iter().map(|agent| StateRow::new(&self.program.model.world, agent)).collect();
+        let mut rows: Vec<StateRow> = agents.iter().map(|agent| StateRow::new(&self.program, agent)).collect();
         if self.unwraps {
             self.unwrap(&mut rows);
         }

@@ -2,14 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::pairs;
 use super::sample::Sample;
 use super::tree::Tree;
+use super::{pairs, variables};
 use crate::engine::arena::Arena;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::population;
-use crate::program::Individual;
+use crate::program::{Individual, Program};
 use crate::scenario::Measure;
 use crate::space::turning::cross;
 use crate::space::{Boundary, Vector, World, elongation};
@@ -21,16 +21,19 @@ pub struct Measurer<'a> {
     /// For each species, the distance that joins two agents into a group.
     pub links: Vec<f64>,
     pub seed: u64,
+    /// Tracks have none, and so no variables.
+    pub program: Option<&'a Program>,
 }
 
 impl<'a> Measurer<'a> {
-    pub fn new(arena: &Arena, measures: &'a [Measure]) -> Self {
+    pub fn new(arena: &'a Arena, measures: &'a [Measure]) -> Self {
         let model = arena.model();
         Self {
             measures,
             world: model.world,
             links: model.species.iter().map(|species| model.output.link.unwrap_or(species.sight.range)).collect(),
             seed: arena.seed,
+            program: Some(&arena.program),
         }
     }
 
@@ -53,7 +56,14 @@ impl<'a> Measurer<'a> {
                 let figures = flock.figures(measure, &moments[species], self.links[species], step);
                 values.extend(measure.columns().iter().copied().zip(figures));
             }
-            Sample { count, values }
+            let mut named = Vec::new();
+            if let Some(program) = self.program {
+                if self.measures.contains(&Measure::Variables) {
+                    named = variables::statistics(program, &members);
+                }
+                named.extend(variables::schedules(&program.model, step));
+            }
+            Sample { count, values, named }
         };
         population.iter().enumerate().map(of_species).collect()
     }
@@ -85,6 +95,8 @@ impl Flock<'_> {
                 [Some(outline.gyration_radius), outline.elongation, None]
             }
             Measure::NearestDistance if let Some(nearest) = moments.nearest => one(nearest.mean()),
+            // Its columns are not fixed, so it is measured apart.
+            Measure::Variables => [None; 3],
             Measure::Speed => [moments.speed.mean(), moments.speed.deviation(), None],
             Measure::Polarisation => {
                 one((moments.speed.count > 0.0).then(|| (moments.course.length() / moments.speed.count).min(1.0)))

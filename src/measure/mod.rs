@@ -7,6 +7,7 @@ mod sample;
 mod tests;
 pub mod tracks;
 mod tree;
+mod variables;
 
 pub use measurer::Measurer;
 pub use sample::{Sample, Snapshot};

@@ -7,6 +7,8 @@ use crate::agent::Agent;
 pub struct Sample {
     pub(super) count: usize,
     pub(super) values: Vec<(&'static str, Option<f64>)>,
+    /// Those whose names come from the scenario.
+    pub(super) named: Vec<(String, Option<f64>)>,
 }
 
 impl Sample {
@@ -17,17 +19,20 @@ impl Sample {
 
     /// The value in a column such as `speed_mean`. `None` if it was not measured or is undefined.
     pub fn get(&self, column: &str) -> Option<f64> {
-        self.values.iter().find(|(name, _)| *name == column)?.1
+        self.columns().find(|(name, _)| *name == column)?.1
     }
 
-    /// Every column and its value, in the order of `stats.csv`.
+    /// Every column of a built-in measure and its value, in the order of `stats.csv`.
     pub fn values(&self) -> impl Iterator<Item = (&'static str, Option<f64>)> {
         self.values.iter().copied()
     }
 
-    /// The same, in a form that also suits columns whose names come from a scenario.
+    /// Those, and then the columns of the scenario's variables and of its parameters that follow the time.
     pub fn columns(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
-        self.values.iter().map(|&(name, value)| (name, value))
+        self.values
+            .iter()
+            .map(|&(name, value)| (name, value))
+            .chain(self.named.iter().map(|(name, value)| (&name[..], *value)))
     }
 }
 

@@ -102,6 +102,10 @@ impl Method<'_> {
             notes.push(format!("`groups` is left out, since it needs {}", Cure::Link));
             measures.retain(|&measure| measure != Measure::Groups);
         }
+        if self.model.is_some_and(|model| !model.variables.is_empty()) && measures.contains(&Measure::Variables) {
+            notes.push("`variables` is left out, since only a run measures them".to_owned());
+        }
+        measures.retain(|&measure| measure != Measure::Variables);
         if rows().all(|row| row.velocity.is_none()) {
             notes.push("no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time".to_owned());
         }
@@ -128,8 +132,13 @@ fn frames_at_once(source: &str, tracks: &Tracks, species: usize) -> Result<usize
 impl Measuring {
     /// Each frame with a sample for each species. They are measured as they are asked for, and none is kept.
     pub fn frames<'a>(&'a self, tracks: &'a Tracks) -> impl Iterator<Item = (&'a Frame, Vec<Sample>)> {
-        let measurer =
-            Measurer { measures: &self.measures, world: self.world, links: self.links.clone(), seed: self.seed };
+        let measurer = Measurer {
+            measures: &self.measures,
+            world: self.world,
+            links: self.links.clone(),
+            seed: self.seed,
+            program: None,
+        };
         tracks.frames.chunks(self.frames_at_once).flat_map(move |frames| {
             let read =
                 |frame: &Frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &self.places, &self.world));

@@ -6,6 +6,7 @@ mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod unsupported;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};

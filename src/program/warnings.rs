@@ -39,7 +39,10 @@ fn highest_speed(species: &Species) -> f64 {
     };
     let launch = species.start.iter().map(at_launch).fold(motion.min_speed, f64::max);
     let top = motion.max_speed * if motion.limit_axes { diagonal } else { 1.0 };
-    let is_pushed = motion.boost > 0.0 || motion.gusts.is_some() || species.rules.iter().any(|rule| !rule.only_turns());
+    let is_pushed = motion.boost > 0.0
+        || motion.gusts.is_some()
+        || species.code.step.is_some()
+        || species.rules.iter().any(|rule| !rule.only_turns());
     match top.is_finite() {
         // The old velocity's share of the first move comes before any limit.
         true => top + (1.0 - motion.advance) * (launch - top).max(0.0),

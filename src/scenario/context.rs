@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use super::edit::show_path;
-use super::section::{Checked, Section};
+use super::problem::Checked;
+use super::section::Section;
 use super::wrapped::WrappedPlaces;
 use crate::space::{Vector, World};
 use crate::words::suggest;

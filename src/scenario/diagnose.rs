@@ -5,12 +5,13 @@ use std::ops::Range;
 use toml_edit::{Document, Item};
 
 use super::edit::{is_list, show_path, spelling};
-use super::section::Problem;
+use super::problem::Problem;
+use super::quoted::raw_range;
 use crate::error::Error;
 
 /// The message for a problem with the file's own text.
 pub fn in_file(name: &str, text: &str, problem: &Problem) -> Error {
-    let span = Document::parse(text).ok().and_then(|document| locate(document.as_item(), &problem.path));
+    let span = Document::parse(text).ok().and_then(|document| locate(document.as_item(), text, problem));
     at_span(name, text, span, &format!("`{}` {}", show_path(&problem.path), problem.what), &problem.fix)
 }
 
@@ -26,8 +27,8 @@ pub fn at_span(name: &str, text: &str, span: Option<Range<usize>>, title: &str, 
     Error::Input(Renderer::plain().render(&[report]))
 }
 
-/// The deepest part of `path` that the file has.
-fn locate(mut item: &Item, path: &[String]) -> Option<Range<usize>> {
+/// The deepest part of the problem's path that the file has, or the place in its code.
+fn locate(mut item: &Item, text: &str, Problem { path, within, .. }: &Problem) -> Option<Range<usize>> {
     let mut span = None;
     for name in path {
         let (key_span, inner) = if is_list(item) {
@@ -43,5 +44,10 @@ fn locate(mut item: &Item, path: &[String]) -> Option<Range<usize>> {
         };
         item = inner;
     }
-    span
+    let in_code = || {
+        let quoted = item.span()?;
+        let part = raw_range(text.get(quoted.clone())?, item.as_str()?, (*within)?)?;
+        Some(quoted.start + part.start..quoted.start + part.end)
+    };
+    in_code().or(span)
 }

@@ -6,9 +6,12 @@ use toml_edit::{DocumentMut, Item, Value};
 
 use super::keys::ROOT;
 use super::model::Model;
-use super::section::{KeyPath, Problem, Section, Tunable};
+use super::problem::{Checked, KeyPath, Problem};
+use super::section::{Section, Tunable};
+use super::species::Species;
 use super::start_table::StartTable;
 use super::{built_in, diagnose, edit, read, scale};
+use crate::behaviour::Routine;
 use crate::error::{Cure, Error, Result, bad_input};
 use crate::limits;
 use crate::words::{grouped, suggest};
@@ -33,6 +36,8 @@ pub struct Scenario {
     /// Copies share it until one is changed, since a long list makes it large.
     document: Arc<DocumentMut>,
     changed: Vec<KeyPath>,
+    /// Those that the file did not have.
+    added_parameters: Vec<String>,
     table: Option<Arc<StartTable>>,
 }
 
@@ -83,6 +88,7 @@ impl Scenario {
             original: text.into(),
             document: Arc::new(document),
             changed: Vec::new(),
+            added_parameters: Vec::new(),
             table: None,
         })
     }
@@ -180,6 +186,12 @@ impl Scenario {
                 self.name
             ));
         }
+        if let [top, name] = &path[..]
+            && top == "parameters"
+            && self.item(&path).is_none()
+        {
+            self.added_parameters.push(name.clone());
+        }
         if Arc::get_mut(&mut self.document).is_none() {
             limits::check_memory(parsed_bytes(&self.original), &format!("a copy of the values in {}", self.name))?;
         }
@@ -196,7 +208,7 @@ impl Scenario {
 
     /// The model as if an empty start table were given, so that it needs no counts or start places.
     pub(crate) fn model_without_agents(&self) -> Result<Model> {
-        let empty = StartTable { source: String::new(), species: Vec::new(), rows: Vec::new(), notes: Vec::new() };
+        let empty = StartTable::default();
         Self { table: Some(Arc::new(empty)), ..self.clone() }.model()
     }
 
@@ -214,7 +226,7 @@ impl Scenario {
             self.document.get("format").and_then(Item::as_integer).filter(|&format| format > read::FORMAT)
         {
             let what = format!("is {format}, but this version of Volery reads format {}", read::FORMAT);
-            return Err(self.explain(&Problem { path: vec!["format".into()], what, fix: "update Volery".into() }));
+            return Err(self.explain(&Problem::new(&["format".into()], what, "update Volery")));
         }
         let model = Section::root(self.document.as_item(), ROOT, tunables)
             .and_then(|root| read::read_model(&root, self.table.is_some()));
@@ -222,7 +234,48 @@ impl Scenario {
         if let Some(table) = &self.table {
             table.populate(&mut model)?;
         }
+        self.check_added_parameters(&model).and_then(|()| self.check_ids(&model)).map_err(|it| self.explain(&it))?;
         Ok(model)
+    }
+
+    /// Setting a misspelt parameter would otherwise add a new one, and change nothing.
+    fn check_added_parameters(&self, model: &Model) -> Checked<()> {
+        for name in self.added_parameters.iter().filter(|name| model.parameters.find(name).is_some()) {
+            let text = self.to_toml();
+            if text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| word == name).count()
+                < 2
+            {
+                let known =
+                    Vec::from_iter(model.parameters.named.iter().map(|it| &it.name).filter(|known| *known != name));
+                let fix = if known.is_empty() {
+                    "use it in a formula, or leave it out".to_owned()
+                } else {
+                    suggest(name, known)
+                };
+                let path = ["parameters".to_owned(), name.clone()];
+                return Err(Problem::new(&path, "is no parameter of the file, and nothing uses it", fix));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_ids(&self, model: &Model) -> Checked<()> {
+        let in_table = self.table().and_then(|table| table.rows.last()).map(|row| u64::from(row.id));
+        let largest = in_table.unwrap_or((model.agent_count() as u64).saturating_sub(1));
+        let is_reader =
+            |species: &&Species| largest > limits::ID_IN_CODE && species.code.routines().any(Routine::reads_ids);
+        model.species.iter().find(is_reader).map_or(Ok(()), |species| {
+            let what = format!(
+                "has code that reads ids, and the id {} is over the limit of {} for that",
+                grouped(largest),
+                grouped(limits::ID_IN_CODE)
+            );
+            Err(Problem::new(
+                &["species".to_owned(), species.name.clone()],
+                what,
+                "use fewer agents, or smaller ids in the start table",
+            ))
+        })
     }
 
     fn explain(&self, problem: &Problem) -> Error {
@@ -239,6 +292,13 @@ impl Scenario {
                 diagnose::at_span(&self.name, &self.original, None, &title, &problem.fix)
             }
             None => diagnose::in_file(&self.name, &self.original, problem),
+            Some(changed)
+                if let Some((at, code)) = problem.within.zip(self.item(&problem.path).and_then(Item::as_str)) =>
+            {
+                let name = format!("the override {} of {}", edit::show_path(changed), self.name);
+                let title = format!("`{}` {}", edit::show_path(&problem.path), problem.what);
+                diagnose::at_span(&name, code, Some(at.start..at.end), &title, &problem.fix)
+            }
             Some(changed) => bad_input!(
                 "`{}` {}\n --> the override {}={} of {}\n  = help: {}",
                 edit::show_path(&problem.path),

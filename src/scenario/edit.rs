@@ -3,7 +3,7 @@
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Value};
 
 use super::key::ALIASES;
-use super::section::KeyPath;
+use super::problem::KeyPath;
 use crate::error::{Result, bad_input};
 
 /// Reads `a.b."c d"`; `start[0].count` is the same as `start.0.count`.

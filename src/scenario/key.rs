@@ -7,6 +7,8 @@ pub struct Key {
     pub absent: Absent,
     pub unit: Option<Unit>,
     pub about: &'static str,
+    /// For a number that may follow `t` and `me`: what the model's plain field holds when it does.
+    pub stand_in: Option<f64>,
     example: Option<&'static str>,
 }
 
@@ -32,6 +34,8 @@ pub enum Shape {
     Tables(&'static [Key]),
     /// Tables under names that the user picks.
     Named(&'static [Key]),
+    /// Numbers, lists and lists of lists, under names that the user picks.
+    Parameters,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -75,7 +79,7 @@ pub enum Unit {
 pub const ALIASES: [(&str, &str); 2] = [("colour", "color"), ("centre", "center")];
 
 pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
-    Key { name, shape, absent: Absent::Nothing, unit: None, about, example: None }
+    Key { name, shape, absent: Absent::Nothing, unit: None, about, stand_in: None, example: None }
 }
 
 impl Key {
@@ -93,6 +97,15 @@ impl Key {
 
     pub const fn unit(self, unit: Unit) -> Self {
         Self { unit: Some(unit), ..self }
+    }
+
+    pub const fn varies(self, stand_in: f64) -> Self {
+        Self { stand_in: Some(stand_in), ..self }
+    }
+
+    /// Whether a formula for it may give `inf`.
+    pub fn may_be_unlimited(&self) -> bool {
+        self.stand_in == Some(f64::INFINITY)
     }
 
     /// For a key that its shape's usual example would not suit.
@@ -118,7 +131,9 @@ impl Key {
                     let entries = shown.iter().map(|key| Some(format!("{} = {}", key.name, key.example()?)));
                     format!("{{ {} }}", entries.collect::<Option<Vec<_>>>()?.join(", "))
                 }
-                (Shape::Choice(_) | Shape::Names | Shape::Rows(_) | Shape::Named(_), _) => return None,
+                (Shape::Choice(_) | Shape::Names | Shape::Rows(_) | Shape::Named(_) | Shape::Parameters, _) => {
+                    return None;
+                }
             })
         };
         self.example.map(str::to_owned).or_else(usual)
@@ -148,6 +163,18 @@ impl Key {
     /// The meaning and the unit, for an editor or a slider to show.
     pub fn description(&self) -> String {
         self.unit.map_or(self.about.to_owned(), |unit| format!("{} Unit: {}.", self.about, unit.name()))
+    }
+}
+
+impl Bounds {
+    /// The nearest number within them, if there is one.
+    pub fn hold(self, number: f64) -> Option<f64> {
+        match self {
+            Self::Any => Some(number),
+            Self::Positive => (number > 0.0).then_some(number),
+            Self::NotNegative => Some(number.max(0.0)),
+            Self::Between(low, high) => Some(number.clamp(low, high)),
+        }
     }
 }
 

@@ -14,6 +14,7 @@ const fn whole(least: i64, most: u64) -> Shape {
     Shape::Whole { least, most }
 }
 
+const UNLIMITED: f64 = f64::INFINITY;
 const ANY: Shape = Shape::Number(Bounds::Any);
 const POSITIVE: Shape = Shape::Number(Bounds::Positive);
 const NOT_NEGATIVE: Shape = Shape::Number(Bounds::NotNegative);
@@ -28,6 +29,7 @@ pub const ROOT: &[Key] = &[
     key("dt", POSITIVE, "Time that passes in one step.").or(1.0).unit(Time),
     key("steps", whole(0, limits::STEPS), "Length of a run.").or(1000.0).unit(Steps),
     key("seed", whole(0, i64::MAX as u64), "Fixes the start and every random draw.").or(0.0),
+    key("parameters", Shape::Parameters, "Named numbers, lists and lists of lists, for formulas and code. Each may be a formula of earlier ones and of `t`.").like("{ reach = 2 }"),
     key("stop", Shape::Table(&[
         key("caught", whole(1, i64::MAX as u64), "The run ends with the step that brings the catches to this many, if `steps` has not ended it."),
     ]), "What ends a run early."),
@@ -45,8 +47,9 @@ pub const ROOT: &[Key] = &[
     ]), "Patches that restore energy."),
     key("output", Shape::Table(&[
         key("every", whole(1, limits::STEPS), "How far apart samples are.").or(10.0).unit(Steps),
-        key("measure", Shape::Names, "The measures to record.").absent(Words(&["speed", "polarisation"])),
+        key("measure", Shape::Names, "The measures to record. The default also has `variables`, where there are any.").absent(Words(&["speed", "polarisation"])),
         key("link", POSITIVE, "The distance that joins two agents into a group.").absent(Follows("`sight.range`")).unit(Length),
+        key("colour", Shape::Text, "What pictures and the window colour the agents by: `species`, `heading`, `speed`, `age`, `energy` or a variable.").absent(Follows("`species`")).like("\"speed\""),
     ]), "What a run records."),
     key("species", Shape::Named(SPECIES), "The kinds of agent.").required().like("{ boid = { count = 100 } }"),
 ];
@@ -59,13 +62,13 @@ const DISCS_RADIUS: Key =
     key("radius", Shape::Span(Bounds::NotNegative), "Radius of the discs placed from the seed.").unit(Length);
 
 #[rustfmt::skip]
-const SPECIES: &[Key] = &[
+pub const SPECIES: &[Key] = &[
     key("count", whole(0, limits::AGENTS), "How many agents; it may be 0. A start table replaces it.").required(),
     key("radius", NOT_NEGATIVE, "Body size, for catching, vision and drawing.").or(0.5).unit(Length),
     key("colour", Shape::Text, "As `\"#rrggbb\"`, or a plain name such as `\"orange\"`.").absent(Follows("from a palette")).like("\"orange\""),
     key("sight", Shape::Table(&[
-        key("range", NOT_NEGATIVE, "How far it sees, unless a rule has its own range.").absent(Unlimited).unit(Length),
-        key("angle", CONE, "Full width of its view cone, unless a rule has its own.").or(360.0).unit(Degrees),
+        key("range", NOT_NEGATIVE, "How far it sees, unless a rule has its own range.").absent(Unlimited).unit(Length).varies(UNLIMITED),
+        key("angle", CONE, "Full width of its view cone, unless a rule has its own.").or(360.0).unit(Degrees).varies(360.0),
     ]), "Defaults for its rules."),
     key("ageing", Shape::Table(&[
         key("range_loss", NOT_NEGATIVE, "Lowers `sight.range` by this times (age − 0.5)².").or(0.0).unit(Length),
@@ -82,6 +85,9 @@ const SPECIES: &[Key] = &[
     key("start", Shape::Tables(&START), "Where and how its agents begin.").like("{ box = [[0, 0], [1, 1]] }"),
     key("motion", Shape::Table(MOTION), "How forces become movement.").like("{ max_speed = 2 }"),
     key("rules", Shape::Named(RULE), "How it steers.").like("{ cohesion = { weight = 0.5 } }"),
+    key("setup", Shape::Text, "Code that runs for each new or respawned agent. Each `me.NAME` that it assigns is a variable.").like("\"me.boldness = random()\""),
+    key("step", Shape::Text, "Code that runs for each agent in each step.").like("\"me.force = -0.1 * me.velocity\""),
+    key("inherit", Shape::Text, "Code that runs after `setup` for a respawned agent, and can read its `parent`.").like("\"me.age = parent.age\""),
 ];
 
 #[rustfmt::skip]
@@ -110,23 +116,23 @@ const START: [Key; LAUNCH.len() + TRAITS] = {
 
 #[rustfmt::skip]
 const MOTION: &[Key] = &[
-    key("mass", POSITIVE, "Divides the force.").or(1.0),
-    key("min_speed", NOT_NEGATIVE, "Lowest speed.").or(0.0).unit(Speed),
-    key("max_speed", NOT_NEGATIVE, "Highest speed.").absent(Unlimited).unit(Speed),
+    key("mass", POSITIVE, "Divides the force.").or(1.0).varies(1.0),
+    key("min_speed", NOT_NEGATIVE, "Lowest speed.").or(0.0).unit(Speed).varies(0.0),
+    key("max_speed", NOT_NEGATIVE, "Highest speed.").absent(Unlimited).unit(Speed).varies(UNLIMITED),
     key("limit", Shape::Choice(Limit::NAMES), "Whether `max_speed` holds the speed, or each component of the velocity.").absent(Word("speed")),
-    key("boost", ANY, "Speed that it gains by itself.").or(0.0).unit(Acceleration),
-    key("max_turn", NOT_NEGATIVE, "Fastest turn.").absent(Unlimited).unit(DegreesPerTime),
-    key("budget", NOT_NEGATIVE, "The force that the priority levels may spend between them.").absent(Unlimited),
+    key("boost", ANY, "Speed that it gains by itself.").or(0.0).unit(Acceleration).varies(0.0),
+    key("max_turn", NOT_NEGATIVE, "Fastest turn.").absent(Unlimited).unit(DegreesPerTime).varies(UNLIMITED),
+    key("budget", NOT_NEGATIVE, "The force that the priority levels may spend between them.").absent(Unlimited).varies(UNLIMITED),
     key("reverse", Shape::Flag, "Backs up rather than turning round. Not with `min_speed` or `limit = \"axis\"`.").absent(Flag(false)),
     key("advance", Shape::Choice(Advance::NAMES), "Which velocity moves the agent.").absent(Word("new")),
     key("wander", Shape::Table(&[
-        key("amplitude", CONE, "Largest random turn, or its deviation if the shape is normal.").required().unit(Degrees),
-        key("chance", SHARE, "The chance of a random turn in a step.").or(1.0),
+        key("amplitude", CONE, "Largest random turn, or its deviation if the shape is normal.").required().unit(Degrees).varies(0.0),
+        key("chance", SHARE, "The chance of a random turn in a step.").or(1.0).varies(1.0),
         key("shape", Shape::Choice(WanderShape::NAMES), "Distribution of the turn.").absent(Word("uniform")),
     ]), "Random turns."),
     key("gusts", Shape::Table(&[
-        key("speed", NOT_NEGATIVE, "Size of a gust's kick, which has any direction.").required().unit(Speed),
-        key("rate", NOT_NEGATIVE, "How often gusts come.").required().unit(PerTime),
+        key("speed", NOT_NEGATIVE, "Size of a gust's kick, which has any direction.").required().unit(Speed).varies(0.0),
+        key("rate", NOT_NEGATIVE, "How often gusts come.").required().unit(PerTime).varies(0.0),
     ]), "Random kicks."),
 ];
 
@@ -134,11 +140,11 @@ const MOTION: &[Key] = &[
 #[rustfmt::skip]
 const RULE: &[Key] = &[
     key("kind", Shape::Choice(Kind::NAMES), "What the rule does.").absent(Follows("its name")),
-    key("weight", ANY, "Multiplies its force and turn.").or(1.0),
+    key("weight", ANY, "Multiplies its force and turn.").or(1.0).varies(1.0),
     key("of", Shape::Names, "A species, a list of them, `\"obstacles\"`, `\"food\"` or `\"walls\"`. In a world with no walls, `\"walls\"` selects nothing.").absent(Follows("its own species")),
-    key("range", NOT_NEGATIVE, "Selects others no farther than this. It does not age.").absent(Follows("`sight.range`")).unit(Length),
-    key("beyond", NOT_NEGATIVE, "Selects others farther than this.").unit(Length),
-    key("angle", CONE, "Selects others in a cone of this full width. It does not age.").absent(Follows("`sight.angle`")).unit(Degrees),
+    key("range", NOT_NEGATIVE, "Selects others no farther than this. It does not age.").absent(Follows("`sight.range`")).unit(Length).varies(UNLIMITED),
+    key("beyond", NOT_NEGATIVE, "Selects others farther than this.").unit(Length).varies(0.0),
+    key("angle", CONE, "Selects others in a cone of this full width. It does not age.").absent(Follows("`sight.angle`")).unit(Degrees).varies(360.0),
     key("nearest", whole(1, limits::NEAREST), "Of those selected, keeps only this many, the nearest. Ties go to the lower id.").absent(Follows("all; 1 for `forage`")),
     key("power", Shape::Number(Bounds::Between(-6.0, 6.0)), "Weighs each other by its distance to this power.").absent(Follows("by kind")),
     key("profile", Shape::Rows(2), "Also weighs each other by a curve through `[[distance, value], ...]`.").like("[[0, 1], [10, 0]]"),
@@ -147,14 +153,14 @@ const RULE: &[Key] = &[
     key("priority", whole(-1_000_000, 1_000_000), "Lower levels spend the `budget` first.").absent(Follows("last")),
     key("blend", SHARE, "Mixes the force in by this share, after the budget."),
     key("relative", Shape::Flag, "With false, adds the others' velocity rather than its difference from the agent's own.").absent(Flag(true)),
-    key("swerve", NOT_NEGATIVE, "Steers round a thing rather than straight back from it: 1 aims 45° off, and more aims wider."),
+    key("swerve", NOT_NEGATIVE, "Steers round a thing rather than straight back from it: 1 aims 45° off, and more aims wider.").varies(0.0),
     key("point", Shape::Point, "Where homing leads.").required().unit(Length),
-    key("speed", ANY, "The speed that cruise keeps.").required().unit(Speed),
-    key("alpha0", ANY, "Strength of vision's change of speed.").required(),
-    key("alpha1", ANY, "Pull of edges against push of area, fore and aft.").required(),
-    key("beta0", ANY, "Strength of vision's turn.").required(),
-    key("beta1", ANY, "Pull of edges against push of area, sideways.").required(),
-    key("hungry", Shape::Number(Bounds::Between(0.001, 1.0)), "Energy below which foraging fades in.").or(0.5),
-    key("cover", NOT_NEGATIVE, "How far it looks for an obstacle to hide behind.").absent(Follows("`sight.range`")).unit(Length),
-    key("margin", NOT_NEGATIVE, "How far behind the obstacle it hides.").absent(Follows("twice its `radius`")).unit(Length),
+    key("speed", ANY, "The speed that cruise keeps.").required().unit(Speed).varies(0.0),
+    key("alpha0", ANY, "Strength of vision's change of speed.").required().varies(0.0),
+    key("alpha1", ANY, "Pull of edges against push of area, fore and aft.").required().varies(0.0),
+    key("beta0", ANY, "Strength of vision's turn.").required().varies(0.0),
+    key("beta1", ANY, "Pull of edges against push of area, sideways.").required().varies(0.0),
+    key("hungry", Shape::Number(Bounds::Between(0.001, 1.0)), "Energy below which foraging fades in.").or(0.5).varies(0.5),
+    key("cover", NOT_NEGATIVE, "How far it looks for an obstacle to hide behind.").absent(Follows("`sight.range`")).unit(Length).varies(UNLIMITED),
+    key("margin", NOT_NEGATIVE, "How far behind the obstacle it hides.").absent(Follows("twice its `radius`")).unit(Length).varies(0.0),
 ];

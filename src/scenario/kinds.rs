@@ -1,6 +1,7 @@
 //! The kinds of rule: the keys and the defaults of each, and what a pair rule sums.
 
-use super::section::{Checked, Section};
+use super::problem::Checked;
+use super::section::Section;
 use crate::words::named_enum;
 
 named_enum! {

@@ -20,6 +20,7 @@ fn rows(prefix: &str, keys: &[Key]) -> String {
             Shape::Table(inner) => return rows(&format!("{name}."), inner),
             Shape::Choice(words) if words != Kind::NAMES => format!(" One of {}.", code(words, "\"")),
             Shape::Span(_) => " A span.".to_owned(),
+            _ if key.stand_in.is_some() => " May follow `t` and `me`.".to_owned(),
             _ => String::new(),
         };
         let default = match key.absent {

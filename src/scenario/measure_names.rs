@@ -25,6 +25,8 @@ pub enum Measure {
     OriginDistance,
     /// Mean and deviation of the distance between two agents.
     PairDistance,
+    /// Mean and deviation of each variable that a scenario's `setup` assigns, and the length of a vector's mean.
+    Variables,
 }
 
 impl Measure {
@@ -39,6 +41,7 @@ impl Measure {
         Self::Groups,
         Self::OriginDistance,
         Self::PairDistance,
+        Self::Variables,
     ];
 
     /// The name in scenarios and after `--measure`.
@@ -46,7 +49,7 @@ impl Measure {
         self.names().0
     }
 
-    /// The columns that it adds to `stats.csv`.
+    /// The columns that it adds to `stats.csv`. Those of [`Measure::Variables`] follow from the scenario, and are not here.
     pub fn columns(self) -> &'static [&'static str] {
         self.names().1
     }
@@ -62,6 +65,7 @@ impl Measure {
             Self::Groups => ("groups", &["groups", "largest_group"]),
             Self::OriginDistance => ("origin_distance", &["origin_distance_mean", "origin_distance_sd"]),
             Self::PairDistance => ("pair_distance", &["pair_distance_mean", "pair_distance_sd", "pair_samples"]),
+            Self::Variables => ("variables", &[]),
         }
     }
 

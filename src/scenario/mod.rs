@@ -1,6 +1,7 @@
 //! TOML, overrides and start tables, checked into an immutable [`Model`].
 
 mod built_in;
+mod code;
 pub mod colour;
 mod context;
 mod diagnose;
@@ -14,30 +15,39 @@ mod manual;
 mod measure_names;
 mod model;
 mod motion;
+mod problem;
+mod quoted;
 mod read;
+mod read_code;
+mod read_parameters;
 mod read_rule;
 mod read_species;
 mod rule;
 mod scale;
 pub mod schema;
 mod section;
+mod settings;
 mod span;
 mod species;
 mod start_table;
 #[cfg(test)]
 mod tests;
+pub mod titles;
 mod tracks;
 mod traits;
+mod tuning;
 mod wrapped;
 
+pub use code::Occasion;
 pub use document::Scenario;
 #[cfg(test)]
 pub use kinds::{Form, Kind, Subject};
 pub use kinds::{Meaning, Quantity, Reduce};
 pub use measure_names::Measure;
 pub use model::{Discs, Model, time_of};
+pub use problem::KeyPath;
 pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, VisionRule};
-pub use section::{KeyPath, Tunable};
+pub use section::Tunable;
 pub use span::Span;
 pub use species::{Launch, Species, StartGroup};
 pub use start_table::StartTable;

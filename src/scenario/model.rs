@@ -4,6 +4,8 @@ use super::measure_names::Measure;
 use super::rule::{RuleKind, Target};
 use super::span::Span;
 use super::species::Species;
+use super::titles::statistic_titles;
+use crate::behaviour::{Parameters, Variable};
 use crate::space::{Disc, Place, Vector, World};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +24,9 @@ pub struct Model {
     pub food_gain: f64,
     pub output: Output,
     pub species: Vec<Species>,
+    pub parameters: Parameters,
+    /// Of all species. Those with a variable of one name share it.
+    pub variables: Vec<Variable>,
     /// Turns the grids off, for the baseline that `bench` plots. No scenario key sets it.
     pub all_pairs: bool,
     /// Where its own [0, 0] lies in the scenario's coordinates. Only [`Model::seen_from`] moves it.
@@ -36,11 +41,12 @@ pub struct Discs {
     pub radius: Span,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Output {
     pub every: u32,
     pub measures: Vec<Measure>,
     pub link: Option<f64>,
+    pub colour: Option<String>,
 }
 
 impl Model {
@@ -121,6 +127,21 @@ impl Model {
 
     pub fn has_catching(&self) -> bool {
         self.species.iter().any(|species| !species.catches.is_empty())
+    }
+
+    /// By a catcher, or by `die`.
+    pub fn has_deaths(&self) -> bool {
+        self.has_catching() || self.species.iter().flat_map(|kind| &kind.code.step).any(|step| step.may_die())
+    }
+
+    /// The columns that these measures give in `stats.csv`, and then the parameters that follow the time.
+    pub fn sample_titles(&self, measures: &[Measure]) -> Vec<String> {
+        let fixed = measures.iter().flat_map(|measure| measure.columns()).map(|&title| title.to_owned());
+        let measured = self.variables.iter().filter(|_| measures.contains(&Measure::Variables));
+        fixed
+            .chain(measured.flat_map(statistic_titles))
+            .chain(self.parameters.scheduled().map(|(_, title)| title))
+            .collect()
     }
 
     pub fn catchers_of(&self, prey: usize) -> impl Iterator<Item = usize> {

@@ -1,6 +1,7 @@
 //! A species' `motion`: how forces become movement.
 
-use super::section::{Checked, Section};
+use super::problem::Checked;
+use super::section::Section;
 use crate::words::named_enum;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,6 +57,10 @@ named_enum! {
     }
 }
 
+pub fn gust_chance(rate: f64, dt: f64) -> f64 {
+    -(-rate * dt).exp_m1()
+}
+
 pub fn read_motion(section: &Section, dt: f64) -> Checked<Motion> {
     let (wander, gusts) = (section.table("wander")?, section.table("gusts")?);
     let read_wander = || {
@@ -65,7 +70,7 @@ pub fn read_motion(section: &Section, dt: f64) -> Checked<Motion> {
             normal: wander.choice::<WanderShape>("shape")? == WanderShape::Normal,
         })
     };
-    let read_gusts = || Ok(Gusts { speed: gusts.number("speed")?, chance: -(-gusts.number("rate")? * dt).exp_m1() });
+    let read_gusts = || Ok(Gusts { speed: gusts.number("speed")?, chance: gust_chance(gusts.number("rate")?, dt) });
     let motion = Motion {
         mass: section.number("mass")?,
         min_speed: section.number("min_speed")?,
@@ -83,18 +88,19 @@ pub fn read_motion(section: &Section, dt: f64) -> Checked<Motion> {
         wander: wander.is_given().then(read_wander).transpose()?,
         gusts: gusts.is_given().then(read_gusts).transpose()?,
     };
+    let varies = |name| section.varying_formula(name).is_some();
     if motion.min_speed > motion.max_speed {
         let what = format!("is {}, above the `max_speed` of {}", motion.min_speed, motion.max_speed);
         return Err(section.problem("min_speed", what, "lower it, or raise `max_speed`"));
     }
-    if motion.reverse && motion.min_speed > 0.0 {
+    if motion.reverse && (motion.min_speed > 0.0 || varies("min_speed")) {
         return Err(section.problem(
             "reverse",
             "cannot go with a `min_speed`: backing up passes through rest",
             "remove one of the two",
         ));
     }
-    if motion.limit_axes && (motion.reverse || motion.max_turn.is_finite()) {
+    if motion.limit_axes && (motion.reverse || motion.max_turn.is_finite() || varies("max_turn")) {
         return Err(section.problem(
             "limit",
             "cannot be \"axis\" with `reverse` or `max_turn`: it changes the heading itself",

@@ -1,15 +1,21 @@
 //! The top of a scenario file: time, world, discs and output.
 
+use std::collections::BTreeSet;
+
 use super::context::Context;
 use super::measure_names::Measure;
 use super::model::{Discs, Model, Output};
+use super::problem::{Checked, Problem};
+use super::read_code::read_code;
+use super::read_parameters::read_parameters;
 use super::read_species::read_species;
-use super::section::{Checked, Section};
+use super::section::Section;
 use super::span::Span;
+use super::titles::clashing_schedule;
 use crate::limits;
 use crate::space::Vector;
 use crate::space::{Boundary, DIMENSIONS, Disc, World};
-use crate::words::grouped;
+use crate::words::{Named, grouped, suggest};
 
 pub const FORMAT: i64 = 1;
 const RESERVED: [&str; 3] = ["obstacles", "walls", "food"];
@@ -17,6 +23,8 @@ const RESERVED: [&str; 3] = ["obstacles", "walls", "food"];
 /// With a start table (`has_table`), counts and start places may be left out.
 pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     root.whole("format")?;
+    let parameters = read_parameters(root)?;
+    let root = &root.with_parameters(&parameters);
     root.text("about")?;
     let dt = root.number("dt")?;
     let world = read_world(&root.table("world")?)?;
@@ -36,7 +44,9 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
         has_table,
         wrapped: Default::default(),
     };
-    let model = Model {
+    let mut model = Model {
+        parameters: parameters.clone(),
+        variables: Vec::new(),
         title: root.text("title")?.unwrap_or_default().to_owned(),
         dt,
         steps: root.whole("steps")? as u32,
@@ -49,7 +59,7 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
         food_gain: if food.is_given() { food.number("gain")? } else { 0.0 },
         all_pairs: false,
         origin: Vector::ZERO,
-        output: read_output(&root.table("output")?)?,
+        output: Output::default(),
         species: sections
             .iter()
             .enumerate()
@@ -64,6 +74,12 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
             grouped(limits::AGENTS)
         );
         return Err(root.problem("species", what, "lower the counts"));
+    }
+    read_code(&sections, &mut model)?;
+    model.output = read_output(&root.table("output")?, &model)?;
+    if let Some((name, title)) = clashing_schedule(&model.parameters, &model.variables) {
+        let what = format!("follows `t`, and so is a column, but the tables already have a `{title}`");
+        return Err(Problem::new(&["parameters".to_owned(), name.to_owned()], what, "give it another name"));
     }
     Ok(model)
 }
@@ -108,9 +124,19 @@ fn read_discs(section: &Section, context: &Context) -> Checked<Discs> {
     })
 }
 
-fn read_output(section: &Section) -> Checked<Output> {
+fn read_output(section: &Section, model: &Model) -> Checked<Output> {
     let names = section.names("measure")?.unwrap_or_default();
-    let measures = Measure::parse_list(names)
+    let mut measures = Measure::parse_list(names)
         .map_err(|error| section.problem("measure", "names an unknown measure", error.to_string()))?;
-    Ok(Output { every: section.whole("every")? as u32, measures, link: section.given_number("link")? })
+    measures.extend((!section.has("measure")).then_some(Measure::Variables));
+    measures.retain(|&measure| measure != Measure::Variables || !model.variables.is_empty());
+    let traits = model.species.iter().flat_map(|species| &species.traits).map(|which| which.name());
+    let variables = model.variables.iter().map(|variable| variable.name.as_str());
+    let colourings = BTreeSet::from_iter(["species", "heading", "speed"].into_iter().chain(traits).chain(variables));
+    let colour = section.text("colour")?;
+    if let Some(name) = colour.filter(|name| !colourings.contains(name)) {
+        return Err(section.problem("colour", format!("cannot be {name:?}"), suggest(name, colourings)));
+    }
+    let (every, link) = (section.whole("every")? as u32, section.given_number("link")?);
+    Ok(Output { every, measures, link, colour: colour.map(str::to_owned) })
 }

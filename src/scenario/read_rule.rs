@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use super::context::Context;
 use super::kinds::{Form, Kind, PairForm, Steer, Subject};
+use super::problem::Checked;
 use super::rule::{PairRule, ProfilePoint, Rule, RuleKind, Selection, Share, Target, Term, VisionRule};
-use super::section::{Checked, Section};
+use super::section::Section;
 use super::species::Species;
 use crate::limits;
 use crate::space::Boundary;
@@ -92,7 +93,7 @@ fn read_selection(section: &Section, of: Target, species: &Species) -> Checked<S
     let selection =
         Selection { of, range, angle, beyond: section.given_number("beyond")?, nearest: section.count("nearest")? };
     let reach = selection.within(species.sight).range;
-    if selection.beyond.is_some_and(|beyond| beyond >= reach) {
+    if selection.beyond.is_some_and(|beyond| beyond >= reach) && section.varying_formula("beyond").is_none() {
         return Err(section.problem(
             "beyond",
             format!("is not below the range of {reach}, so nothing is selected"),

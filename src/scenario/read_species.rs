@@ -3,9 +3,10 @@
 use super::colour;
 use super::context::Context;
 use super::motion::{Motion, read_motion};
+use super::problem::Checked;
 use super::read_rule::read_rule;
 use super::rule::Sight;
-use super::section::{Checked, Section};
+use super::section::Section;
 use super::span::Span;
 use super::species::{Ageing, Launch, Species, Stamina, StartGroup};
 use super::traits::{TRAITS, Trait};
@@ -46,8 +47,12 @@ pub fn read_species(section: &Section, index: usize, context: &Context) -> Check
         respawn: section.flag("respawn")?,
         start: Vec::new(),
         rules: Vec::new(),
+        code: Default::default(),
     };
-    species.stamina = read_stamina(&section.table("stamina")?, &species.motion)?;
+    let top_speed = species.motion.max_speed;
+    let has_top_speed =
+        (top_speed.is_finite() && top_speed > 0.0) || section.table("motion")?.varying_formula("max_speed").is_some();
+    species.stamina = read_stamina(&section.table("stamina")?, has_top_speed)?;
     species.start = section
         .tables("start", limits::START_GROUPS)?
         .iter()
@@ -64,11 +69,11 @@ pub fn read_species(section: &Section, index: usize, context: &Context) -> Check
     Ok(species)
 }
 
-fn read_stamina(section: &Section, motion: &Motion) -> Checked<Option<Stamina>> {
+fn read_stamina(section: &Section, has_top_speed: bool) -> Checked<Option<Stamina>> {
     if !section.is_given() {
         return Ok(None);
     }
-    if !(motion.max_speed.is_finite() && motion.max_speed > 0.0) {
+    if !has_top_speed {
         return Err(section.own_problem("needs a top speed to lower", "set `motion.max_speed` above 0"));
     }
     Ok(Some(Stamina {

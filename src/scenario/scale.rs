@@ -4,8 +4,8 @@ use toml_edit::Value;
 
 use super::edit::number;
 use super::model::Model;
+use super::problem::KeyPath;
 use super::rule::{RuleKind, Target};
-use super::section::KeyPath;
 use super::species::Species;
 use crate::space::{Boundary, Place, Vector, stretch_for};
 

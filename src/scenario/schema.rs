@@ -57,7 +57,7 @@ fn shape(shape: Shape) -> Value {
     match shape {
         Shape::Number(bounds) => number(bounds),
         Shape::Span(bounds) => json!({ "anyOf": [number(bounds), row(number(bounds), 2)] }),
-        Shape::Whole { least, most } => json!({ "type": "integer", "minimum": least, "maximum": most }),
+        Shape::Whole { least, most } => json!({ "type": ["integer", "string"], "minimum": least, "maximum": most }),
         Shape::Flag => json!({ "type": "boolean" }),
         Shape::Text => json!({ "type": "string" }),
         Shape::Choice(words) => json!({ "enum": words }),
@@ -67,14 +67,19 @@ fn shape(shape: Shape) -> Value {
         Shape::Table(keys) => table(keys),
         Shape::Tables(keys) => one_or_list(table(keys)),
         Shape::Named(keys) => json!({ "type": "object", "additionalProperties": table(keys) }),
+        Shape::Parameters => {
+            let entry = json!({ "type": ["number", "boolean", "string"] });
+            json!({ "type": "object", "additionalProperties": one_or_list(one_or_list(entry)) })
+        }
     }
 }
 
+/// Text is a formula.
 fn number(bounds: Bounds) -> Value {
     match bounds {
-        Bounds::Any => json!({ "type": "number" }),
-        Bounds::Positive => json!({ "type": "number", "exclusiveMinimum": 0 }),
-        Bounds::NotNegative => json!({ "type": "number", "minimum": 0 }),
-        Bounds::Between(low, high) => json!({ "type": "number", "minimum": low, "maximum": high }),
+        Bounds::Any => json!({ "type": ["number", "string"] }),
+        Bounds::Positive => json!({ "type": ["number", "string"], "exclusiveMinimum": 0 }),
+        Bounds::NotNegative => json!({ "type": ["number", "string"], "minimum": 0 }),
+        Bounds::Between(low, high) => json!({ "type": ["number", "string"], "minimum": low, "maximum": high }),
     }
 }

@@ -4,23 +4,12 @@ use std::cell::RefCell;
 use toml_edit::{Item, TableLike, Value};
 
 use super::key::{ALIASES, Absent, Bounds, Key, Shape};
+use super::problem::{Checked, KeyPath, Problem};
 use super::span::Span;
+use crate::behaviour::{Parameters, Place, Vocabulary, check_formula, walk};
 use crate::limits;
 use crate::space::Vector;
 use crate::words::{Named, grouped, suggest};
-
-/// The keys from the root to a value. An index into a list is its decimal digits.
-pub type KeyPath = Vec<String>;
-
-/// A mistake in a scenario, before it is matched to a line.
-#[derive(Debug)]
-pub struct Problem {
-    pub path: KeyPath,
-    pub what: String,
-    pub fix: String,
-}
-
-pub type Checked<T> = Result<T, Problem>;
 
 /// A number of the scenario that a slider can move.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,18 +22,25 @@ pub struct Tunable {
 }
 
 /// A table of the file. An absent table reads as an empty one.
+#[derive(Clone)]
 pub struct Section<'a> {
     table: Option<&'a dyn TableLike>,
     keys: &'static [Key],
     path: KeyPath,
     tunables: Option<&'a RefCell<Vec<Tunable>>>,
+    /// Until they are read, no number may be a formula.
+    parameters: Option<&'a Parameters>,
 }
 
 impl<'a> Section<'a> {
     /// With `tunables`, every number that is read is also listed there.
     pub fn root(item: &'a Item, keys: &'static [Key], tunables: Option<&'a RefCell<Vec<Tunable>>>) -> Checked<Self> {
-        let top = Self { table: None, keys: &[], path: Vec::new(), tunables };
+        let top = Self { table: None, keys: &[], path: Vec::new(), tunables, parameters: None };
         top.open(Some(item), Vec::new(), keys)
+    }
+
+    pub fn with_parameters(&self, parameters: &'a Parameters) -> Self {
+        Self { parameters: Some(parameters), ..self.clone() }
     }
 
     fn open(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
@@ -55,14 +51,10 @@ impl<'a> Section<'a> {
     fn open_unchecked(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
         let no_table = || match path.get(self.path.len()..) {
             Some([name]) => self.wrong_type(name, "a table"),
-            _ => Problem {
-                path: path.clone(),
-                what: "must be a table".into(),
-                fix: "put its keys between { and }".into(),
-            },
+            _ => Problem::new(&path, "must be a table", "put its keys between { and }"),
         };
         let table = item.map(|item| item.as_table_like().ok_or_else(no_table)).transpose()?;
-        Ok(Self { table, keys, path, tunables: self.tunables })
+        Ok(Self { table, keys, path, tunables: self.tunables, parameters: self.parameters })
     }
 
     pub fn refuse_unknown_keys(&self) -> Checked<()> {
@@ -120,11 +112,11 @@ impl<'a> Section<'a> {
     }
 
     pub fn problem(&self, name: &str, what: impl Into<String>, fix: impl Into<String>) -> Problem {
-        Problem { path: self.path_to(name), what: what.into(), fix: fix.into() }
+        Problem::new(&self.path_to(name), what, fix)
     }
 
     pub fn own_problem(&self, what: impl Into<String>, fix: impl Into<String>) -> Problem {
-        Problem { path: self.path.clone(), what: what.into(), fix: fix.into() }
+        Problem::new(&self.path, what, fix)
     }
 
     pub fn need<T>(&self, name: &str, value: Option<T>) -> Checked<T> {
@@ -189,6 +181,12 @@ impl<'a> Section<'a> {
         table.iter().map(open).collect()
     }
 
+    /// Values under the user's own names, in file order.
+    pub fn free_entries(&self, name: &str) -> Checked<Vec<(&'a str, &'a Item)>> {
+        let table = self.item(name).map(|item| item.as_table_like().ok_or_else(|| self.wrong_type(name, "a table")));
+        Ok(table.transpose()?.into_iter().flat_map(TableLike::iter).collect())
+    }
+
     fn check_length(&self, name: &str, length: usize, most: usize) -> Checked<()> {
         if length <= most {
             return Ok(());
@@ -214,20 +212,55 @@ impl<'a> Section<'a> {
         Err(self.problem(name, format!("cannot be {number:?}").trim_end_matches(".0"), format!("use {wanted}")))
     }
 
-    fn note(&self, name: &str, index: Option<usize>, value: f64) {
-        let Some(tunables) = self.tunables else { return };
-        let key = self.key(name);
-        let (bounds, whole) = (key.bounds(), matches!(key.shape, Shape::Whole { .. }));
-        let mut path = self.path_to(name);
-        path.extend(index.map(|index| index.to_string()));
-        tunables.borrow_mut().push(Tunable { path, value, bounds, whole, about: key.description() });
+    /// Lists a number for the sliders, if they are wanted.
+    pub fn offer(&self, tunable: impl FnOnce() -> Tunable) {
+        self.tunables.inspect(|tunables| tunables.borrow_mut().push(tunable()));
     }
 
+    /// A formula gets no slider: its parameters do.
+    fn note(&self, name: &str, index: Option<usize>, value: f64) {
+        let item = self.item(name).and_then(|item| index.map_or(Some(item), |index| item.get(index)));
+        if item.is_some_and(Item::is_str) {
+            return;
+        }
+        self.offer(|| {
+            let key = self.key(name);
+            let (bounds, whole) = (key.bounds(), matches!(key.shape, Shape::Whole { .. }));
+            let mut path = self.path_to(name);
+            path.extend(index.map(|index| index.to_string()));
+            Tunable { path, value, bounds, whole, about: key.description() }
+        });
+    }
+
+    /// A number, or the result of a formula of fixed parameters. `within` leads to it through the key's lists.
+    fn fixed_number(&self, name: &str, within: &[usize], value: &Value) -> Checked<Option<f64>> {
+        let Some((text, parameters)) = value.as_str().zip(self.parameters) else { return Ok(as_number(value)) };
+        let path = [self.path_to(name), within.iter().map(usize::to_string).collect()].concat();
+        let formula = check_formula(text, Vocabulary::of_parameters(Place::Constant, parameters))
+            .map_err(|mistake| Problem::in_formula(&path, mistake))?;
+        let outcome = walk::run(&formula, &parameters.numbers, 0.0, None);
+        Ok(Some(outcome.map_err(|fault| Problem::of_fault(&path, fault, parameters))?.result))
+    }
+
+    /// The text of a key that may follow `t` and `me`, unless it is a formula of fixed parameters.
+    pub fn varying_formula(&self, name: &str) -> Option<&'a str> {
+        let text = self.item(name)?.as_str().filter(|_| self.key(name).stand_in.is_some())?;
+        check_formula(text, Vocabulary::of_parameters(Place::Constant, self.parameters?)).is_err().then_some(text)
+    }
+
+    /// For a formula that varies, the key's stand-in.
     pub fn given_number(&self, name: &str) -> Checked<Option<f64>> {
-        let Some(item) = self.item(name) else { return Ok(None) };
-        let number = item.as_value().and_then(as_number).ok_or_else(|| self.wrong_type(name, "a number"))?;
+        let (Some(item), key) = (self.item(name), self.key(name)) else { return Ok(None) };
+        if self.varying_formula(name).is_some() {
+            return Ok(key.stand_in.map(|number| key.in_model(number)));
+        }
+        let number = item.as_value().map(|value| self.fixed_number(name, &[], value)).transpose()?.flatten();
+        let number = number.ok_or_else(|| self.wrong_type(name, "a number"))?;
+        if item.is_str() && number == f64::INFINITY && key.may_be_unlimited() {
+            return Ok(Some(number));
+        }
         self.note(name, None, number);
-        self.bounded(name, number).map(|number| Some(self.key(name).in_model(number)))
+        self.bounded(name, number).map(|number| Some(key.in_model(number)))
     }
 
     /// The file's number, or the declared default.
@@ -256,10 +289,10 @@ impl<'a> Section<'a> {
         let (Some(item), Shape::Whole { least, most }) = (self.item(name), self.key(name).shape) else {
             return Ok(None);
         };
-        let round_float = || {
-            item.as_float().filter(|number| number.fract() == 0.0 && number.abs() < 9e18).map(|number| number as i64)
-        };
-        let number = item.as_integer().or_else(round_float).ok_or_else(|| self.wrong_type(name, "a whole number"))?;
+        let float = item.as_value().map(|value| self.fixed_number(name, &[], value)).transpose()?.flatten();
+        let float = float.map(|number| if item.is_str() { number.round_ties_even() } else { number });
+        let whole = float.filter(|number| number.fract() == 0.0 && number.abs() < 9e18).map(|number| number as i64);
+        let number = item.as_integer().or(whole).ok_or_else(|| self.wrong_type(name, "a whole number"))?;
         if number < least {
             return Err(self.problem(name, format!("cannot be {number}"), format!("use {least} or more")));
         }
@@ -306,18 +339,27 @@ impl<'a> Section<'a> {
         names.map(Some).ok_or_else(|| self.wrong_type(name, "a name in quotes, or a list of them"))
     }
 
-    fn row<const N: usize>(&self, name: &str, value: Option<&Value>, wanted: &str) -> Checked<[f64; N]> {
-        let numbers: Option<Vec<f64>> =
-            value.and_then(Value::as_array).and_then(|list| list.iter().map(as_number).collect());
-        let row: [f64; N] =
-            numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| self.wrong_type(name, wanted))?;
+    fn row<const N: usize>(
+        &self,
+        name: &str,
+        place: Option<usize>,
+        value: Option<&Value>,
+        wanted: &str,
+    ) -> Checked<[f64; N]> {
+        let list = value.and_then(Value::as_array).filter(|list| list.len() == N);
+        let mut row = [0.0; N];
+        for (index, value) in list.ok_or_else(|| self.wrong_type(name, wanted))?.iter().enumerate() {
+            let within = [place.unwrap_or(0), index];
+            let number = self.fixed_number(name, &within[usize::from(place.is_none())..], value)?;
+            row[index] = number.ok_or_else(|| self.wrong_type(name, wanted))?;
+        }
         row.iter().try_for_each(|&number| self.bounded(name, number).map(drop))?;
         Ok(row)
     }
 
     fn pair(&self, name: &str, wanted: &str) -> Checked<Option<[f64; 2]>> {
         let Some(item) = self.item(name) else { return Ok(None) };
-        let pair: [f64; 2] = self.row(name, item.as_value(), wanted)?;
+        let pair: [f64; 2] = self.row(name, None, item.as_value(), wanted)?;
         pair.iter().enumerate().for_each(|(index, &number)| self.note(name, Some(index), number));
         Ok(Some(pair))
     }
@@ -327,7 +369,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn given_span(&self, name: &str) -> Checked<Option<Span>> {
-        if self.item(name).and_then(Item::as_value).and_then(as_number).is_some() {
+        if self.item(name).and_then(Item::as_value).is_some_and(|value| value.is_str() || as_number(value).is_some()) {
             return Ok(self.given_number(name)?.map(|number| Span::new(number, number)));
         }
         match self.pair(name, "one number, or [low, high]")? {
@@ -354,7 +396,11 @@ impl<'a> Section<'a> {
         let wanted = format!("a list of rows of {N} numbers");
         let list = item.as_array().ok_or_else(|| self.wrong_type(name, &wanted))?;
         self.check_length(name, list.len(), most)?;
-        list.iter().map(|row| self.row(name, Some(row), &wanted)).collect::<Checked<_>>().map(Some)
+        list.iter()
+            .enumerate()
+            .map(|(place, row)| self.row(name, Some(place), Some(row), &wanted))
+            .collect::<Checked<_>>()
+            .map(Some)
     }
 }
 

@@ -1,11 +1,13 @@
 //! A checked species.
 
+use super::code::Code;
 use super::motion::Motion;
 use super::rule::{Rule, RuleKind, Selection, Share, Sight, VisionRule};
 use super::span::Span;
 use super::traits::{TRAITS, Trait};
 use crate::space::Place;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Species {
@@ -23,6 +25,8 @@ pub struct Species {
     pub respawn: bool,
     pub start: Vec<StartGroup>,
     pub rules: Vec<Rule>,
+    /// Shared, since an agent whose numbers vary gets a copy of the rest.
+    pub code: Arc<Code>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,7 +64,7 @@ pub enum Launch {
 impl Species {
     pub fn sight_at(&self, age: f64) -> Sight {
         Sight {
-            range: (self.sight.range - self.ageing.range_loss * frailty(age)).max(0.0),
+            range: (self.sight.range - self.ageing.range_loss * frailty(age)).max(self.sight.range.min(0.0)),
             angle: (self.sight.angle - self.ageing.angle_loss * frailty(age)).max(0.0),
         }
     }
@@ -89,8 +93,9 @@ impl Species {
         })
     }
 
+    /// Whether a rule or its code needs its visual field.
     pub fn sees(&self) -> bool {
-        self.vision_rules().next().is_some()
+        self.vision_rules().next().is_some() || self.code.step.as_ref().is_some_and(|step| step.sees)
     }
 
     /// The rules that share the budget, by level, in the order in which they spend it.

@@ -1,6 +1,7 @@
 //! Agents taken from a table rather than drawn.
 
 use super::model::Model;
+use super::titles::variable_titles;
 use super::tracks::Track;
 use super::traits::Trait;
 use crate::error::{Result, bad_input};
@@ -8,21 +9,23 @@ use crate::space::turning::{cross, direction};
 use crate::words::{Named, suggest};
 
 /// One frame of a table, sorted by id.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct StartTable {
     pub source: String,
     pub species: Vec<String>,
     pub rows: Vec<Track>,
+    /// The titles of each row's [`Track::variables`].
+    pub variables: Vec<String>,
+    /// The titles that nothing claimed when it was read.
+    pub unused: Vec<String>,
     /// What the user should know of how it was read.
     pub notes: Vec<String>,
 }
 
 impl StartTable {
-    /// `rows` are sorted by id.
-    pub fn new(source: String, species: Vec<String>, rows: Vec<Track>, notes: Vec<String>) -> Result<Self> {
-        let table = Self { source, species, rows, notes };
-        table.rows.iter().try_for_each(|row| table.check_row(row))?;
-        Ok(table)
+    pub fn checked(self) -> Result<Self> {
+        self.rows.iter().try_for_each(|row| self.check_row(row))?;
+        Ok(self)
     }
 
     fn check_row(&self, row: &Track) -> Result<()> {
@@ -78,6 +81,13 @@ impl StartTable {
     /// Sets the model's counts from the table.
     pub fn populate(&self, model: &mut Model) -> Result<()> {
         let species = self.species_in(model)?;
+        if let Some(title) = model.variables.iter().flat_map(variable_titles).find(|title| self.unused.contains(title))
+        {
+            return Err(bad_input!(
+                "{} was read before the scenario had a variable for its column `{title}`; set `setup` first",
+                self.source
+            ));
+        }
         for row in &self.rows {
             if !model.world.contains(row.position) {
                 return Err(bad_input!(

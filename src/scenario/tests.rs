@@ -125,8 +125,11 @@ fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
         }
     });
     outcome.unwrap();
-    let not_of_a_step = "about format output.every output.link output.measure species.*.colour steps stop.caught title";
-    assert_eq!(Vec::from_iter(unused.into_inner()).join(" "), not_of_a_step);
+    let not_of_a_step =
+        "about format output.colour output.every output.link output.measure species.*.colour steps stop.caught title";
+    let only_on_reference = "parameters species.*.inherit species.*.setup species.*.step";
+    let excused = not_of_a_step.split(' ').chain(only_on_reference.split(' '));
+    assert_eq!(unused.into_inner(), excused.map(str::to_owned).collect());
 }
 
 #[test]

@@ -17,6 +17,8 @@ pub struct Track {
     pub speed: Option<f64>,
     /// In the order of [`Trait`](super::Trait).
     pub traits: [Option<f64>; TRAITS],
+    /// In the order of [`Tracks::variables`].
+    pub variables: Box<[Option<f64>]>,
 }
 
 /// The part of a [`Track`] that every row has. A table may hold millions.
@@ -30,8 +32,9 @@ pub struct Sighting {
 }
 
 /// The rest of a [`Track`].
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Details {
+    pub variables: Box<[Option<f64>]>,
     pub heading: Option<f64>,
     pub speed: Option<f64>,
     pub traits: [Option<f64>; TRAITS],
@@ -51,6 +54,9 @@ pub struct Tracks {
     pub frames: Vec<Frame>,
     /// Of the lines that have any, in order of line.
     pub details: Vec<(u64, Details)>,
+    /// The titles of the columns that hold variables, and of those that nothing claims.
+    pub variables: Vec<String>,
+    pub unused: Vec<String>,
     pub has_frames: bool,
     pub has_times: bool,
     /// In order of first appearance; empty if there is no such column.
@@ -63,8 +69,9 @@ pub struct Tracks {
 impl Tracks {
     pub fn track(&self, &Sighting { line, id, species, position, velocity }: &Sighting) -> Track {
         let place = self.details.binary_search_by_key(&line, |(line, _)| *line);
-        let Details { heading, speed, traits } = place.map_or(Details::default(), |place| self.details[place].1);
-        Track { line, id, species, position, velocity, heading, speed, traits }
+        let Details { heading, speed, traits, variables } =
+            place.map_or(Details::default(), |place| self.details[place].1.clone());
+        Track { line, id, species, position, velocity, heading, speed, traits, variables }
     }
 
     /// The median distance from one frame number to the next.

@@ -128,14 +128,15 @@ impl Sweep {
         }
         let columns = |model: &Model| {
             (
-                model.output.measures.clone(),
+                model.sample_titles(&model.output.measures),
+                model.variables.clone(),
                 model.species.iter().map(|species| species.name.clone()).collect::<Vec<_>>(),
             )
         };
         let first = self.model(0).map(|model| columns(&model));
         let check = |combination: u64| {
             let checked = self.model(combination).and_then(|model| match &first {
-                Ok(first) if *first != columns(&model) => Err(bad_input!("the measures or species differ from the first combination's, so the tables would not line up; run separate sweeps")),
+                Ok(first) if *first != columns(&model) => Err(bad_input!("the measures, variables or species differ from the first combination's, so the tables would not line up; run separate sweeps")),
                 _ => check_fits(&model),
             });
             let values: Vec<String> =

@@ -17,13 +17,13 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     }
     egui::Panel::right("graphs").exact_size(270.0).resizable(false).show(ui, |ui| {
         let (model, history) = (session.latest.arena.model(), &session.history);
-        let count = TITLES.len() + usize::from(model.has_catching());
+        let count = TITLES.len() + usize::from(model.has_deaths());
         let height = ((ui.available_height() - 30.0) / count as f32 - 24.0).clamp(70.0, 150.0);
         egui::ScrollArea::vertical().show(ui, |ui| {
             ui.add_space(6.0);
             session.latest.followed.iter().for_each(|bird| followed::describe(ui, &session.latest.arena, bird));
             (0..TITLES.len()).for_each(|graph| over_time(ui, model, history, graph, height));
-            if model.has_catching() {
+            if model.has_deaths() {
                 ui.strong(format!("Ages of the {} caught", history.caught_ages.iter().sum::<u64>()));
                 let width = 1.0 / AGE_BINS as f64;
                 let bars = history

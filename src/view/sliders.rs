@@ -36,6 +36,7 @@ fn range_of(tunable: &Tunable) -> RangeInclusive<f64> {
 fn titles(path: &[String]) -> Vec<String> {
     let (mut titles, is_species) = (path.to_vec(), path[0] == "species");
     if let [.., name, index] = path
+        && path[0] != "parameters"
         && let Ok(end @ (0 | 1)) = index.parse::<usize>()
     {
         let ends = if ["size", "point", "centre"].contains(&&name[..]) { ["x", "y"] } else { ["low", "high"] };
@@ -53,14 +54,14 @@ impl Sliders {
     pub fn new(scenario: &Scenario) -> Result<Self> {
         let mut tunables: Vec<Tunable> =
             scenario.tunables()?.into_iter().filter(|tunable| !NOT_LIVE.contains(&&tunable.path[0][..])).collect();
-        // Species come first and their rules first within them; otherwise groups keep the order in which they were read.
+        // Parameters come first, then species, with their rules first within them; otherwise groups keep the order in which they were read.
         let order: Vec<Vec<String>> = tunables.iter().map(|tunable| titles(&tunable.path)).collect();
         tunables.sort_by_cached_key(|tunable| {
             let (mine, rank) =
                 (titles(&tunable.path), |prefix: &[String]| order.iter().position(|other| other.starts_with(prefix)));
             let section = (mine.len() > 2, tunable.path.get(2).is_none_or(|key| key != "rules"));
             (
-                tunable.path[0] != "species",
+                (tunable.path[0] != "parameters", tunable.path[0] != "species"),
                 rank(&mine[..1]),
                 section,
                 (2..=mine.len()).map(|depth| rank(&mine[..depth])).collect::<Vec<_>>(),

@@ -6,7 +6,7 @@ use crate::engine::arena::Arena;
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::error::Result;
-use crate::program::Individual;
+use crate::program::{Column, Individual};
 use crate::scenario::{StartTable, Trait};
 use crate::space::Boundary;
 
@@ -26,7 +26,8 @@ pub fn transplant(old: &State, old_arena: &Arena, arena: &Arena, table: Option<&
     for (index, species) in model.species.iter().enumerate() {
         let before = old_model.species.iter().position(|kind| kind.name == species.name);
         let newcomers = fresh.agents.iter().filter(|agent| agent.species() == index);
-        let survivors = old.agents.iter().filter(|agent| Some(agent.species()) == before).map(|agent| {
+        let survivors = old.agents.iter().filter(|agent| Some(agent.species()) == before);
+        let survivors = survivors.zip(newcomers.clone()).map(|(agent, newcomer)| {
             let position = model.world.wrap(agent.position * stretch);
             let position =
                 if model.world.contains(position) { position } else { position.clamp(DVec2::ZERO, model.world.size) };
@@ -34,10 +35,22 @@ pub fn transplant(old: &State, old_arena: &Arena, arena: &Arena, table: Option<&
                 true => old_arena.columns().get(agent, which),
                 false => which.first_value(),
             };
+            // A variable that is new to the species is as `setup` made it for a newcomer.
+            let variables = arena.columns().variable_places().map(|place| {
+                let column = &arena.columns().traits()[place];
+                let is_same =
+                    |old: &Column| old.name == column.name && old.is_of(agent.species()) && column.is_of(index);
+                old_arena
+                    .columns()
+                    .traits()
+                    .iter()
+                    .position(is_same)
+                    .map_or(newcomer.traits[place], |old| agent.traits[old])
+            });
             Individual {
                 species: index as u32,
                 position,
-                traits: arena.columns().declared_traits().map(kept).collect(),
+                traits: arena.columns().declared_traits().map(kept).chain(variables).collect(),
                 ..*agent
             }
         });

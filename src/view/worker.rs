@@ -154,6 +154,7 @@ impl Worker {
         live.stop_caught = live.stop_caught.filter(|&enough| self.simulation.engine.progress().caught < enough);
         let arena = Arena::of(live);
         let has_same_species = model.world == self.model.world
+            && arena.columns().traits() == self.simulation.arena.columns().traits()
             && model.species.iter().map(|kind| (kind.count, &kind.traits)).eq(self
                 .model
                 .species

@@ -37,6 +37,10 @@ fn check_state(desk: &Desk, name: &str, want: &Value) {
     assert_eq!(rows.len(), alive.len(), "{name}");
     for agent in alive {
         let row = rows.iter().find(|row| row["id"] == agent["id"].to_string().as_str()).unwrap();
+        for (column, value) in agent["columns"].as_object().into_iter().flatten() {
+            let what = format!("{name}: {column} of {}", row["id"]);
+            assert_close(&what, number(row, column), value, &tolerance["columns"][column], 0.0);
+        }
         let columns = [
             ("x", "position", periods[0]),
             ("y", "position", periods[1]),
@@ -98,7 +102,9 @@ fn check_all(engine: &str) {
         let (desk, name) = (Desk::with(&case.path(), "case"), &case.file_name().into_string().unwrap());
         let (want, given) =
             (desk.json("case/expected.json"), format!("case/scenario.toml --start case/start.csv --engine {engine}"));
-        if let Some(measures) = want["measures"].as_object() {
+        if name.starts_with("code-") && engine != "reference" {
+            assert!(desk.fail(2, &format!("run {given} --out out")).contains("--engine reference"), "{name}");
+        } else if let Some(measures) = want["measures"].as_object() {
             desk.run_briefly(&format!("run {given} --steps 0 --measure all --out out"));
             let row = desk.rows("out/stats.csv").remove(0);
             measures.iter().for_each(|(column, value)| {
@@ -111,7 +117,7 @@ fn check_all(engine: &str) {
                 )
             });
         } else {
-            desk.run_briefly(&format!("run {given} --steps 1 --out out"));
+            desk.run_briefly(&format!("run {given} --steps {} --out out", want["steps"].as_u64().unwrap_or(1)));
             check_state(&desk, name, &want);
             check_terms(
                 &serde_json::from_str(&desk.run_briefly(&format!("inspect {given} --json"))).unwrap(),

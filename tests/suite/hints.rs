@@ -13,6 +13,7 @@ food.radius = 1
 species.other = { count = 1, motion.max_speed = 9 }
 [species.boid]
 count = 10
+respawn = true
 motion = { max_speed = 9, wander.amplitude = 1, gusts = { speed = 1, rate = 1 } }
 stamina.drain = 1
 [species.boid.rules]

@@ -79,7 +79,7 @@ fn no_imports_go_in_a_circle() {
 
 #[test]
 fn each_layer_imports_only_from_those_below() {
-    let order = "words cancel error limits simd space scenario program engine agent backend measure simulation \
+    let order = "words cancel error limits simd space behaviour scenario program engine agent backend measure simulation \
         twins sweep render files view cli";
     let height = |module: &Module| order.split(' ').position(|layer| layer == module[0]).expect(&module[0]);
     let mut wrong = Vec::new();

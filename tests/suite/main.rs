@@ -4,6 +4,7 @@ mod bad_input;
 mod batches;
 mod branches;
 mod cases;
+mod code;
 mod commands;
 mod digits;
 mod edited_inputs;

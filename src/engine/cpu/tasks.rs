@@ -155,6 +155,7 @@ pub fn inspect<S: Simd>(
                     let mut inspection = Inspection {
                         agent,
                         rules: Vec::new(),
+                        acted: None,
                         field: None,
                         examined: steerer.workspace.examined[lane],
                     };

@@ -198,7 +198,7 @@ impl HostStepper for CpuWorld {
         self.flocks.iter().map(|flock| flock.count).collect()
     }
 
-    fn inspect(&self, watch: Watch) -> Vec<Inspection> {
+    fn inspect(&self, watch: Watch) -> Result<Vec<Inspection>> {
         let (level, frozen) = (self.level, FrozenState::new(&self.arena, &self.flocks, self.progress.step));
         let mut found = Vec::new();
         for (prepared, flock) in self.prepared.iter().zip(&self.flocks) {
@@ -210,7 +210,7 @@ impl HostStepper for CpuWorld {
             found.par_extend(stretches(flock.count, Self::stretch_length(prepared)).flat_map_iter(task));
         }
         found.sort_unstable_by_key(|inspection| inspection.agent.id);
-        found
+        Ok(found)
     }
 
     fn reload(&mut self, state: State) {

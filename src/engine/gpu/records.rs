@@ -66,7 +66,7 @@ pub fn read_inspections(columns: &Columns, log: &[u8]) -> Vec<Inspection> {
         let marks: Vec<(u32, u32)> = tagged(TAG_MARK).map(|record| record.counts.into()).collect();
         let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading));
         let examined = tagged(TAG_EXAMINED).map(|record| record.counts[0]).sum();
-        Some(Inspection { agent, rules: rules.collect(), field, examined })
+        Some(Inspection { agent, rules: rules.collect(), acted: None, field, examined })
     };
     records.chunk_by(|a, b| a.id == b.id).filter_map(inspection).collect()
 }

@@ -78,7 +78,8 @@ fn a_huge_neighbourhood_gives_the_right_force_or_a_clear_error() {
         [species.boid]
         count = 200000",
     );
-    let want = crate::engine::reference::rules::inspect(&arena, &state.agents, &state.agents[0]).rules[0];
+    let frozen = crate::engine::reference::Frozen::new(&arena, &state.agents, 0).unwrap();
+    let want = crate::engine::reference::rules::inspect(&frozen, &state.agents[0]).unwrap().rules[0];
     let mut engine = GpuEngine::new(&GPUS[0], arena, &state).unwrap();
     match (engine.inspect(Watch::one(0)), engine.advance(1, &mut Vec::new())) {
         (Ok(found), Ok(())) => assert!(

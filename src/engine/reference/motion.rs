@@ -2,19 +2,26 @@
 
 use std::f64::consts::TAU;
 
-use crate::engine::arena::{Arena, Overlap};
+use crate::engine::arena::Arena;
 use crate::engine::inspection::Yield;
 use crate::engine::random::{Stream, uniform};
 use crate::program::Individual;
 use crate::scenario::{Share, Species, Trait};
+use crate::space::Vector;
 use crate::space::turning::{AHEAD, any_direction, signed_angle, turned};
-use crate::space::{Boundary, DIMENSIONS, Vector, World};
 
-/// The total force and turn rate.
-pub fn combine(species: &Species, yields: &[Yield]) -> (Vector, f64) {
+/// The total force and turn rate. `own_force` is from the agent's code, and joins the forces that have no priority.
+pub fn combine(species: &Species, yields: &[Yield], own_force: Option<Vector>) -> (Vector, f64) {
     let (mut force, mut left) = (Vector::ZERO, species.motion.budget);
-    for level in species.priority_levels() {
-        let spent = level.iter().map(|&rule| yields[rule].force).sum::<Vector>().clamp_length_max(left);
+    let levels = species.priority_levels();
+    let mut wanted =
+        Vec::from_iter(levels.iter().map(|level| level.iter().map(|&rule| yields[rule].force).sum::<Vector>()));
+    match (own_force, levels.last().map(|level| species.rules[level[0]].share)) {
+        (Some(own), Some(Share::Priority(i64::MAX))) => wanted[levels.len() - 1] += own,
+        (own, _) => wanted.extend(own),
+    }
+    for level in wanted {
+        let spent = level.clamp_length_max(left);
         force += spent;
         left = (left - spent.length()).max(0.0);
     }
@@ -28,10 +35,16 @@ pub fn combine(species: &Species, yields: &[Yield]) -> (Vector, f64) {
     (force, yields.iter().map(|result| result.turn).sum())
 }
 
-/// Accelerates, turns, limits the speed and moves. `force` is in the agent's frame.
-pub fn integrate(arena: &Arena, me: &Individual, force: Vector, turn: f64, step: u32) -> Individual {
-    let (dt, species) = (arena.model().dt, &arena.model().species[me.species()]);
-    let motion = &species.motion;
+/// Accelerates, turns, limits the speed and moves. `me` is as its code left it, and `force` is in its frame.
+pub fn integrate(
+    arena: &Arena,
+    species: &Species,
+    [frozen, me]: [&Individual; 2],
+    force: Vector,
+    turn: f64,
+    step: u32,
+) -> Individual {
+    let (dt, motion) = (arena.model().dt, &species.motion);
     let draw = |stream| uniform(arena.seed, me.id, step, stream);
 
     let mut u = AHEAD * me.speed + force * dt / motion.mass;
@@ -61,7 +74,7 @@ pub fn integrate(arena: &Arena, me: &Individual, force: Vector, turn: f64, step:
     let mut heading = turned(me.heading, delta.max(-most).min(most)).normalize();
 
     let thrust = u.length() * (pull.abs() - most).max(0.0).cos().max(0.0);
-    let top = species.top_speed(arena.columns().get(me, Trait::Age), arena.columns().get(me, Trait::Energy));
+    let top = species.top_speed(arena.columns().get(frozen, Trait::Age), arena.columns().get(frozen, Trait::Energy));
     let mut speed = (thrust + motion.boost * dt).max(motion.min_speed);
     if motion.limit_axes {
         let velocity = (speed * heading).clamp(Vector::splat(-top), Vector::splat(top));
@@ -74,43 +87,17 @@ pub fn integrate(arena: &Arena, me: &Individual, force: Vector, turn: f64, step:
         speed = f64::NAN;
     }
 
-    let position = me.position + dt * (motion.advance * speed * heading + (1.0 - motion.advance) * me.velocity());
+    let position = me.position + dt * (motion.advance * speed * heading + (1.0 - motion.advance) * frozen.velocity());
     Individual { position, heading, speed, ..me.clone() }
 }
 
-/// The share of a radius by which a point on the surface may seem inside, through rounding.
-const SKIN: f64 = 1e-3;
-
-/// Pushes an agent out of the solid obstacle that it is deepest in. If that leaves it inside another, it goes
-/// back to where it was `before`, provided that place was free.
-pub fn leave_obstacles(agent: &mut Individual, before: Vector, deepest: impl Fn(Vector) -> Option<Overlap>) {
-    let Some(overlap) = deepest(agent.position) else { return };
-    let normal = overlap.outward.normalize_or(agent.heading);
-    if agent.velocity().dot(normal) < 0.0 {
-        agent.heading = agent.heading.reflect(normal);
-    }
-    let is_buried = |point| deepest(point).is_some_and(|overlap: Overlap| overlap.depth > SKIN * overlap.disc.radius);
-    let surface = agent.position + normal * overlap.depth;
-    agent.position = if is_buried(surface) && !is_buried(before) { before } else { surface };
-}
-
-pub fn confine(world: &World, agent: &mut Individual) {
-    agent.position = world.wrap(agent.position);
-    for axis in (0..DIMENSIONS).filter(|_| world.boundary == Boundary::Walls) {
-        // Mirroring at every wall that it meets is folding a line of twice the size.
-        let (size, unfolded) = (world.size[axis], agent.position[axis].rem_euclid(2.0 * world.size[axis]));
-        agent.position[axis] = unfolded.min(2.0 * size - unfolded);
-        if unfolded > size {
-            agent.heading[axis] = -agent.heading[axis];
-        }
-    }
-}
-
-pub fn metabolise(arena: &Arena, agent: &mut Individual, is_feeding: bool) {
-    let (model, species) = (arena.model(), &arena.model().species[agent.species()]);
+pub fn metabolise(arena: &Arena, species: &Species, agent: &mut Individual, is_feeding: bool) {
+    let model = arena.model();
     if let Some((stamina, energy)) = species.stamina.zip(arena.columns().place_of(Trait::Energy)) {
-        let rate = stamina.recovery + f64::from(is_feeding) * model.food_gain
-            - stamina.drain * (agent.speed / species.motion.max_speed).powi(2);
+        // A formula can put `max_speed` below `min_speed`, or at 0.
+        let full_speed = species.motion.max_speed.max(species.motion.min_speed);
+        let effort = if full_speed > 0.0 { agent.speed / full_speed } else { 0.0 };
+        let rate = stamina.recovery + f64::from(is_feeding) * model.food_gain - stamina.drain * effort.powi(2);
         agent.traits[energy] = (agent.traits[energy] + rate * model.dt).clamp(0.0, 1.0);
     }
 }

@@ -1,90 +1,39 @@
 //! What each rule yields for one agent. Vectors are in its own frame: (ahead, to the left).
 
-use std::f64::consts::TAU;
-
+use super::company::Outlook;
+use super::frozen::Frozen;
+use super::select::{Other, select};
 use super::vision;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Yield};
+use crate::error::Result;
 use crate::program::Individual;
-use crate::scenario::{Meaning, PairRule, Quantity, Reduce, RuleKind, Selection, Target, Term, Trait};
+use crate::scenario::{Meaning, Occasion, PairRule, Quantity, Reduce, RuleKind, Term, Trait};
 use crate::space::Vector;
 use crate::space::turning::{AHEAD, side_away_from, signed_angle};
 
-/// A candidate for selection.
-#[derive(Clone, Copy)]
-struct Other<'a> {
-    r: f64,
-    /// To its centre; for a wall, the outward normal.
-    offset: Vector,
-    radius: f64,
-    agent: Option<&'a Individual>,
-}
-
-pub fn inspect(arena: &Arena, all: &[Individual], me: &Individual) -> Inspection {
-    let species = &arena.model().species[me.species()];
-    let field = species.sees().then(|| vision::field(arena, all, me));
+pub fn inspect(Frozen { arena, all, moment, .. }: &Frozen, me: &Individual) -> Result<Inspection> {
+    let species = moment.species_for(me)?;
+    let sight = species.sight_at(arena.columns().get(me, Trait::Age));
+    let field = species.sees().then(|| vision::field(arena, all, me, sight.range));
+    let seen = field.as_deref().unwrap_or_default();
+    let selected = |selection| {
+        let mut others = select(arena, all, me, sight, selection);
+        others.iter_mut().for_each(|other| other.offset = me.in_frame(other.offset));
+        others
+    };
     let yields = species.rules.iter().map(|rule| {
         let plain = match &rule.kind {
-            RuleKind::Pair(pair) => pair_yield(arena, pair, me, &select(arena, all, me, &pair.selection)),
+            RuleKind::Pair(pair) => pair_yield(arena, pair, me, &selected(&pair.selection)),
             RuleKind::Cruise { speed } => Yield { force: AHEAD * (speed - me.speed), selected: 1, ..Yield::default() },
-            RuleKind::Vision(response) => vision::respond(response, field.as_deref().unwrap_or_default()),
-            RuleKind::Hide { threat, cover, margin } => {
-                hide(&select(arena, all, me, threat), &select(arena, all, me, cover), *margin)
-            }
+            RuleKind::Vision(response) => vision::respond(response, seen),
+            RuleKind::Hide { threat, cover, margin } => hide(&selected(threat), &selected(cover), *margin),
         };
         Yield { force: plain.force * rule.weight, turn: plain.turn * rule.weight, ..plain }
     });
-    Inspection { agent: me.clone(), rules: yields.collect(), field, examined: all.len().saturating_sub(1) as u32 }
-}
-
-fn select<'a>(arena: &Arena, all: &'a [Individual], me: &Individual, selection: &Selection) -> Vec<Other<'a>> {
-    let (model, world) = (arena.model(), &arena.model().world);
-    let sight = selection.within(arena.sight_of(me));
-    // A heading that was stored as f32 is not quite a unit vector, which a thin cone would notice.
-    let cone = (sight.angle / 2.0).cos() * me.heading.length();
-    let mut selected = Vec::new();
-    let mut consider = |other: Other<'a>| {
-        let in_band = other.r <= sight.range && selection.beyond.is_none_or(|beyond| other.r > beyond);
-        if in_band
-            && (sight.angle >= TAU || other.offset == Vector::ZERO || other.offset.normalize().dot(me.heading) >= cone)
-        {
-            // Candidates come in id order, so among the nearest a tie goes to the lower id.
-            let place = selection
-                .nearest
-                .map_or(selected.len(), |_| selected.partition_point(|kept: &Other| kept.r <= other.r));
-            if selection.nearest.is_none_or(|k| place < k) {
-                selected.insert(place, Other { offset: me.in_frame(other.offset), ..other });
-                selected.truncate(selection.nearest.unwrap_or(usize::MAX));
-            }
-        }
-    };
-    let point = |position: Vector| {
-        let offset = world.offset(me.position, position);
-        Other { r: offset.length(), offset, radius: 0.0, agent: None }
-    };
-    match &selection.of {
-        Target::Point(home) => consider(point(*home)),
-        Target::Walls => {
-            for (r, offset) in world.walls_from(me.position) {
-                consider(Other { r, offset, radius: 0.0, agent: None });
-            }
-        }
-        Target::Layers(layers) => match layers[..] {
-            [layer] if layer >= model.obstacle_layer() => {
-                for disc in &arena.discs(layer).discs {
-                    let centre = point(disc.centre);
-                    let r = if arena.is_solid(layer) { (centre.r - disc.radius).max(0.0) } else { centre.r };
-                    consider(Other { r, radius: disc.radius, ..centre });
-                }
-            }
-            _ => {
-                for agent in all.iter().filter(|agent| agent.id != me.id && layers.contains(&agent.species())) {
-                    consider(Other { agent: Some(agent), ..point(agent.position) });
-                }
-            }
-        },
-    }
-    selected
+    let rules = yields.collect();
+    let acted = moment.act(Occasion::Step, me, None, Some(&Outlook { arena, all, me, sight, field: seen }))?;
+    Ok(Inspection { agent: me.clone(), rules, acted, field, examined: all.len().saturating_sub(1) as u32 })
 }
 
 fn pair_yield(arena: &Arena, rule: &PairRule, me: &Individual, selected: &[Other]) -> Yield {

@@ -10,9 +10,8 @@ use crate::program::Individual;
 use crate::scenario::VisionRule;
 
 /// Each visible body as its own arc, nearest first.
-pub fn bodies(arena: &Arena, all: &[Individual], me: &Individual) -> Vec<FieldArc> {
+pub fn bodies(arena: &Arena, all: &[Individual], me: &Individual, range: f64) -> Vec<FieldArc> {
     let model = arena.model();
-    let range = arena.sight_of(me).range;
     let agents = all.iter().map(|other| (other.position, model.species[other.species()].radius, other.species()));
     let obstacles = arena.obstacles.discs.iter().map(|disc| (disc.centre, disc.radius, model.obstacle_layer()));
     let arc = |(centre, radius, layer): (DVec2, f64, usize)| {
@@ -30,8 +29,8 @@ pub fn bodies(arena: &Arena, all: &[Individual], me: &Individual) -> Vec<FieldAr
     bodies.into_iter().map(|(_, arc)| arc).collect()
 }
 
-pub fn field(arena: &Arena, all: &[Individual], me: &Individual) -> Vec<FieldArc> {
-    let bodies = bodies(arena, all, me);
+pub fn field(arena: &Arena, all: &[Individual], me: &Individual, range: f64) -> Vec<FieldArc> {
+    let bodies = bodies(arena, all, me, range);
     let end = |body: &FieldArc| if body.to >= PI { body.to - TAU } else { body.to };
     let mut ends: Vec<(f64, bool, usize)> = bodies
         .iter()

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use super::frozen::Frozen;
 use super::{motion, rules};
 use crate::engine::arena::{Arena, deepest};
+use crate::engine::birth::{parent_rank, set_up};
+use crate::engine::confine::{confine, leave_obstacles};
 use crate::engine::host::{HostStepper, HostWorld};
 use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::interface::blew_up;
@@ -11,6 +14,7 @@ use crate::engine::start::respawn;
 use crate::engine::state::{Caught, Progress, State, population};
 use crate::error::Result;
 use crate::program::Individual;
+use crate::space::turning::in_world;
 
 pub struct ReferenceWorld {
     arena: Arc<Arena>,
@@ -18,18 +22,32 @@ pub struct ReferenceWorld {
     agents: Vec<Individual>,
 }
 
-/// Where one agent is after a step in which its rules yield this, before any catch.
-pub fn moved(arena: &Arena, Inspection { agent: me, rules, .. }: &Inspection, step: u32) -> Individual {
-    let (world, species) = (&arena.model().world, &arena.model().species[me.species()]);
-    let (force, turn) = motion::combine(species, rules);
-    let mut next = motion::integrate(arena, me, force, turn, step);
-    if arena.model().solid {
-        motion::leave_obstacles(&mut next, me.position, |point| deepest(&arena.obstacles.discs, world, point));
+/// Where one agent is after a step in which its rules and its code yield this, before any catch.
+pub fn moved(frozen: &Frozen, Inspection { agent: before, rules, acted, .. }: &Inspection) -> Result<Individual> {
+    let (arena, species) = (frozen.arena, frozen.moment.species_for(before)?);
+    let (world, me) = (&arena.model().world, acted.as_ref().map_or(before, |acted| &acted.agent));
+    let mut yields = rules.clone();
+    if me.heading != before.heading {
+        yields.iter_mut().for_each(|result| result.force = me.in_frame(in_world(before.heading, result.force)));
     }
-    motion::confine(world, &mut next);
+    let (force, turn) = motion::combine(&species, &yields, acted.as_ref().map(|acted| me.in_frame(acted.force)));
+    let mut next = motion::integrate(arena, &species, [before, me], force, turn, frozen.step);
+    if arena.model().solid {
+        leave_obstacles(&mut next, before.position, |point| deepest(&arena.obstacles.discs, world, point));
+    }
+    confine(world, &mut next);
     let is_feeding = deepest(&arena.food.discs, world, next.position).is_some();
-    motion::metabolise(arena, &mut next, is_feeding);
-    next
+    motion::metabolise(arena, &species, &mut next, is_feeding);
+    Ok(next)
+}
+
+fn reborn(Frozen { arena, all, step, moment }: &Frozen, dead: &Individual) -> Result<Individual> {
+    let parent = arena.model().species[dead.species()].code.inherit.as_ref().map(|_| {
+        let kin = Vec::from_iter(all.iter().filter(|other| other.species == dead.species));
+        kin[parent_rank(arena.seed, dead.id, kin.partition_point(|other| other.id < dead.id), kin.len(), *step)]
+    });
+    let mut agent = respawn(arena, dead, *step);
+    set_up(moment, &mut agent, parent).map(|()| agent)
 }
 
 /// The nearest agent that catches `prey` and touches it; the lower id of equals.
@@ -65,21 +83,28 @@ impl HostWorld for ReferenceWorld {
 impl HostStepper for ReferenceWorld {
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
         let (arena, step) = (&*self.arena, self.progress.step);
-        let all: Vec<Individual> =
-            self.agents.iter().map(|me| moved(arena, &rules::inspect(arena, &self.agents, me), step)).collect();
+        let frozen = Frozen::new(arena, &self.agents, step)?;
+        let (mut all, mut deaths) = (Vec::new(), Vec::new());
+        for me in &self.agents {
+            let inspection = rules::inspect(&frozen, me)?;
+            all.push(moved(&frozen, &inspection)?);
+            deaths.push(inspection.acted.and_then(|acted| acted.outcome.death).map(|by| by.unwrap_or(me.id)));
+        }
         if !all.iter().all(Individual::is_sane) {
             return Err(blew_up(step + 1));
         }
-        self.agents.clear();
-        for agent in &all {
-            let Some(by) = arena.model().has_catching().then(|| catcher(arena, &all, agent)).flatten() else {
-                self.agents.push(agent.clone());
+        let (mut alive, mut caught) = (Vec::new(), Vec::new());
+        for (agent, death) in all.iter().zip(deaths) {
+            let Some(by) = arena.model().has_catching().then(|| catcher(arena, &all, agent)).flatten().or(death) else {
+                alive.push(agent.clone());
                 continue;
             };
-            catches.push(Caught { step: step + 1, agent: agent.clone(), by });
-            self.progress.caught += 1;
-            self.agents.extend(arena.model().species[agent.species()].respawn.then(|| respawn(arena, agent, step)));
+            caught.push(Caught { step: step + 1, agent: agent.clone(), by });
+            alive.extend(arena.model().species[agent.species()].respawn.then(|| reborn(&frozen, agent)).transpose()?);
         }
+        self.agents = alive;
+        self.progress.caught += caught.len() as u64;
+        catches.append(&mut caught);
         self.progress.step += 1;
         Ok(())
     }
@@ -92,9 +117,10 @@ impl HostStepper for ReferenceWorld {
         population(&self.agents, self.arena.model().species.len())
     }
 
-    fn inspect(&self, watch: Watch) -> Vec<Inspection> {
+    fn inspect(&self, watch: Watch) -> Result<Vec<Inspection>> {
+        let frozen = Frozen::new(&self.arena, &self.agents, self.progress.step)?;
         let watched = self.agents.iter().filter(|me| watch.includes(me.id));
-        watched.map(|me| rules::inspect(&self.arena, &self.agents, me)).collect()
+        watched.map(|me| rules::inspect(&frozen, me)).collect()
     }
 
     fn reload(&mut self, state: State) {

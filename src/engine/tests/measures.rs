@@ -7,7 +7,9 @@ use crate::scenario::Measure;
 /// Each figure that a GPU sums, against the same from its agents in f64.
 fn assert_sums_agree(text: &str, steps: u32) {
     let (arena, state) = world(text);
-    let measures = Vec::from_iter(Measure::ALL.iter().copied().filter(|&measure| measure != Measure::Groups));
+    let measures = Vec::from_iter(
+        Measure::ALL.iter().copied().filter(|&measure| !matches!(measure, Measure::Groups | Measure::Variables)),
+    );
     let (measurer, extras) = (Measurer::new(&arena, &measures), Extras::of(&measures));
     for gpu in &*GPUS {
         let mut engine = Processor::Gpu(gpu.clone()).load(arena.clone(), state.clone()).unwrap();

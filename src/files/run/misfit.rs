@@ -16,6 +16,11 @@ fn of_species(old: &Model, new: &Model) -> Option<String> {
     if names(old) != names(new) {
         return Some(format!("their `species` are {}, and would be {}", names(old), names(new)));
     }
+    let has_same_variables =
+        old.species.iter().zip(&new.species).all(|(old, new)| old.code.variables == new.code.variables);
+    if old.variables != new.variables || !has_same_variables {
+        return Some("`setup` would give them other variables than they have".to_owned());
+    }
     old.species.iter().zip(&new.species).find_map(|(old, new)| {
         let name = &old.name;
         if old.count != new.count {

@@ -174,7 +174,8 @@ impl<'a> Recorder<'a> {
 
     pub fn begin(&mut self, prints: bool) -> Result<()> {
         self.prints = prints;
-        let header = Rows::stats_header(&self.simulation.model().output.measures);
+        let model = self.simulation.model();
+        let header = Rows::stats_header(model.sample_titles(&model.output.measures));
         if prints {
             self.monitor.print(&header)?;
         }

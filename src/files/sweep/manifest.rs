@@ -158,10 +158,11 @@ pub fn all_files(has_start: bool) -> impl Iterator<Item = &'static str> {
 /// The titles of `runs.csv` for the varied keys, and for the measures' means.
 pub fn columns(sweep: &Sweep) -> Result<(Vec<String>, Vec<String>)> {
     let model = sweep.model(0)?;
-    let names = || model.output.measures.iter().flat_map(|measure| measure.columns());
+    let names = model.sample_titles(&model.output.measures);
     let means = model.species.iter().flat_map(|species| {
-        names()
-            .map(|name| if model.species.len() == 1 { (*name).to_owned() } else { format!("{}.{name}", species.name) })
+        names
+            .iter()
+            .map(|name| if model.species.len() == 1 { name.clone() } else { format!("{}.{name}", species.name) })
     });
     let keys = sweep
         .keys()

@@ -122,7 +122,7 @@ struct RunRows {
 impl Recipient for RunRows {
     fn sample(&mut self, Snapshot { step, samples, .. }: Snapshot) -> Result<()> {
         let values =
-            samples.iter().flat_map(|sample| sample.values()).map(|(_, value)| value.filter(|_| step >= self.burn_in));
+            samples.iter().flat_map(|sample| sample.columns()).map(|(_, value)| value.filter(|_| step >= self.burn_in));
         for ((sum, count), value) in self.sums.iter_mut().zip(values) {
             (*sum, *count) = (*sum + value.unwrap_or(0.0), *count + f64::from(value.is_some()));
         }
@@ -146,7 +146,7 @@ fn open_tables(sweep: &Sweep, folder: &Path, lengths: [u64; 4]) -> Result<Vec<Ap
     let titles = |names: &[String]| names.iter().map(|name| format!(",{}", field(name))).collect::<String>();
     let headers = [
         format!("run,replicate,seed{},steps,caught,end{}\n", titles(&keys), titles(&means)),
-        format!("run,{}", Rows::stats_header(&first.model.output.measures)),
+        format!("run,{}", Rows::stats_header(first.model.sample_titles(&first.model.output.measures))),
         format!("run,{}", catches_header(&first.columns)),
         "run,error\n".to_owned(),
     ];

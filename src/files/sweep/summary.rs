@@ -66,7 +66,7 @@ pub fn write(sweep: &Sweep, folder: &mut Folder) -> Result<()> {
         }
         Ok(())
     })?;
-    let has_catching = sweep.model(0)?.has_catching();
+    let has_catching = sweep.model(0)?.has_deaths();
     let is_shown = |(column, name): &(usize, &String)| {
         (*column >= 2 || has_catching) && !name.ends_with("_sd") && !name.ends_with("pair_samples")
     };

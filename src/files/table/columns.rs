@@ -91,18 +91,28 @@ fn simplify(title: &str) -> String {
 #[derive(Debug, Default)]
 pub struct Header {
     fields: Vec<(Column, usize)>,
+    /// The fields that hold variables.
+    pub variables: Vec<usize>,
     pub titles: Vec<String>,
 }
 
 impl Header {
-    /// `chosen` names the titles that the user picked. The error says which titles clash.
-    pub fn new(titles: Vec<String>, chosen: &[(Column, String)]) -> Result<Self, String> {
+    /// `chosen` names the titles that the user picked. A variable's very title wins over any other spelling of a column.
+    /// The error says which titles clash.
+    pub fn new(titles: Vec<String>, chosen: &[(Column, String)], variables: &[String]) -> Result<Self, String> {
+        let is_repeated = |title: &&String| titles.iter().filter(|other| other == title).count() > 1;
+        if let Some(title) = variables.iter().find(is_repeated) {
+            return Err(format!("two columns are called {title:?}; remove one"));
+        }
+        let variables = Vec::from_iter((0..titles.len()).filter(|&field| variables.contains(&titles[field])));
         let simple: Vec<String> = titles.iter().map(|title| simplify(title)).collect();
         let is_picked = |field: usize, title: &str| titles[field].trim().to_lowercase() == title.trim().to_lowercase();
         let mut fields = Vec::new();
         for column in Column::all() {
             let named = |spellings: &[&str]| -> Vec<usize> {
-                let is_free = |field: usize| !chosen.iter().any(|(_, title)| is_picked(field, title));
+                let is_free = |field: usize| {
+                    !variables.contains(&field) && !chosen.iter().any(|(_, title)| is_picked(field, title))
+                };
                 (0..titles.len())
                     .filter(|&field| spellings.contains(&simple[field].as_str()) && is_free(field))
                     .collect()
@@ -122,7 +132,7 @@ impl Header {
             }
             fields.extend(matches.first().map(|&field| (column, field)));
         }
-        Ok(Self { fields, titles })
+        Ok(Self { fields, variables, titles })
     }
 
     pub fn field(&self, column: Column) -> Option<usize> {
@@ -137,11 +147,12 @@ impl Header {
         self.has(Column::Frame) || self.has(Column::Time)
     }
 
-    /// The first few titles that no column claims, quoted.
+    /// The titles that nothing claims.
     pub fn unused(&self) -> Vec<String> {
-        let is_unused =
-            |(field, title): &(usize, &String)| !title.is_empty() && self.fields.iter().all(|(_, used)| used != field);
-        self.titles.iter().enumerate().filter(is_unused).take(8).map(|(_, title)| format!("{title:?}")).collect()
+        let is_unused = |(field, title): &(usize, &String)| {
+            !title.is_empty() && !self.variables.contains(field) && self.fields.iter().all(|(_, used)| used != field)
+        };
+        self.titles.iter().enumerate().filter(is_unused).map(|(_, title)| title.clone()).collect()
     }
 
     /// Whether a heading's title says that it is in radians.

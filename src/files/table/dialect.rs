@@ -18,7 +18,7 @@ pub struct Dialect {
 
 impl Dialect {
     /// The header is the first line that has an x and a y under some separator.
-    pub fn detect(text: &str, chosen: &[(Column, String)]) -> Result<Self, String> {
+    pub fn detect(text: &str, chosen: &[(Column, String)], variables: &[String]) -> Result<Self, String> {
         let mut offset = 0;
         let mut prose = None;
         for (index, line) in text.split_inclusive('\n').enumerate().take(PREAMBLE_LINES) {
@@ -28,7 +28,7 @@ impl Dialect {
                 let bare = line.strip_prefix("# ").unwrap_or(line);
                 let Some(Ok(record)) = reader(bare, separator).records().next() else { continue };
                 let titles = tidy(record, separator).iter().map(str::to_owned).collect();
-                let header = match Header::new(titles, chosen) {
+                let header = match Header::new(titles, chosen, variables) {
                     Err(clash) if separator != b' ' => return Err(format!("line {}: {clash}", index + 1)),
                     Ok(header) if header.has(Column::X) && header.has(Column::Y) => header,
                     _ => continue,

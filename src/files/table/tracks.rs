@@ -20,6 +20,8 @@ use crate::words::{Named, grouped};
 pub struct Reading {
     /// Titles for columns whose names are not recognised.
     pub columns: Vec<(Column, String)>,
+    /// The titles of the scenario's variables.
+    pub variables: Vec<String>,
     /// The time between frames, where there is no time column.
     pub frame_time: Option<f64>,
     /// The size of the torus, on which a jump across the seam is no movement.
@@ -36,14 +38,15 @@ impl Tracks {
     }
 
     pub(super) fn parse(text: &str, reading: &Reading) -> Result<Self, String> {
-        let dialect = Dialect::detect(text, &reading.columns)?;
+        let dialect = Dialect::detect(text, &reading.columns, &reading.variables)?;
         let header = &dialect.header;
         if header.has(Column::Vx) != header.has(Column::Vy) {
             return Err("has only one of `vx` and `vy`; give both or neither".to_owned());
         }
         let (cells, census) = Cells::survey(&dialect, text)?;
         let is_detail = |column| matches!(column, Column::Heading | Column::Speed | Column::Trait(_));
-        let has_details = Column::all().any(|column| is_detail(column) && header.has(column));
+        let has_details =
+            Column::all().any(|column| is_detail(column) && header.has(column)) || !header.variables.is_empty();
         let room = census.room(has_details).map_err(|error| error.to_string())?;
         let mut tracks = Self { has_frames: header.has_frames(), ..Self::default() };
         let mut labels = HashMap::<String, u32>::new();
@@ -90,7 +93,8 @@ impl Tracks {
             for (value, &which) in traits.iter_mut().zip(Trait::ALL) {
                 *value = number(Column::Trait(which))?;
             }
-            let details = Details { heading, speed: number(Column::Speed)?, traits };
+            let variables = cells.variables(&row).map_err(at_line)?;
+            let details = Details { heading, speed: number(Column::Speed)?, traits, variables };
             tracks.details.extend((details != Details::default()).then_some((line, details)));
             // One state has no gaps to excuse a hole.
             if !tracks.has_frames {
@@ -124,7 +128,9 @@ impl Tracks {
             }
         }
         tracks.has_times = header.has(Column::Time);
-        let unused = header.unused();
+        tracks.variables = header.variables.iter().map(|&field| header.titles[field].clone()).collect();
+        tracks.unused = header.unused();
+        let unused = Vec::from_iter(tracks.unused.iter().take(8).map(|title| format!("{title:?}")));
         tracks.notes.extend((!unused.is_empty()).then(|| {
             format!("these columns are not used: {}; --column NAME=TITLE says what one holds", unused.join(", "))
         }));
@@ -284,6 +290,9 @@ impl<'a> Cells<'a> {
             for column in Column::all().filter(|column| !matches!(column, Column::Id | Column::Species)) {
                 marks.observe(line, cells.text(&row, column).unwrap_or(""));
             }
+            for &field in &dialect.header.variables {
+                marks.observe(line, row.get(field + cells.shift).unwrap_or(""));
+            }
             census.count(
                 cells.text(&row, Column::Frame).or(cells.text(&row, Column::Time)),
                 cells.text(&row, Column::Id),
@@ -305,18 +314,29 @@ impl<'a> Cells<'a> {
     }
 
     fn number(&self, row: &StringRecord, column: Column) -> Result<Option<f64>, String> {
-        let Some(cell) = self.text(row, column).filter(|cell| !number::is_missing(cell)) else { return Ok(None) };
-        let is_clock = matches!(column, Column::Frame | Column::Time);
+        self.read(self.text(row, column), column.name(), matches!(column, Column::Frame | Column::Time))
+    }
+
+    /// Spreadsheets and pandas write truth in words.
+    fn variables(&self, row: &StringRecord) -> Result<Box<[Option<f64>]>, String> {
+        let header = &self.dialect.header;
+        let read = |&field: &usize| match row.get(field + self.shift) {
+            Some(cell) if cell.eq_ignore_ascii_case("true") => Ok(Some(1.0)),
+            Some(cell) if cell.eq_ignore_ascii_case("false") => Ok(Some(0.0)),
+            cell => self.read(cell, &header.titles[field], false),
+        };
+        header.variables.iter().map(read).collect()
+    }
+
+    fn read(&self, cell: Option<&str>, name: &str, is_clock: bool) -> Result<Option<f64>, String> {
+        let Some(cell) = cell.filter(|cell| !number::is_missing(cell)) else { return Ok(None) };
         match number::parse(cell, self.decimal_mark) {
             Some(number) if number.is_finite() && (is_clock || number.abs() <= limits::MAGNITUDE) => Ok(Some(number)),
             // Trackers write this where they lost the animal.
             Some(number) if number.is_infinite() && self.dialect.header.has_frames() && !is_clock => Ok(None),
-            Some(_) => {
-                Err(format!("`{}` is {cell}; use a finite number within ±{:e}", column.name(), limits::MAGNITUDE))
-            }
+            Some(_) => Err(format!("`{name}` is {cell}; use a finite number within ±{:e}", limits::MAGNITUDE)),
             None => Err(format!(
-                "`{}` is {:?}, which is not a number; write it like 12.5",
-                column.name(),
+                "`{name}` is {:?}, which is not a number; write it like 12.5",
                 cell.chars().take(40).collect::<String>()
             )),
         }

@@ -25,7 +25,7 @@ struct Word {
 }
 
 fn words<'a>(columns: impl IntoIterator<Item = &'a Column>) -> Vec<Word> {
-    let of_column = |Column { name, content, .. }: &Column| match content {
+    let of_column = |Column { identifier: name, content, .. }: &Column| match content {
         Content::Vector => AXIS_NAMES
             .map(|axis| Word { field: format!("{name}_{axis}"), in_agent: format!("agent.{name}.{axis}") })
             .into(),
@@ -60,7 +60,7 @@ fn loaded(column: &Column, source: &str) -> String {
 pub fn write(columns: &Columns) -> String {
     let mut out = IMPORTS.to_owned();
     let absent: Vec<Trait> = Trait::ALL.iter().copied().filter(|&which| columns.place_of(which).is_none()).collect();
-    let fields = columns.all().iter().map(|column| (&column.name[..], type_of(column)));
+    let fields = columns.all().iter().map(|column| (&column.identifier[..], type_of(column)));
     let fields = fields.chain(absent.iter().map(|which| (which.name(), "f32")));
     let fields = fields.chain([("velocity", "Vector"), ("id", "u32"), ("slot", "u32")]);
     out += &wgsl_struct("Agent", fields.map(|(name, kind)| (name.to_owned(), kind.to_owned())));
@@ -81,7 +81,7 @@ pub fn write(columns: &Columns) -> String {
     let shown = || columns.details().iter().filter(|column| column.is_read_by_neighbours);
     out += &stored("Shown", "shown_of", &words(shown()));
     for column in shown() {
-        let (name, kind) = (&column.name, type_of(column));
+        let (name, kind) = (&column.identifier, type_of(column));
         emit!(
             out,
             "fn {name}_at(slot: u32) -> {kind} {{\n    let stored = shown_at(slot);\n    return {};\n}}",
