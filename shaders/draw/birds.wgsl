@@ -6,7 +6,7 @@
 import package::draw::camera::{look, nearest_image, to_clip};
 import package::lib::body::{unpack_body};
 import package::lib::space::{TAU};
-import package::painter::{BATCH, BY_HEADING, BY_SPEED, BY_TRAIT, SPECIES_SHIFT};
+import package::painter::{BATCH, BY_DIRECTION, BY_SPEED, BY_TRAIT, SPECIES_SHIFT};
 
 @group(0) @binding(1) var<storage> bodies: array<vec4f>;
 // `look` says how many words each agent has, and which is which.
@@ -54,14 +54,17 @@ fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
     let heading = bitcast<vec2f>(vec2u(details[first_word + look.heading_word], details[first_word + look.heading_word + 1u]));
 
     var colour = look.species[species].rgb;
-    if look.colouring == BY_HEADING {
-        colour = from_palette(fract(atan2(heading.y, heading.x) / TAU));
-    } else if look.colouring == BY_SPEED {
+    let colouring = look.colouring * ((look.coloured_species >> species) & 1u);
+    if colouring == BY_DIRECTION {
+        let shown = bitcast<vec2f>(vec2u(details[first_word + look.trait_word], details[first_word + look.trait_word + 1u]));
+        // A GPU gives a zero vector any angle at all.
+        colour = from_palette(select(fract(atan2(shown.y, shown.x) / TAU), 0.0, all(shown == vec2f())));
+    } else if colouring == BY_SPEED {
         colour = from_palette(between_ends(length(body.velocity)));
-    } else if look.colouring == BY_TRAIT {
+    } else if colouring == BY_TRAIT {
         colour = from_palette(between_ends(bitcast<f32>(details[first_word + look.trait_word])));
     }
-    if look.selection_count > 0u && is_neighbour(species, body.position) && details[first_word + look.id_word] != look.followed_id {
+    if look.selection_count > 0u && is_neighbour(species, body.position) && details[first_word + look.details_words - 1u] != look.followed_id {
         colour = look.highlight.rgb;
     }
 

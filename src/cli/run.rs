@@ -68,9 +68,9 @@ struct Pictures {
     /// In pixels, such as 1280x720
     #[arg(long, value_name = "WxH", value_parser = parse_size, requires = "drawn")]
     size: Option<[u32; 2]>,
-    /// What the colours show
-    #[arg(long, alias = "color", value_name = "BY", default_value = "species", value_parser = named::<Colouring>(), requires = "drawn")]
-    colour: Colouring,
+    /// What the colours show: species, heading, speed, age, energy or a variable [default: output.colour, or species]
+    #[arg(long, alias = "color", value_name = "BY", requires = "drawn")]
+    colour: Option<String>,
     /// Magnify the middle of the picture this many times
     #[arg(long, value_name = "TIMES", value_parser = parse_zoom, requires = "drawn")]
     zoom: Option<f64>,
@@ -103,9 +103,10 @@ pub fn run(options: &Options) -> Result<()> {
     let model = scenario.model()?;
     vet(&model)?;
     options.population.warn_of_replay(&model, model.steps.into());
-    let Pictures { picture, video, video_every, fps, size, colour, zoom, trails, field } = options.pictures;
+    let Pictures { picture, video, video_every, fps, size, ref colour, zoom, trails, field } = options.pictures;
     let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
-    let framing = Framing { size, colouring: colour, trails, field_of: field, zoom };
+    let colouring = colour.clone().map_or_else(|| Colouring::of(&model), Colouring::from);
+    let framing = Framing { size, colouring, trails, field_of: field, zoom };
     let outputs =
         Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };

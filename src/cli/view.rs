@@ -26,6 +26,9 @@ pub struct Options {
     /// Close the window after this many steps
     #[arg(long, value_name = "N", value_parser = parse_count)]
     steps: Option<u64>,
+    /// What the colours show: species, heading, speed, age, energy or a variable [default: output.colour, or species]
+    #[arg(long, alias = "color", value_name = "BY")]
+    colour: Option<String>,
     /// Start paused
     #[arg(long)]
     paused: bool,
@@ -49,6 +52,9 @@ pub struct Options {
 impl Options {
     fn load(&self) -> Result<Scenario> {
         let mut scenario = self.changes.load(&self.scenario)?;
+        if let Some(name) = &self.colour {
+            scenario.set("output.colour", toml_edit::Value::from(name))?;
+        }
         self.population.apply(&mut scenario)?;
         let model = scenario.model()?;
         self.population.warn_of_replay(&model, self.steps.unwrap_or(u64::MAX));
@@ -99,6 +105,7 @@ pub fn showcase(engine: &EngineOptions) -> Result<()> {
     engine.device.set_threads()?;
     let (size, scenario) = (super::run::parse_size(SIZE).map_err(crate::Error::Input)?, Scenario::built_in(SHOWCASE)?);
     let options = Options {
+        colour: None,
         scenario: SHOWCASE.into(),
         steps: None,
         paused: false,

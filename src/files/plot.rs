@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::axis::{Axis, half_length};
 use crate::error::{Result, failure};
-use crate::render::Colouring;
+use crate::render::rising_colour;
 use crate::scenario::colour::rgb;
 
 /// Okabe and Ito's colours, those that show on white first.
@@ -211,7 +211,7 @@ impl Panel {
                     let tile = |&[x, y, share, _]: &[f64; 4]| {
                         Rectangle::new(
                             [(x - 0.5, y - 0.5), (x + 0.5, y + 0.5)],
-                            pen(Colouring::Speed.at(share as f32)).filled(),
+                            pen(rising_colour(share as f32)).filled(),
                         )
                     };
                     let label = |&[x, y, share, _]: &[f64; 4]| {

@@ -5,14 +5,14 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::colouring::Colouring;
 use super::lettering::{Lettering, pixels_of};
+use super::shading::Scale;
 use super::style::{self, View};
 use crate::engine::inspection::Inspection;
 use crate::error::{Result, failure};
 use crate::scenario::Model;
 use crate::simulation::Simulation;
-use crate::words::{Named, grouped};
+use crate::words::grouped;
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 type Drawn<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -92,7 +92,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
         Ok(())
     };
     text(&mut x, &format!("step {}  ", grouped(simulation.steps_done())))?;
-    if view.colouring == Colouring::Species {
+    if view.shading.scale == Scale::Species {
         for (species, count) in model.species.iter().zip(simulation.engine.population()) {
             area.draw(&Rectangle::new(
                 [(x, middle - half), (x + 2 * half, middle + half)],
@@ -102,12 +102,12 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
             text(&mut x, &format!("{} {} ", species.name, grouped(count)))?;
         }
     } else {
-        let [low, high] = view.colouring.labels(model);
-        text(&mut x, &format!("{} {low}", view.colouring.name()))?;
+        let [low, high] = view.shading.labels();
+        text(&mut x, &format!("{} {low}", view.shading.title()))?;
         for step in 0..6 * unit {
             area.draw(&Rectangle::new(
                 [(x + step, middle - half), (x + step + 1, middle + half)],
-                colour(view.colouring.at(step as f32 / (6 * unit) as f32)).filled(),
+                colour(view.shading.at(step as f32 / (6 * unit) as f32)).filled(),
             ))?;
         }
         x += 13 * unit / 2;

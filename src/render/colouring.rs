@@ -3,95 +3,73 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::program::Columns;
-use crate::scenario::colour::rgb;
-use crate::scenario::{Launch, Model, TRAITS, Trait};
-use crate::words::Named;
+use crate::behaviour::{Type, Variable};
+use crate::error::{Result, bad_input};
+use crate::program::Program;
+use crate::scenario::{Launch, Model, Trait};
+use crate::words::{Named, suggest};
 
-/// Viridis (van der Walt and Smith) without its darkest end, which the sky would swallow.
-const RISING: [u32; 9] = [0x414487, 0x365c8d, 0x2c728e, 0x23898e, 0x1f9e89, 0x31b57b, 0x63cb5f, 0xaddc30, 0xfde725];
-/// A cycle through blue, white, orange and purple, which differ in lightness as well as hue.
-const CYCLIC: [u32; 9] = [0x3d8fd1, 0x93c4e8, 0xeeeeee, 0xf2cb7c, 0xe69f00, 0xc4674f, 0x9a4f9c, 0x6566bd, 0x3d8fd1];
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(into = "&'static str", try_from = "String")]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", from = "String")]
 pub enum Colouring {
     #[default]
     Species,
     Heading,
     Speed,
     Trait(Trait),
+    Variable(String),
 }
 
-const OF_MOTION: [(Colouring, &str); 3] =
-    [(Colouring::Species, "species"), (Colouring::Heading, "heading"), (Colouring::Speed, "speed")];
-
-/// Those, and one for each trait.
-const LISTS: ([Colouring; OF_MOTION.len() + TRAITS], [&str; OF_MOTION.len() + TRAITS]) = {
-    let (mut all, mut names, mut index) = ([Colouring::Species; _], [""; _], 0);
-    while index < OF_MOTION.len() + TRAITS {
-        (all[index], names[index]) = match index.checked_sub(OF_MOTION.len()) {
-            None => OF_MOTION[index],
-            Some(place) => (Colouring::Trait(Trait::ALL[place]), Trait::NAMES[place]),
-        };
-        index += 1;
-    }
-    (all, names)
-};
-
-impl Named for Colouring {
-    const ALL: &'static [Self] = &LISTS.0;
-    const NAMES: &'static [&'static str] = &LISTS.1;
-
-    fn name(self) -> &'static str {
-        Self::ALL.iter().zip(Self::NAMES).find(|(known, _)| **known == self).map_or("", |(_, name)| name)
-    }
-}
-
-impl From<Colouring> for &'static str {
+impl From<Colouring> for String {
     fn from(colouring: Colouring) -> Self {
-        colouring.name()
+        colouring.name().to_owned()
     }
 }
 
-impl TryFrom<String> for Colouring {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        Self::from_name(&name).ok_or_else(|| format!("there is no colouring by {name:?}"))
+impl From<String> for Colouring {
+    fn from(name: String) -> Self {
+        let known = Self::OF_ALL.into_iter().find(|known| known.name() == name);
+        known.or(Trait::from_name(&name).map(Self::Trait)).unwrap_or(Self::Variable(name))
     }
 }
 
 impl Colouring {
-    /// Whether the agents have what it shows.
-    pub fn suits(self, columns: &Columns) -> bool {
-        !matches!(self, Self::Trait(which) if columns.place_of(which).is_none())
+    const OF_ALL: [Self; 3] = [Self::Species, Self::Heading, Self::Speed];
+
+    /// The one that a scenario asks for.
+    pub fn of(model: &Model) -> Self {
+        model.output.colour.clone().map_or(Self::Species, Self::from)
     }
 
-    pub fn palette(self) -> [Vec3; 9] {
-        if self == Self::Heading { CYCLIC } else { RISING }.map(|code| unit_colour(rgb(code)))
+    /// Those whose agents have what they show.
+    pub fn all(Program { model, columns, .. }: &Program) -> Vec<Self> {
+        let traits = columns.declared_traits().map(|(which, _)| Self::Trait(which));
+        let variables = model.variables.iter().map(|variable| Self::Variable(variable.name.clone()));
+        Self::OF_ALL.into_iter().chain(traits).chain(variables).collect()
     }
 
-    /// The colour a share of the way along the palette.
-    pub fn at(self, share: f32) -> [u8; 3] {
-        let place = share.clamp(0.0, 1.0) * 8.0;
-        let (stop, palette) = ((place as usize).min(7), self.palette());
-        palette[stop].lerp(palette[stop + 1], place - stop as f32).to_array().map(|part| (255.0 * part) as u8)
-    }
-
-    /// What the two ends of the palette stand for.
-    pub fn ends(self, model: &Model) -> [f32; 2] {
+    pub fn name(&self) -> &str {
         match self {
-            Self::Species => [0.0, 1.0],
-            Self::Heading => [0.0, 360.0],
-            Self::Speed => speed_range(model),
-            Self::Trait(which) => which.declaration().bounds,
+            Self::Species => "species",
+            Self::Heading => "heading",
+            Self::Speed => "speed",
+            Self::Trait(which) => which.name(),
+            Self::Variable(name) => name,
         }
-        .map(|end| end as f32)
     }
 
-    pub fn labels(self, model: &Model) -> [String; 2] {
-        self.ends(model).map(|end| format!("{end}{}", if self == Self::Heading { "°" } else { "" }))
+    pub fn check(&self, program: &Program) -> Result<()> {
+        let (all, name) = (Self::all(program), self.name());
+        if all.contains(self) {
+            return Ok(());
+        }
+        Err(bad_input!("the agents have no `{name}` to colour them by; {}", suggest(name, all.iter().map(Self::name))))
+    }
+
+    /// The name of a variable whose [`Values`](super::shading::Values) it needs.
+    pub fn number_variable(&self, model: &Model) -> Option<&str> {
+        let is_shown = |variable: &Variable| variable.name == self.name() && variable.kind == Type::Number;
+        model.variables.iter().any(is_shown).then(|| self.name())
     }
 }
 

@@ -2,7 +2,8 @@
 
 use glam::{DVec2, Vec2, Vec4};
 
-use super::colouring::{Colouring, unit_colour};
+use super::colouring::unit_colour;
+use super::shading::Scale;
 use super::style::{self, Camera, View};
 use crate::engine::arena::Arena;
 use crate::engine::gpu::shader::Shader;
@@ -11,14 +12,13 @@ use crate::engine::inspection::Inspection;
 use crate::engine::sprites::{details_words, first_word};
 use crate::limits::{RULES, SPECIES};
 use crate::space::Boundary;
-use crate::words::Named;
 
 /// Each instance is this many triangles: a draw of one tiny instance for each bird wastes most of a wave.
 pub const BATCH: u32 = 256;
 /// An instance index is a species above a batch.
 pub const SPECIES_SHIFT: u32 = 20;
 const BY_SPECIES: u32 = 0;
-const BY_HEADING: u32 = 1;
+const BY_DIRECTION: u32 = 1;
 const BY_SPEED: u32 = 2;
 const BY_TRAIT: u32 = 3;
 /// What is left of a trail after one step.
@@ -51,11 +51,12 @@ shared_structs! {
         is_torus: u32,
         is_open: u32,
         colouring: u32,
-        /// The length of an agent's details, and places in them.
+        /// A bit for each species that the colouring is for.
+        coloured_species: u32,
+        /// The length of an agent's details, which end with its id, and places in them.
         details_words: u32,
         heading_word: u32,
         trait_word: u32,
-        id_word: u32,
         /// The least length in pixels of a bird in the crowd, and of one that is drawn on top.
         least_length: f32,
         least_marked_length: f32,
@@ -79,7 +80,7 @@ pub fn shader() -> Shader {
     let constants = [
         ("BATCH", BATCH),
         ("SPECIES_SHIFT", SPECIES_SHIFT),
-        ("BY_HEADING", BY_HEADING),
+        ("BY_DIRECTION", BY_DIRECTION),
         ("BY_SPEED", BY_SPEED),
         ("BY_TRAIT", BY_TRAIT),
     ];
@@ -108,7 +109,7 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
         middle: view.middle.as_vec2(),
         target_size: Vec2::from(view.size.map(|side| side as f32)),
         world_size: model.world.size.as_vec2(),
-        palette_ends: view.colouring.ends(model).into(),
+        palette_ends: view.shading.palette_ends().into(),
         trail_offset: (model.world.offset(before.centre, camera.centre) * before.scale * DVec2::new(1.0, -1.0))
             .as_vec2(),
         trail_zoom: (before.scale / camera.scale) as f32,
@@ -116,16 +117,16 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
             .trail_steps
             .filter(|&steps| trail_camera.is_some() && steps != u64::MAX)
             .map_or(0.0, |steps| TRAIL_FADE.powf(steps.min(8) as f32)),
-        colouring: match view.colouring {
-            Colouring::Species => BY_SPECIES,
-            Colouring::Heading => BY_HEADING,
-            Colouring::Speed => BY_SPEED,
-            Colouring::Trait(_) => BY_TRAIT,
+        colouring: match view.shading.scale {
+            Scale::Species => BY_SPECIES,
+            Scale::Direction => BY_DIRECTION,
+            Scale::Speed => BY_SPEED,
+            Scale::Rising | Scale::Hues => BY_TRAIT,
         },
         details_words: details_words(columns) as u32,
         heading_word: word_of("heading"),
-        trait_word: word_of(view.colouring.name()),
-        id_word: columns.details_width() as u32,
+        trait_word: view.shading.column.as_ref().map_or(0, first_word) as u32,
+        coloured_species: view.shading.species(),
         least_length: exposure.least_length,
         least_marked_length: exposure.least_marked_length,
         gain: exposure.gain,
@@ -133,7 +134,7 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
         sky: opaque(style::SKY),
         outside: opaque(style::OUTSIDE),
         highlight: opaque(style::HIGHLIGHT),
-        palette: view.colouring.palette().map(|colour| colour.extend(1.0)),
+        palette: view.shading.palette().map(|colour| colour.extend(1.0)),
         ..Look::default()
     };
     for (entry, species) in look.species.iter_mut().zip(&model.species) {

@@ -6,6 +6,7 @@ mod lettering;
 mod look;
 mod painter;
 mod photographer;
+mod shading;
 mod software;
 mod style;
 
@@ -20,5 +21,8 @@ pub use look::{declarations, shader};
 #[cfg(feature = "window")]
 pub use painter::Painter;
 pub use photographer::{Framing, Photographer};
+pub use shading::rising_colour;
+#[cfg(feature = "window")]
+pub use shading::{Scale, Shading, Values};
 #[cfg(feature = "window")]
 pub use style::{Camera, HIGHLIGHT, View, layer_colour, round_below};

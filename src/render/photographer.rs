@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::colouring::Colouring;
 use super::lettering::Lettering;
 use super::painter::Painter;
+use super::shading::{Shading, Values};
 use super::style::{Camera, View};
 use super::{caption, software};
 use crate::backend::{Backend, EngineKind};
@@ -17,7 +18,6 @@ use crate::engine::sprites::details_words;
 use crate::error::{Cure, Result, bad_input};
 use crate::simulation::Simulation;
 use crate::space::Boundary;
-use crate::words::Named;
 
 /// What pictures and videos show.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -38,6 +38,8 @@ pub struct Photographer {
     /// `None` where there is no adapter: the CPU then draws.
     painter: Option<Painter>,
     camera: Option<Camera>,
+    /// Of the variable that the colours show, in all pictures so far.
+    values: Option<Values>,
     last_step: u64,
     /// Without it, names are written in the built-in font alone.
     pub lettering: Lettering,
@@ -62,12 +64,7 @@ impl Photographer {
         let size = framing.size.unwrap_or(
             [aspect.min(1.0), aspect.recip().min(1.0)].map(|share| (f64::from(longest) * share) as u32 & !1),
         );
-        if !framing.colouring.suits(simulation.arena.columns()) {
-            return Err(bad_input!(
-                "the agents have no `{}` to colour them by; pick another colouring",
-                framing.colouring.name()
-            ));
-        }
+        framing.colouring.check(&simulation.arena.program)?;
         if let Some(id) = framing.field_of {
             simulation.visual_field(id)?;
         }
@@ -98,7 +95,7 @@ impl Photographer {
             ));
         }
         let (last_step, lettering) = (simulation.steps_done(), Lettering::default());
-        Ok(Self { framing: framing.clone(), size, painter, camera: None, last_step, lettering })
+        Ok(Self { framing: framing.clone(), size, painter, camera: None, values: None, last_step, lettering })
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -113,6 +110,9 @@ impl Photographer {
 
     pub fn take(&mut self, simulation: &mut Simulation) -> Result<RgbImage> {
         let (arena, size) = (simulation.arena.clone(), DVec2::from(self.size.map(f64::from)));
+        if let Some(name) = self.framing.colouring.number_variable(arena.model()) {
+            self.values = Values::of(arena.columns(), name, &simulation.engine.state()?.agents, self.values);
+        }
         let (birds, examples) = (simulation.engine.draw_source()?, simulation.engine.overview(None)?.examples.concat());
         let mut aim = Camera::framing(arena.model(), &examples, size);
         aim.scale *= self.framing.zoom.unwrap_or(1.0);
@@ -126,7 +126,7 @@ impl Photographer {
             size: self.size,
             middle: size / 2.0,
             density: (size.min_element() / 900.0).max(0.7),
-            colouring: self.framing.colouring,
+            shading: Shading::new(&self.framing.colouring, &arena.program, self.values),
             trail_steps,
             followed: None,
         };

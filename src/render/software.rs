@@ -4,12 +4,11 @@ use glam::Vec2;
 use image::RgbImage;
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
-use super::colouring::Colouring;
+use super::shading::Scale;
 use super::style::{self, View};
 use crate::engine::arena::Arena;
 use crate::engine::sprites::{Sprites, first_word};
 use crate::space::Boundary;
-use crate::words::Named;
 
 fn paint([red, green, blue]: [u8; 3], opacity: f32) -> Paint<'static> {
     let mut paint = Paint::default();
@@ -90,16 +89,20 @@ fn draw_birds(
 ) {
     let (model, columns) = (arena.model(), arena.columns());
     let length = ((2.6 * model.species[species].radius * view.camera.scale) as f32).max(least_length);
-    let [low, high] = view.colouring.ends(model);
-    let [heading, shown] = ["heading", view.colouring.name()].map(|name| columns.find(name).map_or(0, first_word));
+    let shading = &view.shading;
+    let [heading, shown] =
+        [columns.find("heading"), shading.column.as_ref()].map(|column| column.map_or(0, first_word));
+    let scale = if shading.species() >> species & 1 == 1 { shading.scale } else { Scale::Species };
     for slot in sprites.slots_of(species) {
         let (body, details) = (sprites.bodies[slot], sprites.details_at(slot));
         let Vec2 { x, y } = Vec2::from_slice(&details[heading..]);
-        let colour = match view.colouring {
-            Colouring::Species => model.species[species].colour,
-            Colouring::Heading => view.colouring.at((y.atan2(x) / std::f32::consts::TAU).rem_euclid(1.0)),
-            Colouring::Speed => view.colouring.at((details[shown].abs() - low) / (high - low)),
-            Colouring::Trait(_) => view.colouring.at((details[shown] - low) / (high - low)),
+        let colour = match scale {
+            Scale::Species => model.species[species].colour,
+            Scale::Direction => {
+                shading.at((details[shown + 1].atan2(details[shown]) / std::f32::consts::TAU).rem_euclid(1.0))
+            }
+            Scale::Speed => shading.of_value(details[shown].abs()),
+            Scale::Rising | Scale::Hues => shading.of_value(details[shown]),
         };
         let centre = view.to_pixel(&model.world, sprites.origin + body.position.as_dvec2()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]

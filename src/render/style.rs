@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::colouring::Colouring;
+use super::shading::Shading;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
 use crate::scenario::Model;
@@ -85,7 +85,7 @@ pub struct View<'a> {
     pub middle: DVec2,
     /// Pixels per point, which scales the smallest marks.
     pub density: f64,
-    pub colouring: Colouring,
+    pub shading: Shading,
     /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
     pub trail_steps: Option<u64>,
     /// Its neighbours are highlighted.

@@ -20,7 +20,7 @@ const BINDINGS: &[Binding] = &[
     (&[Key::N], "N", "restart with a new seed", Session::new_seed),
     (&[Key::PageDown, Key::CloseBracket], "Page Down", "next scenario", |session| turn_page(session, 1)),
     (&[Key::PageUp, Key::OpenBracket], "Page Up", "previous scenario", |session| turn_page(session, -1)),
-    (&[Key::C], "C", "colour by species, heading, speed or age", next_colouring),
+    (&[Key::C], "C", "colour by species, heading, speed, age or a variable", next_colouring),
     (&[Key::T], "T", "trails", |session| session.shows_trails ^= true),
     (&[Key::F, Key::Home], "F", "show the whole world, or follow an open flock", fit),
     (&[Key::Num1], "1", "click a bird to follow it", |session| session.viewpoint.tool = Tool::Follow),
@@ -55,7 +55,7 @@ fn dismiss(session: &mut Session) {
 fn next_colouring(session: &mut Session) {
     let all = session.colourings();
     session.colouring =
-        all[all.iter().position(|&known| known == session.colouring).map_or(0, |at| (at + 1) % all.len())];
+        all[all.iter().position(|known| *known == session.colouring).map_or(0, |at| (at + 1) % all.len())].clone();
 }
 
 fn turn_page(session: &mut Session, by: isize) {

@@ -5,7 +5,6 @@ use egui::{Color32, RichText, Ui};
 use super::keys;
 use super::session::Session;
 use super::viewpoint::Tool;
-use crate::words::Named;
 
 const WARNING: Color32 = Color32::from_rgb(255, 160, 110);
 
@@ -88,7 +87,7 @@ fn transport(ui: &mut Ui, session: &mut Session) {
 fn appearance(ui: &mut Ui, session: &mut Session) {
     ui.horizontal_wrapped(|ui| {
         for colouring in session.colourings() {
-            ui.radio_value(&mut session.colouring, colouring, colouring.name())
+            ui.radio_value(&mut session.colouring, colouring.clone(), colouring.name())
                 .on_hover_text("What the colours show (C)");
         }
     });

@@ -147,7 +147,7 @@ impl Screen {
             size: self.size(),
             middle: viewpoint.middle * density,
             density,
-            colouring: session.colouring,
+            shading: session.shading(),
             trail_steps,
             followed: session.latest.followed.as_ref(),
         }

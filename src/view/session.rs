@@ -16,9 +16,8 @@ use crate::backend::Backend;
 use crate::error::{Result, contained, failure};
 use crate::files::FileContext;
 use crate::files::write::replace_with;
-use crate::render::Colouring;
+use crate::render::{Colouring, Shading};
 use crate::scenario::{KeyPath, Model, Scenario};
-use crate::words::Named;
 
 /// The worker's thread. Dropping this waits for it, so that the device is never torn down under a step.
 struct Link {
@@ -89,7 +88,8 @@ impl Session {
     pub fn new(settings: Settings, backend: Backend, wake: impl Fn() + Send + 'static) -> Result<Self> {
         let scenario = settings.scenario.clone();
         let mut worker = Worker::new(&scenario, &backend)?;
-        let latest = worker.obey(Order { wants_survey: true, ..Order::default() })?;
+        let colouring = Colouring::of(&scenario.model()?);
+        let latest = worker.obey(Order { wants_survey: true, colouring: colouring.clone(), ..Order::default() })?;
         let ((orders, inbox), (outbox, updates)) = (channel(), channel());
         let thread = std::thread::spawn(move || {
             while let Ok(order) = inbox.recv()
@@ -112,7 +112,7 @@ impl Session {
             link: Link { orders: Some(orders), updates, thread: Some(thread) },
             viewpoint: Viewpoint::default(),
             pending: Order::default(),
-            colouring: Colouring::Species,
+            colouring,
             shows_trails: false,
             shows_controls: true,
             shows_graphs: true,
@@ -144,7 +144,12 @@ impl Session {
     }
 
     pub fn colourings(&self) -> Vec<Colouring> {
-        Colouring::ALL.iter().copied().filter(|colouring| colouring.suits(self.latest.arena.columns())).collect()
+        Colouring::all(&self.latest.arena.program)
+    }
+
+    pub fn shading(&self) -> Shading {
+        let values = self.latest.values.filter(|_| self.latest.colouring == self.colouring);
+        Shading::new(&self.colouring, &self.latest.arena.program, values)
     }
 
     pub fn is_busy(&self) -> bool {
@@ -166,7 +171,7 @@ impl Session {
         let steps = due
             .max(self.pending.steps.min(1))
             .min(self.settings.steps.map_or(u64::MAX, |steps| steps.saturating_sub(self.step())));
-        if steps == 0 && !self.is_dirty {
+        if steps == 0 && !self.is_dirty && self.latest.colouring == self.colouring {
             return self.clock.next_due().filter(|_| !self.has_taken_its_steps());
         }
         let Order { lure, follow, steps: single_steps, .. } = self.pending;
@@ -183,7 +188,7 @@ impl Session {
         self.in_flight = Some(order.follow);
         // If the worker has gone, the next `receive` says so.
         if let Some(orders) = &self.link.orders {
-            let _ = orders.send(order);
+            let _ = orders.send(Order { colouring: self.colouring.clone(), ..order });
         }
     }
 
@@ -214,9 +219,10 @@ impl Session {
             self.clock.is_paused = true;
             self.announce("stop.caught is reached. Space flies on, R restarts.".to_owned());
         }
+        let is_chosen_anew = update.arena.model().output.colour != self.latest.arena.model().output.colour;
         self.latest = update;
-        if !self.colouring.suits(self.latest.arena.columns()) {
-            self.colouring = Colouring::Species;
+        if is_chosen_anew || !self.colourings().contains(&self.colouring) {
+            self.colouring = Colouring::of(self.latest.arena.model());
         }
         Ok(true)
     }

@@ -15,7 +15,7 @@ use crate::engine::overview::Overview;
 use crate::error::Result;
 use crate::files::pacer::Pacer;
 use crate::measure::pairs;
-use crate::render::speed_range;
+use crate::render::{Colouring, Values, speed_range};
 use crate::scenario::{Model, PairRule, Quantity, Reduce, Rule, RuleKind, Scenario, Selection, Share, Target, Term};
 use crate::simulation::{Simulation, check_fits};
 use crate::space::Boundary;
@@ -43,6 +43,7 @@ pub struct Order {
     pub pick: Option<(DVec2, f64)>,
     pub follow: Option<u32>,
     pub wants_survey: bool,
+    pub colouring: Colouring,
 }
 
 pub struct Update {
@@ -56,10 +57,19 @@ pub struct Update {
     /// Each species' moments and the pair distance among its examples.
     pub survey: Option<Vec<(Moments, Spread)>>,
     pub followed: Option<Inspection>,
+    /// The order's, and the values of the variable that it shows.
+    pub colouring: Colouring,
+    pub values: Option<Values>,
     pub is_restarted: bool,
     pub has_reached_stop: bool,
     /// What went wrong. The last good world is still there.
     pub trouble: Option<String>,
+}
+
+struct WatchedVariable {
+    name: String,
+    values: Option<Values>,
+    next_look: Instant,
 }
 
 pub struct Worker {
@@ -71,6 +81,7 @@ pub struct Worker {
     pacer: Pacer,
     last_survey: Option<Instant>,
     last_stepped: Instant,
+    watched: Option<WatchedVariable>,
 }
 
 impl Worker {
@@ -83,6 +94,7 @@ impl Worker {
             lure: None,
             pacer: Pacer::new(LONGEST_ORDER),
             last_survey: None,
+            watched: None,
             last_stepped: Instant::now(),
         })
     }
@@ -120,6 +132,8 @@ impl Worker {
         Ok(Update {
             survey: (is_survey_due && is_sound).then(|| self.survey(&overview)).transpose()?,
             followed: follow.and_then(|id| self.simulation.engine.inspect(Watch::one(id)).ok()?.pop()),
+            values: if is_sound { self.values_for(&order.colouring)? } else { None },
+            colouring: order.colouring,
             examples: overview.examples.concat(),
             arena: self.simulation.arena.clone(),
             step: self.simulation.steps_done(),
@@ -131,6 +145,21 @@ impl Worker {
             is_restarted,
             has_reached_stop,
         })
+    }
+
+    /// A look needs every agent, so looks are spaced to take a small share of the time.
+    fn values_for(&mut self, colouring: &Colouring) -> Result<Option<Values>> {
+        const REST_PER_LOOK: u32 = 30;
+        let Some(name) = colouring.number_variable(&self.model) else { return Ok(None) };
+        let (earlier, began) = (self.watched.as_ref().filter(|watched| watched.name == name), Instant::now());
+        let mut values = earlier.and_then(|watched| watched.values);
+        if earlier.is_none_or(|watched| began >= watched.next_look) {
+            let agents = self.simulation.engine.state()?.agents;
+            values = Values::of(self.simulation.arena.columns(), name, &agents, values);
+            let next_look = began + REST_PER_LOOK * began.elapsed();
+            self.watched = Some(WatchedVariable { name: name.to_owned(), values, next_look });
+        }
+        Ok(values)
     }
 
     fn take_up(&mut self, order: &mut Order, is_restarted: &mut bool) -> Result<()> {

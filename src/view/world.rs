@@ -10,10 +10,10 @@ use super::session::Session;
 use super::viewpoint::{FLIP, Tool, Viewpoint, vector};
 use super::widgets::{BACKGROUND, colour};
 use super::worker::Lure;
-use crate::render::{Camera, Colouring};
+use crate::render::{Camera, Scale};
 use crate::scenario::edit::number;
 use crate::space::{Boundary, Disc};
-use crate::words::{Named, grouped, short};
+use crate::words::{grouped, short};
 
 /// In points on screen.
 const PICK_REACH: f64 = 30.0;
@@ -202,7 +202,7 @@ fn status(ui: &mut Ui, session: &Session) {
 }
 
 fn legend(ui: &mut Ui, session: &Session) {
-    let (model, colouring) = (session.latest.arena.model(), session.colouring);
+    let (model, shading) = (session.latest.arena.model(), session.shading());
     let swatch = |ui: &mut Ui, width: f32, fill: &dyn Fn(f32) -> [u8; 3]| {
         let (rect, _) = ui.allocate_exact_size(egui::vec2(width, 10.0), Sense::hover());
         for x in 0..width as usize {
@@ -210,7 +210,7 @@ fn legend(ui: &mut Ui, session: &Session) {
             ui.painter().rect_filled(strip, 0.0, colour(fill(x as f32 / width)));
         }
     };
-    if colouring == Colouring::Species {
+    if shading.scale == Scale::Species {
         for (species, count) in model.species.iter().zip(&session.latest.population) {
             ui.horizontal(|ui| {
                 swatch(ui, 10.0, &|_| species.colour);
@@ -219,10 +219,10 @@ fn legend(ui: &mut Ui, session: &Session) {
         }
         return;
     }
-    let [low, high] = colouring.labels(model);
+    let [low, high] = shading.labels();
     ui.horizontal(|ui| {
-        ui.label(format!("{}  {low}", colouring.name()));
-        swatch(ui, 120.0, &|share| colouring.at(share));
+        ui.label(format!("{}  {low}", shading.title()));
+        swatch(ui, 120.0, &|share| shading.at(share));
         ui.label(high);
     });
 }

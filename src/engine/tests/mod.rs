@@ -1,6 +1,7 @@
 //! The fast engines against the reference.
 
 mod catching;
+mod code;
 mod fleets;
 mod measures;
 mod noise;

@@ -1,3 +1,6 @@
+mod code;
+mod fuzz;
+
 use proptest::prelude::*;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -106,7 +109,7 @@ fn declared(prefix: &str, keys: &[Key], found: &mut BTreeSet<String>) {
 
 #[test]
 fn the_manual_lists_every_built_in() {
-    let (_, list) = include_str!("../../docs/scenarios.md").split_once("## Built-ins").unwrap();
+    let (_, list) = include_str!("../../../docs/scenarios.md").split_once("## Built-ins").unwrap();
     Scenario::built_in_names().for_each(|name| assert!(list.contains(&format!("`{name}`")), "{name}"));
 }
 
