@@ -131,17 +131,16 @@ impl Simulation {
     }
 
     /// One column of every agent that is alive, in id order. A vector, such as the position or the unit heading, gives
-    /// [`Simulation::dimensions`] numbers for each.
+    /// [`Simulation::dimensions`] numbers for each. A variable is NaN in a species that lacks it.
     pub fn column(&mut self, name: &str) -> Result<Vec<f64>> {
         let unknown = || bad_input!("the agents have no column `{name}`; {}", suggest(name, self.columns()));
-        let values = self.arena.columns().find(name).ok_or_else(unknown)?.values.clone();
-        Ok(self
-            .engine
-            .state()?
-            .agents
-            .iter()
-            .flat_map(|agent| agent.values().take(values.end).skip(values.start))
-            .collect())
+        let column = self.arena.columns().find(name).ok_or_else(unknown)?;
+        let agents = self.engine.state()?.agents;
+        let values = agents.iter().flat_map(|agent| {
+            let values = agent.values().take(column.values.end).skip(column.values.start);
+            values.map(|value| if column.is_of(agent.species()) { value } else { f64::NAN })
+        });
+        Ok(values.collect())
     }
 
     /// Every agent that is alive, in id order. On a GPU this copies them all to the host.

@@ -1,7 +1,7 @@
 //! Why a routine stops the run, in words that every engine shares.
 
 use super::function::Datum;
-use super::parameters::Parameters;
+use super::parameter::Parameter;
 use super::tree::{Field, Variable};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ pub enum Fault {
 
 impl Fault {
     /// What the code did, to follow its key, and the fix.
-    pub fn describe(self, parameters: &Parameters, variables: &[Variable]) -> (String, String) {
+    pub fn describe(self, parameters: &[Parameter], variables: &[Variable]) -> (String, String) {
         const GUARD: &str =
             "look for a division by 0, the root or logarithm of a negative number, or growth without a limit";
         let not_finite = |what: String| (format!("{what}, which is not finite"), GUARD.to_owned());
@@ -30,7 +30,7 @@ impl Fault {
             Self::Argument("by", id) => (format!("gives `die` a `by` of {id}"), "give it an agent's id".to_owned()),
             Self::Argument(name, number) => not_finite(format!("has a `{name}` of {number}")),
             Self::Index { list, index, length } => (
-                format!("takes entry {index} of `{}`, which has {length}", parameters.named[list].name),
+                format!("takes entry {index} of `{}`, which has {length}", parameters[list].name),
                 format!("keep the index a whole number from 0 to {}", length - 1),
             ),
             Self::NobodyToPick => (

@@ -7,6 +7,7 @@ mod check;
 mod fault;
 mod function;
 mod mistake;
+mod parameter;
 mod parameters;
 mod parse;
 pub mod tree;
@@ -16,5 +17,6 @@ pub use check::{CheckedBlock, Place, SpeciesOutline, Vocabulary, check_block, ch
 pub use fault::Fault;
 pub use function::{Datum, Type};
 pub use mistake::{Extent, Mistake};
-pub use parameters::{Parameter, Parameters};
+pub use parameter::Parameter;
+pub use parameters::Parameters;
 pub use tree::{Routine, Variable};

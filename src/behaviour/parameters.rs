@@ -1,9 +1,9 @@
 //! A scenario's parameters, as one flat list of numbers. Code names only their slots.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use super::fault::Fault;
+use super::parameter::Parameter;
 use super::tree::Routine;
 use super::walk;
 
@@ -14,20 +14,6 @@ pub struct Parameters {
     pub numbers: Vec<f64>,
     /// The slots that follow the time, in rising order. Each formula reads only earlier slots.
     pub schedules: Vec<(usize, Routine)>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Parameter {
-    pub name: String,
-    pub first: usize,
-    /// Empty for a number, a length for a list, and rows and columns for a list of lists, which lies row by row.
-    pub shape: Vec<usize>,
-}
-
-impl Parameter {
-    pub fn slots(&self) -> Range<usize> {
-        self.first..self.first + self.shape.iter().product::<usize>()
-    }
 }
 
 impl Parameters {

@@ -22,5 +22,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let mut scenario = options.changes.load(&options.scenario)?;
     options.population.apply(&mut scenario)?;
-    console::print(&gpu::module_for(&Arena::of(scenario.model()?), Tuning::HARDWARE)?)
+    let model = scenario.model()?;
+    crate::program::refuse_code(&model)?;
+    console::print(&gpu::module_for(&Arena::of(model), Tuning::HARDWARE)?)
 }

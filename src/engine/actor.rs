@@ -44,14 +44,14 @@ pub struct Acted {
 pub fn code_failed(model: &Model, step: Option<u32>, id: u32, species: usize, keys: &[String], fault: Fault) -> Error {
     let when = step.map_or("at the start".to_owned(), |step| format!("in step {}", step + 1));
     let path = edit::show_path(&[&["species".to_owned(), model.species[species].name.clone()], keys].concat());
-    let (what, fix) = fault.describe(&model.parameters, &model.variables);
+    let (what, fix) = fault.describe(&model.parameters.named, &model.variables);
     failure!("{when}, for agent {id}, `{path}` {what}; {fix}")
 }
 
 /// The parameters after so many steps.
 pub fn parameters_at(model: &Model, step: u32) -> Result<Cow<'_, [f64]>> {
     model.parameters.at(time_of(step.into(), model.dt)).map_err(|(name, fault)| {
-        let (what, fix) = fault.describe(&model.parameters, &[]);
+        let (what, fix) = fault.describe(&model.parameters.named, &[]);
         failure!("in step {}, `parameters.{name}` {what}; {fix}", step + 1)
     })
 }

@@ -13,6 +13,7 @@ pub use columns::{Column, Columns, Content};
 pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
+pub use unsupported::refuse_code;
 pub use warnings::{model_warnings, wrapped_places};
 
 use crate::scenario::{Model, RuleKind};

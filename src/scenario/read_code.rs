@@ -5,14 +5,15 @@ use super::model::Model;
 use super::problem::{Checked, Problem};
 use super::section::Section;
 use super::settings::{OwnSetting, RuleSetting, Setting};
+use super::species::Species;
 use super::titles::check_variable;
-use crate::behaviour::{CheckedBlock, Place, SpeciesOutline, Vocabulary, check_block, check_formula};
+use crate::behaviour::{CheckedBlock, Place, Routine, SpeciesOutline, Vocabulary, check_block, check_formula};
 use crate::limits;
 use crate::words::Named;
 
 /// Every `setup` comes first, since any `step` may read the variables of any species.
 pub fn read_code(sections: &[(&str, Section)], model: &mut Model) -> Checked<()> {
-    let outline = |species: &super::species::Species| SpeciesOutline {
+    let outline = |species: &Species| SpeciesOutline {
         name: species.name.clone(),
         has_energy: species.stamina.is_some(),
         variables: Vec::new(),
@@ -63,11 +64,7 @@ fn read_block(section: &Section, occasion: Occasion, known: Vocabulary) -> Check
     block.transpose().map_err(|mistake| Problem::in_block(&section.path_to(occasion.name()), mistake))
 }
 
-fn read_settings(
-    section: &Section,
-    rules: &[(&str, Section)],
-    known: Vocabulary,
-) -> Checked<Vec<(Setting, crate::behaviour::Routine)>> {
+fn read_settings(section: &Section, rules: &[(&str, Section)], known: Vocabulary) -> Checked<Vec<(Setting, Routine)>> {
     let mut settings = Vec::new();
     let mut read = |setting, table: &Section, name| {
         let Some(text) = table.varying_formula(name) else { return Ok(()) };

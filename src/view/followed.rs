@@ -80,7 +80,12 @@ pub fn describe(ui: &mut Ui, arena: &Arena, bird: &Inspection) {
     ui.strong(format!("{} {}", species.name, agent.id));
     let traits =
         species.traits.iter().map(|&which| format!(", {} {:.2}", which.name(), arena.columns().get(agent, which)));
-    ui.label(format!("speed {}{}", short(agent.speed, 3), traits.collect::<String>()));
+    let variables =
+        arena.columns().variable_places().map(|place| (&arena.columns().traits()[place], agent.traits[place]));
+    let variables = variables
+        .filter(|(column, _)| column.is_of(agent.species()))
+        .map(|(column, value)| format!(", {} {}", column.name, short(value, 3)));
+    ui.label(format!("speed {}{}", short(agent.speed, 3), traits.chain(variables).collect::<String>()));
     egui::Grid::new("rules").striped(true).min_col_width(30.0).show(ui, |ui| {
         ["rule", "selects", "force", "turn °"].into_iter().for_each(|title| _ = ui.weak(title));
         ui.end_row();

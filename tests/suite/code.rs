@@ -107,6 +107,16 @@ fn a_start_table_wins_over_setup_which_sees_its_motion() {
 }
 
 #[test]
+fn the_library_gives_variables_as_columns_and_measures() {
+    let scenario = volery::Scenario::from_toml("own", SCENARIO).unwrap();
+    let backend = volery::Backend::new(volery::EngineKind::Reference).unwrap();
+    let mut world = volery::Simulation::new(&scenario, &backend).unwrap();
+    let track = world.column("track").unwrap();
+    assert!(track[1].is_nan() && track[2..5] == [2.0, 0.0, 1.0] && world.column("home").unwrap().len() == 20);
+    assert_eq!(world.measure(&[volery::Measure::Variables]).unwrap()[1].get("track_mean"), Some(1.0));
+}
+
+#[test]
 fn inspect_shows_the_force_and_the_locals() {
     let desk = desk();
     let report: serde_json::Value =

@@ -5,11 +5,11 @@ use super::vocabulary::Place;
 use crate::behaviour::function::{Function, Type};
 use crate::behaviour::mistake::Checked;
 use crate::behaviour::parse::syntax::{Expression, Word};
-use crate::behaviour::tree::{Among, Attribute, Field, Input, Operation, Search, Statement, Value, Varies};
+use crate::behaviour::tree::{Among, Attribute, Field, Input, Operation, Search, Statement, Value, Variable, Varies};
 use crate::space::{AXIS_NAMES, DIMENSIONS};
 use crate::words::suggest;
 
-pub const FIELDS: [(&str, Field); 9] = [
+const FIELDS: [(&str, Field); 9] = [
     ("position", Field::Position),
     ("velocity", Field::Velocity),
     ("heading", Field::Heading),
@@ -34,7 +34,7 @@ const OF_EDGE: [(&str, Attribute); 3] =
 
 impl Field {
     /// As code writes it, after `me.`.
-    pub fn name(self, variables: &[crate::behaviour::tree::Variable]) -> &str {
+    pub fn name(self, variables: &[Variable]) -> &str {
         match self {
             Self::Variable(index) => &variables[index].name,
             _ => FIELDS.iter().find(|(_, field)| *field == self).map_or("", |(name, _)| name),

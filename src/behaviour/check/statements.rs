@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::attributes::{FIELDS, OF_PLACE};
+use super::attributes::OF_PLACE;
 use super::checker::{Checker, Declared, Member, Thing};
 use super::vocabulary::{Place, check_new_name};
 use crate::behaviour::mistake::{Checked, Extent};
@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
     fn declare_variable(&mut self, Word { text, at }: Word, value: Value) -> Checked<()> {
         const LONGEST_NAME: usize = 64;
         let kind = self.kind(value);
-        if OF_PLACE.iter().map(|(name, _)| name).chain(FIELDS.iter().map(|(name, _)| name)).any(|name| *name == text) {
+        if OF_PLACE.iter().any(|(name, _)| *name == text) {
             return at.refuse(format!("`{text}` would hide a neighbour's `{text}`"), "pick another name");
         }
         if text.chars().count() > LONGEST_NAME {

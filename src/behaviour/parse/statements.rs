@@ -81,7 +81,7 @@ fn simple_lines<'a>(input: &mut Input<'_, 'a>) -> Parsed<Vec<Line<'a>>> {
     while opt(symbol(&[";"])).parse_next(input)?.is_some() && next(input).class != Class::LineEnd {
         lines.push(simple(input)?);
     }
-    need(input, class(Class::LineEnd), "the end of the line").map(|_| lines)
+    need(input, class(Class::LineEnd), "an operator, or the end of the line,").map(|_| lines)
 }
 
 fn simple<'a>(input: &mut Input<'_, 'a>) -> Parsed<Line<'a>> {

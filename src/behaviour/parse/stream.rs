@@ -43,7 +43,7 @@ pub fn wrong<T>(at: Extent, what: impl Into<String>, fix: impl Into<String>) -> 
 /// Runs a parser that must take every token.
 pub fn parse_all<'t, 'a, T>(tokens: &'t [Token<'a>], parser: fn(&mut Input<'t, 'a>) -> Parsed<T>) -> Checked<T> {
     let input = &mut Stateful { input: tokens, state: 0 };
-    let whole = parser(input).and_then(|parsed| need(input, class(Class::End), "the end").map(|_| parsed));
+    let whole = parser(input).and_then(|parsed| need(input, class(Class::End), "an operator").map(|_| parsed));
     whole.map_err(|failure| match failure {
         Failure::Wrong(mistake) => *mistake,
         Failure::NoMatch => unexpected(next(input), "something else"),

@@ -1,0 +1,7 @@
+//! Typed reading of one TOML table, checked against the declarations of its keys.
+
+mod numbers;
+mod table;
+
+pub use numbers::as_number;
+pub use table::{Section, Tunable};
