@@ -7,13 +7,14 @@ import package::lib::run::{faults_found, job, loops_were_cut, seed, step_now, wo
 import package::scenario::batch::{HOLDS_NUMBERS, WORLDS};
 import package::scenario::columns::{Details, PackedDetails, Record};
 import package::scenario::numbers::{Numbers, STEERING_ROWS, world_numbers};
-import package::scenario::structure::{LAYERS, SPECIES};
+import package::scenario::structure::{CATCHER_GRIDS, SPECIES, TIERS};
 
 struct Grids {
     // What the sorted buffers are sorted by, and what this step will sort them by.
-    current: array<Grid, LAYERS>,
+    current: array<Grid, TIERS>,
     next: array<Grid, SPECIES>,
-    catchers: Grid,
+    // For each species, if any catches.
+    catchers: array<Grid, CATCHER_GRIDS>,
 }
 
 @group(0) @binding(0) var<uniform> numbers: array<Numbers, WORLDS>;

@@ -1,16 +1,17 @@
 // Catching, between the move and the sort, so that a respawned agent is sorted with the rest.
-// Catchers link themselves into lists by cell. Their order there decides nothing: the nearest wins, then the lower id.
+// Catchers link themselves into lists by cell, in a grid for each species.
+// Their order there decides nothing: the nearest wins, then the lower id.
 
-import package::host::{NONE};
+import package::host::{Grid, NONE};
 import package::large::buffers::{
     alive_end, begin_pass, counts, end_pass, enter, first_slot_of, grids, moved_details, moves, nodes, slot_in_slice,
     species_at,
 };
-import package::large::grid::{cell_of, in_cells, index_of, slack_at, whole};
+import package::large::grid::{entry_at, entry_of, in_cells, inside, is_periodic, slack_at, whole, wrapped};
 import package::large::sort::{count_in};
 import package::lib::body::{Move, pack_move, unpack_move};
 import package::lib::boundary::{fold};
-import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
+import package::lib::catch::{Catcher, NO_CATCHER, nearer_catcher, respawn};
 import package::lib::progress::{is_resting};
 import package::lib::records::{log_catch};
 import package::lib::run::{job, world_index};
@@ -31,32 +32,43 @@ fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
         if member < species_numbers(species).nodes && first_slot_of(species) + member < first_slot_of(species + 1u) {
             let moved = unpack_move(moves[first_slot_of(species) + member]);
             // Links count from 1, so that a cleared head is an empty list.
-            let next = atomicExchange(&counts[cell_of(grids[world_index].catchers, moved.position)], node + 1u);
+            let next = atomicExchange(&counts[entry_at(grids[world_index].catchers[species], moved.position)], node + 1u);
             nodes[node].position = moved.position;
             nodes[node].id = moved.id;
-            nodes[node].species = species;
             nodes[node].next = next;
         }
     }
 }
 
-fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
-    let grid = grids[world_index].catchers;
-    let reach = 1.00001 * kind.catch_reach + slack_at(grid, position);
-    let least = whole(in_cells(grid, position - reach));
-    let cells = min(whole(in_cells(grid, position + reach)) - least + 1, vec2i(grid.dims));
-    var best = NO_CATCHER;
-    for (var row = 0; row < cells.y; row++) {
-        for (var column = 0; column < cells.x; column++) {
-            var link = atomicLoad(&counts[index_of(grid, (least + vec2i(column, row)) & (vec2i(grid.dims) - 1))]);
-            while link != 0u {
-                let node = nodes[link - 1u];
-                if ((kind.catchers >> node.species) & 1u) != 0u {
-                    best = nearer_catcher(best, fold(node.position - position), kind.radius + species_numbers(node.species).radius, node.id);
-                }
-                link = node.next;
-            }
+// With those of one species.
+fn with_catchers(so_far: Catcher, grid: Grid, position: Vector, reach: f32) -> Catcher {
+    let margin = 1.00001 * reach + slack_at(grid, position);
+    let corners = array(whole(in_cells(grid, position - margin)), whole(in_cells(grid, position + margin)));
+    let goes_round = corners[1] - corners[0] >= vec2i(grid.dims);
+    var least = select(inside(grid, corners[0]), select(corners[0], vec2i(), goes_round), is_periodic(grid));
+    var most = select(inside(grid, corners[1]), select(corners[1], vec2i(grid.dims) - 1, goes_round), is_periodic(grid));
+    // A reach that covers more cells than there are entries reads the entries, as one row.
+    let across = vec2f(most - least + 1);
+    let reads_all = across.x * across.y > f32(grid.capacity);
+    least = select(least, vec2i(), reads_all);
+    most = select(most, vec2i(i32(grid.capacity) - 1, 0), reads_all);
+    var best = so_far;
+    for (var cell = least; cell.y <= most.y; cell = select(vec2i(least.x, cell.y + 1), cell + vec2i(1, 0), cell.x < most.x)) {
+        var link = atomicLoad(&counts[entry_of(grid, select(wrapped(grid, cell), cell, reads_all))]);
+        while link != 0u {
+            let node = nodes[link - 1u];
+            best = nearer_catcher(best, fold(node.position - position), reach, node.id);
+            link = node.next;
         }
+    }
+    return best;
+}
+
+fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
+    var best = NO_CATCHER;
+    for (var left = kind.catchers; left != 0u; left &= left - 1u) {
+        let hunter = firstTrailingBit(left);
+        best = with_catchers(best, grids[world_index].catchers[hunter], position, kind.radius + species_numbers(hunter).radius);
     }
     return best.id;
 }

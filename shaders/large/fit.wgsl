@@ -1,24 +1,96 @@
-// Fits the next grid to the bulk of a flock, ignoring outliers: one workgroup for each species.
-// The twin of `Geometry::of_bulk` in `src/engine/grid/cells.rs`.
+// Fits the next grid to where a flock is: one workgroup for each species. The twin of `src/engine/grid/fit.rs`.
 
-import package::host::{FIT_SAMPLE, FIT_TRIMMED, LONGEST_SIDE};
+import package::host::{
+    BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FIT_SAMPLE, FIT_TRIMMED, Grid, LEAST_CROWDING, LONGEST_HASHED_SIDE,
+    LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
+};
 import package::large::bodies::{body_at};
-import package::large::buffers::{enter, grids_out, starts};
+import package::large::buffers::{begin_pass, enter, grids_out, starts};
+import package::large::grid::{cell_at, entry_at};
 import package::lib::progress::{is_resting};
-import package::lib::run::{world_index};
+import package::lib::run::{world, world_index};
+import package::scenario::structure::{IS_TORUS};
 
 var<workgroup> fit_sample: array<vec2f, FIT_SAMPLE>;
 // Left, bottom, right, top.
 var<workgroup> fit_bounds: array<f32, 4>;
+var<workgroup> all_sharers: atomic<u32>;
+
+fn sampled_slot(index: u32, samples: u32, first: u32, count: u32) -> u32 {
+    return first + min(u32((f32(index) + 0.5) / f32(samples) * f32(count)), max(count, 1u) - 1u);
+}
+
+// How many others share an agent's cell, by one that stands for all in its entry.
+fn sharers(grid: Grid, slot: u32, index: u32) -> u32 {
+    let position = body_at(slot).position;
+    let entry = entry_at(grid, position);
+    let first = starts[entry];
+    let others = max(starts[entry + 1u] - first, 1u) - 1u;
+    let other = first + (slot - first + 1u + index % max(others, 1u)) % (others + 1u);
+    let is_same = all(cell_at(grid, body_at(other).position) == cell_at(grid, position));
+    return select(0u, min(others, 1u << 23u), is_same | (grid.hash_bits == 0u));
+}
+
+fn plain_grid(now: Grid, low: vec2f, high: vec2f) -> Grid {
+    let centre = 0.5 * (low + high);
+    let extent = 1.3 * (high - low);
+    let least = max(max(1e-3 * max(extent.x, extent.y), 1e-5 * max(abs(centre.x), abs(centre.y))), 1e-12);
+    let size = select(max(extent, vec2f(least)), world.size, IS_TORUS);
+    let columns = clamp(u32(sqrt(f32(now.plain_cells) * now.aspect * size.x / size.y)), 1u, min(now.plain_cells, LONGEST_SIDE));
+    var grid = now;
+    grid.dims = vec2u(columns, min(now.plain_cells / columns, LONGEST_SIDE));
+    grid.origin = select(centre - 0.5 * size, vec2f(), IS_TORUS);
+    grid.scale = vec2f(grid.dims) / size;
+    grid.edge = select(CLAMPED, PERIODIC, IS_TORUS);
+    grid.hash_bits = 0u;
+    return grid;
+}
+
+fn grid_everywhere(now: Grid, scale: vec2f) -> Grid {
+    var grid = now;
+    grid.origin = vec2f();
+    grid.dims = select(vec2u(), vec2u(clamp(world.size * scale, vec2f(1.0), vec2f(f32(LONGEST_HASHED_SIDE)))), IS_TORUS);
+    grid.scale = select(scale, vec2f(grid.dims) / world.size, IS_TORUS);
+    grid.edge = select(ENDLESS, PERIODIC, IS_TORUS);
+    let is_hashed = !IS_TORUS | (grid.dims.x > now.capacity / max(grid.dims.y, 1u));
+    grid.hash_bits = select(0u, firstLeadingBit(now.capacity), is_hashed);
+    return grid;
+}
+
+// Of cells of the same area, in the shape that is wanted.
+fn cell_height(grid: Grid) -> f32 {
+    return sqrt(grid.aspect / grid.scale.x) / sqrt(grid.scale.y);
+}
+
+fn next_grid(now: Grid, low: vec2f, high: vec2f, crowding: f32) -> Grid {
+    let plain = plain_grid(now, low, high);
+    if now.hash_bits != 0u && crowding >= LEAST_CROWDING && crowding <= MOST_CROWDING {
+        return now;
+    }
+    if now.finest == 0.0 || (now.hash_bits == 0u && crowding <= PLAIN_CROWDING) {
+        return plain;
+    }
+    let magnitude = max(max(abs(low), abs(high)), select(vec2f(), world.size, IS_TORUS));
+    let finest = max(now.finest, RESOLUTION * max(magnitude.x, magnitude.y));
+    let wanted = max(cell_height(now) * sqrt(BEST_CROWDING / max(crowding, 1.0 / 32.0)), finest);
+    if IS_TORUS && wanted >= cell_height(plain) {
+        return plain;
+    }
+    return grid_everywhere(now, vec2f(now.aspect, 1.0) / max(min(wanted, 2.0 * cell_height(plain)), finest));
+}
 
 @compute @workgroup_size(FIT_SAMPLE)
 fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     _ = enter(group);
+    begin_pass();
     let grid = grids_out[world_index].current[group.x];
     let first = starts[grid.base];
     let count = starts[grid.base + grid.capacity] - first;
-    let mine = body_at(first + min(u32((f32(lane) + 0.5) / f32(FIT_SAMPLE) * f32(count)), max(count, 1u) - 1u)).position;
+    let mine = body_at(sampled_slot(lane, FIT_SAMPLE, first, count)).position;
     fit_sample[lane] = mine;
+    if lane == 0u {
+        atomicStore(&all_sharers, 0u);
+    }
     workgroupBarrier();
 
     var rank = vec2u();
@@ -30,19 +102,15 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
             fit_bounds[select(2u, 0u, rank[axis] == FIT_TRIMMED) + axis] = mine[axis];
         }
     }
+    let is_wanted = grid.plain_cells != 0u && count != 0u && !is_resting();
+    for (var index = lane; index < CROWDING_SAMPLE && is_wanted && grid.finest != 0.0; index += FIT_SAMPLE) {
+        atomicAdd(&all_sharers, sharers(grid, sampled_slot(index, CROWDING_SAMPLE, first, count), index));
+    }
     workgroupBarrier();
 
-    if lane != 0u || grid.aspect == 0.0 || count == 0u || is_resting() {
-        return;
+    if lane == 0u && is_wanted {
+        let crowding = f32(atomicLoad(&all_sharers)) / f32(CROWDING_SAMPLE);
+        grids_out[world_index].next[group.x] =
+            next_grid(grid, vec2f(fit_bounds[0], fit_bounds[1]), vec2f(fit_bounds[2], fit_bounds[3]), crowding);
     }
-    let low = vec2f(fit_bounds[0], fit_bounds[1]);
-    let high = vec2f(fit_bounds[2], fit_bounds[3]);
-    let centre = 0.5 * (low + high);
-    let extent = 1.3 * (high - low);
-    let size = max(extent, vec2f(max(max(1e-3 * max(extent.x, extent.y), 1e-5 * max(abs(centre.x), abs(centre.y))), 1e-12)));
-    let columns = clamp(u32(sqrt(f32(grid.capacity) * grid.aspect * size.x / size.y)), 1u, min(grid.capacity, LONGEST_SIDE));
-    let dims = vec2u(columns, min(grid.capacity / columns, LONGEST_SIDE));
-    grids_out[world_index].next[group.x].origin = centre - 0.5 * size;
-    grids_out[world_index].next[group.x].scale = vec2f(dims) / size;
-    grids_out[world_index].next[group.x].dims = dims;
 }

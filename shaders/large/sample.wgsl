@@ -13,7 +13,10 @@ import package::scenario::structure::{SPECIES, WORKGROUP};
 
 @group(0) @binding(22) var<storage, read_write> partial_sums: array<Sums>;
 
+// No fewer than there can be species.
 const SUM_PLACES = 16u;
+// A power of two, and one for each species.
+const TEAMS = 1u << (32u - countLeadingZeros(SPECIES - 1u));
 
 var<workgroup> lane_sums: array<Sums, SUM_PLACES>;
 
@@ -43,8 +46,9 @@ fn basis_of(species: u32, stage: u32) -> Basis {
     return basis_for(species, stage, summand_at((first_slot_of(species) + first_slot_of(species + 1u)) / 2u));
 }
 
-// Only lane 0 gets the sum. Lanes take turns at a few places, as Microsoft's FXC is slow with much workgroup memory.
-fn sum_over_lanes(lane: u32, mine: Sums) -> Sums {
+// Lanes that are a multiple of `teams` apart are a team, and the first of each gets its sum. They take turns at a few
+// places, as Microsoft's FXC is slow with much workgroup memory.
+fn sum_over_lanes(lane: u32, teams: u32, mine: Sums) -> Sums {
     for (var turn = 0u; turn < SUM_THREADS / SUM_PLACES; turn++) {
         if lane / SUM_PLACES == turn {
             var sums = mine;
@@ -56,7 +60,7 @@ fn sum_over_lanes(lane: u32, mine: Sums) -> Sums {
         workgroupBarrier();
     }
     var total = Sums();
-    for (var place = lane * SUM_PLACES; place < SUM_PLACES; place++) {
+    for (var place = select(SUM_PLACES, lane, lane < teams); place < SUM_PLACES; place += teams) {
         total = both_sums(total, lane_sums[place]);
     }
     workgroupBarrier();
@@ -76,7 +80,7 @@ fn sum_members(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     for (var slot = first + lane; slot < end; slot += SUM_THREADS) {
         mine = with_summand(mine, basis, stage, summand_at(slot));
     }
-    let total = sum_over_lanes(lane, mine);
+    let total = sum_over_lanes(lane, 1u, mine);
     if lane == 0u && block < SPECIES * job.sum_blocks {
         partial_sums[world_index * SPECIES * job.sum_blocks + block] = total;
     }
@@ -86,19 +90,19 @@ fn sum_members(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
 fn settle(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     _ = enter(group);
     begin_pass();
-    let writes = lane == 0u && is_sample_due();
-    for (var species = 0u; species < SPECIES; species++) {
-        var mine = Sums();
-        for (var block = lane; block < job.sum_blocks; block += SUM_THREADS) {
-            mine = both_sums(mine, partial_sums[(world_index * SPECIES + species) * job.sum_blocks + block]);
-        }
-        let total = sum_over_lanes(lane, mine);
-        if writes {
-            let stage = control[world_index].stage;
-            settle_species(species, stage, basis_of(species, stage), total, first_slot_of(species + 1u) - first_slot_of(species));
-        }
+    let is_due = is_sample_due();
+    let stage = control[world_index].stage;
+    let species = min(lane % TEAMS, SPECIES - 1u);
+    var mine = Sums();
+    for (var block = lane / TEAMS; block < job.sum_blocks; block += SUM_THREADS / TEAMS) {
+        mine = both_sums(mine, partial_sums[(world_index * SPECIES + species) * job.sum_blocks + block]);
     }
-    if writes {
-        end_stage(control[world_index].stage);
+    let total = sum_over_lanes(lane, TEAMS, mine);
+    if is_due && lane < SPECIES {
+        settle_species(species, stage, basis_of(species, stage), total, first_slot_of(species + 1u) - first_slot_of(species));
+    }
+    storageBarrier();
+    if is_due && lane == 0u {
+        end_stage(stage);
     }
 }

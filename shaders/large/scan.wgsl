@@ -1,10 +1,15 @@
 // Turns the counts of the cells into their first slots, in three dispatches so that no workgroup waits for another.
 // The middle one is also where a step becomes final: until then the old state is whole, and the host can redo it.
 
-import package::host::{BlockSum, HALT_HEAVY, HALT_LOG_FULL, SCAN_CELLS, SCAN_THREADS, TEST_UNIT};
+import package::host::{
+    BlockSum, GENERAL_STEERING, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS, SCAN_THREADS, TEST_UNIT, TREE_HEADER,
+};
 import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting};
+import package::large::grid::{grid_of};
+import package::large::tree::{has_tree};
 import package::lib::progress::{control, count_steps, decide_rest, is_resting};
 import package::lib::run::{job, world_index};
+import package::scenario::layout::{TREE_TIERS};
 import package::scenario::structure::{HAS_CATCHING, SPECIES};
 
 // Each thread takes its cells four at a time. Every species' cells begin where a thread's do.
@@ -18,7 +23,7 @@ var<workgroup> thread_sums: array<BlockSum, SCAN_THREADS>;
 var<workgroup> octet_sums: array<BlockSum, SCAN_THREADS / 8u>;
 
 fn plus(a: BlockSum, b: BlockSum) -> BlockSum {
-    return BlockSum(a.agents + b.agents, a.work + b.work, max(a.peak, b.peak));
+    return BlockSum(a.agents + b.agents, a.work + b.work, max(a.peak, b.peak), max(a.fullest, b.fullest));
 }
 
 // The sum over the lanes before this one, within eights and then across them.
@@ -52,8 +57,8 @@ fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if is_in_table(first) {
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
             let cells = counts_by_four[first_cell() / 4u + first + vector];
-            let fullest = f32(max(max(cells.x, cells.y), max(cells.z, cells.w)));
-            mine = plus(mine, BlockSum(cells.x + cells.y + cells.z + cells.w, dot(vec4f(cells), vec4f(cells)), fullest));
+            let fullest = max(max(cells.x, cells.y), max(cells.z, cells.w));
+            mine = plus(mine, BlockSum(cells.x + cells.y + cells.z + cells.w, dot(vec4f(cells), vec4f(cells)), 0.0, fullest));
         }
     }
     var effort = grids[world_index].current[0].effort;
@@ -61,7 +66,7 @@ fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         effort = select(effort, grids[world_index].current[species].effort, first_cell() + 4u * first >= grids[world_index].current[species].base);
     }
     mine.work *= effort;
-    mine.peak *= effort;
+    mine.peak = effort * f32(mine.fullest);
     let before = sum_before(lane, mine);
     if lane == SCAN_THREADS - 1u && block < job.scan_blocks {
         block_sums[world_index * job.scan_blocks + block] = plus(before, mine);
@@ -87,6 +92,18 @@ fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     if lane == SCAN_THREADS - 1u {
         control[world_index].sorts = u32(commits(so_far));
     }
+    storageBarrier();
+    if lane < SPECIES && is_sorting() {
+        grids_out[world_index].current[lane] = grids_out[world_index].next[lane];
+    }
+}
+
+fn steering_for_next_grids() -> u32 {
+    var is_plain = true;
+    for (var left = TREE_TIERS & ((1u << SPECIES) - 1u); left != 0u; left &= left - 1u) {
+        is_plain &= !has_tree(grids_out[world_index].next[firstTrailingBit(left)]);
+    }
+    return select(GENERAL_STEERING, PLAIN_STEERING, is_plain);
 }
 
 // Whether a step, or the loading that takes the place of one, is now final.
@@ -99,6 +116,7 @@ fn commits(whole_table: BlockSum) -> bool {
     let field_peak = f32(TEST_UNIT) * f32(atomicExchange(&control[world_index].most_tests, 0u));
     control[world_index].work = whole_table.work;
     control[world_index].peak = whole_table.peak;
+    control[world_index].fullest = whole_table.fullest;
     control[world_index].field_work = field_work;
     control[world_index].field_peak = field_peak;
     let is_heavy = (whole_table.work + field_work > job.most_work) | (whole_table.peak + field_peak > job.most_peak);
@@ -112,10 +130,8 @@ fn commits(whole_table: BlockSum) -> bool {
     }
     control[world_index].is_loading = 0u;
     control[world_index].spent += whole_table.work + field_work;
+    control[world_index].steering = steering_for_next_grids();
     count_steps(1u - is_loading, logged);
-    for (var species = 0u; species < SPECIES; species++) {
-        grids_out[world_index].current[species] = grids_out[world_index].next[species];
-    }
     return true;
 }
 
@@ -132,7 +148,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
             total += cells[vector];
         }
     }
-    var start = sum_before(lane, BlockSum(total.x + total.y + total.z + total.w, 0.0, 0.0)).agents;
+    var start = sum_before(lane, BlockSum(total.x + total.y + total.z + total.w, 0.0, 0.0, 0u)).agents;
     if !is_sorting() {
         return;
     }
@@ -145,6 +161,13 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
         }
     }
     if HAS_CATCHING && 4u * thread < job.heads {
-        counts_by_four[grids[world_index].catchers.base / 4u + thread] = vec4u();
+        counts_by_four[grids[world_index].catchers[0].base / 4u + thread] = vec4u();
+    }
+    for (var left = TREE_TIERS & ((1u << SPECIES) - 1u); left != 0u; left &= left - 1u) {
+        let grid = grid_of(firstTrailingBit(left));
+        let end = select(0u, (TREE_HEADER + (1u << grid.tree_bits)) / 4u, has_tree(grid) & (block < job.scan_blocks));
+        for (var vector = thread; vector < end; vector += job.scan_blocks * SCAN_THREADS) {
+            starts_by_four[grid.tree / 4u + vector] = vec4u();
+        }
     }
 }

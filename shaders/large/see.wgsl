@@ -1,22 +1,22 @@
 // The visual fields of a large world: one workgroup for each agent, one thread for each sector of its view.
 
-import package::host::{NONE, PERIODIC, TAG_EXAMINED, TEST_UNIT};
+import package::host::{Grid, NONE, PERIODIC, TAG_EXAMINED, TEST_UNIT};
 import package::large::bodies::{body_at};
 import package::large::buffers::{
     alive_end, begin_pass, details, end_pass, enter, grids, seen, slot_in_slice, species_at, starts,
 };
-import package::large::grid::{in_cells, in_table, index_of, slack_at, whole};
+import package::large::grid::{entry_of, in_cells, slack_at, whole, wrapped};
 import package::lib::progress::{control, is_resting};
 import package::lib::records::{log_counts};
 import package::lib::run::{examined, is_watched, job, world, world_index};
 import package::lib::vision::{
-    FACE, axis_of, draw_body, find_open_part, first_layer, largest_in, last_layer, respond, responses, scan, window,
+    FACE, axis_of, draw_body, find_open_part, first_layer, last_layer, respond, responses, scan, window,
     with_closed_circle,
 };
 import package::scenario::columns::{Agent, agent_of};
 import package::scenario::numbers::{species_numbers};
 import package::scenario::steering::{total_responses};
-import package::scenario::structure::{VISIBLE_LAYERS, VISION_RULES, visible_layer};
+import package::scenario::structure::{OBSTACLES, VISIBLE_TIERS, VISION_RULES, visible_tier};
 
 const SECTORS = 64u;
 const SECTOR = FACE / (SECTORS / 4u);
@@ -27,15 +27,22 @@ var<workgroup> sector_ends: array<u32, SECTORS>;
 var<workgroup> sector_responses: array<vec3f, SECTORS>;
 
 fn fill_window(me: Agent, range: f32) {
-    for (var index = 0u; index < VISIBLE_LAYERS; index++) {
-        walk_outward(me, range, visible_layer(index));
+    for (var index = 0u; index < VISIBLE_TIERS; index++) {
+        walk_outward(me, range, visible_tier(index));
     }
+}
+
+// It is never hashed.
+fn visible_grid(tier: u32) -> Grid {
+    var grid = grids[world_index].current[tier];
+    grid.hash_bits = 0u;
+    return grid;
 }
 
 // Reads bands of cells outward, each only as wide as the part of the window that could still change.
 // Vectors here are (along the face's axis, across it).
-fn walk_outward(me: Agent, range: f32, layer: u32) {
-    let grid = grids[world_index].current[layer];
+fn walk_outward(me: Agent, range: f32, tier: u32) {
+    let grid = visible_grid(tier);
     let axis = axis_of(window.first);
     let is_upright = axis.x == 0.0;
     let signs = vec2f(axis.x + axis.y, axis.x - axis.y);
@@ -45,7 +52,7 @@ fn walk_outward(me: Agent, range: f32, layer: u32) {
     let wraps = grid.edge == PERIODIC;
     let slack = slack_at(grid, me.position);
     let limit = select(vec2f(range), min(0.5 * select(world.size, world.size.yx, is_upright), vec2f(range)), wraps) + slack;
-    let largest = largest_in(layer);
+    let largest = select(species_numbers(min(tier, OBSTACLES - 1u)).radius, grid.largest, tier >= OBSTACLES);
 
     var near = -min(largest + slack, limit.x);
     var band = whole(cell + near * scale).x;
@@ -61,7 +68,7 @@ fn walk_outward(me: Agent, range: f32, layer: u32) {
         sides = select(clamp(sides, vec2i(), vec2i(last.y)), sides, wraps);
         let low = vec2i(band, min(sides.x, sides.y));
         let high = vec2i(band, max(sides.x, sides.y));
-        draw_cells(me, range, layer, largest, select(low, low.yx, is_upright), select(high, high.yx, is_upright));
+        draw_cells(me, range, tier, largest, select(low, low.yx, is_upright), select(high, high.yx, is_upright));
         if is_last || far > limit.x {
             break;
         }
@@ -71,15 +78,15 @@ fn walk_outward(me: Agent, range: f32, layer: u32) {
 }
 
 // From one corner of a rectangle to the other, each row as one run of slots unless the table's edge cuts it.
-fn draw_cells(me: Agent, range: f32, layer: u32, largest: f32, low: vec2i, high: vec2i) {
-    let grid = grids[world_index].current[layer];
+fn draw_cells(me: Agent, range: f32, tier: u32, largest: f32, low: vec2i, high: vec2i) {
+    let grid = visible_grid(tier);
     var cell = low;
     loop {
-        let entry = in_table(grid, cell);
+        let entry = wrapped(grid, cell);
         let cells = clamp(i32(grid.dims.x) - entry.x, 1, high.x - cell.x + 1);
-        let end = starts[index_of(grid, entry) + u32(cells)];
-        for (var slot = starts[index_of(grid, entry)]; slot < end; slot++) {
-            draw_body(me, range, layer, largest, slot);
+        let end = starts[entry_of(grid, entry) + u32(cells)];
+        for (var slot = starts[entry_of(grid, entry)]; slot < end; slot++) {
+            draw_body(me, range, min(tier, OBSTACLES), largest, slot);
         }
         cell = select(vec2i(cell.x + cells, cell.y), vec2i(low.x, cell.y + 1), cell.x + cells > high.x);
         if cell.y > high.y {

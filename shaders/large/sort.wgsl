@@ -7,17 +7,18 @@ import package::large::buffers::{
     counts, details_out, enter, first_slot, first_slot_of, grids, is_sorting, moved_details, moves, placed,
     slot_in_slice, starts,
 };
-import package::large::grid::{cell_of};
+import package::large::grid::{entry_at, narrowed};
 import package::lib::body::{Body, Move, pack_move, unpack_body, unpack_move};
 import package::lib::progress::{control};
 import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
 import package::scenario::columns::{details_of, unpack_agent};
+import package::scenario::layout::{HASHED_TIERS};
 import package::scenario::structure::{SPECIES, WORKGROUP};
 
 // Counts an agent into the cell that it will be sorted into.
 fn count_in(species: u32, position: Vector) -> u32 {
-    let cell = cell_of(grids[world_index].next[species], position);
+    let cell = entry_at(narrowed(grids[world_index].next[species], species, HASHED_TIERS), position);
     atomicAdd(&counts[cell], 1u);
     return cell;
 }
@@ -68,13 +69,22 @@ fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         return;
     }
     let first = starts[moved.cell];
-    let end = starts[moved.cell + 1u];
-    var slot = first;
+    let lower = lower_ids(moved.id, first, starts[moved.cell + 1u]);
+    move_to(first + lower.x, old_slot, moved, lower.y != 0u);
+}
+
+// How many of these places hold one, and whether the driver let the loop finish.
+fn lower_ids(id: u32, first: u32, end: u32) -> vec2u {
+    var lower = 0u;
     var other = first;
     for (; other < end; other++) {
-        slot += u32(placed[other] < moved.id);
+        lower += u32(placed[other] < id);
     }
-    if other != end {
+    return vec2u(lower, u32(other == end));
+}
+
+fn move_to(slot: u32, old_slot: u32, moved: Move, is_counted: bool) {
+    if !is_counted {
         atomicOr(&control[world_index].faults, HALT_LOOP_CAP);
     }
     let agent = unpack_agent(moved, moved_details[old_slot], slot);

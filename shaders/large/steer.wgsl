@@ -5,6 +5,7 @@ import package::large::bodies::{body_at};
 import package::large::buffers::{
     alive_end, begin_pass, details, end_pass, enter, moved_details, moves, slot_in_slice, species_at,
 };
+import package::large::grid::{assumes_plain};
 import package::large::sort::{count_in};
 import package::lib::body::{Move, pack_move};
 import package::lib::progress::{is_resting};
@@ -16,6 +17,17 @@ import package::scenario::structure::{HAS_CATCHING, WORKGROUP};
 
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    steer_one(group, lane);
+}
+
+// With no code for trees, which would cost registers. The grids alone decide which of the two takes a step.
+@compute @workgroup_size(WORKGROUP)
+fn steer_plain(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    assumes_plain = true;
+    steer_one(group, lane);
+}
+
+fn steer_one(group: vec3u, lane: u32) {
     let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
     if slot == NONE || is_resting() {
         return;

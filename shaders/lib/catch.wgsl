@@ -7,7 +7,7 @@ import package::lib::random::{random_pair};
 import package::lib::space::{Vector, any_direction, from_angle, in_disc, polar, unit_or};
 import package::scenario::columns::{Agent, with_drawn_traits};
 import package::scenario::numbers::{SpeciesNumbers, group_numbers};
-import package::scenario::structure::{HAS_SOLID_OBSTACLES, OBSTACLES};
+import package::scenario::structure::{HAS_SOLID_OBSTACLES, OBSTACLE_TIERS};
 
 struct Catcher {
     r_squared: f32,
@@ -39,7 +39,7 @@ fn respawn(caught: Agent, kind: SpeciesNumbers) -> Agent {
         let share = random_pair(caught.id, STREAM_PLACE + attempt);
         let in_box = mix(group.origin, group.far_corner, share);
         agent.position = wrap(select(in_box, in_disc(group.origin, group.radius, share), group.is_disc));
-        if !HAS_SOLID_OBSTACLES || deepest(OBSTACLES, agent.position).depth <= 0.0 {
+        if !HAS_SOLID_OBSTACLES || deepest(OBSTACLE_TIERS, agent.position).depth <= 0.0 {
             break;
         }
     }

@@ -2,11 +2,10 @@
 
 import package::lib::body::{disc_index, disc_radius};
 import package::lib::boundary::{fold, wrap};
-import package::lib::run::{world};
 import package::lib::space::{Vector, unit_or};
-import package::lib::world::{body_at, is_walked, next_strip, walk_round};
+import package::lib::world::{body_at, is_walked, margin_of, next_strip, walk_round};
 import package::scenario::columns::{Agent};
-import package::scenario::structure::{OBSTACLES};
+import package::scenario::structure::{OBSTACLE_TIERS};
 
 // How far a point lies inside a disc.
 struct Overlap {
@@ -19,24 +18,26 @@ struct Overlap {
 const SKIN = 1e-3;
 
 // The disc that a point is farthest inside; the first of equals. Its depth is 0 if there is none.
-fn deepest(layer: u32, point: Vector) -> Overlap {
+fn deepest(tiers: vec2u, point: Vector) -> Overlap {
     let at = wrap(point);
     var best = Overlap();
     var best_index = -1.0;
-    var walk = walk_round(layer, at, select(world.largest_food, world.largest_obstacle, layer == OBSTACLES));
-    loop {
-        next_strip(&walk, layer);
-        for (var slot = walk.first; slot < walk.end; slot++) {
-            let disc = body_at(slot);
-            let outward = fold(at - disc.position);
-            let depth = disc_radius(disc) - length(outward);
-            if (depth > best.depth) | ((depth == best.depth) & (disc_index(disc) < best_index)) {
-                best = Overlap(outward, depth, disc_radius(disc));
-                best_index = disc_index(disc);
+    for (var tier = tiers.x; tier < tiers.y; tier++) {
+        var walk = walk_round(tier, at, margin_of(tier));
+        loop {
+            next_strip(&walk, tier);
+            for (var slot = walk.first; slot < walk.end; slot++) {
+                let disc = body_at(slot);
+                let outward = fold(at - disc.position);
+                let depth = disc_radius(disc) - length(outward);
+                if (depth > best.depth) | ((depth == best.depth) & (disc_index(disc) < best_index)) {
+                    best = Overlap(outward, depth, disc_radius(disc));
+                    best_index = disc_index(disc);
+                }
             }
-        }
-        if is_walked(&walk) {
-            break;
+            if is_walked(&walk) {
+                break;
+            }
         }
     }
     return best;
@@ -47,7 +48,7 @@ fn deepest(layer: u32, point: Vector) -> Overlap {
 fn leave_obstacles(agent: ptr<function, Agent>, before: Vector) {
     var point = (*agent).position;
     for (var look = 0u; look < 3u; look++) {
-        let overlap = deepest(OBSTACLES, point);
+        let overlap = deepest(OBSTACLE_TIERS, point);
         if overlap.depth <= select(SKIN * overlap.radius, 0.0, look == 0u) {
             (*agent).position = point;
             break;

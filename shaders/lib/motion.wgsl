@@ -9,7 +9,7 @@ import package::lib::run::{faults_found, is_below, world};
 import package::lib::space::{PI, TAU, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{MotionNumbers};
-import package::scenario::structure::{FOOD, HAS_SOLID_OBSTACLES};
+import package::scenario::structure::{FOOD_TIERS, HAS_SOLID_OBSTACLES};
 
 fn advanced(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
     var next = integrate(me, motion, steering);
@@ -19,7 +19,7 @@ fn advanced(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
     confine(&next);
     if motion.has_stamina {
         let effort = next.speed / motion.max_speed;
-        let gain = select(0.0, world.food_gain, deepest(FOOD, next.position).depth > 0.0);
+        let gain = select(0.0, world.food_gain, deepest(FOOD_TIERS, next.position).depth > 0.0);
         next.energy = saturate(me.energy + motion.recovery + gain - motion.drain * effort * effort);
     }
     return next;

@@ -3,7 +3,7 @@
 // The host queues work far ahead, so a world decides for itself which of it to do. A single run is led: each round
 // says how many steps to take. A sweep's worlds lead themselves, and rest at each sample until it has been taken.
 
-import package::host::{Control, HALT_FINISHED, HALT_PAUSED, NONE, WORLDS_PER_GROUP};
+import package::host::{ANY_STEERING, Control, HALT_FINISHED, HALT_PAUSED, NONE, WORLDS_PER_GROUP};
 import package::lib::run::{job, world_index};
 
 @group(0) @binding(3) var<storage, read_write> control: array<Control>;
@@ -27,7 +27,9 @@ fn is_sample_due() -> bool {
 // Only one thread of a world may call the functions from here on.
 fn decide_rest() {
     let lacks_room = control[world_index].committed + job.log_spare > job.log_share;
-    if control[world_index].halt == 0u && !has_arrived() && (lacks_room || control[world_index].spent > job.allowance) {
+    let needs_other_steering = job.steering != ANY_STEERING && job.steering != control[world_index].steering;
+    let must_wait = lacks_room || needs_other_steering || control[world_index].spent > job.allowance;
+    if control[world_index].halt == 0u && !has_arrived() && must_wait {
         control[world_index].halt = HALT_PAUSED;
     }
     control[world_index].rests = u32((control[world_index].halt | control[world_index].is_loading) != 0u || has_arrived());

@@ -1,20 +1,23 @@
 // The k nearest, exactly. A search reads rows outward from the agent's own and narrows as its list fills.
-// If its circle proves too small, it doubles and starts again. Only a tie for the k-th place makes it read ids.
+// If its circle proves too small, it starts again with a wider one. Only a tie for the k-th place makes it read ids.
 // A scenario has a copy for each such search.
 
 import package::host::{NONE};
 import package::lib::run::{world};
-import package::lib::select::{SOLID_DISCS, Selection, other_at, rank_at, selects};
-import package::lib::world::{clip_to_cone, first_radius, is_walked, narrow, next_strip, walk_round, wider_radius};
+import package::lib::select::{AGENTS, SOLID_DISCS, Selection, View, other_at, rank_at, selects};
+import package::lib::world::{
+    first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, walk_for_nearest, wider_radius,
+};
 import package::scenario::columns::{Agent};
 import package::site::{
     // A species' selections and tallies.
     Searches,
-    // How many to take, the fullest of the layers, and what they hold.
+    // How many to take, and what the tiers hold.
     K,
-    FULLEST,
     HOLDS,
-    // (me, selection, by_rank): calls `collect` for each layer.
+    // () -> u32: the fullest of them.
+    fullest,
+    // (me, selection, by_rank): calls `collect` for each tier.
     collect_all,
     // (&searches, me, other): adds the other to this search's tallies.
     visit,
@@ -49,15 +52,15 @@ fn search(searches: ptr<function, Searches>, me: Agent, selection: Selection) {
     }
 }
 
-// Whether another pass over the layers is needed; if so, empties the list for it.
+// Whether another pass over the tiers is needed; if so, empties the list for it.
 fn widen(me: Agent, selection: Selection, is_begun: bool) -> bool {
     let radius = list_radius;
     if is_begun && (radius >= selection.range || bitcast<f32>(keys[K - 1u]) <= radius * radius) {
         return false;
     }
-    var wider = wider_radius(FULLEST, me.position, radius);
+    var wider = wider_radius(fullest(), me.position, radius);
     if !is_begun {
-        wider = first_radius(FULLEST, me.position, K, select(0.0, selection.beyond, selection.has_beyond));
+        wider = first_radius(fullest(), me.position, K, select(0.0, selection.beyond, selection.has_beyond));
     }
     list_radius = min(wider, selection.range);
     runner_up = VACANT;
@@ -87,31 +90,42 @@ fn key_in_tie(key: u32, tied: u32, rank: u32) -> u32 {
     return select(untied, rank + 2u, key == tied);
 }
 
-fn collect(layer: u32, me: Agent, selection: Selection, by_rank: bool) {
-    let margin = select(0.0, world.largest_obstacle, HOLDS == SOLID_DISCS);
-    var walk = walk_round(layer, me.position, list_radius + margin);
-    if selection.has_cone && HOLDS != SOLID_DISCS && !by_rank {
-        clip_to_cone(&walk, layer, me.heading, selection.cone);
-    }
+fn collect(tier: u32, me: Agent, selection: Selection, by_rank: bool) {
+    let margin = select(0.0, margin_of(tier), HOLDS == SOLID_DISCS);
+    let beyond = select(0.0, selection.beyond, selection.has_beyond);
+    let view = View(me.heading, selection.has_cone && HOLDS != SOLID_DISCS, selection.cone, beyond);
+    var walk = walk_for_nearest(tier, me.position, list_radius, margin, view);
+    // Agents on the very spot lie in order of their ids, so the first K of a pile will do.
+    var on_the_spot = 0u;
     loop {
-        next_strip(&walk, layer);
-        for (var slot = walk.first; slot < walk.end; slot++) {
-            let other = other_at(slot, me.position, HOLDS, true);
-            let key = bitcast<u32>(other.r_squared);
-            if by_rank {
-                if selects(selection, me, other) & (key <= runner_up + ROUNDING) {
-                    offer(key_in_tie(key, runner_up, rank_at(slot, HOLDS)), slot);
-                }
-            } else if selects(selection, me, other) & (key <= keys[K - 1u]) {
-                runner_up = min(runner_up, offer(key, slot));
-            }
-        }
         if !by_rank {
             narrow(&walk, sqrt(bitcast<f32>(keys[K - 1u])) + margin);
         }
-        if is_walked(&walk) {
+        next_strip_for_nearest(&walk, tier);
+        for (var slot = walk.first; (slot < walk.end) & (on_the_spot < K); slot++) {
+            let other = other_at(slot, me.position, HOLDS, true);
+            let key = bitcast<u32>(other.r_squared);
+            if selects(selection, me, other) & (key <= select(keys[K - 1u], runner_up + ROUNDING, by_rank)) {
+                if is_in_strip(&walk, tier, other.body.position) {
+                    if by_rank {
+                        offer(key_in_tie(key, runner_up, rank_at(slot, HOLDS)), slot);
+                    } else {
+                        runner_up = min(runner_up, offer(key, slot));
+                    }
+                    on_the_spot += u32((key == 0u) & (HOLDS == AGENTS));
+                }
+            }
+        }
+        if is_walked(&walk) | (on_the_spot == K) {
             break;
         }
+    }
+}
+
+// `tiers` has a bit for each.
+fn collect_each(tiers: u32, me: Agent, selection: Selection, by_rank: bool) {
+    for (var left = tiers; left != 0u; left &= left - 1u) {
+        collect(firstTrailingBit(left), me, selection, by_rank);
     }
 }
 

@@ -1,14 +1,14 @@
-// One walk of a layer, which serves every search by range that includes it. A scenario has a copy for each such walk.
+// One walk of a tier, which serves every search by range that includes it. A scenario has a copy for each set of
+// such searches.
 
 import package::lib::run::{pool_lane};
-import package::lib::select::{other_at};
-import package::lib::world::{is_walked, next_strip, walk_round};
+import package::lib::select::{SOLID_DISCS, other_at};
+import package::lib::world::{always_folds, is_in_strip, is_walked, margin_of, next_strip, walk_round};
 import package::scenario::columns::{Agent};
 import package::site::{
     // A species' selections and tallies.
     Searches,
-    // The layer, what it holds, and whether each pair must find its own nearest image.
-    LAYER,
+    // What the tiers hold, and whether each pair must find its own nearest image.
     HOLDS,
     FOLDS,
     // The threads that share the walk.
@@ -17,15 +17,26 @@ import package::site::{
     visit,
 };
 
-fn search(searches: ptr<function, Searches>, me: Agent, radius: f32) {
-    var walk = walk_round(LAYER, me.position, radius);
+fn search(searches: ptr<function, Searches>, me: Agent, tier: u32, radius: f32) {
+    var walk = walk_round(tier, me.position, radius + select(0.0, margin_of(tier), HOLDS == SOLID_DISCS));
+    let folds = FOLDS || always_folds(tier);
     loop {
-        next_strip(&walk, LAYER);
+        next_strip(&walk, tier);
         for (var slot = walk.first + pool_lane % LANES; slot < walk.end; slot += LANES) {
-            visit(searches, me, other_at(slot, select(walk.origin, me.position, FOLDS), HOLDS, FOLDS));
+            let other = other_at(slot, select(walk.origin, me.position, folds), HOLDS, folds);
+            if !always_folds(tier) | is_in_strip(&walk, tier, other.body.position) {
+                visit(searches, me, other);
+            }
         }
         if is_walked(&walk) {
             break;
         }
+    }
+}
+
+// `tiers` has a bit for each.
+fn search_each(searches: ptr<function, Searches>, me: Agent, tiers: u32, radius: f32) {
+    for (var left = tiers; left != 0u; left &= left - 1u) {
+        search(searches, me, firstTrailingBit(left), radius);
     }
 }

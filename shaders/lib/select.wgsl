@@ -32,6 +32,14 @@ struct Selection {
     has_thin_cone: bool,
 }
 
+// What a walk may leave out: all outside a cone, as in `Sight`, and all nearer than `beyond`.
+struct View {
+    heading: Vector,
+    has_cone: bool,
+    cone: f32,
+    beyond: f32,
+}
+
 struct Other {
     // To its centre; for a wall, the outward normal.
     offset: Vector,

@@ -4,8 +4,11 @@ import package::host::{ALL_PAIRS_UP_TO, FAR, SUMS_NEAREST, SUMS_PAIRS};
 import package::lib::body::{NOWHERE};
 import package::lib::boundary::{fold};
 import package::lib::run::{job};
+import package::lib::select::{View};
 import package::lib::space::{Vector};
-import package::lib::world::{body_at, first_radius, first_slot_of, is_walked, narrow, next_strip, walk_round, wider_radius};
+import package::lib::world::{
+    body_at, first_radius, first_slot_of, is_walked, narrow, next_strip_for_nearest, walk_for_nearest, wider_radius,
+};
 
 // Of the pairs that fall to one agent. Sums are of each distance less the first, so that they do not cancel.
 struct Pairs {
@@ -31,10 +34,10 @@ fn nearest_distance(species: u32, slot: u32, position: Vector) -> f32 {
     var least_squared = FAR * FAR;
     var nearest = FAR;
     loop {
-        var walk = walk_round(species, position, radius);
+        var walk = walk_for_nearest(species, position, radius, 0.0, View());
         loop {
-            next_strip(&walk, species);
-            for (var other = walk.first; other < walk.end; other++) {
+            next_strip_for_nearest(&walk, species);
+            for (var other = walk.first; (other < walk.end) & (least_squared > 0.0); other++) {
                 let offset = fold(body_at(other).position - position);
                 least_squared = select(min(least_squared, dot(offset, offset)), least_squared, other == slot);
             }

@@ -60,17 +60,13 @@ fn find_open_part(near: f32) -> bool {
     return ends.x != NONE;
 }
 
-// The radius of each of a species' bodies, or of the largest obstacle.
-fn largest_in(layer: u32) -> f32 {
-    return select(species_numbers(min(layer, SPECIES - 1u)).radius, world.largest_obstacle, layer == OBSTACLES);
-}
-
-fn draw_body(me: Agent, range: f32, layer: u32, largest: f32, slot: u32) {
+// Obstacles each have their own radius.
+fn draw_body(me: Agent, range: f32, layer: u32, species_radius: f32, slot: u32) {
     examined++;
     let body = body_at(slot);
     let offset = fold(body.position - me.position);
     let r_squared = dot(offset, offset);
-    let radius = select(largest, disc_radius(body), layer == OBSTACLES);
+    let radius = select(species_radius, disc_radius(body), layer == OBSTACLES);
     let axis = axis_of(window.first);
     let along = dot(axis, offset);
     let aside = dot(perp(axis), offset);

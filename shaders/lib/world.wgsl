@@ -14,15 +14,23 @@
     append,
     // A search reads one strip of slots after another. Its `first`, `end` and `origin` describe the current strip.
     Walk,
-    // (layer, centre, radius) -> Walk
+    // (tier, centre, radius) -> Walk
     walk_round,
-    // (&walk, layer), and (&walk) -> bool
+    // (&walk, tier), and (&walk) -> bool
     next_strip,
     is_walked,
-    // (&walk, radius), and (&walk, layer, heading, cone): hints that less will do.
+    // (tier) -> bool: whether `origin` is of no use.
+    always_folds,
+    // (&walk, tier, position) -> bool: a body may be in several strips, and counts in one.
+    is_in_strip,
+    // (tier) -> f32: how much farther a walk must reach, to find the centre of each disc whose surface is in range.
+    margin_of,
+    // (tier, centre, radius, margin, view) -> Walk, and (&walk, tier): a walk that begins with the nearest.
+    walk_for_nearest,
+    next_strip_for_nearest,
+    // (&walk, radius): a hint that less will do.
     narrow,
-    clip_to_cone,
-    // (layer, point, k, beyond) -> f32, and (layer, point, radius) -> f32: how far to look for the k nearest.
+    // (tier, point, k, beyond) -> f32, and (tier, point, radius) -> f32: how far to look for the k nearest.
     first_radius,
     wider_radius,
     // (me: Agent, range: f32): calls `draw_body` on every body that could show in the window.

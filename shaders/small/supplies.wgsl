@@ -2,11 +2,13 @@
 
 import package::host::{FAR};
 import package::lib::run::{job, world_index};
+import package::lib::select::{View};
 import package::lib::space::{Vector};
-import package::lib::vision::{draw_body, find_open_part, largest_in, responses};
+import package::lib::vision::{draw_body, find_open_part, responses};
 import package::scenario::columns::{Agent, Record, Shown};
+import package::scenario::numbers::{species_numbers};
 import package::scenario::slots::{HOLDS_NUMBERS, SLOTS};
-import package::scenario::structure::{VISIBLE_LAYERS, visible_layer};
+import package::scenario::structure::{OBSTACLES, VISIBLE_TIERS, visible_tier};
 @publish import package::scenario::slots::{first_slot_of};
 @publish import package::small::bodies::{body_at};
 import package::small::buffers::{held_rows, logged, numbers, records, shown};
@@ -34,30 +36,38 @@ fn append(record: Record) {
     }
 }
 
-// There is no grid: a layer is one strip.
+// There is no grid: a tier is one strip.
 struct Walk {
     first: u32,
     end: u32,
     origin: Vector,
 }
 
-fn walk_round(layer: u32, centre: Vector, radius: f32) -> Walk {
-    return Walk(first_slot_of(layer), first_slot_of(layer + 1u), centre);
+fn walk_round(tier: u32, centre: Vector, radius: f32) -> Walk {
+    return Walk(first_slot_of(tier), first_slot_of(tier + 1u), centre);
 }
 
-fn next_strip(walk: ptr<function, Walk>, layer: u32) {}
+fn walk_for_nearest(tier: u32, centre: Vector, radius: f32, margin: f32, view: View) -> Walk {
+    return walk_round(tier, centre, radius);
+}
+
+fn next_strip(walk: ptr<function, Walk>, tier: u32) {}
+fn next_strip_for_nearest(walk: ptr<function, Walk>, tier: u32) {}
 fn is_walked(walk: ptr<function, Walk>) -> bool { return true; }
+fn is_in_strip(walk: ptr<function, Walk>, tier: u32, position: Vector) -> bool { return true; }
+fn always_folds(tier: u32) -> bool { return true; }
+fn margin_of(tier: u32) -> f32 { return 0.0; }
 fn narrow(walk: ptr<function, Walk>, radius: f32) {}
-fn clip_to_cone(walk: ptr<function, Walk>, layer: u32, heading: Vector, cone: f32) {}
-fn first_radius(layer: u32, point: Vector, k: u32, beyond: f32) -> f32 { return FAR; }
-fn wider_radius(layer: u32, point: Vector, radius: f32) -> f32 { return FAR; }
+fn first_radius(tier: u32, point: Vector, k: u32, beyond: f32) -> f32 { return FAR; }
+fn wider_radius(tier: u32, point: Vector, radius: f32) -> f32 { return FAR; }
 
 fn fill_window(me: Agent, range: f32) {
-    for (var index = 0u; index < VISIBLE_LAYERS && find_open_part(0.0); index++) {
-        let layer = visible_layer(index);
-        let largest = largest_in(layer);
-        for (var slot = first_slot_of(layer); slot < first_slot_of(layer + 1u); slot++) {
-            draw_body(me, range, layer, largest, slot);
+    for (var index = 0u; index < VISIBLE_TIERS && find_open_part(0.0); index++) {
+        let tier = visible_tier(index);
+        let layer = min(tier, OBSTACLES);
+        let radius = species_numbers(min(tier, OBSTACLES - 1u)).radius;
+        for (var slot = first_slot_of(tier); slot < first_slot_of(tier + 1u); slot++) {
+            draw_body(me, range, layer, radius, slot);
         }
     }
 }

@@ -42,7 +42,8 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
     let mut catches = Vec::new();
     engine.advance(1, &mut catches)?;
     let after = engine.state()?;
-    let step = before.progress.step;
+    // An engine rounds positions as measured from its own origin.
+    let (step, origin) = (before.progress.step, after.frame.origin);
     let has_stepped = after.progress.step > step;
     let verdict = |index: usize| -> Result<bool, String> {
         let me = &before.agents[index];
@@ -56,9 +57,9 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
         }
         let expected = |all: &[Individual]| {
             let inspection = reference::rules::inspect(arena, all, &all[index]);
-            figures(arena, me, &inspection, next.map(|_| reference::moved(arena, &inspection, step)).as_ref())
+            figures(arena, (me, origin), &inspection, next.map(|_| reference::moved(arena, &inspection, step)).as_ref())
         };
-        let (want, got) = (expected(&before.agents), figures(arena, me, &inspections[inspection], next));
+        let (want, got) = (expected(&before.agents), figures(arena, (me, origin), &inspections[inspection], next));
         let is_off =
             |at: &usize| (got[*at].1 - want[*at].1).abs().partial_cmp(&want[*at].2).is_none_or(|order| order.is_gt());
         let mut off: Vec<usize> = (0..want.len()).filter(is_off).collect();
@@ -68,7 +69,7 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
             if off.is_empty() {
                 break;
             }
-            let shaken = expected(&shake(arena, &before.agents, &mut generator));
+            let shaken = expected(&shake(arena, origin, &before.agents, &mut generator));
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });
@@ -94,7 +95,12 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
     })
 }
 
-fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option<&Individual>) -> Figures {
+fn figures(
+    arena: &Arena,
+    (me, origin): (&Individual, Vector),
+    inspection: &Inspection,
+    next: Option<&Individual>,
+) -> Figures {
     let model = arena.model();
     let species = &model.species[me.species()];
     let mut figures = Figures::new();
@@ -118,7 +124,7 @@ fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option
         let pace = me.speed.abs() + next.speed.abs();
         let stride = model.world.offset(me.position, next.position);
         let slack = TOLERANCE * (pace * model.dt + stride.length())
-            + ROUNDING * next.position.abs().max(me.position.abs()).max_element();
+            + ROUNDING * (next.position - origin).abs().max((me.position - origin).abs()).max_element();
         figures.extend([("the move in x", stride.x, slack), ("the move in y", stride.y, slack)]);
         figures
             .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
@@ -131,11 +137,11 @@ fn figures(arena: &Arena, me: &Individual, inspection: &Inspection, next: Option
     figures
 }
 
-fn shake(arena: &Arena, agents: &[Individual], generator: &mut ChaCha8Rng) -> Vec<Individual> {
+fn shake(arena: &Arena, origin: Vector, agents: &[Individual], generator: &mut ChaCha8Rng) -> Vec<Individual> {
     let world = &arena.model().world;
     let mut jitter = || ROUNDING * generator.random_range(-1.0..1.0);
     let shaken = agents.iter().map(|agent| {
-        let size = agent.position.abs().max(world.size).max_element();
+        let size = (agent.position - origin).abs().max(world.size).max_element();
         Individual {
             position: agent.position + size * Vector::new(jitter(), jitter()),
             heading: turned(agent.heading, 2.0 * jitter()),

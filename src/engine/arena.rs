@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
 
 use super::body::Body;
-use super::grid::{Area, Bins, layout};
-use crate::program::{Columns, Individual, Program};
+use super::grid::{Area, Bins, Strip, layout};
+use crate::program::{Columns, Individual, Program, classed_radii};
 use crate::scenario::{Discs, Model, Sight, Trait};
 use crate::space::{Disc, Vector, Vector32, World};
 
@@ -40,8 +40,8 @@ impl Arena {
     pub fn new(program: Arc<Program>, seed: u64) -> Self {
         let model = &program.model;
         let obstacles =
-            DiscSet::place(model, &model.obstacles, model.obstacle_layer(), generator(seed, Draw::Obstacles));
-        let food = DiscSet::place(model, &model.food, model.food_layer(), generator(seed, Draw::Food));
+            DiscSet::place(&program, &model.obstacles, model.obstacle_layer(), generator(seed, Draw::Obstacles));
+        let food = DiscSet::place(&program, &model.food, model.food_layer(), generator(seed, Draw::Food));
         Self { program, seed, obstacles, food }
     }
 
@@ -71,16 +71,32 @@ impl Arena {
         if layer == self.model().obstacle_layer() { &self.obstacles } else { &self.food }
     }
 
+    /// Of a tier that is not a species.
+    #[inline(always)]
+    pub fn disc_tier(&self, tier: usize) -> &DiscTier {
+        let index = tier - self.model().species.len();
+        self.obstacles.tiers.get(index).unwrap_or_else(|| &self.food.tiers[index - self.obstacles.tiers.len()])
+    }
+
+    pub fn disc_tiers(&self) -> impl Iterator<Item = &DiscTier> {
+        self.obstacles.tiers.iter().chain(&self.food.tiers)
+    }
+
     /// Whether distances to this layer are measured to its surface.
     pub fn is_solid(&self, layer: usize) -> bool {
         layer == self.model().obstacle_layer() && self.model().solid
     }
 }
 
-/// Discs, and a static grid of their centres.
 #[derive(Debug)]
 pub struct DiscSet {
     pub discs: Vec<Disc>,
+    pub tiers: Vec<DiscTier>,
+}
+
+/// Discs of about one size, in a static grid of their centres.
+#[derive(Debug)]
+pub struct DiscTier {
     pub bins: Bins,
     pub largest: f32,
 }
@@ -95,27 +111,36 @@ pub struct Overlap {
 }
 
 impl DiscSet {
-    fn place(model: &Model, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
+    fn place(program: &Program, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
+        let model = &program.model;
         let drawn = (0..wanted.count).map(|_| {
             let centre =
                 model.world.narrow(Vector::from(std::array::from_fn(|_| generator.random())) * model.world.size);
             Disc { centre: centre.as_dvec2(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
         });
         let discs: Vec<Disc> = wanted.at.iter().copied().chain(drawn).collect();
-        let body =
-            |(index, disc): (usize, &Disc)| Body::of_disc(model.world.narrow(disc.centre), disc.radius as f32, index);
-        let bodies: Vec<Body> = discs.iter().enumerate().map(body).collect();
-        let grid = layout::for_discs(model, layer, &bodies);
-        Self { discs, bins: Bins::new(grid, &bodies), largest: wanted.largest_radius() as f32 }
+        let of_tier = |tier: usize| {
+            let tiers = &program.tiers.0[..program.tiers.of_layer(layer).end];
+            let (largest, too_small) = (tiers[tier].largest, tiers.get(tier + 1).map_or(-1.0, |next| next.largest));
+            let members = discs.iter().zip(classed_radii(wanted)).enumerate();
+            let bodies: Vec<Body> = members
+                .filter(|(_, (_, radius))| *radius <= largest && *radius > too_small)
+                .map(|(index, (disc, _))| Body::of_disc(model.world.narrow(disc.centre), disc.radius as f32, index))
+                .collect();
+            let grid = layout::for_tier(program, tier).first_grid(None, || bodies.clone());
+            DiscTier { bins: Bins::new(grid, &bodies), largest: largest as f32 }
+        };
+        Self { tiers: program.tiers.of_layer(layer).map(of_tier).collect(), discs }
     }
 
     /// [`deepest`], looking only at the discs that are near.
     pub fn deepest(&self, world: &World, point: Vector) -> Option<Overlap> {
         let mut near = Vec::new();
         let at: Vector32 = world.narrow(world.wrap(point));
-        self.bins.grid.strips(&self.bins.starts, &Area::around(at, self.largest), |strip| {
-            near.extend(&self.bins.order[strip.slots()])
-        });
+        for DiscTier { bins, largest } in &self.tiers {
+            let add = |strip: Strip| near.extend(bins.bodies[strip.slots()].iter().map(Body::disc_index));
+            bins.sorted().strips(&Area::around(at, *largest), add);
+        }
         near.sort_unstable();
         deepest(near.iter().map(|&index: &u32| &self.discs[index as usize]), world, point)
     }

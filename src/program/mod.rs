@@ -6,12 +6,14 @@ mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod tiers;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};
 pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
+pub use tiers::{Tier, Tiers, classed_radii};
 pub use warnings::{model_warnings, wrapped_places};
 
 use crate::scenario::{Model, RuleKind};
@@ -22,6 +24,7 @@ pub struct Program {
     pub columns: Columns,
     /// For each species.
     pub plans: Vec<Plan>,
+    pub tiers: Tiers,
 }
 
 impl Program {
@@ -36,6 +39,6 @@ impl Program {
 
     pub fn new(model: Model) -> Self {
         let plans: Vec<Plan> = model.species.iter().map(Plan::new).collect();
-        Self { columns: Columns::new(&model, &plans), plans, model }
+        Self { columns: Columns::new(&model, &plans), plans, tiers: Tiers::new(&model), model }
     }
 }

@@ -42,8 +42,6 @@ pub const WORLD: Record<()> = Record {
         ("origin", Pair(|model, ()| model.origin)),
         ("dt", Real(|model, ()| model.dt)),
         ("food_gain", Real(|model, ()| model.food_gain * model.dt)),
-        ("largest_obstacle", Real(|model, ()| model.obstacles.largest_radius())),
-        ("largest_food", Real(|model, ()| model.food.largest_radius())),
         // No compiler can know this: see `loops_were_cut`.
         ("canary", Whole(|_, ()| 2)),
     ],
@@ -102,7 +100,6 @@ pub const SPECIES: Record<usize> = Record {
         ("radius", Real(|model, &index| model.species[index].radius)),
         // A bit for each species that catches this one.
         ("catchers", Whole(|model, &index| bits(model.catchers_of(index)))),
-        ("catch_reach", Real(catch_reach)),
         // The start groups that it respawns from.
         ("first_group", Whole(|model, &index| model.species[..index].iter().map(respawn_groups).sum())),
         ("groups", Whole(|model, &index| respawn_groups(&model.species[index]))),
@@ -112,10 +109,6 @@ pub const SPECIES: Record<usize> = Record {
         ("sees", Flag(|model, &index| model.species[index].sees())),
     ],
 };
-
-fn catch_reach(model: &Model, &prey: &usize) -> f64 {
-    model.catchers_of(prey).map(|hunter| model.species[prey].radius + model.species[hunter].radius).fold(0.0, f64::max)
-}
 
 fn respawn_groups(species: &Species) -> usize {
     if species.respawn { species.start.len() } else { 0 }

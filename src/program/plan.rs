@@ -1,6 +1,6 @@
 //! A species' rules, regrouped by the searches that they need. Both fast engines work from this.
 
-use crate::scenario::{Model, Quantity, RuleKind, Selection, Species, Term};
+use crate::scenario::{Quantity, RuleKind, Selection, Species, Term};
 
 /// One sum over selected others. A pair rule has one, and hiding has two.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,16 +21,6 @@ pub struct Plan {
     /// In the order of their rules.
     pub sums: Vec<Sum>,
     pub searches: Vec<Search>,
-}
-
-impl Search {
-    /// Its layers that hold anything, fullest first.
-    pub fn filled_layers(&self, model: &Model) -> Vec<usize> {
-        let mut layers = self.selection.layers().to_vec();
-        layers.retain(|&layer| model.layer_size(layer) > 0);
-        layers.sort_by_key(|&layer| std::cmp::Reverse(model.layer_size(layer)));
-        layers
-    }
 }
 
 impl Plan {

@@ -1,11 +1,12 @@
 //! A vector's worth of agents that are next to each other in cell order, and what they can search.
 
 use fearless_simd::prelude::*;
-use std::ops::Range;
+use std::sync::OnceLock;
 
+use super::piles::Piles;
 use super::storage::{Bodies, Details, LaneDetails, Storage};
-use crate::engine::body::Body;
-use crate::engine::grid::{Area, Bins, Grid};
+use crate::engine::grid::tree::Tree;
+use crate::engine::grid::{Area, Bins, Sorted};
 use crate::program::Columns;
 use crate::scenario::Trait;
 use crate::simd::{Floats, Mask, Words, load_rows, splat};
@@ -28,27 +29,38 @@ pub struct Block<S: Simd> {
 /// Lanes that search together: each reads every candidate of their common box.
 #[derive(Clone)]
 pub struct Cluster<S: Simd> {
-    pub lanes: Range<usize>,
+    /// A bit for each.
+    pub lanes: u64,
     pub mask: Mask<S>,
     pub low: Vector32,
     pub high: Vector32,
 }
 
-/// Agents or discs in cell order.
+/// One tier of a layer.
 #[derive(Clone, Copy)]
 pub struct Layer<'a> {
-    pub grid: &'a Grid,
-    pub starts: &'a [u32],
-    pub bodies: &'a [Body],
+    pub sorted: Sorted<'a>,
+    /// Both are built when a far search first needs them. Discs have no piles.
+    pub tree: &'a OnceLock<Tree>,
+    pub piles: Option<&'a OnceLock<Piles>>,
     /// Empty for discs, whose bodies hold their radius and index.
     pub details: &'a [Details],
     /// For solid discs, whose distance is to the surface: the largest radius.
     pub surface: Option<f32>,
 }
 
+impl<'a> std::ops::Deref for Layer<'a> {
+    type Target = Sorted<'a>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Sorted<'a> {
+        &self.sorted
+    }
+}
+
 impl<'a> Layer<'a> {
     pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
-        Self { grid: &bins.grid, starts: &bins.starts, bodies: &bins.bodies, details: &[], surface }
+        Self { sorted: bins.sorted(), tree: &bins.tree, piles: None, details: &[], surface }
     }
 
     /// What breaks a tie: the id, or for a disc a number above every id.
@@ -66,7 +78,7 @@ impl<S: Simd> Block<S> {
         let LaneDetails { heading, speed, id } = load_rows(simd, &storage.details[first_slot..]).into();
         let age = load_trait(simd, columns, storage, first_slot, Trait::Age);
         let energy = load_trait(simd, columns, storage, first_slot, Trait::Energy);
-        let whole = Cluster::new(position, 0..Floats::<S>::LEN.min(count - first_slot));
+        let whole = Cluster::of_first(position, count - first_slot);
         Self { simd, first_slot, whole, position, velocity, heading, speed, id, age, energy }
     }
 
@@ -90,43 +102,51 @@ fn load_trait<S: Simd>(simd: S, columns: &Columns, storage: &Storage, first_slot
 
 impl<S: Simd> Cluster<S> {
     #[inline(always)]
-    pub fn new(position: Vectors<S>, lanes: Range<usize>) -> Self {
-        let simd = position.x.token();
-        let mask = Mask::<S>::from_bitmask(simd, (1 << lanes.end) - (1 << lanes.start));
+    pub fn new(position: Vectors<S>, lanes: u64) -> Self {
+        let mask = Mask::<S>::from_bitmask(position.x.token(), lanes);
         let (low, high) = bounds(mask, position, position);
         Self { lanes, mask, low, high }
     }
 
-    /// The next run of this cluster's lanes, from `first` on, that is compact enough to search `layer` together.
-    /// Lanes at the two ends of a row, or a few hunters spread over the world, must not share a box.
+    /// The first `count` lanes, or all.
     #[inline(always)]
-    pub fn next_part(&self, position: Vectors<S>, first: usize, layer: &Layer, radius: f32) -> Self {
-        let mut part =
-            if first == self.lanes.start { self.clone() } else { Self::new(position, first..self.lanes.end) };
-        while !layer.grid.is_single() && part.lanes.len() > 1 && !part.is_compact(layer, radius) {
-            let (mut widest, mut split) = (-1.0, first + 1);
-            for lane in first + 1..part.lanes.end {
-                let jump = (position.lane(lane) - position.lane(lane - 1)).length_squared();
-                if jump > widest {
-                    (widest, split) = (jump, lane);
-                }
-            }
-            part = Self::new(position, first..split);
+    pub fn of_first(position: Vectors<S>, count: usize) -> Self {
+        Self::new(position, (1 << Floats::<S>::LEN.min(count)) - 1)
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.lanes.count_ones() as usize
+    }
+
+    /// Takes the first of the lanes that are `left`, and those that are near enough to search `layer` with it.
+    /// Lanes at the two ends of a row, or in two flocks that share entries, must not share a box.
+    #[inline(always)]
+    pub fn next_part(&self, position: Vectors<S>, left: &mut u64, layer: &Layer, radius: f32) -> Self {
+        let mut part = if *left == self.lanes { self.clone() } else { Self::new(position, *left) };
+        let first = *left & left.wrapping_neg();
+        while !layer.grid.is_single() && part.lanes != first && !part.is_compact(layer, radius) {
+            let (size, middle) = (part.high - part.low, part.low.midpoint(part.high));
+            let lower = if size.x > size.y { position.x.simd_lt(middle.x) } else { position.y.simd_lt(middle.y) };
+            let half =
+                part.lanes & if lower.to_bitmask() & first == 0 { !lower.to_bitmask() } else { lower.to_bitmask() };
+            part = Self::new(position, if half == part.lanes { first } else { half });
         }
+        *left &= !part.lanes;
         part
     }
 
     #[inline(always)]
-    fn is_compact(&self, layer: &Layer, radius: f32) -> bool {
+    pub fn is_compact(&self, layer: &Layer, radius: f32) -> bool {
         /// What setting up a search costs, and each of its rows, in candidates.
         const SETUP: f32 = 12.0;
         const ROW: f32 = 3.0;
-        let geometry = &layer.grid.geometry;
-        let occupancy = layer.bodies.len() as f32 / geometry.cells() as f32;
-        let alone = (2.0 * radius * geometry.scale + 1.0).min(geometry.dims.as_vec2());
-        let together = (alone + (self.high - self.low) * geometry.scale).min(geometry.dims.as_vec2());
+        let (scale, extent, bodies) = (layer.grid.geometry.scale, layer.grid.extent(), layer.bodies.len() as f32);
+        let occupancy = bodies / layer.grid.entries() as f32;
+        let alone = (2.0 * radius * scale + 1.0).min(extent);
+        let together = (alone + (self.high - self.low) * scale).min(extent);
         let cost = |cells: Vector32| cells.y * (cells.x * occupancy + ROW);
-        cost(together) <= cost(alone) + (self.lanes.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
+        cost(together) <= cost(alone) + (self.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
     }
 
     #[inline(always)]
@@ -152,12 +172,10 @@ pub fn touching<S: Simd>(position: Vectors<S>, whole: &Cluster<S>, layer: &Layer
     let mut touching = Mask::<S>::splat(simd, false);
     let (radius, period) = (reach + layer.surface.unwrap_or(0.0), layer.grid.period);
     let slack = 1e-6 * (whole.low.abs().max(whole.high.abs()) + period).max_element();
-    let mut first = 0;
-    while first < whole.lanes.end {
-        let part = whole.next_part(position, first, layer, radius);
-        first = part.lanes.end;
-        layer.grid.strips(
-            layer.starts,
+    let mut left = whole.lanes;
+    while left != 0 {
+        let part = whole.next_part(position, &mut left, layer, radius);
+        layer.strips(
             &part.area(radius),
             #[inline(always)]
             |strip| {

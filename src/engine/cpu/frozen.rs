@@ -19,24 +19,19 @@ impl<'a> FrozenState<'a> {
     }
 
     #[inline(always)]
-    pub fn layer(&self, layer: usize) -> Layer<'a> {
-        match self.flocks.get(layer) {
-            Some(Flock { storage, count, grid, starts }) => Layer {
-                grid,
-                starts,
-                bodies: &storage.bodies[..*count],
-                details: &storage.details[..*count],
+    pub fn tier(&self, tier: usize) -> Layer<'a> {
+        match self.flocks.get(tier) {
+            Some(flock) => Layer {
+                sorted: flock.sorted(),
+                tree: &flock.tree,
+                piles: Some(&flock.piles),
+                details: &flock.storage.details[..flock.count],
                 surface: None,
             },
             None => {
-                let discs = self.arena.discs(layer);
+                let (discs, layer) = (self.arena.disc_tier(tier), self.arena.program.tiers.0[tier].layer);
                 Layer::of_bins(&discs.bins, self.arena.is_solid(layer).then_some(discs.largest))
             }
         }
-    }
-
-    /// `None` for discs, which each have their own.
-    pub fn body_radius(&self, layer: usize) -> Option<f32> {
-        self.arena.model().species.get(layer).map(|species| species.radius as f32)
     }
 }

@@ -1,11 +1,15 @@
 //! A grid, threads and SIMD. Results depend on the instruction set, but not on the number of threads:
 //! work is cut into fixed stretches of slots, and nothing that orders a sum passes from one to the next.
 
+mod apart;
 mod block;
+mod cells;
+mod descent;
 mod formula;
 mod frozen;
 mod motion;
 mod nearest;
+mod piles;
 mod plain;
 mod prepared;
 mod random;

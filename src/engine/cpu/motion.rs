@@ -4,16 +4,18 @@ use fearless_simd::prelude::*;
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 use super::block::{Block, Cluster, Layer, touching};
+use super::cells::Cells;
 use super::frozen::FrozenState;
 use super::random::uniform;
 use super::storage::{Bodies, LaneDetails, Rows};
-use crate::engine::grid::{Edge, FARTHEST_CELL, Grid};
+use crate::engine::arena::DiscSet;
+use crate::engine::grid::Grid;
 use crate::engine::random::Stream;
 use crate::limits::RUNAWAY;
 use crate::program::Columns;
 use crate::program::precision::{is_too_coarse, usual_step};
 use crate::scenario::{Species, Trait};
-use crate::simd::{Floats, Words, picked, splat, store_rows};
+use crate::simd::{Floats, Mask, picked, splat, store_rows};
 use crate::space::lanes::{Vectors, mirror, wrap};
 use crate::space::{Boundary, World};
 
@@ -138,13 +140,22 @@ fn integrate<S: Simd>(
     (Next { position: me.position + stride, heading, speed, energy: me.energy }, wanted)
 }
 
+/// The lanes that may be inside a disc.
+#[inline(always)]
+fn among<S: Simd>(discs: &DiscSet, position: Vectors<S>, me: &Block<S>) -> Mask<S> {
+    let (whole, mut inside) = (Cluster::new(position, me.whole.lanes), Mask::<S>::splat(me.simd, false));
+    for tier in &discs.tiers {
+        inside |= touching(position, &whole, &Layer::of_bins(&tier.bins, Some(tier.largest)), 0.0);
+    }
+    inside
+}
+
 /// Few agents are inside an obstacle in any step, so those are dealt with one by one.
 #[inline(always)]
 fn bounce<S: Simd>(frozen: &FrozenState, me: &Block<S>, next: &mut Next<S>) {
     let (obstacles, world) = (&frozen.arena.obstacles, &frozen.arena.model().world);
     let position = if world.boundary == Boundary::Torus { wrap(next.position, frozen.period) } else { next.position };
-    let layer = Layer::of_bins(&obstacles.bins, Some(obstacles.largest));
-    for lane in picked::<S>(touching(position, &Cluster::new(position, me.whole.lanes.clone()), &layer, 0.0)) {
+    for lane in picked::<S>(among(obstacles, position, me)) {
         let [before, position, heading] =
             [me.position, next.position, next.heading].map(|all| all.lane(lane).as_dvec2());
         let Some(overlap) = obstacles.deepest(world, position) else { continue };
@@ -175,9 +186,7 @@ fn metabolise<S: Simd>(frozen: &FrozenState, species: &Species, me: &Block<S>, n
     let (Some(stamina), model, food) = (species.stamina, frozen.arena.model(), &frozen.arena.food) else { return };
     let effort = next.speed * species.motion.max_speed.recip() as f32;
     let mut rate = effort * effort * -stamina.drain as f32 + stamina.recovery as f32;
-    let layer = Layer::of_bins(&food.bins, Some(food.largest));
-    for lane in picked::<S>(touching(next.position, &Cluster::new(next.position, me.whole.lanes.clone()), &layer, 0.0))
-    {
+    for lane in picked::<S>(among(food, next.position, me)) {
         if food.deepest(&model.world, next.position.lane(lane).as_dvec2()).is_some() {
             rate[lane] += model.food_gain as f32;
         }
@@ -205,17 +214,6 @@ impl<S: Simd> Next<S> {
             let stored = rows.traits[slot * rows.traits_each + place..].iter_mut().step_by(rows.traits_each);
             stored.zip(energy.as_slice()).for_each(|(stored, &energy)| *stored = energy);
         }
-        (coordinate::<S>(self.position.y, grid, 1) * grid.geometry.dims.x + coordinate::<S>(self.position.x, grid, 0))
-            .store_slice(&mut cells[slot..slot + width]);
+        Cells::at(grid, position).inside(grid).entries(grid).store_slice(&mut cells[slot..slot + width]);
     }
-}
-
-/// [`Grid::cell_of`], along one axis.
-#[inline(always)]
-fn coordinate<S: Simd>(x: Floats<S>, grid: &Grid, axis: usize) -> Words<S> {
-    let cell = S::i32s::truncate_from(
-        ((x - grid.geometry.origin[axis]) * grid.geometry.scale[axis]).max(-FARTHEST_CELL).min(FARTHEST_CELL).floor(),
-    );
-    let last = grid.geometry.dims[axis] as i32 - 1;
-    if grid.edge == Edge::Hashed { cell & last } else { cell.max(0).min(last) }.cast_unsigned()
 }

@@ -25,6 +25,8 @@ use crate::space::lanes::{Vectors, fold};
 const NONE: f32 = f32::MAX;
 /// Up to this many candidates, copying them all is faster than looking up the chosen.
 const MOST_COPIED: u32 = 2048;
+/// More candidates than this in cells that are fitted to the crowding are a pile.
+const MOST_BY_ROWS: u32 = 1024;
 
 /// Each lane's lowest keys, rising: k, and the runner-up.
 struct Shortlist<'a, S: Simd> {
@@ -68,8 +70,7 @@ impl<S: Simd> Searcher<'_, S> {
             if left == 0 {
                 return self.add_chosen(search, chosen);
             }
-            let lane = left.trailing_zeros() as usize;
-            (cluster, left) = (Cluster::new(me.position, lane..lane + 1), left & (left - 1));
+            (cluster, left) = (Cluster::new(me.position, left & left.wrapping_neg()), left & (left - 1));
         }
     }
 
@@ -77,7 +78,7 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     fn widen(&mut self, index: usize, cluster: &Cluster<S>, filter: &Filter<S>, list: &mut Shortlist<S>) -> Mask<S> {
         let (me, search, k) = (self.me, &self.prepared.searches[index], list.keys.len() - 1);
-        let fullest = self.frozen.layer(search.layers[0]);
+        let fullest = self.frozen.tier(search.tiers[0]);
         let centre = cluster.low.midpoint(cluster.high);
         let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
         let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, &fullest) };
@@ -89,13 +90,21 @@ impl<S: Simd> Searcher<'_, S> {
         loop {
             radius = if radius > fullest.grid.span_from(centre) { search.range } else { radius.min(search.range) };
             let mut area = cluster.area(radius);
-            let is_one_sided = search.has_cone && (cluster.lanes.len() == 1 || search.cone > 0.0);
+            let is_one_sided = search.has_cone && (cluster.len() == 1 || search.cone > 0.0);
             if fullest.surface.is_none() && (is_one_sided || (cluster.mask & !open).any_true()) {
                 // Lanes that are settled need only what they already found.
                 let reach = open.select(inset + radius, kth);
                 area = Area { clip: Some(cone_bounds(me, filter, cluster.mask, reach)), ..area };
             }
-            self.gather(search, cluster, area);
+            let is_far = self.is_far(search, radius) || {
+                self.gather(search, area);
+                fullest.grid.is_hashed() && self.workspace.found.count() > MOST_BY_ROWS
+            };
+            if is_far {
+                self.gather_by_tree(search, k, filter);
+                radius = search.range;
+            }
+            self.note_examined(cluster);
             match k {
                 1 => self.shortlist::<2>(filter, list),
                 2..=4 => self.shortlist::<5>(filter, list),
@@ -108,8 +117,10 @@ impl<S: Simd> Searcher<'_, S> {
             let needed = cluster.mask.select(kth - inset, splat(me.simd, 0.0));
             open &= needed.simd_gt(radius) & Mask::<S>::splat(me.simd, radius < search.range);
             let farthest = needed.reduce_max();
-            if 4 * open.to_bitmask().count_ones() as usize <= cluster.lanes.len() {
-                if cluster.lanes.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
+            if 4 * open.to_bitmask().count_ones() as usize <= cluster.len() {
+                if is_far && cluster.len() > 1 {
+                    self.workspace.nearest.guesses[index] = farthest;
+                } else if cluster.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
                     self.workspace.nearest.guesses[index] =
                         (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, &fullest));
                 }
@@ -197,7 +208,7 @@ impl<S: Simd> Searcher<'_, S> {
             for lane in picked::<S>(selected).take_while(|_| !copies_all) {
                 rows[lane] = memory.bodies.len() as u32;
                 let (layer, slot) = found.locate(numbers[lane]);
-                memory.copy(search, &self.frozen.layer(layer), slot..slot + 1);
+                memory.copy(search, &self.frozen.tier(layer), slot..slot + 1);
             }
         }
         if copies_all {
@@ -212,7 +223,7 @@ impl<S: Simd> Searcher<'_, S> {
     fn add_chosen(&mut self, search: &PreparedSearch, chosen: &[Words<S>]) {
         let (me, simd, formulas) = (self.me, self.me.simd, &self.prepared.formulas);
         let Memory { bodies, details, .. } = &self.workspace.nearest;
-        let is_solid = self.frozen.layer(search.layers[0]).surface.is_some();
+        let is_solid = self.frozen.tier(search.tiers[0]).surface.is_some();
         for &rows in chosen {
             let selected = rows.simd_ne(0);
             if !selected.any_true() {

@@ -18,7 +18,7 @@ pub struct PreparedSpecies {
     /// For each rule, its first sum.
     pub first_sums: Vec<usize>,
     pub catchers: Vec<usize>,
-    /// The layers in its visual field; empty if it has no vision rule.
+    /// The tiers in its visual field; empty if it has no vision rule.
     pub visible: Vec<usize>,
     /// Coordinates that add up to less than this are neither runaway nor too coarse for its steps.
     pub safe_size: f32,
@@ -27,8 +27,8 @@ pub struct PreparedSpecies {
 /// How one search is carried out.
 pub struct PreparedSearch {
     pub selection: Selection,
-    /// The selection's layers that hold anything, fullest first.
-    pub layers: Vec<usize>,
+    /// The selection's tiers that hold anything, fullest first.
+    pub tiers: Vec<usize>,
     /// At any age.
     pub range: f32,
     pub has_cone: bool,
@@ -55,8 +55,9 @@ impl PreparedSpecies {
             .collect();
         let searches = plan.searches.iter().map(|search| {
             let selection = search.selection.clone();
-            let layers = search.filled_layers(model);
-            let is_of_points = selection.beyond.is_none() && !layers.iter().any(|&layer| arena.is_solid(layer));
+            let tiers = arena.program.tiers.filled(selection.layers());
+            let is_of_points =
+                selection.beyond.is_none() && !selection.layers().iter().any(|&layer| arena.is_solid(layer));
             let has_thin_cone = species.has_thin_cone(&selection);
             let as_plain = |sum: usize| {
                 let rule =
@@ -66,7 +67,7 @@ impl PreparedSpecies {
             let plain: Vec<(usize, Plain)> =
                 search.sums.iter().filter_map(|&sum| Some((sum, as_plain(sum)?))).collect();
             PreparedSearch {
-                layers,
+                tiers,
                 range: (selection.within(species.sight).range as f32).min(FAR),
                 cone: cone_threshold(selection.within(species.sight).angle),
                 has_cone: species.has_cone(&selection),
@@ -92,7 +93,7 @@ impl PreparedSpecies {
             safe_size: ((CARRIED_STEPS * usual_step(model, species)) as f32).min(RUNAWAY),
             first_sums: (0..species.rules.len()).map(|rule| plan.first_sum_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),
-            visible: if species.sees() { model.visible_layers() } else { Vec::new() },
+            visible: if species.sees() { arena.program.tiers.filled(&model.visible_layers()) } else { Vec::new() },
         }
     }
 }
@@ -102,7 +103,7 @@ fn nested(mut searches: Vec<PreparedSearch>, species: &Species) -> Vec<PreparedS
     let mut index = 0;
     while let Some(inner) = searches.get(index) {
         let is_by_range = |search: &PreparedSearch| {
-            search.selection.nearest.is_none() && !search.plain.is_empty() && !search.layers.is_empty()
+            search.selection.nearest.is_none() && !search.plain.is_empty() && !search.tiers.is_empty()
         };
         let is_light = is_by_range(inner)
             && inner.general.is_empty()
@@ -111,7 +112,7 @@ fn nested(mut searches: Vec<PreparedSearch>, species: &Species) -> Vec<PreparedS
             && !inner.wanted.velocities;
         let can_hold = |outer: &PreparedSearch| {
             let shortest = outer.selection.within(species.sight_at(0.0)).range;
-            let is_alike = outer.layers == inner.layers && outer.selection.angle == inner.selection.angle;
+            let is_alike = outer.tiers == inner.tiers && outer.selection.angle == inner.selection.angle;
             is_by_range(outer)
                 && is_alike
                 && outer.inner.is_empty()

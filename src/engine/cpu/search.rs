@@ -12,7 +12,7 @@ use super::tally::Tally;
 use super::workspace::{Found, Workspace};
 use crate::engine::grid::Area;
 use crate::scenario::Target;
-use crate::simd::{Mask, splat};
+use crate::simd::{Mask, picked, splat};
 use crate::space::WALLS;
 use crate::space::lanes::{Vectors, fold, walls_from};
 
@@ -37,15 +37,19 @@ impl<'a, S: Simd> Searcher<'a, S> {
                 self.add_one(search, &filter, &Other::at(offset), me.whole.mask);
             }
             Target::Walls => self.walls(search, &filter),
-            Target::Layers(_) if search.layers.is_empty() => {}
+            Target::Layers(_) if search.tiers.is_empty() => {}
             Target::Layers(_) => {
-                let fullest = self.frozen.layer(search.layers[0]);
-                let mut first = 0;
-                while first < me.whole.lanes.end {
-                    let radius =
-                        if search.selection.nearest.is_some() { self.guess(index, &fullest) } else { search.range };
-                    let cluster = me.whole.next_part(me.position, first, &fullest, radius);
-                    first = cluster.lanes.end;
+                let fullest = self.frozen.tier(search.tiers[0]);
+                let mut left = me.whole.lanes;
+                let is_by_range = search.selection.nearest.is_none();
+                let is_spread = || !fullest.grid.is_single() && !me.whole.is_compact(&fullest, search.range);
+                if is_by_range && self.reads_few_cells(search) && is_spread() {
+                    self.sum_apart(search, &filter);
+                    left = 0;
+                }
+                while left != 0 {
+                    let radius = if is_by_range { search.range } else { self.guess(index, &fullest) };
+                    let cluster = me.whole.next_part(me.position, &mut left, &fullest, radius);
                     let filter = filter.only_in(cluster.mask);
                     if let Some(k) = search.selection.nearest {
                         me.simd.vectorize(
@@ -53,8 +57,17 @@ impl<'a, S: Simd> Searcher<'a, S> {
                             || self.nearest_for_all(index, k, cluster, filter),
                         );
                     } else {
-                        self.gather(search, &cluster, cluster.area(radius));
+                        self.gather(search, cluster.area(radius));
+                        self.note_examined(&cluster);
                         self.sum(search, &filter);
+                    }
+                }
+                if self.inspects && is_by_range {
+                    for &sum in &search.sums {
+                        self.tallies[sum].reach = filter.range;
+                    }
+                    for &(sum, _) in &search.inner {
+                        self.tallies[sum].reach = splat(me.simd, search.wanted.inner.unwrap_or(0.0));
                     }
                 }
             }
@@ -98,17 +111,16 @@ impl<'a, S: Simd> Searcher<'a, S> {
         }
     }
 
-    /// Lists the strips of every layer that the area touches.
+    /// Lists the strips of every tier that the area touches.
     #[inline(always)]
-    pub fn gather(&mut self, search: &PreparedSearch, cluster: &Cluster<S>, area: Area) {
+    pub fn gather(&mut self, search: &PreparedSearch, area: Area) {
         let Found { strips, parts } = &mut self.workspace.found;
         strips.clear();
         parts.clear();
-        for &index in &search.layers {
-            let layer = self.frozen.layer(index);
+        for &index in &search.tiers {
+            let layer = self.frozen.tier(index);
             let (first, area) = (strips.len(), Area { radius: area.radius + layer.surface.unwrap_or(0.0), ..area });
-            layer.grid.strips(
-                layer.starts,
+            layer.strips(
                 &area,
                 #[inline(always)]
                 |strip| strips.push(strip),
@@ -121,9 +133,14 @@ impl<'a, S: Simd> Searcher<'a, S> {
                 ));
             }
         }
+    }
+
+    /// Counts the gathered candidates, if that is wanted.
+    #[inline(always)]
+    pub fn note_examined(&mut self, cluster: &Cluster<S>) {
         if self.inspects {
             let examined = self.workspace.found.count();
-            cluster.lanes.clone().for_each(|lane| self.workspace.examined[lane] += examined);
+            picked::<S>(cluster.mask).for_each(|lane| self.workspace.examined[lane] += examined);
         }
     }
 
@@ -141,15 +158,11 @@ impl<'a, S: Simd> Searcher<'a, S> {
                 }
                 for &(sum, plain) in &search.inner {
                     inner.add_to(&mut self.tallies[sum], plain);
-                    self.tallies[sum].reach = splat(self.me.simd, search.wanted.inner.unwrap_or(0.0));
                 }
             }
             for &sum in &search.general {
                 self.tallies[sum].add_all(self.me, &self.prepared.formulas[sum], filter, &candidates);
             }
-        }
-        for &sum in search.sums.iter().filter(|_| self.inspects) {
-            self.tallies[sum].reach = self.tallies[sum].reach.max(filter.range);
         }
     }
 }

@@ -4,6 +4,7 @@
 //! of the old order that hold any of its agents. The result is the same however the work is split.
 
 use rayon::prelude::*;
+use std::sync::OnceLock;
 
 use super::storage::{Flock, Moved, NO_CELL, Rows, Storage};
 
@@ -13,14 +14,14 @@ const BAND: usize = 12_000;
 const MOST_BANDS: usize = u64::BITS as usize;
 
 pub fn sort(moved: &mut Moved, flock: &mut Flock) {
-    flock.grid = moved.grid;
+    (flock.grid, flock.tree, flock.piles) = (moved.grid, OnceLock::new(), OnceLock::new());
     let cells = &moved.cells[..flock.count];
     if flock.grid.is_single() && !cells.contains(&NO_CELL) {
         std::mem::swap(&mut flock.storage, &mut moved.storage);
         flock.starts[1] = flock.count as u32;
         return;
     }
-    let table = flock.grid.geometry.cells();
+    let table = flock.grid.entries();
     // Entry c + 1 counts cell c, then is its cursor, and so ends as the start of the next.
     let cursors = &mut flock.starts[1..=table];
     let bands = (cells.len() / BAND).min(MOST_BANDS);

@@ -13,7 +13,7 @@ use super::vision::Eye;
 use super::workspace::Workspace;
 use crate::program::numbers::FAR;
 use crate::scenario::{Meaning, PairRule, Reduce, RuleKind, Share, Species};
-use crate::simd::{Floats, splat};
+use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::Vectors;
 
 /// A rule's force in the agent's frame, and its turn rate.
@@ -84,7 +84,7 @@ impl<S: Simd> Steerer<'_, S> {
                 Yields { force: plain.force * rule.weight as f32, turn: plain.turn * rule.weight as f32, ..plain };
         }
         if !self.prepared.visible.is_empty() {
-            me.whole.lanes.clone().for_each(|lane| self.look(me, lane));
+            picked::<S>(me.whole.mask).for_each(|lane| self.look(me, lane));
         }
     }
 

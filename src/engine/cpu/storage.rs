@@ -2,9 +2,12 @@
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
+use std::sync::OnceLock;
 
+use super::piles::Piles;
 use crate::engine::body::Body;
-use crate::engine::grid::Grid;
+use crate::engine::grid::tree::Tree;
+use crate::engine::grid::{Grid, Sorted};
 use crate::program::Individual;
 use crate::simd::{Floats, WIDEST, Words};
 use crate::space::lanes::Vectors;
@@ -94,6 +97,15 @@ pub struct Flock {
     pub grid: Grid,
     /// Each cell's first slot, and then `count`.
     pub starts: Vec<u32>,
+    pub tree: OnceLock<Tree>,
+    pub piles: OnceLock<Piles>,
+}
+
+impl Flock {
+    #[inline(always)]
+    pub fn sorted(&self) -> Sorted<'_> {
+        Sorted { grid: &self.grid, starts: &self.starts, bodies: &self.storage.bodies[..self.count] }
+    }
 }
 
 /// A species after a move, still in the old order.

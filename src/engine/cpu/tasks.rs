@@ -144,7 +144,8 @@ pub fn inspect<S: Simd>(
         |steerer| {
             for slot in slots.step_by(Floats::<S>::LEN) {
                 let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
-                let watched: Vec<usize> = me.whole.lanes.clone().filter(|&lane| watch.includes(me.id[lane])).collect();
+                let watched: Vec<usize> =
+                    picked::<S>(me.whole.mask).filter(|&lane| watch.includes(me.id[lane])).collect();
                 if watched.is_empty() {
                     continue;
                 }
@@ -195,7 +196,7 @@ pub fn catch<S: Simd>(
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
         let Bodies { position, .. } = Bodies::<S>::from(load_rows(simd, &stretch.rows.bodies[first..]));
-        let whole = Cluster::new(position, 0..Floats::<S>::LEN.min(stretch.slots.len() - first));
+        let whole = Cluster::of_first(position, stretch.slots.len() - first);
         let mut near = S::mask32s::splat(simd, false);
         for &hunter in &prepared.catchers {
             near |= touching(
@@ -211,7 +212,7 @@ pub fn catch<S: Simd>(
             };
             let prey = stretch.rows.agent(prepared.species, slot);
             stretch.cells[slot] = if species.respawn {
-                stretch.grid.cell_of(stretch.rows.put(&model.world, slot, &respawn(arena, &prey, step)))
+                stretch.grid.entry_at(stretch.rows.put(&model.world, slot, &respawn(arena, &prey, step)))
             } else {
                 NO_CELL
             };
@@ -227,7 +228,7 @@ fn nearest_catcher(arena: &Arena, prepared: &PreparedSpecies, catchers: &[Catche
     for &hunter in &prepared.catchers {
         let (Catchers { bins, ids }, reach) =
             (&catchers[hunter], model.species[prepared.species].radius + model.species[hunter].radius);
-        bins.grid.strips(&bins.starts, &Area::around(at, reach as f32), |strip| {
+        bins.sorted().strips(&Area::around(at, reach as f32), |strip| {
             for slot in strip.slots() {
                 let catcher = (
                     model.world.offset(at.as_dvec2(), bins.bodies[slot].position.as_dvec2()).length(),

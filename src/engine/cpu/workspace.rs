@@ -9,6 +9,7 @@ use super::select::Candidates;
 use super::storage::Details;
 use crate::engine::body::Body;
 use crate::engine::grid::Strip;
+use crate::engine::grid::tree::Node;
 use crate::simd::WIDEST;
 
 #[derive(Default)]
@@ -23,7 +24,7 @@ pub struct Workspace {
 #[derive(Default)]
 pub struct Found {
     pub strips: Vec<Strip>,
-    /// For each layer that has any: which, its strips, and whether they fold.
+    /// For each tier that has any: which, its strips, and whether they fold.
     pub parts: Vec<(usize, Range<usize>, bool)>,
 }
 
@@ -38,7 +39,7 @@ impl Found {
         self.parts.iter().map(
             #[inline(always)]
             move |(layer, strips, folds)| Candidates {
-                layer: frozen.layer(*layer),
+                layer: frozen.tier(*layer),
                 strips: &self.strips[strips.clone()],
                 folds: *folds,
                 is_own: *layer == own,
@@ -46,7 +47,7 @@ impl Found {
         )
     }
 
-    /// The layer and the slot of a candidate, counting from 0 in the order of the strips.
+    /// The tier and the slot of a candidate, counting from 0 in the order of the strips.
     pub fn locate(&self, mut number: u32) -> (usize, usize) {
         for (layer, strips, _) in &self.parts {
             for strip in &self.strips[strips.clone()] {
@@ -75,6 +76,10 @@ pub struct Memory {
     pub details: Vec<Details>,
     /// For each lane that is being settled: the bits of a squared distance, a rank and a number.
     pub rivals: [Vec<[u32; 3]>; WIDEST],
+    /// The nodes of a tree that are still to be entered, the nearest last, with their least squared distances.
+    pub nodes: Vec<(f32, Node)>,
+    /// The strips of one leaf.
+    pub runs: Vec<Strip>,
 }
 
 impl Memory {

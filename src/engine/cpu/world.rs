@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::frozen::FrozenState;
 use super::motion::Fault;
@@ -12,6 +12,7 @@ use super::sort;
 use super::storage::{Details, Flock, Moved, Rows, Storage};
 use super::tasks::{self, Catchers, SCRATCH, Stretch};
 use crate::engine::arena::Arena;
+use crate::engine::body::Body;
 use crate::engine::grid::Bins;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::host::{HostStepper, HostWorld};
@@ -88,7 +89,7 @@ impl CpuWorld {
     pub fn new(level: Level, arena: Arc<Arena>, state: &State) -> Self {
         let model = arena.model();
         let kinds = 0..model.species.len();
-        let layouts: Vec<Layout> = kinds.clone().map(|species| layout::for_species(model, species)).collect();
+        let layouts: Vec<Layout> = kinds.clone().map(|species| layout::for_tier(&arena.program, species)).collect();
         let saved: Option<Vec<&Individual>> =
             state.order.iter().map(|&id| state.index_of(id).map(|index| &state.agents[index])).collect();
         let ordered =
@@ -96,8 +97,8 @@ impl CpuWorld {
         let load = |species: usize| {
             let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
             let count = agents.len();
-            let grid = layouts[species]
-                .grid_for(state.geometries.get(species), count, |index| agents[index].position.as_vec2());
+            let body = |agent: &&Individual| Body { position: model.world.narrow(agent.position), ..Body::default() };
+            let grid = layouts[species].first_grid(state.geometries.get(species), || agents.iter().map(body).collect());
             let mut moved = Moved {
                 storage: Storage::new(count, arena.columns().traits().len()),
                 cells: vec![0; count.next_multiple_of(WIDEST)],
@@ -105,20 +106,23 @@ impl CpuWorld {
             };
             let mut rows = moved.storage.rows();
             for (slot, agent) in agents.iter().enumerate() {
-                moved.cells[slot] = grid.cell_of(rows.put(&model.world, slot, agent));
+                moved.cells[slot] = grid.entry_at(rows.put(&model.world, slot, agent));
             }
             let mut flock = Flock {
                 storage: Storage::new(count, arena.columns().traits().len()),
                 count,
                 grid,
                 starts: vec![0; layouts[species].capacity as usize + 1],
+                tree: OnceLock::new(),
+                piles: OnceLock::new(),
             };
             sort::sort(&mut moved, &mut flock);
             (flock, moved)
         };
         let (flocks, moved) = kinds.clone().map(load).unzip();
-        let catch_grid = layout::for_catchers(model);
-        let catchers = kinds.clone().map(|_| Catchers { bins: Bins::new(catch_grid, &[]), ids: Vec::new() }).collect();
+        let no_catchers =
+            |species| Catchers { bins: Bins::new(layout::for_catchers(model, species), &[]), ids: Vec::new() };
+        let catchers = model.species.iter().map(no_catchers).collect();
         let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species)).collect();
         Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers }
     }
@@ -166,9 +170,7 @@ impl HostStepper for CpuWorld {
         for ((prepared, moved), (flock, layout)) in
             self.prepared.iter().zip(&mut self.moved).zip(self.flocks.iter().zip(&self.layouts))
         {
-            if layout.follows.is_some() {
-                moved.grid = layout.grid_for(None, flock.count, |slot| flock.storage.bodies[slot].position);
-            }
+            moved.grid = layout.next_grid(flock.sorted());
             let task = |stretch: Stretch| {
                 SCRATCH.with_borrow_mut(
                     |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),

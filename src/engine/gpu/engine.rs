@@ -158,7 +158,7 @@ impl GpuEngine {
             Request::PassTimes => match self.times.take() {
                 Some(times) => whole(recorder.read_times(&times)?),
                 None if recorder.can_time(known) && known.catches_left > 0 => {
-                    let (readback, times) = recorder.timed_step()?;
+                    let (readback, times) = recorder.timed_step(known)?;
                     self.times = Some(times);
                     Some((readback, 1, false))
                 }

@@ -31,11 +31,15 @@ pub type Stage = (Entry, Extent);
 pub struct Series {
     /// Up to the moved agents, counted into their cells.
     pub moving: Vec<Stage>,
+    /// In place of those while no species has a tree; empty if the form has no such choice.
+    pub moving_plainly: Vec<Stage>,
     /// In place of those, for a world that has just been uploaded.
     pub loading: Vec<Stage>,
     /// Up to the point where the step is final, and how crowded the cells are is known.
     pub committing: Vec<Stage>,
     pub sorting: Vec<Stage>,
+    /// To the same order, where some cell is very full.
+    pub sorting_crowds: Vec<Stage>,
     pub inspecting: Vec<Stage>,
     /// A sample's survey, the pairs of species that have too many to take all, and one stage of its sums.
     pub surveying: Vec<Stage>,
@@ -44,15 +48,35 @@ pub struct Series {
     pub overviewing: Vec<Stage>,
 }
 
+/// Which of a series' alternatives a step takes. The default will do for any world.
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    pub is_plain: bool,
+    pub is_crowded: bool,
+}
+
 impl Series {
-    pub fn step(&self) -> Vec<Stage> {
-        [&self.moving[..], &self.committing, &self.sorting].concat()
+    pub fn sorting(&self, is_crowded: bool) -> &[Stage] {
+        if is_crowded { &self.sorting_crowds } else { &self.sorting }
+    }
+
+    pub fn step(&self, Manner { is_plain, is_crowded }: Manner) -> Vec<Stage> {
+        let moving = if is_plain { &self.moving_plainly } else { &self.moving };
+        [moving, &self.committing, self.sorting(is_crowded)].concat()
     }
 
     pub fn entry_points(&self) -> Vec<Entry> {
-        let others =
-            [&self.loading, &self.inspecting, &self.surveying, &self.drawing_pairs, &self.summing, &self.overviewing];
-        let stages = self.step().into_iter().chain(others.into_iter().flatten().copied());
+        let others = [
+            &self.moving_plainly,
+            &self.loading,
+            &self.sorting_crowds,
+            &self.inspecting,
+            &self.surveying,
+            &self.drawing_pairs,
+            &self.summing,
+            &self.overviewing,
+        ];
+        let stages = self.step(Manner::default()).into_iter().chain(others.into_iter().flatten().copied());
         let mut entries = Vec::from_iter(stages.chain([BEGIN_ROUND, SIGN_RECEIPT]).map(|(entry, _)| entry));
         entries.push(PLACE_ARRIVALS);
         entries.sort_unstable();

@@ -5,13 +5,13 @@ use wgpu::{BufferUsages, QuerySet};
 
 use super::blueprint::Blueprint;
 use super::device::Gpu;
-use super::form::{Extent, Row, SIGN_RECEIPT, Stage};
+use super::form::{Extent, Manner, Row, SIGN_RECEIPT, Stage};
 use super::large::Roster;
 use super::readback::{Readback, Submission};
 use super::records::record_bytes;
 use super::samples::with_sums;
 use super::shader::declare::{bytes_for, encode};
-use super::shared::{Control, Example, Job, Summary};
+use super::shared::{ANY_STEERING, Control, CrowdSlot, Example, Job, PLAIN_STEERING, Summary};
 use super::snapshot::Snapshot;
 use super::workload::{Burden, SUBMISSION_BUDGET};
 use super::worlds::Worlds;
@@ -24,6 +24,8 @@ use crate::error::{Cure, Result, failure};
 use crate::space::Vector;
 
 const FIRST_LOG_RECORDS: u32 = 1024;
+/// The most agents in a cell that the usual sort is used for, which compares each pair of them.
+const FULLEST_CELL: u32 = 1024;
 
 /// Each method that returns a [`Readback`] has submitted a round.
 pub struct Recorder {
@@ -31,6 +33,8 @@ pub struct Recorder {
     pub blueprint: Blueprint,
     arena: Arc<Arena>,
     roster: Roster,
+    /// The lowest and the highest.
+    ids: [u32; 2],
     snapshot: Option<Snapshot>,
     /// The records that a round of steps, and an inspection, have room for. All of them are read back.
     pub catch_room: u32,
@@ -46,13 +50,20 @@ impl Recorder {
         worlds.reserve("samples", bytes_for::<Summary>(species));
         let catch_room = if arena.model().has_catching() { FIRST_LOG_RECORDS } else { 0 };
         worlds.reserve("records", record_bytes(arena.columns()) * u64::from(catch_room));
-        worlds.prepare(&blueprint.form.series.step())?;
+        let series = &blueprint.form.series;
+        // A large world's steering is chosen once its grids are known.
+        worlds.prepare(&if series.moving_plainly.is_empty() {
+            series.step(Manner::default())
+        } else {
+            series.committing.clone()
+        })?;
         let (roster, inspection_room) = (Roster::of(state, species), FIRST_LOG_RECORDS);
         Ok(Self {
             worlds,
             blueprint,
             arena,
             roster,
+            ids: [state.agents.first(), state.agents.last()].map(|agent| agent.map_or(0, |agent| agent.id)),
             snapshot: None,
             catch_room,
             inspection_room,
@@ -64,6 +75,7 @@ impl Recorder {
     fn usual_job(&self) -> Job {
         let Job { steps, most_work, most_peak, sums, stages, .. } = self.worlds.job();
         let (log_share, allowance, sizes) = (self.catch_room, f32::MAX, self.blueprint.form.job);
+        let sizes = Job { first_id: self.ids[0], per_id: (1.0 + (self.ids[1] - self.ids[0]) as f32).recip(), ..sizes };
         Job { worlds: 1, end: u32::MAX, steps, most_work, most_peak, sums, stages, log_share, allowance, ..sizes }
     }
 
@@ -128,8 +140,21 @@ impl Recorder {
         Ok(self.worlds.end_round(submission))
     }
 
+    /// Chooses the passes that suit the world as it is, and returns the job's `steering`.
+    fn choose_manner(&mut self, known: &Control) -> u32 {
+        let steering = if self.blueprint.form.series.moving_plainly.is_empty() { ANY_STEERING } else { known.steering };
+        self.worlds.manner = Manner { is_plain: steering == PLAIN_STEERING, is_crowded: known.fullest > FULLEST_CELL };
+        if self.worlds.manner.is_crowded {
+            self.worlds.reserve("crowds", bytes_for::<CrowdSlot>(self.blueprint.form.job.slots as usize));
+        }
+        steering
+    }
+
     pub fn sort_loaded(&mut self, known: &Control) -> Result<Readback> {
-        let submission = self.round_in_slices(self.usual_job(), &self.blueprint.form.series.sorting.clone(), known)?;
+        self.choose_manner(known);
+        self.worlds.prepare(&self.worlds.stepping(1))?;
+        let stages = self.blueprint.form.series.sorting(self.worlds.manner.is_crowded).to_vec();
+        let submission = self.round_in_slices(self.usual_job(), &stages, known)?;
         Ok(self.worlds.end_round(submission))
     }
 
@@ -137,12 +162,12 @@ impl Recorder {
     /// The device halts if the flock bunches up so much that this no longer holds.
     pub fn steps(&mut self, wanted: u32, known: &Control) -> Result<(u32, Readback)> {
         self.worlds.meter.note_steps();
-        let cost = self.blueprint.cost;
+        let (steering, cost) = (self.choose_manner(known), self.blueprint.cost);
         let (workload, fields) = (cost.of_step(known), cost.of(Burden::Fields, known));
         let doubled = 2.0 * (known.work + fields.total);
         if workload.total > self.budget {
             let most_peak = 2.0 * (known.peak.max(workload.peak) + fields.peak);
-            let job = Job { steps: 1, most_work: doubled.max(self.budget), most_peak, ..self.usual_job() };
+            let job = Job { steps: 1, most_work: doubled.max(self.budget), most_peak, steering, ..self.usual_job() };
             let submission = self.round_in_slices(job, &self.worlds.stepping(1), known)?;
             return Ok((1, self.end_with_log(submission)));
         }
@@ -150,7 +175,7 @@ impl Recorder {
         let most = 1 << workload.steps_within(self.budget, cost.most_steps).ilog2();
         let steps = wanted.min(most);
         let most_work = (self.budget / steps as f32).max(doubled);
-        let mut submission = self.begin(Job { most_work, ..self.unlimited_job(steps) })?;
+        let mut submission = self.begin(Job { most_work, steering, ..self.unlimited_job(steps) })?;
         self.worlds.record(&mut submission, &self.worlds.stepping(steps))?;
         Ok((steps, self.end_with_log(submission)))
     }
@@ -163,7 +188,8 @@ impl Recorder {
     }
 
     /// One step, and the times at which each of its passes began and ended.
-    pub fn timed_step(&mut self) -> Result<(Readback, QuerySet)> {
+    pub fn timed_step(&mut self, known: &Control) -> Result<(Readback, QuerySet)> {
+        self.choose_manner(known);
         let step = self.worlds.stepping(1);
         let (count, ty) = (2 * step.len() as u32, wgpu::QueryType::Timestamp);
         let times = self.worlds.gpu.device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty, count });

@@ -3,7 +3,8 @@
 use glam::{UVec2, Vec2, Vec4};
 
 use super::shader::declare::{Atomic, Declaration, emit, shared_structs, whole_constants};
-use crate::engine::grid::{self, Edge, FARTHEST_CELL, FIT_SAMPLE, FIT_TRIMMED, Geometry, LONGEST_SIDE};
+use crate::engine::grid::layout::Layout;
+use crate::engine::grid::{self, Edge, Geometry, fit, tree};
 use crate::engine::moments::{ALL_PAIRS_UP_TO, SAMPLED_PAIRS};
 use crate::engine::overview::EXAMPLES;
 use crate::engine::random::Stream;
@@ -51,6 +52,11 @@ shared_structs! {
         scan_blocks: u32,
         /// Of each species.
         sum_blocks: u32,
+        /// The lowest id, and one over how many there are from it to the highest.
+        first_id: u32,
+        per_id: f32,
+        /// Which `_STEERING` the steps have. A world that needs the other pauses.
+        steering: u32,
     }
 
     pub struct Grid in uniform {
@@ -59,11 +65,20 @@ shared_structs! {
         scale: Vec2,
         dims: UVec2,
         edge: u32,
-        /// Its first cell in the table, and how many it may have.
+        hash_bits: u32,
+        /// Its first entry in the table, and how many it may have.
         base: u32,
         capacity: u32,
-        /// Above 0 for a grid that follows its flock: its cells' height over their width.
+        /// Its [`fit::Fit`], with 0 for none.
+        plain_cells: u32,
         aspect: f32,
+        finest: f32,
+        /// Its tree's first word in the table; `tree_bits` is 0 if it has no room for one.
+        tree: u32,
+        tree_bits: u32,
+        tree_reach: f32,
+        /// The largest radius of its discs.
+        largest: f32,
         /// Candidates examined in a step, for each pair of its agents that share a cell.
         effort: f32,
     }
@@ -98,7 +113,11 @@ shared_structs! {
         /// An estimate of the candidates that the next step will examine, in all and for the busiest agent.
         work: f32,
         peak: f32,
-        /// The same for visual fields, as counted in the last step; and those counts as they grow, in `TEST_UNIT`s.
+        /// The agents in the fullest cell.
+        fullest: u32,
+        /// Which `_STEERING` its grids need.
+        steering: u32,
+        /// The work and the peak of visual fields, as counted in the last step; and those counts as they grow, in `TEST_UNIT`s.
         field_work: f32,
         field_peak: f32,
         tests: Atomic,
@@ -111,7 +130,13 @@ shared_structs! {
     pub struct CatcherNode {
         position: Vec2,
         id: u32,
-        species: u32,
+        next: u32,
+    }
+
+    /// One bucket of a crowded cell, and one agent's link in its bucket's list.
+    pub struct CrowdSlot {
+        count: Atomic,
+        head: Atomic,
         next: u32,
     }
 
@@ -121,6 +146,7 @@ shared_structs! {
         work: f32,
         /// The work of the busiest agent.
         peak: f32,
+        fullest: u32,
     }
 
     /// What a species is summed about.
@@ -190,8 +216,11 @@ shared_constants! {
     pub const TAG_AGENT: u32 = 256;
     pub const TAG_MARK: u32 = 257;
     pub const TAG_EXAMINED: u32 = 258;
+    pub const ANY_STEERING: u32 = 0;
+    pub const PLAIN_STEERING: u32 = 1;
+    pub const GENERAL_STEERING: u32 = 2;
     pub const PERIODIC: u32 = 0;
-    pub const HASHED: u32 = 1;
+    pub const ENDLESS: u32 = 1;
     pub const CLAMPED: u32 = 2;
     pub const DISPATCH_ROW: u32 = 32_768;
     pub const TEXTURE_WIDTH: u32 = 1024;
@@ -226,9 +255,16 @@ pub fn module() -> String {
     ];
     let others = [
         ("RESPAWN_ATTEMPTS", RESPAWN_ATTEMPTS),
-        ("FIT_SAMPLE", FIT_SAMPLE as u32),
-        ("FIT_TRIMMED", FIT_TRIMMED as u32),
-        ("LONGEST_SIDE", LONGEST_SIDE),
+        ("FIT_SAMPLE", fit::FIT_SAMPLE as u32),
+        ("FIT_TRIMMED", fit::FIT_TRIMMED as u32),
+        ("LONGEST_SIDE", fit::LONGEST_SIDE),
+        ("LONGEST_HASHED_SIDE", fit::LONGEST_HASHED_SIDE),
+        ("CROWDING_SAMPLE", fit::CROWDING_SAMPLE as u32),
+        ("ROW_STRIDE", grid::ROW_STRIDE),
+        ("COLUMNS_PER_LEAF", grid::COLUMNS_PER_LEAF),
+        ("LEAF_OFFSET", tree::LEAF_OFFSET),
+        ("TREE_HEADER", tree::TREE_HEADER),
+        ("TOP_LEVEL", tree::TOP_LEVEL),
         ("EXAMPLES", EXAMPLES as u32),
         ("ALL_PAIRS_UP_TO", ALL_PAIRS_UP_TO as u32),
         ("SAMPLED_PAIRS", SAMPLED_PAIRS),
@@ -236,9 +272,20 @@ pub fn module() -> String {
     let mut out = whole_constants(
         CONSTANTS.iter().copied().chain(streams.map(|(name, stream)| (name, stream.number()))).chain(others),
     );
-    for (name, value) in
-        [("FAR", FAR), ("RUNAWAY", RUNAWAY), ("FARTHEST_CELL", FARTHEST_CELL), ("CARRIED_STEPS", CARRIED_STEPS as f32)]
-    {
+    for (name, value) in [
+        ("FAR", FAR),
+        ("RUNAWAY", RUNAWAY),
+        ("CARRIED_STEPS", CARRIED_STEPS as f32),
+        ("FARTHEST_CELL", grid::FARTHEST_CELL),
+        ("HASH_FILL", grid::HASH_FILL),
+        ("PLAIN_CROWDING", fit::PLAIN_CROWDING),
+        ("LEAST_CROWDING", fit::LEAST_CROWDING),
+        ("BEST_CROWDING", fit::BEST_CROWDING),
+        ("MOST_CROWDING", fit::MOST_CROWDING),
+        ("RESOLUTION", fit::RESOLUTION),
+        ("NEAR_ROWS", tree::NEAR_ROWS),
+        ("FAR_ROWS", tree::FAR_ROWS),
+    ] {
         emit!(out, "const {name} = {value:e};");
     }
     out.extend(declarations().iter().map(Declaration::wgsl));
@@ -250,10 +297,33 @@ impl Grid {
         let Geometry { origin, scale, dims } = grid.geometry;
         let edge = match grid.edge {
             Edge::Periodic => PERIODIC,
-            Edge::Hashed => HASHED,
+            Edge::Endless => ENDLESS,
             Edge::Clamped => CLAMPED,
         };
-        Self { origin, scale, dims, edge, base, capacity: grid.geometry.cells() as u32, ..Self::default() }
+        Self {
+            origin,
+            scale,
+            dims,
+            edge,
+            hash_bits: grid.hash_bits,
+            base,
+            capacity: grid.entries() as u32,
+            ..Self::default()
+        }
+    }
+
+    /// For a tier of this many bodies, with any tree from this word on.
+    pub fn laid_out(self, layout: &Layout, bodies: usize, tree: u32) -> Self {
+        Self {
+            capacity: layout.capacity,
+            plain_cells: layout.fit.map_or(0, |fit| fit.cells),
+            aspect: layout.fit.map_or(0.0, |fit| fit.aspect),
+            finest: layout.fit.and_then(|fit| fit.finest).unwrap_or(0.0),
+            tree,
+            tree_bits: layout.tree_reach.map_or(0, |_| tree::tree_bits(bodies)),
+            tree_reach: layout.tree_reach.map_or(0.0, |reach| reach.min(FAR)),
+            ..self
+        }
     }
 
     pub fn geometry(self) -> Geometry {

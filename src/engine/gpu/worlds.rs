@@ -6,7 +6,7 @@ use wgpu::{Buffer, BufferUsages, ComputePass};
 
 use super::bodies::Bodies;
 use super::device::Gpu;
-use super::form::{BEGIN_ROUND, Extent, Form, Row, Stage};
+use super::form::{BEGIN_ROUND, Extent, Form, Manner, Row, Stage};
 use super::kernel::{Pass, Source, begin};
 use super::meter::Meter;
 use super::readback::{Readback, Submission};
@@ -31,6 +31,7 @@ pub struct Worlds {
     job: Job,
     /// What each world's counter of that name will be once all that is submitted is done.
     pub receipts: u32,
+    pub manner: Manner,
     pub meter: Meter,
 }
 
@@ -56,6 +57,7 @@ impl Worlds {
             job: Job::default(),
             // No earlier worlds have left this number in a staging buffer.
             receipts: gpu.submissions(),
+            manner: Manner::default(),
             meter: Meter::default(),
         };
         worlds.reserve("control", bytes_for::<Control>(count as usize));
@@ -136,7 +138,7 @@ impl Worlds {
 
     /// The dispatches that take this many steps.
     pub fn stepping(&self, steps: u32) -> Vec<Stage> {
-        self.form.series.step().repeat(steps.div_ceil(self.form.job.steps_per_dispatch) as usize)
+        self.form.series.step(self.manner).repeat(steps.div_ceil(self.form.job.steps_per_dispatch) as usize)
     }
 
     pub fn job(&self) -> Job {

@@ -1,6 +1,10 @@
-//! Points sorted into a grid on one thread: obstacles, catchers, and flocks that are being measured.
+//! Points sorted into a grid on one thread: discs, catchers, and a flock that a grid is first fitted to.
+
+use std::sync::OnceLock;
 
 use super::cells::Grid;
+use super::tree::Tree;
+use super::walk::Sorted;
 use crate::engine::body::Body;
 
 #[derive(Debug)]
@@ -12,20 +16,28 @@ pub struct Bins {
     pub bodies: Vec<Body>,
     /// Where each slot's body was in the input.
     pub order: Vec<u32>,
+    /// Built when a search first needs it.
+    pub tree: OnceLock<Tree>,
 }
 
 impl Bins {
     pub fn new(grid: Grid, bodies: &[Body]) -> Self {
-        let mut bins = Self { grid, starts: Vec::new(), bodies: Vec::new(), order: Vec::new() };
+        let mut bins = Self { grid, starts: Vec::new(), bodies: Vec::new(), order: Vec::new(), tree: OnceLock::new() };
         bins.fill(bodies);
         bins
     }
 
+    #[inline(always)]
+    pub fn sorted(&self) -> Sorted<'_> {
+        Sorted { grid: &self.grid, starts: &self.starts, bodies: &self.bodies }
+    }
+
     /// Replaces the contents, keeping the allocations.
     pub fn fill(&mut self, bodies: &[Body]) {
+        self.tree.take();
         self.starts.clear();
-        self.starts.resize(self.grid.geometry.cells() + 2, 0);
-        bodies.iter().for_each(|body| self.starts[self.grid.cell_of(body.position) as usize + 2] += 1);
+        self.starts.resize(self.grid.entries() + 2, 0);
+        bodies.iter().for_each(|body| self.starts[self.grid.entry_at(body.position) as usize + 2] += 1);
         for cell in 2..self.starts.len() {
             self.starts[cell] += self.starts[cell - 1];
         }
@@ -33,7 +45,7 @@ impl Bins {
         self.order.resize(bodies.len(), 0);
         for (index, body) in bodies.iter().enumerate() {
             // Each cell's cursor is one place on, so it ends as the next cell's start.
-            let cursor = &mut self.starts[self.grid.cell_of(body.position) as usize + 1];
+            let cursor = &mut self.starts[self.grid.entry_at(body.position) as usize + 1];
             (self.bodies[*cursor as usize], self.order[*cursor as usize]) = (*body, index as u32);
             *cursor += 1;
         }

@@ -1,35 +1,46 @@
-//! Picks each layer's grid to suit those who search it.
+//! Picks each tier's grid to suit those who search it.
 //!
 //! Geometry sets the order of sums, so it comes from the model alone, or from a fit that checkpoints hold.
 //! It never decides who is found.
 
 use glam::{UVec2, Vec2};
 
-use super::cells::{Edge, Geometry, Grid, LONGEST_SIDE};
+use super::bins::Bins;
+use super::cells::{Geometry, Grid};
+use super::fit::{Fit, LONGEST_HASHED_SIDE, LONGEST_SIDE};
+use super::tree::{FAR_ROWS, NEAR_ROWS};
+use super::walk::Sorted;
 use crate::engine::body::Body;
-use crate::program::Plan;
-use crate::scenario::Model;
-use crate::space::{Boundary, World};
+use crate::program::precision::usual_step;
+use crate::program::{Plan, Program, Tier};
+use crate::scenario::{Model, Selection, Species};
+use crate::space::{Boundary, World, ball_volume};
 
 /// Rows are as tall as the range, so a search reads three. Narrow columns trim each row to the circle's chord.
 const COLUMNS_PER_ROW: f32 = 4.0;
 /// Bounds the memory of the cell tables.
 const CELLS_PER_AGENT: f32 = 0.8;
-/// A layer this small is one cell.
+/// A tier this small is one cell.
 const FEW: usize = 4;
 /// In a world this small, all pairs is faster than any grid.
 const SMALL_WORLD: usize = 96;
+/// With fewer pairs than this, or fewer bodies, no shape that a tier could take is worth guarding against.
+const FEW_PAIRS: usize = 512 * 512;
+const FEW_BODIES: usize = 32;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Layout {
+    /// Unless it is fitted.
     pub grid: Grid,
-    /// The most cells that it can have.
+    /// The most entries that its table can have.
     pub capacity: u32,
-    /// For a grid that is refitted to the flock every step: its cells' height over their width.
-    pub follows: Option<f32>,
+    /// For a grid that is fitted to its bodies, in every step if they move.
+    pub fit: Option<Fit>,
+    /// How far a search for the nearest can reach; `None` if the tier never needs a tree.
+    pub tree_reach: Option<f32>,
 }
 
-/// How a layer is mostly searched.
+/// How a tier is mostly searched.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Use {
     Range(f32),
@@ -37,90 +48,55 @@ enum Use {
     Vision,
 }
 
-/// The use of the largest species that searches the layer, and that species' size.
-fn main_use(model: &Model, layer: usize) -> Option<(Use, usize)> {
-    let use_by = |species: &crate::scenario::Species| {
-        let plan = Plan::new(species);
-        let selections = plan
-            .searches
-            .iter()
-            .map(|search| &search.selection)
-            .filter(|selection| selection.layers().contains(&layer));
-        let ranges = selections
-            .clone()
-            .filter(|selection| selection.nearest.is_none())
-            .map(|selection| selection.within(species.sight).range as f32);
-        let nearest = selections.filter_map(|selection| selection.nearest).max().map(Use::Nearest);
-        let sees = (species.sees() && layer <= model.obstacle_layer()).then_some(Use::Vision);
-        Some((
-            sees.or(nearest)
-                .or(ranges.filter(|range| range.is_finite() && *range > 0.0).reduce(f32::max).map(Use::Range))?,
-            species.count,
-        ))
-    };
-    model.species.iter().filter_map(use_by).max_by_key(|(_, count)| *count)
+/// A species' searches of a layer, each with its range.
+fn searches<'a>(species: &'a Species, plan: &'a Plan, layer: usize) -> impl Iterator<Item = (&'a Selection, f32)> {
+    let selections = plan.searches.iter().map(|search| &search.selection);
+    let of_layer = selections.filter(move |selection| selection.layers().contains(&layer));
+    of_layer.map(|selection| (selection, selection.within(species.sight).range as f32))
 }
 
-/// More cells for a thin layer that many search, so that most searches find them empty.
+/// The use of the largest species that searches the layer, and that species' size.
+fn main_use(Program { model, plans, .. }: &Program, layer: usize) -> Option<(Use, usize)> {
+    let use_by = |(species, plan): (&Species, &Plan)| {
+        let by_range = searches(species, plan, layer).filter(|(selection, _)| selection.nearest.is_none());
+        let ranges = by_range.map(|(_, range)| range).filter(|range| range.is_finite() && *range > 0.0);
+        let nearest = searches(species, plan, layer).filter_map(|(selection, _)| selection.nearest).max();
+        let sees = (species.sees() && layer <= model.obstacle_layer()).then_some(Use::Vision);
+        Some((sees.or(nearest.map(Use::Nearest)).or(ranges.reduce(f32::max).map(Use::Range))?, species.count))
+    };
+    model.species.iter().zip(plans).filter_map(use_by).max_by_key(|(_, count)| *count)
+}
+
+/// The longest range among the searches of a layer that `counts` picks, or 0.
+fn longest_range(program: &Program, layer: usize, counts: impl Fn(&Species, &Selection) -> bool) -> f32 {
+    let of_species = |(species, plan)| searches(species, plan, layer).map(move |search| (species, search));
+    let all = program.model.species.iter().zip(&program.plans).flat_map(of_species);
+    all.filter(|(species, (selection, _))| counts(species, selection))
+        .fold(0.0, |most, (_, (_, range))| range.max(most))
+}
+
+/// More cells for a thin tier that many search, so that most searches find them empty.
 fn cell_budget(members: usize, searchers: usize) -> u32 {
     ((members as f32 * CELLS_PER_AGENT) as usize).max((8 * members).min(searchers / 32)).max(1) as u32
 }
 
-/// Of any grid for a layer of this size.
+/// Of any plain grid for a tier of this size.
 pub fn most_cells(model: &Model, members: usize) -> u32 {
     cell_budget(members, model.agent_count())
 }
 
-fn single(world: &World) -> Grid {
-    Grid { geometry: Geometry::SINGLE, edge: Edge::Clamped, period: period(world) }
+fn hashed_capacity(budget: u32) -> u32 {
+    budget.max(64).next_power_of_two()
 }
 
 fn period(world: &World) -> Vec2 {
     if world.boundary == Boundary::Torus { world.size.as_vec2() } else { Vec2::ZERO }
 }
 
-fn is_single(model: &Model, layer: usize) -> bool {
-    model.all_pairs || model.layer_size(layer) <= if model.agent_count() <= SMALL_WORLD { SMALL_WORLD } else { FEW }
-}
-
-pub fn for_species(model: &Model, species: usize) -> Layout {
-    let world = &model.world;
-    let fixed = |grid: Grid| Layout { grid, capacity: grid.geometry.cells() as u32, follows: None };
-    if is_single(model, species) {
-        return fixed(single(world));
-    }
-    let count = model.species[species].count;
-    let (usage, searchers) = main_use(model, species).unwrap_or((Use::Nearest(1), 0));
-    let budget = cell_budget(count, searchers);
-    let (cells, aspect) = match usage {
-        Use::Range(range) => {
-            let natural = COLUMNS_PER_ROW * world.size.as_vec2().element_product() / (range * range);
-            // A flock lost in a vast world would fall into a few cells of a grid that spans it.
-            let is_vast = world.boundary == Boundary::Open || natural > 32.0 * budget as f32;
-            if is_vast && !model.has_vision() {
-                return fixed(hashed(world, Vec2::new(range / 2.0, range), budget));
-            }
-            if world.boundary != Boundary::Open {
-                return fixed(bounded(world, for_range(world.size.as_vec2(), range, budget)));
-            }
-            (budget, 1.0)
-        }
-        // A row is about as tall as the distance to the k-th neighbour, with a margin.
-        Use::Nearest(k) => (budget, CELLS_PER_AGENT * (2 * k + 6) as f32 / std::f32::consts::PI),
-        Use::Vision => (budget, 1.0),
-    };
-    match world.boundary {
-        Boundary::Torus => fixed(bounded(world, Geometry::over(Vec2::ZERO, world.size.as_vec2(), cells, aspect))),
-        _ => Layout { grid: single(world), capacity: cells, follows: Some(aspect) },
-    }
-}
-
-fn bounded(world: &World, geometry: Geometry) -> Grid {
-    Grid {
-        geometry,
-        edge: if world.boundary == Boundary::Torus { Edge::Periodic } else { Edge::Clamped },
-        period: period(world),
-    }
+/// Its cells are at least this large.
+fn hashed(world: &World, cell: Vec2, budget: u32) -> Grid {
+    let geometry = Geometry::everywhere((cell * 1.001).max(Vec2::splat(1e-12)).recip(), period(world));
+    Grid::new(geometry, period(world), hashed_capacity(budget))
 }
 
 /// Cells for searches of one range, with between a quarter of the budget and all of it.
@@ -135,67 +111,122 @@ fn for_range(size: Vec2, range: f32, budget: u32) -> Geometry {
     Geometry { origin: Vec2::ZERO, scale: dims.as_vec2() / size, dims }
 }
 
-/// A table of at most `budget` cells, each at least `cell` in size, that repeats through space.
-fn hashed(world: &World, cell: Vec2, budget: u32) -> Grid {
-    let bits = budget.ilog2();
-    let mut dims = UVec2::new(1 << bits.div_ceil(2), 1 << (bits / 2));
-    let mut scale = (cell * 1.001).max(Vec2::splat(1e-12)).recip();
-    if world.boundary == Boundary::Torus {
-        // The table must repeat a whole number of times round the torus, and f32 must tell its cells apart.
-        let across = (period(world) * scale).clamp(Vec2::ONE, Vec2::splat(65_536.0));
-        dims = dims.min(across.as_uvec2().map(|cells| 1 << cells.ilog2()));
-        scale = (across / dims.as_vec2()).floor() * dims.as_vec2() / period(world);
+pub fn for_tier(program: &Program, tier: usize) -> Layout {
+    let (model, Tier { layer, count, largest }) = (&program.model, program.tiers.0[tier]);
+    let (world, size, species) = (&model.world, model.world.size.as_vec2(), model.species.get(layer));
+    let fixed = |grid: Grid| Layout { grid, capacity: grid.entries() as u32, fit: None, tree_reach: None };
+    if model.all_pairs || count <= if model.agent_count() <= SMALL_WORLD { SMALL_WORLD } else { FEW } {
+        return fixed(Grid::single(period(world)));
     }
-    Grid { geometry: Geometry { origin: Vec2::ZERO, scale, dims }, edge: Edge::Hashed, period: period(world) }
+    let bounded = |geometry| fixed(Grid::new(geometry, period(world), u32::MAX));
+    let (usage, searchers) = main_use(program, layer).unwrap_or((Use::Nearest(1), 0));
+    let cells = cell_budget(count, if species.is_some() { searchers } else { model.agent_count() });
+    let is_large = count > FEW_BODIES && count * model.agent_count() > FEW_PAIRS;
+    // Vision reads a grid band by band, out to its edge.
+    let may_hash = !model.has_vision() || layer > model.obstacle_layer();
+    let fitted = |aspect: f32| {
+        // Finer cells would not help those who search by range, or look for the discs that they touch.
+        let is_common = |kind: &Species, selection: &Selection| selection.nearest.is_none() && 8 * kind.count >= count;
+        let step = species.map_or(f64::INFINITY, |species| usual_step(model, species));
+        let least =
+            if species.is_none() { largest } else { Some(1e-3 * step).filter(|_| step.is_finite()).unwrap_or(0.0) };
+        let finest = (longest_range(program, layer, is_common) / 4.0).max(least as f32).max(1e-12);
+        let finest = Some(finest).filter(|finest| may_hash && is_large && finest.is_finite());
+        if world.boundary == Boundary::Torus && finest.is_none() {
+            return bounded(Geometry::over(Vec2::ZERO, size, cells, aspect));
+        }
+        let (fit, capacity) = (Fit { cells, aspect, finest }, finest.map_or(cells, |_| hashed_capacity(cells)));
+        let grid = Grid::new(fit.plain(period(world), 0, |_| Vec2::ZERO), period(world), capacity);
+        Layout { grid, capacity, fit: Some(fit), tree_reach: None }
+    };
+    let discs = if layer == model.obstacle_layer() { &model.obstacles } else { &model.food };
+    let layout = match usage {
+        // Drawn discs are spread evenly, but those that are listed may lie anywhere.
+        _ if species.is_none() && (world.boundary == Boundary::Open || discs.at.len() > FEW_BODIES) => fitted(1.0),
+        Use::Range(range) if species.is_none() => bounded(for_range(size, range, cells)),
+        _ if species.is_none() => bounded(Geometry::over(Vec2::ZERO, size, cells, 1.0)),
+        Use::Range(range) => {
+            // A flock lost in a vast world would fall into a few cells of a grid that spans it.
+            let is_vast = COLUMNS_PER_ROW * size.element_product() / (range * range) > 32.0 * cells as f32;
+            match world.boundary {
+                _ if may_hash && (is_vast || world.boundary == Boundary::Open) => {
+                    // Few will have a neighbour in a sparse species, so reading few cells matters most.
+                    let area: f64 = species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume()).sum();
+                    let is_sparse = count as f64 * ball_volume(range.into()) < area;
+                    fixed(hashed(world, range * if is_sparse { Vec2::splat(2.0) } else { Vec2::new(0.5, 1.0) }, cells))
+                }
+                Boundary::Open => fitted(1.0),
+                _ => bounded(for_range(size, range, cells)),
+            }
+        }
+        // A row is about as tall as the distance to the k-th neighbour, with a margin.
+        Use::Nearest(k) => fitted(CELLS_PER_AGENT * (2 * k + 6) as f32 / std::f32::consts::PI),
+        Use::Vision => fitted(1.0),
+    };
+    let reach = longest_range(program, layer, |_, selection| selection.nearest.is_some());
+    let rows = if layout.grid.is_hashed() { NEAR_ROWS } else { FAR_ROWS };
+    // A species' nearest may be measured too, which a hashed grid would make dear.
+    let needs_tree = match layout.fit {
+        Some(fit) => reach > 0.0 || (fit.finest.is_some() && species.is_some()),
+        None => reach * layout.grid.geometry.scale.y > rows,
+    };
+    Layout { tree_reach: (is_large && needs_tree).then_some(reach), ..layout }
 }
 
-/// The grid in which prey look for whoever may have caught them.
-pub fn for_catchers(model: &Model) -> Grid {
-    let catchers = model.species.iter().filter(|species| !species.catches.is_empty());
-    let count: usize = catchers.clone().map(|species| species.count).sum();
-    if count <= FEW || model.agent_count() <= SMALL_WORLD {
-        return single(&model.world);
+/// The grid in which prey look for whichever of a species may have caught them. It suits the commonest prey.
+pub fn for_catchers(model: &Model, catchers: &Species) -> Grid {
+    if catchers.catches.is_empty() || catchers.count <= FEW || model.agent_count() <= SMALL_WORLD {
+        return Grid::single(period(&model.world));
     }
-    let reach = catchers
-        .flat_map(|species| species.catches.iter().map(|&prey| species.radius + model.species[prey].radius))
-        .fold(0.0, f64::max);
-    let budget = 2 * cell_budget(count, model.agent_count());
+    let prey = catchers.catches.iter().map(|&prey| &model.species[prey]);
+    let reach_of = |prey: &Species| catchers.radius + prey.radius;
+    let reach = prey.clone().max_by_key(|prey| prey.count).map_or(0.0, reach_of);
+    let budget = 2 * cell_budget(catchers.count, model.agent_count());
     let spacing = (model.world.size.element_product() / f64::from(budget)).sqrt() / 2.0;
-    hashed(&model.world, Vec2::splat(spacing.min(16.0 * reach).max(4.0 * reach).max(spacing * 1e-3) as f32), budget)
-}
-
-pub fn for_discs(model: &Model, layer: usize, bodies: &[Body]) -> Grid {
-    let world = &model.world;
-    if is_single(model, layer) {
-        return single(world);
-    }
-    let budget = cell_budget(bodies.len(), model.agent_count());
-    bounded(
-        world,
-        match (world.boundary, main_use(model, layer)) {
-            (Boundary::Open, _) => Geometry::of_bulk(bodies.len(), |index| bodies[index].position, budget, 1.0),
-            (_, Some((Use::Range(range), _))) => for_range(world.size.as_vec2(), range, budget),
-            _ => Geometry::over(Vec2::ZERO, world.size.as_vec2(), budget, 1.0),
-        },
-    )
+    let least =
+        (prey.map(reach_of).fold(0.0, f64::max) / 32.0).max(if reach > 0.0 { 4.0 * reach } else { 1e-3 * spacing });
+    hashed(&model.world, Vec2::splat(spacing.min(16.0 * reach).max(least) as f32), budget)
 }
 
 impl Layout {
-    /// The grid for a state that is being loaded: the saved fit if there is a usable one, or a new one.
-    pub fn grid_for(&self, saved: Option<&Geometry>, count: usize, position: impl Fn(usize) -> Vec2) -> Grid {
-        let Some(aspect) = self.follows else { return self.grid };
-        let is_usable = |geometry: &&Geometry| {
-            (1..=self.capacity as usize).contains(&geometry.cells())
-                && geometry.origin.is_finite()
-                && geometry.scale.is_finite()
-                && geometry.scale.min_element() > 0.0
-        };
-        Grid {
-            geometry: saved
-                .filter(is_usable)
-                .copied()
-                .unwrap_or_else(|| Geometry::of_bulk(count, position, self.capacity, aspect)),
-            ..self.grid
+    pub fn may_be_hashed(&self) -> bool {
+        self.grid.is_hashed() || self.fit.is_some_and(|fit| fit.finest.is_some())
+    }
+
+    /// The grid for the step after this one.
+    pub fn next_grid(&self, now: Sorted) -> Grid {
+        self.fit.map_or(self.grid, |fit| fit.next(now, self.capacity))
+    }
+
+    /// The grid for bodies that are being loaded: the saved fit if there is a usable one, or a new one.
+    pub fn first_grid(&self, saved: Option<&Geometry>, bodies: impl FnOnce() -> Vec<Body>) -> Grid {
+        const MOST_ROUNDS: usize = 12;
+        let (Some(fit), period) = (self.fit, self.grid.period) else { return self.grid };
+        if let Some(&geometry) = saved.filter(|saved| self.can_use(saved)) {
+            return Grid::new(geometry, period, self.capacity);
         }
+        let bodies = bodies();
+        let plain = Grid::new(fit.plain(period, bodies.len(), |index| bodies[index].position), period, self.capacity);
+        let mut grid = plain;
+        for _ in (0..MOST_ROUNDS).take_while(|_| fit.finest.is_some()) {
+            let next = fit.next(Bins::new(grid, &bodies).sorted(), self.capacity);
+            if next == grid || !next.is_hashed() {
+                break;
+            }
+            grid = next;
+        }
+        grid
+    }
+
+    fn can_use(&self, geometry: &Geometry) -> bool {
+        let (Geometry { origin, scale, dims }, period) = (*geometry, self.grid.period);
+        let is_plain = (1..=self.capacity.into()).contains(&geometry.cells());
+        let fits = if period.x > 0.0 {
+            let spans = ((scale * period / dims.as_vec2() - 1.0).abs()).cmple(Vec2::splat(5e-7)).all();
+            origin == Vec2::ZERO && spans && dims.max_element() <= LONGEST_HASHED_SIDE
+        } else {
+            is_plain || (dims == UVec2::ZERO && self.may_be_hashed())
+        };
+        fits && origin.is_finite() && scale.is_finite() && scale.min_element() > 0.0
     }
 }

@@ -6,6 +6,7 @@ mod measures;
 mod noise;
 pub mod random_scenario;
 mod requests;
+mod shapes;
 mod steering;
 mod vision;
 

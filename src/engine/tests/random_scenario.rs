@@ -40,20 +40,54 @@ fn odds(is_allowed: bool, chance: f64) -> f64 {
     if is_allowed { chance } else { 0.0 }
 }
 
-/// About `agents` agents, at about one to a unit of area.
+/// Where a scenario's flocks are.
+#[derive(Clone, Copy)]
+struct Site {
+    corner: [f64; 2],
+    size: [f64; 2],
+    /// How far apart flocks may start.
+    spread: f64,
+}
+
+impl Site {
+    fn point(&self, dice: &mut Dice) -> String {
+        let [x, y] = [0, 1].map(|axis| self.corner[axis] + dice.number(0.0, self.size[axis]));
+        format!("{x}, {y}")
+    }
+
+    /// All of it, or else a line, a point, a tight clump, or the same far away.
+    fn start_box(&self, dice: &mut Dice) -> String {
+        let ([x, y], [width, height]) = (self.corner, self.size);
+        let [x, y] = [x, y].map(|low| low + self.spread * dice.pick(&[0.0, 0.3, 0.9]));
+        let long = self.spread.max(width.min(height)) / 10.0;
+        let awkward = [[long, 0.0], [0.0, long], [0.0, 0.0], [width / 30.0, height / 30.0]];
+        let [width, height] = if dice.chance(0.3) { dice.pick(&awkward) } else { [width, height] };
+        format!("[[{x}, {y}], [{}, {}]]", x + width, y + height)
+    }
+}
+
+/// About `agents` agents, mostly at about one to a unit of area. Some are lost in a vast world or far from the origin,
+/// and some meet bodies a thousand times the size of the smallest.
 fn random_scenario(seed: u64, agents: usize) -> String {
     let dice = &mut Dice::new(seed);
     let boundary = dice.pick(&["torus", "torus", "walls", "open"]);
-    let [width, height] = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.6, 1.6)).round());
+    let size = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.6, 1.6)).round());
+    let corner = if boundary == "open" { dice.pick(&[[0.0; 2], [4.5e6, -3e5]]) } else { [0.0; 2] };
+    let site = Site { corner, size, spread: dice.pick(&[0.0, 0.0, 500.0]) };
+    let [width, height] = size.map(|side| side + site.spread);
     let mut text = format!(
         "seed = {}\ndt = {}\nworld = {{ boundary = \"{boundary}\", size = [{width}, {height}] }}\n",
         seed >> 1,
         dice.pick(&[1.0, 0.5, 0.1])
     );
     for (name, last) in [("obstacles", format!("solid = {}", dice.chance(0.7))), ("food", "gain = 0.2".to_owned())] {
-        let at: Vec<String> = (0..dice.pick(&[0, 2, 7]))
-            .map(|_| format!("[{}, {}, {}]", dice.number(0.0, width), dice.number(0.0, height), dice.number(0.2, 1.2)))
-            .collect();
+        let (giant, listed) = (size[0].min(size[1]) / 5.0, dice.pick(&[0, 2, 7, 7, agents / 6]));
+        let radius = |dice: &mut Dice, index| match (listed > 7, index) {
+            (false, _) => dice.number(0.2, 1.2),
+            (true, 0) => giant,
+            (true, _) => giant * dice.pick(&[1e-3, 1e-3, 3e-2]),
+        };
+        let at = Vec::from_iter((0..listed).map(|index| format!("[{}, {}]", site.point(dice), radius(dice, index))));
         let count = if boundary == "open" { 0 } else { dice.pick(&[0, agents / 30]) };
         text += &format!("{name} = {{ at = [{}], count = {count}, radius = [0.1, 0.9], {last} }}\n", at.join(", "));
     }
@@ -61,13 +95,12 @@ fn random_scenario(seed: u64, agents: usize) -> String {
     for index in 0..kinds {
         let count =
             if index == 0 { agents - agents / 4 * (kinds - 1) } else { dice.pick(&[0, 3, agents / 4, agents / 4]) };
-        text +=
-            &format!("[species.s{index}]\ncount = {count}\n{}", species(dice, index, kinds, count, [width, height]));
+        text += &format!("[species.s{index}]\ncount = {count}\n{}", species(dice, index, kinds, count, site));
     }
     text
 }
 
-fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, [width, height]: [f64; 2]) -> String {
+fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, site: Site) -> String {
     let (has_stamina, limits_axes, reverses) = (dice.chance(0.3), dice.chance(0.15), dice.chance(0.25));
     let motion = table!(dice;
         0.5 => ("mass = {}", dice.number(0.5, 2.0)),
@@ -87,11 +120,13 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, [width, he
     let launch = dice.pick(&["velocity = [-0.7, 0.7]", "heading = [-170, 120], speed = [0.3, 0.9]"]);
     let energy = if has_stamina { ", energy = [0.1, 0.9]" } else { "" };
     let share = if count % 2 == 1 { format!(", count = {}", count / 3) } else { String::new() };
-    let (x, y, radius) = (width / 2.0, height / 2.0, width.min(height) / 2.1);
+    let ([x, y], radius) =
+        ([0, 1].map(|axis| site.corner[axis] + site.size[axis] / 2.0), site.size[0].min(site.size[1]) / 2.1);
+    let (start_box, bodies) = (site.start_box(dice), if count == 3 { [0.05, 3.0] } else { [0.003, 0.3] });
     let mut text = format!(
         "radius = {}\nmotion = {{ {motion} }}\nsight = {{ {sight} }}\nageing = {{ {ageing} }}\nrespawn = {}\n\
-         start = [{{ box = [[0, 0], [{width}, {height}]], {launch}{energy}{share} }}, {{ disc = {{ centre = [{x}, {y}], radius = {radius}, even = {} }}, age = [0.2, 0.9] }}]\n",
-        dice.number(0.05, 0.3),
+         start = [{{ box = {start_box}, {launch}{energy}{share} }}, {{ disc = {{ centre = [{x}, {y}], radius = {radius}, even = {} }}, age = [0.2, 0.9] }}]\n",
+        dice.number(bodies[0], bodies[1]),
         dice.chance(0.5),
         dice.chance(0.3),
     );
@@ -101,11 +136,12 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, [width, he
     if index > 0 && dice.chance(0.6) {
         text += "catches = \"s0\"\n";
     }
-    (0..dice.pick(&[1, 3, 4, 5]))
-        .fold(text, |text, number| text + &format!("rules.r{number} = {{ {} }}\n", rule(dice, kinds, has_stamina)))
+    (0..dice.pick(&[1, 3, 4, 5])).fold(text, |text, number| {
+        text + &format!("rules.r{number} = {{ {} }}\n", rule(dice, kinds, has_stamina, site))
+    })
 }
 
-fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool) -> String {
+fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool, site: Site) -> String {
     let usual = [Kind::Cohesion, Kind::Separation, Kind::Alignment];
     let kind = dice.pick(&[Kind::ALL, &usual].concat());
     let kind = if kind == Kind::Forage && !has_stamina { Kind::Cohesion } else { kind };
@@ -135,7 +171,7 @@ fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool) -> String {
         odds(pushes && blends, 1.0) => ("blend = 0.3"),
         odds(takes("relative"), 0.3) => ("relative = false"),
         odds(takes("swerve"), 0.4) => ("swerve = 0.8"),
-        odds(takes("point"), 1.0) => ("point = [2, 3]"),
+        odds(takes("point"), 1.0) => ("point = [{}]", site.point(dice)),
         odds(takes("speed"), 1.0) => ("speed = 0.6"),
         odds(takes("hungry"), 0.5) => ("hungry = 0.8"),
         odds(takes("cover"), 0.5) => ("cover = 4, margin = 0.3"),
@@ -149,7 +185,7 @@ pub const CASES: u32 = 48;
 /// Of many sizes, each with a seed for the test's own choices. One that fails shrinks by losing keys.
 pub fn scenarios() -> impl Strategy<Value = (String, u64)> {
     any::<u64>().no_shrink().prop_flat_map(|seed| {
-        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 400, 900, 2500]));
+        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 900, 900, 2500]));
         let whole = Scenario::from_toml("random", &text).unwrap();
         whole.check().unwrap();
         let keys = given_keys(&whole);

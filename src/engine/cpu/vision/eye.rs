@@ -26,21 +26,22 @@ pub struct Eye {
 }
 
 impl Eye {
-    pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState, layers: &[usize], at: Vec2, range: f32) {
+    pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState, tiers: &[usize], at: Vec2, range: f32) {
         self.marks.clear();
         self.queue.examined = 0;
-        let has_grid = layers.iter().any(|&layer| !frozen.layer(layer).grid.is_single());
+        let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).grid.is_single());
         let widest = if has_grid { SECTOR } else { FACE };
         simd.vectorize(
             #[inline(always)]
-            || match *layers {
-                [layer] if has_grid => {
-                    self.scan(simd, frozen, layers, (at, range), widest, &mut Gaps::new(simd, layer))
+            || match *tiers {
+                [tier] if has_grid => {
+                    let layer = frozen.arena.program.tiers.0[tier].layer;
+                    self.scan(simd, frozen, tiers, (at, range), widest, &mut Gaps::new(simd, layer))
                 }
-                [layer] => self.merge_arcs(simd, frozen, layer, (at, range)),
+                [tier] => self.merge_arcs(simd, frozen, tier, (at, range)),
                 _ => {
                     let mut segments = std::mem::take(&mut self.segments);
-                    self.scan(simd, frozen, layers, (at, range), widest, &mut segments);
+                    self.scan(simd, frozen, tiers, (at, range), widest, &mut segments);
                     self.segments = segments;
                 }
             },
@@ -57,7 +58,7 @@ impl Eye {
         &mut self,
         simd: S,
         frozen: &FrozenState,
-        layers: &[usize],
+        tiers: &[usize],
         (at, range): (Vec2, f32),
         widest: u32,
         field: &mut impl Field,
@@ -65,8 +66,8 @@ impl Eye {
         let mut next = Some(0);
         while let Some(first) = next {
             field.clear(widest - first % widest);
-            for &layer in layers {
-                View::new(frozen, layer, at, range).walk(simd, &mut self.queue, first, field);
+            for &tier in tiers {
+                View::new(frozen, tier, at, range).walk(simd, &mut self.queue, first, field);
             }
             field.marks(|within, layer| {
                 if self.marks.last().is_none_or(|&(_, last)| last != layer) {
@@ -79,8 +80,8 @@ impl Eye {
 
     /// A few bodies of one colour: the field is the union of their arcs.
     #[inline(always)]
-    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState, layer: usize, (at, range): (Vec2, f32)) {
-        let (view, count) = (View::new(frozen, layer, at, range), frozen.layer(layer).bodies.len());
+    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState, tier: usize, (at, range): (Vec2, f32)) {
+        let (view, count) = (View::new(frozen, tier, at, range), frozen.tier(tier).bodies.len());
         self.queue.examined = count as u32;
         self.arcs.clear();
         for first in (0..count).step_by(Floats::<S>::LEN) {
@@ -89,7 +90,7 @@ impl Eye {
             self.arcs.extend(lanes.map(|lane| u64::from(arcs.start[lane]) << 32 | u64::from(arcs.width[lane])));
         }
         self.arcs.sort_unstable();
-        let (circle, layer) = (1u64 << 32, layer as u32);
+        let (circle, layer) = (1u64 << 32, view.index);
         let arcs = self.arcs.iter().map(|arc| (arc / circle, arc / circle + arc % circle));
         let mut covered = arcs.clone().map(|(_, end)| end).max().unwrap_or(0).saturating_sub(circle);
         let is_covered = covered > 0 || arcs.clone().next().is_some_and(|(start, _)| start == 0);

@@ -1,4 +1,4 @@
-//! Finds the bodies of one layer that could show in a window, and draws them a vector at a time.
+//! Finds the bodies of one tier that could show in a window, and draws them a vector at a time.
 
 use fearless_simd::prelude::*;
 use glam::Vec2;
@@ -11,7 +11,8 @@ use crate::engine::body::Body;
 use crate::engine::cpu::block::Layer;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::storage::Bodies;
-use crate::engine::grid::{Edge, FARTHEST_CELL, whole};
+use crate::engine::grid::{Edge, FARTHEST_CELL, Sorted, whole};
+use crate::program::Tier;
 use crate::simd::{Floats, Mask, WIDEST, Words, load_rows, picked, splat};
 use crate::space::lanes::{Vectors, fold};
 
@@ -20,10 +21,11 @@ const BATCH: usize = 16;
 /// Slots are listed this many at once, whether or not a cell has as many, which spares a branch for each.
 const STRIDE: usize = 8;
 
-/// One layer, as one agent sees it.
+/// One tier, as one agent sees it.
 pub struct View<'a> {
     layer: Layer<'a>,
-    index: u32,
+    /// The layer's.
+    pub index: u32,
     /// `None` for discs, which each have their own.
     radius: Option<f32>,
     largest: f32,
@@ -62,10 +64,10 @@ impl Queue {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    pub fn new(frozen: &FrozenState<'a>, index: usize, at: Vec2, range: f32) -> Self {
-        let radius = frozen.body_radius(index);
-        let largest = radius.unwrap_or(frozen.arena.obstacles.largest);
-        Self { layer: frozen.layer(index), index: index as u32, radius, largest, at, range }
+    pub fn new(frozen: &FrozenState<'a>, tier: usize, at: Vec2, range: f32) -> Self {
+        let Tier { layer, largest, .. } = frozen.arena.program.tiers.0[tier];
+        let radius = (layer < frozen.flocks.len()).then_some(largest as f32);
+        Self { layer: frozen.tier(tier), index: layer as u32, radius, largest: largest as f32, at, range }
     }
 
     /// The arcs of the bodies in a vector's worth of slots. A slot past the last stands for the last.
@@ -99,7 +101,7 @@ impl<'a> View<'a> {
         let (forward, left) = (AXES[face][along], AXES[face].perp()[across]);
         let (cell, scale, dims) = (grid.in_cells(self.at), grid.geometry.scale, grid.geometry.dims.as_ivec2());
         let wraps = grid.edge == Edge::Periodic;
-        let slack = 1e-6 * (self.at.abs() + grid.geometry.origin.abs() + grid.period).max_element();
+        let slack = grid.slack_at(self.at.abs());
         let limit =
             if wraps { (grid.period / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) } + slack;
         let mut near = -(largest + slack).min(limit[along]);
@@ -150,21 +152,21 @@ impl<'a> View<'a> {
     /// Queues the cells of one band across the axis `along`, from one side to the other.
     #[inline(always)]
     fn list_band(&self, queue: &mut Queue, along: usize, band: i32, mut side: i32, last_side: i32) {
-        let Layer { grid, starts, .. } = self.layer;
+        let Sorted { grid, starts, .. } = self.layer.sorted;
         let (columns, rows) = (grid.geometry.dims.x as i32, grid.geometry.dims.y as i32);
         if along == 0 {
-            let column = grid.in_table(band, columns);
+            let column = grid.wrapped(band, columns);
             for row in side..last_side + 1 {
-                let index = (grid.in_table(row, rows) * columns + column) as usize;
+                let index = (grid.wrapped(row, rows) * columns + column) as usize;
                 queue.push(starts[index]..starts[index + 1]);
             }
             return;
         }
         // Along a row the slots are consecutive, unless the table's edge cuts it.
         while side <= last_side {
-            let column = grid.in_table(side, columns);
+            let column = grid.wrapped(side, columns);
             let (index, cells) =
-                (grid.in_table(band, rows) * columns + column, (last_side - side + 1).min(columns - column));
+                (grid.wrapped(band, rows) * columns + column, (last_side - side + 1).min(columns - column));
             queue.push(starts[index as usize]..starts[(index + cells) as usize]);
             side += cells;
         }

@@ -1,11 +1,11 @@
-//! Where each layer's cells lie in the one table, and what searching them costs.
+//! Where each tier's cells lie in the one table, and what searching them costs.
 
-use crate::engine::arena::Arena;
+use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::gpu::shared::{SCAN_CELLS, SCAN_THREADS};
 use crate::engine::grid::layout::{self, Layout};
-use crate::engine::grid::{self, Edge};
+use crate::engine::grid::{self, tree::tree_words};
 use crate::program::numbers::catcher_count;
-use crate::program::{Plan, Program, Reach, widest_search};
+use crate::program::{Plan, Program, Reach, Tier, widest_search};
 use crate::scenario::{Model, Species};
 use crate::space::Vector32;
 
@@ -14,17 +14,20 @@ const MOST_SHARING_BODIES: usize = 5000;
 
 #[derive(Clone)]
 pub struct CellTable {
+    /// Of every tier.
     pub layouts: Vec<Layout>,
+    /// Of the species.
     pub bases: Vec<u32>,
     /// All the species' cells. One more holds the number alive.
     pub cells: u32,
-    pub catchers: grid::Grid,
+    /// For each species; those that catch nothing have no entries.
+    pub catchers: Vec<(grid::Grid, u32)>,
     /// Slots for agents; at least one, since a buffer cannot be empty.
     pub slots: u32,
     /// Those, and the discs' after them.
     pub slot_stride: u32,
-    /// Room for the discs' cells, whatever the seed.
-    pub disc_cells: u32,
+    /// After the species' cells: the words for each tier's tree, and for its cells if it is of discs, whatever the seed.
+    pub rooms: Vec<[u32; 2]>,
     pub nodes: u32,
     /// For each species, whether its members get a workgroup each.
     pub is_pooled: Vec<bool>,
@@ -35,10 +38,9 @@ pub struct CellTable {
 impl CellTable {
     pub fn new(program: &Program) -> Self {
         let model = &program.model;
-        let layouts: Vec<Layout> =
-            (0..model.species.len()).map(|species| layout::for_species(model, species)).collect();
+        let layouts: Vec<Layout> = (0..program.tiers.0.len()).map(|tier| layout::for_tier(program, tier)).collect();
         let mut cells = 0;
-        let bases = layouts
+        let bases = layouts[..model.species.len()]
             .iter()
             .map(|layout| {
                 let base = cells;
@@ -48,19 +50,32 @@ impl CellTable {
             .collect();
         if Self::shares_dispatches(model) {
             // A sweep's ranges then leave the sizes alone.
-            let most = |species: &Species| layout::most_cells(model, species.count).next_multiple_of(SCAN_CELLS);
-            cells = model.species.iter().map(most).sum();
+            let most = |(species, layout): (&Species, &Layout)| {
+                layout::most_cells(model, species.count).max(layout.capacity).next_multiple_of(SCAN_CELLS)
+            };
+            cells = model.species.iter().zip(&layouts).map(most).sum();
         }
         let (slots, discs) = (model.agent_count().max(1) as u32, [model.obstacles.total(), model.food.total()]);
         let nodes = model.species.iter().map(catcher_count).sum::<usize>() as u32;
+        let room = |(tier, layout): (&Tier, &Layout)| {
+            let cells = (layout::most_cells(model, tier.count).max(layout.capacity) + 1).next_multiple_of(4);
+            [
+                layout.tree_reach.map_or(0, |_| tree_words(tier.count)),
+                if tier.layer < model.species.len() { 0 } else { cells },
+            ]
+        };
+        let catchers = model.species.iter().map(|species| {
+            let grid = layout::for_catchers(model, species);
+            (grid, if species.catches.is_empty() { 0 } else { grid.entries() as u32 })
+        });
         let table = Self {
+            rooms: program.tiers.0.iter().zip(&layouts).map(room).collect(),
             layouts,
             bases,
             cells,
-            catchers: layout::for_catchers(model),
+            catchers: catchers.collect(),
             slots,
             slot_stride: slots + discs.iter().sum::<usize>() as u32,
-            disc_cells: discs.iter().map(|&count| layout::most_cells(model, count) + 1).sum(),
             is_pooled: (0..model.species.len()).map(|species| is_far_sighted(program, species)).collect(),
             nodes,
             efforts: Vec::new(),
@@ -76,11 +91,13 @@ impl CellTable {
         model.species.iter().zip(&self.is_pooled).filter(|(_, is_pooled)| **is_pooled).map(|(species, _)| species)
     }
 
-    /// Whether each agent's nearest is cheap to find. In a table that repeats through space, a straggler would read
-    /// the whole species.
+    /// Whether each agent's nearest is cheap to find. In a hashed grid with no tree, a straggler would read the whole
+    /// species.
     pub fn finds_nearest(&self, model: &Model) -> bool {
         let is_cheap = |(layout, species): (&Layout, &Species)| {
-            species.count <= MOST_SHARING_BODIES || (layout.grid.edge != Edge::Hashed && layout.capacity > 1)
+            species.count <= MOST_SHARING_BODIES
+                || layout.tree_reach.is_some()
+                || (!layout.may_be_hashed() && layout.capacity > 1)
         };
         self.layouts.iter().zip(&model.species).all(is_cheap)
     }
@@ -90,10 +107,16 @@ impl CellTable {
         let (model, kinds) = (new.model(), new.model().species.len());
         let sizes = |model: &Model| Vec::from_iter((0..model.layer_count()).map(|layer| model.layer_size(layer)));
         let catchers = |model: &Model| Vec::from_iter(model.species.iter().map(catcher_count));
-        let has_same_discs = |layer| {
-            old.discs(layer).discs == new.discs(layer).discs && old.discs(layer).bins.grid == new.discs(layer).bins.grid
+        let has_same_discs = |layer| old.discs(layer).discs == new.discs(layer).discs;
+        let grids = |arena: &Arena| Vec::from_iter(arena.disc_tiers().map(|tier| (tier.bins.grid, tier.largest)));
+        let has_tree_for = |(tier, layout): (usize, &Layout)| {
+            layout::for_tier(&new.program, tier)
+                .tree_reach
+                .is_none_or(|reach| layout.tree_reach.is_some_and(|old| reach <= 2.0 * old))
         };
         sizes(old.model()) == sizes(model)
+            && grids(old) == grids(new)
+            && self.layouts.iter().enumerate().all(has_tree_for)
             && catchers(old.model()) == catchers(model)
             && (kinds..model.layer_count()).all(has_same_discs)
             && (0..kinds).all(|species| self.is_pooled[species] == is_far_sighted(&new.program, species))
@@ -103,16 +126,16 @@ impl CellTable {
 
     /// One world's share of `starts`, and of `counts`.
     pub fn cell_stride(&self) -> u32 {
-        (self.scanned() + self.disc_cells.max(self.heads())).next_multiple_of(SCAN_CELLS)
+        (self.scanned() + self.rooms.as_flattened().iter().sum::<u32>().max(self.heads())).next_multiple_of(SCAN_CELLS)
     }
 
-    /// Where the scan's part ends: in `starts` the discs' cells follow, and in `counts` the catchers' list heads.
+    /// Where the scan's part ends: in `starts` the rooms follow, and in `counts` the catchers' list heads.
     pub fn scanned(&self) -> u32 {
         self.cells + SCAN_CELLS
     }
 
     pub fn heads(&self) -> u32 {
-        (self.catchers.geometry.cells() as u32).next_multiple_of(4)
+        self.catchers.iter().map(|(_, entries)| entries).sum::<u32>().next_multiple_of(4)
     }
 
     pub fn scan_blocks(&self) -> u32 {
@@ -121,20 +144,31 @@ impl CellTable {
 
     /// Candidates examined in a step for each pair of this species that shares a cell, if density is even nearby.
     pub fn effort(&self, program: &Program, layer: usize) -> f32 {
-        let Layout { grid, capacity, follows } = self.layouts[layer];
+        let Layout { grid, capacity, fit, .. } = self.layouts[layer];
         // The sort itself compares each pair in a cell once.
-        1.0 + cells_read(program, layer, follows.is_none().then_some(grid.geometry.scale), capacity)
-            / program.model.layer_size(layer).max(1) as f32
+        1.0 + cells_read(
+            program,
+            layer,
+            (fit.is_none() || grid.period.x > 0.0).then_some(grid.geometry.scale),
+            capacity,
+        ) / program.model.layer_size(layer).max(1) as f32
     }
 
-    /// Discs examined in a step.
-    pub fn disc_work(arena: &Arena) -> f32 {
-        let of_layer = |layer: usize| {
-            let (geometry, discs) = (arena.discs(layer).bins.grid.geometry, arena.model().layer_size(layer));
-            cells_read(&arena.program, layer, Some(geometry.scale), geometry.cells() as u32) * discs as f32
-                / geometry.cells() as f32
+    /// What crowding does not show of a step's candidates: discs, and those of the cells round a search for the nearest.
+    pub fn steady_work(arena: &Arena) -> f32 {
+        const FOR_NEAREST: usize = 128;
+        let (program, model) = (&arena.program, arena.model());
+        let of_discs = |(tier, discs): (&Tier, &DiscTier)| {
+            let (scale, entries) = (discs.bins.grid.geometry.scale, discs.bins.grid.entries());
+            cells_read(program, tier.layer, Some(scale), entries as u32) * tier.count as f32 / entries as f32
         };
-        of_layer(arena.model().obstacle_layer()) + of_layer(arena.model().food_layer())
+        let of_nearest = |(species, plan): (&Species, &Plan)| {
+            FOR_NEAREST
+                * species.count
+                * plan.searches.iter().filter(|search| search.selection.nearest.is_some()).count()
+        };
+        program.tiers.0[model.species.len()..].iter().zip(arena.disc_tiers()).map(of_discs).sum::<f32>()
+            + model.species.iter().zip(&program.plans).map(of_nearest).sum::<usize>() as f32
     }
 }
 
@@ -150,14 +184,17 @@ fn is_far_sighted(program: &Program, species: usize) -> bool {
 
 /// The cells of a layer that all agents read in a step. `scale` is unknown for a grid that follows its flock.
 fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity: u32) -> f32 {
-    const NEAREST_CELLS: f32 = 64.0;
+    /// A crowded cell holds the nearest itself, or the next does.
+    const NEAREST_CELLS: f32 = 4.0;
+    const USUAL_RANGE_CELLS: f32 = 64.0;
     let of_species = |(species, plan): (&Species, &Plan)| {
         let cells = plan.searches.iter().filter(|search| search.selection.layers().contains(&layer)).map(|search| {
             let range = search.selection.within(species.sight).range as f32;
             match (search.selection.nearest, scale) {
                 (None, Some(scale)) => (2.0 * range * scale + 1.0).element_product(),
                 (None, None) if range.is_infinite() => range,
-                _ => NEAREST_CELLS,
+                (None, None) => USUAL_RANGE_CELLS,
+                (Some(_), _) => NEAREST_CELLS,
             }
         });
         cells.fold(0.0, f32::max).min(capacity as f32) * species.count as f32

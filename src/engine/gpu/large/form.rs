@@ -6,10 +6,10 @@ use super::cell_table::CellTable;
 use crate::engine::arena::Arena;
 use crate::engine::gpu::bodies::Bodies;
 use crate::engine::gpu::device::Gpu;
-use crate::engine::gpu::form::{Extent, Form, Series, Share};
+use crate::engine::gpu::form::{Extent, Form, Series, Share, Stage};
 use crate::engine::gpu::packing::{Move, packed_words};
 use crate::engine::gpu::shader::declare::bytes_for;
-use crate::engine::gpu::shader::{for_large_world, vision_rules, write_batch};
+use crate::engine::gpu::shader::{catcher_grids, for_large_world, vision_rules, write_batch};
 use crate::engine::gpu::shared::{BlockSum, CatcherNode, Grid, Job, SCAN_THREADS, SUM_BLOCK, Sums};
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Burden, Cost, Workload};
@@ -18,7 +18,6 @@ use crate::engine::sprites::details_words;
 use crate::error::{Cure, Result, bad_input};
 use crate::program::widest_search;
 use crate::scenario::Model;
-use crate::space::Vector32;
 use crate::words::{grouped, in_bytes};
 
 const MOST_WORLDS: u64 = 256;
@@ -31,29 +30,44 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
     let see = model.has_vision().then_some((("large/see", "see"), agents(job.slots, 1, Burden::Fields)));
     let pooled = table.pooled_species(model).map(|species| species.count as u32).sum();
     let pool = |name| (pooled > 0).then_some((("large/pool", name), agents(pooled, 1, Burden::PooledSearches)));
-    let follows = table.layouts.iter().any(|layout| layout.follows.is_some());
-    let moving = [
-        follows.then_some((("large/fit", "fit"), Extent::Groups(species))),
-        see,
-        Some((("large/steer", "steer"), each)),
-        pool("steer_pooled"),
-        (job.nodes > 0).then_some((("large/catch", "list_catchers"), threads(job.nodes))),
-        model.has_catching().then_some((("large/catch", "catch_prey"), each)),
-    ];
+    let of_species = &table.layouts[..model.species.len()];
+    let follows = of_species.iter().any(|layout| layout.fit.is_some());
+    let has_trees = of_species.iter().any(|layout| layout.tree_reach.is_some());
+    let moving = |steer| {
+        [
+            follows.then_some((("large/fit", "fit"), Extent::Groups(species))),
+            see,
+            Some((("large/steer", steer), each)),
+            pool("steer_pooled"),
+            (job.nodes > 0).then_some((("large/catch", "list_catchers"), threads(job.nodes))),
+            model.has_catching().then_some((("large/catch", "catch_prey"), each)),
+        ]
+    };
     // Each thread of `write_starts` also clears four of the catchers' list heads.
     let starting = job.scan_blocks.max(job.heads.div_ceil(4 * SCAN_THREADS));
+    let sorting = |reordering: &[Stage]| {
+        let placing =
+            [(("large/scan", "write_starts"), Extent::Groups(starting)), (("large/sort", "place"), threads(job.slots))];
+        let marking = has_trees.then_some((("large/tree", "mark_trees"), threads(job.slots)));
+        placing.iter().chain(reordering).chain(&marking).copied().collect()
+    };
+    let among_crowds =
+        ["clear_crowds", "list_crowds", "reorder_crowds"].map(|name| (("large/crowds", name), threads(job.slots)));
     Series {
-        moving: moving.into_iter().flatten().collect(),
+        moving: moving("steer").into_iter().flatten().collect(),
+        // The two may round differently, and the worlds of a sweep could not each have their own.
+        moving_plainly: moving("steer_plain")
+            .into_iter()
+            .flatten()
+            .filter(|_| has_trees && !CellTable::shares_dispatches(model))
+            .collect(),
         loading: vec![(("large/sort", "count_loaded"), threads(job.slot_stride))],
         committing: vec![
             (("large/scan", "sum_blocks"), Extent::Groups(job.scan_blocks)),
             (("large/scan", "commit"), Extent::Groups(1)),
         ],
-        sorting: vec![
-            (("large/scan", "write_starts"), Extent::Groups(starting)),
-            (("large/sort", "place"), threads(job.slots)),
-            (("large/sort", "reorder"), each),
-        ],
+        sorting: sorting(&[(("large/sort", "reorder"), each)]),
+        sorting_crowds: sorting(&among_crowds),
         inspecting: [see, Some((("large/steer", "inspect"), each)), pool("inspect_pooled")]
             .into_iter()
             .flatten()
@@ -71,10 +85,7 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
 /// With the world's numbers.
 pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>) {
     let (model, columns, species) = (arena.model(), arena.columns(), arena.model().species.len());
-    let (mut shader, numbers) = for_large_world(&arena.program, tuning, &table.is_pooled, &|layer, range| {
-        let grid = table.layouts.get(layer).map_or_else(|| &arena.discs(layer).bins.grid, |layout| &layout.grid);
-        grid.must_fold(Vector32::splat(2.0 * range as f32))
-    });
+    let (mut shader, numbers) = for_large_world(&arena.program, tuning, &table.is_pooled, &table.layouts);
     let job = Job {
         steps_per_dispatch: 1,
         slots: table.slots,
@@ -88,7 +99,10 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
         ..Job::default()
     };
     // Steering needs all eight storage buffers for the rest.
-    let uniforms = [("numbers", numbers.len() as u64), ("grids", bytes_for::<Grid>(model.layer_count() + species + 1))];
+    let uniforms = [
+        ("numbers", numbers.len() as u64),
+        ("grids", bytes_for::<Grid>(table.layouts.len() + species + catcher_grids(model))),
+    ];
     let fitting =
         uniforms.iter().map(|(_, bytes)| tuning.uniform_bytes / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
     let most_worlds = if CellTable::shares_dispatches(model) { fitting } else { 1 };
@@ -99,7 +113,7 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
         ("starts", 4 * cells),
         ("moves", size_of::<Move>() as u64 * slots),
         ("moved_details", 4 * packed_words(columns) as u64 * slots),
-        ("counts", 4 * cells),
+        ("counts", 4 * if most_worlds > 1 { cells } else { u64::from(table.scanned() + job.heads) }),
         ("placed", 4 * slots),
         ("nodes", bytes_for::<CatcherNode>(job.nodes as usize)),
         ("seen", seen * slots),
@@ -116,8 +130,8 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
 }
 
 pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
-    let (model, agents, discs) = (arena.model(), table.slots as f32, CellTable::disc_work(arena));
-    let (mut fixed, mut pooled) = (Workload { total: agents + discs, peak: 1.0 }, Workload::default());
+    let (model, agents, steady) = (arena.model(), table.slots as f32, CellTable::steady_work(arena));
+    let (mut fixed, mut pooled) = (Workload { total: agents + steady, peak: 1.0 }, Workload::default());
     for (index, species) in model.species.iter().enumerate() {
         let reach = widest_search(model, index).neighbours as f32;
         if table.is_pooled[index] {
@@ -126,7 +140,7 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
             fixed.peak = fixed.peak.max(reach);
         }
     }
-    fixed.peak += discs / agents;
+    fixed.peak += steady / agents;
     let seers = model.species.iter().filter(|species| species.sees()).map(|species| species.count as f32).sum();
     Cost { agents, bodies: table.slot_stride as f32, seers, fixed, pooled, most_steps: MOST_STEPS_PER_SUBMISSION }
 }

@@ -1,15 +1,16 @@
 //! A large world's state, going in and out.
 
 use super::cell_table::CellTable;
-use crate::engine::arena::Arena;
+use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::body::Body;
 use crate::engine::gpu::form::Row;
 use crate::engine::gpu::packing::{Move, Packed, unpack};
+use crate::engine::gpu::shader::catcher_grids;
 use crate::engine::gpu::shader::declare::{decode, encode};
 use crate::engine::gpu::shared::Grid;
+use crate::engine::grid::tree::Tree;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State};
-use crate::space::Vector32;
 
 /// The agents are left for the device to sort.
 pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<Row> {
@@ -17,30 +18,37 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
     let mut packed = Packed::with_capacity(arena.columns(), table.slot_stride as usize);
     packed.extend(&model.world, &state.agents, table.slots as usize);
 
-    let mut grids: Vec<Grid> = Vec::new();
-    for (species, layout) in table.layouts.iter().enumerate() {
-        let members = packed.moves.iter().filter(|moved| layout.follows.is_some() && moved.species == species as u32);
-        let members: Vec<Vector32> = members.map(|moved| moved.position).collect();
-        let grid = layout.grid_for(state.geometries.get(species), members.len(), |index| members[index]);
-        grids.push(Grid {
-            capacity: layout.capacity,
-            aspect: layout.follows.unwrap_or(0.0),
-            effort: table.efforts[species],
-            ..Grid::new(&grid, first_cell + table.bases[species])
-        });
+    let (mut grids, mut rooms) = (Vec::<Grid>::new(), Vec::new());
+    for (index, ((tier, layout), [tree, cells])) in
+        arena.program.tiers.0.iter().zip(&table.layouts).zip(&table.rooms).enumerate()
+    {
+        let room = first_cell + table.scanned() + rooms.len() as u32;
+        let end = rooms.len() + (tree + cells) as usize;
+        let grid = if index < model.species.len() {
+            let members = packed.moves.iter().filter(|moved| moved.species == index as u32);
+            let members = || members.map(|moved| Body { position: moved.position, ..Body::default() }).collect();
+            let grid = layout.first_grid(state.geometries.get(index), members);
+            Grid { effort: table.efforts[index], ..Grid::new(&grid, first_cell + table.bases[index]) }
+        } else {
+            let DiscTier { bins, largest } = arena.disc_tier(index);
+            let first_slot = world * table.slot_stride + packed.moves.len() as u32;
+            rooms.extend(layout.tree_reach.iter().flat_map(|_| Tree::new(bins.sorted()).words));
+            rooms.extend(bins.starts.iter().map(|start| first_slot + start));
+            packed.moves.extend(bins.bodies.iter().map(|&disc| bytemuck::cast::<Body, Move>(disc)));
+            Grid { largest: *largest, ..Grid::new(&bins.grid, room + tree) }
+        };
+        grids.push(grid.laid_out(layout, tier.count, room));
+        rooms.resize(end, 0);
     }
-    let mut starts = Vec::new();
-    for bins in [&arena.obstacles.bins, &arena.food.bins] {
-        grids.push(Grid::new(&bins.grid, first_cell + table.scanned() + starts.len() as u32));
-        let first_slot = world * table.slot_stride + packed.moves.len() as u32;
-        starts.extend(bins.starts.iter().map(|start| first_slot + start));
-        packed.moves.extend(bins.bodies.iter().map(|&disc| bytemuck::cast::<Body, Move>(disc)));
-    }
-    starts.resize(table.disc_cells as usize, 0);
     grids.extend_from_within(..model.species.len());
-    grids.push(Grid::new(&table.catchers, first_cell + table.scanned()));
+    let mut heads = first_cell + table.scanned();
+    for (grid, entries) in &table.catchers[..catcher_grids(model)] {
+        grids.push(Grid::new(grid, heads));
+        heads += entries;
+    }
+    rooms.resize((table.cell_stride() - table.scanned()) as usize, 0);
     vec![
-        Row { buffer: "starts", first: table.scanned(), words: starts },
+        Row { buffer: "starts", first: table.scanned(), words: rooms },
         Row::of("grids", &encode(&grids)),
         Row::of("moves", &packed.moves),
         Row::of("moved_details", &packed.details),

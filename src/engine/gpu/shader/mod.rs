@@ -8,6 +8,7 @@ mod files;
 mod link;
 mod numbers;
 mod scenario;
+mod species;
 mod steering;
 mod structure;
 #[cfg(test)]
@@ -15,4 +16,4 @@ mod tests;
 
 pub use link::Shader;
 pub use scenario::{for_large_world, for_small_world, write_batch};
-pub use structure::vision_rules;
+pub use structure::{catcher_grids, vision_rules};

@@ -15,6 +15,8 @@ pub struct Slots {
     tables: Vec<u32>,
     /// The last of the tables: the points of profiles, and the spans of traits.
     pairs: Vec<[f32; 2]>,
+    /// The first word of the species that is being written, if its code is shared, and so finds its rows at run time.
+    shared_from: Option<usize>,
 }
 
 /// Appends a record's words, and returns the expression that builds it. `word` is the one that reads a word.
@@ -59,8 +61,11 @@ fn component(word: usize) -> &'static str {
     ["x", "y", "z", "w"][word % 4]
 }
 
-fn steering_word(word: usize) -> String {
-    format!("steering_row({}u).{}", word / 4, component(word))
+fn steering_word(shared_from: Option<usize>, word: usize) -> String {
+    match shared_from {
+        Some(first) => format!("steering_row(first_row + {}u).{}", (word - first) / 4, component(word)),
+        None => format!("steering_row({}u).{}", word / 4, component(word)),
+    }
 }
 
 fn fill_row(words: &mut Vec<u32>) {
@@ -71,11 +76,29 @@ impl Slots {
     /// Gives a number a slot, and returns the expression that reads it.
     pub fn number(&mut self, value: f64) -> String {
         self.steering.push((value as f32).to_bits());
-        format!("bitcast<f32>({})", steering_word(self.steering.len() - 1))
+        format!("bitcast<f32>({})", steering_word(self.shared_from, self.steering.len() - 1))
+    }
+
+    /// The expression for a whole number: a constant, unless the code is shared.
+    pub fn whole(&mut self, value: usize) -> String {
+        if self.shared_from.is_none() {
+            return format!("{value}u");
+        }
+        self.steering.push(value as u32);
+        steering_word(self.shared_from, self.steering.len() - 1)
+    }
+
+    /// Begins a species' numbers, and returns their first row.
+    pub fn begin_species(&mut self, is_shared: bool) -> usize {
+        if is_shared {
+            fill_row(&mut self.steering);
+        }
+        self.shared_from = is_shared.then_some(self.steering.len());
+        self.steering.len() / 4
     }
 
     pub fn record<T>(&mut self, model: &Model, record: &Record<T>, source: &T) -> String {
-        build(&mut self.steering, model, (record, source), true, steering_word)
+        build(&mut self.steering, model, (record, source), true, |word| steering_word(self.shared_from, word))
     }
 
     /// Returns the index of the first, for `pair_at`.
@@ -106,6 +129,7 @@ impl Slots {
     /// Adds the numbers that every scenario has, and returns the module and the buffer.
     pub fn finish(mut self, program: &Program) -> (String, Vec<u8>) {
         let model = &program.model;
+        self.shared_from = None;
         let mut out = "import package::lib::world::{steering_row, table_row};\n".to_owned();
         out.extend([declaration(&numbers::WORLD), declaration(&numbers::SIGHT), declaration(&numbers::MOTION)]);
         out.extend([declaration(&numbers::SPECIES), declaration(&numbers::VISION), declaration(&numbers::GROUP)]);

@@ -3,11 +3,13 @@
 use super::declare::{emit, lookup, whole_constants};
 use super::link::Shader;
 use super::numbers::Slots;
-use super::steering::{self, Folds};
-use super::{columns, structure};
+use super::species::Folds;
+use super::{columns, steering, structure};
 use crate::engine::gpu::shared;
 use crate::engine::gpu::tuning::Tuning;
+use crate::engine::grid::layout::Layout;
 use crate::program::Program;
+use crate::space::Vector32;
 
 fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
     let (mut shader, mut slots) = (Shader::default(), Slots::default());
@@ -16,7 +18,7 @@ fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -
     let steering = steering::write(program, &mut slots, is_pooled, folds);
     let (numbers, bytes) = slots.finish(program);
     shader.write("host", shared::module());
-    shader.write("scenario/structure", structure::write(&program.model, workgroup));
+    shader.write("scenario/structure", structure::write(program, workgroup));
     shader.write("scenario/columns", columns::write(&program.columns));
     shader.write("scenario/numbers", numbers);
     shader.written.extend(steering);
@@ -24,8 +26,13 @@ fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -
 }
 
 /// It needs [`write_batch`] too.
-pub fn for_large_world(program: &Program, tuning: Tuning, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
-    let (mut shader, numbers) = common(program, tuning.workgroup, is_pooled, folds);
+pub fn for_large_world(program: &Program, tuning: Tuning, is_pooled: &[bool], layouts: &[Layout]) -> (Shader, Vec<u8>) {
+    let folds = |tier: usize, range: f64| layouts[tier].grid.must_fold(Vector32::splat(2.0 * range as f32));
+    let (mut shader, numbers) = common(program, tuning.workgroup, is_pooled, &folds);
+    let bits =
+        |has: fn(&Layout) -> bool| layouts.iter().rev().fold(0, |bits, layout| bits << 1 | u32::from(has(layout)));
+    let (hashed, trees) = (bits(Layout::may_be_hashed), bits(|layout| layout.tree_reach.is_some()));
+    shader.write("scenario/layout", whole_constants([("HASHED_TIERS", hashed), ("TREE_TIERS", trees)]));
     let bodies = if tuning.keeps_bodies_in_texture { "large/bodies_in_texture" } else { "large/bodies_in_buffer" };
     shader.aliases.extend([("supplies", "large/supplies"), ("large/bodies", bodies)]);
     (shader, numbers)
@@ -46,7 +53,8 @@ pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
         common(program, slots.next_multiple_of(8), &vec![false; model.species.len()], &|_, _| true);
     let mut text = whole_constants([("SLOTS", slots), ("DISCS", discs)]);
     emit!(text, "const HOLDS_NUMBERS = {};", tuning.holds_numbers);
-    let first_slots = (0..=model.layer_count()).map(|layer| (0..layer).map(|earlier| model.layer_size(earlier)).sum());
+    let tiers = &program.tiers.0;
+    let first_slots = (0..=tiers.len()).map(|tier| tiers[..tier].iter().map(|earlier| earlier.count).sum());
     shader.write("scenario/slots", text + &lookup("first_slot_of", first_slots));
     let bodies = if tuning.keeps_bodies_in_texture { "small/bodies_in_texture" } else { "small/bodies_in_workgroup" };
     shader.aliases.extend([("supplies", "small/supplies"), ("small/bodies", bodies)]);

@@ -1,6 +1,7 @@
 //! `package::scenario::structure`: the constants that say what a scenario has.
 
 use super::declare::{emit, lookup, whole_constants};
+use crate::program::Program;
 use crate::scenario::Model;
 use crate::space::Boundary;
 
@@ -13,16 +14,22 @@ pub fn layers_in_view(model: &Model) -> Vec<usize> {
     if model.has_vision() { model.visible_layers() } else { Vec::new() }
 }
 
-pub fn write(model: &Model, workgroup: u32) -> String {
+/// Of the species, or one that is never read, since WGSL has no empty arrays.
+pub fn catcher_grids(model: &Model) -> usize {
+    if model.species.iter().any(|species| !species.catches.is_empty()) { model.species.len() } else { 1 }
+}
+
+pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
+    let in_view = tiers.filled(&layers_in_view(model));
     let counts = [
         ("WORKGROUP", workgroup as usize),
         ("SPECIES", model.species.len()),
         ("OBSTACLES", model.obstacle_layer()),
-        ("FOOD", model.food_layer()),
-        ("LAYERS", model.layer_count()),
+        ("TIERS", tiers.0.len()),
+        ("CATCHER_GRIDS", catcher_grids(model)),
         ("MOST_RULES", model.species.iter().map(|species| species.rules.len()).fold(1, usize::max)),
         ("VISION_RULES", vision_rules(model)),
-        ("VISIBLE_LAYERS", layers_in_view(model).len()),
+        ("VISIBLE_TIERS", in_view.len()),
     ];
     let mut out = whole_constants(counts.map(|(name, count)| (name, count as u32)));
     for (name, flag) in [
@@ -35,5 +42,8 @@ pub fn write(model: &Model, workgroup: u32) -> String {
     ] {
         emit!(out, "const {name} = {flag};");
     }
-    out + &lookup("visible_layer", layers_in_view(model))
+    for (name, layer) in [("OBSTACLE_TIERS", model.obstacle_layer()), ("FOOD_TIERS", model.food_layer())] {
+        emit!(out, "const {name} = vec2u({}u, {}u);", tiers.of_layer(layer).start, tiers.of_layer(layer).end);
+    }
+    out + &lookup("visible_tier", in_view)
 }

@@ -168,3 +168,16 @@ fn a_column_that_a_scenario_lacks_or_no_neighbour_reads_is_not_stored_there() {
     };
     assert_eq!([sizes(&Scenario::built_in("predation").unwrap()), sizes(&everything())], [[20, 4], [24, 16]]);
 }
+
+#[test]
+fn a_shader_does_not_grow_with_species_that_differ_only_in_numbers() {
+    let functions = |kinds: usize| {
+        let species = (0..kinds).map(|index| {
+            let others = Vec::from_iter((0..kinds).filter(|&other| other != index).map(|other| format!("s{other}")));
+            format!("species.s{index} = {{ count = 100, rules = {{ cohesion.range = 1, separation = {{ of = {others:?}, range = 2 }} }} }}\n")
+        });
+        let text = format!("world = {{ boundary = 'torus', size = [50, 50] }}\n{}", String::from_iter(species));
+        module_of(&shaders(&Scenario::from_toml("many", &text).unwrap())[0].0).functions.len()
+    };
+    assert_eq!(functions(4), functions(16));
+}

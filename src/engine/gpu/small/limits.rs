@@ -16,9 +16,10 @@ const MOST_STEPS_PER_SUBMISSION: usize = 1024;
 fn rounds_per_step(program: &Program) -> usize {
     let model = &program.model;
     let bodies = model.agent_count() + model.obstacles.total();
+    let walk_of = |layer| model.layer_size(layer) + 4 * program.tiers.of_layer(layer).len().max(1);
     let of_species = |plan: &Plan| {
         let searches = plan.searches.iter().map(|search| {
-            let candidates: usize = search.selection.layers().iter().map(|&layer| model.layer_size(layer) + 4).sum();
+            let candidates: usize = search.selection.layers().iter().map(|&layer| walk_of(layer)).sum();
             let (k, points) = (
                 search.selection.nearest.unwrap_or(0),
                 search.sums.iter().map(|&sum| plan.sums[sum].term.profile.len()).sum::<usize>(),
@@ -26,13 +27,13 @@ fn rounds_per_step(program: &Program) -> usize {
             // A tie for the k-th place takes a second pass.
             (candidates + k + 5) * (2 + 2 * k + points)
         });
-        searches.sum::<usize>() + 3 * (model.obstacles.total() + 4) + model.food.total() + 4
+        searches.sum::<usize>() + 3 * walk_of(model.obstacle_layer()) + walk_of(model.food_layer())
     };
     let respawning = model
         .species
         .iter()
         .filter(|species| species.respawn)
-        .map(|species| species.start.len() + 64 * (model.obstacles.total() + 5))
+        .map(|species| species.start.len() + 64 * (walk_of(model.obstacle_layer()) + 1))
         .max()
         .unwrap_or(0);
     let seeing = if model.has_vision() { (bodies + 8).saturating_mul(bodies + 8).saturating_mul(10) } else { 0 };

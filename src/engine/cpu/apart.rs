@@ -1,0 +1,119 @@
+//! A search by range for lanes that are too far apart to share candidates, as in a sparse species. Each lane reads
+//! its own few cells, in step with the others.
+
+use fearless_simd::prelude::*;
+
+use super::block::Layer;
+use super::cells::Cells;
+use super::formula::Sighting;
+use super::prepared::PreparedSearch;
+use super::search::Searcher;
+use super::select::{Filter, Other};
+use super::storage::Bodies;
+use crate::engine::grid::Edge;
+use crate::simd::{Mask, Words, gather_rows, picked};
+use crate::space::Vector32;
+use crate::space::lanes::{Vectors, fold};
+
+/// The most columns or rows that a lane may have to read.
+const MOST_CELLS: u32 = 3;
+
+impl<S: Simd> Searcher<'_, S> {
+    /// A little more than how far a centre can be from a lane that selects it.
+    #[inline(always)]
+    fn reach_in(&self, search: &PreparedSearch, layer: &Layer) -> f32 {
+        let slack = layer.grid.slack_at(self.me.whole.low.abs().max(self.me.whole.high.abs()));
+        (search.range + layer.surface.unwrap_or(0.0)) * 1.00001 + slack
+    }
+
+    #[inline(always)]
+    pub fn reads_few_cells(&self, search: &PreparedSearch) -> bool {
+        search.tiers.iter().map(|&tier| self.frozen.tier(tier)).all(|layer| {
+            let geometry = &layer.grid.geometry;
+            (2.0 * self.reach_in(search, &layer) * geometry.scale).max_element() < (MOST_CELLS - 1) as f32
+                && (layer.grid.edge != Edge::Periodic || geometry.dims.min_element() > MOST_CELLS)
+        })
+    }
+
+    pub fn sum_apart(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
+        self.me.simd.vectorize(
+            #[inline(always)]
+            || {
+                for &tier in &search.tiers {
+                    self.sum_tier_apart(search, tier, filter);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn sum_tier_apart(&mut self, search: &PreparedSearch, tier: usize, filter: &Filter<S>) {
+        let (me, layer) = (self.me, self.frozen.tier(tier));
+        let (grid, reach) =
+            (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(search, &layer))));
+        let (mut low, mut high) = (Cells::at(grid, me.position - reach), Cells::at(grid, me.position + reach));
+        if grid.edge == Edge::Clamped {
+            (low, high) = (low.inside(grid), high.inside(grid));
+        }
+        let mut cell = low;
+        loop {
+            let reads = me.whole.mask & cell.row.simd_le(high.row);
+            if !reads.any_true() {
+                return;
+            }
+            self.sum_cells(search, (tier, &layer), filter, cell.wrapped(grid).inside(grid), reads);
+            let ends_row = cell.column.simd_ge(high.column);
+            cell = Cells {
+                column: ends_row.select(low.column, cell.column + 1),
+                row: ends_row.select(cell.row + 1, cell.row),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn sum_cells(
+        &mut self,
+        search: &PreparedSearch,
+        (tier, layer): (usize, &Layer),
+        filter: &Filter<S>,
+        cells: Cells<S>,
+        reads: Mask<S>,
+    ) {
+        let (me, simd, grid) = (self.me, self.me.simd, layer.sorted.grid);
+        let (entries, none) = (cells.entries(grid), Words::<S>::splat(simd, 0));
+        let mut slots = Words::<S>::from_fn(simd, |lane| layer.starts[entries[lane] as usize]);
+        let ends = reads.select(Words::<S>::from_fn(simd, |lane| layer.starts[entries[lane] as usize + 1]), none);
+        let is_own = tier == self.prepared.species;
+        let own_slots = Words::<S>::from_fn(simd, |lane| if is_own { (me.first_slot + lane) as u32 } else { u32::MAX });
+        loop {
+            let has_more = slots.simd_lt(ends);
+            if !has_more.any_true() {
+                return;
+            }
+            let rows = has_more.select(slots, none);
+            slots += 1;
+            if self.inspects {
+                picked::<S>(has_more).for_each(|lane| self.workspace.examined[lane] += 1);
+            }
+            let body = Bodies::from(gather_rows(simd, layer.bodies, rows));
+            let other = Other::at(fold(body.position - me.position, grid.period));
+            let other = if layer.surface.is_some() { other.with_radius(body.disc_radius()) } else { other };
+            let mut selected = has_more & filter.passes(me.heading, &other) & rows.simd_ne(own_slots);
+            if !selected.any_true() {
+                continue;
+            }
+            // Two of a lane's cells may share an entry.
+            let true_cells = Cells::at(grid, body.position).inside(grid);
+            selected &= true_cells.column.simd_eq(cells.column) & true_cells.row.simd_eq(cells.row);
+            let details = if search.reads_details { gather_rows(simd, layer.details, rows) } else { body.row() };
+            let (seen, formulas) = (Sighting::new(other, body, details.into()), &self.prepared.formulas);
+            for &sum in &search.sums {
+                self.tallies[sum].add(me, &formulas[sum], &seen, selected);
+            }
+            let is_near = selected & other.r_squared.simd_le(search.wanted.inner.unwrap_or(0.0));
+            for &(sum, _) in &search.inner {
+                self.tallies[sum].add(me, &formulas[sum], &seen, is_near);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Fits a grid to where a flock is. The twin of `shaders/large/fit.wgsl`.
+//!
+//! A *plain* grid spans the torus, or the bulk of the flock. Where that leaves agents crowded in their cells, as in a
+//! clump or a divided flock, it gives way to a hashed one whose cells follow the crowding.
+
+use glam::{UVec2, Vec2};
+
+use super::cells::{Geometry, Grid};
+use super::walk::Sorted;
+
+/// How many positions a plain grid is fitted to, and how many of them are ignored at each end.
+pub const FIT_SAMPLE: usize = 64;
+pub const FIT_TRIMMED: usize = FIT_SAMPLE / 16;
+/// Of a plain grid, and of a hashed one round a torus, where f32 must tell the cells apart.
+pub const LONGEST_SIDE: u32 = 1 << 14;
+pub const LONGEST_HASHED_SIDE: u32 = 1 << 20;
+/// How many agents are asked how many others share their cell.
+pub const CROWDING_SAMPLE: usize = 256;
+/// The mean of their answers that a plain grid may have, and the least, the aim and the most for a hashed one.
+pub const PLAIN_CROWDING: f32 = 12.0;
+pub const LEAST_CROWDING: f32 = 0.9;
+pub const BEST_CROWDING: f32 = 2.0;
+pub const MOST_CROWDING: f32 = 4.0;
+/// The least height of a cell, over its distance from the origin.
+pub const RESOLUTION: f32 = 4e-6;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fit {
+    /// Of the plain grid.
+    pub cells: u32,
+    /// The cells' height over their width.
+    pub aspect: f32,
+    /// The least height of a hashed grid's cells; `None` if the grid must stay plain.
+    pub finest: Option<f32>,
+}
+
+impl Geometry {
+    /// About `cells` cells, `aspect` times as tall as wide, over a box.
+    pub fn over(origin: Vec2, size: Vec2, cells: u32, aspect: f32) -> Self {
+        let columns = ((cells as f32 * aspect * size.x / size.y).sqrt() as u32).clamp(1, cells.min(LONGEST_SIDE));
+        let dims = UVec2::new(columns, (cells / columns).min(LONGEST_SIDE));
+        Self { origin, scale: dims.as_vec2() / size, dims }
+    }
+
+    /// With at most so many cells to a unit of length, through all of a torus or of the plane.
+    pub fn everywhere(scale: Vec2, period: Vec2) -> Self {
+        if period.x == 0.0 {
+            return Self { origin: Vec2::ZERO, scale, dims: UVec2::ZERO };
+        }
+        let dims = (period * scale).clamp(Vec2::ONE, Vec2::splat(LONGEST_HASHED_SIDE as f32)).as_uvec2();
+        Self { origin: Vec2::ZERO, scale: dims.as_vec2() / period, dims }
+    }
+}
+
+/// The corners of a box round most of the positions.
+fn bulk(count: usize, position: impl Fn(usize) -> Vec2) -> (Vec2, Vec2) {
+    let sample: [Vec2; FIT_SAMPLE] = std::array::from_fn(|index| position((2 * index + 1) * count / (2 * FIT_SAMPLE)));
+    let [(left, right), (bottom, top)] = [0, 1].map(|axis| {
+        let mut values = sample.map(|point| point[axis]);
+        values.sort_unstable_by(f32::total_cmp);
+        (values[FIT_TRIMMED], values[FIT_SAMPLE - 1 - FIT_TRIMMED])
+    });
+    (Vec2::new(left, bottom), Vec2::new(right, top))
+}
+
+/// How many others an agent shares its cell with, on average. One of each entry's stands for them all, in telling
+/// those from the agents of other cells that share the entry.
+fn crowding(Sorted { grid, starts, bodies }: Sorted) -> f32 {
+    let sharers = |index: usize| {
+        let slot = (2 * index + 1) * bodies.len() / (2 * CROWDING_SAMPLE);
+        let entry = grid.entry_at(bodies[slot].position) as usize;
+        let (first, others) = (starts[entry] as usize, (starts[entry + 1] - starts[entry]) as usize - 1);
+        let other = first + (slot - first + 1 + index % others.max(1)) % (others + 1);
+        let is_same = grid.cell_at(bodies[other].position) == grid.cell_at(bodies[slot].position);
+        if is_same || !grid.is_hashed() { others } else { 0 }
+    };
+    (0..CROWDING_SAMPLE).map(sharers).sum::<usize>() as f32 / CROWDING_SAMPLE as f32
+}
+
+impl Fit {
+    /// Outliers fall in the border cells.
+    pub fn plain(&self, period: Vec2, count: usize, position: impl Fn(usize) -> Vec2) -> Geometry {
+        if period.x > 0.0 {
+            return Geometry::over(Vec2::ZERO, period, self.cells, self.aspect);
+        } else if count == 0 {
+            return Geometry::SINGLE;
+        }
+        let (low, high) = bulk(count, position);
+        let (centre, extent) = (low.midpoint(high), 1.3 * (high - low));
+        let least = (1e-3 * extent.max_element()).max(1e-5 * centre.abs().max_element()).max(1e-12);
+        let size = extent.max(Vec2::splat(least));
+        Geometry::over(centre - size / 2.0, size, self.cells, self.aspect)
+    }
+
+    /// The grid for the next step, in a table of `capacity` entries.
+    pub fn next(&self, now: Sorted, capacity: u32) -> Grid {
+        let (Grid { geometry, period, .. }, count) = (*now.grid, now.bodies.len());
+        let position = |slot: usize| now.bodies[slot].position;
+        let plain = Grid::new(self.plain(period, count, position), period, capacity);
+        let Some(finest) = self.finest.filter(|_| count > 0) else { return plain };
+        let crowding = crowding(now);
+        if now.grid.is_hashed() && (LEAST_CROWDING..=MOST_CROWDING).contains(&crowding) {
+            return *now.grid;
+        } else if !now.grid.is_hashed() && crowding <= PLAIN_CROWDING {
+            return plain;
+        }
+        let (low, high) = bulk(count, position);
+        let finest = finest.max(RESOLUTION * low.abs().max(high.abs()).max(period).max_element());
+        let height = |scale: Vec2| (self.aspect / scale.x).sqrt() / scale.y.sqrt();
+        let wanted = (height(geometry.scale) * (BEST_CROWDING / crowding.max(1.0 / 32.0)).sqrt()).max(finest);
+        // Elsewhere it may have been outliers that crowded the plain grid, and would again. There the cells grow only
+        // until the table is as wide as the bulk.
+        let plain_height = height(plain.geometry.scale);
+        if period.x > 0.0 && wanted >= plain_height {
+            return plain;
+        }
+        let scale = Vec2::new(self.aspect, 1.0) / wanted.min(2.0 * plain_height).max(finest);
+        Grid::new(Geometry::everywhere(scale, period), period, capacity)
+    }
+}
