@@ -1,10 +1,10 @@
 // Where a search for the nearest looks: along the rows close by, or down the grid's tree, nearest child first.
 // The twin of the descent is `src/engine/cpu/descent.rs`.
 
-import package::host::{COLUMNS_PER_LEAF, FAR, FARTHEST_CELL, Grid, LEAF_OFFSET, NEAR_ROWS, NONE};
+import package::host::{COLUMNS_PER_LEAF, FAR, FARTHEST_CELL, Grid, LEAF_OFFSET, MOST_NEAREST, NEAR_ROWS, NONE, PILE_BLOCK};
 import package::large::buffers::{starts};
 import package::large::grid::{entry_at, entry_of, grid_of, inside, is_periodic, tiers_with_trees};
-import package::large::tree::{Node, children_of, corner_of, has_tree, root_of};
+import package::large::tree::{Node, children_of, corner_of, has_tree, leaf_at, pile_end_at, root_of};
 import package::large::walk::{Walk, next_strip, walk_round};
 import package::lib::select::{View};
 import package::lib::space::{PI, rotate};
@@ -23,6 +23,9 @@ struct Descent {
 }
 
 var<private> descent: Descent;
+// Where the last candidate was, and how many before it were there too.
+var<private> pile_spot: vec2f;
+var<private> pile_depth: u32;
 
 fn is_far(grid: Grid, radius: f32) -> bool {
     return has_tree(grid) & (radius * grid.scale.y > NEAR_ROWS);
@@ -43,6 +46,8 @@ fn walk_for_nearest(tier: u32, centre: vec2f, radius: f32, margin: f32, view: Vi
         walk.least = walk.at + (low * walk.radius - walk.slack) * grid.scale;
         walk.most = walk.at + (high * walk.radius + walk.slack) * grid.scale;
     }
+    pile_depth = 0u;
+    pile_spot = vec2f(FAR);
     descent.is_on = is_far(grid, radius);
     if descent.is_on {
         let root = root_of(grid);
@@ -139,6 +144,21 @@ fn next_strip_for_nearest(walk: ptr<function, Walk>, tier: u32) {
     (*walk).columns = vec2i(1, 0);
 }
 
+// Ties go to the lower id, and a cell is in order of its ids. So past the first few, a pile can be skipped.
+fn past_pile(tier: u32, slot: u32, position: vec2f) -> u32 {
+    pile_depth = select(0u, pile_depth + 1u, all(position == pile_spot));
+    pile_spot = position;
+    if ((tiers_with_trees() >> tier) & 1u) == 0u || pile_depth < MOST_NEAREST {
+        return slot;
+    }
+    let grid = grid_of(tier);
+    let member = slot - starts[grid.base];
+    let end = ~starts[pile_end_at(grid, member)];
+    // An earlier end in this block hides this pile's.
+    let last = select(select(end, member, end < member), member | (PILE_BLOCK - 1u), end == NONE);
+    return slot + select(0u, last - member, has_tree(grid));
+}
+
 // How far a point is from the nearest cell, and how far a search must reach to read every entry.
 fn extent_from(grid: Grid, point: vec2f) -> vec2f {
     let half = 0.5 * vec2f(grid.dims) / grid.scale;
@@ -158,7 +178,9 @@ fn first_radius(tier: u32, point: vec2f, k: u32, beyond: f32) -> f32 {
     let nearby = starts[grid.base + entry + sides.y] - starts[grid.base + entry - sides.x];
     let density = f32(nearby + 1u) * grid.scale.x * grid.scale.y / f32(sides.x + sides.y);
     let radius = extent_from(grid, point).x + sqrt(f32(4u * k + 6u) / (PI * density) + beyond * beyond);
-    return select(radius, FAR, (grid.capacity == 1u) | is_far(grid, radius));
+    // In a hashed grid, that row may hold only agents from elsewhere.
+    let is_alone = has_tree(grid) && grid.hash_bits != 0u && (children_of(grid, Node(2u, leaf_at(grid, point) >> vec2u(2u))) & 15u) == 0u;
+    return select(radius, FAR, (grid.capacity == 1u) | is_far(grid, radius) | is_alone);
 }
 
 // The tree takes any radius. So does one last search for the outliers, once every cell is covered.

@@ -2,11 +2,11 @@
 // The middle one is also where a step becomes final: until then the old state is whole, and the host can redo it.
 
 import package::host::{
-    BlockSum, GENERAL_STEERING, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS, SCAN_THREADS, TEST_UNIT, TREE_HEADER,
+    BlockSum, GENERAL_STEERING, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS, SCAN_THREADS, TEST_UNIT,
 };
 import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting};
 import package::large::grid::{grid_of};
-import package::large::tree::{has_tree};
+import package::large::tree::{has_tree, words_of_tree};
 import package::lib::progress::{control, count_steps, decide_rest, is_resting};
 import package::lib::run::{job, world_index};
 import package::scenario::layout::{TREE_TIERS};
@@ -165,7 +165,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     }
     for (var left = TREE_TIERS & ((1u << SPECIES) - 1u); left != 0u; left &= left - 1u) {
         let grid = grid_of(firstTrailingBit(left));
-        let end = select(0u, (TREE_HEADER + (1u << grid.tree_bits)) / 4u, has_tree(grid) & (block < job.scan_blocks));
+        let end = select(0u, words_of_tree(grid) / 4u, has_tree(grid) & (block < job.scan_blocks));
         for (var vector = thread; vector < end; vector += job.scan_blocks * SCAN_THREADS) {
             starts_by_four[grid.tree / 4u + vector] = vec4u();
         }

@@ -7,7 +7,7 @@ import package::scenario::columns::{Agent, Details};
 import package::scenario::structure::{VISION_RULES};
 @publish import package::large::bodies::{body_at};
 @publish import package::large::buffers::{append, first_slot_of};
-@publish import package::large::nearest::{first_radius, next_strip_for_nearest, walk_for_nearest, wider_radius};
+@publish import package::large::nearest::{first_radius, next_strip_for_nearest, past_pile, walk_for_nearest, wider_radius};
 @publish import package::large::see::{fill_window};
 @publish import package::large::walk::{Walk, always_folds, is_in_strip, is_walked, margin_of, narrow, next_strip, walk_round};
 

@@ -1,6 +1,6 @@
 // Which parts of a grid hold anything. The twin of `src/engine/grid/tree.rs`, which describes it.
 
-import package::host::{COLUMNS_PER_LEAF, FAR_ROWS, Grid, LEAF_OFFSET, TOP_LEVEL, TREE_HEADER};
+import package::host::{COLUMNS_PER_LEAF, FAR_ROWS, Grid, LEAF_OFFSET, MOST_NEAREST, PILE_BLOCK, TOP_LEVEL, TREE_HEADER};
 import package::large::bodies::{body_at};
 import package::large::buffers::{enter, first_slot, is_sorting, starts};
 import package::large::grid::{cell_at, grid_of};
@@ -48,6 +48,16 @@ fn children_of(grid: Grid, node: Node) -> u32 {
     return (word >> marks.y) & (word >> marks.z);
 }
 
+// Where it is noted that a long run of agents on one spot ends, for each block of a species' slots: the first such
+// end, inverted, so that 0 is none. These words follow the marks.
+fn pile_end_at(grid: Grid, member: u32) -> u32 {
+    return grid.tree + TREE_HEADER + (1u << grid.tree_bits) + member / PILE_BLOCK;
+}
+
+fn words_of_tree(grid: Grid) -> u32 {
+    return pile_end_at(grid, 1u << grid.tree_bits) - grid.tree + 4u;
+}
+
 // Runs on the sorted agents. `write_starts` has cleared the trees.
 @compute @workgroup_size(WORKGROUP)
 fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -60,8 +70,16 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if !has_tree(grid) | !is_sorting() | (index >= control[world_index].census[SPECIES]) {
         return;
     }
-    let is_first = index == control[world_index].census[species];
-    let leaf = leaf_at(grid, body_at(first_slot() + index).position);
+    let member = index - control[world_index].census[species];
+    let is_first = member == 0u;
+    let position = body_at(first_slot() + index).position;
+    if member >= MOST_NEAREST && all(body_at(first_slot() + index - MOST_NEAREST).position == position) {
+        let is_last = index + 1u == control[world_index].census[species + 1u];
+        if is_last || any(body_at(first_slot() + index + 1u).position != position) {
+            atomicMax(&starts_out[pile_end_at(grid, member)], ~member);
+        }
+    }
+    let leaf = leaf_at(grid, position);
     // The agent before it marks all above where their branches meet.
     let apart = leaf ^ leaf_at(grid, body_at(first_slot() + index - u32(!is_first)).position);
     let levels = select(firstLeadingBit(apart.x | apart.y) + 1u, TOP_LEVEL, is_first);

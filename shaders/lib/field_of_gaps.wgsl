@@ -4,7 +4,7 @@
 import package::host::{NONE};
 import package::lib::vision::{SKY, mark, window};
 import package::scenario::columns::{Agent};
-import package::scenario::structure::{visible_layer};
+import package::scenario::structure::{OBSTACLES, visible_tier};
 
 const GAPS = 8u;
 
@@ -58,7 +58,7 @@ fn mark_field(me: Agent, species: u32) {
             next = select(next, gap, (gap.x < gap.y) & (gap.y > at) & (gap.x < next.x));
         }
         let is_sky = next.x == at;
-        mark(me, species, at, select(visible_layer(0u), SKY, is_sky));
+        mark(me, species, at, select(min(visible_tier(0u), OBSTACLES), SKY, is_sky));
         at = select(next.x, next.y, is_sky);
     }
 }

@@ -6,7 +6,8 @@ import package::host::{NONE};
 import package::lib::run::{world};
 import package::lib::select::{AGENTS, SOLID_DISCS, Selection, View, other_at, rank_at, selects};
 import package::lib::world::{
-    first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, walk_for_nearest, wider_radius,
+    first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, past_pile, walk_for_nearest,
+    wider_radius,
 };
 import package::scenario::columns::{Agent};
 import package::site::{
@@ -114,6 +115,9 @@ fn collect(tier: u32, me: Agent, selection: Selection, by_rank: bool) {
                     }
                     on_the_spot += u32((key == 0u) & (HOLDS == AGENTS));
                 }
+            }
+            if HOLDS == AGENTS {
+                slot = past_pile(tier, slot, other.body.position);
             }
         }
         if is_walked(&walk) | (on_the_spot == K) {

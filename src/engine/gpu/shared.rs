@@ -9,7 +9,7 @@ use crate::engine::moments::{ALL_PAIRS_UP_TO, SAMPLED_PAIRS};
 use crate::engine::overview::EXAMPLES;
 use crate::engine::random::Stream;
 use crate::engine::start::RESPAWN_ATTEMPTS;
-use crate::limits::{RUNAWAY, SPECIES};
+use crate::limits::{NEAREST, RUNAWAY, SPECIES};
 use crate::program::numbers::FAR;
 use crate::program::precision::CARRIED_STEPS;
 
@@ -229,6 +229,8 @@ shared_constants! {
     pub const SCAN_CELLS: u32 = 16;
     /// Of a pass that has a thread for each world.
     pub const WORLDS_PER_GROUP: u32 = 64;
+    /// A search skips a pile of agents on one spot this many at a time.
+    pub const PILE_BLOCK: u32 = 256;
     pub const POOL_LANES: u32 = 256;
     /// The bodies that a visual field tests are counted in these, so that a step's count fits a word.
     pub const TEST_UNIT: u32 = 256;
@@ -264,6 +266,7 @@ pub fn module() -> String {
         ("COLUMNS_PER_LEAF", grid::COLUMNS_PER_LEAF),
         ("LEAF_OFFSET", tree::LEAF_OFFSET),
         ("TREE_HEADER", tree::TREE_HEADER),
+        ("MOST_NEAREST", NEAREST as u32),
         ("TOP_LEVEL", tree::TOP_LEVEL),
         ("EXAMPLES", EXAMPLES as u32),
         ("ALL_PAIRS_UP_TO", ALL_PAIRS_UP_TO as u32),

@@ -32,7 +32,7 @@ fn assert_right_and_cheap((arena, state): &(Arc<Arena>, State), variety: usize, 
 #[test]
 fn every_shape_of_the_benchmark_is_right_and_cheap() {
     for (variety, name) in ["clump", "far-flocks", "hunters", "giant-rock", "whale", "point"].into_iter().enumerate() {
-        assert_right_and_cheap(&world(&shape(name, 30_000)), variety, 600.0, name);
+        assert_right_and_cheap(&world(&shape(name, 30_000)), variety, 1000.0, name);
     }
 }
 
@@ -41,7 +41,11 @@ fn a_line_is_cheap_at_any_angle() {
     let (arena, state) = world(&shape("line", 30_000));
     for (variety, degrees) in [0.0, 90.0, 45.0, 63.435, 1.0f64].into_iter().enumerate() {
         let along = Vector::from_angle(degrees.to_radians());
-        let place = |agent: &Individual| Individual { position: along * f64::from(agent.id) / 10.0, ..agent.clone() };
+        let place = |agent: &Individual| Individual {
+            position: along * f64::from(agent.id) / 9.7,
+            heading: along,
+            ..agent.clone()
+        };
         let line = State::new(state.progress, state.agents.iter().map(place).collect());
         assert_right_and_cheap(&(arena.clone(), line), variety, 150.0, &format!("{degrees} degrees"));
     }

@@ -1,7 +1,7 @@
 //! Where each tier's cells lie in the one table, and what searching them costs.
 
 use crate::engine::arena::{Arena, DiscTier};
-use crate::engine::gpu::shared::{SCAN_CELLS, SCAN_THREADS};
+use crate::engine::gpu::shared::{PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::grid::{self, tree::tree_words};
 use crate::program::numbers::catcher_count;
@@ -26,7 +26,7 @@ pub struct CellTable {
     pub slots: u32,
     /// Those, and the discs' after them.
     pub slot_stride: u32,
-    /// After the species' cells: the words for each tier's tree, and for its cells if it is of discs, whatever the seed.
+    /// After the species' cells: the words for each tier's tree, and then for a species' piles or for discs' cells, whatever the seed.
     pub rooms: Vec<[u32; 2]>,
     pub nodes: u32,
     /// For each species, whether its members get a workgroup each.
@@ -58,11 +58,13 @@ impl CellTable {
         let (slots, discs) = (model.agent_count().max(1) as u32, [model.obstacles.total(), model.food.total()]);
         let nodes = model.species.iter().map(catcher_count).sum::<usize>() as u32;
         let room = |(tier, layout): (&Tier, &Layout)| {
-            let cells = (layout::most_cells(model, tier.count).max(layout.capacity) + 1).next_multiple_of(4);
-            [
-                layout.tree_reach.map_or(0, |_| tree_words(tier.count)),
-                if tier.layer < model.species.len() { 0 } else { cells },
-            ]
+            let tree = layout.tree_reach.map_or(0, |_| tree_words(tier.count));
+            if tier.layer < model.species.len() {
+                // The ends of piles follow a tree.
+                [tree, if tree > 0 { tree / PILE_BLOCK + 4 } else { 0 }.next_multiple_of(4)]
+            } else {
+                [tree, (layout::most_cells(model, tier.count).max(layout.capacity) + 1).next_multiple_of(4)]
+            }
         };
         let catchers = model.species.iter().map(|species| {
             let grid = layout::for_catchers(model, species);

@@ -15,7 +15,7 @@ pub struct Slots {
     tables: Vec<u32>,
     /// The last of the tables: the points of profiles, and the spans of traits.
     pairs: Vec<[f32; 2]>,
-    /// The first word of the species that is being written, if its code is shared, and so finds its rows at run time.
+    /// Where the numbers of the species that is being written begin in the tables, if its code is shared.
     shared_from: Option<usize>,
 }
 
@@ -63,7 +63,7 @@ fn component(word: usize) -> &'static str {
 
 fn steering_word(shared_from: Option<usize>, word: usize) -> String {
     match shared_from {
-        Some(first) => format!("steering_row(first_row + {}u).{}", (word - first) / 4, component(word)),
+        Some(first) => format!("table_row(first_row + {}u).{}", (word - first) / 4, component(word)),
         None => format!("steering_row({}u).{}", word / 4, component(word)),
     }
 }
@@ -73,32 +73,35 @@ fn fill_row(words: &mut Vec<u32>) {
 }
 
 impl Slots {
+    fn words(&mut self) -> &mut Vec<u32> {
+        if self.shared_from.is_some() { &mut self.tables } else { &mut self.steering }
+    }
+
+    fn word(&mut self, bits: u32) -> String {
+        self.words().push(bits);
+        steering_word(self.shared_from, self.words().len() - 1)
+    }
+
     /// Gives a number a slot, and returns the expression that reads it.
     pub fn number(&mut self, value: f64) -> String {
-        self.steering.push((value as f32).to_bits());
-        format!("bitcast<f32>({})", steering_word(self.shared_from, self.steering.len() - 1))
+        format!("bitcast<f32>({})", self.word((value as f32).to_bits()))
     }
 
     /// The expression for a whole number: a constant, unless the code is shared.
     pub fn whole(&mut self, value: usize) -> String {
-        if self.shared_from.is_none() {
-            return format!("{value}u");
-        }
-        self.steering.push(value as u32);
-        steering_word(self.shared_from, self.steering.len() - 1)
+        if self.shared_from.is_none() { format!("{value}u") } else { self.word(value as u32) }
     }
 
     /// Begins a species' numbers, and returns their first row.
     pub fn begin_species(&mut self, is_shared: bool) -> usize {
-        if is_shared {
-            fill_row(&mut self.steering);
-        }
-        self.shared_from = is_shared.then_some(self.steering.len());
-        self.steering.len() / 4
+        self.tables.resize(self.tables.len().next_multiple_of(4), 0);
+        self.shared_from = is_shared.then_some(self.tables.len());
+        self.tables.len() / 4
     }
 
     pub fn record<T>(&mut self, model: &Model, record: &Record<T>, source: &T) -> String {
-        build(&mut self.steering, model, (record, source), true, |word| steering_word(self.shared_from, word))
+        let shared_from = self.shared_from;
+        build(self.words(), model, (record, source), true, |word| steering_word(shared_from, word))
     }
 
     /// Returns the index of the first, for `pair_at`.
@@ -129,7 +132,7 @@ impl Slots {
     /// Adds the numbers that every scenario has, and returns the module and the buffer.
     pub fn finish(mut self, program: &Program) -> (String, Vec<u8>) {
         let model = &program.model;
-        self.shared_from = None;
+        self.begin_species(false);
         let mut out = "import package::lib::world::{steering_row, table_row};\n".to_owned();
         out.extend([declaration(&numbers::WORLD), declaration(&numbers::SIGHT), declaration(&numbers::MOTION)]);
         out.extend([declaration(&numbers::SPECIES), declaration(&numbers::VISION), declaration(&numbers::GROUP)]);
