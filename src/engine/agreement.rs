@@ -43,7 +43,8 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
     let mut catches = Vec::new();
     engine.advance(1, &mut catches)?;
     let after = engine.state()?;
-    let step = before.progress.step;
+    // An engine rounds positions as measured from its own origin.
+    let (step, origin) = (before.progress.step, after.frame.origin);
     let has_stepped = after.progress.step > step;
     let verdict = |index: usize| -> Result<bool, String> {
         let me = &before.agents[index];
@@ -59,10 +60,10 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
             let frozen = reference::Frozen::new(arena, all, step)?;
             let inspection = reference::rules::inspect(&frozen, &all[index])?;
             let moved = next.map(|_| reference::moved(&frozen, &inspection)).transpose()?;
-            Ok(figures(arena, me, &inspection, moved.as_ref()))
+            Ok(figures(arena, (me, origin), &inspection, moved.as_ref()))
         };
         let want = expected(&before.agents).map_err(|error: Error| format!("only the reference stopped: {error}"))?;
-        let got = figures(arena, me, &inspections[inspection], next);
+        let got = figures(arena, (me, origin), &inspections[inspection], next);
         if got.len() != want.len() {
             return Err(format!("agent {} has {} figures, and {} in the reference", me.id, got.len(), want.len()));
         }
@@ -75,7 +76,7 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
             if off.is_empty() {
                 break;
             }
-            let Ok(shaken) = expected(&shake(arena, &before.agents, &mut generator)) else { continue };
+            let Ok(shaken) = expected(&shake(arena, origin, &before.agents, &mut generator)) else { continue };
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });
@@ -101,7 +102,12 @@ pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Resul
     })
 }
 
-fn figures<'a>(arena: &'a Arena, me: &Individual, inspection: &Inspection, next: Option<&Individual>) -> Figures<'a> {
+fn figures<'a>(
+    arena: &'a Arena,
+    (me, origin): (&Individual, Vector),
+    inspection: &Inspection,
+    next: Option<&Individual>,
+) -> Figures<'a> {
     let model = arena.model();
     let species = &model.species[me.species()];
     let mut figures = Figures::new();
@@ -132,7 +138,7 @@ fn figures<'a>(arena: &'a Arena, me: &Individual, inspection: &Inspection, next:
         let pace = me.speed.abs() + next.speed.abs();
         let stride = model.world.offset(me.position, next.position);
         let slack = TOLERANCE * (pace * model.dt + stride.length())
-            + ROUNDING * next.position.abs().max(me.position.abs()).max_element();
+            + ROUNDING * (next.position - origin).abs().max((me.position - origin).abs()).max_element();
         figures.extend([("the move in x", stride.x, slack), ("the move in y", stride.y, slack)]);
         figures
             .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
@@ -156,11 +162,11 @@ fn figures<'a>(arena: &'a Arena, me: &Individual, inspection: &Inspection, next:
     figures
 }
 
-fn shake(arena: &Arena, agents: &[Individual], generator: &mut ChaCha8Rng) -> Vec<Individual> {
+fn shake(arena: &Arena, origin: Vector, agents: &[Individual], generator: &mut ChaCha8Rng) -> Vec<Individual> {
     let world = &arena.model().world;
     let mut jitter = || ROUNDING * generator.random_range(-1.0..1.0);
     let shaken = agents.iter().map(|agent| {
-        let size = agent.position.abs().max(world.size).max_element();
+        let size = (agent.position - origin).abs().max(world.size).max_element();
         Individual {
             position: agent.position + size * Vector::new(jitter(), jitter()),
             heading: turned(agent.heading, 2.0 * jitter()),

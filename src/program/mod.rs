@@ -6,6 +6,7 @@ mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod tiers;
 mod unsupported;
 mod warnings;
 
@@ -13,6 +14,7 @@ pub use columns::{Column, Columns, Content};
 pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
+pub use tiers::{Tier, Tiers, classed_radii};
 pub use unsupported::refuse_code;
 pub use warnings::{model_warnings, wrapped_places};
 
@@ -24,6 +26,7 @@ pub struct Program {
     pub columns: Columns,
     /// For each species.
     pub plans: Vec<Plan>,
+    pub tiers: Tiers,
 }
 
 impl Program {
@@ -38,6 +41,6 @@ impl Program {
 
     pub fn new(model: Model) -> Self {
         let plans: Vec<Plan> = model.species.iter().map(Plan::new).collect();
-        Self { columns: Columns::new(&model, &plans), plans, model }
+        Self { columns: Columns::new(&model, &plans), plans, tiers: Tiers::new(&model), model }
     }
 }
