@@ -106,3 +106,7 @@ fn species_at(slot: u32) -> u32 {
     }
     return species;
 }
+
+fn population_of(species: u32) -> u32 {
+    return first_slot_of(species + 1u) - first_slot_of(species);
+}

@@ -2,13 +2,14 @@
 // Catchers link themselves into lists by cell, in a grid for each species.
 // Their order there decides nothing: the nearest wins, then the lower id.
 
-import package::host::{Grid, NONE};
+import package::host::{Grid, NEWBORN, NONE};
 import package::large::buffers::{
     alive_end, begin_pass, counts, end_pass, enter, first_slot_of, grids, moved_details, moves, nodes, slot_in_slice,
     species_at,
 };
 import package::large::grid::{entry_at, entry_of, in_cells, inside, is_periodic, slack_at, whole, wrapped};
 import package::large::sort::{count_in};
+import package::large::steer::{has_code_failed};
 import package::lib::body::{Move, pack_move, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{Catcher, NO_CATCHER, nearer_catcher, respawn};
@@ -18,7 +19,7 @@ import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
 import package::scenario::columns::{pack_details, unpack_agent};
 import package::scenario::numbers::{SpeciesNumbers, species_numbers};
-import package::scenario::structure::{HAS_RESPAWNING, SPECIES, WORKGROUP};
+import package::scenario::structure::{HAS_BIRTHS, HAS_CODE, HAS_RESPAWNING, SPECIES, WORKGROUP};
 
 @compute @workgroup_size(WORKGROUP)
 fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -76,17 +77,18 @@ fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
 @compute @workgroup_size(WORKGROUP)
 fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
-    if slot >= alive_end() || is_resting() {
+    if slot >= alive_end() || is_resting() || has_code_failed() {
         return;
     }
     let species = species_at(slot);
     let kind = species_numbers(species);
-    if kind.catchers == 0u {
+    if !kind.is_mortal {
         return;
     }
     begin_pass();
     var moved = unpack_move(moves[slot]);
-    let by = find_catcher(moved.position, kind);
+    let catcher = find_catcher(moved.position, kind);
+    let by = select(catcher, moved.cell, HAS_CODE && catcher == NONE);
     if by != NONE {
         let prey = unpack_agent(moved, moved_details[slot], slot);
         log_catch(prey, species, by);
@@ -96,8 +98,12 @@ fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
             moved_details[slot] = pack_details(fresh);
         }
     }
-    if by == NONE || kind.groups > 0u {
-        moves[slot] = pack_move(Move(moved.position, count_in(species, moved.position), moved.id));
+    var cell = NONE;
+    if HAS_BIRTHS && by != NONE && kind.groups > 0u {
+        cell = NEWBORN;
+    } else if by == NONE || kind.groups > 0u {
+        cell = count_in(species, moved.position);
     }
+    moves[slot] = pack_move(Move(moved.position, cell, moved.id));
     end_pass();
 }

@@ -4,7 +4,7 @@
 import package::host::{ALL_PAIRS_UP_TO, RANK_BITS, RANK_LEVELS, SAMPLED_PAIRS, STREAM_SAMPLE};
 import package::large::bodies::{body_at};
 import package::large::buffers::{alive_end, begin_pass, details, end_pass, enter, first_slot_of, moves, species_at};
-import package::lib::random::{random_words};
+import package::lib::random::{random_words, upper_product};
 import package::lib::run::{job};
 import package::lib::survey::{Pairs, survey_from, with_pair};
 import package::scenario::structure::{SPECIES, WORKGROUP};
@@ -64,14 +64,6 @@ fn slot_of_rank(rank: u32) -> u32 {
     return atomicLoad(&ranks[index]) - 1u;
 }
 
-// The upper half of the 64-bit product: a random word as one of `count` choices.
-fn choice(word: u32, count: u32) -> u32 {
-    let a = vec2u(word & 0xffffu, word >> 16u);
-    let b = vec2u(count & 0xffffu, count >> 16u);
-    let middle = a.y * b.x + ((a.x * b.x) >> 16u);
-    return a.y * b.y + (middle >> 16u) + ((a.x * b.y + (middle & 0xffffu)) >> 16u);
-}
-
 // The pairs are dealt out among the members, and join their surveys.
 @compute @workgroup_size(WORKGROUP)
 fn draw_pairs(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -85,8 +77,8 @@ fn draw_pairs(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     var pairs = Pairs();
     for (var pair = slot - first; pair < SAMPLED_PAIRS; pair += count) {
         let words = random_words(pair, STREAM_SAMPLE);
-        let one = choice(words.x, count);
-        let other = (one + 1u + choice(words.y, count - 1u)) % count;
+        let one = upper_product(words.x, count);
+        let other = (one + 1u + upper_product(words.y, count - 1u)) % count;
         pairs = with_pair(pairs, distance(body_at(slot_of_rank(first + one)).position, body_at(slot_of_rank(first + other)).position));
     }
     moves[slot] = bitcast<vec4u>(survey_from(bitcast<f32>(moves[slot].x), pairs));

@@ -2,15 +2,17 @@
 // The middle one is also where a step becomes final: until then the old state is whole, and the host can redo it.
 
 import package::host::{
-    BlockSum, GENERAL_STEERING, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS, SCAN_THREADS, TEST_UNIT,
+    BlockSum, GENERAL_STEERING, HALT_BIRTH, HALT_CODE, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS,
+    SCAN_THREADS, TEST_UNIT,
 };
-import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting};
+import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting, moved_details, moves};
 import package::large::grid::{grid_of};
 import package::large::tree::{has_tree, words_of_tree};
-import package::lib::progress::{control, count_steps, decide_rest, is_resting};
+import package::lib::body::{unpack_move};
+import package::lib::progress::{control, count_steps, decide_rest, is_resting, note_fault};
 import package::lib::run::{job, world_index};
 import package::scenario::layout::{TREE_TIERS};
-import package::scenario::structure::{HAS_CATCHING, SPECIES};
+import package::scenario::structure::{HAS_CODE, HAS_DEATHS, SPECIES};
 
 // Each thread takes its cells four at a time. Every species' cells begin where a thread's do.
 const SCAN_VECTORS = SCAN_CELLS / 4u;
@@ -96,6 +98,19 @@ fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     if lane < SPECIES && is_sorting() {
         grids_out[world_index].current[lane] = grids_out[world_index].next[lane];
     }
+    if HAS_CODE && (atomicLoad(&control[world_index].faults) & (HALT_CODE | HALT_BIRTH)) != 0u {
+        fetch_fault(lane);
+    }
+}
+
+fn fetch_fault(lane: u32) {
+    let id = ~atomicLoad(&control[world_index].failed_id);
+    for (var index = lane; index < control[world_index].census[SPECIES]; index += SCAN_THREADS) {
+        if unpack_move(moves[first_slot() + index]).id == id {
+            let fault = moved_details[first_slot() + index][0];
+            note_fault(u32(fault.w) & 31u, (u32(fault.z) << 16u) | (u32(fault.w) >> 5u), fault.xy);
+        }
+    }
 }
 
 fn steering_for_next_grids() -> u32 {
@@ -122,7 +137,9 @@ fn commits(whole_table: BlockSum) -> bool {
     let is_heavy = (whole_table.work + field_work > job.most_work) | (whole_table.peak + field_peak > job.most_peak);
     let logged = atomicLoad(&control[world_index].logged);
     let faults = atomicLoad(&control[world_index].faults);
-    let halt = faults | select(0u, HALT_HEAVY, is_heavy) | select(0u, HALT_LOG_FULL, logged > job.log_share);
+    // Searches that were put off leave wrong numbers, and so faults that say nothing.
+    let was_cut_short = (faults & HALT_HEAVY) != 0u;
+    let halt = select(faults, HALT_HEAVY, was_cut_short) | select(0u, HALT_HEAVY, is_heavy) | select(0u, HALT_LOG_FULL, logged > job.log_share);
     if halt != 0u {
         control[world_index].halt = halt;
         decide_rest();
@@ -160,7 +177,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
             start += four.x + four.y + four.z + four.w;
         }
     }
-    if HAS_CATCHING && 4u * thread < job.heads {
+    if HAS_DEATHS && 4u * thread < job.heads {
         counts_by_four[grids[world_index].catchers[0].base / 4u + thread] = vec4u();
     }
     for (var left = TREE_TIERS & ((1u << SPECIES) - 1u); left != 0u; left &= left - 1u) {

@@ -1,6 +1,6 @@
 // Steers and moves each agent, and counts it into its next cell.
 
-import package::host::{NONE};
+import package::host::{HALT_CODE, NONE};
 import package::large::bodies::{body_at};
 import package::large::buffers::{
     alive_end, begin_pass, details, end_pass, enter, moved_details, moves, slot_in_slice, species_at,
@@ -8,12 +8,13 @@ import package::large::buffers::{
 import package::large::grid::{assumes_plain};
 import package::large::sort::{count_in};
 import package::lib::body::{Move, pack_move};
-import package::lib::progress::{is_resting};
-import package::lib::run::{is_watched};
+import package::lib::code::{failed_at, failed_value, killer};
+import package::lib::progress::{control, is_resting};
+import package::lib::run::{is_watched, world_index};
 import package::scenario::columns::{Agent, agent_of, pack_details};
 import package::scenario::numbers::{species_numbers};
 import package::scenario::steering::{advance, explain, is_pooled};
-import package::scenario::structure::{HAS_CATCHING, WORKGROUP};
+import package::scenario::structure::{HAS_CODE, HAS_DEATHS, WORKGROUP};
 
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -45,13 +46,26 @@ fn steer_one(group: vec3u, lane: u32) {
 }
 
 fn store_move(species: u32, next: Agent) {
-    var cell = NONE;
-    // Prey are counted by `catch_prey`, which may yet move or remove them.
-    if !HAS_CATCHING || species_numbers(species).catchers == 0u {
+    // Those who can die are counted by `catch_prey`, which may yet move or remove them. Till then they name any killer.
+    var cell = select(NONE, killer, HAS_CODE && species_numbers(species).may_die);
+    if !HAS_DEATHS || !species_numbers(species).is_mortal {
         cell = count_in(species, next.position);
     }
     moves[next.slot] = pack_move(Move(next.position, cell, next.id));
     moved_details[next.slot] = pack_details(next);
+    if HAS_CODE && failed_at != 0u {
+        leave_fault(species, next);
+    }
+}
+
+// In place of the agent's details, where `commit` looks for that of the lowest id.
+fn leave_fault(species: u32, agent: Agent) {
+    atomicMax(&control[world_index].failed_id, ~agent.id);
+    moved_details[agent.slot][0] = vec4f(failed_value, f32(failed_at >> 16u), f32(((failed_at & 0xffffu) << 5u) | species));
+}
+
+fn has_code_failed() -> bool {
+    return HAS_CODE && (atomicLoad(&control[world_index].faults) & HALT_CODE) != 0u;
 }
 
 // Reports what the rules yield for the watched agents, by the very functions that `steer` runs.

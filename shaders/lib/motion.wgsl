@@ -6,26 +6,28 @@ import package::lib::discs::{deepest, leave_obstacles};
 import package::lib::random::{random_pair};
 import package::lib::rules::{Steering};
 import package::lib::run::{faults_found, is_below, world};
-import package::lib::space::{PI, TAU, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
+import package::lib::space::{PI, TAU, TINY, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{MotionNumbers};
 import package::scenario::structure::{FOOD_TIERS, HAS_SOLID_OBSTACLES};
 
-fn advanced(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
-    var next = integrate(me, motion, steering);
+// `me` is as its code has left it.
+fn advanced(frozen: Agent, me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
+    var next = integrate(frozen, me, motion, steering);
     if HAS_SOLID_OBSTACLES {
-        leave_obstacles(&next, me.position);
+        leave_obstacles(&next, frozen.position);
     }
     confine(&next);
     if motion.has_stamina {
-        let effort = next.speed / motion.max_speed;
+        // A formula can put `max_speed` below `min_speed`, or at 0.
+        let effort = next.speed / max(max(motion.max_speed, motion.min_speed), TINY);
         let gain = select(0.0, world.food_gain, deepest(FOOD_TIERS, next.position).depth > 0.0);
         next.energy = saturate(me.energy + motion.recovery + gain - motion.drain * effort * effort);
     }
     return next;
 }
 
-fn integrate(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
+fn integrate(frozen: Agent, me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
     var u = ahead(me.speed) + motion.dt_over_mass * steering.force;
     if motion.has_gusts {
         let draw = random_pair(me.id, STREAM_GUST);
@@ -59,9 +61,9 @@ fn integrate(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
     // One Newton step keeps the length at 1.
     next.heading = turned * (1.5 - 0.5 * dot(turned, turned));
 
-    var top = motion.max_speed - motion.speed_loss * (me.age - 0.5) * (me.age - 0.5);
+    var top = motion.max_speed - motion.speed_loss * (frozen.age - 0.5) * (frozen.age - 0.5);
     if motion.has_stamina {
-        top *= motion.exhausted + (1.0 - motion.exhausted) * me.energy;
+        top *= motion.exhausted + (1.0 - motion.exhausted) * frozen.energy;
     }
     top = max(top, motion.min_speed);
     let speed = max(thrust + motion.boost, motion.min_speed);
@@ -73,7 +75,7 @@ fn integrate(me: Agent, motion: MotionNumbers, steering: Steering) -> Agent {
         next.speed = sense * min(speed, top);
     }
 
-    next.position += world.dt * (motion.advance * next.speed * next.heading + (1.0 - motion.advance) * me.velocity);
+    next.position += world.dt * (motion.advance * next.speed * next.heading + (1.0 - motion.advance) * frozen.velocity);
     let size = abs(next.position.x) + abs(next.position.y) + abs(next.speed) + abs(next.heading.x);
     faults_found |= select(HALT_RUNAWAY, 0u, is_below(size, RUNAWAY) & is_below(u.x + u.y, 3e38));
     if motion.may_be_coarse {

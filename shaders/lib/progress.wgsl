@@ -35,6 +35,12 @@ fn decide_rest() {
     control[world_index].rests = u32((control[world_index].halt | control[world_index].is_loading) != 0u || has_arrived());
 }
 
+fn note_fault(species: u32, place: u32, value: vec2f) {
+    control[world_index].failed_species = species;
+    control[world_index].failed_at = place;
+    control[world_index].failed_value = value;
+}
+
 // Makes steps final, with the catches that the log now holds.
 fn count_steps(steps: u32, logged: u32) {
     let left = control[world_index].catches_left;

@@ -3,7 +3,6 @@
 // A scenario has a copy for each such search.
 
 import package::host::{NONE};
-import package::lib::run::{world};
 import package::lib::select::{AGENTS, SOLID_DISCS, Selection, View, other_at, rank_at, selects};
 import package::lib::world::{
     first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, past_pile, walk_for_nearest,
@@ -63,7 +62,7 @@ fn widen(me: Agent, selection: Selection, is_begun: bool) -> bool {
     if !is_begun {
         wider = first_radius(fullest(), me.position, K, select(0.0, selection.beyond, selection.has_beyond));
     }
-    list_radius = min(wider, selection.range);
+    list_radius = min(wider, max(selection.range, 0.0));
     runner_up = VACANT;
     for (var level = 0u; level < K; level++) {
         keys[level] = VACANT;

@@ -3,7 +3,7 @@
 
 import package::lib::run::{pool_lane};
 import package::lib::select::{SOLID_DISCS, other_at};
-import package::lib::world::{always_folds, is_in_strip, is_walked, margin_of, next_strip, walk_round};
+import package::lib::world::{always_folds, is_in_strip, is_walked, margin_of, may_read, next_strip, walk_round};
 import package::scenario::columns::{Agent};
 import package::site::{
     // A species' selections and tallies.
@@ -13,6 +13,8 @@ import package::site::{
     FOLDS,
     // The threads that share the walk.
     LANES,
+    // What each candidate costs, below 1,024; or 0 if the host has allowed for them.
+    WEIGHT,
     // (&searches, me, other): adds the other to the tallies of each selection that takes it.
     visit,
 };
@@ -22,7 +24,11 @@ fn search(searches: ptr<function, Searches>, me: Agent, tier: u32, radius: f32) 
     let folds = FOLDS || always_folds(tier);
     loop {
         next_strip(&walk, tier);
-        for (var slot = walk.first + pool_lane % LANES; slot < walk.end; slot += LANES) {
+        var end = walk.end;
+        if WEIGHT != 0u && !may_read(WEIGHT * min(walk.end - walk.first + 1u, 0xffffffffu / 1024u)) {
+            end = walk.first;
+        }
+        for (var slot = walk.first + pool_lane % LANES; slot < end; slot += LANES) {
             let other = other_at(slot, select(walk.origin, me.position, folds), HOLDS, folds);
             if !always_folds(tier) | is_in_strip(&walk, tier, other.body.position) {
                 visit(searches, me, other);

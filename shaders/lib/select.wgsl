@@ -13,6 +13,8 @@ import package::scenario::numbers::{SightNumbers};
 const AGENTS = 0u;
 const POINT_DISCS = 1u;
 const SOLID_DISCS = 2u;
+// For a search that is of no layer.
+const OF_WALLS = 3u;
 
 struct Sight {
     range: f32,
@@ -22,6 +24,7 @@ struct Sight {
 }
 
 struct Selection {
+    // A formula may make either negative.
     range: f32,
     beyond: f32,
     cone: f32,
@@ -60,7 +63,7 @@ fn sight_of(me: Agent, eyes: SightNumbers) -> Sight {
         let cosine = from_angle(0.5 * angle).x;
         cone = select(cosine * abs(cosine), -2.0, angle >= TAU);
     }
-    return Sight(max(eyes.range - eyes.range_loss * frailty, 0.0), cone, angle);
+    return Sight(max(eyes.range - eyes.range_loss * frailty, min(eyes.range, 0.0)), cone, angle);
 }
 
 fn edge_of_cone(angle: f32) -> Vector {
@@ -93,6 +96,14 @@ fn wall(me: Agent, index: u32) -> Other {
     return Other(select(-axis, axis, is_far), 1.0, r * r, Body(), NONE, false);
 }
 
+// A member of a selection, from its slot, or from its index if it is a wall.
+fn other_again(me: Agent, slot: u32, holds: u32) -> Other {
+    if holds == OF_WALLS {
+        return wall(me, slot);
+    }
+    return other_at(slot, me.position, holds, true);
+}
+
 fn selects(selection: Selection, me: Agent, other: Other) -> bool {
     let facing = dot(other.offset, me.heading);
     var in_cone = !selection.has_cone | (facing * abs(facing) >= selection.cone * other.offset_squared);
@@ -100,8 +111,8 @@ fn selects(selection: Selection, me: Agent, other: Other) -> bool {
         let edge = selection.edge;
         in_cone = (facing * edge.y >= aside(me.heading, other.offset) * edge.x) & ((facing >= 0.0) | (edge.x < 0.0));
     }
-    let past_inner = !selection.has_beyond | (other.r_squared > selection.beyond * selection.beyond);
-    return (other.r_squared <= selection.range * selection.range) & (other.slot != me.slot) & in_cone & past_inner;
+    let past_inner = !selection.has_beyond | (other.r_squared > selection.beyond * abs(selection.beyond));
+    return (other.r_squared <= selection.range * abs(selection.range)) & (other.slot != me.slot) & in_cone & past_inner;
 }
 
 fn selects_wall(selection: Selection, me: Agent, index: u32, nearest: u32) -> bool {

@@ -10,13 +10,13 @@ import package::lib::body::{disc_radius};
 import package::lib::boundary::{fold};
 import package::lib::field::{clear_field, cover, mark_field, open_bearings};
 import package::lib::records::{log_counts};
-import package::lib::run::{examined, is_watched, world};
-import package::lib::space::{in_frame, perp, rotate};
+import package::lib::run::{examined, is_watched};
+import package::lib::space::{TAU, angle_of, in_frame, perp, rotate};
 import package::lib::world::{body_at, fill_window};
 import package::scenario::columns::{Agent};
-import package::scenario::numbers::{species_numbers, vision_numbers};
-import package::scenario::steering::{sight_range};
-import package::scenario::structure::{OBSTACLES, SPECIES, VISION_RULES};
+import package::scenario::numbers::{vision_numbers};
+import package::scenario::steering::{add_cover, add_edges, sight_range, vision_rule};
+import package::scenario::structure::{HAS_CODE, OBSTACLES, VISION_RULES};
 
 const FACE = 0x40000000u;
 const SLOPE_UNIT = 536870912.0;
@@ -33,7 +33,8 @@ var<private> window: Window;
 // The layers at the two ends of all that this thread has scanned.
 var<private> first_layer: u32;
 var<private> last_layer: u32;
-// For each vision rule: the force ahead, the turn rate and the number of arcs.
+var<private> last_bearing: u32;
+// For each vision rule: the force ahead, the turn rate and the number of arcs. After them come the sums of its code.
 var<private> responses: array<vec3f, VISION_RULES>;
 
 fn bearing_of(direction: vec2f) -> u32 {
@@ -97,9 +98,11 @@ fn respond(me: Agent, species: u32, bearing: u32, before: u32, after: u32) {
     if before == after {
         return;
     }
-    let direction = in_frame(me.heading, normalize(rotate(axis_of(bearing), vec2f(1.0, slope_of(bearing % FACE)))));
+    let in_world = normalize(rotate(axis_of(bearing), vec2f(1.0, slope_of(bearing % FACE))));
+    let direction = in_frame(me.heading, in_world);
+    add_edges(me, species, in_world, before, after);
     for (var index = 0u; index < VISION_RULES; index++) {
-        let rule = vision_numbers(species * VISION_RULES + index);
+        let rule = vision_rule(me, species, index);
         let ends = f32((rule.layers >> before) & 1u);
         let begins = f32((rule.layers >> after) & 1u);
         let edge = (ends + begins) * direction;
@@ -113,11 +116,22 @@ fn with_closed_circle(response: vec3f, species: u32, index: u32) -> vec3f {
     return vec3f(response.xy, max(response.z, f32((vision_numbers(species * VISION_RULES + index).layers >> last_layer) & 1u)));
 }
 
+// Adds the run from the last mark to this bearing, which is in the same face or at its end.
+fn cover_up_to(species: u32, bearing: u32) {
+    if HAS_CODE && last_layer != NONE {
+        let slope = slope_of(last_bearing % FACE);
+        let rise = f32(bearing - last_bearing) / SLOPE_UNIT;
+        add_cover(species, last_layer, angle_of(vec2f(1.0 + slope * (slope + rise), rise)) / TAU);
+    }
+    last_bearing = bearing;
+}
+
 // Notes that a layer or the sky begins at this bearing of the window. Calls come in rising order.
 fn mark(me: Agent, species: u32, within: u32, layer: u32) {
     if is_watched(me.id) && layer != last_layer {
         log_counts(me.id, TAG_MARK, window.first + within, select(layer, NONE, layer == SKY));
     }
+    cover_up_to(species, window.first + within);
     first_layer = select(first_layer, layer, last_layer == NONE);
     respond(me, species, window.first + within, select(last_layer, layer, last_layer == NONE), layer);
     last_layer = layer;
@@ -125,7 +139,7 @@ fn mark(me: Agent, species: u32, within: u32, layer: u32) {
 
 // Scans from the bearing `first` to `end`, which are the same for the whole circle. No window crosses a multiple of `widest`.
 fn scan(me: Agent, species: u32, first: u32, end: u32, widest: u32) {
-    let range = sight_range(me, species);
+    let range = max(sight_range(me, species), 0.0);
     responses = array<vec3f, VISION_RULES>();
     last_layer = NONE;
     var at = first;
@@ -139,4 +153,5 @@ fn scan(me: Agent, species: u32, first: u32, end: u32, widest: u32) {
             break;
         }
     }
+    cover_up_to(species, end);
 }

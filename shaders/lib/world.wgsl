@@ -6,6 +6,10 @@
     table_row,
     // (species: u32) -> u32, up to the one after the last, which gives the end.
     first_slot_of,
+    // (species: u32) -> u32: how many are alive.
+    population_of,
+    // (candidates: u32) -> bool: whether a search whose cost the host cannot know may read so many more.
+    may_read,
     // (slot: u32) -> Body, of an agent or a disc.
     body_at,
     // (slot: u32): an agent's id, and at least those of its columns that neighbours read.

@@ -1,11 +1,12 @@
 // Small worlds: one workgroup for each, one thread for each agent, all pairs, many steps in a dispatch.
 // The world stays in workgroup memory, and the rules are the same functions that large worlds run.
 
-import package::host::{HALT_LOOP_CAP, NONE};
+import package::host::{HALT_LOOP_CAP, NONE, STREAM_PARENT};
 import package::lib::body::{Body, Move, NOWHERE, pack_move, unpack_body, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
-import package::lib::progress::{control, count_steps, is_resting};
+import package::lib::code::{failed_at, failed_value, killer, parent_rank};
+import package::lib::progress::{control, count_steps, is_resting, note_fault};
 import package::lib::records::{log_catch};
 import package::lib::run::{faults_found, is_watched, job, loops_were_cut, seed, step_now, world, world_index};
 import package::lib::space::{Vector};
@@ -13,10 +14,13 @@ import package::lib::vision::{FACE, first_layer, last_layer, respond, responses,
 import package::scenario::columns::{Agent, pack_details, shown_of, unpack_agent, with_velocity};
 import package::scenario::numbers::{SpeciesNumbers, species_numbers, world_numbers};
 import package::scenario::slots::{DISCS, HOLDS_NUMBERS, SLOTS, first_slot_of};
-import package::scenario::steering::{advance, explain};
-import package::scenario::structure::{HAS_CATCHING, HAS_RESPAWNING, HAS_VISION, SPECIES, VISION_RULES, WORKGROUP};
+import package::scenario::steering::{advance, born, explain};
+import package::scenario::structure::{
+    HAS_BIRTHS, HAS_CODE, HAS_DEATHS, HAS_INHERITANCE, HAS_RESPAWNING, HAS_VISION, SPECIES, VISION_RULES, WORKGROUP,
+};
 import package::small::bodies::{body_at, meet, meet_soon, put_body};
 import package::small::buffers::{discs, faults, held_rows, logged, moved_details, moves, numbers, shown};
+import package::small::supplies::{population_of};
 
 var<workgroup> goes_on: u32;
 
@@ -103,6 +107,35 @@ fn find_catcher(position: Vector, radius: f32, catchers: u32) -> u32 {
     return best.id;
 }
 
+fn put_away(me: Agent, species: u32) {
+    if me.slot < SLOTS {
+        moves[world_index * SLOTS + me.slot] = pack_move(Move(me.position, species, me.id));
+        moved_details[world_index * SLOTS + me.slot] = pack_details(me);
+    }
+}
+
+// As it was put away before the step.
+fn parent_of(me: Agent, species: u32) -> Agent {
+    if !HAS_INHERITANCE {
+        return me;
+    }
+    let first = first_slot_of(species);
+    let slot = first + parent_rank(me.id, STREAM_PARENT, me.slot - first, population_of(species));
+    return unpack_agent(unpack_move(moves[world_index * SLOTS + slot]), moved_details[world_index * SLOTS + slot], slot);
+}
+
+// All threads meet here.
+fn has_any_failed(id: u32) -> bool {
+    if faults_found != 0u {
+        atomicOr(&faults, faults_found);
+    }
+    if HAS_CODE && failed_at != 0u {
+        atomicMax(&control[world_index].failed_id, ~id);
+    }
+    meet();
+    return atomicLoad(&faults) != 0u;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     world_index = group.z;
@@ -123,45 +156,57 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
         if !all_agree(lane, lane == 0u && step_now < last_step && !has_failed && atomicLoad(&logged) <= most_logged) {
             break;
         }
+        let frozen = me;
         var next = me;
         if species != NONE {
             look_round(me, species, kind);
             next = with_velocity(advance(species, me));
         }
-        if faults_found != 0u {
-            atomicOr(&faults, faults_found);
+        if HAS_INHERITANCE {
+            put_away(me, species);
+            storageBarrier();
         }
-        meet();
         // A step that fails leaves the world as it was.
-        has_failed = atomicLoad(&faults) != 0u;
+        has_failed = has_any_failed(me.id);
         if !has_failed {
             me = next;
         }
         publish(me, species);
-        if HAS_CATCHING {
+        if HAS_DEATHS {
             meet();
-            let by = find_catcher(me.position, kind.radius, select(kind.catchers, 0u, species == NONE || has_failed));
+            var by = find_catcher(me.position, kind.radius, select(kind.catchers, 0u, species == NONE || has_failed));
+            by = select(by, killer, HAS_CODE && by == NONE && kind.may_die && species != NONE && !has_failed);
+            if HAS_RESPAWNING && by != NONE && kind.groups > 0u {
+                next = with_velocity(respawn(me, kind));
+                if HAS_BIRTHS {
+                    next = born(species, next, parent_of(me, species));
+                }
+            }
+            if HAS_BIRTHS {
+                has_failed = has_any_failed(me.id);
+                if has_failed {
+                    me = frozen;
+                    by = NONE;
+                }
+                storageBarrier();
+            } else {
+                meet();
+            }
             if by != NONE {
                 log_catch(me, species, by);
-            }
-            meet();
-            if by != NONE {
-                if HAS_RESPAWNING && kind.groups > 0u {
-                    me = with_velocity(respawn(me, kind));
-                } else {
-                    species = NONE;
-                }
+                me = next;
+                species = select(NONE, species, kind.groups > 0u);
                 publish(me, species);
             }
         }
         meet_soon();
         step_now += u32(!has_failed);
     }
-    if lane < SLOTS {
-        moves[world_index * SLOTS + lane] = pack_move(Move(me.position, species, me.id));
-        moved_details[world_index * SLOTS + lane] = pack_details(me);
-    }
+    put_away(me, species);
     close_world(lane);
+    if HAS_CODE && failed_at != 0u && ~atomicLoad(&control[world_index].failed_id) == me.id {
+        note_fault(species, failed_at, failed_value);
+    }
     if lane == 0u {
         control[world_index].halt = atomicLoad(&faults);
         count_steps(step_now - first_step, atomicLoad(&logged));

@@ -1,6 +1,7 @@
 // What `lib/world.wgsl` asks for, in a small world.
 
 import package::host::{FAR};
+import package::lib::body::{NOWHERE};
 import package::lib::run::{job, world_index};
 import package::lib::select::{View};
 import package::lib::space::{Vector};
@@ -36,6 +37,14 @@ fn append(record: Record) {
     }
 }
 
+fn population_of(species: u32) -> u32 {
+    var alive = 0u;
+    for (var slot = first_slot_of(species); slot < first_slot_of(species + 1u); slot++) {
+        alive += u32(body_at(slot).position.x != NOWHERE.x);
+    }
+    return alive;
+}
+
 // There is no grid: a tier is one strip.
 struct Walk {
     first: u32,
@@ -57,6 +66,7 @@ fn is_walked(walk: ptr<function, Walk>) -> bool { return true; }
 fn is_in_strip(walk: ptr<function, Walk>, tier: u32, position: Vector) -> bool { return true; }
 fn always_folds(tier: u32) -> bool { return true; }
 fn past_pile(tier: u32, slot: u32, position: Vector) -> u32 { return slot; }
+fn may_read(candidates: u32) -> bool { return true; }
 fn margin_of(tier: u32) -> f32 { return 0.0; }
 fn narrow(walk: ptr<function, Walk>, radius: f32) {}
 fn first_radius(tier: u32, point: Vector, k: u32, beyond: f32) -> f32 { return FAR; }

@@ -23,6 +23,5 @@ pub fn run(options: &Options) -> Result<()> {
     let mut scenario = options.changes.load(&options.scenario)?;
     options.population.apply(&mut scenario)?;
     let model = scenario.model()?;
-    crate::program::refuse_code(&model)?;
     console::print(&gpu::module_for(&Arena::of(model), Tuning::HARDWARE)?)
 }

@@ -7,7 +7,6 @@ pub mod numbers;
 mod plan;
 pub mod precision;
 mod tiers;
-mod unsupported;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};
@@ -15,7 +14,6 @@ pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 pub use tiers::{Tier, Tiers, classed_radii};
-pub use unsupported::refuse_code;
 pub use warnings::{model_warnings, wrapped_places};
 
 use crate::scenario::{Model, RuleKind};

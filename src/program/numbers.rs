@@ -35,6 +35,11 @@ fn bits(layers: impl IntoIterator<Item = usize>) -> usize {
     layers.into_iter().map(|layer| 1 << layer).sum()
 }
 
+fn dt_digits(model: &Model) -> (u64, f64) {
+    let unit = f64::from_bits(model.dt.to_bits() >> 52 << 52) * 2.0;
+    ((model.dt / unit * 2f64.powi(64)) as u64, unit)
+}
+
 pub const WORLD: Record<()> = Record {
     name: "WorldNumbers",
     fields: &[
@@ -42,6 +47,10 @@ pub const WORLD: Record<()> = Record {
         ("origin", Pair(|model, ()| model.origin)),
         ("dt", Real(|model, ()| model.dt)),
         ("food_gain", Real(|model, ()| model.food_gain * model.dt)),
+        // `dt` in full: a fraction of 64 bits, times a power of two.
+        ("dt_high", Whole(|model, ()| (dt_digits(model).0 >> 32) as usize)),
+        ("dt_low", Whole(|model, ()| dt_digits(model).0 as u32 as usize)),
+        ("dt_unit", Real(|model, ()| dt_digits(model).1)),
         // No compiler can know this: see `loops_were_cut`.
         ("canary", Whole(|_, ()| 2)),
     ],
@@ -100,6 +109,11 @@ pub const SPECIES: Record<usize> = Record {
         ("radius", Real(|model, &index| model.species[index].radius)),
         // A bit for each species that catches this one.
         ("catchers", Whole(|model, &index| bits(model.catchers_of(index)))),
+        // Whether its code can kill it, and whether that or a catcher can.
+        ("may_die", Flag(|model, &index| may_die(&model.species[index]))),
+        ("is_mortal", Flag(|model, &index| is_mortal(model, index))),
+        ("inherits", Flag(|model, &index| model.species[index].code.inherit.is_some())),
+        ("first_member", Whole(|model, &index| model.species[..index].iter().map(|species| species.count).sum())),
         // The start groups that it respawns from.
         ("first_group", Whole(|model, &index| model.species[..index].iter().map(respawn_groups).sum())),
         ("groups", Whole(|model, &index| respawn_groups(&model.species[index]))),
@@ -109,6 +123,14 @@ pub const SPECIES: Record<usize> = Record {
         ("sees", Flag(|model, &index| model.species[index].sees())),
     ],
 };
+
+fn may_die(species: &Species) -> bool {
+    species.code.step.as_ref().is_some_and(|step| step.may_die())
+}
+
+pub fn is_mortal(model: &Model, species: usize) -> bool {
+    may_die(&model.species[species]) || model.catchers_of(species).next().is_some()
+}
 
 fn respawn_groups(species: &Species) -> usize {
     if species.respawn { species.start.len() } else { 0 }

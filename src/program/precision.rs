@@ -59,7 +59,6 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
 
 /// Refuses rates so slow that a step's change to the energy, the speed or the heading would be rounded away.
 pub fn check_rates(model: &Model) -> Result<()> {
-    super::unsupported::refuse_code(model)?;
     for species in model.species.iter().filter(|species| species.count > 0) {
         let (motion, speed, name) = (&species.motion, usual_speed(species), &species.name);
         // Each as a share of what it changes. Energy and a heading's components are below 1, and so rounded as a half is.

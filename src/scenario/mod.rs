@@ -40,6 +40,7 @@ mod wrapped;
 
 pub use code::Occasion;
 pub use document::Scenario;
+pub use key::Bounds;
 #[cfg(test)]
 pub use kinds::{Form, Kind, Subject};
 pub use kinds::{Meaning, Quantity, Reduce};
@@ -48,6 +49,7 @@ pub use model::{Discs, Model, time_of};
 pub use problem::KeyPath;
 pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, VisionRule};
 pub use section::Tunable;
+pub use settings::{OwnSetting, RuleSetting, Setting};
 pub use span::Span;
 pub use species::{Launch, Species, StartGroup};
 pub use start_table::StartTable;

@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::live_sprites::live_sprites;
 use super::readback::{Readback, stock};
 use super::recorder::Recorder;
-use super::records::{check_halt, read_inspections, record_bytes};
+use super::records::{check_halt, check_stop, read_inspections, record_bytes};
 use super::samples::{moments_of, read_overview};
 use super::shader::declare::{Atomic, decode};
 use super::shared::{Control, HALT_LOG_FULL, Summary};
@@ -106,7 +106,8 @@ impl GpuEngine {
         self.times = None;
         let Ledger { arena, progress, control, .. } = &mut self.ledger;
         let (none, catches_left) = (Atomic(0), progress.catches_left(arena.model()));
-        *control = Control { faults: none, logged: none, committed: 0, halt: 0, catches_left, ..*control };
+        *control =
+            Control { faults: none, logged: none, failed_id: none, committed: 0, halt: 0, catches_left, ..*control };
         self.recorder.reset(*control);
     }
 
@@ -207,7 +208,7 @@ impl GpuEngine {
                 self.loading = Some(Loading::Sorting);
                 return check_halt(gpu, self.ledger.arena.model(), control.halt, before).map(|()| None);
             }
-            let outcome = check_halt(gpu, self.ledger.arena.model(), control.halt, control.step + 1);
+            let outcome = check_stop(gpu, self.ledger.arena.model(), &control);
             if self.is_large() && outcome.is_ok() {
                 self.ledger.check_census(gpu)?;
             }
@@ -276,7 +277,8 @@ impl GpuEngine {
             (self.ledger.arena.columns(), self.ledger.control);
         check_halt(self.gpu(), self.ledger.arena.model(), faults.0, step + 1)?;
         if let Some(log) = log.get(..logged as usize * record_bytes(columns) as usize) {
-            return Ok(Some(Reply::Inspections(read_inspections(columns, log))));
+            return read_inspections(&self.ledger.arena.program, step, log)
+                .map(|found| Some(Reply::Inspections(found)));
         }
         self.recorder.inspection_room = self.recorder.room_for(logged, logged)?;
         Ok(None)

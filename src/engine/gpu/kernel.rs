@@ -90,7 +90,7 @@ fn shader_module(gpu: &Gpu, text: &str) -> wgpu::ShaderModule {
         wgpu::ShaderModuleDescriptor { label: Some("engine"), source: wgpu::ShaderSource::Wgsl(text.into()) };
     let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
     // SAFETY: the shaders must have no endless loop. Each loop counts up to a bound, moves on round a circle, widens a radius
-    // to a limit or follows a finite list, and no text of the user's reaches them. Bounds checks stay on.
+    // to a limit, goes once through a tree or follows a finite list, and no text of the user's reaches them. Bounds checks stay on.
     unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) }
 }
 

@@ -6,6 +6,7 @@ mod blueprint;
 mod bodies;
 mod device;
 mod engine;
+mod faults;
 mod fleet;
 mod form;
 mod kernel;

@@ -48,7 +48,7 @@ impl Recorder {
         let (mut worlds, species) = (Worlds::new(gpu, &blueprint.form, 1)?, arena.model().species.len());
         blueprint.rows(0, &arena, state).iter().for_each(|row| worlds.write(row));
         worlds.reserve("samples", bytes_for::<Summary>(species));
-        let catch_room = if arena.model().has_catching() { FIRST_LOG_RECORDS } else { 0 };
+        let catch_room = if arena.model().has_deaths() { FIRST_LOG_RECORDS } else { 0 };
         worlds.reserve("records", record_bytes(arena.columns()) * u64::from(catch_room));
         let series = &blueprint.form.series;
         // A large world's steering is chosen once its grids are known.

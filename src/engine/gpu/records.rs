@@ -1,15 +1,23 @@
 //! Reads what the device wrote down: catches, inspections and faults.
 
 use super::device::Gpu;
+use super::faults::code_error;
 use super::packing::floats;
-use super::shared::{HALT_COARSE, HALT_LOOP_CAP, HALT_RUNAWAY, TAG_AGENT, TAG_EXAMINED, TAG_MARK};
+use super::shared::{
+    Control, HALT_BIRTH, HALT_COARSE, HALT_CODE, HALT_LOOP_CAP, HALT_RUNAWAY, NONE, TAG_ACTED, TAG_AGENT, TAG_EXAMINED,
+    TAG_FAULT, TAG_LOCAL, TAG_MARK, TAG_OWN_FORCE,
+};
+use crate::behaviour::walk::Outcome;
+use crate::behaviour::{Datum, Type};
+use crate::engine::actor::Acted;
 use crate::engine::bearing::arcs_of;
 use crate::engine::inspection::{Inspection, Yield};
 use crate::engine::interface::blew_up;
 use crate::engine::state::Caught;
 use crate::error::{Cure, Result, failure};
+use crate::program::numbers::is_mortal;
 use crate::program::precision::lost_precision;
-use crate::program::{Columns, Individual};
+use crate::program::{Columns, Individual, Program};
 use crate::scenario::Model;
 use crate::space::{DIMENSIONS, Vector};
 
@@ -21,6 +29,13 @@ struct Record<'a> {
     values: &'a [u8],
 }
 
+impl Record<'_> {
+    fn vector(&self) -> Vector {
+        let mut values = floats(self.values);
+        Vector::from([(); DIMENSIONS].map(|()| values.next().unwrap_or(f64::NAN)))
+    }
+}
+
 const HEAD: usize = size_of::<[u32; 4]>();
 
 pub fn record_bytes(columns: &Columns) -> u64 {
@@ -29,7 +44,7 @@ pub fn record_bytes(columns: &Columns) -> u64 {
 
 /// In one step.
 pub fn most_caught(model: &Model) -> u32 {
-    let prey = (0..model.species.len()).filter(|prey| model.species.iter().any(|other| other.catches.contains(prey)));
+    let prey = (0..model.species.len()).filter(|&prey| is_mortal(model, prey));
     prey.map(|prey| model.species[prey].count as u32).sum()
 }
 
@@ -51,7 +66,8 @@ pub fn read_catches(columns: &Columns, log: &[u8], catches: &mut Vec<Caught>) {
     catches[before..].sort_unstable_by_key(|catch| (catch.step, catch.agent.id));
 }
 
-pub fn read_inspections(columns: &Columns, log: &[u8]) -> Vec<Inspection> {
+/// Of the state after `step` steps.
+pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log: &[u8]) -> Result<Vec<Inspection>> {
     let mut records: Vec<Record> = records(columns, log).collect();
     records.sort_unstable_by_key(|record| (record.id, record.tag, record.counts[0]));
     let inspection = |records: &[Record]| {
@@ -66,9 +82,40 @@ pub fn read_inspections(columns: &Columns, log: &[u8]) -> Vec<Inspection> {
         let marks: Vec<(u32, u32)> = tagged(TAG_MARK).map(|record| record.counts.into()).collect();
         let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading));
         let examined = tagged(TAG_EXAMINED).map(|record| record.counts[0]).sum();
-        Some(Inspection { agent, rules: rules.collect(), acted: None, field, examined })
+        if let Some(fault) = tagged(TAG_FAULT).next() {
+            return Some(Err(code_error(
+                model,
+                step,
+                (agent.id, agent.species),
+                fault.counts[0],
+                fault.vector().as_vec2(),
+            )));
+        }
+        let block = model.species.get(agent.species()).and_then(|species| species.code.step.as_ref());
+        let acted = block.zip(tagged(TAG_ACTED).next()).map(|(block, record)| {
+            let local = |(index, (_, kind)): (u32, &(String, Type))| {
+                let value = tagged(TAG_LOCAL).find(|record| record.counts[0] == index)?.vector();
+                Some(if *kind == Type::Vector { Datum::Vector(value) } else { Datum::Number(value.x) })
+            };
+            let death = Some(record.counts[0]).filter(|&by| by != NONE).map(Some);
+            Acted {
+                agent: Individual::from_values(agent.id, agent.species, floats(record.values)),
+                force: tagged(TAG_OWN_FORCE).map(Record::vector).sum(),
+                outcome: Outcome { death, locals: (0..).zip(&block.locals).map(local).collect(), ..Outcome::default() },
+            }
+        });
+        Some(Ok(Inspection { agent, rules: rules.collect(), acted, field, examined }))
     };
     records.chunk_by(|a, b| a.id == b.id).filter_map(inspection).collect()
+}
+
+/// [`check_halt`], or a fault of code, for the step that a world has halted in.
+pub fn check_stop(gpu: &Gpu, model: &Model, control: &Control) -> Result<()> {
+    let &Control { halt, step, failed_id, failed_species, failed_at, failed_value, .. } = control;
+    if halt & (HALT_CODE | HALT_BIRTH) != 0 && halt & HALT_LOOP_CAP == 0 {
+        return Err(code_error(model, step, (!failed_id.0, failed_species), failed_at, failed_value));
+    }
+    check_halt(gpu, model, halt, step + 1)
 }
 
 /// The halts that no retry can cure. `step` is the one that was being taken.

@@ -96,6 +96,11 @@ shared_structs! {
         /// Candidates examined. This and the four above are of one round.
         spent: f32,
         seed: UVec2,
+        /// Of a fault in users' code: the value, the lowest id inverted, its species and the place in its code.
+        failed_value: Vec2,
+        failed_id: Atomic,
+        failed_species: u32,
+        failed_at: u32,
         step: u32,
         pause_at: u32,
         /// A sweep's world is sampled every so many steps up to its last. `every` is 0 in a single run.
@@ -117,13 +122,13 @@ shared_structs! {
         fullest: u32,
         /// Which `_STEERING` its grids need.
         steering: u32,
-        /// The work and the peak of visual fields, as counted in the last step; and those counts as they grow, in `TEST_UNIT`s.
+        /// The work and the peak of visual fields and of searches in code, as counted in the last step; and those counts as they grow, in `TEST_UNIT`s.
         field_work: f32,
         field_peak: f32,
         tests: Atomic,
         most_tests: Atomic,
-        /// Of a large world: each species' first slot, and then the number alive. The length suits the alignment.
-        census: [u32; SPECIES + 2],
+        /// Of a large world: each species' first slot, and then the number alive.
+        census: [u32; SPECIES + 1],
     }
 
     /// A catcher, in the list of its cell.
@@ -212,10 +217,19 @@ shared_constants! {
     pub const HALT_LOOP_CAP: u32 = 16;
     pub const HALT_COARSE: u32 = 32;
     pub const HALT_FINISHED: u32 = 64;
+    /// A fault in a `step` or a formula, and one in the code of an agent that respawns.
+    pub const HALT_CODE: u32 = 128;
+    pub const HALT_BIRTH: u32 = 256;
+    /// In place of the cell of an agent that has respawned, until its code has run.
+    pub const NEWBORN: u32 = u32::MAX - 1;
     /// In an inspection, tags below these are rules.
     pub const TAG_AGENT: u32 = 256;
     pub const TAG_MARK: u32 = 257;
     pub const TAG_EXAMINED: u32 = 258;
+    pub const TAG_ACTED: u32 = 259;
+    pub const TAG_OWN_FORCE: u32 = 260;
+    pub const TAG_LOCAL: u32 = 261;
+    pub const TAG_FAULT: u32 = 262;
     pub const ANY_STEERING: u32 = 0;
     pub const PLAIN_STEERING: u32 = 1;
     pub const GENERAL_STEERING: u32 = 2;
@@ -253,6 +267,7 @@ pub fn module() -> String {
         ("STREAM_GROUP", Stream::Group),
         ("STREAM_LAUNCH", Stream::Launch),
         ("STREAM_SAMPLE", Stream::Sample),
+        ("STREAM_PARENT", Stream::Parent),
         ("STREAM_PLACE", Stream::Place(0)),
     ];
     let others = [

@@ -6,7 +6,7 @@ use super::blueprint::Blueprint;
 use super::device::Gpu;
 use super::form::Row;
 use super::ledger::Ledger;
-use super::records::check_halt;
+use super::records::{check_halt, check_stop};
 use super::samples::moments_of;
 use super::shader::declare::{bytes_for, decode, encode};
 use super::shared::{Control, HALT_FINISHED, Summary};
@@ -107,7 +107,7 @@ impl<O: Observer> Tenant<O> {
             self.observer.catches(&std::mem::take(catches))?;
         }
         let (local, progress, model) = (local.clone(), *progress, self.arena.model());
-        let outcome = check_halt(gpu, model, control.halt, control.step + 1);
+        let outcome = check_stop(gpu, model, &control);
         let outcome = outcome.and(check_halt(gpu, model, control.faults.0, control.step));
         if outcome.is_ok() {
             let has_moved_on = (control.step, control.is_loading) != (before.step, before.is_loading);

@@ -37,6 +37,8 @@ pub struct Cost {
     /// What crowding does not show: discs, searches that reach far, and all of a small world's work.
     pub fixed: Workload,
     pub pooled: Workload,
+    /// Whether searches too add to the counts of visual fields, as those of users' code do.
+    pub counts_searches: bool,
     /// In one submission.
     pub most_steps: u32,
 }
@@ -44,10 +46,13 @@ pub struct Cost {
 impl Cost {
     pub fn of(&self, burden: Burden, known: &Control) -> Workload {
         match burden {
-            Burden::Searches => Workload {
-                total: known.work.min(2.0 * self.agents * self.bodies) + self.fixed.total,
-                peak: known.peak.min(2.0 * self.bodies) + self.fixed.peak,
-            },
+            Burden::Searches => {
+                let [work, peak] = if self.counts_searches { [known.field_work, known.field_peak] } else { [0.0; 2] };
+                Workload {
+                    total: known.work.min(2.0 * self.agents * self.bodies) + self.fixed.total + work,
+                    peak: known.peak.min(2.0 * self.bodies) + self.fixed.peak + peak,
+                }
+            }
             Burden::PooledSearches => self.pooled,
             Burden::Fields if known.field_work > 0.0 => Workload { total: known.field_work, peak: known.field_peak },
             Burden::Fields => {

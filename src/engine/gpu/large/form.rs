@@ -9,7 +9,9 @@ use crate::engine::gpu::device::Gpu;
 use crate::engine::gpu::form::{Extent, Form, Series, Share, Stage};
 use crate::engine::gpu::packing::{Move, packed_words};
 use crate::engine::gpu::shader::declare::bytes_for;
-use crate::engine::gpu::shader::{catcher_grids, for_large_world, vision_rules, write_batch};
+use crate::engine::gpu::shader::{
+    catcher_grids, for_large_world, has_births, has_inheritance, runs_code, vision_rules, write_batch,
+};
 use crate::engine::gpu::shared::{BlockSum, CatcherNode, Grid, Job, SCAN_THREADS, SUM_BLOCK, Sums};
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Burden, Cost, Workload};
@@ -40,7 +42,9 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
             Some((("large/steer", steer), each)),
             pool("steer_pooled"),
             (job.nodes > 0).then_some((("large/catch", "list_catchers"), threads(job.nodes))),
-            model.has_catching().then_some((("large/catch", "catch_prey"), each)),
+            model.has_deaths().then_some((("large/catch", "catch_prey"), each)),
+            has_inheritance(model).then_some((("large/birth", "list_kin"), threads(job.slots))),
+            has_births(model).then_some((("large/birth", "give_birth"), threads(job.slots))),
         ]
     };
     // Each thread of `write_starts` also clears four of the catchers' list heads.
@@ -116,6 +120,7 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
         ("counts", 4 * if most_worlds > 1 { cells } else { u64::from(table.scanned() + job.heads) }),
         ("placed", 4 * slots),
         ("nodes", bytes_for::<CatcherNode>(job.nodes as usize)),
+        ("kin", if has_inheritance(model) { 8 * slots } else { 0 }),
         ("seen", seen * slots),
         ("block_sums", bytes_for::<BlockSum>(job.scan_blocks as usize)),
         ("partial_sums", bytes_for::<Sums>(species * job.sum_blocks as usize)),
@@ -140,9 +145,21 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
             fixed.peak = fixed.peak.max(reach);
         }
     }
+    for species in &model.species {
+        let own = species.code.routines().map(|routine| routine.values.len()).sum::<usize>() as f32;
+        fixed = Workload { total: fixed.total + own * species.count as f32, peak: fixed.peak + own };
+    }
     fixed.peak += steady / agents;
     let seers = model.species.iter().filter(|species| species.sees()).map(|species| species.count as f32).sum();
-    Cost { agents, bodies: table.slot_stride as f32, seers, fixed, pooled, most_steps: MOST_STEPS_PER_SUBMISSION }
+    Cost {
+        agents,
+        bodies: table.slot_stride as f32,
+        seers,
+        fixed,
+        pooled,
+        counts_searches: runs_code(model),
+        most_steps: MOST_STEPS_PER_SUBMISSION,
+    }
 }
 
 pub fn check_fits(gpu: &Gpu, form: &Form) -> Result<()> {

@@ -5,8 +5,8 @@ use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::body::Body;
 use crate::engine::gpu::form::Row;
 use crate::engine::gpu::packing::{Move, Packed, unpack};
-use crate::engine::gpu::shader::catcher_grids;
 use crate::engine::gpu::shader::declare::{decode, encode};
+use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::shared::Grid;
 use crate::engine::grid::tree::Tree;
 use crate::engine::sprites::details_words;
@@ -47,12 +47,22 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
         heads += entries;
     }
     rooms.resize((table.cell_stride() - table.scanned()) as usize, 0);
-    vec![
+    let mut rows = vec![
         Row { buffer: "starts", first: table.scanned(), words: rooms },
         Row::of("grids", &encode(&grids)),
         Row::of("moves", &packed.moves),
         Row::of("moved_details", &packed.details),
-    ]
+    ];
+    if has_inheritance(model) {
+        let mut kin: Vec<[u32; 2]> = Vec::new();
+        for (index, species) in model.species.iter().enumerate() {
+            let end = kin.len() + species.count;
+            kin.extend(state.agents.iter().filter(|agent| agent.species() == index).map(|agent| [agent.id, 0]));
+            kin.resize(end, [0; 2]);
+        }
+        rows.push(Row::of("kin", &kin));
+    }
+    rows
 }
 
 pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts: &[&[u8]]) -> State {

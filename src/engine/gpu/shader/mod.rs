@@ -2,12 +2,14 @@
 //!
 //! What is written is constants, structs and calls. Only indices and flags go in, never the user's text.
 
+mod code;
 mod columns;
 pub mod declare;
 mod files;
 mod link;
 mod numbers;
 mod scenario;
+mod scribe;
 mod species;
 mod steering;
 mod structure;
@@ -16,4 +18,4 @@ mod tests;
 
 pub use link::Shader;
 pub use scenario::{for_large_world, for_small_world, write_batch};
-pub use structure::{catcher_grids, vision_rules};
+pub use structure::{catcher_grids, has_births, has_inheritance, runs_code, vision_rules};

@@ -104,6 +104,16 @@ impl Slots {
         build(self.words(), model, (record, source), true, |word| steering_word(shared_from, word))
     }
 
+    /// Returns the function `name`, which looks one of the numbers up. It must come before any species.
+    pub fn list(&mut self, name: &str, numbers: &[f64]) -> String {
+        let first_row = self.tables.len() / 4;
+        self.tables.extend(numbers.iter().map(|&number| (number as f32).to_bits()));
+        let pick = "let half = select(row.xy, row.zw, (index & 2u) != 0u);\n    return bitcast<f32>(select(half.x, half.y, (index & 1u) != 0u));";
+        format!(
+            "fn {name}(index: u32) -> f32 {{\n    let row = table_row({first_row}u + index / 4u);\n    {pick}\n}}\n"
+        )
+    }
+
     /// Returns the index of the first, for `pair_at`.
     pub fn pairs(&mut self, pairs: impl IntoIterator<Item = [f64; 2]>) -> usize {
         let first = self.pairs.len();

@@ -3,7 +3,7 @@
 use super::declare::{emit, lookup, whole_constants};
 use super::link::Shader;
 use super::numbers::Slots;
-use super::species::Folds;
+use super::scribe::Folds;
 use super::{columns, steering, structure};
 use crate::engine::gpu::shared;
 use crate::engine::gpu::tuning::Tuning;

@@ -1,17 +1,35 @@
 //! `package::scenario::structure`: the constants that say what a scenario has.
 
+use super::code::sight_sums;
 use super::declare::{emit, lookup, whole_constants};
 use crate::program::Program;
-use crate::scenario::Model;
+use crate::scenario::{Model, Species};
 use crate::space::Boundary;
 
-/// The most vision rules that any species has, and at least one, since WGSL has no empty arrays.
+/// The most vision rules and sums over its visual field that any species has, and at least one, since WGSL has no empty arrays.
 pub fn vision_rules(model: &Model) -> usize {
-    model.species.iter().map(|species| species.vision_rules().count()).fold(1, usize::max)
+    model.species.iter().map(|species| species.vision_rules().count() + sight_sums(species).len()).fold(1, usize::max)
 }
 
 pub fn layers_in_view(model: &Model) -> Vec<usize> {
     if model.has_vision() { model.visible_layers() } else { Vec::new() }
+}
+
+/// Whether any code runs after the start.
+pub fn runs_code(model: &Model) -> bool {
+    let in_steps = |species: &Species| species.code.step.is_some() || !species.code.settings.is_empty();
+    model.species.iter().any(in_steps) || has_births(model) || !model.parameters.schedules.is_empty()
+}
+
+/// Whether any runs for agents that respawn.
+pub fn has_births(model: &Model) -> bool {
+    let at_birth =
+        |species: &Species| species.respawn && (species.code.setup.is_some() || species.code.inherit.is_some());
+    model.has_deaths() && model.species.iter().any(at_birth)
+}
+
+pub fn has_inheritance(model: &Model) -> bool {
+    has_births(model) && model.species.iter().any(|species| species.code.inherit.is_some())
 }
 
 /// Of the species, or one that is never read, since WGSL has no empty arrays.
@@ -21,6 +39,7 @@ pub fn catcher_grids(model: &Model) -> usize {
 
 pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
     let in_view = tiers.filled(&layers_in_view(model));
+    let steps = model.species.iter().flat_map(|species| &species.code.step);
     let counts = [
         ("WORKGROUP", workgroup as usize),
         ("SPECIES", model.species.len()),
@@ -28,6 +47,7 @@ pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
         ("TIERS", tiers.0.len()),
         ("CATCHER_GRIDS", catcher_grids(model)),
         ("MOST_RULES", model.species.iter().map(|species| species.rules.len()).fold(1, usize::max)),
+        ("MOST_LOCALS", steps.map(|step| step.locals.len()).fold(1, usize::max)),
         ("VISION_RULES", vision_rules(model)),
         ("VISIBLE_TIERS", in_view.len()),
     ];
@@ -36,7 +56,10 @@ pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
         ("IS_TORUS", model.world.boundary == Boundary::Torus),
         ("HAS_WALLS", model.world.boundary == Boundary::Walls),
         ("HAS_SOLID_OBSTACLES", model.has_solid_obstacles()),
-        ("HAS_CATCHING", model.has_catching()),
+        ("HAS_DEATHS", model.has_deaths()),
+        ("HAS_CODE", runs_code(model)),
+        ("HAS_BIRTHS", has_births(model)),
+        ("HAS_INHERITANCE", has_inheritance(model)),
         ("HAS_RESPAWNING", model.species.iter().any(|species| species.respawn)),
         ("HAS_VISION", model.has_vision()),
     ] {

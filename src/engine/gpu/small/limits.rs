@@ -1,11 +1,15 @@
 //! Which worlds are small, and how many steps of one a dispatch can take.
 
+use crate::behaviour::tree::{Among, Input, Neighbours, Operation, Search, Selection, Statement};
+use crate::behaviour::{Function, Routine};
+use crate::engine::body::Body;
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Cost, SERIAL_BUDGET, Workload};
 use crate::program::{Plan, Program};
 
-/// A workgroup's threads; and with as many discs, a world fits its 16 KiB.
+/// A workgroup's threads; and its 16 KiB, less a little for counters.
 const MOST_AGENTS: usize = 256;
+const MOST_WORKGROUP_BYTES: usize = 16_000;
 /// Loop rounds that one thread may take in a dispatch, where the driver ends them at 65,535.
 const CAPPED_ROUNDS: usize = 60_000;
 /// The bound on loop rounds is generous, and a round is less work than a candidate.
@@ -37,8 +41,41 @@ fn rounds_per_step(program: &Program) -> usize {
         .max()
         .unwrap_or(0);
     let seeing = if model.has_vision() { (bodies + 8).saturating_mul(bodies + 8).saturating_mul(10) } else { 0 };
-    (program.plans.iter().map(of_species).sum::<usize>() + model.agent_count() + 2 * model.species.len() + respawning)
+    let of_routine = |routine: &Routine| {
+        let selections =
+            routine.reductions.iter().map(|it| &it.selection).chain(routine.picks.iter().map(|it| &it.selection));
+        // The long division of a remainder takes a few rounds, and other operations stand for their cost.
+        let is_long = |it: &&Statement| {
+            matches!(it, Statement::Let(_, Operation::Apply(Function::Remainder | Function::FloorDivide, _)))
+        };
+        let each = 5 * routine.statements().filter(is_long).count() + routine.values.len() / 256;
+        let of_search = |selection: &Selection| match &routine.searches[selection.search] {
+            Search::Neighbours(Neighbours { of, nearest, .. }) => {
+                let layers = if let Among::Layers(layers) = of { &layers[..] } else { &[] };
+                let candidates = layers.iter().map(|&layer| walk_of(layer)).sum::<usize>() + 20;
+                (candidates + nearest.unwrap_or(0)) * (2 + 2 * nearest.unwrap_or(0) + each)
+            }
+            Search::Edges(_) => 4 * bodies * each,
+        };
+        let censuses = routine.inputs().filter(|input| matches!(input, Input::Population | Input::Parent(_))).count();
+        selections.map(of_search).sum::<usize>() + each + censuses * (model.agent_count() + 1)
+    };
+    let in_species = model.species.iter().flat_map(|species| species.code.routines());
+    let code: usize =
+        in_species.chain(model.parameters.schedules.iter().map(|(_, formula)| formula)).map(of_routine).sum();
+    (code
+        + program.plans.iter().map(of_species).sum::<usize>()
+        + model.agent_count()
+        + 2 * model.species.len()
+        + respawning)
         .saturating_add(seeing)
+}
+
+fn workgroup_bytes(Program { model, columns, .. }: &Program) -> usize {
+    let shown = columns.details().iter().filter(|column| column.is_read_by_neighbours);
+    let words = 1 + shown.map(|column| column.values.len()).sum::<usize>();
+    (size_of::<Body>() + 4 * words) * model.agent_count()
+        + size_of::<Body>() * (model.obstacles.total() + model.food.total())
 }
 
 fn rounds_per_dispatch(tuning: Tuning) -> usize {
@@ -50,6 +87,7 @@ pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
     (1..=MOST_AGENTS).contains(&model.agent_count())
         && model.obstacles.total() + model.food.total() <= MOST_AGENTS
+        && workgroup_bytes(program) <= MOST_WORKGROUP_BYTES
         && rounds_per_step(program) <= rounds_per_dispatch(tuning)
 }
 
