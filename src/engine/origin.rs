@@ -44,9 +44,10 @@ pub fn origin_for(model: &Model, State { agents, progress, frame, .. }: &State) 
     if model.world.boundary != Boundary::Open {
         return Vector::ZERO;
     }
+    let usual = Vec::from_iter(model.species.iter().map(|species| usual_step(model, species)));
     // Such a state is from an engine that needed no origin, or from other numbers.
     let is_stranded = |agent: &Individual| {
-        let step = usual_step(model, &model.species[agent.species()]).max(agent.speed.abs() * model.dt);
+        let step = usual[agent.species()].max(agent.speed.abs() * model.dt);
         is_too_coarse(agent.position - frame.origin, step)
     };
     let may_move = progress.step.is_multiple_of(LEG) || agents.iter().any(is_stranded);

@@ -1,9 +1,9 @@
 //! What a scenario will cost, before it runs.
 
-use super::plan::Plan;
-use crate::scenario::{Model, RuleKind, Selection, Species};
+use super::typical::{LONG, TypicalSearch, selections_in_code, typical_searches, typical_species};
+use crate::scenario::{Model, RuleKind, Species};
 use crate::space::{Boundary, ball_volume};
-use crate::words::grouped;
+use crate::words::{grouped, short};
 
 /// What one agent's search by range is expected to find, and how many bodies it searches among.
 #[derive(Debug, Clone, Copy, Default)]
@@ -12,9 +12,8 @@ pub struct Reach {
     pub among: usize,
 }
 
-/// How many others are in a selection's range, if they are spread evenly.
-fn neighbours(model: &Model, species: &Species, selection: &Selection) -> f64 {
-    let range = selection.within(species.sight).range;
+/// How many others are in a search's range, if they are spread evenly.
+fn neighbours(model: &Model, &TypicalSearch { ref layers, range, .. }: &TypicalSearch) -> f64 {
     let in_range = |layer: &usize| {
         let area = match (model.world.boundary, model.species.get(*layer)) {
             (Boundary::Open, Some(others)) => others.start.iter().map(|group| group.place.volume()).sum(),
@@ -23,16 +22,15 @@ fn neighbours(model: &Model, species: &Species, selection: &Selection) -> f64 {
         let share = if area > 0.0 { ball_volume(range) / area } else { f64::from(range.is_infinite()) };
         model.layer_size(*layer) as f64 * share.min(1.0)
     };
-    selection.layers().iter().map(in_range).sum()
+    layers.iter().map(in_range).sum()
 }
 
 /// The most of each, over a species' searches by range.
 pub fn widest_search(model: &Model, species: usize) -> Reach {
-    let plan = Plan::new(&model.species[species]);
-    let selections = plan.searches.iter().map(|search| &search.selection);
-    selections.filter(|selection| selection.nearest.is_none()).fold(Reach::default(), |widest, selection| {
-        let neighbours = neighbours(model, &model.species[species], selection);
-        let among = selection.layers().iter().map(|&layer| model.layer_size(layer)).sum();
+    let searches = typical_searches(model, &model.species[species]);
+    searches.iter().filter(|search| search.nearest.is_none()).fold(Reach::default(), |widest, search| {
+        let neighbours = neighbours(model, search);
+        let among = search.layers.iter().map(|&layer| model.layer_size(layer)).sum();
         Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
     })
 }
@@ -47,9 +45,9 @@ pub fn step_cost(model: &Model) -> f64 {
     const MOST_SEEN: usize = 2500;
     const OF_BODY_SEEN: f64 = 0.2;
     let of_species = |species: &Species| {
-        let of_searches = Plan::new(species).searches.into_iter().map(|search| {
-            let most = search.selection.nearest.map_or(f64::INFINITY, |nearest| (CANDIDATES * nearest) as f64);
-            OF_NEIGHBOUR * neighbours(model, species, &search.selection).min(most)
+        let of_searches = typical_searches(model, species).into_iter().map(|search| {
+            let most = search.nearest.map_or(f64::INFINITY, |nearest| (CANDIDATES * nearest) as f64);
+            OF_NEIGHBOUR * neighbours(model, &search).min(most)
         });
         let seen = if species.sees() { (model.agent_count() + model.obstacles.total()).min(MOST_SEEN) } else { 0 };
         species.count as f64 * (OF_AGENT + of_searches.sum::<f64>() + OF_BODY_SEEN * seen as f64)
@@ -87,25 +85,34 @@ pub fn cost_warnings(model: &Model) -> Vec<String> {
     const MANY_NEIGHBOURS: f64 = 5e3;
     let mut warnings = Vec::new();
     for species in &model.species {
-        warnings.extend(sparse_vision_warning(model, species));
-        for rule in &species.rules {
-            let RuleKind::Pair(pair) = &rule.kind else { continue };
-            let range = pair.selection.within(species.sight).range;
-            let neighbours = neighbours(model, species, &pair.selection);
+        let typical = typical_species(model, species, LONG);
+        warnings.extend(sparse_vision_warning(model, &typical));
+        let of_rules = typical.rules.iter().filter_map(|rule| match &rule.kind {
+            RuleKind::Pair(pair) => Some((pair.selection.clone(), Some(&rule.name))),
+            RuleKind::Cruise { .. } | RuleKind::Vision(_) | RuleKind::Hide { .. } => None,
+        });
+        for (selection, rule) in of_rules.chain(selections_in_code(model, species).into_iter().map(|it| (it, None))) {
+            let search = TypicalSearch::of(&selection, &typical);
+            let neighbours = neighbours(model, &search);
             let pairs = neighbours * species.count as f64;
-            if pair.selection.nearest.is_some() || pairs < MANY_PAIRS || neighbours < MANY_NEIGHBOURS {
+            if search.nearest.is_some() || pairs < MANY_PAIRS || neighbours < MANY_NEIGHBOURS {
                 continue;
             }
-            let key = if pair.selection.range.is_some() {
-                format!("rules.{}.range", rule.name)
-            } else {
-                "sight.range".to_owned()
+            let what = match (selection.range, rule) {
+                (None, _) => "sight.range` is".to_owned(),
+                (Some(_), Some(rule)) => format!("rules.{rule}.range` is"),
+                (Some(_), None) => "step` has a `range` that is".to_owned(),
             };
-            let value = if range.is_finite() { range.to_string() } else { "unlimited".to_owned() };
+            let value = match search.range {
+                f64::INFINITY => "unlimited".to_owned(),
+                range if rule.is_some() && species.code.settings.is_empty() => range.to_string(),
+                range => format!("about {}", short(range, 3)),
+            };
             let warning = format!(
-                "`species.{}.{key}` is {value}, so the cost is quadratic: about {} pairs in every step. Lower it, or give the rule `nearest`",
+                "`species.{}.{what} {value}, so the cost is quadratic: about {} pairs in every step. Lower it, or give {} `nearest`",
                 species.name,
-                grouped(pairs as u64)
+                grouped(pairs as u64),
+                if rule.is_some() { "the rule" } else { "`neighbours`" }
             );
             if !warnings.contains(&warning) {
                 warnings.push(warning);

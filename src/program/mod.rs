@@ -6,7 +6,9 @@ mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod sample;
 mod tiers;
+mod typical;
 mod unsupported;
 mod warnings;
 
@@ -15,6 +17,7 @@ pub use cost::{Reach, cost_warnings, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 pub use tiers::{Tier, Tiers, classed_radii};
+pub use typical::TypicalSearch;
 pub use unsupported::refuse_code;
 pub use warnings::{model_warnings, wrapped_places};
 
@@ -26,13 +29,15 @@ pub struct Program {
     pub columns: Columns,
     /// For each species.
     pub plans: Vec<Plan>,
+    /// For each species, by its rules and by its code.
+    pub typical_searches: Vec<Vec<TypicalSearch>>,
     pub tiers: Tiers,
 }
 
 impl Program {
     /// See [`precision::unit_of_length`]; of one of a species' sums.
     pub fn unit_of_length(&self, species: usize, sum: usize) -> f64 {
-        let kind = &self.model.species[species];
+        let kind = &*typical::typical_species(&self.model, &self.model.species[species], typical::LONG);
         match &kind.rules[self.plans[species].sums[sum].rule].kind {
             RuleKind::Pair(pair) => precision::unit_of_length(&self.model, kind, pair),
             _ => 1.0,
@@ -41,6 +46,7 @@ impl Program {
 
     pub fn new(model: Model) -> Self {
         let plans: Vec<Plan> = model.species.iter().map(Plan::new).collect();
-        Self { columns: Columns::new(&model, &plans), plans, tiers: Tiers::new(&model), model }
+        let typical_searches = model.species.iter().map(|kind| typical::typical_searches(&model, kind)).collect();
+        Self { columns: Columns::new(&model, &plans), plans, typical_searches, tiers: Tiers::new(&model), model }
     }
 }

@@ -1,6 +1,6 @@
 //! A species' rules, regrouped by the searches that they need. Both fast engines work from this.
 
-use crate::scenario::{Quantity, RuleKind, Selection, Species, Term};
+use crate::scenario::{Quantity, RuleKind, RuleSetting, Selection, Setting, Species, Term};
 
 /// One sum over selected others. A pair rule has one, and hiding has two.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Sum {
 pub struct Search {
     pub selection: Selection,
     pub sums: Vec<usize>,
+    /// A rule has its searches to itself if formulas say whom it selects or how it swerves.
+    pub tuned_by: Option<usize>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -28,11 +30,15 @@ impl Plan {
         let plain = |quantity| Term { quantity, power: 1.0, profile: Vec::new() };
         let mut plan = Self::default();
         for (index, rule) in species.rules.iter().enumerate() {
+            use RuleSetting::{Angle, Beyond, Cover, Range, Swerve};
+            let is_tuned =
+                [Range, Beyond, Angle, Cover, Swerve].map(|it| species.code.varies(Setting::Rule(index, it)));
+            let tuned_by = is_tuned.contains(&true).then_some(index);
             match &rule.kind {
-                RuleKind::Pair(pair) => plan.add(index, &pair.selection, pair.term.clone()),
+                RuleKind::Pair(pair) => plan.add(index, tuned_by, &pair.selection, pair.term.clone()),
                 RuleKind::Hide { threat, cover, .. } => {
-                    plan.add(index, threat, plain(Quantity::Toward));
-                    plan.add(index, cover, plain(Quantity::Outline));
+                    plan.add(index, tuned_by, threat, plain(Quantity::Toward));
+                    plan.add(index, tuned_by, cover, plain(Quantity::Outline));
                 }
                 RuleKind::Cruise { .. } | RuleKind::Vision(_) => {}
             }
@@ -40,12 +46,13 @@ impl Plan {
         plan
     }
 
-    fn add(&mut self, rule: usize, selection: &Selection, term: Term) {
+    fn add(&mut self, rule: usize, tuned_by: Option<usize>, selection: &Selection, term: Term) {
         let sum = self.sums.len();
         self.sums.push(Sum { rule, term });
-        match self.searches.iter_mut().find(|search| search.selection == *selection) {
+        let is_same = |search: &Search| search.selection == *selection && search.tuned_by.or(tuned_by).is_none();
+        match self.searches.iter_mut().find(|search| is_same(search)) {
             Some(search) => search.sums.push(sum),
-            None => self.searches.push(Search { selection: selection.clone(), sums: vec![sum] }),
+            None => self.searches.push(Search { selection: selection.clone(), sums: vec![sum], tuned_by }),
         }
     }
 

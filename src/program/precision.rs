@@ -1,5 +1,6 @@
 //! Where f32, in which the fast engines compute, would drop what a scenario changes in a step.
 
+use super::typical::{MEDIAN, typical_species};
 use crate::error::{Cure, Error, Result, bad_input, failure};
 use crate::scenario::{Launch, Model, PairRule, Reduce, RuleKind, Species};
 use crate::space::{Boundary, Place, Vector};
@@ -14,7 +15,7 @@ pub const CARRIED_STEPS: f64 = MOST_LOST / ROUNDING;
 const FAR_STEPS: f64 = 8192.0;
 
 /// The speed that it cruises at, or else starts with, or else may reach. It is 0 only if it cannot move.
-pub fn usual_speed(species: &Species) -> f64 {
+fn usual_speed(species: &Species) -> f64 {
     let cruising =
         species.rules.iter().map(|rule| if let RuleKind::Cruise { speed } = rule.kind { speed } else { 0.0 });
     let launched = species.start.iter().map(|group| match group.launch {
@@ -27,7 +28,8 @@ pub fn usual_speed(species: &Species) -> f64 {
 
 /// The length of a step at that speed; infinite if it takes none.
 pub fn usual_step(model: &Model, species: &Species) -> f64 {
-    Some(usual_speed(species) * model.dt).filter(|step| *step > 0.0).unwrap_or(f64::INFINITY)
+    let speed = usual_speed(&typical_species(model, species, MEDIAN));
+    Some(speed * model.dt).filter(|step| *step > 0.0).unwrap_or(f64::INFINITY)
 }
 
 fn shortest_step(model: &Model) -> f64 {
@@ -57,10 +59,16 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
     )
 }
 
-/// Refuses rates so slow that a step's change to the energy, the speed or the heading would be rounded away.
+/// For the GPU, which runs no code.
 pub fn check_rates(model: &Model) -> Result<()> {
     super::unsupported::refuse_code(model)?;
+    check_slow_rates(model)
+}
+
+/// Refuses rates so slow that a step's change to the energy, the speed or the heading would be rounded away.
+pub fn check_slow_rates(model: &Model) -> Result<()> {
     for species in model.species.iter().filter(|species| species.count > 0) {
+        let species = &*typical_species(model, species, MEDIAN);
         let (motion, speed, name) = (&species.motion, usual_speed(species), &species.name);
         // Each as a share of what it changes. Energy and a heading's components are below 1, and so rounded as a half is.
         let mut rates = vec![

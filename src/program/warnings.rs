@@ -1,5 +1,6 @@
 //! What a scenario is allowed to do, but its author is unlikely to mean.
 
+use super::typical::{HIGHEST, typical_species};
 use crate::scenario::{Launch, Model, Species, StartGroup, Wrapped};
 use crate::space::{DIMENSIONS, Vector};
 use crate::words::{counted, short};
@@ -59,8 +60,9 @@ fn long_steps(model: &Model) -> Option<Warning> {
     let drawn = (obstacles.count > 0 && obstacles.radius.high > 0.0).then_some(obstacles.radius.low);
     let radius = given.chain(drawn).min_by(f64::total_cmp)?;
     let present = model.species.iter().filter(|species| species.count > 0);
-    let (speed, name) =
-        present.map(|species| (highest_speed(species), &species.name)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (speed, name) = present
+        .map(|species| (highest_speed(&typical_species(model, species, HIGHEST)), &species.name))
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
     if speed * model.dt <= radius {
         return None;
     }

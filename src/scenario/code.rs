@@ -33,6 +33,11 @@ impl Code {
         }
     }
 
+    /// Whether a formula gives this number, so that its plain field holds only a stand-in.
+    pub fn varies(&self, setting: Setting) -> bool {
+        self.settings.iter().any(|(given, _)| *given == setting)
+    }
+
     pub fn routines(&self) -> impl Iterator<Item = &Routine> {
         let blocks = [&self.setup, &self.inherit, &self.step].into_iter().flatten();
         blocks.chain(self.settings.iter().map(|(_, formula)| formula))

@@ -48,6 +48,7 @@ pub use model::{Discs, Model, time_of};
 pub use problem::KeyPath;
 pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, VisionRule};
 pub use section::Tunable;
+pub use settings::{RuleSetting, Setting};
 pub use span::Span;
 pub use species::{Launch, Species, StartGroup};
 pub use start_table::StartTable;

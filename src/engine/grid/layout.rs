@@ -12,8 +12,8 @@ use super::tree::{FAR_ROWS, NEAR_ROWS};
 use super::walk::Sorted;
 use crate::engine::body::Body;
 use crate::program::precision::usual_step;
-use crate::program::{Plan, Program, Tier};
-use crate::scenario::{Model, Selection, Species};
+use crate::program::{Program, Tier, TypicalSearch};
+use crate::scenario::{Model, Species};
 use crate::space::{Boundary, World, ball_volume};
 
 /// Rows are as tall as the range, so a search reads three. Narrow columns trim each row to the circle's chord.
@@ -48,31 +48,28 @@ enum Use {
     Vision,
 }
 
-/// A species' searches of a layer, each with its range.
-fn searches<'a>(species: &'a Species, plan: &'a Plan, layer: usize) -> impl Iterator<Item = (&'a Selection, f32)> {
-    let selections = plan.searches.iter().map(|search| &search.selection);
-    let of_layer = selections.filter(move |selection| selection.layers().contains(&layer));
-    of_layer.map(|selection| (selection, selection.within(species.sight).range as f32))
+fn of_layer(searches: &[TypicalSearch], layer: usize) -> impl Iterator<Item = &TypicalSearch> {
+    searches.iter().filter(move |search| search.layers.contains(&layer))
 }
 
 /// The use of the largest species that searches the layer, and that species' size.
-fn main_use(Program { model, plans, .. }: &Program, layer: usize) -> Option<(Use, usize)> {
-    let use_by = |(species, plan): (&Species, &Plan)| {
-        let by_range = searches(species, plan, layer).filter(|(selection, _)| selection.nearest.is_none());
-        let ranges = by_range.map(|(_, range)| range).filter(|range| range.is_finite() && *range > 0.0);
-        let nearest = searches(species, plan, layer).filter_map(|(selection, _)| selection.nearest).max();
+fn main_use(Program { model, typical_searches, .. }: &Program, layer: usize) -> Option<(Use, usize)> {
+    let use_by = |(species, searches): (&Species, &Vec<TypicalSearch>)| {
+        let by_range = of_layer(searches, layer).filter(|search| search.nearest.is_none());
+        let ranges = by_range.map(|search| search.range as f32).filter(|range| range.is_finite() && *range > 0.0);
+        let nearest = of_layer(searches, layer).filter_map(|search| search.nearest).max();
         let sees = (species.sees() && layer <= model.obstacle_layer()).then_some(Use::Vision);
         Some((sees.or(nearest.map(Use::Nearest)).or(ranges.reduce(f32::max).map(Use::Range))?, species.count))
     };
-    model.species.iter().zip(plans).filter_map(use_by).max_by_key(|(_, count)| *count)
+    model.species.iter().zip(typical_searches).filter_map(use_by).max_by_key(|(_, count)| *count)
 }
 
 /// The longest range among the searches of a layer that `counts` picks, or 0.
-fn longest_range(program: &Program, layer: usize, counts: impl Fn(&Species, &Selection) -> bool) -> f32 {
-    let of_species = |(species, plan)| searches(species, plan, layer).map(move |search| (species, search));
-    let all = program.model.species.iter().zip(&program.plans).flat_map(of_species);
-    all.filter(|(species, (selection, _))| counts(species, selection))
-        .fold(0.0, |most, (_, (_, range))| range.max(most))
+fn longest_range(program: &Program, layer: usize, counts: impl Fn(&Species, &TypicalSearch) -> bool) -> f32 {
+    let all = program.model.species.iter().zip(&program.typical_searches);
+    all.flat_map(|(species, searches)| of_layer(searches, layer).map(move |search| (species, search)))
+        .filter(|(species, search)| counts(species, search))
+        .fold(0.0, |most, (_, search)| most.max(search.range as f32))
 }
 
 /// More cells for a thin tier that many search, so that most searches find them empty.
@@ -126,7 +123,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let may_hash = !model.has_vision() || layer > model.obstacle_layer();
     let fitted = |aspect: f32| {
         // Finer cells would not help those who search by range, or look for the discs that they touch.
-        let is_common = |kind: &Species, selection: &Selection| selection.nearest.is_none() && 8 * kind.count >= count;
+        let is_common = |kind: &Species, search: &TypicalSearch| search.nearest.is_none() && 8 * kind.count >= count;
         let step = species.map_or(f64::INFINITY, |species| usual_step(model, species));
         let least =
             if species.is_none() { largest } else { Some(1e-3 * step).filter(|_| step.is_finite()).unwrap_or(0.0) };
@@ -163,7 +160,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
         Use::Nearest(k) => fitted(CELLS_PER_AGENT * (2 * k + 6) as f32 / std::f32::consts::PI),
         Use::Vision => fitted(1.0),
     };
-    let reach = longest_range(program, layer, |_, selection| selection.nearest.is_some());
+    let reach = longest_range(program, layer, |_, search| search.nearest.is_some());
     let rows = if layout.grid.is_hashed() { NEAR_ROWS } else { FAR_ROWS };
     // A species' nearest may be measured too, which a hashed grid would make dear.
     let needs_tree = match layout.fit {

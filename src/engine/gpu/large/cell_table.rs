@@ -5,7 +5,7 @@ use crate::engine::gpu::shared::{PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::grid::{self, tree::tree_words};
 use crate::program::numbers::catcher_count;
-use crate::program::{Plan, Program, Reach, Tier, widest_search};
+use crate::program::{Program, Reach, Tier, TypicalSearch, widest_search};
 use crate::scenario::{Model, Species};
 use crate::space::Vector32;
 
@@ -164,13 +164,11 @@ impl CellTable {
             let (scale, entries) = (discs.bins.grid.geometry.scale, discs.bins.grid.entries());
             cells_read(program, tier.layer, Some(scale), entries as u32) * tier.count as f32 / entries as f32
         };
-        let of_nearest = |(species, plan): (&Species, &Plan)| {
-            FOR_NEAREST
-                * species.count
-                * plan.searches.iter().filter(|search| search.selection.nearest.is_some()).count()
+        let of_nearest = |(species, searches): (&Species, &Vec<TypicalSearch>)| {
+            FOR_NEAREST * species.count * searches.iter().filter(|search| search.nearest.is_some()).count()
         };
         program.tiers.0[model.species.len()..].iter().zip(arena.disc_tiers()).map(of_discs).sum::<f32>()
-            + model.species.iter().zip(&program.plans).map(of_nearest).sum::<usize>() as f32
+            + model.species.iter().zip(&program.typical_searches).map(of_nearest).sum::<usize>() as f32
     }
 }
 
@@ -189,10 +187,10 @@ fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity
     /// A crowded cell holds the nearest itself, or the next does.
     const NEAREST_CELLS: f32 = 4.0;
     const USUAL_RANGE_CELLS: f32 = 64.0;
-    let of_species = |(species, plan): (&Species, &Plan)| {
-        let cells = plan.searches.iter().filter(|search| search.selection.layers().contains(&layer)).map(|search| {
-            let range = search.selection.within(species.sight).range as f32;
-            match (search.selection.nearest, scale) {
+    let of_species = |(species, searches): (&Species, &Vec<TypicalSearch>)| {
+        let cells = searches.iter().filter(|search| search.layers.contains(&layer)).map(|search| {
+            let range = search.range as f32;
+            match (search.nearest, scale) {
                 (None, Some(scale)) => (2.0 * range * scale + 1.0).element_product(),
                 (None, None) if range.is_infinite() => range,
                 (None, None) => USUAL_RANGE_CELLS,
@@ -201,5 +199,5 @@ fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity
         });
         cells.fold(0.0, f32::max).min(capacity as f32) * species.count as f32
     };
-    program.model.species.iter().zip(&program.plans).map(of_species).sum()
+    program.model.species.iter().zip(&program.typical_searches).map(of_species).sum()
 }
