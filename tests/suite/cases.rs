@@ -102,9 +102,7 @@ fn check_all(engine: &str) {
         let (desk, name) = (Desk::with(&case.path(), "case"), &case.file_name().into_string().unwrap());
         let (want, given) =
             (desk.json("case/expected.json"), format!("case/scenario.toml --start case/start.csv --engine {engine}"));
-        if name.starts_with("code-") && engine != "reference" {
-            assert!(desk.fail(2, &format!("run {given} --out out")).contains("--engine reference"), "{name}");
-        } else if let Some(measures) = want["measures"].as_object() {
+        if let Some(measures) = want["measures"].as_object() {
             desk.run_briefly(&format!("run {given} --steps 0 --measure all --out out"));
             let row = desk.rows("out/stats.csv").remove(0);
             measures.iter().for_each(|(column, value)| {

@@ -253,3 +253,22 @@ fn a_submission_that_a_driver_drops_is_noticed_whatever_is_read() {
         assert!(engine.state().unwrap_err().to_string().contains("dropped work"));
     }
 }
+
+#[test]
+fn a_range_that_code_suddenly_widens_is_taken_in_slices() {
+    let (arena, state) = world(
+        "world = { boundary = 'torus', size = [60, 60] }
+        [species.boid]
+        count = 6000
+        setup = 'me.a = 0'
+        step = 'me.a += 1 / len(neighbours(range=inf if t == 2 else 3))'",
+    );
+    let [whole, sliced] = [1e9, 4e6].map(|budget| {
+        let mut engine = GpuEngine::new(&GPUS[0], arena.clone(), &state).unwrap();
+        engine.recorder.budget = budget;
+        engine.advance(4, &mut Vec::new()).unwrap();
+        (engine.take_traffic().dispatches, engine.state().unwrap())
+    });
+    // The third step reads nine times the budget, and each slice also signs a receipt.
+    assert!(sliced.0 >= whole.0 + 18 && sliced.1 == whole.1, "{} and {}", whole.0, sliced.0);
+}

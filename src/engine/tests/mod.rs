@@ -2,7 +2,9 @@
 
 mod catching;
 mod code;
+mod fast_code;
 mod fleets;
+mod functions;
 mod measures;
 mod noise;
 pub mod random_scenario;
@@ -56,6 +58,10 @@ pub fn levels() -> Vec<Level> {
 /// The CPU at every width, and the GPU in one of its tunings.
 pub fn fast_processors(variety: u64) -> Vec<Processor> {
     levels().into_iter().map(Processor::Cpu).chain([Processor::Gpu(GPUS[variety as usize % 2].clone())]).collect()
+}
+
+pub fn code_processors(variety: u64) -> Vec<Processor> {
+    vec![Processor::Gpu(GPUS[variety as usize % 2].clone())]
 }
 
 pub fn all_engines() -> [Processor; 3] {

@@ -4,6 +4,8 @@ use proptest::prelude::{Strategy, any};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+use crate::engine::arena::Arena;
+use crate::engine::start::initial_state;
 use crate::scenario::{Form, KeyPath, Kind, Reduce, Scenario, Subject};
 use crate::words::Named;
 
@@ -47,6 +49,8 @@ struct Site {
     size: [f64; 2],
     /// How far apart flocks may start.
     spread: f64,
+    /// The chance that a flock starts as a line, a point or a tight clump.
+    awkwardness: f64,
 }
 
 impl Site {
@@ -55,25 +59,25 @@ impl Site {
         format!("{x}, {y}")
     }
 
-    /// All of it, or else a line, a point, a tight clump, or the same far away.
+    /// It may be far from the others.
     fn start_box(&self, dice: &mut Dice) -> String {
         let ([x, y], [width, height]) = (self.corner, self.size);
         let [x, y] = [x, y].map(|low| low + self.spread * dice.pick(&[0.0, 0.3, 0.9]));
         let long = self.spread.max(width.min(height)) / 10.0;
         let awkward = [[long, 0.0], [0.0, long], [0.0, 0.0], [width / 30.0, height / 30.0]];
-        let [width, height] = if dice.chance(0.3) { dice.pick(&awkward) } else { [width, height] };
+        let [width, height] = if dice.chance(self.awkwardness) { dice.pick(&awkward) } else { [width, height] };
         format!("[[{x}, {y}], [{}, {}]]", x + width, y + height)
     }
 }
 
 /// About `agents` agents, mostly at about one to a unit of area. Some are lost in a vast world or far from the origin,
 /// and some meet bodies a thousand times the size of the smallest.
-fn random_scenario(seed: u64, agents: usize) -> String {
+fn scenario_text(seed: u64, agents: usize, awkwardness: f64) -> String {
     let dice = &mut Dice::new(seed);
     let boundary = dice.pick(&["torus", "torus", "walls", "open"]);
     let size = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.6, 1.6)).round());
     let corner = if boundary == "open" { dice.pick(&[[0.0; 2], [4.5e6, -3e5]]) } else { [0.0; 2] };
-    let site = Site { corner, size, spread: dice.pick(&[0.0, 0.0, 500.0]) };
+    let site = Site { corner, size, spread: dice.pick(&[0.0, 0.0, 500.0]), awkwardness };
     let [width, height] = size.map(|side| side + site.spread);
     let mut text = format!(
         "seed = {}\ndt = {}\nworld = {{ boundary = \"{boundary}\", size = [{width}, {height}] }}\n",
@@ -98,6 +102,17 @@ fn random_scenario(seed: u64, agents: usize) -> String {
         text += &format!("[species.s{index}]\ncount = {count}\n{}", species(dice, index, kinds, count, site));
     }
     text
+}
+
+fn random_scenario(seed: u64, agents: usize) -> String {
+    let mut text = scenario_text(seed, agents, 0.3);
+    // To look into a pile of thousands takes more rounds than a software driver allows, which is an error there.
+    if agents > 1000 && text.contains("\"vision\"") {
+        text = scenario_text(seed, agents, 0.0);
+    }
+    let arena = Arena::of(Scenario::from_toml("random", &text).unwrap().model().unwrap());
+    let is_start_buried = initial_state(&arena, None).is_err();
+    if is_start_buried { text.replace("solid = true", "solid = false") } else { text }
 }
 
 fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, site: Site) -> String {
@@ -191,7 +206,9 @@ pub fn scenarios() -> impl Strategy<Value = (String, u64)> {
         let keys = given_keys(&whole);
         proptest::collection::vec(proptest::bool::weighted(1.0), keys.len()).prop_map(move |is_kept| {
             let mut scenario = whole.clone();
-            for (path, _) in keys.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept) {
+            // Twice, since one key may be needed until a later one has gone.
+            let dropped = keys.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept);
+            for (path, _) in dropped.clone().chain(dropped) {
                 let mut simpler = scenario.clone();
                 if simpler.assign(path.clone(), None).and_then(|()| simpler.check()).is_ok() {
                     scenario = simpler;

@@ -19,6 +19,8 @@ const EVERYTHING: &str = "world = { boundary = 'walls', size = [9, 9] }
     respawn = true
     motion.max_speed = 1
     stamina.drain = 0.1
+    step = 'me.speed = sum(o.speed % sin(t) for o in nlargest(2, neighbours(), key=lambda o: o.distance))'
+    inherit = 'me.age = parent.age'
     [species.a.rules]
     match_speed = { nearest = 2 }
     match_course = { profile = [[0, 1], [1, 0]] }
