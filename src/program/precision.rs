@@ -59,13 +59,8 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
     )
 }
 
-/// For the GPU, which runs no code.
-pub fn check_rates(model: &Model) -> Result<()> {
-    check_slow_rates(model)
-}
-
 /// Refuses rates so slow that a step's change to the energy, the speed or the heading would be rounded away.
-pub fn check_slow_rates(model: &Model) -> Result<()> {
+pub fn check_rates(model: &Model) -> Result<()> {
     for species in model.species.iter().filter(|species| species.count > 0) {
         let species = &*typical_species(model, species, MEDIAN);
         let (motion, speed, name) = (&species.motion, usual_speed(species), &species.name);

@@ -125,7 +125,7 @@ mod tests {
             |top| model_warnings(&model(&format!("motion = {{ boost = 1, max_speed = '{top} + 0 * t' }}"))).len();
         assert_eq!([jumps(0.5), jumps(3.0)], [0, 1]);
         let is_refused =
-            |boost| precision::check_slow_rates(&model(&format!("motion.boost = '{boost} + 0 * t'"))).is_err();
+            |boost| precision::check_rates(&model(&format!("motion.boost = '{boost} + 0 * t'"))).is_err();
         assert_eq!([is_refused(1e-3), is_refused(1e-9)], [false, true]);
     }
 }
