@@ -4,6 +4,7 @@ mod bad_input;
 mod batches;
 mod branches;
 mod cases;
+mod classic_models;
 mod code;
 mod commands;
 mod digits;

@@ -85,3 +85,60 @@ fn a_checkpoint_opens_on_another_engine() {
         .map(|(a, b)| (crate::program::number(&a, "x") - crate::program::number(&b, "x")).abs());
     assert!(gaps.filter(|gap| *gap < 1e-3).count() >= 396);
 }
+
+const BREEDING: &str = r#"
+steps = 30
+world = { boundary = "torus", size = [14, 14] }
+output.every = 7
+parameters = { n = 60, risk = 0.02, season = "1 + sin(t / 5)" }
+species.hawk = { count = 2, radius = 0.4, catches = "boid" }
+[species.boid]
+count = "n"
+radius = 0.05
+respawn = true
+sight.range = "1 + me.boldness"
+motion = { max_speed = 0.5, wander.amplitude = "10 * me.boldness" }
+setup = "me.boldness = random(); me.drift = random_direction()"
+inherit = "me.boldness = clip(parent.boldness + normal(0, 0.1), 0, 1)"
+step = """
+me.drift = mean(o.drift + random_direction() for o in neighbours() if random() < 0.7)
+me.force = 0.1 * me.drift
+if random() < risk * season * (1 + me.boldness):
+    die()
+"""
+"#;
+
+fn check_noise_deaths_and_inheritance(engine: &str) {
+    // A small world and a large one.
+    for n in [60, 400] {
+        let desk = Desk::new();
+        desk.write("own.toml", BREEDING);
+        let own = format!("own.toml --engine {engine} --set parameters.n={n}");
+        desk.run_briefly(&format!("sweep {own} --vary parameters.risk=0.05,0.02 --runs 2 --out sweep"));
+        let run = format!("run {own} --seed {}", desk.rows("sweep/runs.csv")[3]["seed"]);
+        desk.run_briefly(&format!("{run} --out whole"));
+        desk.run_briefly(&format!("{run} --out again --threads 1"));
+        desk.run_briefly(&format!("{run} --out parts --steps 11"));
+        desk.run_briefly("resume parts --steps 30");
+        desk.assert_same("whole", "again", &TABLES);
+        desk.assert_same("whole", "parts", &TABLES);
+        for file in ["stats.csv", "catches.csv"] {
+            let (swept, alone) = (desk.text(&format!("sweep/{file}")), desk.text(&format!("whole/{file}")));
+            let swept = swept.lines().filter_map(|line| line.strip_prefix("3,"));
+            assert!(swept.eq(alone.lines().skip(1)), "{file} of {n} agents on {engine}");
+        }
+        let (own_hand, hawks): (Vec<_>, Vec<_>) =
+            desk.rows("whole/catches.csv").into_iter().partition(|row| row["id"] == row["by"]);
+        assert!(own_hand.len() > n / 2 && !hawks.is_empty());
+    }
+}
+
+#[test]
+fn code_with_noise_deaths_and_inheritance_repeats_on_the_reference() {
+    check_noise_deaths_and_inheritance("reference");
+}
+
+#[test]
+fn code_with_noise_deaths_and_inheritance_repeats_on_the_fast_engines() {
+    FAST_ENGINES.into_iter().for_each(check_noise_deaths_and_inheritance);
+}

@@ -2,11 +2,17 @@
 
 mod catching;
 mod code;
+mod draws;
 mod fleets;
 mod measures;
 mod noise;
+mod programs;
+mod random_formula;
+mod random_program;
 pub mod random_scenario;
+mod random_step;
 mod requests;
+mod rules_as_code;
 mod shapes;
 mod steering;
 mod vision;

@@ -25,7 +25,7 @@ fn turn(before: &Individual, after: &Individual) -> f64 {
 }
 
 /// Kolmogorov and Smirnov's test, at the 0.1% level.
-fn assert_follows(values: impl IntoIterator<Item = f64>, cumulative: impl Fn(f64) -> f64) {
+pub fn assert_follows(values: impl IntoIterator<Item = f64>, cumulative: impl Fn(f64) -> f64) {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     let count = values.len() as f64;
@@ -35,6 +35,11 @@ fn assert_follows(values: impl IntoIterator<Item = f64>, cumulative: impl Fn(f64
         .map(|(rank, &value)| (cumulative(value) - (rank as f64 + 0.5) / count).abs())
         .fold(0.0, f64::max);
     assert!(gap < 1.95 / count.sqrt(), "{gap} over {count}");
+}
+
+pub fn normal_share_below(z: f64) -> f64 {
+    let density = |z: f64| (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
+    0.5 + (0..100).map(|slice| density(z * (f64::from(slice) + 0.5) / 100.0) * z / 100.0).sum::<f64>()
 }
 
 /// Neither an agent's next draw nor its neighbour's is correlated with its own.
@@ -68,12 +73,9 @@ fn uniform_wander_has_its_chance_and_range() {
 
 #[test]
 fn normal_wander_is_normal() {
-    let density = |z: f64| (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
-    let cumulative =
-        |z: f64| 0.5 + (0..100).map(|slice| density(z * (f64::from(slice) + 0.5) / 100.0) * z / 100.0).sum::<f64>();
     for processor in all_engines() {
         let turns = kicks(&processor, "wander = { amplitude = 12, shape = 'normal' }", turn);
-        assert_follows(turns[0].clone(), |turn| cumulative(turn / 12.0));
+        assert_follows(turns[0].clone(), |turn| normal_share_below(turn / 12.0));
         assert_independent(&turns);
     }
 }
