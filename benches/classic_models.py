@@ -78,7 +78,9 @@ def runs_of(case: Case, volery: Path, engine: str) -> list[Run]:
     with tempfile.TemporaryDirectory() as out:
         command = [volery, "sweep", case.scenario, *flags, "--runs", case.runs, "--burn-in", case.burn_in]
         command += ["--engine", engine, "--out", out]
-        subprocess.run([str(part) for part in command], check=True, stdout=subprocess.DEVNULL)
+        done = subprocess.run([str(part) for part in command], capture_output=True, text=True)
+        if done.returncode != 0:
+            sys.exit(done.stderr)
         return [run for run in csv.DictReader(Path(out, "runs.csv").read_text().splitlines()) if case.counts(run)]
 
 

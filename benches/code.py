@@ -58,7 +58,9 @@ def table(volery: Path, rounds: int) -> str:
         middle = statistics.median(ratios)
         both = " and ".join(f"{statistics.median(side) / 1e6:.1f}" for side in zip(*timed, strict=True))
         target = f"≥ {least}" + ("" if middle >= least else ", **missed**")
-        lines.append(f"| {title} | {agents:,} | {both} | {middle:.2f} | {min(ratios):.2f}–{max(ratios):.2f} | {target} |")
+        lines.append(
+            f"| {title} | {agents:,} | {both} | {middle:.2f} | {min(ratios):.2f}–{max(ratios):.2f} | {target} |"
+        )
     return "\n".join(lines)
 
 

@@ -111,6 +111,11 @@ table = [[0.1, -0.6, 0.9], ['half', 0.4, -1]]\ntide = 'gain * sin(1 + t)'";
         self.0.last_mut().unwrap()[kind].push(leaf.to_owned());
     }
 
+    /// A pattern that is sure to read the latest layer.
+    pub fn latest(&self, dice: &mut Dice, kind: usize) -> String {
+        format!("(({} + {}) / 2)", ["#", "@"][kind], one_of(dice, &self.0.last().unwrap()[kind]))
+    }
+
     fn leaf(&self, dice: &mut Dice, kind: usize) -> &str {
         let layer = self.0[1..].iter().rev().find(|layer| !layer[kind].is_empty() && chance(dice, 0.55));
         one_of(dice, &layer.unwrap_or(&self.0[0])[kind]).as_str()

@@ -19,7 +19,7 @@ const MOTIONS: [&str; 7] = [
 ];
 const RULES: [&str; 5] = [
     "cohesion = { weight = <0.03>, range = <2.1>, beyond = <0.7>, angle = <220> }",
-    "alignment = { weight = <0.1>, nearest = 4, priority = 1 }",
+    "alignment = { weight = <0.1>, nearest = 4, angle = <300>, priority = 1 }",
     "separation = { weight = <0.02>, range = <1.4>, swerve = <0.6> }",
     "cruise = { weight = <0.2>, speed = <0.7> }",
     "hide = { weight = <0.05>, of = 's0', range = <2.1>, cover = <4>, margin = <0.4> }",
@@ -37,7 +37,7 @@ pub fn random_program(seed: u64) -> String {
     let is_near = boundary != "open" || chance(dice, 0.6);
     let [x, y] = if is_near { [0.0; 2] } else { [65_536.0, -32_768.0] };
     let outline =
-        Outline { species: dice.pick(&[1, 1, 2]), has_stamina: chance(dice, 0.4), is_near, sees: seed % 5 == 1 };
+        Outline { species: dice.pick(&[1, 1, 2]), has_stamina: chance(dice, 0.5), is_near, sees: seed % 5 == 1 };
 
     let size = if boundary == "open" { String::new() } else { format!(", size = [{width}, {height}]") };
     let mut text = format!("seed = {seed}\ndt = {}\n", dice.pick(&[1.0, 0.5, 0.1]));
@@ -74,7 +74,7 @@ pub fn random_program(seed: u64) -> String {
 fn keys(dice: &mut Dice, outline: Outline, scope: &Scope, index: usize) -> String {
     let mut text = format!("radius = {}\nsight = {{ range = <2.6>, angle = <270> }}\n", dice.number(0.05, 0.25));
     let mut lines = Vec::from_iter(MOTIONS.map(|key| (0.3, format!("motion.{key}"))));
-    lines.extend(RULES.map(|rule| (0.25, format!("rules.{rule}"))));
+    lines.extend(RULES.map(|rule| (0.35, format!("rules.{rule}"))));
     lines.extend([
         (1.0, "motion.max_speed = <1>".to_owned()),
         (0.3, format!("motion.advance = '{}'", dice.pick(&["old", "mean"]))),

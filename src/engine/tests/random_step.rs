@@ -190,18 +190,20 @@ impl<'a> Step<'a> {
 
     fn reduction(&mut self, kind: usize) -> String {
         let numbers = [
-            "tanh(0.2 * sum(# FOR))",
-            "mean([# FOR])",
-            "min((# FOR), default=D)",
-            "max((# FOR), default=D)",
-            "any(? FOR)",
-            "all(? FOR)",
+            "tanh(0.2 * sum(X FOR))",
+            "mean([X FOR])",
+            "min((X FOR), default=D)",
+            "max((X FOR), default=D)",
+            "any(X > 0.2 + ^ and ? FOR)",
+            "all(X < 0.2 + ^ or ? FOR)",
             "tanh(len([o FOR]) / 5)",
         ];
-        let pattern = self.dice.pick([&numbers[..], &["limit(0.2 * sum(@ FOR), 1)", "mean(@ FOR)"]][kind]);
+        let pattern = self.dice.pick([&numbers[..], &["limit(0.2 * sum(X FOR), 1)", "mean(X FOR)"]][kind]);
         let ((source, members), filter) = (self.selection(), self.dice.pick(&["", "", " if ?"]));
-        let formula =
-            self.member(members, "o").fill(self.dice, &pattern.replace("FOR", &format!("for o in S{filter}")), 2);
+        let member = self.member(members, "o");
+        let pattern =
+            pattern.replace('X', &member.latest(self.dice, kind)).replace("FOR", &format!("for o in S{filter}"));
+        let formula = member.fill(self.dice, &pattern, 2);
         formula.replace('D', &self.fill("#")).replace('S', &source)
     }
 
@@ -240,7 +242,9 @@ impl<'a> Step<'a> {
                     let source = self.selection();
                     self.largest("1", source)
                 };
-                let of_it = self.member(members, &format!("{kept}_one")).fill(self.dice, hole, 2);
+                let member = self.member(members, &format!("{kept}_one"));
+                let pattern = member.latest(self.dice, kind);
+                let of_it = member.fill(self.dice, &pattern, 2);
                 let line = self.fill(&format!(
                     "{kept} = {selection}\n{name} = {hole}\nif {kept}:\n    {kept}_one = {kept}[0]\n    {name} = {of_it}"
                 ));
