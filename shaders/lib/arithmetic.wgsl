@@ -44,6 +44,11 @@ fn infinity() -> f32 {
     return bitcast<f32>(EXPONENT + 2u - world.canary);
 }
 
+// With a plain 0, a compiler would take `0 * x` and `x - x` for 0 even where x is infinite.
+fn unknown_zero() -> f32 {
+    return bitcast<f32>(world.canary - 2u);
+}
+
 fn with_sign_of(size: f32, x: f32) -> f32 {
     return bitcast<f32>(size_bits(size) | (bitcast<u32>(x) & SIGN));
 }

@@ -108,7 +108,7 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     fn descend(&mut self, tier: usize, layer: &Layer, filter: &Filter<S>, nearest: &mut [Floats<S>]) {
         let (viewers, tree) = (self.viewers(layer, filter), layer.tree.get_or_init(|| Tree::new(layer.sorted)));
-        let piles = layer.piles.map(|piles| piles.get_or_init(|| Piles::new(layer)));
+        let piles = layer.piles.map(|piles| piles.get_or_init(|| Piles::new(layer.sorted, |slot| layer.rank(slot))));
         let mut pending = std::mem::take(&mut self.workspace.nearest.nodes);
         pending.push((0.0, tree.root()));
         while let Some((least, node)) = pending.pop() {

@@ -66,7 +66,7 @@ fn arithmetic_is_that_of_python() {
         ("x // y", 3.0),
         ("x / y", 3.0),
         ("floor(round(x) * 3 / 3) if abs(x) < 1e6 else 0", 0.0),
-        ("min(x - x, y) + max(y - y, 1)", 0.5),
+        ("min(x - x, y) + max(0 * y, 1)", 0.5),
         ("round(x)", 0.0),
         ("ceil(x)", 0.0),
         ("sign(x)", 0.0),

@@ -2,13 +2,19 @@
 
 mod catching;
 mod code;
+mod draws;
 mod fast_code;
 mod fleets;
 mod functions;
 mod measures;
 mod noise;
+mod programs;
+mod random_formula;
+mod random_program;
 pub mod random_scenario;
+mod random_step;
 mod requests;
+mod rules_as_code;
 mod shapes;
 mod steering;
 mod vision;

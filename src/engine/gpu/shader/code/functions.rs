@@ -9,6 +9,7 @@ pub fn call(function: Function, arguments: &[String], exponent: Option<f64>) -> 
     let named = |name: &str| format!("{name}({})", arguments.join(", "));
     match function {
         Function::Add | Function::AddVectors => format!("{a} + {b}"),
+        Function::Subtract | Function::SubtractVectors if a == b => format!("abs({a}) * unknown_zero()"),
         Function::Subtract | Function::SubtractVectors => format!("{a} - {b}"),
         Function::Multiply | Function::Scale => format!("{a} * {b}"),
         Function::Divide => named("quotient"),

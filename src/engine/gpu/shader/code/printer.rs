@@ -283,7 +283,11 @@ impl<'a, 'b> Printer<'a, 'b> {
             is_sum && (twins == [true, false] || (twins == [false, true] && function == Function::AddVectors));
         let uses_twins = moves_point || (function == Function::SubtractVectors && twins == [true, true]);
         let name = |(&argument, has_twin)| self.mention(if uses_twins && has_twin { 'p' } else { 'v' }, argument);
-        let names = Vec::from_iter(arguments.iter().zip(twins.iter().copied()).map(name));
+        let mut names = Vec::from_iter(arguments.iter().zip(twins.iter().copied()).map(name));
+        if matches!(function, Function::Multiply | Function::Scale | Function::Divide | Function::DivideVector) {
+            let zeros = names.iter_mut().zip(arguments).filter(|(_, argument)| self.literal(**argument) == Some(0.0));
+            zeros.for_each(|(name, _)| *name = format!("with_sign_of(unknown_zero(), {name})"));
+        }
         let expression = functions::call(function, &names, arguments.get(1).and_then(|&second| self.literal(second)));
         if moves_point { self.define_point(value, &expression) } else { self.define(value, &expression) }
     }
