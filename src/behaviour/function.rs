@@ -19,7 +19,7 @@ pub enum Datum {
 }
 
 /// A test gives 1 or 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Function {
     Add,
     Subtract,

@@ -15,7 +15,7 @@ pub mod walk;
 
 pub use check::{CheckedBlock, Place, SpeciesOutline, Vocabulary, check_block, check_formula, check_new_name};
 pub use fault::Fault;
-pub use function::{Datum, Type};
+pub use function::{Datum, Function, Type};
 pub use mistake::{Extent, Mistake};
 pub use parameter::Parameter;
 pub use parameters::Parameters;

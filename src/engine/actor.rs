@@ -116,7 +116,7 @@ struct Runner<'a> {
 
 fn read(Program { model, columns, .. }: &Program, agent: &Individual, field: Field) -> Datum {
     match field {
-        Field::Position => Datum::Vector(agent.position),
+        Field::Position => Datum::Vector(agent.position + model.origin),
         Field::Velocity => Datum::Vector(agent.velocity()),
         Field::Heading => Datum::Vector(agent.heading),
         Field::Speed => Datum::Number(agent.speed),
@@ -154,14 +154,15 @@ impl Actor for Runner<'_> {
     }
 
     fn offset_to(&self, point: Vector) -> Vector {
-        self.moment.arena.model().world.offset(self.stood_at, point)
+        let model = self.moment.arena.model();
+        model.world.offset(self.stood_at, point - model.origin)
     }
 
     fn store(&mut self, field: Field, datum: Datum) {
         let (columns, agent) = (self.moment.arena.columns(), &mut self.agent);
         let direction = || Some(unit(datum.vector())).filter(|direction| *direction != Vector::ZERO);
         match field {
-            Field::Position => agent.position = datum.vector(),
+            Field::Position => agent.position = datum.vector() - self.moment.arena.model().origin,
             Field::Velocity => {
                 (agent.heading, agent.speed) = (direction().unwrap_or(agent.heading), datum.vector().length())
             }

@@ -12,7 +12,7 @@ use super::state::{Caught, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::program::precision::check_rates;
+use crate::program::precision::check_slow_rates;
 use crate::space::{Boundary, Vector};
 
 /// Loads a world into an engine that computes in f32, or refuses one that it would get wrong.
@@ -20,7 +20,7 @@ pub fn load_fast<L>(arena: Arc<Arena>, state: State, load: L) -> Result<Box<dyn 
 where
     L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send + 'static,
 {
-    check_rates(arena.model())?;
+    check_slow_rates(arena.model())?;
     if arena.model().world.boundary != Boundary::Open {
         return load(arena, state);
     }
@@ -125,7 +125,12 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Floating<L> {
         match &mut reply {
             Reply::State(state) => *state = state_in_scenario(std::mem::take(state), self.origin),
             _ if self.origin == Vector::ZERO => {}
-            Reply::Inspections(found) => found.iter_mut().for_each(|found| found.agent.position += self.origin),
+            Reply::Inspections(found) => {
+                for found in found {
+                    found.agent.position += self.origin;
+                    found.acted.iter_mut().for_each(|acted| acted.agent.position += self.origin);
+                }
+            }
             Reply::Overview(overview) => overview.examples.iter_mut().flatten().for_each(|at| *at += self.origin),
             Reply::Steps
             | Reply::Moments(_)

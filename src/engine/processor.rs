@@ -15,6 +15,7 @@ use super::shared_runs::{SharedRuns, Team};
 use super::state::State;
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::program::refuse_code;
 
 #[derive(Debug, Clone)]
 pub enum Processor {
@@ -28,6 +29,9 @@ pub enum Processor {
 impl Processor {
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+        if matches!(self, Self::Gpu(_) | Self::Gpus(_)) {
+            refuse_code(arena.model())?;
+        }
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,

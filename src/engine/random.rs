@@ -55,11 +55,13 @@ impl Stream {
     }
 }
 
+pub const KEY_PARITY: u32 = 0x1bd1_1bda;
+pub const MEMBER_STRIDE: u32 = 0x85eb_ca6b;
 pub const ROTATIONS: [[u32; 4]; 2] = [[13, 15, 26, 6], [17, 29, 16, 24]];
 
 /// The keys that go in after each group of four rounds, and before the first.
 pub fn key_schedule(key: [u32; 2]) -> [[u32; 2]; 6] {
-    let keys = [key[0], key[1], key[0] ^ key[1] ^ 0x1bd1_1bda];
+    let keys = [key[0], key[1], key[0] ^ key[1] ^ KEY_PARITY];
     std::array::from_fn(|group| [keys[group % 3], keys[(group + 1) % 3].wrapping_add(group as u32)])
 }
 
@@ -84,7 +86,7 @@ pub fn uniform(seed: u64, id: u32, step: u32, stream: Stream) -> [f64; 2] {
 
 /// The seed of draws for one member of a selection, which has this key. Only the low word changes.
 pub fn seed_with(seed: u64, member: u32) -> u64 {
-    seed ^ u64::from(member.wrapping_add(1).wrapping_mul(0x85eb_ca6b))
+    seed ^ u64::from(member.wrapping_add(1).wrapping_mul(MEMBER_STRIDE))
 }
 
 /// The seed of a sweep's replicate, below 2⁵³ so that every table reader keeps it whole.

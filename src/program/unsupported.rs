@@ -1,9 +1,9 @@
-//! What only the reference engine can run.
+//! What the GPU cannot run.
 
 use crate::error::{Cure, Result, bad_input};
 use crate::scenario::{Model, edit};
 
-/// The fast engines run no code. A `setup` has run on the host by the time that they start, unless agents respawn.
+/// It runs no code. A `setup` has run on the host by the time that it starts, unless agents respawn.
 pub fn refuse_code(model: &Model) -> Result<()> {
     let in_species = model.species.iter().find_map(|species| {
         let code = &species.code;

@@ -69,6 +69,11 @@ impl Setting {
         find(table.split('.').fold(SPECIES, |keys, name| find(keys, name).inner()), name)
     }
 
+    pub fn is_distance(self) -> bool {
+        use RuleSetting::{Beyond, Cover, Range};
+        matches!(self, Self::Own(OwnSetting::SightRange) | Self::Rule(_, Range | Beyond | Cover))
+    }
+
     /// A formula's result as the model holds it: within the key's bounds, and with angles in radians.
     /// `None` is a fault.
     pub fn in_model(self, number: f64) -> Option<f64> {
@@ -76,12 +81,7 @@ impl Setting {
         if !((number as f32).is_finite() || (number > 0.0 && key.may_be_unlimited())) {
             return None;
         }
-        let is_distance = matches!(
-            self,
-            Self::Own(OwnSetting::SightRange)
-                | Self::Rule(_, RuleSetting::Range | RuleSetting::Beyond | RuleSetting::Cover)
-        );
         // A range below 0 selects nobody, not even one at the very same point.
-        if is_distance { Some(number) } else { key.bounds().hold(number).map(|number| key.in_model(number)) }
+        if self.is_distance() { Some(number) } else { key.bounds().hold(number).map(|number| key.in_model(number)) }
     }
 }

@@ -9,6 +9,9 @@ use crate::space::Place;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+/// See [`Species::has_thin_cone`].
+pub const THIN_CONE: f64 = TAU / 36.0;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Species {
     pub name: String,
@@ -76,9 +79,8 @@ impl Species {
 
     /// Whether the cone, or what it leaves out, can be so thin that an f32 cosine would not tell where it ends.
     pub fn has_thin_cone(&self, selection: &Selection) -> bool {
-        const THIN: f64 = TAU / 36.0;
         let [narrowest, widest] = [self.sight_at(0.0), self.sight].map(|sight| selection.within(sight).angle);
-        self.has_cone(selection) && (narrowest < THIN || widest > TAU - THIN)
+        self.has_cone(selection) && (narrowest < THIN_CONE || widest > TAU - THIN_CONE)
     }
 
     pub fn top_speed(&self, age: f64, energy: f64) -> f64 {

@@ -102,7 +102,7 @@ fn check_all(engine: &str) {
         let (desk, name) = (Desk::with(&case.path(), "case"), &case.file_name().into_string().unwrap());
         let (want, given) =
             (desk.json("case/expected.json"), format!("case/scenario.toml --start case/start.csv --engine {engine}"));
-        if name.starts_with("code-") && engine != "reference" {
+        if name.starts_with("code-") && engine == "gpu" {
             assert!(desk.fail(2, &format!("run {given} --out out")).contains("--engine reference"), "{name}");
         } else if let Some(measures) = want["measures"].as_object() {
             desk.run_briefly(&format!("run {given} --steps 0 --measure all --out out"));

@@ -21,36 +21,35 @@ const MOST_CELLS: u32 = 3;
 impl<S: Simd> Searcher<'_, S> {
     /// A little more than how far a centre can be from a lane that selects it.
     #[inline(always)]
-    fn reach_in(&self, search: &PreparedSearch, layer: &Layer) -> f32 {
+    fn reach_in(&self, range: f32, layer: &Layer) -> f32 {
         let slack = layer.grid.slack_at(self.me.whole.low.abs().max(self.me.whole.high.abs()));
-        (search.range + layer.surface.unwrap_or(0.0)) * 1.00001 + slack
+        (range + layer.surface.unwrap_or(0.0)) * 1.00001 + slack
     }
 
     #[inline(always)]
-    pub fn reads_few_cells(&self, search: &PreparedSearch) -> bool {
+    pub fn reads_few_cells(&self, search: &PreparedSearch, range: f32) -> bool {
         search.tiers.iter().map(|&tier| self.frozen.tier(tier)).all(|layer| {
             let geometry = &layer.grid.geometry;
-            (2.0 * self.reach_in(search, &layer) * geometry.scale).max_element() < (MOST_CELLS - 1) as f32
+            (2.0 * self.reach_in(range, &layer) * geometry.scale).max_element() < (MOST_CELLS - 1) as f32
                 && (layer.grid.edge != Edge::Periodic || geometry.dims.min_element() > MOST_CELLS)
         })
     }
 
-    pub fn sum_apart(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
+    pub fn sum_apart(&mut self, search: &PreparedSearch, range: f32, filter: &Filter<S>) {
         self.me.simd.vectorize(
             #[inline(always)]
             || {
                 for &tier in &search.tiers {
-                    self.sum_tier_apart(search, tier, filter);
+                    self.sum_tier_apart(search, range, tier, filter);
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn sum_tier_apart(&mut self, search: &PreparedSearch, tier: usize, filter: &Filter<S>) {
+    fn sum_tier_apart(&mut self, search: &PreparedSearch, range: f32, tier: usize, filter: &Filter<S>) {
         let (me, layer) = (self.me, self.frozen.tier(tier));
-        let (grid, reach) =
-            (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(search, &layer))));
+        let (grid, reach) = (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(range, &layer))));
         let (mut low, mut high) = (Cells::at(grid, me.position - reach), Cells::at(grid, me.position + reach));
         if grid.edge == Edge::Clamped {
             (low, high) = (low.inside(grid), high.inside(grid));

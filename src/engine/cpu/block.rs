@@ -13,6 +13,7 @@ use crate::simd::{Floats, Mask, Words, load_rows, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold};
 
+#[derive(Clone)]
 pub struct Block<S: Simd> {
     pub simd: S,
     pub first_slot: usize,
@@ -24,6 +25,8 @@ pub struct Block<S: Simd> {
     pub id: Words<S>,
     pub age: Floats<S>,
     pub energy: Floats<S>,
+    /// During the search of a rule whose `swerve` is a formula.
+    pub swerve: Option<Floats<S>>,
 }
 
 /// Lanes that search together: each reads every candidate of their common box.
@@ -79,7 +82,7 @@ impl<S: Simd> Block<S> {
         let age = load_trait(simd, columns, storage, first_slot, Trait::Age);
         let energy = load_trait(simd, columns, storage, first_slot, Trait::Energy);
         let whole = Cluster::of_first(position, count - first_slot);
-        Self { simd, first_slot, whole, position, velocity, heading, speed, id, age, energy }
+        Self { simd, first_slot, whole, position, velocity, heading, speed, id, age, energy, swerve: None }
     }
 
     /// `(age − ½)²`, which scales each loss of ageing.

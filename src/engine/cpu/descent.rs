@@ -32,7 +32,7 @@ struct Viewers<'a, S: Simd> {
     heading: Vectors<S>,
     /// The direction of the edge of a cone that is a little wider than the true one, in each lane's frame.
     edge: Option<Vectors<S>>,
-    beyond: f32,
+    beyond: Option<Floats<S>>,
 }
 
 impl<S: Simd> Viewers<'_, S> {
@@ -51,11 +51,12 @@ impl<S: Simd> Viewers<'_, S> {
             (Vectors::<S> { x: centre.x * self.leaf_size.x, y: centre.y * self.leaf_size.y }, half * self.leaf_size);
         let outside = Vectors::<S> { x: (centre.x.abs() - size.x).max(0.0), y: (centre.y.abs() - size.y).max(0.0) };
         let gap = (outside.dot(outside).sqrt() * 0.99999 - self.margin).max(0.0);
-        if self.edge.is_none() && self.beyond <= 0.0 {
+        if self.edge.is_none() && self.beyond.is_none() {
             return gap * gap;
         }
         let radius = size.length() * 1.00001 + self.margin;
-        let mut is_hidden = (centre.dot(centre).sqrt() * 1.00001 + radius).simd_lt(self.beyond);
+        let mut is_hidden =
+            (centre.dot(centre).sqrt() * 1.00001 + radius).simd_lt(self.beyond.unwrap_or(splat(simd, 0.0)));
         if let Some(edge) = self.edge {
             let (along, aside) = (centre.dot(self.heading), self.heading.aside(centre));
             is_hidden |=
@@ -171,7 +172,10 @@ impl<S: Simd> Searcher<'_, S> {
             margin: grid.slack_at(me.whole.low.abs().max(me.whole.high.abs())) + layer.surface.unwrap_or(0.0),
             heading: me.heading,
             edge,
-            beyond: filter.beyond.map_or(0.0, f32::sqrt),
+            beyond: filter.beyond.map(
+                #[inline(always)]
+                |beyond| beyond.max(0.0).sqrt(),
+            ),
         }
     }
 

@@ -69,7 +69,8 @@ impl Formula {
             Quantity::Away => seen.toward * -1.0,
             Quantity::Swerve { strength } => {
                 let (away, local) = (seen.toward * -1.0, me.heading.in_frame(seen.other.offset));
-                let side = local.y.simd_le(0.0).select(splat(simd, strength as f32), splat(simd, -strength as f32));
+                let strength = me.swerve.unwrap_or(splat(simd, strength as f32));
+                let side = local.y.simd_le(0.0).select(strength, -strength);
                 let (_, round) = (away + me.heading.left().times(side)).polar();
                 round.or(local.x.simd_gt(0.0), away)
             }

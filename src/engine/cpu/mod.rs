@@ -2,19 +2,25 @@
 //! work is cut into fixed stretches of slots, and nothing that orders a sum passes from one to the next.
 
 mod apart;
+mod batch;
 mod block;
 mod cells;
+mod deaths;
 mod descent;
 mod formula;
 mod frozen;
+mod inspect;
 mod motion;
 mod nearest;
 mod piles;
 mod plain;
 mod prepared;
 mod random;
+mod script;
+mod scripted;
 mod search;
 mod select;
+mod settings;
 mod sort;
 mod steer;
 mod storage;

@@ -6,15 +6,17 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use super::block::{Block, Cluster, Layer, touching};
 use super::cells::Cells;
 use super::frozen::FrozenState;
+use super::prepared::PreparedSpecies;
 use super::random::uniform;
+use super::settings::Settings;
 use super::storage::{Bodies, LaneDetails, Rows};
 use crate::engine::arena::DiscSet;
 use crate::engine::grid::Grid;
 use crate::engine::random::Stream;
 use crate::limits::RUNAWAY;
 use crate::program::Columns;
-use crate::program::precision::{is_too_coarse, usual_step};
-use crate::scenario::{Species, Trait};
+use crate::program::precision::is_too_coarse;
+use crate::scenario::{OwnSetting, Species, Trait};
 use crate::simd::{Floats, Mask, picked, splat, store_rows};
 use crate::space::lanes::{Vectors, mirror, wrap};
 use crate::space::{Boundary, World};
@@ -23,10 +25,10 @@ use crate::space::{Boundary, World};
 const SKIN: f64 = 1e-3;
 
 pub struct Next<S: Simd> {
-    position: Vectors<S>,
-    heading: Vectors<S>,
-    speed: Floats<S>,
-    energy: Floats<S>,
+    pub position: Vectors<S>,
+    pub heading: Vectors<S>,
+    pub speed: Floats<S>,
+    pub energy: Floats<S>,
 }
 
 /// Why a step cannot be taken. The greater is the one to report.
@@ -36,26 +38,27 @@ pub enum Fault {
     Runaway,
 }
 
-/// Where the block is after the step. `safe_size` is its species'.
+/// Where the block is after the step. It goes on `from` where its code left it.
 #[inline(always)]
 pub fn advance<S: Simd>(
     frozen: &FrozenState,
-    species: &Species,
-    safe_size: f32,
-    me: &Block<S>,
+    prepared: &PreparedSpecies,
+    settings: &impl Settings<S>,
+    (me, from): (&Block<S>, Next<S>),
     force: Vectors<S>,
     turn: Floats<S>,
 ) -> Result<Next<S>, Fault> {
     let model = frozen.arena.model();
-    let (mut next, wanted) = integrate(frozen, species, me, force, turn);
+    let species = &model.species[prepared.species];
+    let (mut next, wanted) = integrate(frozen, species, settings, (me, from), force, turn);
     let size = next.position.x.abs() + next.position.y.abs() + next.speed.abs() + next.heading.x.abs();
-    let doubtful = me.whole.mask & !(size.simd_lt(safe_size) & wanted.is_finite());
+    let doubtful = me.whole.mask & !(size.simd_lt(prepared.safe_size) & wanted.is_finite());
     if doubtful.any_true() {
         std::hint::cold_path();
         if (doubtful & !(size.simd_lt(RUNAWAY) & wanted.is_finite())).any_true() {
             return Err(Fault::Runaway);
         }
-        let step = |lane: usize| usual_step(model, species).max(f64::from(next.speed[lane].abs()) * model.dt);
+        let step = |lane: usize| prepared.usual_step.max(f64::from(next.speed[lane].abs()) * model.dt);
         if picked::<S>(doubtful).any(|lane| is_too_coarse(me.position.lane(lane).as_dvec2(), step(lane))) {
             return Err(Fault::Coarse);
         }
@@ -68,9 +71,10 @@ pub fn advance<S: Simd>(
     }
     confine(&model.world, &mut next);
     if species.stamina.is_some() {
+        let per_full_speed = per_full_speed(me.simd, species, settings);
         me.simd.vectorize(
             #[inline(always)]
-            || metabolise(frozen, species, me, &mut next),
+            || metabolise(frozen, species, me, per_full_speed, &mut next),
         );
     }
     Ok(next)
@@ -81,17 +85,22 @@ pub fn advance<S: Simd>(
 fn integrate<S: Simd>(
     frozen: &FrozenState,
     species: &Species,
-    me: &Block<S>,
+    settings: &impl Settings<S>,
+    (me, from): (&Block<S>, Next<S>),
     force: Vectors<S>,
     turn: Floats<S>,
 ) -> (Next<S>, Floats<S>) {
     let (simd, motion, dt) = (me.simd, &species.motion, frozen.arena.model().dt);
     let (seed, step, one) = (frozen.arena.seed, frozen.step, splat(me.simd, 1.0));
-    let mut u = Vectors::ahead(me.speed) + force * (dt / motion.mass) as f32;
+    let mut u = Vectors::ahead(from.speed) + force.times(settings.own(simd, OwnSetting::Mass, dt / motion.mass));
     if let Some(gusts) = motion.gusts {
         let [luck, bearing] = uniform(simd, seed, me.id, step, Stream::Gust);
-        u = (u + me.heading.in_frame(Vectors::from_angle(bearing * TAU)) * gusts.speed as f32)
-            .or(luck.simd_lt(gusts.chance as f32), u);
+        u = (u + from.heading.in_frame(Vectors::from_angle(bearing * TAU)).times(settings.own(
+            simd,
+            OwnSetting::GustSpeed,
+            gusts.speed,
+        )))
+        .or(luck.simd_lt(settings.own(simd, OwnSetting::GustRate, gusts.chance)), u);
     }
 
     let sense = if motion.reverse { u.x.simd_lt(0.0).select(-one, one) } else { one };
@@ -108,26 +117,29 @@ fn integrate<S: Simd>(
         } else {
             share * 2.0 - 1.0
         };
-        delta = luck.simd_lt(wander.chance as f32).select(delta + size * wander.amplitude as f32, delta);
+        let wandered = delta + size * settings.own(simd, OwnSetting::WanderAmplitude, wander.amplitude);
+        delta = luck.simd_lt(settings.own(simd, OwnSetting::WanderChance, wander.chance)).select(wandered, delta);
     }
-    if motion.max_turn.is_finite() {
-        let (most, angle) = ((motion.max_turn * dt) as f32, rotation.angle());
+    if motion.max_turn.is_finite() || settings.varies(OwnSetting::MaxTurn) {
+        let (most, angle) = (settings.own(simd, OwnSetting::MaxTurn, motion.max_turn * dt), rotation.angle());
         let excess = (angle.abs() - most).max(0.0);
         thrust = excess.simd_lt(FRAC_PI_2).select(thrust * Vectors::<S>::from_angle(excess).x, splat(simd, 0.0));
         rotation = Vectors::from_angle((angle + delta).max(-most).min(most));
     } else if delta.simd_ne(0.0).any_true() {
         rotation = rotation.rotate(Vectors::from_angle(delta));
     }
-    let turned = me.heading.rotate(rotation);
+    let turned = from.heading.rotate(rotation);
     // One Newton step keeps the length at 1.
     let mut heading = turned.times(turned.dot(turned) * -0.5 + 1.5);
 
-    let mut top = me.frailty() * -species.ageing.speed_loss as f32 + (motion.max_speed as f32).min(f32::MAX);
+    let mut top = me.frailty() * -species.ageing.speed_loss as f32
+        + settings.own(simd, OwnSetting::MaxSpeed, motion.max_speed).min(f32::MAX);
     if let Some(stamina) = species.stamina {
         top *= me.energy * (1.0 - stamina.exhausted) as f32 + stamina.exhausted as f32;
     }
-    let top = top.max(motion.min_speed as f32);
-    let mut speed = (thrust + (motion.boost * dt) as f32).max(motion.min_speed as f32);
+    let least = settings.own(simd, OwnSetting::MinSpeed, motion.min_speed);
+    let top = top.max(least);
+    let mut speed = (thrust + settings.own(simd, OwnSetting::Boost, motion.boost * dt)).max(least);
     if motion.limit_axes {
         let (length, direction) = heading.times(speed).held_within(top).polar();
         (heading, speed) = (direction.or(length.simd_gt(0.0), heading), length);
@@ -137,7 +149,7 @@ fn integrate<S: Simd>(
 
     let stride =
         heading.times(speed) * (motion.advance * dt) as f32 + me.velocity * ((1.0 - motion.advance) * dt) as f32;
-    (Next { position: me.position + stride, heading, speed, energy: me.energy }, wanted)
+    (Next { position: from.position + stride, heading, speed, energy: from.energy }, wanted)
 }
 
 /// The lanes that may be inside a disc.
@@ -182,9 +194,26 @@ fn confine<S: Simd>(world: &World, next: &mut Next<S>) {
 }
 
 #[inline(always)]
-fn metabolise<S: Simd>(frozen: &FrozenState, species: &Species, me: &Block<S>, next: &mut Next<S>) {
+fn per_full_speed<S: Simd>(simd: S, Species { motion, .. }: &Species, settings: &impl Settings<S>) -> Floats<S> {
+    if !(settings.varies(OwnSetting::MaxSpeed) || settings.varies(OwnSetting::MinSpeed)) {
+        return splat(simd, motion.max_speed.recip() as f32);
+    }
+    // A formula can put `max_speed` below `min_speed`, or at 0.
+    let most = settings.own(simd, OwnSetting::MaxSpeed, motion.max_speed);
+    let full = most.max(settings.own(simd, OwnSetting::MinSpeed, motion.min_speed));
+    full.simd_gt(0.0).select(full.max(f32::MIN_POSITIVE).recip(), splat(simd, 0.0))
+}
+
+#[inline(always)]
+fn metabolise<S: Simd>(
+    frozen: &FrozenState,
+    species: &Species,
+    me: &Block<S>,
+    per_full_speed: Floats<S>,
+    next: &mut Next<S>,
+) {
     let (Some(stamina), model, food) = (species.stamina, frozen.arena.model(), &frozen.arena.food) else { return };
-    let effort = next.speed * species.motion.max_speed.recip() as f32;
+    let effort = next.speed * per_full_speed;
     let mut rate = effort * effort * -stamina.drain as f32 + stamina.recovery as f32;
     for lane in picked::<S>(among(food, next.position, me)) {
         if food.deepest(&model.world, next.position.lane(lane).as_dvec2()).is_some() {
@@ -195,6 +224,11 @@ fn metabolise<S: Simd>(frozen: &FrozenState, species: &Species, me: &Block<S>, n
 }
 
 impl<S: Simd> Next<S> {
+    #[inline(always)]
+    pub fn of(me: &Block<S>) -> Self {
+        Self { position: me.position, heading: me.heading, speed: me.speed, energy: me.energy }
+    }
+
     /// Writes the block at `slot` of `rows`, whose traits are still the old ones, and its cells in `grid`.
     #[inline(always)]
     pub fn store(

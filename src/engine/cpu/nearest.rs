@@ -52,21 +52,39 @@ impl<S: Simd> Searcher<'_, S> {
         (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.prepared.searches[index].range)
     }
 
+    /// Adds them to a rule's sums, or for code leaves them in the workspace.
+    #[inline(never)]
+    pub fn find_nearest(&mut self, index: usize, k: usize, cluster: Cluster<S>, filter: Filter<S>) {
+        self.me.simd.vectorize(
+            #[inline(always)]
+            || self.nearest_for_all(index, k, cluster, filter),
+        );
+    }
+
     /// The cluster searches together, and then each of the few lanes that it left open searches alone.
     #[inline(always)]
-    pub fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
+    fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
         let (me, search, mut left) = (self.me, &self.prepared.searches[index], 0u64);
         let mut keys = [splat(me.simd, NONE); NEAREST as usize + 1];
         let mut list = Shortlist { keys: &mut keys[..=k], numbers: 0 };
         let chosen = &mut [Words::<S>::splat(me.simd, 0); NEAREST as usize][..k];
         self.workspace.nearest.bodies.resize(1, Body::default());
         self.workspace.nearest.details.resize(1, Details::default());
+        self.workspace.nearest.places.resize(1, [0; 2]);
         loop {
             let filter = filter.only_in(cluster.mask);
             let open = self.widen(index, &cluster, &filter, &mut list);
             self.settle_ties(&filter, cluster.mask & !open, &mut list);
-            self.keep(search, cluster.mask & !open, &list, chosen);
+            if search.is_for_code {
+                self.keep_places(cluster.mask & !open, &list, chosen);
+            } else {
+                self.keep(search, cluster.mask & !open, &list, chosen);
+            }
             left |= open.to_bitmask();
+            if left == 0 && search.is_for_code {
+                self.workspace.nearest.chosen.clear();
+                return chosen.iter().for_each(|rows| self.workspace.nearest.chosen.extend_from_slice(rows.as_slice()));
+            }
             if left == 0 {
                 return self.add_chosen(search, chosen);
             }
@@ -214,6 +232,27 @@ impl<S: Simd> Searcher<'_, S> {
         if copies_all {
             for candidates in found.parts(self.frozen, self.prepared) {
                 candidates.strips.iter().for_each(|strip| memory.copy(search, &candidates.layer, strip.slots()));
+            }
+        }
+    }
+
+    /// Likewise, among the memory's places.
+    #[inline(always)]
+    fn keep_places(&mut self, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
+        let (found, places) = (&self.workspace.found, &mut self.workspace.nearest.places);
+        let copies_all = found.count() <= MOST_COPIED;
+        for (key, rows) in list.keys.iter().zip(chosen) {
+            let (selected, numbers) = (lanes & key.simd_lt(NONE), key.to_bits() & list.numbers);
+            *rows = selected.select(numbers + places.len() as u32, *rows);
+            for lane in picked::<S>(selected).take_while(|_| !copies_all) {
+                rows[lane] = places.len() as u32;
+                let (tier, slot) = found.locate(numbers[lane]);
+                places.push([tier as u32, slot as u32]);
+            }
+        }
+        for (tier, strips, _) in found.parts.iter().take_while(|_| copies_all) {
+            for strip in &found.strips[strips.clone()] {
+                places.extend((strip.first..strip.end).map(|slot| [*tier as u32, slot]));
             }
         }
     }

@@ -13,8 +13,8 @@ use super::workspace::{Found, Workspace};
 use crate::engine::grid::Area;
 use crate::scenario::Target;
 use crate::simd::{Mask, picked, splat};
-use crate::space::WALLS;
 use crate::space::lanes::{Vectors, fold, walls_from};
+use crate::space::{Vector32, WALLS};
 
 pub struct Searcher<'a, S: Simd> {
     pub frozen: &'a FrozenState<'a>,
@@ -27,8 +27,9 @@ pub struct Searcher<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Searcher<'a, S> {
+    /// No lane's range is above `range`.
     #[inline(always)]
-    pub fn run(&mut self, index: usize, filter: Filter<S>) {
+    pub fn run(&mut self, index: usize, filter: Filter<S>, range: f32) {
         let search = &self.prepared.searches[index];
         let me = self.me;
         match search.selection.of {
@@ -42,20 +43,17 @@ impl<'a, S: Simd> Searcher<'a, S> {
                 let fullest = self.frozen.tier(search.tiers[0]);
                 let mut left = me.whole.lanes;
                 let is_by_range = search.selection.nearest.is_none();
-                let is_spread = || !fullest.grid.is_single() && !me.whole.is_compact(&fullest, search.range);
-                if is_by_range && self.reads_few_cells(search) && is_spread() {
-                    self.sum_apart(search, &filter);
+                let is_spread = || !fullest.grid.is_single() && !me.whole.is_compact(&fullest, range);
+                if is_by_range && self.reads_few_cells(search, range) && is_spread() {
+                    self.sum_apart(search, range, &filter);
                     left = 0;
                 }
                 while left != 0 {
-                    let radius = if is_by_range { search.range } else { self.guess(index, &fullest) };
+                    let radius = if is_by_range { range } else { self.guess(index, &fullest) };
                     let cluster = me.whole.next_part(me.position, &mut left, &fullest, radius);
                     let filter = filter.only_in(cluster.mask);
                     if let Some(k) = search.selection.nearest {
-                        me.simd.vectorize(
-                            #[inline(always)]
-                            || self.nearest_for_all(index, k, cluster, filter),
-                        );
+                        self.find_nearest(index, k, cluster, filter);
                     } else {
                         self.gather(search, cluster.area(radius));
                         self.note_examined(&cluster);
@@ -91,23 +89,9 @@ impl<'a, S: Simd> Searcher<'a, S> {
 
     #[inline(always)]
     fn walls(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
-        let (me, simd) = (self.me, self.me.simd);
-        let mut walls = [Other::at(me.position); WALLS];
         let size = self.frozen.arena.model().world.size.as_vec2();
-        for (wall, (r, normal)) in walls.iter_mut().zip(walls_from(me.position, size)) {
-            *wall = Other { r_squared: r * r, ..Other::at(Vectors::splat(simd, normal)) };
-        }
-        for (index, wall) in walls.iter().enumerate() {
-            let mut nearer = splat(simd, 0.0);
-            for (rival_index, rival) in walls.iter().enumerate() {
-                let wins = if rival_index < index {
-                    rival.r_squared.simd_le(wall.r_squared)
-                } else {
-                    rival.r_squared.simd_lt(wall.r_squared)
-                };
-                nearer = (wins & filter.passes(me.heading, rival)).select(nearer + 1.0, nearer);
-            }
-            self.add_one(search, filter, wall, nearer.simd_lt(search.selection.nearest.unwrap_or(WALLS) as f32));
+        for (wall, is_near) in walls_seen(self.me, size, filter, search.selection.nearest) {
+            self.add_one(search, filter, &wall, is_near);
         }
     }
 
@@ -165,4 +149,31 @@ impl<'a, S: Simd> Searcher<'a, S> {
             }
         }
     }
+}
+
+/// Each wall, and the lanes in which fewer than `nearest` others that pass the filter are nearer.
+#[inline(always)]
+pub fn walls_seen<S: Simd>(
+    me: &Block<S>,
+    size: Vector32,
+    filter: &Filter<S>,
+    nearest: Option<usize>,
+) -> [(Other<S>, Mask<S>); WALLS] {
+    let mut walls = [(Other::at(me.position), me.whole.mask); WALLS];
+    for ((wall, _), (r, normal)) in walls.iter_mut().zip(walls_from(me.position, size)) {
+        *wall = Other { r_squared: r * r, ..Other::at(Vectors::splat(me.simd, normal)) };
+    }
+    for index in 0..WALLS {
+        let (mut nearer, r_squared) = (splat(me.simd, 0.0), walls[index].0.r_squared);
+        for (rival_index, (rival, _)) in walls.iter().enumerate() {
+            let wins = if rival_index < index {
+                rival.r_squared.simd_le(r_squared)
+            } else {
+                rival.r_squared.simd_lt(r_squared)
+            };
+            nearer = (wins & filter.passes(me.heading, rival)).select(nearer + 1.0, nearer);
+        }
+        walls[index].1 = nearer.simd_lt(nearest.unwrap_or(WALLS) as f32);
+    }
+    walls
 }

@@ -1,6 +1,7 @@
 //! Whom each lane selects: each candidate is broadcast to every lane. The twin of `shaders/lib/select.wgsl`.
 
 use fearless_simd::prelude::*;
+use std::f32::consts::TAU;
 
 use super::block::{Block, Layer};
 use crate::engine::grid::Strip;
@@ -12,7 +13,7 @@ use crate::space::lanes::{Vectors, fold};
 pub struct Filter<'a, S: Simd> {
     /// Negative in a lane that selects nobody.
     pub range: Floats<S>,
-    pub beyond: Option<f32>,
+    pub beyond: Option<Floats<S>>,
     /// `c·|c|` for the cosine `c` of half the cone, or −2 in a lane that sees all round.
     pub cone: Option<Floats<S>>,
     /// The direction of a thin cone's edge, in the agent's frame. It then decides in place of `cone`.
@@ -37,6 +38,25 @@ pub struct Other<S: Simd> {
     pub offset: Vectors<S>,
     pub offset_squared: Floats<S>,
     pub r_squared: Floats<S>,
+}
+
+/// A distance as a filter holds it. One below 0 stays so, however small.
+#[inline(always)]
+pub fn signed_square<S: Simd>(distance: Floats<S>) -> Floats<S> {
+    distance.simd_lt(0.0).select(splat(distance.token(), -1.0), distance * distance)
+}
+
+/// [`Filter::cone`], from the cone's full width.
+#[inline(always)]
+pub fn cone_of<S: Simd>(angle: Floats<S>) -> Floats<S> {
+    let cosine = Vectors::<S>::from_angle(angle * 0.5).x;
+    angle.simd_ge(TAU).select(splat(angle.token(), -2.0), cosine * cosine.abs())
+}
+
+/// [`Filter::edge`], likewise.
+#[inline(always)]
+pub fn edge_of<S: Simd>(angle: Floats<S>) -> Vectors<S> {
+    Vectors::ahead(splat(angle.token(), -1.0)).or(angle.simd_ge(TAU), Vectors::from_angle(angle * 0.5))
 }
 
 impl<S: Simd> Other<S> {

@@ -1,18 +1,18 @@
 //! Every rule's yield for a block of agents. The twin of `shaders/lib/rules.wgsl`.
 
 use fearless_simd::prelude::*;
-use std::f64::consts::TAU;
 
 use super::block::Block;
 use super::frozen::FrozenState;
 use super::prepared::PreparedSpecies;
 use super::search::Searcher;
-use super::select::Filter;
+use super::select::{Filter, cone_of, edge_of, signed_square};
+use super::settings::Settings;
 use super::tally::Tally;
 use super::vision::Eye;
 use super::workspace::Workspace;
 use crate::program::numbers::FAR;
-use crate::scenario::{Meaning, PairRule, Reduce, RuleKind, Share, Species};
+use crate::scenario::{Meaning, OwnSetting, PairRule, Reduce, RuleKind, RuleSetting, Setting, Share, Species};
 use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::Vectors;
 
@@ -45,74 +45,121 @@ impl<S: Simd> Yields<S> {
 impl<S: Simd> Steerer<'_, S> {
     /// Fills `yields`.
     #[inline(always)]
-    pub fn steer(&mut self, me: &Block<S>, inspects: bool) {
+    pub fn steer(&mut self, me: &Block<S>, settings: &impl Settings<S>, inspects: bool) {
         let (simd, species) = (me.simd, self.species);
         self.tallies.fill(Tally::zero(simd));
-        let mut searcher = Searcher {
-            frozen: self.frozen,
-            prepared: self.prepared,
-            me,
-            workspace: self.workspace,
-            tallies: self.tallies,
-            inspects,
-        };
-        for (index, search) in self.prepared.searches.iter().enumerate() {
-            let selection = &search.selection;
-            let range = if selection.range.is_some() { splat(simd, search.range) } else { sight_range(me, species) };
-            let cone = match selection.angle {
-                _ if !search.has_cone => None,
-                None if species.ageing.angle_loss > 0.0 => Some(aged_cone(me, species)),
-                _ => Some(splat(simd, search.cone)),
-            };
-            let edge = if search.has_thin_cone { Some(edge_of_cone(me, species, selection.angle)) } else { None };
-            let beyond = selection.beyond.map(|beyond| (beyond as f32).powi(2));
-            searcher.run(index, Filter { range: range * range, beyond, cone, edge: edge.as_ref() });
+        for index in 0..self.prepared.rule_searches {
+            self.search(index, me, settings, inspects);
         }
         for (index, rule) in species.rules.iter().enumerate() {
             let tallies = &self.tallies[self.prepared.first_sums[index]..];
             let plain = match &rule.kind {
-                RuleKind::Pair(pair) => finish_pair(me, pair, &tallies[0]),
+                RuleKind::Pair(pair) => {
+                    let per_hunger =
+                        settings.of_rule(simd, index, RuleSetting::Hungry, pair.hungry.map_or(0.0, f64::recip));
+                    finish_pair(me, pair, &tallies[0], per_hunger)
+                }
                 RuleKind::Cruise { speed } => Yields {
-                    force: Vectors::ahead(-me.speed + *speed as f32),
+                    force: Vectors::ahead(-me.speed + settings.of_rule(simd, index, RuleSetting::Speed, *speed)),
                     selected: splat(simd, 1.0),
                     ..Yields::zero(simd)
                 },
-                RuleKind::Hide { margin, .. } => finish_hide(me, &tallies[0], &tallies[1], *margin as f32),
+                RuleKind::Hide { margin, .. } => finish_hide(
+                    me,
+                    &tallies[0],
+                    &tallies[1],
+                    settings.of_rule(simd, index, RuleSetting::Margin, *margin),
+                ),
                 RuleKind::Vision(_) => Yields::zero(simd),
             };
-            self.yields[index] =
-                Yields { force: plain.force * rule.weight as f32, turn: plain.turn * rule.weight as f32, ..plain };
+            let weight = settings.of_rule(simd, index, RuleSetting::Weight, rule.weight);
+            self.yields[index] = Yields { force: plain.force.times(weight), turn: plain.turn * weight, ..plain };
         }
-        if !self.prepared.visible.is_empty() {
-            picked::<S>(me.whole.mask).for_each(|lane| self.look(me, lane));
+        if self.prepared.has_vision_rule && !self.prepared.visible.is_empty() {
+            picked::<S>(me.whole.mask).for_each(|lane| self.look(me, settings, lane));
         }
+    }
+
+    #[inline(always)]
+    fn search(&mut self, index: usize, me: &Block<S>, settings: &impl Settings<S>, inspects: bool) {
+        let (simd, species, search) = (me.simd, self.species, &self.prepared.searches[index]);
+        let (selection, mut given) = (&search.selection, [None; 4]);
+        for (given, setting) in given.iter_mut().zip(search.settings) {
+            *given = if let Some(setting) = setting { settings.get(setting) } else { None };
+        }
+        let [given_range, given_beyond, given_angle, swerve] = given;
+        let prime = given_range.unwrap_or(splat(simd, search.range));
+        let range = if selection.range.is_some() { prime } else { aged(me, prime, species.ageing.range_loss) };
+        let mut filter = Filter { range: range * range, beyond: None, cone: None, edge: None };
+        let mut farthest = search.range;
+        if given_range.is_some() {
+            let range = me.whole.mask.select(range.min(FAR), splat(simd, -1.0));
+            (filter.range, farthest) = (signed_square::<S>(prime.min(range)), range.reduce_max().max(0.0));
+        }
+        if let Some(beyond) = selection.beyond {
+            filter.beyond = Some(signed_square::<S>(given_beyond.unwrap_or(splat(simd, beyond as f32))));
+        }
+        let edge;
+        if search.has_cone {
+            let loss = if selection.angle.is_some() { 0.0 } else { species.ageing.angle_loss };
+            let angle =
+                aged(me, given_angle.unwrap_or(splat(simd, selection.within(species.sight).angle as f32)), loss);
+            let varies = loss > 0.0 || given_angle.is_some();
+            filter.cone = Some(if varies { cone_of::<S>(angle) } else { splat(simd, search.cone) });
+            if search.has_thin_cone {
+                edge = edge_of::<S>(angle);
+                filter.edge = Some(&edge);
+            }
+        }
+        let me = if swerve.is_some() { &Block { swerve, ..me.clone() } } else { me };
+        let Self { frozen, prepared, ref mut workspace, ref mut tallies, .. } = *self;
+        Searcher { frozen, prepared, me, workspace, tallies, inspects }.run(index, filter, farthest);
     }
 
     /// Computes one lane's visual field into `eye`, and its vision rules into `yields`.
     #[inline(always)]
-    pub fn look(&mut self, me: &Block<S>, lane: usize) {
-        let range = self.species.sight_at(me.age[lane].into()).range as f32;
+    pub fn look(&mut self, me: &Block<S>, settings: &impl Settings<S>, lane: usize) {
+        let range = match settings.get(Setting::Own(OwnSetting::SightRange)) {
+            Some(prime) => aged(me, prime, self.species.ageing.range_loss)[lane],
+            None => self.species.sight_at(me.age[lane].into()).range as f32,
+        };
         self.eye.look(me.simd, self.frozen, &self.prepared.visible, me.position.lane(lane), range.min(FAR));
-        for (rule, yields) in self.species.rules.iter().zip(self.yields.iter_mut()) {
+        for (index, (rule, yields)) in self.species.rules.iter().zip(self.yields.iter_mut()).enumerate() {
             if let RuleKind::Vision(vision) = &rule.kind {
-                let [force, turn, arcs] = self.eye.respond(vision, me.heading.lane(lane));
+                use RuleSetting::{Alpha0, Alpha1, Beta0, Beta1, Weight};
+                let number =
+                    |(which, plain)| settings.get(Setting::Rule(index, which)).map_or(plain as f32, |it| it[lane]);
+                let strengths =
+                    [(Alpha0, vision.alpha0), (Alpha1, vision.alpha1), (Beta0, vision.beta0), (Beta1, vision.beta1)];
+                let [force, turn, arcs] =
+                    self.eye.respond(&vision.layers, strengths.map(number), me.heading.lane(lane));
+                let weight = number((Weight, rule.weight));
                 (yields.force.x[lane], yields.turn[lane], yields.selected[lane]) =
-                    (force * rule.weight as f32, turn * rule.weight as f32, arcs);
+                    (force * weight, turn * weight, arcs);
             }
         }
     }
 
-    /// The total force and turn rate.
+    /// The total force and turn rate. `own_force` is from the agents' code, and joins the forces that have no priority.
     #[inline(always)]
-    pub fn combine(&self, simd: S) -> (Vectors<S>, Floats<S>) {
-        let budget = self.species.motion.budget as f32;
-        let (mut force, mut turn, mut left) = (Vectors::zero(simd), splat(simd, 0.0), splat(simd, budget));
-        for level in &self.prepared.levels {
-            let mut wanted = Vectors::zero(simd);
-            for &rule in level {
+    pub fn combine(
+        &self,
+        simd: S,
+        settings: &impl Settings<S>,
+        own_force: Option<Vectors<S>>,
+    ) -> (Vectors<S>, Floats<S>) {
+        let (budget, levels) = (self.species.motion.budget, &self.prepared.levels);
+        let is_limited = (budget as f32).is_finite() || settings.varies(OwnSetting::Budget);
+        let (mut force, mut turn) = (Vectors::zero(simd), splat(simd, 0.0));
+        let mut left = settings.own(simd, OwnSetting::Budget, budget);
+        let has_no_priority = |level: &Vec<usize>| self.species.rules[level[0]].share == Share::Priority(i64::MAX);
+        let count = levels.len() + usize::from(own_force.is_some() && !levels.last().is_some_and(has_no_priority));
+        for level in 0..count {
+            let mut wanted = own_force.filter(|_| level + 1 == count).unwrap_or(Vectors::zero(simd));
+            for &rule in levels.get(level).into_iter().flatten() {
                 wanted = wanted + self.yields[rule].force;
             }
-            if budget.is_finite() {
+            if is_limited {
                 let (length, direction) = wanted.polar();
                 wanted = direction.times(left).or(length.simd_gt(left), wanted);
                 left = (left - length).max(0.0);
@@ -130,31 +177,14 @@ impl<S: Simd> Steerer<'_, S> {
     }
 }
 
+/// What age leaves of a number of sight.
 #[inline(always)]
-fn sight_range<S: Simd>(me: &Block<S>, species: &Species) -> Floats<S> {
-    (me.frailty() * -species.ageing.range_loss as f32 + (species.sight.range as f32).min(FAR)).max(0.0)
+fn aged<S: Simd>(me: &Block<S>, prime: Floats<S>, loss: f64) -> Floats<S> {
+    (me.frailty() * -loss as f32 + prime).max(0.0)
 }
 
 #[inline(always)]
-fn sight_angle<S: Simd>(me: &Block<S>, species: &Species) -> Floats<S> {
-    (me.frailty() * -species.ageing.angle_loss as f32 + species.sight.angle as f32).max(0.0)
-}
-
-#[inline(always)]
-fn edge_of_cone<S: Simd>(me: &Block<S>, species: &Species, own_angle: Option<f64>) -> Vectors<S> {
-    let angle = if let Some(angle) = own_angle { splat(me.simd, angle as f32) } else { sight_angle(me, species) };
-    Vectors::ahead(splat(me.simd, -1.0)).or(angle.simd_ge(TAU as f32), Vectors::from_angle(angle * 0.5))
-}
-
-#[inline(always)]
-fn aged_cone<S: Simd>(me: &Block<S>, species: &Species) -> Floats<S> {
-    let angle = sight_angle(me, species);
-    let cosine = Vectors::<S>::from_angle(angle * 0.5).x;
-    angle.simd_ge(TAU as f32).select(splat(me.simd, -2.0), cosine * cosine.abs())
-}
-
-#[inline(always)]
-fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>) -> Yields<S> {
+fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>, per_hunger: Floats<S>) -> Yields<S> {
     let meaning = rule.term.quantity.meaning();
     let sum = if meaning == Meaning::Vector { me.heading.in_frame(tally.sum) } else { tally.sum };
     let result = match rule.reduce {
@@ -169,15 +199,15 @@ fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>) -> Yie
         Meaning::Vector | Meaning::Thrust if rule.turns => yields.turn = result.angle(),
         Meaning::Vector | Meaning::Thrust => yields.force = result,
     }
-    if let Some(hungry) = rule.hungry {
-        let hunger = (me.energy * -hungry.recip() as f32 + 1.0).max(0.0);
+    if rule.hungry.is_some() {
+        let hunger = (me.energy * -per_hunger + 1.0).max(0.0);
         (yields.force, yields.turn) = (yields.force.times(hunger), yields.turn * hunger);
     }
     yields
 }
 
 #[inline(always)]
-fn finish_hide<S: Simd>(me: &Block<S>, threat: &Tally<S>, cover: &Tally<S>, margin: f32) -> Yields<S> {
+fn finish_hide<S: Simd>(me: &Block<S>, threat: &Tally<S>, cover: &Tally<S>, margin: Floats<S>) -> Yields<S> {
     let spot = cover.sum + (cover.sum - threat.sum).polar().1.times(cover.weights + margin);
     let selected = threat.count * cover.count;
     Yields { force: me.heading.in_frame(spot).polar().1.times(selected), turn: splat(me.simd, 0.0), selected }

@@ -1,22 +1,22 @@
 //! The work that one thread does on one stretch of a species.
 
 use fearless_simd::prelude::*;
+use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 
 use super::block::{Block, Cluster, Layer, touching};
 use super::frozen::FrozenState;
-use super::motion::{self, Fault};
+use super::motion::{self, Fault, Next};
 use super::prepared::PreparedSpecies;
+use super::settings::Fixed;
 use super::steer::{Steerer, Yields};
 use super::storage::{Bodies, LaneDetails, NO_CELL, Rows, Storage};
 use super::tally::Tally;
 use super::vision::Eye;
 use super::workspace::Workspace;
 use crate::engine::arena::Arena;
-use crate::engine::bearing::arcs_of;
 use crate::engine::grid::{Area, Bins, Grid};
-use crate::engine::inspection::{Inspection, Watch, Yield};
 use crate::engine::moments::{Moments, Spread};
 use crate::engine::start::respawn;
 use crate::engine::state::Caught;
@@ -32,6 +32,14 @@ pub struct Stretch<'a> {
     pub grid: &'a Grid,
 }
 
+impl Stretch<'_> {
+    #[inline(always)]
+    pub fn copy_traits(&mut self, from: &Storage) {
+        let length = self.slots.len() * from.traits_each;
+        self.rows.traits[..length].copy_from_slice(&from.traits[self.slots.start * from.traits_each..][..length]);
+    }
+}
+
 /// Where one species is after its move, for its prey to look up. Empty unless it catches.
 pub struct Catchers {
     pub bins: Bins,
@@ -40,6 +48,13 @@ pub struct Catchers {
 
 #[derive(Default)]
 pub struct Scratch {
+    pub tools: Tools,
+    /// Its type depends on the instruction set.
+    pub batch: Option<Box<dyn Any>>,
+}
+
+#[derive(Default)]
+pub struct Tools {
     workspace: Workspace,
     eye: Eye,
 }
@@ -51,11 +66,11 @@ thread_local! {
 
 /// Runs `work` with a steerer whose tallies are on the stack where they fit.
 #[inline(always)]
-fn with_steerer<S: Simd, R>(
+pub fn with_steerer<S: Simd, R>(
     simd: S,
     frozen: &FrozenState,
     prepared: &PreparedSpecies,
-    scratch: &mut Scratch,
+    tools: &mut Tools,
     work: impl FnOnce(&mut Steerer<S>) -> R,
 ) -> R {
     const USUAL: usize = 6;
@@ -69,14 +84,14 @@ fn with_steerer<S: Simd, R>(
         (many_tallies, many_yields) = (vec![Tally::zero(simd); sums], vec![Yields::zero(simd); rules]);
         (&mut many_tallies[..], &mut many_yields[..])
     };
-    scratch.workspace.nearest.guesses.clear();
-    scratch.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
+    tools.workspace.nearest.guesses.clear();
+    tools.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
     work(&mut Steerer {
         frozen,
         prepared,
         species,
-        workspace: &mut scratch.workspace,
-        eye: &mut scratch.eye,
+        workspace: &mut tools.workspace,
+        eye: &mut tools.eye,
         tallies,
         yields,
     })
@@ -92,21 +107,19 @@ pub fn step<S: Simd>(
     mut stretch: Stretch,
 ) -> Option<Fault> {
     let flock = &frozen.flocks[prepared.species];
-    let traits = &flock.storage.traits[stretch.slots.start * flock.storage.traits_each..];
-    let length = stretch.slots.len() * flock.storage.traits_each;
-    stretch.rows.traits[..length].copy_from_slice(&traits[..length]);
+    stretch.copy_traits(&flock.storage);
     with_steerer(
         simd,
         frozen,
         prepared,
-        scratch,
+        &mut scratch.tools,
         #[inline(always)]
         |steerer| {
             for slot in stretch.slots.clone().step_by(Floats::<S>::LEN) {
                 let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
-                steerer.steer(&me, false);
-                let (force, turn) = steerer.combine(simd);
-                let next = match motion::advance(frozen, steerer.species, prepared.safe_size, &me, force, turn) {
+                steerer.steer(&me, &Fixed, false);
+                let (force, turn) = steerer.combine(simd, &Fixed, None);
+                let next = match motion::advance(frozen, prepared, &Fixed, (&me, Next::of(&me)), force, turn) {
                     Ok(next) => next,
                     Err(fault) => return Some(fault),
                 };
@@ -124,66 +137,7 @@ pub fn step<S: Simd>(
     )
 }
 
-#[inline(always)]
-pub fn inspect<S: Simd>(
-    simd: S,
-    frozen: &FrozenState,
-    prepared: &PreparedSpecies,
-    scratch: &mut Scratch,
-    slots: Range<usize>,
-    watch: Watch,
-) -> Vec<Inspection> {
-    let flock = &frozen.flocks[prepared.species];
-    let mut found = Vec::new();
-    with_steerer(
-        simd,
-        frozen,
-        prepared,
-        scratch,
-        #[inline(always)]
-        |steerer| {
-            for slot in slots.step_by(Floats::<S>::LEN) {
-                let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
-                let watched: Vec<usize> =
-                    picked::<S>(me.whole.mask).filter(|&lane| watch.includes(me.id[lane])).collect();
-                if watched.is_empty() {
-                    continue;
-                }
-                steerer.workspace.examined.fill(0);
-                steerer.steer(&me, true);
-                for lane in watched {
-                    let agent = flock.storage.agent(prepared.species, slot + lane);
-                    let mut inspection = Inspection {
-                        agent,
-                        rules: Vec::new(),
-                        acted: None,
-                        field: None,
-                        examined: steerer.workspace.examined[lane],
-                    };
-                    if steerer.species.sees() {
-                        steerer.look(&me, lane);
-                        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading));
-                        inspection.examined += steerer.eye.examined();
-                    }
-                    for (rule, yields) in steerer.yields.iter().enumerate() {
-                        let sum = steerer.species.rules[rule].selection().map(|_| prepared.first_sums[rule]);
-                        let reach = sum.map_or(0.0, |sum| steerer.tallies[sum].reach[lane].sqrt());
-                        inspection.rules.push(Yield {
-                            force: yields.force.lane(lane).as_dvec2(),
-                            turn: yields.turn[lane].into(),
-                            selected: yields.selected[lane] as u32,
-                            reach: reach.into(),
-                        });
-                    }
-                    found.push(inspection);
-                }
-            }
-        },
-    );
-    found
-}
-
-/// Logs the moved agents that a catcher touches, and removes or respawns them.
+/// Logs the moved agents that a catcher touches, each with its slot, and removes or respawns them.
 #[inline(always)]
 pub fn catch<S: Simd>(
     simd: S,
@@ -192,7 +146,7 @@ pub fn catch<S: Simd>(
     prepared: &PreparedSpecies,
     catchers: &[Catchers],
     mut stretch: Stretch,
-) -> Vec<Caught> {
+) -> Vec<(usize, Caught)> {
     let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
@@ -217,7 +171,7 @@ pub fn catch<S: Simd>(
             } else {
                 NO_CELL
             };
-            catches.push(Caught { step: step + 1, agent: prey, by });
+            catches.push((stretch.slots.start + slot, Caught { step: step + 1, agent: prey, by }));
         }
     }
     catches

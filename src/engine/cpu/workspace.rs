@@ -74,6 +74,9 @@ pub struct Memory {
     /// The rows of no one, and then those that hold the chosen.
     pub bodies: Vec<Body>,
     pub details: Vec<Details>,
+    /// For code, in place of those: tiers and slots, and for each of the k nearest every lane's row.
+    pub places: Vec<[u32; 2]>,
+    pub chosen: Vec<u32>,
     /// For each lane that is being settled: the bits of a squared distance, a rank and a number.
     pub rivals: [Vec<[u32; 3]>; WIDEST],
     /// The nodes of a tree that are still to be entered, the nearest last, with their least squared distances.

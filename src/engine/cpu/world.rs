@@ -5,12 +5,16 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::deaths::Mourning;
 use super::frozen::FrozenState;
+use super::inspect::inspect;
 use super::motion::Fault;
 use super::prepared::PreparedSpecies;
+use super::scripted::{self, Ending, cue, first_of, worded};
 use super::sort;
 use super::storage::{Details, Flock, Moved, Rows, Storage};
 use super::tasks::{self, Catchers, SCRATCH, Stretch};
+use crate::engine::actor::{Moment, parameters_at};
 use crate::engine::arena::Arena;
 use crate::engine::body::Body;
 use crate::engine::grid::Bins;
@@ -43,6 +47,8 @@ pub struct CpuWorld {
     flocks: Vec<Flock>,
     moved: Vec<Moved>,
     catchers: Vec<Catchers>,
+    /// See [`Mourning::ids`].
+    ids: Vec<Vec<u32>>,
 }
 
 /// The instruction set, which stands in for an adapter: bits repeat for one of them.
@@ -123,15 +129,17 @@ impl CpuWorld {
         let no_catchers =
             |species| Catchers { bins: Bins::new(layout::for_catchers(model, species), &[]), ids: Vec::new() };
         let catchers = model.species.iter().map(no_catchers).collect();
-        let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species)).collect();
-        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers }
+        let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species, false)).collect();
+        let ids = vec![Vec::new(); model.species.len()];
+        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers, ids }
     }
 
     fn stretch_length(prepared: &PreparedSpecies) -> usize {
         if prepared.visible.is_empty() { STRETCH } else { SEEING_STRETCH }
     }
 
-    fn catch(&mut self, catches: &mut Vec<Caught>) {
+    /// `deaths` has, for the species with any, those that called `die`.
+    fn catch(&mut self, deaths: &[(usize, Vec<(usize, u32)>)], catches: &mut Vec<Caught>) -> Result<()> {
         let (level, arena, step, before) = (self.level, &*self.arena, self.progress.step, catches.len());
         for (species, catchers) in self
             .catchers
@@ -144,45 +152,70 @@ impl CpuWorld {
             catchers.ids.clear();
             catchers.ids.extend(storage.details[..count].iter().map(|details| details.id));
         }
-        for prepared in self.prepared.iter().filter(|prepared| !prepared.catchers.is_empty()) {
-            let task = |stretch: Stretch| dispatch!(level, simd => tasks::catch(simd, arena, step, prepared, &self.catchers, stretch));
-            let join = |mut all: Vec<Caught>, more| {
-                all.extend(more);
-                all
-            };
-            catches.extend(each_stretch(
-                &mut self.moved[prepared.species],
-                self.flocks[prepared.species].count,
-                8 * STRETCH,
-                task,
-                join,
-            ));
+        let mut failures = Vec::new();
+        for (species, prepared) in self.prepared.iter().enumerate() {
+            let (moved, frozen, mut caught) = (&mut self.moved[species], &self.flocks[species], Vec::new());
+            if !prepared.catchers.is_empty() {
+                let task = |stretch: Stretch| dispatch!(level, simd => tasks::catch(simd, arena, step, prepared, &self.catchers, stretch));
+                let join = |mut all: Vec<_>, more| {
+                    all.extend(more);
+                    all
+                };
+                caught = each_stretch(moved, frozen.count, 8 * STRETCH, task, join);
+            }
+            let (code, died) = (&arena.model().species[species].code, deaths.iter().find(|(of, _)| *of == species));
+            if died.is_some() || (!caught.is_empty() && (code.setup.is_some() || code.inherit.is_some())) {
+                let moment = &Moment::new(arena, Some(step), self.flocks.iter().map(|flock| flock.count).collect())?;
+                let mourning = Mourning { moment, step, species, frozen, ids: &mut self.ids[species] };
+                failures.extend(mourning.settle(moved, &mut caught, died.map_or(&[], |(_, slots)| slots)).err());
+            }
+            catches.extend(caught.into_iter().map(|(_, caught)| caught));
         }
+        first_of(failures).inspect_err(|_| catches.truncate(before))?;
         catches[before..].sort_unstable_by_key(|catch| catch.agent.id);
         self.progress.caught += (catches.len() - before) as u64;
+        Ok(())
     }
 }
 
 impl HostStepper for CpuWorld {
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
         let (level, step) = (self.level, self.progress.step);
-        let frozen = FrozenState::new(&self.arena, &self.flocks, step);
+        let (frozen, parameters) =
+            (FrozenState::new(&self.arena, &self.flocks, step), parameters_at(self.arena.model(), step)?);
+        let (mut fault, mut failures, mut deaths) = (None, Vec::new(), Vec::new());
         for ((prepared, moved), (flock, layout)) in
             self.prepared.iter().zip(&mut self.moved).zip(self.flocks.iter().zip(&self.layouts))
         {
             moved.grid = layout.next_grid(flock.sorted());
+            let length = Self::stretch_length(prepared);
+            let Some(script) = &prepared.script else {
+                let task = |stretch: Stretch| {
+                    SCRATCH.with_borrow_mut(
+                        |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),
+                    )
+                };
+                fault = fault.or(each_stretch(moved, flock.count, length, task, Option::max));
+                continue;
+            };
+            let code = (prepared, script, &cue(&frozen, prepared, &parameters));
             let task = |stretch: Stretch| {
                 SCRATCH.with_borrow_mut(
-                    |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),
+                    |scratch| dispatch!(level, simd => scripted::step(simd, &frozen, code, scratch, stretch)),
                 )
             };
-            match each_stretch(moved, flock.count, Self::stretch_length(prepared), task, Option::max) {
-                Some(Fault::Runaway) => return Err(blew_up(step + 1)),
-                Some(Fault::Coarse) => return Err(lost_precision(self.arena.model(), step + 1)),
-                None => {}
-            }
+            let ending = each_stretch(moved, flock.count, length, task, Ending::merge);
+            fault = fault.or(ending.fault);
+            failures.extend(ending.failure.and_then(|failure| worded(&frozen, prepared, failure)));
+            deaths.extend((!ending.deaths.is_empty()).then_some((prepared.species, ending.deaths)));
         }
-        self.catch(catches);
+        first_of(failures)?;
+        match fault {
+            Some(Fault::Runaway) => return Err(blew_up(step + 1)),
+            Some(Fault::Coarse) => return Err(lost_precision(self.arena.model(), step + 1)),
+            None => {}
+        }
+        self.catch(&deaths, catches)?;
         self.moved.iter_mut().zip(&mut self.flocks).for_each(|(moved, flock)| sort::sort(moved, flock));
         self.progress.step += 1;
         Ok(())
@@ -202,15 +235,25 @@ impl HostStepper for CpuWorld {
 
     fn inspect(&self, watch: Watch) -> Result<Vec<Inspection>> {
         let (level, frozen) = (self.level, FrozenState::new(&self.arena, &self.flocks, self.progress.step));
-        let mut found = Vec::new();
+        let (parameters, mut found, mut failures) =
+            (parameters_at(self.arena.model(), frozen.step)?, Vec::new(), Vec::new());
         for (prepared, flock) in self.prepared.iter().zip(&self.flocks) {
+            let with_locals =
+                prepared.script.as_ref().map(|_| PreparedSpecies::new(&self.arena, prepared.species, true));
+            let prepared = with_locals.as_ref().unwrap_or(prepared);
+            let code = (prepared, &cue(&frozen, prepared, &parameters));
             let task = |slots| {
                 SCRATCH.with_borrow_mut(
-                    |scratch| dispatch!(level, simd => tasks::inspect(simd, &frozen, prepared, scratch, slots, watch)),
+                    |scratch| dispatch!(level, simd => inspect(simd, &frozen, code, scratch, slots, watch)),
                 )
             };
-            found.par_extend(stretches(flock.count, Self::stretch_length(prepared)).flat_map_iter(task));
+            for (more, failure) in stretches(flock.count, Self::stretch_length(prepared)).map(task).collect::<Vec<_>>()
+            {
+                found.extend(more);
+                failures.extend(failure.and_then(|failure| worded(&frozen, prepared, failure)));
+            }
         }
+        first_of(failures)?;
         found.sort_unstable_by_key(|inspection| inspection.agent.id);
         Ok(found)
     }
@@ -226,7 +269,7 @@ impl HostStepper for CpuWorld {
             && old.has_vision() == new.has_vision()
             && old.species.iter().map(|species| species.count).eq(new.species.iter().map(|species| species.count));
         if fits {
-            self.prepared = (0..new.species.len()).map(|species| PreparedSpecies::new(arena, species)).collect();
+            self.prepared = (0..new.species.len()).map(|species| PreparedSpecies::new(arena, species, false)).collect();
             self.arena = arena.clone();
         }
         fits

@@ -9,7 +9,6 @@ use super::segments::Segments;
 use super::walk::{Queue, View};
 use crate::engine::bearing::{FACE, SKY, direction};
 use crate::engine::cpu::frozen::FrozenState;
-use crate::scenario::VisionRule;
 use crate::simd::Floats;
 
 /// The widest window on a grid. A wider one would read the cells between gaps that are far apart.
@@ -106,8 +105,8 @@ impl Eye {
     }
 
     /// A rule's force ahead, turn rate and number of arcs. Both integrals are sums over the arcs' ends.
-    pub fn respond(&self, rule: &VisionRule, heading: Vec2) -> [f32; 3] {
-        let is_named = |layer: u32| f32::from(rule.layers.contains(&(layer as usize)));
+    pub fn respond(&self, layers: &[usize], [alpha0, alpha1, beta0, beta1]: [f32; 4], heading: Vec2) -> [f32; 3] {
+        let is_named = |layer: u32| f32::from(layers.contains(&(layer as usize)));
         let (mut edges, mut area, mut arcs) = (Vec2::ZERO, Vec2::ZERO, 0.0);
         let mut before = self.marks.last().map_or(SKY, |&(_, layer)| layer);
         for &(bearing, layer) in &self.marks {
@@ -119,8 +118,6 @@ impl Eye {
             }
             before = layer;
         }
-        let [alpha0, alpha1, beta0, beta1] =
-            [rule.alpha0, rule.alpha1, rule.beta0, rule.beta1].map(|value| value as f32);
         let force = alpha0 * (alpha1 * heading.dot(edges) - heading.perp_dot(area));
         let turn = beta0 * (beta1 * heading.perp_dot(edges) + heading.dot(area));
         // A closed circle is one arc with no ends.

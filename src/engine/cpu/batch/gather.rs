@@ -1,0 +1,156 @@
+//! Reads what a pass needs of each member into its registers.
+
+use fearless_simd::prelude::*;
+use std::ops::Range;
+
+use super::bank::{Column, ROWS};
+use super::listing::{MARKS, Mark};
+use crate::engine::body::Body;
+use crate::engine::cpu::block::Block;
+use crate::engine::cpu::frozen::FrozenState;
+use crate::engine::cpu::script::{Gather, Register, Seen};
+use crate::simd::{Floats, Words};
+use crate::space::Vector32;
+use crate::space::lanes::{Vectors, fold};
+
+/// Rows of a pass whose members are all of one block's agents, and from one tier.
+#[derive(Clone)]
+pub struct Segment {
+    pub block: usize,
+    pub tier: u32,
+    pub wraps: bool,
+    pub rows: Range<usize>,
+}
+
+/// Sets each row of a segment to what each lane's slot gives.
+macro_rules! each_member {
+    ($gatherer:expr, $to:expr, |$slot:ident| $read:expr) => {
+        for row in $gatherer.rows() {
+            let slots = &$gatherer.slots[row];
+            $to[row].set(Floats::<S>::from_fn(
+                slots.token(),
+                #[inline(always)]
+                |lane| {
+                    let $slot = slots[lane] as usize;
+                    $read
+                },
+            ));
+        }
+    };
+}
+
+pub struct Gatherer<'a, S: Simd> {
+    pub bank: &'a [Column<S>],
+    pub gather: &'a Gather,
+    /// A lane with no member has the slot 0.
+    pub slots: &'a [Words<S>; ROWS],
+    pub segment: &'a Segment,
+}
+
+/// Two numbers in one load.
+#[inline(always)]
+fn positions<S: Simd>(bodies: &[Body], slots: &Words<S>) -> Vectors<S> {
+    let (simd, half) = (slots.token(), Floats::<S>::LEN / 2);
+    let position = |lane: usize| bytemuck::cast::<Vector32, f64>(bodies[slots[lane] as usize].position);
+    let (low, high) = (S::f64s::from_fn(simd, position), S::f64s::from_fn(simd, |lane| position(half + lane)));
+    let (x, y) = Floats::<S>::from_bytes(low.to_bytes()).deinterleave(Floats::<S>::from_bytes(high.to_bytes()));
+    Vectors { x, y }
+}
+
+impl<S: Simd> Gatherer<'_, S> {
+    #[inline(always)]
+    fn rows(&self) -> Range<usize> {
+        self.segment.rows.start..self.segment.rows.end.min(ROWS)
+    }
+
+    #[inline(always)]
+    fn column(&self, register: Option<Register>) -> Option<&Column<S>> {
+        register.map(|register| &self.bank[register])
+    }
+
+    #[inline(always)]
+    pub fn run(&self, frozen: &FrozenState, me: &Block<S>, marks: &[Mark]) {
+        if self.segment.tier == MARKS {
+            return self.marks(marks);
+        }
+        let (tier, Gather { distance, direction, offset, .. }) = (self.segment.tier as usize, self.gather);
+        let layer = frozen.tier(tier);
+        let [distance, toward_x, toward_y, x, y] =
+            [*distance, direction[0], direction[1], offset[0], offset[1]].map(|register| self.column(register));
+        let needs_root = distance.or(toward_x).or(toward_y).is_some();
+        if needs_root || x.or(y).is_some() {
+            for row in self.rows() {
+                let offset = positions(layer.bodies, &self.slots[row]) - me.position;
+                let offset = if self.segment.wraps { fold(offset, frozen.period) } else { offset };
+                put::<S>(x, row, offset.x);
+                put::<S>(y, row, offset.y);
+                if needs_root {
+                    let length = offset.dot(offset).sqrt();
+                    let toward = offset.times(length.max(1e-19).recip());
+                    put::<S>(distance, row, length);
+                    put::<S>(toward_x, row, toward.x);
+                    put::<S>(toward_y, row, toward.y);
+                }
+            }
+        }
+        if let (Some(distance), Some(_)) = (distance, layer.surface) {
+            for row in self.rows() {
+                let radius =
+                    Floats::<S>::from_fn(me.simd, |lane| layer.bodies[self.slots[row][lane] as usize].disc_radius());
+                distance[row].set((distance[row].get() - radius).max(0.0));
+            }
+        }
+        let species = frozen.arena.model().species.get(tier);
+        for &(seen, register) in &self.gather.others {
+            let to = &self.bank[register];
+            match seen {
+                Seen::Velocity(axis) => each_member!(self, to, |slot| layer.bodies[slot].velocity.to_array()[axis & 1]),
+                Seen::Heading(axis) => each_member!(self, to, |slot| layer.details[slot].heading.to_array()[axis & 1]),
+                Seen::Speed => each_member!(self, to, |slot| layer.details[slot].speed),
+                Seen::Id => each_member!(self, to, |slot| layer.details[slot].id as f32),
+                Seen::KeyBits => each_member!(self, to, |slot| f32::from_bits(layer.rank(slot))),
+                Seen::Radius => {
+                    each_member!(self, to, |slot| species
+                        .map_or(layer.bodies[slot].disc_radius(), |it| it.radius as f32));
+                }
+                Seen::Trait(place) => {
+                    let storage = &frozen.flocks[tier].storage;
+                    let (traits, each) = (&storage.traits[place..], storage.traits_each);
+                    each_member!(self, to, |slot| traits[slot * each]);
+                }
+                Seen::Present | Seen::Distance | Seen::Direction(_) | Seen::Offset(_) | Seen::Angle | Seen::Side => {}
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn marks(&self, marks: &[Mark]) {
+        let Gather { distance, direction: [toward_x, toward_y], offset: [x, y], ref others, .. } = *self.gather;
+        let placed = [Seen::Distance, Seen::Direction(0), Seen::Direction(1), Seen::Offset(0), Seen::Offset(1)];
+        let placed =
+            placed.into_iter().zip([distance, toward_x, toward_y, x, y]).filter_map(|(seen, to)| Some((seen, to?)));
+        for (seen, register) in placed.chain(others.iter().copied()) {
+            each_member!(self, self.bank[register], |slot| read_mark(&marks[slot], seen));
+        }
+    }
+}
+
+#[inline(always)]
+fn put<S: Simd>(column: Option<&Column<S>>, row: usize, value: Floats<S>) {
+    if let Some(column) = column {
+        column[row].set(value);
+    }
+}
+
+#[inline(never)]
+fn read_mark(mark: &Mark, seen: Seen) -> f32 {
+    match seen {
+        Seen::Distance => mark.distance,
+        Seen::Direction(axis) => mark.direction[axis],
+        Seen::Offset(axis) => mark.direction[axis] * mark.distance,
+        Seen::KeyBits => f32::from_bits(mark.key),
+        Seen::Angle => mark.angle,
+        Seen::Side => mark.side,
+        _ => unreachable!("the checker lets code read no more of a wall or an edge"),
+    }
+}

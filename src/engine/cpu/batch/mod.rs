@@ -1,0 +1,14 @@
+//! Runs a script for a batch of blocks. Each operation goes over all of a register's rows before the next is read.
+
+mod arithmetic;
+mod bank;
+mod gather;
+mod listing;
+mod maths;
+mod pass;
+mod run;
+mod tight;
+mod walk;
+
+pub use bank::{Cue, Failure, ROWS};
+pub use run::{Batch, Results};

@@ -1,0 +1,207 @@
+//! Runs formulas for listed members. Each lane takes its agent's members one after another, whatever the other lanes
+//! select, so few lanes are idle.
+
+use fearless_simd::prelude::*;
+
+use super::arithmetic::compute;
+use super::bank::{Column, Cue, Failure, ROWS, is_true};
+use super::gather::{Gatherer, Segment};
+use super::listing::{Listing, Mark};
+use crate::engine::cpu::block::Block;
+use crate::engine::cpu::frozen::FrozenState;
+use crate::engine::cpu::script::{Collect, Pass};
+use crate::simd::{Floats, Words, splat};
+
+/// One of the members with the largest keys so far.
+#[derive(Clone, Copy)]
+pub struct Leader<S: Simd> {
+    key: Floats<S>,
+    /// Above every member's for nobody.
+    rank: Words<S>,
+    tier: Words<S>,
+    slot: Words<S>,
+}
+
+pub struct Passing<'a, S: Simd> {
+    pub simd: S,
+    pub frozen: &'a FrozenState<'a>,
+    pub cue: &'a Cue,
+    pub pass: &'a Pass,
+    pub bank: &'a [Column<S>],
+    pub blocks: &'a [Block<S>],
+    pub marks: &'a [Mark],
+    pub segments: &'a mut Vec<Segment>,
+    /// For each ranking of the pass, each block's leaders in order.
+    pub leaders: &'a mut Vec<Leader<S>>,
+    pub failure: &'a mut Option<Failure>,
+}
+
+impl<S: Simd> Passing<'_, S> {
+    #[inline(never)]
+    pub fn run(&mut self, listings: &mut [Listing<S>]) {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                self.begin();
+                self.read(&listings[self.pass.source]);
+                self.list_leaders(listings);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn begin(&mut self) {
+        let (simd, blocks, none) = (self.simd, self.blocks.len(), Words::<S>::splat(self.simd, 0));
+        self.segments.clear();
+        self.leaders.clear();
+        for collect in &self.pass.collects {
+            let (to, first) = match *collect {
+                Collect::Sum { to, .. } => (to, splat(simd, 0.0)),
+                Collect::Least { to, .. } => (to, splat(simd, f32::INFINITY)),
+                Collect::Largest { count, .. } => {
+                    let nobody = Leader { key: splat(simd, f32::NEG_INFINITY), rank: !none, tier: none, slot: none };
+                    self.leaders.extend(std::iter::repeat_n(nobody, count * blocks));
+                    continue;
+                }
+            };
+            self.bank[to][..blocks].iter().for_each(|row| row.set(first));
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, listing: &Listing<S>) {
+        let (simd, none) = (self.simd, Words::<S>::splat(self.simd, 0));
+        let (mut slots, mut rows, mut first) = ([none; ROWS], 0, 0);
+        let present = &self.bank[self.pass.gather.present];
+        for (block, &end) in listing.ends.iter().enumerate() {
+            for run in &listing.runs[std::mem::replace(&mut first, end)..end] {
+                let (mut bits, mut has_more) = (run.bits, true);
+                while has_more {
+                    let start = rows;
+                    while has_more && rows < ROWS {
+                        // The exponent of the lowest bit, taken as a number, is its place.
+                        let (lowest, is_member) = (bits & (none - bits), bits.simd_ne(0));
+                        let exponent = (Floats::<S>::float_from(lowest.cast_signed()).to_bits() >> 23) & 0xff;
+                        slots[rows] = is_member.select(run.last + 127 - exponent, none);
+                        present[rows].set(is_member.select(splat(simd, 1.0), splat(simd, 0.0)));
+                        bits ^= lowest;
+                        (rows, has_more) = (rows + 1, bits.simd_ne(0).any_true());
+                    }
+                    match self.segments.last_mut() {
+                        Some(last) if (last.block, last.tier) == (block, run.tier) => {
+                            (last.rows.end, last.wraps) = (rows, last.wraps | run.wraps);
+                        }
+                        _ => self.segments.push(Segment { block, tier: run.tier, wraps: run.wraps, rows: start..rows }),
+                    }
+                    if rows == ROWS {
+                        self.flush(&slots, std::mem::take(&mut rows));
+                    }
+                }
+            }
+        }
+        if rows > 0 {
+            self.flush(&slots, rows);
+        }
+    }
+
+    #[inline(never)]
+    fn flush(&mut self, slots: &[Words<S>; ROWS], rows: usize) {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                let (bank, pass, blocks, segments) = (self.bank, self.pass, self.blocks, &self.segments[..]);
+                for segment in segments {
+                    Gatherer { bank, gather: &pass.gather, slots, segment }.run(
+                        self.frozen,
+                        &blocks[segment.block],
+                        self.marks,
+                    );
+                    for &[from, to] in &pass.spread {
+                        let value = bank[from][segment.block].get();
+                        bank[to][segment.rows.clone()].iter().for_each(|row| row.set(value));
+                    }
+                }
+                let mut on_fault = |row, lane, demand, numbers| {
+                    let id =
+                        blocks[segments[segments.partition_point(|segment| segment.rows.end <= row)].block].id[lane];
+                    *self.failure = Failure::first(*self.failure, Some(Failure { id, demand, numbers }));
+                };
+                compute(self.simd, bank, self.cue, &pass.instructions, rows, &mut on_fault);
+                self.collect(slots);
+                self.segments.clear();
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn collect(&mut self, slots: &[Words<S>; ROWS]) {
+        let (simd, bank, mut first_leader) = (self.simd, self.bank, 0);
+        for collect in &self.pass.collects {
+            match *collect {
+                Collect::Sum { value, mask, to } => {
+                    let (values, masks, to) = (&bank[value], &bank[mask], &bank[to]);
+                    for Segment { block, rows, .. } in self.segments.iter() {
+                        let mut sum = to[*block].get();
+                        for row in rows.start..rows.end.min(ROWS) {
+                            sum += is_true::<S>(masks[row].get()).select(values[row].get(), splat(simd, 0.0));
+                        }
+                        to[*block].set(sum);
+                    }
+                }
+                Collect::Least { value, mask, to } => {
+                    for Segment { block, rows, .. } in self.segments.iter() {
+                        let mut least = bank[to][*block].get();
+                        for row in rows.clone() {
+                            let value = bank[value][row].get();
+                            let wins = is_true::<S>(bank[mask][row].get()) & (value.simd_lt(least) | value.is_nan());
+                            least = wins.select(value, least);
+                        }
+                        bank[to][*block].set(least);
+                    }
+                }
+                Collect::Largest { value, mask, rank, count, .. } => {
+                    for Segment { block, tier, rows, .. } in self.segments.iter() {
+                        for row in rows.clone() {
+                            let (key, rank) = (bank[value][row].get(), bank[rank][row].get().to_bits());
+                            let member = Leader { key, rank, tier: Words::<S>::splat(simd, *tier), slot: slots[row] };
+                            member.enter(
+                                bank[mask][row].get(),
+                                &mut self.leaders[first_leader + block * count..][..count],
+                            );
+                        }
+                    }
+                    first_leader += count * self.blocks.len();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn list_leaders(&self, listings: &mut [Listing<S>]) {
+        let mut leaders = self.leaders.iter();
+        for collect in &self.pass.collects {
+            let Collect::Largest { count, source, .. } = *collect else { continue };
+            listings[source].clear();
+            for _ in self.blocks {
+                for leader in leaders.by_ref().take(count) {
+                    listings[source].add_each(leader.rank.simd_ne(u32::MAX), leader.tier, leader.slot);
+                }
+                listings[source].end_block();
+            }
+        }
+    }
+}
+
+impl<S: Simd> Leader<S> {
+    #[inline(always)]
+    fn enter(mut self, mask: Floats<S>, leaders: &mut [Self]) {
+        for held in leaders {
+            let wins = self.key.simd_gt(held.key) | (self.key.simd_eq(held.key) & self.rank.simd_lt(held.rank));
+            let wins = wins & is_true::<S>(mask);
+            (held.key, self.key) = (wins.select(self.key, held.key), wins.select(held.key, self.key));
+            (held.rank, self.rank) = (wins.select(self.rank, held.rank), wins.select(held.rank, self.rank));
+            (held.tier, self.tier) = (wins.select(self.tier, held.tier), wins.select(held.tier, self.tier));
+            (held.slot, self.slot) = (wins.select(self.slot, held.slot), wins.select(held.slot, self.slot));
+        }
+    }
+}

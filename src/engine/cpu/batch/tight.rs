@@ -1,0 +1,168 @@
+//! The loops that read every candidate: one sums, and one notes who is selected.
+
+use fearless_simd::prelude::*;
+
+use super::listing::{Listing, Run};
+use crate::engine::cpu::block::Block;
+use crate::engine::cpu::script::Tight;
+use crate::engine::cpu::select::{Candidates, Filter, Other};
+use crate::simd::{Floats, Mask, Words, splat};
+use crate::space::Vector32;
+use crate::space::lanes::{Vectors, fold};
+
+/// The optional parts of a loop. It is compiled for a few sets of them, and the least that will do is run.
+const ANYTHING: u8 = 1;
+const OFFSETS: u8 = 2;
+const VELOCITIES: u8 = 4;
+const INNER: u8 = 8;
+
+/// Over a walk's range, or its inner one.
+#[derive(Clone, Copy)]
+pub struct Sums<S: Simd> {
+    pub count: S::i32s,
+    offsets: Vectors<S>,
+    velocities: Vectors<S>,
+}
+
+impl<S: Simd> Sums<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self { count: S::i32s::splat(simd, 0), offsets: Vectors::zero(simd), velocities: Vectors::zero(simd) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, sum: Tight) -> Floats<S> {
+        match sum {
+            Tight::Count => Floats::<S>::float_from(self.count),
+            Tight::Offset(0) => self.offsets.x,
+            Tight::Offset(_) => self.offsets.y,
+            Tight::Velocity(0) => self.velocities.x,
+            Tight::Velocity(_) => self.velocities.y,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Scan<'a, S: Simd> {
+    pub me: &'a Block<S>,
+    pub filter: Filter<'a, S>,
+    pub candidates: Candidates<'a>,
+    /// A squared range.
+    pub inner: Option<f32>,
+}
+
+#[inline(always)]
+fn only<S: Simd>(mask: Mask<S>, vector: Vectors<S>) -> Vectors<S> {
+    let bits = mask.to_vector().cast_unsigned();
+    Vectors {
+        x: Floats::<S>::from_bits(vector.x.to_bits() & bits),
+        y: Floats::<S>::from_bits(vector.y.to_bits() & bits),
+    }
+}
+
+impl<S: Simd> Scan<'_, S> {
+    /// Adds the candidates, which must be points in a wide cone with no inner limit.
+    #[inline(always)]
+    pub fn sum(&self, [offsets, velocities]: [bool; 2], sums: &mut [Sums<S>; 2]) {
+        match (self.candidates.folds, offsets, velocities, self.inner.is_some()) {
+            (true, ..) => self.sum_parts::<{ ANYTHING | OFFSETS | VELOCITIES | INNER }>(sums),
+            (false, false, false, false) => self.sum_parts::<0>(sums),
+            (false, _, false, _) => self.sum_parts::<{ OFFSETS | INNER }>(sums),
+            (false, _, true, false) => self.sum_parts::<{ OFFSETS | VELOCITIES }>(sums),
+            (false, _, true, true) => self.sum_parts::<{ OFFSETS | VELOCITIES | INNER }>(sums),
+        }
+    }
+
+    #[inline(always)]
+    fn sum_parts<const PARTS: u8>(&self, all: &mut [Sums<S>; 2]) {
+        let Self { me, filter, candidates, .. } = *self;
+        let (simd, period, heading, velocity) = (me.simd, candidates.layer.grid.period, me.heading, me.velocity);
+        let ([mut sums, mut inner], has) = (*all, |part: u8| PARTS & part != 0);
+        let inner_range = splat(simd, self.inner.unwrap_or(0.0));
+        for strip in candidates.strips {
+            let origin = if has(ANYTHING) { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
+            for body in &candidates.layer.bodies[strip.slots()] {
+                let offset = Vectors::splat(simd, body.position) - origin;
+                let other = Other::at(if has(ANYTHING) { fold(offset, period) } else { offset });
+                let selected = filter.in_sector(heading, &other);
+                sums.count -= selected.to_vector();
+                if has(OFFSETS) {
+                    sums.offsets = sums.offsets + only(selected, other.offset);
+                }
+                if has(VELOCITIES) {
+                    sums.velocities = sums.velocities + only(selected, Vectors::splat(simd, body.velocity) - velocity);
+                }
+                if has(INNER) {
+                    let is_near = selected & other.r_squared.simd_le(inner_range);
+                    inner.count -= is_near.to_vector();
+                    inner.offsets = inner.offsets + only(is_near, other.offset);
+                }
+            }
+        }
+        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
+        if candidates.is_own {
+            let itself = filter.range.simd_ge(0.0).to_vector();
+            (sums.count, inner.count) = (sums.count + itself, inner.count + itself);
+        }
+        *all = [sums, inner];
+    }
+
+    /// Counts those of this tier's candidates that are selected, and adds them to each listing that is wanted.
+    #[inline(always)]
+    pub fn list(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S>; 2]) {
+        let is_plain =
+            self.filter.edge.is_none() && self.filter.beyond.is_none() && self.candidates.layer.surface.is_none();
+        match (is_plain && !self.candidates.folds, self.inner.is_some()) {
+            (true, false) => self.list_parts::<0>(tier, listings, sums),
+            (true, true) => self.list_parts::<INNER>(tier, listings, sums),
+            (false, _) => self.list_parts::<{ ANYTHING | INNER }>(tier, listings, sums),
+        }
+    }
+
+    #[inline(always)]
+    fn list_parts<const PARTS: u8>(
+        &self,
+        tier: usize,
+        listings: &mut [Option<Listing<S>>; 2],
+        sums: &mut [Sums<S>; 2],
+    ) {
+        let Self { me, filter, candidates: Candidates { layer, strips, folds, is_own }, .. } = *self;
+        let (simd, heading, has) = (me.simd, me.heading, |part: u8| PARTS & part != 0);
+        let (inner_range, none) = (splat(simd, self.inner.unwrap_or(-1.0)), S::i32s::splat(simd, 0));
+        let own_slots = Words::<S>::from_fn(simd, |lane| lane as u32) + me.first_slot as u32;
+        for strip in strips {
+            let origin = if folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
+            let (mut end, wraps) = (strip.first, folds || strip.shift != Vector32::ZERO);
+            for bodies in layer.bodies[strip.slots()].chunks(u32::BITS as usize) {
+                let mut bits = [none; 2];
+                for body in bodies {
+                    let offset = Vectors::splat(simd, body.position) - origin;
+                    let mut other =
+                        Other::at(if has(ANYTHING) && folds { fold(offset, layer.grid.period) } else { offset });
+                    if has(ANYTHING) && layer.surface.is_some() {
+                        other = other.with_radius(splat(simd, body.disc_radius()));
+                    }
+                    let selected =
+                        if has(ANYTHING) { filter.passes(heading, &other) } else { filter.in_sector(heading, &other) };
+                    bits[0] = bits[0] + bits[0] - selected.to_vector();
+                    if has(INNER) {
+                        bits[1] = bits[1] + bits[1] - (selected & other.r_squared.simd_le(inner_range)).to_vector();
+                    }
+                }
+                end += bodies.len() as u32;
+                let (last, mut others) = (Words::<S>::splat(simd, end - 1), Words::<S>::splat(simd, u32::MAX));
+                if is_own {
+                    let own_bit = last - own_slots;
+                    others = own_bit.simd_lt(u32::BITS).select(!(Words::<S>::splat(simd, 1) << (own_bit & 31)), others);
+                }
+                for which in 0..1 + usize::from(has(INNER)) {
+                    let bits = bits[which].cast_unsigned() & others;
+                    sums[which].count += bits.count_ones().cast_signed();
+                    if let Some(listing) = &mut listings[which] {
+                        listing.add(Run { tier: tier as u32, wraps, last, bits });
+                    }
+                }
+            }
+        }
+    }
+}

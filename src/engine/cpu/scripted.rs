@@ -1,0 +1,157 @@
+//! A stretch's step, for a species that has a script.
+
+use fearless_simd::prelude::*;
+
+use super::batch::{Batch, Cue, Failure, ROWS, Results};
+use super::block::Block;
+use super::frozen::FrozenState;
+use super::motion::{self, Fault, Next};
+use super::prepared::PreparedSpecies;
+use super::script::{Changed, Register, Script};
+use super::steer::Steerer;
+use super::tasks::{Scratch, Stretch, with_steerer};
+use crate::engine::actor::code_failed;
+use crate::error::{Error, Result};
+use crate::scenario::{Occasion, Trait, time_of};
+use crate::simd::{Floats, picked};
+use crate::space::lanes::Vectors;
+use crate::words::Named;
+
+/// What came of a step, besides the next state.
+#[derive(Default)]
+pub struct Ending {
+    pub fault: Option<Fault>,
+    pub failure: Option<Failure>,
+    /// The slots of those that called `die`, rising, each with its `by`.
+    pub deaths: Vec<(usize, u32)>,
+}
+
+impl Ending {
+    pub fn merge(mut self, later: Self) -> Self {
+        self.deaths.extend(later.deaths);
+        Self { fault: self.fault.max(later.fault), failure: Failure::first(self.failure, later.failure), ..self }
+    }
+}
+
+pub fn cue(frozen: &FrozenState, prepared: &PreparedSpecies, parameters: &[f64]) -> Cue {
+    let Some(script) = &prepared.script else { return Cue::default() };
+    let (time, population) =
+        (time_of(frozen.step.into(), frozen.arena.model().dt), frozen.flocks[prepared.species].count);
+    let shared = script.shared_values(parameters, time, population);
+    Cue {
+        shared,
+        parameters: parameters.iter().map(|&it| it as f32).collect(),
+        seed: frozen.arena.seed,
+        step: frozen.step,
+    }
+}
+
+/// The agent's id, and the error.
+pub fn worded(
+    frozen: &FrozenState,
+    prepared: &PreparedSpecies,
+    Failure { id, demand, numbers }: Failure,
+) -> Option<(u32, Error)> {
+    let (model, (demand, setting)) = (frozen.arena.model(), prepared.script.as_ref()?.demands[demand]);
+    let rules = &model.species[prepared.species].rules;
+    let keys = setting.map_or(vec![Occasion::Step.name().to_owned()], |setting| setting.path(|rule| &rules[rule].name));
+    // With the digits that f32 has, and no more.
+    let fault = demand.fault(numbers.map(|number| number.to_string().parse().unwrap_or(f64::NAN)));
+    Some((id, code_failed(model, Some(frozen.step), id, prepared.species, &keys, fault)))
+}
+
+/// The error of the lowest id, so that a message repeats.
+pub fn first_of(failures: Vec<(u32, Error)>) -> Result<()> {
+    failures.into_iter().min_by_key(|(id, _)| *id).map_or(Ok(()), |(_, error)| Err(error))
+}
+
+#[inline(always)]
+pub fn step<S: Simd>(
+    simd: S,
+    frozen: &FrozenState,
+    (prepared, script, cue): (&PreparedSpecies, &Script, &Cue),
+    Scratch { tools, batch }: &mut Scratch,
+    mut stretch: Stretch,
+) -> Ending {
+    let (flock, batch, mut ending) = (&frozen.flocks[prepared.species], Batch::kept_in(simd, batch), Ending::default());
+    stretch.copy_traits(&flock.storage);
+    batch.prepare(script, cue);
+    with_steerer(
+        simd,
+        frozen,
+        prepared,
+        tools,
+        #[inline(always)]
+        |steerer| {
+            for first in stretch.slots.clone().step_by(ROWS * Floats::<S>::LEN) {
+                batch.blocks.clear();
+                for slot in (first..stretch.slots.end).step_by(Floats::<S>::LEN).take(ROWS) {
+                    batch.blocks.push(Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count));
+                }
+                batch.run(steerer, script, cue, false);
+                // A later batch may hold a lower id that fails.
+                for (row, me) in batch.blocks.iter().enumerate().take_while(|_| batch.failure.is_none()) {
+                    finish(steerer, script, me, &batch.results(Some(script), row), &mut stretch, &mut ending);
+                }
+            }
+        },
+    );
+    Ending { failure: batch.failure, ..ending }
+}
+
+/// One copy of the rules serves both steps and inspections.
+#[inline(never)]
+pub fn steer<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S>, inspects: bool) {
+    me.simd.vectorize(
+        #[inline(always)]
+        || steerer.steer(me, results, inspects),
+    );
+}
+
+#[inline(always)]
+fn vectors<S: Simd>(results: &Results<S>, [x, y]: [Register; 2]) -> Vectors<S> {
+    Vectors { x: results.at(x), y: results.at(y) }
+}
+
+/// The rules, and the move from where the code left the block.
+#[inline(always)]
+fn finish<S: Simd>(
+    steerer: &mut Steerer<S>,
+    script: &Script,
+    me: &Block<S>,
+    results: &Results<S>,
+    stretch: &mut Stretch,
+    ending: &mut Ending,
+) {
+    let (frozen, slot) = (steerer.frozen, me.first_slot - stretch.slots.start);
+    let (columns, mut from, mut own_force) = (frozen.arena.columns(), Next::of(me), None);
+    if !steerer.species.rules.is_empty() {
+        steer(steerer, me, results, false);
+    }
+    if let Some(Changed { position, heading, speed, force, traits, dies, by, .. }) = &script.changed {
+        (from.position, from.heading, from.speed) =
+            (vectors(results, *position), vectors(results, *heading), results.at(*speed));
+        own_force = Some(from.heading.in_frame(vectors(results, *force)));
+        let has_turned = from.heading.x.simd_ne(me.heading.x) | from.heading.y.simd_ne(me.heading.y);
+        for yields in steerer.yields.iter_mut() {
+            yields.force = from.heading.in_frame(me.heading.rotate(yields.force)).or(has_turned, yields.force);
+        }
+        let each = stretch.rows.traits_each;
+        for &place in &script.written_traits {
+            let (stored, values) = (&mut stretch.rows.traits[slot * each + place..], results.at(traits[place]));
+            values.as_slice().iter().enumerate().for_each(|(lane, &value)| stored[lane * each] = value);
+            if columns.place_of(Trait::Energy) == Some(place) {
+                from.energy = values;
+            }
+        }
+        for lane in picked::<S>(me.whole.mask & results.at(*dies).simd_ne(0.0)) {
+            let by = results.at(*by)[lane];
+            ending.deaths.push((me.first_slot + lane, if by < 0.0 { me.id[lane] } else { by as u32 }));
+        }
+    }
+    let (force, turn) = steerer.combine(me.simd, results, own_force);
+    match motion::advance(frozen, steerer.prepared, results, (me, from), force, turn) {
+        Ok(next) => next.store(me, columns, stretch.grid, &mut stretch.rows, stretch.cells, slot),
+        Err(fault) => ending.fault = ending.fault.max(Some(fault)),
+    }
+}
