@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::body::Body;
 use super::grid::{Area, Bins, Strip, layout};
 use crate::program::{Columns, Individual, Program, classed_radii};
-use crate::scenario::{Discs, Model, Sight, Trait};
+use crate::scenario::{Discs, Model, Sight, Species, Trait};
 use crate::space::{Disc, Vector, Vector32, World};
 
 #[derive(Debug)]
@@ -61,9 +61,9 @@ impl Arena {
         &self.program.columns
     }
 
-    /// What an agent's age leaves it of its species' sight.
-    pub fn sight_of(&self, agent: &Individual) -> Sight {
-        self.model().species[agent.species()].sight_at(self.columns().get(agent, Trait::Age))
+    /// What an agent's age leaves it of its sight. `tuned` is from [`Moment::species_for`](super::actor::Moment::species_for).
+    pub fn sight_of(&self, tuned: &Species, agent: &Individual) -> Sight {
+        tuned.sight_at(self.columns().get(agent, Trait::Age))
     }
 
     /// The discs of a layer that is not a species.

@@ -11,6 +11,7 @@ use crate::engine::gpu::shader::declare::{Declaration, shared_structs, whole_con
 use crate::engine::inspection::Inspection;
 use crate::engine::sprites::{details_words, first_word};
 use crate::limits::{RULES, SPECIES};
+use crate::scenario::Species;
 use crate::space::Boundary;
 
 /// Each instance is this many triangles: a draw of one tiny instance for each bird wastes most of a wave.
@@ -140,12 +141,12 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
     for (entry, species) in look.species.iter_mut().zip(&model.species) {
         *entry = unit_colour(species.colour).extend(species.radius as f32);
     }
-    if let Some(followed) = view.followed {
+    if let Some((followed, species)) = view.followed {
         (look.followed, look.followed_id) = (
             Vec4::from(((followed.agent.position - origin).as_vec2(), followed.agent.heading.as_vec2())),
             followed.agent.id,
         );
-        for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed)) {
+        for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed, species)) {
             *entry = selection;
             look.selection_count += 1;
         }
@@ -154,12 +155,11 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
 }
 
 /// Who each of the followed bird's rules selects, as the shader tests it.
-fn selections<'a>(arena: &'a Arena, followed: &'a Inspection) -> impl Iterator<Item = Vec4> + 'a {
-    let species = &arena.model().species[followed.agent.species()];
+fn selections<'a>(arena: &'a Arena, followed: &'a Inspection, species: &'a Species) -> impl Iterator<Item = Vec4> + 'a {
     species.rules.iter().zip(&followed.rules).filter(|(_, result)| result.selected > 0).filter_map(|(rule, result)| {
         let selection = rule.selection()?;
         let cosine = if species.has_cone(selection) {
-            (selection.within(arena.sight_of(&followed.agent)).angle / 2.0).cos()
+            (selection.within(arena.sight_of(species, &followed.agent)).angle / 2.0).cos()
         } else {
             -2.0
         };

@@ -5,8 +5,8 @@ use glam::DVec2;
 use super::shading::Shading;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
-use crate::scenario::Model;
 use crate::scenario::colour::rgb;
+use crate::scenario::{Model, Species};
 use crate::space::{Boundary, Disc, World};
 
 pub const SKY: [u8; 3] = rgb(0x0e1622);
@@ -88,8 +88,8 @@ pub struct View<'a> {
     pub shading: Shading,
     /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
     pub trail_steps: Option<u64>,
-    /// Its neighbours are highlighted.
-    pub followed: Option<&'a Inspection>,
+    /// Its neighbours are highlighted. Its species has the numbers that its formulas give it now.
+    pub followed: Option<(&'a Inspection, &'a Species)>,
 }
 
 /// How the crowd's birds are drawn at one zoom.

@@ -8,6 +8,7 @@ use super::widgets::{colour, plot};
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
 use crate::render::{HIGHLIGHT, layer_colour};
+use crate::scenario::Species;
 use crate::scenario::colour::of_species;
 use crate::words::{Named, short};
 
@@ -27,12 +28,11 @@ fn arc(centre: Pos2, radius: f32, from: f64, to: f64) -> Vec<Pos2> {
 }
 
 /// `at` is where the bird is on screen, and `scale` is points per unit.
-pub fn overlay(painter: &Painter, arena: &Arena, bird: &Inspection, at: Pos2, scale: f64) {
-    let model = arena.model();
-    let (species, heading) = (&model.species[bird.agent.species()], bird.agent.heading.to_angle());
-    let (sight, body) = (arena.sight_of(&bird.agent), (1.8 * species.radius * scale).max(10.0) as f32);
+pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, &Species), at: Pos2, scale: f64) {
+    let (model, heading) = (arena.model(), bird.agent.heading.to_angle());
+    let (sight, body) = (arena.sight_of(species, &bird.agent), (1.8 * species.radius * scale).max(10.0) as f32);
     let faint = Stroke::new(1.0, Color32::from_white_alpha(110));
-    let reach = (sight.range * scale).min(1e4) as f32;
+    let reach = (sight.range.max(0.0) * scale).min(1e4) as f32;
     let half = if species.sees() { PI } else { sight.angle / 2.0 };
     let rim = arc(at, reach, heading - half, heading + half);
     if half < PI {

@@ -149,7 +149,7 @@ impl Screen {
             density,
             shading: session.shading(),
             trail_steps,
-            followed: session.latest.followed.as_ref(),
+            followed: session.latest.followed_with_species(),
         }
     }
 

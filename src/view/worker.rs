@@ -8,6 +8,7 @@ use super::transplant::transplant;
 use crate::agent::Catch;
 use crate::backend::Backend;
 use crate::engine::DrawSource;
+use crate::engine::actor::Moment;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::moments::{Extras, Moments, Spread};
@@ -16,7 +17,9 @@ use crate::error::Result;
 use crate::files::pacer::Pacer;
 use crate::measure::pairs;
 use crate::render::{Colouring, Values, speed_range};
-use crate::scenario::{Model, PairRule, Quantity, Reduce, Rule, RuleKind, Scenario, Selection, Share, Target, Term};
+use crate::scenario::{
+    Model, PairRule, Quantity, Reduce, Rule, RuleKind, Scenario, Selection, Share, Species, Target, Term,
+};
 use crate::simulation::{Simulation, check_fits};
 use crate::space::Boundary;
 
@@ -57,6 +60,8 @@ pub struct Update {
     /// Each species' moments and the pair distance among its examples.
     pub survey: Option<Vec<(Moments, Spread)>>,
     pub followed: Option<Inspection>,
+    /// With the numbers that its formulas give the followed one now.
+    pub followed_species: Option<Species>,
     /// The order's, and the values of the variable that it shows.
     pub colouring: Colouring,
     pub values: Option<Values>,
@@ -64,6 +69,12 @@ pub struct Update {
     pub has_reached_stop: bool,
     /// What went wrong. The last good world is still there.
     pub trouble: Option<String>,
+}
+
+impl Update {
+    pub fn followed_with_species(&self) -> Option<(&Inspection, &Species)> {
+        self.followed.as_ref().zip(self.followed_species.as_ref())
+    }
 }
 
 struct WatchedVariable {
@@ -129,9 +140,16 @@ impl Worker {
             None => order.follow.filter(|_| !is_restarted),
         };
         let is_sound = outcome.is_ok();
+        let followed = follow.and_then(|id| self.simulation.engine.inspect(Watch::one(id)).ok()?.pop());
+        let followed_species = followed.as_ref().and_then(|bird| {
+            let (arena, engine) = (&self.simulation.arena, &self.simulation.engine);
+            let moment = Moment::new(arena, Some(engine.progress().step), engine.population()).ok()?;
+            moment.species_for(&bird.agent).ok().map(|species| species.into_owned())
+        });
         Ok(Update {
             survey: (is_survey_due && is_sound).then(|| self.survey(&overview)).transpose()?,
-            followed: follow.and_then(|id| self.simulation.engine.inspect(Watch::one(id)).ok()?.pop()),
+            followed,
+            followed_species,
             values: if is_sound { self.values_for(&order.colouring)? } else { None },
             colouring: order.colouring,
             examples: overview.examples.concat(),

@@ -31,9 +31,15 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         move_camera(ui, &response, session);
         use_tool(ui, &response, session);
         let (model, Viewpoint { camera, middle, .. }) = (session.latest.arena.model(), &session.viewpoint);
-        if let Some(bird) = &session.latest.followed {
+        if let Some((bird, species)) = session.latest.followed_with_species() {
             let at = (*middle + model.world.offset(camera.centre, bird.agent.position) * camera.scale * FLIP).as_vec2();
-            followed::overlay(&ui.painter_at(area), &session.latest.arena, bird, Pos2::new(at.x, at.y), camera.scale);
+            followed::overlay(
+                &ui.painter_at(area),
+                &session.latest.arena,
+                (bird, species),
+                Pos2::new(at.x, at.y),
+                camera.scale,
+            );
         }
         let card = |name: &str, at: Pos2, pivot, contents: &dyn Fn(&mut Ui)| {
             egui::Area::new(egui::Id::unique(name)).fixed_pos(at).pivot(pivot).interactable(false).fade_in(false).show(

@@ -7,10 +7,12 @@ use std::time::Duration;
 use super::rates::{self, Rate};
 use crate::backend::Backend;
 use crate::engine::PassTimes;
+use crate::engine::actor::Moment;
 use crate::engine::agreement::check_step;
 use crate::engine::inspection::Watch;
 use crate::error::{Result, bad_input, failure};
 use crate::measure::Tree;
+use crate::program::Individual;
 use crate::scenario::{Model, Scenario};
 use crate::simulation::Simulation;
 
@@ -124,11 +126,14 @@ fn count(simulation: &mut Simulation) -> Result<(f64, f64)> {
         .engine
         .inspect(Watch::sample(if is_slow { CHECKED_AGENTS } else { COUNTED_AGENTS }, agents.len()))?;
     let tree = Tree::new(model.world, agents.iter().map(|agent| agent.position).collect());
-    let neighbours = inspections
-        .par_iter()
-        .map(|found| tree.count_within(found.agent.position, arena.sight_of(&found.agent).range).saturating_sub(1));
+    let moment = Moment::new(&arena, Some(simulation.engine.progress().step), simulation.engine.population())?;
+    let in_sight = |agent: &Individual| {
+        let range = arena.sight_of(&*moment.species_for(agent)?, agent).range;
+        Ok(if range < 0.0 { 0 } else { tree.count_within(agent.position, range).saturating_sub(1) })
+    };
+    let neighbours = inspections.par_iter().map(|found| in_sight(&found.agent)).sum::<Result<usize>>()?;
     let mean = |total: usize| total as f64 / inspections.len().max(1) as f64;
-    Ok((mean(neighbours.sum()), mean(inspections.iter().map(|found| found.examined as usize).sum())))
+    Ok((mean(neighbours), mean(inspections.iter().map(|found| found.examined as usize).sum())))
 }
 
 /// Each pass's median over a few steps.

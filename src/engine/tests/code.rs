@@ -196,7 +196,7 @@ fn a_setup_leaves_the_start_as_the_seed_drew_it() {
 }
 
 #[test]
-fn the_fast_engines_carry_variables_and_refuse_other_code() {
+fn the_fast_engines_carry_variables_and_the_gpu_refuses_other_code() {
     let text = |count, line| {
         format!("world = {{ boundary = 'torus', size = [20, 20] }}\nparameters.gain = 0.1
             species.prey = {{ count = 30, respawn = true, sight.range = 2, rules.cohesion.weight = 'gain' }}
@@ -206,7 +206,7 @@ fn the_fast_engines_carry_variables_and_refuse_other_code() {
     for line in ["step = 'pass'", "respawn = true", "motion.boost = 't'"] {
         let (arena, state) = world(&text(5, line));
         let refusals = all_engines().map(|processor| processor.load(arena.clone(), state.clone()).is_err());
-        assert_eq!(refusals, [false, true, true], "{line}");
+        assert_eq!(refusals, [false, false, true], "{line}");
     }
 }
 

@@ -7,6 +7,7 @@ mod measures;
 mod noise;
 pub mod random_scenario;
 mod requests;
+mod scripts;
 mod shapes;
 mod steering;
 mod vision;
