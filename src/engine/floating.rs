@@ -125,7 +125,12 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Floating<L> {
         match &mut reply {
             Reply::State(state) => *state = state_in_scenario(std::mem::take(state), self.origin),
             _ if self.origin == Vector::ZERO => {}
-            Reply::Inspections(found) => found.iter_mut().for_each(|found| found.agent.position += self.origin),
+            Reply::Inspections(found) => {
+                for found in found {
+                    found.agent.position += self.origin;
+                    found.acted.iter_mut().for_each(|acted| acted.agent.position += self.origin);
+                }
+            }
             Reply::Overview(overview) => overview.examples.iter_mut().flatten().for_each(|at| *at += self.origin),
             Reply::Steps
             | Reply::Moments(_)

@@ -51,7 +51,7 @@ pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, 
 pub use section::Tunable;
 pub use settings::{OwnSetting, RuleSetting, Setting};
 pub use span::Span;
-pub use species::{Launch, Species, StartGroup};
+pub use species::{Launch, Species, StartGroup, THIN_CONE};
 pub use start_table::StartTable;
 pub use tracks::{Details, Frame, Sighting, Track, Tracks};
 pub use traits::{TRAITS, Trait};

@@ -1,11 +1,10 @@
 //! What code means, on the reference engine.
 
-use super::{after, all_engines, assert_all_agree, world};
+use super::{after, assert_all_agree, world};
 use crate::engine::Processor;
 use crate::engine::agreement::check_step;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Watch;
-use crate::engine::moments::Spread;
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::{Scenario, space::Vector};
@@ -126,44 +125,6 @@ fn a_range_below_zero_selects_nobody_at_all() {
 }
 
 #[test]
-fn draws_have_their_distributions_and_are_independent() {
-    let setup = "me.a = random(); me.b = me.c = me.d = me.e = me.f = me.g = 0; me.h = vector(0, 0)";
-    let step = "def draw(): return random()
-me.g = me.b
-me.b = draw(); me.c = draw(); me.d = normal(3, 2); me.e = uniform(-1, 3); me.h = random_direction()
-me.f = sum(random() for o in neighbours(nearest=2))";
-    let state = run(&format!("count = 2000\nsetup = '{setup}'\nstep = '''{step}'''"), 2);
-    let (flat, round) = (12f64.sqrt().recip(), 0.5f64.sqrt());
-    let wanted = [
-        (0.5, flat),
-        (0.5, flat),
-        (0.5, flat),
-        (3.0, 2.0),
-        (1.0, 4.0 * flat),
-        (1.0, flat / round),
-        (0.5, flat),
-        (0.0, round),
-        (0.0, round),
-    ];
-    let mut scores: Vec<Vec<f64>> = Vec::new();
-    for (place, (mean, deviation)) in wanted.into_iter().enumerate() {
-        scores.push(variable(&state, place).iter().map(|value| (value - mean) / deviation).collect());
-        let spread = Spread::of(scores[place].iter().copied());
-        assert!(
-            spread.mean().unwrap().abs() < 0.08 && (spread.deviation().unwrap() - 1.0).abs() < 0.06,
-            "{place}: {spread:?}"
-        );
-    }
-    scores.push([&scores[1][1..], &scores[1][..1]].concat());
-    for (index, first) in scores.iter().enumerate() {
-        for second in &scores[..index] {
-            let correlation = first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>() / 2000.0;
-            assert!(correlation.abs() < 0.08, "{index}: {correlation}");
-        }
-    }
-}
-
-#[test]
 fn the_dead_are_logged_and_inherit_from_another_as_it_was() {
     let species = |count| {
         let code =
@@ -196,18 +157,15 @@ fn a_setup_leaves_the_start_as_the_seed_drew_it() {
 }
 
 #[test]
-fn the_fast_engines_carry_variables_and_refuse_other_code() {
-    let text = |count, line| {
-        format!("world = {{ boundary = 'torus', size = [20, 20] }}\nparameters.gain = 0.1
+fn the_fast_engines_carry_variables() {
+    let text = |count| {
+        format!(
+            "world = {{ boundary = 'torus', size = [20, 20] }}\nparameters.gain = 0.1
             species.prey = {{ count = 30, respawn = true, sight.range = 2, rules.cohesion.weight = 'gain' }}
-            [species.boid]\ncount = {count}\ncatches = 'prey'\nsetup = 'me.fn = me.id; me.slot = random_direction()'\n{line}")
+            [species.boid]\ncount = {count}\ncatches = 'prey'\nsetup = 'me.fn = me.id; me.slot = random_direction()'"
+        )
     };
-    [20, 400].into_iter().for_each(|count| assert_all_agree(&world(&text(count, "")), 0, "variables"));
-    for line in ["step = 'pass'", "respawn = true", "motion.boost = 't'"] {
-        let (arena, state) = world(&text(5, line));
-        let refusals = all_engines().map(|processor| processor.load(arena.clone(), state.clone()).is_err());
-        assert_eq!(refusals, [false, true, true], "{line}");
-    }
+    [20, 400].into_iter().for_each(|count| assert_all_agree(&world(&text(count)), 0, "variables"));
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn a_fault_is_worded_as_the_reference_words_it_and_leaves_the_state_whole() {
             (message, left.progress, left.agents.len())
         };
         let expected = outcome(&Processor::Reference);
-        code_processors(variety / 2).iter().for_each(|it| assert_eq!(outcome(it), expected, "{}", name(it)));
+        fast_processors(variety / 2).iter().for_each(|it| assert_eq!(outcome(it), expected, "{}", name(it)));
     }
 }
 
@@ -41,16 +41,7 @@ fn what_is_never_used_never_fails() {
             me.a = sum(row[e.angle] for e in edges()) + sum(row[o.distance] for o in neighbours()) + 1 / 0
         me.a += len(neighbours()) + sum(row[o.id] for o in neighbours() if o.id < 3)'''";
     for count in SIZES {
-        assert_code_agrees(&boids(count, &format!("sight.range = 2\nsetup = 'me.a = 0'\n{step}")), 0, step);
-    }
-}
-
-fn assert_code_agrees((arena, state): &(Arc<Arena>, State), variety: u64, context: &str) {
-    for processor in code_processors(variety) {
-        let mut engine = processor.load(arena.clone(), state.clone()).unwrap();
-        for _ in 0..2 {
-            assert_agrees(&mut *engine, arena, Watch::ALL, &format!("{context} on {}", name(&processor)));
-        }
+        assert_all_agree(&boids(count, &format!("sight.range = 2\nsetup = 'me.a = 0'\n{step}")), 0, step);
     }
 }
 
@@ -78,7 +69,7 @@ fn every_number_can_differ_from_agent_to_agent() {
             .replace('<', "'(me.id % 7 * 0.31 + t / 9 - 0.2) * ")
             .replace('>', "'")
             .replace("COUNT", &count.to_string());
-        assert_code_agrees(&world(&text), variety, &text);
+        assert_all_agree(&world(&text), variety, &text);
     }
 }
 
@@ -104,7 +95,7 @@ fn the_dead_have_the_same_killers_and_parents_as_on_the_reference() {
         };
         let expected = outcome(&Processor::Reference);
         assert!(expected.0.len() < count + 9 && expected.1.len() > 3 * count);
-        code_processors(variety).iter().for_each(|it| assert_eq!(outcome(it), expected, "{}", name(it)));
+        fast_processors(variety).iter().for_each(|it| assert_eq!(outcome(it), expected, "{}", name(it)));
     }
 }
 
@@ -114,7 +105,7 @@ fn the_time_reaches_each_decimal_on_its_own_step() {
         "dt = 0.1\nworld = { boundary = 'torus', size = [9, 9] }\nparameters.ends = [0.3, 0.7, 0.9, 1.3, 1.8, 2.1, 2.6, 't']
         species.a = { count = 8, setup = 'me.a = 0', step = 'me.a += t <= ends[me.id]' }",
     );
-    for processor in code_processors(0) {
+    for processor in fast_processors(0) {
         let steps = Vec::from_iter(after(&processor, &start, 40).0.agents.iter().map(|agent| agent.traits[1]));
         assert_eq!(steps, [4.0, 8.0, 10.0, 14.0, 19.0, 22.0, 27.0, 40.0], "{}", name(&processor));
     }
@@ -130,7 +121,7 @@ fn code_moves_an_agent_far_from_the_origin_without_losing_digits() {
             me.a = offset_to(goal).y
             me.position = goal'''",
     );
-    for processor in code_processors(0) {
+    for processor in fast_processors(0) {
         let last = after(&processor, &start, 100).0.agents.remove(2);
         let is_right =
             last.position.distance(Vector::new(4e6 + 1.0, 5e6 + 1.0)) < 1e-3 && (last.traits[1] - 0.01).abs() < 1e-5;

@@ -40,7 +40,7 @@ fn assert_accurate(formulas: &[(&str, f64)]) {
     }
     let start = (arena, state);
     let wanted = after(&Processor::Reference, &start, 1).0.agents;
-    for processor in code_processors(0) {
+    for processor in fast_processors(0) {
         let mut wrong = Vec::new();
         for (got, want) in after(&processor, &start, 1).0.agents.iter().zip(&wanted) {
             for (index, (formula, units)) in formulas.iter().enumerate() {

@@ -15,6 +15,7 @@ pub mod random_scenario;
 mod random_step;
 mod requests;
 mod rules_as_code;
+mod scripts;
 mod shapes;
 mod steering;
 mod vision;
@@ -64,10 +65,6 @@ pub fn levels() -> Vec<Level> {
 /// The CPU at every width, and the GPU in one of its tunings.
 pub fn fast_processors(variety: u64) -> Vec<Processor> {
     levels().into_iter().map(Processor::Cpu).chain([Processor::Gpu(GPUS[variety as usize % 2].clone())]).collect()
-}
-
-pub fn code_processors(variety: u64) -> Vec<Processor> {
-    vec![Processor::Gpu(GPUS[variety as usize % 2].clone())]
 }
 
 pub fn all_engines() -> [Processor; 3] {

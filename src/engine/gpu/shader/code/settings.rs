@@ -13,11 +13,10 @@ pub struct Settings(Vec<(Setting, String)>);
 
 /// The twin of [`Setting::in_model`]: the test that `result` must pass, and the number that it gives.
 fn in_model(setting: Setting, result: &str) -> (String, String) {
-    let (key, is_distance) =
-        (setting.key(), setting.in_model(-1.0) == Some(-1.0) && !matches!(setting.key().bounds(), Bounds::Any));
+    let key = setting.key();
     let mut test = format!("{}({result})", if key.may_be_unlimited() { "is_limit" } else { "is_finite" });
     let held = match key.bounds() {
-        _ if is_distance => format!("as_range({result})"),
+        _ if setting.is_distance() => format!("as_range({result})"),
         Bounds::Any => result.to_owned(),
         Bounds::Positive => {
             test += &format!(" & ({result} > 0.0)");
