@@ -1,9 +1,9 @@
-//! Code on the CPU engine, against the reference.
+//! Code in large worlds against the reference, at each width of the CPU engine.
 
 use fearless_simd::Level;
 use std::sync::Arc;
 
-use super::{after, assert_agrees, levels, world};
+use super::{GPUS, after, assert_agrees, levels, name, world};
 use crate::behaviour::Datum;
 use crate::engine::Processor;
 use crate::engine::arena::Arena;
