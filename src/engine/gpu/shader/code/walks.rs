@@ -103,7 +103,8 @@ impl<'a> Printer<'a, '_> {
 
     fn holds(&self, of: &Among) -> &'static str {
         match of {
-            Among::Layers(layers) => self.scribe.layer_holds(layers[0]),
+            // Walls are no layers at all in a world that has none.
+            Among::Layers(layers) => layers.first().map_or("OF_WALLS", |&layer| self.scribe.layer_holds(layer)),
             Among::Walls => "OF_WALLS",
         }
     }
