@@ -5,6 +5,7 @@ import package::host::{TEXTURE_WIDTH};
 import package::lib::body::{Body, pack_body, unpack_body};
 import package::lib::run::{world_index};
 import package::scenario::slots::{DISCS, SLOTS};
+import package::small::shown::{share_shown};
 
 @group(0) @binding(7) var bodies: texture_storage_2d<rgba32float, read_write>;
 
@@ -22,10 +23,12 @@ fn put_body(slot: u32, body: Body) {
 }
 
 fn meet() {
+    share_shown();
     textureBarrier();
     workgroupBarrier();
 }
 
 fn meet_soon() {
+    share_shown();
     textureBarrier();
 }

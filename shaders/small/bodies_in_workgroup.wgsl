@@ -2,6 +2,7 @@
 
 import package::lib::body::{Body, pack_body, unpack_body};
 import package::scenario::slots::{DISCS, SLOTS};
+import package::small::shown::{share_shown};
 
 var<workgroup> bodies: array<vec4f, SLOTS + DISCS>;
 
@@ -15,8 +16,11 @@ fn put_body(slot: u32, body: Body) {
 
 // Waits until every thread of the world has come this far, and sees what they wrote.
 fn meet() {
+    share_shown();
     workgroupBarrier();
 }
 
 // For where a `workgroupUniformLoad`, which is a barrier too, comes next.
-fn meet_soon() {}
+fn meet_soon() {
+    share_shown();
+}

@@ -1,8 +1,7 @@
 // Where small worlds are kept: all of them in buffers, and the one at hand in workgroup memory.
 
-import package::scenario::columns::{PackedDetails, Record, Shown};
+import package::scenario::columns::{PackedDetails, Record};
 import package::scenario::numbers::{Numbers, STEERING_ROWS};
-import package::scenario::slots::{SLOTS};
 
 // Each world's numbers, its agents in order of species and id, its discs, and its share of the log.
 @group(0) @binding(0) var<storage> numbers: array<Numbers>;
@@ -11,7 +10,6 @@ import package::scenario::slots::{SLOTS};
 @group(0) @binding(5) var<storage> discs: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> records: array<Record>;
 
-var<workgroup> shown: array<Shown, SLOTS>;
 var<workgroup> logged: atomic<u32>;
 var<workgroup> faults: atomic<u32>;
 

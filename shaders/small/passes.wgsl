@@ -19,7 +19,8 @@ import package::scenario::structure::{
     HAS_BIRTHS, HAS_CODE, HAS_DEATHS, HAS_INHERITANCE, HAS_RESPAWNING, HAS_VISION, SPECIES, VISION_RULES, WORKGROUP,
 };
 import package::small::bodies::{body_at, meet, meet_soon, put_body};
-import package::small::buffers::{discs, faults, held_rows, logged, moved_details, moves, numbers, shown};
+import package::small::buffers::{discs, faults, held_rows, logged, moved_details, moves, numbers};
+import package::small::shown::{show, shown_at};
 import package::small::supplies::{population_of};
 
 var<workgroup> goes_on: u32;
@@ -44,7 +45,7 @@ fn look_round(me: Agent, species: u32, kind: SpeciesNumbers) {
 fn publish(agent: Agent, species: u32) {
     if agent.slot < SLOTS {
         put_body(agent.slot, Body(select(agent.position, NOWHERE, species == NONE), agent.velocity));
-        shown[agent.slot] = shown_of(agent);
+        show(agent.slot, shown_of(agent));
     }
 }
 
@@ -101,7 +102,7 @@ fn find_catcher(position: Vector, radius: f32, catchers: u32) -> u32 {
         let reach = radius + species_numbers(hunter).radius;
         let end = select(0u, first_slot_of(hunter + 1u), ((catchers >> hunter) & 1u) != 0u);
         for (var slot = first_slot_of(hunter); slot < end; slot++) {
-            best = nearer_catcher(best, fold(body_at(slot).position - position), reach, shown[slot].id);
+            best = nearer_catcher(best, fold(body_at(slot).position - position), reach, shown_at(slot).id);
         }
     }
     return best.id;

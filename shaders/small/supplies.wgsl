@@ -6,13 +6,14 @@ import package::lib::run::{job, world_index};
 import package::lib::select::{View};
 import package::lib::space::{Vector};
 import package::lib::vision::{draw_body, find_open_part, responses};
-import package::scenario::columns::{Agent, Record, Shown};
+import package::scenario::columns::{Agent, Record};
 import package::scenario::numbers::{species_numbers};
-import package::scenario::slots::{HOLDS_NUMBERS, SLOTS};
+import package::scenario::slots::{HOLDS_NUMBERS};
 import package::scenario::structure::{OBSTACLES, VISIBLE_TIERS, visible_tier};
 @publish import package::scenario::slots::{first_slot_of};
 @publish import package::small::bodies::{body_at};
-import package::small::buffers::{held_rows, logged, numbers, records, shown};
+import package::small::buffers::{held_rows, logged, numbers, records};
+@publish import package::small::shown::{shown_at};
 
 fn steering_row(row: u32) -> vec4u {
     if HOLDS_NUMBERS {
@@ -23,10 +24,6 @@ fn steering_row(row: u32) -> vec4u {
 
 fn table_row(row: u32) -> vec4u {
     return numbers[world_index].tables[row];
-}
-
-fn shown_at(slot: u32) -> Shown {
-    return shown[min(slot, SLOTS - 1u)];
 }
 
 // The count goes on past the world's share of the log, so the host knows what was needed.

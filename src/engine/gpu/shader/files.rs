@@ -62,5 +62,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "small/buffers",
     "small/passes",
     "small/sample",
+    "small/shown_in_buffer",
+    "small/shown_in_workgroup",
     "small/supplies",
 ];

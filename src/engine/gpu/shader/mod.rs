@@ -17,5 +17,5 @@ mod structure;
 mod tests;
 
 pub use link::Shader;
-pub use scenario::{for_large_world, for_small_world, write_batch};
+pub use scenario::{for_large_world, for_small_world, shown_buffer_bytes, write_batch};
 pub use structure::{catcher_grids, has_births, has_inheritance, runs_code, vision_rules};

@@ -45,6 +45,14 @@ pub fn write_batch(shader: &mut Shader, worlds: u32, tuning: Tuning) {
     shader.write("scenario/batch", text);
 }
 
+/// What a small world's agents read of each other besides their bodies, or 0 if that is little enough for workgroup memory.
+pub fn shown_buffer_bytes(Program { model, columns, .. }: &Program) -> usize {
+    const MOST_IN_WORKGROUP: usize = 2048;
+    let shown = columns.details().iter().filter(|column| column.is_read_by_neighbours);
+    let bytes = 4 * (1 + shown.map(|column| column.values.len()).sum::<usize>()) * model.agent_count();
+    if bytes > MOST_IN_WORKGROUP { bytes } else { 0 }
+}
+
 pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
     let model = &program.model;
     let (slots, discs) = (model.agent_count() as u32, (model.obstacles.total() + model.food.total()) as u32);
@@ -57,6 +65,7 @@ pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
     let first_slots = (0..=tiers.len()).map(|tier| tiers[..tier].iter().map(|earlier| earlier.count).sum());
     shader.write("scenario/slots", text + &lookup("first_slot_of", first_slots));
     let bodies = if tuning.keeps_bodies_in_texture { "small/bodies_in_texture" } else { "small/bodies_in_workgroup" };
-    shader.aliases.extend([("supplies", "small/supplies"), ("small/bodies", bodies)]);
+    let shown = if shown_buffer_bytes(program) > 0 { "small/shown_in_buffer" } else { "small/shown_in_workgroup" };
+    shader.aliases.extend([("supplies", "small/supplies"), ("small/bodies", bodies), ("small/shown", shown)]);
     (shader, numbers)
 }

@@ -85,8 +85,11 @@ fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
         one_layer.set(key, value).unwrap();
     }
     let mut unchecked: BTreeSet<&str> = FILES.iter().map(|(path, _)| *path).collect();
-    for shader in
-        [everything(), one_layer, hunted()].iter().flat_map(shaders).map(|(shader, _)| shader).chain([render::shader()])
+    for shader in [everything(), one_layer, hunted(), Scenario::built_in("evolution").unwrap()]
+        .iter()
+        .flat_map(shaders)
+        .map(|(shader, _)| shader)
+        .chain([render::shader()])
     {
         let (linker, text) = (Linker::new(&shader), shader.link().unwrap());
         for (index, module) in linker.modules.iter().enumerate() {

@@ -7,7 +7,7 @@ use crate::engine::body::Body;
 use crate::engine::gpu::form::{Extent, Form, Series, Share};
 use crate::engine::gpu::packing::{Move, packed_words};
 use crate::engine::gpu::records::most_caught;
-use crate::engine::gpu::shader::for_small_world;
+use crate::engine::gpu::shader::{for_small_world, shown_buffer_bytes};
 use crate::engine::gpu::shared::Job;
 use crate::engine::gpu::tuning::Tuning;
 use crate::program::Program;
@@ -21,6 +21,7 @@ pub fn form(program: &Program, tuning: Tuning) -> (Form, Vec<u8>) {
         ("moves", slots * size_of::<Move>()),
         ("moved_details", slots * 4 * packed_words(&program.columns)),
         ("discs", discs * size_of::<Body>()),
+        ("shown", shown_buffer_bytes(program)),
         ("surveys", slots * size_of::<[f32; 4]>()),
     ];
     let series = Series {

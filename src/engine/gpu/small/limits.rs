@@ -2,14 +2,12 @@
 
 use crate::behaviour::tree::{Among, Input, Neighbours, Operation, Search, Selection, Statement};
 use crate::behaviour::{Function, Routine};
-use crate::engine::body::Body;
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Cost, SERIAL_BUDGET, Workload};
 use crate::program::{Plan, Program};
 
-/// A workgroup's threads; and its 16 KiB, less a little for counters.
+/// A workgroup's threads; and with as many discs, a world fits its 16 KiB.
 const MOST_AGENTS: usize = 256;
-const MOST_WORKGROUP_BYTES: usize = 16_000;
 /// Loop rounds that one thread may take in a dispatch, where the driver ends them at 65,535.
 const CAPPED_ROUNDS: usize = 60_000;
 /// The bound on loop rounds is generous, and a round is less work than a candidate.
@@ -71,13 +69,6 @@ fn rounds_per_step(program: &Program) -> usize {
         .saturating_add(seeing)
 }
 
-fn workgroup_bytes(Program { model, columns, .. }: &Program) -> usize {
-    let shown = columns.details().iter().filter(|column| column.is_read_by_neighbours);
-    let words = 1 + shown.map(|column| column.values.len()).sum::<usize>();
-    (size_of::<Body>() + 4 * words) * model.agent_count()
-        + size_of::<Body>() * (model.obstacles.total() + model.food.total())
-}
-
 fn rounds_per_dispatch(tuning: Tuning) -> usize {
     if tuning.has_loop_cap { CAPPED_ROUNDS } else { (ROUNDS_PER_CANDIDATE * SERIAL_BUDGET) as usize }
 }
@@ -87,7 +78,6 @@ pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
     (1..=MOST_AGENTS).contains(&model.agent_count())
         && model.obstacles.total() + model.food.total() <= MOST_AGENTS
-        && workgroup_bytes(program) <= MOST_WORKGROUP_BYTES
         && rounds_per_step(program) <= rounds_per_dispatch(tuning)
 }
 
