@@ -5,7 +5,7 @@ import package::lib::run::{world_index};
 import package::scenario::columns::{Shown};
 import package::scenario::slots::{SLOTS};
 
-@group(0) @binding(8) var<storage, read_write> shown: array<Shown>;
+@group(0) @binding(10) var<storage, read_write> shown: array<Shown>;
 
 fn shown_at(slot: u32) -> Shown {
     return shown[world_index * SLOTS + min(slot, SLOTS - 1u)];
