@@ -34,16 +34,10 @@ impl Ending {
 }
 
 pub fn cue(frozen: &FrozenState, prepared: &PreparedSpecies, parameters: &[f64]) -> Cue {
-    let Some(script) = &prepared.script else { return Cue::default() };
     let (time, population) =
         (time_of(frozen.step.into(), frozen.arena.model().dt), frozen.flocks[prepared.species].count);
-    let shared = script.shared_values(parameters, time, population);
-    Cue {
-        shared,
-        parameters: parameters.iter().map(|&it| it as f32).collect(),
-        seed: frozen.arena.seed,
-        step: frozen.step,
-    }
+    let shared = prepared.script.as_ref().map(|script| script.shared_values(parameters, time, population));
+    Cue::new(shared.unwrap_or_default(), parameters, frozen.arena.seed, frozen.step)
 }
 
 /// The agent's id, and the error.

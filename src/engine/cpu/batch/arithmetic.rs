@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use std::f32::consts::TAU;
 
-use super::bank::{Column, Cue, ROWS, is_true};
+use super::bank::{Column, Cue, ROWS, TABLE, is_true};
 use super::maths;
 use crate::behaviour::Function;
 use crate::engine::cpu::random::{uniform, uniform_for_members};
@@ -66,15 +66,14 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
             (a.floor().simd_eq(a) & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
         }),
         Operator::Entry(first) => {
-            let table = &cue.parameters[first..];
-            let last = table.len() - 1;
-            // Only an index that is a fault, or that nobody uses, lies outside.
+            let table = &*cue.parameters;
             each_row!(it, |a, _, _| {
-                let places = S::i32s::truncate_from(a).cast_unsigned().min(last as u32);
+                let places = S::i32s::truncate_from(a).cast_unsigned() + first as u32;
+                // Only an index that is a fault, or that nobody uses, lies outside.
                 Floats::<S>::from_fn(
                     simd,
                     #[inline(always)]
-                    |lane| table[places[lane] as usize],
+                    |lane| table[places[lane] as usize % TABLE],
                 )
             });
         }

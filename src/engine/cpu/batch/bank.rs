@@ -3,18 +3,21 @@
 use fearless_simd::prelude::*;
 use std::cell::Cell;
 
+use crate::limits;
 use crate::simd::{Floats, Mask};
 
 /// Enough to pay for reading an operation, and few enough that the registers in use stay in the nearest cache.
 pub const ROWS: usize = 32;
 
+/// A power of two, so that any index is brought within it at no cost.
+pub const TABLE: usize = limits::PARAMETER_NUMBERS.next_power_of_two();
+
 pub type Column<S> = [Cell<Floats<S>>; ROWS];
 
 /// What a species' script reads alike for all agents in one step.
-#[derive(Default)]
 pub struct Cue {
     pub shared: Vec<f32>,
-    pub parameters: Vec<f32>,
+    pub parameters: Box<[f32; TABLE]>,
     pub seed: u64,
     pub step: u32,
 }
@@ -25,6 +28,14 @@ pub struct Failure {
     pub id: u32,
     pub demand: usize,
     pub numbers: [f32; 2],
+}
+
+impl Cue {
+    pub fn new(shared: Vec<f32>, parameters: &[f64], seed: u64, step: u32) -> Self {
+        let mut table = Box::new([0.0; TABLE]);
+        table.iter_mut().zip(parameters).for_each(|(entry, &number)| *entry = number as f32);
+        Self { shared, parameters: table, seed, step }
+    }
 }
 
 impl Failure {

@@ -13,6 +13,9 @@ use crate::simd::{Floats, Words};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold};
 
+/// The bank ends with this many registers that no script uses.
+pub const SPARE: usize = 2;
+
 /// Rows of a pass whose members are all of one block's agents, and from one tier.
 #[derive(Clone)]
 pub struct Segment {
@@ -41,6 +44,8 @@ macro_rules! each_member {
 
 pub struct Gatherer<'a, S: Simd> {
     pub bank: &'a [Column<S>],
+    /// For offsets that no register takes.
+    pub spare: &'a [Column<S>],
     pub gather: &'a Gather,
     /// A lane with no member has the slot 0.
     pub slots: &'a [Words<S>; ROWS],
@@ -75,19 +80,25 @@ impl<S: Simd> Gatherer<'_, S> {
         }
         let (tier, Gather { distance, direction, offset, .. }) = (self.segment.tier as usize, self.gather);
         let layer = frozen.tier(tier);
-        let [distance, toward_x, toward_y, x, y] =
-            [*distance, direction[0], direction[1], offset[0], offset[1]].map(|register| self.column(register));
+        let (distance, x, y) = (self.column(*distance), self.column(offset[0]), self.column(offset[1]));
+        let (toward_x, toward_y) = (self.column(direction[0]), self.column(direction[1]));
         let needs_root = distance.or(toward_x).or(toward_y).is_some();
         if needs_root || x.or(y).is_some() {
+            let (x, y) = (x.unwrap_or(&self.spare[0]), y.unwrap_or(&self.spare[1]));
+            let (bodies, at, wraps) = (layer.bodies, me.position, self.segment.wraps);
             for row in self.rows() {
-                let offset = positions(layer.bodies, &self.slots[row]) - me.position;
-                let offset = if self.segment.wraps { fold(offset, frozen.period) } else { offset };
-                put::<S>(x, row, offset.x);
-                put::<S>(y, row, offset.y);
-                if needs_root {
-                    let length = offset.dot(offset).sqrt();
+                let offset = positions(bodies, &self.slots[row]) - at;
+                let offset = if wraps { fold(offset, frozen.period) } else { offset };
+                x[row].set(offset.x);
+                y[row].set(offset.y);
+            }
+            // A loop of its own keeps more roots under way at once.
+            for row in self.rows().take_while(|_| needs_root) {
+                let offset = Vectors::<S> { x: x[row].get(), y: y[row].get() };
+                let length = offset.dot(offset).sqrt();
+                put::<S>(distance, row, length);
+                if toward_x.or(toward_y).is_some() {
                     let toward = offset.times(length.max(1e-19).recip());
-                    put::<S>(distance, row, length);
                     put::<S>(toward_x, row, toward.x);
                     put::<S>(toward_y, row, toward.y);
                 }

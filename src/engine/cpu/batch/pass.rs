@@ -5,8 +5,8 @@ use fearless_simd::prelude::*;
 
 use super::arithmetic::compute;
 use super::bank::{Column, Cue, Failure, ROWS, is_true};
-use super::gather::{Gatherer, Segment};
-use super::listing::{Listing, Mark};
+use super::gather::{Gatherer, SPARE, Segment};
+use super::listing::{Listing, Mark, Run};
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Collect, Pass};
@@ -74,29 +74,38 @@ impl<S: Simd> Passing<'_, S> {
         let (mut slots, mut rows, mut first) = ([none; ROWS], 0, 0);
         let present = &self.bank[self.pass.gather.present];
         for (block, &end) in listing.ends.iter().enumerate() {
-            for run in &listing.runs[std::mem::replace(&mut first, end)..end] {
-                let (mut bits, mut has_more) = (run.bits, true);
-                while has_more {
+            let runs = &listing.runs[std::mem::replace(&mut first, end)..end];
+            let mut taken_early = none;
+            for (index, run) in runs.iter().enumerate() {
+                // A lane that is done with this run starts on the next.
+                let idle = Run { bits: none, ..*run };
+                let next = runs.get(index + 1).filter(|next| next.tier == run.tier).unwrap_or(&idle);
+                let (mut bits, mut next_bits) = (run.bits ^ taken_early, next.bits);
+                while bits.simd_ne(0).any_true() {
                     let start = rows;
-                    while has_more && rows < ROWS {
+                    while rows < ROWS && bits.simd_ne(0).any_true() {
+                        let is_done = bits.simd_eq(0);
+                        let (left, last) = (is_done.select(next_bits, bits), is_done.select(next.last, run.last));
                         // The exponent of the lowest bit, taken as a number, is its place.
-                        let (lowest, is_member) = (bits & (none - bits), bits.simd_ne(0));
+                        let (lowest, is_idle) = (left & (none - left), left.simd_eq(0));
                         let exponent = (Floats::<S>::float_from(lowest.cast_signed()).to_bits() >> 23) & 0xff;
-                        slots[rows] = is_member.select(run.last + 127 - exponent, none);
-                        present[rows].set(is_member.select(splat(simd, 1.0), splat(simd, 0.0)));
-                        bits ^= lowest;
-                        (rows, has_more) = (rows + 1, bits.simd_ne(0).any_true());
+                        slots[rows] = is_idle.select(none, last + 127 - exponent);
+                        present[rows].set(is_idle.select(splat(simd, 0.0), splat(simd, 1.0)));
+                        (bits, next_bits) = (bits & (bits - 1), is_done.select(left ^ lowest, next_bits));
+                        rows += 1;
                     }
+                    let wraps = run.wraps | next.wraps;
                     match self.segments.last_mut() {
                         Some(last) if (last.block, last.tier) == (block, run.tier) => {
-                            (last.rows.end, last.wraps) = (rows, last.wraps | run.wraps);
+                            (last.rows.end, last.wraps) = (rows, last.wraps | wraps);
                         }
-                        _ => self.segments.push(Segment { block, tier: run.tier, wraps: run.wraps, rows: start..rows }),
+                        _ => self.segments.push(Segment { block, tier: run.tier, wraps, rows: start..rows }),
                     }
                     if rows == ROWS {
                         self.flush(&slots, std::mem::take(&mut rows));
                     }
                 }
+                taken_early = next.bits ^ next_bits;
             }
         }
         if rows > 0 {
@@ -111,7 +120,7 @@ impl<S: Simd> Passing<'_, S> {
             || {
                 let (bank, pass, blocks, segments) = (self.bank, self.pass, self.blocks, &self.segments[..]);
                 for segment in segments {
-                    Gatherer { bank, gather: &pass.gather, slots, segment }.run(
+                    Gatherer { bank, spare: &bank[bank.len() - SPARE..], gather: &pass.gather, slots, segment }.run(
                         self.frozen,
                         &blocks[segment.block],
                         self.marks,

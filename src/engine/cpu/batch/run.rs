@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use super::arithmetic::compute;
 use super::bank::{Column, Cue, Failure};
-use super::gather::Segment;
+use super::gather::{SPARE, Segment};
 use super::listing::{Listing, Mark};
 use super::pass::{Leader, Passing};
 use super::tight::Sums;
@@ -75,7 +75,8 @@ impl<S: Simd> Batch<S> {
     pub fn prepare(&mut self, script: &Script, cue: &Cue) {
         let zero = splat(self.simd, 0.0);
         self.failure = None;
-        self.bank.resize_with(self.bank.len().max(script.registers), || std::array::from_fn(|_| Cell::new(zero)));
+        self.bank
+            .resize_with(self.bank.len().max(script.registers + SPARE), || std::array::from_fn(|_| Cell::new(zero)));
         self.listings.resize_with(self.listings.len().max(script.sources.len()), Listing::default);
         for (column, &value) in self.bank.iter().zip(&cue.shared) {
             let value = splat(self.simd, value);

@@ -15,6 +15,8 @@ const ANYTHING: u8 = 1;
 const OFFSETS: u8 = 2;
 const VELOCITIES: u8 = 4;
 const INNER: u8 = 8;
+/// One that is not thin.
+const CONE: u8 = 16;
 
 /// Over a walk's range, or its inner one.
 #[derive(Clone, Copy)]
@@ -64,18 +66,41 @@ impl<S: Simd> Scan<'_, S> {
     /// Adds the candidates, which must be points in a wide cone with no inner limit.
     #[inline(always)]
     pub fn sum(&self, [offsets, velocities]: [bool; 2], sums: &mut [Sums<S>; 2]) {
-        match (self.candidates.folds, offsets, velocities, self.inner.is_some()) {
-            (true, ..) => self.sum_parts::<{ ANYTHING | OFFSETS | VELOCITIES | INNER }>(sums),
-            (false, false, false, false) => self.sum_parts::<0>(sums),
-            (false, _, false, _) => self.sum_parts::<{ OFFSETS | INNER }>(sums),
-            (false, _, true, false) => self.sum_parts::<{ OFFSETS | VELOCITIES }>(sums),
-            (false, _, true, true) => self.sum_parts::<{ OFFSETS | VELOCITIES | INNER }>(sums),
+        const ALL: u8 = OFFSETS | VELOCITIES | INNER;
+        match (self.filter.cone.is_some(), offsets, velocities, self.inner.is_some()) {
+            _ if self.candidates.folds => self.run_sum::<{ ANYTHING | ALL }>(sums),
+            (false, false, false, false) => self.run_sum::<0>(sums),
+            (false, _, false, _) => self.run_sum::<{ OFFSETS | INNER }>(sums),
+            (false, _, true, _) => self.run_sum::<ALL>(sums),
+            (true, false, false, false) => self.run_sum::<CONE>(sums),
+            (true, _, false, _) => self.run_sum::<{ CONE | OFFSETS | INNER }>(sums),
+            (true, _, true, _) => self.run_sum::<{ CONE | ALL }>(sums),
+        }
+    }
+
+    /// In a function of its own, a loop keeps its sums in the processor's registers.
+    #[inline(never)]
+    fn run_sum<const PARTS: u8>(&self, sums: &mut [Sums<S>; 2]) {
+        self.me.simd.vectorize(
+            #[inline(always)]
+            || self.sum_parts::<PARTS>(sums),
+        );
+    }
+
+    /// The filter, with no cone to test for where the loop has none.
+    #[inline(always)]
+    fn filter<const PARTS: u8>(&self) -> Filter<'_, S> {
+        let cone = (PARTS & CONE != 0).then_some(self.filter.cone.unwrap_or(self.filter.range));
+        if PARTS & ANYTHING != 0 {
+            self.filter
+        } else {
+            Filter { range: self.filter.range, cone, beyond: None, edge: None }
         }
     }
 
     #[inline(always)]
     fn sum_parts<const PARTS: u8>(&self, all: &mut [Sums<S>; 2]) {
-        let Self { me, filter, candidates, .. } = *self;
+        let (me, filter, candidates) = (self.me, self.filter::<PARTS>(), &self.candidates);
         let (simd, period, heading, velocity) = (me.simd, candidates.layer.grid.period, me.heading, me.velocity);
         let ([mut sums, mut inner], has) = (*all, |part: u8| PARTS & part != 0);
         let inner_range = splat(simd, self.inner.unwrap_or(0.0));
@@ -112,11 +137,21 @@ impl<S: Simd> Scan<'_, S> {
     pub fn list(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S>; 2]) {
         let is_plain =
             self.filter.edge.is_none() && self.filter.beyond.is_none() && self.candidates.layer.surface.is_none();
-        match (is_plain && !self.candidates.folds, self.inner.is_some()) {
-            (true, false) => self.list_parts::<0>(tier, listings, sums),
-            (true, true) => self.list_parts::<INNER>(tier, listings, sums),
-            (false, _) => self.list_parts::<{ ANYTHING | INNER }>(tier, listings, sums),
+        match (self.filter.cone.is_some(), self.inner.is_some()) {
+            _ if !is_plain || self.candidates.folds => self.run_list::<{ ANYTHING | INNER }>(tier, listings, sums),
+            (false, false) => self.run_list::<0>(tier, listings, sums),
+            (false, true) => self.run_list::<INNER>(tier, listings, sums),
+            (true, false) => self.run_list::<CONE>(tier, listings, sums),
+            (true, true) => self.run_list::<{ CONE | INNER }>(tier, listings, sums),
         }
+    }
+
+    #[inline(never)]
+    fn run_list<const PARTS: u8>(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S>; 2]) {
+        self.me.simd.vectorize(
+            #[inline(always)]
+            || self.list_parts::<PARTS>(tier, listings, sums),
+        );
     }
 
     #[inline(always)]
@@ -126,7 +161,8 @@ impl<S: Simd> Scan<'_, S> {
         listings: &mut [Option<Listing<S>>; 2],
         sums: &mut [Sums<S>; 2],
     ) {
-        let Self { me, filter, candidates: Candidates { layer, strips, folds, is_own }, .. } = *self;
+        let (me, filter, &Candidates { ref layer, strips, folds, is_own }) =
+            (self.me, self.filter::<PARTS>(), &self.candidates);
         let (simd, heading, has) = (me.simd, me.heading, |part: u8| PARTS & part != 0);
         let (inner_range, none) = (splat(simd, self.inner.unwrap_or(-1.0)), S::i32s::splat(simd, 0));
         let own_slots = Words::<S>::from_fn(simd, |lane| lane as u32) + me.first_slot as u32;
@@ -142,8 +178,7 @@ impl<S: Simd> Scan<'_, S> {
                     if has(ANYTHING) && layer.surface.is_some() {
                         other = other.with_radius(splat(simd, body.disc_radius()));
                     }
-                    let selected =
-                        if has(ANYTHING) { filter.passes(heading, &other) } else { filter.in_sector(heading, &other) };
+                    let selected = filter.passes(heading, &other);
                     bits[0] = bits[0] + bits[0] - selected.to_vector();
                     if has(INNER) {
                         bits[1] = bits[1] + bits[1] - (selected & other.r_squared.simd_le(inner_range)).to_vector();

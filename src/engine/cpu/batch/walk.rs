@@ -10,7 +10,7 @@ use crate::behaviour::walk::Member;
 use crate::engine::cpu::block::{Block, Cluster};
 use crate::engine::cpu::script::{Register, Seeking, Tight, Walk};
 use crate::engine::cpu::search::{Searcher, walls_seen};
-use crate::engine::cpu::select::{Filter, cone_of, edge_of, signed_square};
+use crate::engine::cpu::select::{Candidates, Filter, cone_of, edge_of, signed_square};
 use crate::engine::inspection::FieldArc;
 use crate::program::numbers::FAR;
 use crate::simd::{Floats, Mask, Words, picked, splat};
@@ -78,8 +78,10 @@ impl<S: Simd> Finds<'_, S> {
             searcher.gather(search, cluster.area(radius));
             searcher.note_examined(&cluster);
             let found = &searcher.workspace.found;
-            for ((tier, ..), candidates) in found.parts.iter().zip(found.parts(searcher.frozen, searcher.prepared)) {
-                self.scan(walk, *tier, Scan { me, filter, candidates, inner: walk.inner });
+            for &(tier, ref strips, folds) in &found.parts {
+                let (layer, is_own) = (searcher.frozen.tier(tier), tier == searcher.prepared.species);
+                let candidates = Candidates { layer, strips: &found.strips[strips.clone()], folds, is_own };
+                self.scan(walk, tier, Scan { me, filter, candidates, inner: walk.inner });
             }
         }
     }
@@ -87,17 +89,11 @@ impl<S: Simd> Finds<'_, S> {
     #[inline(always)]
     fn scan(&mut self, walk: &Walk, tier: usize, scan: Scan<S>) {
         if walk.lists() {
-            return scan.me.simd.vectorize(
-                #[inline(always)]
-                || scan.list(tier, self.listings, &mut self.sums),
-            );
+            return scan.list(tier, self.listings, &mut self.sums);
         }
         let offsets = walk.sums.iter().any(|(sum, ..)| matches!(sum, Tight::Offset(_)));
         let velocities = walk.sums.iter().any(|(sum, ..)| matches!(sum, Tight::Velocity(_)));
-        scan.me.simd.vectorize(
-            #[inline(always)]
-            || scan.sum([offsets, velocities], &mut self.sums),
-        );
+        scan.sum([offsets, velocities], &mut self.sums);
     }
 
     #[inline(always)]
