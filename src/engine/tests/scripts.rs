@@ -79,7 +79,7 @@ else:
 me.b = 1 + sum(o.radius + o.distance + random() for o in neighbours(of='obstacles', range=3))
 me.c = len(neighbours(of='food', range=5)) + population + length(offset_to(vector(70, -3)))
 me.age += 0.3 * random_direction().x",
-        "me.a = len(edges()) + 100 * len(edges(of=['other', 'obstacles'])); me.b = 1 + covered(of='other') + covered()
+        "me.a = len(edges()) + 100 * len(edges(of=['other', 'boid'])) + len(edges(of='obstacles')) / 8; me.b = 1 + covered(of='other') + covered()
 me.force = sum(e.side * e.angle * e.direction for e in edges(of='other'))",
     ];
     for (space, step) in WORLDS.iter().flat_map(|space| steps.map(|step| (space, step))) {
@@ -172,7 +172,7 @@ fn a_fault_is_worded_as_the_reference_words_it() {
         });
         assert_eq!(got, want, "{line}");
     }
-    let unmet = "step = '''me.a = table[0][9] if me.id < 0 else sum(table[0][o.kind - 5] for o in neighbours(range=1) if o.kind == 2)
+    let unmet = "step = '''me.a = table[0][me.kind + 9] if me.id < 0 else sum(table[0][o.kind - 5] for o in neighbours(range=1) if o.kind == 2)
 if me.kind > 5: me.b = 1 / 0 + neighbours(nearest=1, range=0 / 0)[0].a'''";
     assert_cpus_agree(&crowd(WORLDS[0], unmet));
 }
