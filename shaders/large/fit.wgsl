@@ -1,8 +1,8 @@
 // Fits the next grid to where a flock is: one workgroup for each species. The twin of `src/engine/grid/fit.rs`.
 
 import package::host::{
-    BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FIT_SAMPLE, FIT_TRIMMED, Grid, LEAST_CROWDING, LONGEST_HASHED_SIDE,
-    LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
+    BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FIT_SAMPLE, FIT_TRIMMED, Grid, LEAST_CROWDING, LONELINESS,
+    LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION, STAND_INS,
 };
 import package::large::bodies::{body_at};
 import package::large::buffers::{begin_pass, enter, grids_out, starts};
@@ -15,20 +15,25 @@ var<workgroup> fit_sample: array<vec2f, FIT_SAMPLE>;
 // Left, bottom, right, top.
 var<workgroup> fit_bounds: array<f32, 4>;
 var<workgroup> all_sharers: atomic<u32>;
+var<workgroup> all_alone: atomic<u32>;
 
 fn sampled_slot(index: u32, samples: u32, first: u32, count: u32) -> u32 {
     return first + min(u32((f32(index) + 0.5) / f32(samples) * f32(count)), max(count, 1u) - 1u);
 }
 
-// How many others share an agent's cell, by one that stands for all in its entry.
-fn sharers(grid: Grid, slot: u32, index: u32) -> u32 {
+// How many others share an agent's cell, by a few that stand for all in its entry.
+fn sharers(grid: Grid, slot: u32) -> u32 {
     let position = body_at(slot).position;
     let entry = entry_at(grid, position);
     let first = starts[entry];
-    let others = max(starts[entry + 1u] - first, 1u) - 1u;
-    let other = first + (slot - first + 1u + index % max(others, 1u)) % (others + 1u);
-    let is_same = all(cell_at(grid, body_at(other).position) == cell_at(grid, position));
-    return select(0u, min(others, 1u << 23u), is_same | (grid.hash_bits == 0u));
+    let others = min(max(starts[entry + 1u] - first, 1u) - 1u, 1u << 23u);
+    let asked = min(others, STAND_INS);
+    var same = 0u;
+    for (var ahead = 1u; ahead <= asked; ahead++) {
+        let other = body_at(first + (slot - first + ahead) % (others + 1u)).position;
+        same += u32(all(cell_at(grid, other) == cell_at(grid, position)) | (grid.hash_bits == 0u));
+    }
+    return (others * same + max(asked, 1u) - 1u) / max(asked, 1u);
 }
 
 fn plain_grid(now: Grid, low: vec2f, high: vec2f) -> Grid {
@@ -90,6 +95,7 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     fit_sample[lane] = mine;
     if lane == 0u {
         atomicStore(&all_sharers, 0u);
+        atomicStore(&all_alone, 0u);
     }
     workgroupBarrier();
 
@@ -104,12 +110,15 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     }
     let is_wanted = grid.plain_cells != 0u && count != 0u && !is_resting();
     for (var index = lane; index < CROWDING_SAMPLE && is_wanted && grid.finest != 0.0; index += FIT_SAMPLE) {
-        atomicAdd(&all_sharers, sharers(grid, sampled_slot(index, CROWDING_SAMPLE, first, count), index));
+        let found = sharers(grid, sampled_slot(index, CROWDING_SAMPLE, first, count));
+        atomicAdd(&all_sharers, found);
+        atomicAdd(&all_alone, u32(found == 0u));
     }
     workgroupBarrier();
 
     if lane == 0u && is_wanted {
-        let crowding = f32(atomicLoad(&all_sharers)) / f32(CROWDING_SAMPLE);
+        let means = vec2f(vec2u(atomicLoad(&all_sharers), atomicLoad(&all_alone))) / f32(CROWDING_SAMPLE);
+        let crowding = means.x / (1.0 + LONELINESS * max(means.y - exp(-means.x) - 0.05, 0.0));
         grids_out[world_index].next[group.x] =
             next_grid(grid, vec2f(fit_bounds[0], fit_bounds[1]), vec2f(fit_bounds[2], fit_bounds[3]), crowding);
     }

@@ -79,11 +79,27 @@ fn sparse_vision_warning(model: &Model, species: &Species) -> Option<String> {
     })
 }
 
+/// Vision reads one even grid over the world, or over all the flocks, whose few cells then hold everyone.
+fn clumped_vision_warning(model: &Model) -> Option<String> {
+    const MANY_IN_A_CELL: f64 = 200.0;
+    let places =
+        || model.species.iter().filter(|kind| kind.count > 0).flat_map(|kind| &kind.start).map(|group| group.place);
+    let (low, high) = places().map(|place| place.corners()).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+    let spanned = if model.world.boundary == Boundary::Torus { model.world.size } else { high - low }.element_product();
+    let sharing = (spanned / places().map(|place| place.volume()).sum::<f64>()).min(model.agent_count() as f64);
+    (model.has_vision() && spanned > 0.0 && sharing >= MANY_IN_A_CELL && model.agent_count() >= 2000).then(|| {
+        format!(
+            "the agents start in a small part of their world, so the cost of vision is quadratic: each looks at {} bodies or more in every step. Start the flocks nearer to each other, or make the world smaller",
+            grouped(sharing as u64)
+        )
+    })
+}
+
 /// A warning for each range or view that makes a large flock compare most of its pairs.
 pub fn cost_warnings(model: &Model) -> Vec<String> {
     const MANY_PAIRS: f64 = 1e8;
     const MANY_NEIGHBOURS: f64 = 5e3;
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(clumped_vision_warning(model));
     for species in &model.species {
         let typical = typical_species(model, species, LONG);
         warnings.extend(sparse_vision_warning(model, &typical));
@@ -128,7 +144,7 @@ mod tests {
     use crate::Scenario;
 
     #[test]
-    fn only_a_sparse_crowd_with_unlimited_sight_is_warned_of() {
+    fn only_a_sparse_or_clumped_crowd_is_warned_of() {
         let warnings = |changes: &[(&str, &str)]| {
             let mut scenario = Scenario::built_in("vision-crowd").unwrap();
             scenario.scale_to(10_000).unwrap();
@@ -137,6 +153,8 @@ mod tests {
         };
         let sparse = ("world.size", "[5773, 5773]");
         assert!(warnings(&[]).is_empty() && warnings(&[sparse, ("species.bird.sight.range", "100")]).is_empty());
+        let clump = [sparse, ("species.bird.sight.range", "9"), ("species.bird.start", "{ box = [[0, 0], [99, 99]] }")];
+        assert!(warnings(&clump)[0].contains("a small part of their world"));
         assert!(warnings(&[sparse])[0].contains("about 10,000 bodies, 100,000,000 in every step"));
     }
 }

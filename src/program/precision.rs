@@ -1,9 +1,9 @@
 //! Where f32, in which the fast engines compute, would drop what a scenario changes in a step.
 
-use super::typical::{MEDIAN, typical_species};
+use super::typical::{MEDIAN, typical_pace, typical_species};
 use crate::error::{Cure, Error, Result, bad_input, failure};
-use crate::scenario::{Launch, Model, PairRule, Reduce, RuleKind, Species};
-use crate::space::{Boundary, Place, Vector};
+use crate::scenario::{Launch, Model, PairRule, Reduce, Rule, RuleKind, Species};
+use crate::space::{Boundary, Vector};
 
 /// A sum is rounded by up to this share of the power of two below it.
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
@@ -14,21 +14,28 @@ pub const CARRIED_STEPS: f64 = MOST_LOST / ROUNDING;
 /// This many steps from an origin is far: a position then needs more than f32's digits, or a nearer origin.
 const FAR_STEPS: f64 = 8192.0;
 
-/// The speed that it cruises at, or else starts with, or else may reach. It is 0 only if it cannot move.
-fn usual_speed(species: &Species) -> f64 {
+/// The speed that its code gives it, or else that it cruises at, starts with or may reach. It is 0 only if it cannot move.
+fn usual_speed(model: &Model, species: &Species) -> f64 {
     let cruising =
         species.rules.iter().map(|rule| if let RuleKind::Cruise { speed } = rule.kind { speed } else { 0.0 });
     let launched = species.start.iter().map(|group| match group.launch {
         Launch::Velocity(span) | Launch::Heading { speed: span, .. } => span.low.abs().max(span.high.abs()),
     });
     let (least, most) = (species.motion.min_speed, species.motion.max_speed);
-    let given = [cruising.map(f64::abs).fold(0.0, f64::max), launched.fold(0.0, f64::max), most, 1.0];
+    let given = match typical_pace(model, species) {
+        Some(pace) => return pace,
+        // Each then keeps the speed that it starts with, and the slowest that move are lost first.
+        None if !species.is_pushed() => {
+            [launched.filter(|speed| *speed > 0.0).fold(f64::INFINITY, f64::min), 0.0, 0.0, 0.0]
+        }
+        None => [cruising.map(f64::abs).fold(0.0, f64::max), launched.fold(0.0, f64::max), most, 1.0],
+    };
     given.into_iter().find(|speed| speed.is_finite() && *speed > 0.0).unwrap_or(0.0).max(least).min(most)
 }
 
 /// The length of a step at that speed; infinite if it takes none.
 pub fn usual_step(model: &Model, species: &Species) -> f64 {
-    let speed = usual_speed(&typical_species(model, species, MEDIAN));
+    let speed = usual_speed(model, &typical_species(model, species, MEDIAN));
     Some(speed * model.dt).filter(|step| *step > 0.0).unwrap_or(f64::INFINITY)
 }
 
@@ -63,12 +70,16 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
 pub fn check_rates(model: &Model) -> Result<()> {
     for species in model.species.iter().filter(|species| species.count > 0) {
         let species = &*typical_species(model, species, MEDIAN);
-        let (motion, speed, name) = (&species.motion, usual_speed(species), &species.name);
+        let (motion, speed, name) = (&species.motion, usual_speed(model, species), &species.name);
         // Each as a share of what it changes. Energy and a heading's components are below 1, and so rounded as a half is.
         let mut rates = vec![
             (format!("species.{name}.motion.boost"), motion.boost.abs() / speed),
             (format!("species.{name}.motion.max_turn"), 2.0 * motion.max_turn),
         ];
+        let pushing = Vec::from_iter(species.rules.iter().filter(|rule| !rule.only_turns()));
+        if let [rule @ Rule { kind: RuleKind::Cruise { .. }, .. }] = pushing[..] {
+            rates.push((format!("species.{name}.rules.{}.weight", rule.name), rule.weight.abs() / motion.mass));
+        }
         if let Some(stamina) = species.stamina {
             let drain = stamina.drain * (speed / motion.max_speed).powi(2);
             let key = if drain > stamina.recovery { "drain" } else { "recovery" };
@@ -90,10 +101,8 @@ pub fn check_rates(model: &Model) -> Result<()> {
 /// would leave f32's range and only their ratios count. A power of two, so that dividing by it is exact.
 pub fn unit_of_length(model: &Model, species: &Species, rule: &PairRule) -> f64 {
     const MOST_DIGITS: f64 = 20.0;
-    let corners = model.species.iter().flat_map(|species| &species.start).flat_map(|group| match group.place {
-        Place::Box { low, high } => [low, high],
-        Place::Disc { disc, .. } => [disc.centre - disc.radius, disc.centre + disc.radius],
-    });
+    let corners =
+        model.species.iter().flat_map(|species| &species.start).flat_map(|group| <[_; 2]>::from(group.place.corners()));
     let (low, high) =
         corners.fold((Vector::MAX, Vector::MIN), |(low, high), corner| (low.min(corner), high.max(corner)));
     let extent = if model.world.boundary == Boundary::Open { high - low } else { model.world.size };

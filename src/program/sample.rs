@@ -13,6 +13,8 @@ use crate::space::Vector;
 use crate::space::turning::any_direction;
 
 const AGENTS: usize = 48;
+/// Those that an agent has before any code runs.
+const STARTING_FIELDS: usize = 8;
 /// Each agent is met this many steps after the last. A run's length must not count, since a resumed run may change it.
 const STEPS_APART: u64 = 20;
 
@@ -35,7 +37,7 @@ pub fn sample<'a>(model: &'a Model, species: &'a Species) -> impl Iterator<Item 
         let [x, y, bearing, pace, age, energy] = std::array::from_fn(|_| generator.random());
         let (Launch::Velocity(speeds) | Launch::Heading { speed: speeds, .. }) = group.launch;
         let (heading, speed) = (any_direction(bearing), speeds.at(pace).abs());
-        let fields = vec![
+        let fields: [_; STARTING_FIELDS] = [
             (Field::Position, Datum::Vector(group.place.at([x, y]) + model.origin)),
             (Field::Velocity, Datum::Vector(heading * speed)),
             (Field::Heading, Datum::Vector(heading)),
@@ -46,7 +48,7 @@ pub fn sample<'a>(model: &'a Model, species: &'a Species) -> impl Iterator<Item 
             (Field::Radius, Datum::Number(species.radius)),
         ];
         let parameters = Cow::Borrowed(&model.parameters.numbers[..]);
-        let mut loner = Loner { model, species, time: 0.0, parameters, fields, generator };
+        let mut loner = Loner { model, species, time: 0.0, parameters, fields: fields.into(), generator };
         species.code.setup.iter().for_each(|setup| _ = loner.values(setup));
         loner.time = time_of(index as u64 * STEPS_APART, model.dt);
         loner.parameters = model.parameters.at(loner.time).ok()?;
@@ -60,6 +62,21 @@ impl Loner<'_> {
         let mut values = Vec::from_iter(routine.values.iter().map(|value| value.kind.zero()));
         self.block(routine, &routine.body, &mut values, true);
         values
+    }
+
+    /// How fast its code has made it go, after one step. `None` if that leaves its place and its speed alone.
+    pub fn pace(&mut self) -> Option<f64> {
+        let stood_at = self.field(Field::Position)?.vector();
+        self.species.code.step.iter().for_each(|step| _ = self.values(step));
+        let speed = self.fields[STARTING_FIELDS..].iter().rev().find_map(|&(field, datum)| match field {
+            Field::Velocity => Some(datum.vector().length()),
+            Field::Speed => Some(datum.number().abs()),
+            _ => None,
+        });
+        let leap = self.field(Field::Position)?.vector().distance(stood_at) / self.model.dt;
+        let motion = &self.species.motion;
+        let held = speed.or(self.field(Field::Speed).map(Datum::number))?.max(motion.min_speed).min(motion.max_speed);
+        (speed.is_some() || leap > 0.0).then_some(held.max(leap))
     }
 
     fn block(&mut self, routine: &Routine, block: &Block, values: &mut [Datum], is_taken: bool) {

@@ -35,6 +35,13 @@ pub fn typical_species<'a>(model: &Model, species: &'a Species, share: f64) -> C
     tuned
 }
 
+/// The speed that a species' code gives most of its agents, if it gives them one.
+pub fn typical_pace(model: &Model, species: &Species) -> Option<f64> {
+    species.code.step.as_ref().or(species.code.setup.as_ref())?;
+    let paces = sample(model, species).map(|mut agent| agent.pace().unwrap_or(0.0));
+    quantile(paces.collect(), MEDIAN).filter(|pace| pace.is_finite() && *pace > 0.0)
+}
+
 /// A search by a rule or by code, as far as it usually reaches.
 #[derive(Debug, Clone, PartialEq)]
 pub struct TypicalSearch {

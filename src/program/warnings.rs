@@ -1,8 +1,11 @@
 //! What a scenario is allowed to do, but its author is unlikely to mean.
 
+use super::precision::{is_too_coarse, usual_step};
 use super::typical::{HIGHEST, typical_species};
-use crate::scenario::{Launch, Model, Species, StartGroup, Wrapped};
-use crate::space::{DIMENSIONS, Vector};
+use crate::behaviour::Routine;
+use crate::behaviour::tree::{Field, Input, Operation, Statement};
+use crate::scenario::{Launch, Model, Motion, Species, StartGroup, Wrapped};
+use crate::space::{Boundary, DIMENSIONS, Vector};
 use crate::words::{counted, short};
 
 #[derive(Debug, Clone)]
@@ -13,7 +16,30 @@ pub struct Warning {
 }
 
 pub fn model_warnings(model: &Model) -> Vec<Warning> {
-    long_steps(model).into_iter().chain(wrapped_places(model)).collect()
+    long_steps(model).into_iter().chain(wrapped_places(model)).chain(coarse_places(model)).collect()
+}
+
+/// The engines hold positions from an origin nearby, but code's own numbers are in the scenario's coordinates.
+fn coarse_places(model: &Model) -> impl Iterator<Item = Warning> {
+    let uses_places = |statement: &Statement| {
+        use Field::Position;
+        matches!(
+            statement,
+            Statement::Let(_, Operation::OffsetTo(_) | Operation::Input(Input::Me(Position) | Input::Parent(Position)))
+        )
+    };
+    let in_code = move |species: &&Species| species.code.routines().flat_map(Routine::statements).any(uses_places);
+    model.species.iter().filter(in_code).filter(|_| model.world.boundary == Boundary::Open).filter_map(|species| {
+        let step = usual_step(model, species);
+        let place = species.start.iter().map(|group| group.place.at([0.5; DIMENSIONS])).find(|&place| is_too_coarse(place, step))?;
+        let text = format!(
+            "the code of `species.{}` works with places near {}, where single precision tells them apart only to about {}, so those that it stores, compares or names are rounded. Shift the scenario's coordinates so that the agents are near [0, 0]",
+            species.name,
+            place.round(),
+            short(place.abs().max_element() * f64::from(f32::EPSILON), 1)
+        );
+        Some(Warning { subject: format!("species.{}.start", species.name), text })
+    })
 }
 
 pub fn wrapped_places(model: &Model) -> impl Iterator<Item = Warning> {
@@ -40,10 +66,9 @@ fn highest_speed(species: &Species) -> f64 {
     };
     let launch = species.start.iter().map(at_launch).fold(motion.min_speed, f64::max);
     let top = motion.max_speed * if motion.limit_axes { diagonal } else { 1.0 };
-    let is_pushed = motion.boost > 0.0
-        || motion.gusts.is_some()
-        || species.code.step.is_some()
-        || species.rules.iter().any(|rule| !rule.only_turns());
+    // Braking alone makes nobody faster.
+    let is_pushed =
+        Species { motion: Motion { boost: motion.boost.max(0.0), ..*motion }, ..species.clone() }.is_pushed();
     match top.is_finite() {
         // The old velocity's share of the first move comes before any limit.
         true => top + (1.0 - motion.advance) * (launch - top).max(0.0),

@@ -5,6 +5,8 @@ use super::motion::Motion;
 use super::rule::{Rule, RuleKind, Selection, Share, Sight, VisionRule};
 use super::span::Span;
 use super::traits::{TRAITS, Trait};
+use crate::behaviour::Routine;
+use crate::behaviour::tree::{Field, Statement};
 use crate::space::Place;
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -81,6 +83,18 @@ impl Species {
     pub fn has_thin_cone(&self, selection: &Selection) -> bool {
         let [narrowest, widest] = [self.sight_at(0.0), self.sight].map(|sight| selection.within(sight).angle);
         self.has_cone(selection) && (narrowest < THIN_CONE || widest > TAU - THIN_CONE)
+    }
+
+    /// Whether anything but its start and its limits can set its speed.
+    pub fn is_pushed(&self) -> bool {
+        let at_birth = [&self.code.setup, &self.code.inherit].into_iter().flatten();
+        self.motion.boost != 0.0
+            || self.motion.gusts.is_some()
+            || self.code.step.is_some()
+            || at_birth
+                .flat_map(Routine::statements)
+                .any(|it| matches!(it, Statement::Store(Field::Speed | Field::Velocity, _)))
+            || self.rules.iter().any(|rule| !rule.only_turns())
     }
 
     pub fn top_speed(&self, age: f64, energy: f64) -> f64 {

@@ -13,6 +13,14 @@ pub enum Place {
 
 impl Place {
     /// In the plane, its area.
+    /// Of the box round it.
+    pub fn corners(&self) -> (Vector, Vector) {
+        match *self {
+            Self::Box { low, high } => (low, high),
+            Self::Disc { disc, .. } => (disc.centre - disc.radius, disc.centre + disc.radius),
+        }
+    }
+
     pub fn volume(&self) -> f64 {
         match *self {
             Self::Box { low, high } => (high - low).element_product(),

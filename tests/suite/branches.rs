@@ -129,7 +129,9 @@ fn a_start_that_replays_its_own_noise_is_warned_of() {
     desk.run("run vicsek --steps 5 --seed 1 --start first/final.csv --out second");
     desk.run("resume first --seed 2 --steps 30 --out branch");
     desk.run(&format!("run vicsek --steps 5 {calm} --out calm"));
+    desk.run("run informed --steps 2 --out coded");
     for (line, replays) in [
+        ("run informed --start coded/final.csv", true),
         ("run vicsek --start first/final.csv", true),
         ("diverge vicsek --start first/final.csv", true),
         ("run vicsek --start first/trajectory.csv --start-frame 10", true),

@@ -117,3 +117,44 @@ fn a_change_that_single_precision_would_lose_is_an_error_with_the_cure() {
     desk.write("rest.toml", format!("{torus}count = 1\n{near}\nmotion.boost = -1000"));
     FAST_ENGINES.iter().for_each(|engine| _ = desk.run(&format!("run rest.toml --engine {engine}")));
 }
+
+#[test]
+fn the_step_that_counts_is_the_one_that_agents_take() {
+    let far = "box = [[3000, 3000], [3000, 3000]]";
+    let desk = Desk::new();
+    for (species, is_lost) in [
+        (format!("start = {{ {far}, speed = 0 }}\nstep = 'me.position += vector(1e-4, 0)'"), true),
+        (
+            format!("start = {{ {far}, speed = 0 }}\nmotion.max_speed = 900\nstep = 'me.velocity = vector(0.01, 0)'"),
+            true,
+        ),
+        (format!("start = [{{ {far}, speed = 0.01 }}, {{ speed = 300 }}]"), true),
+        ("start.speed = 300\nrules.cruise = { speed = 600, weight = 1e-4 }".to_owned(), true),
+        ("start.speed = 0".to_owned(), false),
+        ("start.speed = 0\nstep = 'me.position += 5 * random_direction()'".to_owned(), false),
+    ] {
+        let world = "dt = 0.01\nsteps = 3\nworld = { boundary = 'torus', size = [4000, 4000] }";
+        desk.write("slow.toml", format!("{world}\n[species.a]\ncount = 20\n{species}"));
+        let code = match (is_lost, species.contains("cruise")) {
+            (false, _) => 0,
+            (true, is_refused) => 1 + i32::from(is_refused),
+        };
+        for engine in FAST_ENGINES {
+            let notes = desk.fail(code, &format!("run slow.toml --engine {engine} --out out --force"));
+            assert_eq!(notes.contains("precision"), is_lost, "{species}: {notes}");
+        }
+    }
+}
+
+#[test]
+fn code_that_works_with_far_places_is_warned_of() {
+    let desk = Desk::new();
+    for (corner, is_far) in [("5e6", true), ("5", false)] {
+        let start = format!("start = {{ box = [[{corner}, 0], [{corner}, 0]], speed = 0.1 }}");
+        desk.write(
+            "far.toml",
+            format!("world.boundary = 'open'\n[species.a]\ncount = 2\n{start}\nsetup = 'me.home = me.position'"),
+        );
+        assert_eq!(desk.fail(0, "run far.toml --steps 1 --out out --force").contains("single precision"), is_far);
+    }
+}

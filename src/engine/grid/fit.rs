@@ -21,6 +21,10 @@ pub const PLAIN_CROWDING: f32 = 12.0;
 pub const LEAST_CROWDING: f32 = 0.9;
 pub const BEST_CROWDING: f32 = 2.0;
 pub const MOST_CROWDING: f32 = 4.0;
+/// How many of an agent's entry are looked at.
+pub const STAND_INS: usize = 4;
+/// Those means rise by this times the share of agents that are in a thin part.
+pub const LONELINESS: f32 = 10.0;
 /// The least height of a cell, over its distance from the origin.
 pub const RESOLUTION: f32 = 4e-6;
 
@@ -63,18 +67,22 @@ fn bulk(count: usize, position: impl Fn(usize) -> Vec2) -> (Vec2, Vec2) {
     (Vec2::new(left, bottom), Vec2::new(right, top))
 }
 
-/// How many others an agent shares its cell with, on average. One of each entry's stands for them all, in telling
-/// those from the agents of other cells that share the entry.
-fn crowding(Sorted { grid, starts, bodies }: Sorted) -> f32 {
+/// How many others an agent shares its cell with on average, and the share of agents that are alone in theirs. A few
+/// of each entry's stand for them all, in telling those from the agents of other cells that share the entry.
+fn crowding(Sorted { grid, starts, bodies }: Sorted) -> (f32, f32) {
     let sharers = |index: usize| {
         let slot = (2 * index + 1) * bodies.len() / (2 * CROWDING_SAMPLE);
-        let entry = grid.entry_at(bodies[slot].position) as usize;
+        let (cell, entry) = (grid.cell_at(bodies[slot].position), grid.entry_at(bodies[slot].position) as usize);
         let (first, others) = (starts[entry] as usize, (starts[entry + 1] - starts[entry]) as usize - 1);
-        let other = first + (slot - first + 1 + index % others.max(1)) % (others + 1);
-        let is_same = grid.cell_at(bodies[other].position) == grid.cell_at(bodies[slot].position);
-        if is_same || !grid.is_hashed() { others } else { 0 }
+        let is_same = |ahead: &usize| {
+            !grid.is_hashed() || grid.cell_at(bodies[first + (slot - first + ahead) % (others + 1)].position) == cell
+        };
+        (others * (1..=others.min(STAND_INS)).filter(is_same).count()).div_ceil(others.clamp(1, STAND_INS))
     };
-    (0..CROWDING_SAMPLE).map(sharers).sum::<usize>() as f32 / CROWDING_SAMPLE as f32
+    let (total, alone) = (0..CROWDING_SAMPLE)
+        .map(sharers)
+        .fold((0, 0), |(total, alone), count| (total + count, alone + usize::from(count == 0)));
+    (total as f32 / CROWDING_SAMPLE as f32, alone as f32 / CROWDING_SAMPLE as f32)
 }
 
 impl Fit {
@@ -98,7 +106,9 @@ impl Fit {
         let position = |slot: usize| now.bodies[slot].position;
         let plain = Grid::new(self.plain(period, count, position), period, capacity);
         let Some(finest) = self.finest.filter(|_| count > 0) else { return plain };
-        let crowding = crowding(now);
+        let (crowding, alone) = crowding(now);
+        // Where more are alone than chance would leave, the flock has a thin part, which larger cells suit.
+        let crowding = crowding / (1.0 + LONELINESS * (alone - (-crowding).exp() - 0.05).max(0.0));
         if now.grid.is_hashed() && (LEAST_CROWDING..=MOST_CROWDING).contains(&crowding) {
             return *now.grid;
         } else if !now.grid.is_hashed() && crowding <= PLAIN_CROWDING {

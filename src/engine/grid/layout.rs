@@ -126,7 +126,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
         let is_common = |kind: &Species, search: &TypicalSearch| search.nearest.is_none() && 8 * kind.count >= count;
         let step = species.map_or(f64::INFINITY, |species| usual_step(model, species));
         let least =
-            if species.is_none() { largest } else { Some(1e-3 * step).filter(|_| step.is_finite()).unwrap_or(0.0) };
+            if species.is_none() { largest } else { Some(1e-5 * step).filter(|_| step.is_finite()).unwrap_or(0.0) };
         let finest = (longest_range(program, layer, is_common) / 4.0).max(least as f32).max(1e-12);
         let finest = Some(finest).filter(|finest| may_hash && is_large && finest.is_finite());
         if world.boundary == Boundary::Torus && finest.is_none() {

@@ -31,7 +31,9 @@ fn assert_right_and_cheap((arena, state): &(Arc<Arena>, State), variety: usize, 
 
 #[test]
 fn every_shape_of_the_benchmark_is_right_and_cheap() {
-    for (variety, name) in ["clump", "far-flocks", "hunters", "giant-rock", "whale", "point"].into_iter().enumerate() {
+    for (variety, name) in
+        ["clump", "core", "far-flocks", "hunters", "giant-rock", "whale", "point"].into_iter().enumerate()
+    {
         assert_right_and_cheap(&world(&shape(name, 30_000)), variety, 1000.0, name);
     }
 }

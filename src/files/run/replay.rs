@@ -4,17 +4,28 @@ use std::path::Path;
 
 use super::manifest::Manifest;
 use super::recorder::FINAL;
+use crate::behaviour::Routine;
+use crate::behaviour::tree::{Operation, Statement};
 use crate::files::folder::typed;
 use crate::files::inputs;
 use crate::files::trajectory::Format;
-use crate::scenario::Model;
+use crate::program::numbers::is_mortal;
+use crate::scenario::OwnSetting::{GustRate, GustSpeed, WanderAmplitude};
+use crate::scenario::{Model, Setting};
 
 /// Whether its steps take random numbers.
 fn draws(model: &Model) -> bool {
+    let is_draw = |statement: &Statement| matches!(statement, Statement::Let(_, Operation::Draw { .. }));
     model.species.iter().enumerate().any(|(index, species)| {
         species.motion.wander.is_some_and(|wander| wander.amplitude > 0.0 && wander.chance > 0.0)
             || species.motion.gusts.is_some_and(|gusts| gusts.speed > 0.0 && gusts.chance > 0.0)
-            || (species.respawn && model.catchers_of(index).next().is_some())
+            || (species.respawn && is_mortal(model, index))
+            || species.code.step.iter().flat_map(Routine::statements).any(is_draw)
+            || species
+                .code
+                .settings
+                .iter()
+                .any(|(setting, _)| matches!(setting, Setting::Own(WanderAmplitude | GustSpeed | GustRate)))
     })
 }
 
