@@ -10,6 +10,7 @@ mod link;
 mod numbers;
 mod scenario;
 mod scribe;
+mod sight_sums;
 mod species;
 mod steering;
 mod structure;

@@ -4,6 +4,7 @@ use super::declare::{emit, lookup};
 use super::link::Written;
 use super::numbers::Slots;
 use super::scribe::{Code, Folds, LIBRARY, Style, import_all};
+use super::sight_sums::sight_sums;
 use super::structure::{runs_code, vision_rules};
 use super::{code, species};
 use crate::program::Program;
@@ -84,7 +85,7 @@ pub fn write(program: &Program, slots: &mut Slots, is_pooled: &[bool], folds: Fo
         "fn sight_range(me: Agent, species: u32) -> f32 {{\n    follow_schedules();\n    var range = 0.0;\n{}    return range;\n}}",
         for_species(&|_| true, &|index| format!("range = sight_{index}(me).range;"))
     );
-    let has_sums = |index: usize| !code::sight_sums(&model.species[index]).is_empty();
+    let has_sums = |index: usize| !sight_sums(&model.species[index]).is_empty();
     let cases = for_species(&has_sums, &|index| format!("edges_{index}(me, direction, before, after);"));
     emit!(out, "fn add_edges(me: Agent, species: u32, direction: Vector, before: u32, after: u32) {{\n{cases}}}");
     let cases = for_species(&has_sums, &|index| format!("cover_{index}(layer, share);"));

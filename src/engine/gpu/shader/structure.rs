@@ -1,7 +1,7 @@
 //! `package::scenario::structure`: the constants that say what a scenario has.
 
-use super::code::sight_sums;
 use super::declare::{emit, lookup, whole_constants};
+use super::sight_sums::sight_sums;
 use crate::program::Program;
 use crate::scenario::{Model, Species};
 use crate::space::Boundary;

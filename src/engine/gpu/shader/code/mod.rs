@@ -1,5 +1,6 @@
 //! Prints users' checked code as WGSL. Every name in it is made here, so no text of theirs reaches a shader.
 
+mod consumer;
 mod functions;
 mod printer;
 mod settings;
@@ -8,7 +9,6 @@ mod sight;
 mod walks;
 
 pub use settings::Settings;
-pub use sight::sight_sums;
 
 use super::declare::emit;
 use super::numbers::Slots;

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::consumer::Consumer;
 use super::functions;
-use super::walks::Consumer;
 use crate::behaviour::tree::{Block, Chance, Field, Input, Operation, Routine, Statement, Value};
 use crate::behaviour::{Function, Type};
 use crate::engine::gpu::faults::{Cause, Owner};

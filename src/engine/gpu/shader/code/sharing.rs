@@ -1,11 +1,8 @@
 //! Finds the later reductions that can share a walk, and computes early what they need.
 
+use super::consumer::{Consumer, Contents, operands};
 use super::printer::Printer;
-use super::walks::Consumer;
-use crate::behaviour::tree::{
-    Among, Field, Formula, Input, Neighbours, Operation, Routine, Search, Stage, Statement, Value,
-};
-use crate::engine::gpu::faults::Cause;
+use crate::behaviour::tree::{Among, Field, Input, Operation, Routine, Statement, Value};
 
 /// A later reduction or pick.
 struct Later {
@@ -44,74 +41,6 @@ impl Future {
                     routine.branches[index].arms.iter().for_each(|arm| self.add(routine, arm, true))
                 }
                 Statement::Let(..) | Statement::Die { .. } | Statement::Note(..) => {}
-            }
-        }
-    }
-}
-
-fn operands(operation: &Operation) -> &[Value] {
-    match operation {
-        Operation::Index { index: one, .. } | Operation::Entry { offset: one, .. } | Operation::OffsetTo(one) => {
-            std::slice::from_ref(one)
-        }
-        Operation::Apply(_, arguments) => arguments,
-        Operation::Constant(_) | Operation::Parameter(_) | Operation::Time | Operation::Input(_) => &[],
-        Operation::Draw { .. } | Operation::Reduce(_) => &[],
-    }
-}
-
-/// What formulas use, define and do.
-#[derive(Default)]
-pub struct Contents {
-    used: Vec<Value>,
-    defined: Vec<Value>,
-    may_fail: bool,
-    /// The fault of its first index into a list.
-    pub lookup: Option<Cause>,
-}
-
-impl Contents {
-    pub fn of(routine: &Routine, consumer: Consumer) -> Self {
-        let (mut contents, selection) = (Self::default(), consumer.selection(routine));
-        for stage in selection.stages.iter().map(|&stage| &routine.stages[stage]) {
-            contents.may_fail |= matches!(stage, Stage::Largest { .. });
-            contents.add_formula(routine, stage.formula());
-        }
-        consumer.formula(routine).into_iter().for_each(|formula| contents.add_formula(routine, formula));
-        if let Search::Neighbours(Neighbours { range, beyond, angle, .. }) = routine.searches[selection.search] {
-            contents.used.extend([range, beyond, angle].into_iter().flatten());
-        }
-        contents
-    }
-
-    pub fn operations(&self) -> usize {
-        self.defined.len()
-    }
-
-    fn add_formula(&mut self, routine: &Routine, formula: &Formula) {
-        self.defined.extend(routine.readings[formula.reading].iter().map(|(_, value)| value));
-        self.used.push(formula.result);
-        self.add_block(routine, &formula.body);
-    }
-
-    fn add_block(&mut self, routine: &Routine, block: &[Statement]) {
-        for statement in block {
-            match statement {
-                Statement::Let(value, operation) => {
-                    if let &Operation::Index { list, length, .. } = operation {
-                        (self.may_fail, self.lookup) = (true, self.lookup.or(Some(Cause::Index { list, length })));
-                    }
-                    self.defined.push(*value);
-                    self.used.extend(operands(operation));
-                }
-                &Statement::Branch(index) => {
-                    let branch = &routine.branches[index];
-                    branch.arms.iter().for_each(|arm| self.add_block(routine, arm));
-                    self.used.extend(branch.merges.iter().flat_map(|merge| merge.from).chain([branch.condition]));
-                    self.defined.extend(branch.merges.iter().map(|merge| merge.value));
-                }
-                // A formula has none of these.
-                Statement::Pick(_) | Statement::Store(..) | Statement::Die { .. } | Statement::Note(..) => {}
             }
         }
     }

@@ -1,30 +1,14 @@
 //! Code's sums over the visual field. They are made as the field is scanned, beside the responses of vision rules.
 
+use super::consumer::{Consumer, Contents};
 use super::printer::Printer;
-use super::sharing::Contents;
-use super::walks::Consumer;
 use crate::behaviour::Type;
-use crate::behaviour::tree::{Attribute, Fold, Formula, Input, Operation, Search, Statement, Value};
+use crate::behaviour::tree::{Attribute, Fold, Formula, Operation, Value};
 use crate::engine::gpu::faults::Owner;
 use crate::engine::gpu::shader::declare::emit;
 use crate::engine::gpu::shader::scribe::Scribe;
-use crate::scenario::{Occasion, Species};
-
-/// Each with the value that it gives, the layers whose runs count, and its reduction if it is over edges.
-pub fn sight_sums(species: &Species) -> Vec<(Value, &[usize], Option<usize>)> {
-    let Some(step) = &species.code.step else { return Vec::new() };
-    let sums = step.statements().filter_map(|statement| match *statement {
-        Statement::Let(value, Operation::Input(Input::Covered(ref layers))) => Some((value, &layers[..], None)),
-        Statement::Let(value, Operation::Reduce(index)) => {
-            match &step.searches[step.reductions[index].selection.search] {
-                Search::Edges(layers) => Some((value, &layers[..], Some(index))),
-                Search::Neighbours(_) => None,
-            }
-        }
-        _ => None,
-    });
-    sums.collect()
-}
+use crate::engine::gpu::shader::sight_sums::sight_sums;
+use crate::scenario::Occasion;
 
 /// `edges_`, for a place where one layer gives way to another, and `cover_`, for a run.
 pub fn write(scribe: &mut Scribe) {

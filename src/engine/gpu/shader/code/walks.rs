@@ -2,11 +2,9 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use super::consumer::{Consumer, Contents};
 use super::printer::{Printer, type_name};
-use super::sharing::Contents;
-use crate::behaviour::tree::{
-    Among, Attribute, Field, Fold, Formula, Neighbours, Routine, Search, Selection, Stage, Statement,
-};
+use crate::behaviour::tree::{Among, Attribute, Field, Fold, Formula, Neighbours, Stage, Statement};
 use crate::engine::gpu::faults::Cause;
 use crate::engine::gpu::shader::declare::{emit, wgsl_struct};
 use crate::engine::gpu::shader::scribe::Site;
@@ -15,36 +13,6 @@ use crate::scenario::{self, OwnSetting, Setting, Target};
 
 /// About as many operations as reading a candidate takes.
 const OPERATIONS_PER_CANDIDATE: usize = 32;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Consumer {
-    Reduce(usize),
-    Pick(usize),
-}
-
-impl Consumer {
-    pub fn selection(self, routine: &Routine) -> &Selection {
-        match self {
-            Self::Reduce(index) => &routine.reductions[index].selection,
-            Self::Pick(index) => &routine.picks[index].selection,
-        }
-    }
-
-    /// `None` for edges.
-    pub fn neighbours(self, routine: &Routine) -> Option<&Neighbours> {
-        match &routine.searches[self.selection(routine).search] {
-            Search::Neighbours(neighbours) => Some(neighbours),
-            Search::Edges(_) => None,
-        }
-    }
-
-    pub fn formula(self, routine: &Routine) -> Option<&Formula> {
-        match self {
-            Self::Reduce(index) => routine.reductions[index].fold.formula(),
-            Self::Pick(_) => None,
-        }
-    }
-}
 
 /// A walk that is being printed.
 struct Walk<'a> {
