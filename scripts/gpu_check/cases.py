@@ -1,4 +1,4 @@
-"""The one-step cases in tests/cases, judged as tests/suite/cases.rs judges them."""
+"""The cases in tests/cases, judged as tests/suite/cases.rs judges them."""
 
 from __future__ import annotations
 
@@ -52,6 +52,9 @@ def check_state(desk: Desk, want: Any) -> None:
     ]
     by_id = {int(row["id"]): row for row in rows}
     for agent in alive:
+        for column, wanted in (agent.get("columns") or {}).items():
+            what, value = f"{column} of {agent['id']}", float(by_id[agent["id"]][column])
+            require_close(what, value, wanted, want["tolerance"]["columns"][column])
         for column, kind, period in columns:
             if agent.get(column) is not None:
                 what, value = f"{column} of {agent['id']}", float(by_id[agent["id"]][column])
@@ -77,8 +80,8 @@ def check_terms(inspection: Any, want: Any) -> None:
             for axis in range(2):
                 require_close(f"the force of {what}", mine["force"][axis], term["force"][axis], tolerance["force"])
             require_close(f"the turn of {what}", mine["turn"], term["turn"], tolerance["turn"])
-            selected = term.get("selected")
-            require(selected in (None, mine["selected"]), f"{what} selects {mine['selected']}, and should {selected}")
+            selected, counted = term.get("selected"), mine.get("selected")
+            require(selected in (None, counted), f"{what} selects {counted}, and should {selected}")
         if agent.get("field") is not None:
             check_field(f"the field of {agent['id']}", got.get("field") or [], agent["field"], tolerance["field"])
 
@@ -92,7 +95,7 @@ def check_case(case: Path, desk: Desk) -> None:
         for column, value in want["measures"].items():
             require_close(column, float(row[column]), value, want["tolerance"]["measure"])
     else:
-        desk.on_gpu(f"run {GIVEN} --steps 1 --out out", **BRIEFLY)
+        desk.on_gpu(f"run {GIVEN} --steps {want.get('steps', 1)} --out out", **BRIEFLY)
         check_state(desk, want)
         check_terms(json.loads(desk.on_gpu(f"inspect {GIVEN} --json", **BRIEFLY)), want)
 
