@@ -190,11 +190,12 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
                     by = NONE;
                 }
                 storageBarrier();
-            } else {
-                meet();
             }
             if by != NONE {
                 log_catch(me, species, by);
+            }
+            meet();
+            if by != NONE {
                 me = next;
                 species = select(NONE, species, kind.groups > 0u);
                 publish(me, species);

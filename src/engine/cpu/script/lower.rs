@@ -121,7 +121,12 @@ impl<'a> Lowering<'a> {
         (self.within, self.me) = (within, if_true.zip(&if_false, |a, b| self.graph.select(condition, a, b)));
         for merge in merges {
             let [a, b] = merge.from.map(|value| self.values[value.0]);
-            self.values[merge.value.0] = self.graph.select_pair(condition, a, b);
+            let merged = self.graph.select_pair(condition, a, b);
+            if self.from_origin.contains_key(&a) || self.from_origin.contains_key(&b) {
+                let [a, b] = [a, b].map(|place| self.held(place));
+                self.from_origin.insert(merged, self.graph.select_pair(condition, a, b));
+            }
+            self.values[merge.value.0] = merged;
         }
     }
 
