@@ -206,9 +206,10 @@ pub fn scenarios() -> impl Strategy<Value = (String, u64)> {
         let keys = given_keys(&whole);
         proptest::collection::vec(proptest::bool::weighted(1.0), keys.len()).prop_map(move |is_kept| {
             let mut scenario = whole.clone();
-            // Twice, since one key may be needed until a later one has gone.
+            // Those of `motion` twice, since `stamina` comes later and needs a top speed.
             let dropped = keys.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept);
-            for (path, _) in dropped.clone().chain(dropped) {
+            for (path, _) in dropped.clone().chain(dropped.filter(|(path, _)| path.iter().any(|part| part == "motion")))
+            {
                 let mut simpler = scenario.clone();
                 if simpler.assign(path.clone(), None).and_then(|()| simpler.check()).is_ok() {
                     scenario = simpler;
