@@ -50,7 +50,7 @@ def table(volery: Path, rounds: int) -> str:
             for title, least, ours, other in pairs(volery, agents):
                 rates[title, least, agents].append((ours, other))
     lines = [
-        f"| Ratio, in each of {rounds} rounds | Agents | Million agent-steps a second | Median | Range | Target |",
+        "| Ratio, in each round | Agents | Million agent-steps a second | Median | Range | Target |",
         "|---|---|---|---|---|---|",
     ]
     for (title, least, agents), timed in sorted(rates.items()):
