@@ -105,4 +105,6 @@ def checks(sizes: Sizes) -> dict[str, Check]:
     cases = sorted(path for path in folder.glob("*") if path.is_dir())
     if not cases:
         return {"the cases": lambda _: require(False, f"{folder} holds none; run this from a whole checkout")}
-    return {case.name: partial(check_case, case) for case in cases[:: sizes.case_stride]}
+    # A sample takes its share of the rules' cases, and of those of code.
+    kinds = [[case for case in cases if case.name.startswith("code-") == is_code] for is_code in (False, True)]
+    return {case.name: partial(check_case, case) for kind in kinds for case in kind[:: sizes.case_stride]}
