@@ -1,13 +1,15 @@
-//! All that depends on the number of dimensions: vectors, boundaries, turning and placement.
+//! Vectors, boundaries, turning and placement, in a plane or in three dimensions.
 //!
-//! The rest of the core is written in these terms. Only grids and vision have a form of their own for the plane.
+//! On the host every vector has three numbers, and in a plane the third is always 0.
 
 pub mod lanes;
 mod placement;
+mod scatter;
 pub mod turning;
 mod vector;
 mod world;
 
-pub use placement::{Place, ball_volume, stretch_for, sunflower};
-pub use vector::{AXIS_NAMES, DIMENSIONS, Vector, Vector32, elongation, elongation_from};
-pub use world::{Boundary, Disc, WALLS, World};
+pub use placement::{Place, sunflower};
+pub use scatter::{elongation, elongation_from};
+pub use vector::{AXIS_NAMES, Dimensions, Planar, Vector, Vector32};
+pub use world::{Boundary, Disc, World};

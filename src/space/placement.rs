@@ -2,56 +2,58 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::vector::{DIMENSIONS, Vector};
+use super::turning::any_direction;
+use super::vector::{Dimensions, Planar, Vector};
 use super::world::Disc;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Place {
     Box { low: Vector, high: Vector },
+    /// It is level.
     Disc { disc: Disc, even: bool },
+    /// Only in 3D.
+    Ball(Disc),
 }
 
 impl Place {
-    /// In the plane, its area.
     /// Of the box round it.
     pub fn corners(&self) -> (Vector, Vector) {
+        let (centre, reach) = match *self {
+            Self::Box { low, high } => return (low, high),
+            Self::Disc { disc, .. } => (disc.centre, Dimensions::Two.splat(disc.radius)),
+            Self::Ball(ball) => (ball.centre, Vector::splat(ball.radius)),
+        };
+        (centre - reach, centre + reach)
+    }
+
+    /// In a plane, its area.
+    pub fn volume(&self, dimensions: Dimensions) -> f64 {
         match *self {
-            Self::Box { low, high } => (low, high),
-            Self::Disc { disc, .. } => (disc.centre - disc.radius, disc.centre + disc.radius),
+            Self::Box { low, high } => dimensions.box_volume(high - low),
+            Self::Disc { .. } if dimensions.is_3d() => 0.0,
+            Self::Disc { disc, .. } | Self::Ball(disc) => dimensions.ball_volume(disc.radius),
         }
     }
 
-    pub fn volume(&self) -> f64 {
+    /// A uniform point of it, from uniform draws in [0, 1). Only a place with depth heeds the third.
+    pub fn at(&self, draws @ [outward, round, height]: [f64; 3]) -> Vector {
         match *self {
-            Self::Box { low, high } => (high - low).element_product(),
-            Self::Disc { disc, .. } => ball_volume(disc.radius),
-        }
-    }
-
-    /// A uniform point of it, from uniform draws in [0, 1).
-    pub fn at(&self, draws: [f64; DIMENSIONS]) -> Vector {
-        match (*self, draws) {
-            (Self::Box { low, high }, _) => low + (high - low) * Vector::from(draws),
-            (Self::Disc { disc, .. }, [outward, round]) => {
-                disc.centre + disc.radius * outward.sqrt() * Vector::from_angle(TAU * round)
+            Self::Box { low, high } => low + (high - low) * Vector::from(draws),
+            Self::Disc { disc, .. } => on_disc(disc, outward, TAU * round),
+            Self::Ball(ball) => {
+                ball.centre + ball.radius * outward.cbrt() * any_direction(Dimensions::Three, [round, height])
             }
         }
     }
 }
 
-/// Of all that lies within `radius` of a point.
-pub fn ball_volume(radius: f64) -> f64 {
-    PI * radius.powi(2)
+/// The point at an angle, on the circle that holds this share of the area.
+fn on_disc(disc: Disc, share: f64, angle: f64) -> Vector {
+    disc.centre + (disc.radius * share.sqrt() * Planar::from_angle(angle)).extend(0.0)
 }
 
 /// One of `members` points spread evenly over a disc, on a spiral that begins at the angle `phase`.
 pub fn sunflower(disc: Disc, member: usize, members: usize, phase: f64) -> Vector {
     let (golden_angle, member) = (PI * (3.0 - 5f64.sqrt()), member as f64);
-    let outward = ((member + 0.5) / members as f64).sqrt();
-    disc.centre + disc.radius * outward * Vector::from_angle(phase + member * golden_angle)
-}
-
-/// By how much lengths grow when a volume grows by `factor`.
-pub fn stretch_for(factor: f64) -> f64 {
-    factor.sqrt()
+    on_disc(disc, (member + 0.5) / members as f64, phase + member * golden_angle)
 }

@@ -1,9 +1,9 @@
 //! The space that agents move in, and its edges.
 
-use super::vector::{DIMENSIONS, Vector, Vector32};
-use crate::words::named_enum;
+use glam::Vec3;
 
-pub const WALLS: usize = 2 * DIMENSIONS;
+use super::vector::{Dimensions, Vector};
+use crate::words::named_enum;
 
 named_enum! {
     pub enum Boundary {
@@ -16,10 +16,12 @@ named_enum! {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct World {
     pub boundary: Boundary,
-    /// Zero in an open world.
+    /// Zero in an open world, and along z in a plane.
     pub size: Vector,
+    pub dimensions: Dimensions,
 }
 
+/// In 3D, a sphere.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Disc {
     pub centre: Vector,
@@ -27,12 +29,24 @@ pub struct Disc {
 }
 
 impl World {
-    pub const OPEN: Self = Self { boundary: Boundary::Open, size: Vector::ZERO };
+    pub fn open(dimensions: Dimensions) -> Self {
+        Self { boundary: Boundary::Open, size: Vector::ZERO, dimensions }
+    }
+
+    /// In a plane, its area.
+    pub fn volume(&self) -> f64 {
+        self.dimensions.box_volume(self.size)
+    }
+
+    pub fn shortest_side(&self) -> f64 {
+        self.dimensions.numbers(self.size).fold(f64::INFINITY, f64::min)
+    }
 
     /// The distance to each wall and its outward normal, in the order in which they win ties.
-    pub fn walls_from(&self, position: Vector) -> [(f64, Vector); WALLS] {
-        let (near, far) = (position, self.size - position);
-        [(near.x, Vector::NEG_X), (far.x, Vector::X), (near.y, Vector::NEG_Y), (far.y, Vector::Y)]
+    pub fn walls_from(&self, position: Vector) -> impl Iterator<Item = (f64, Vector)> {
+        let (far, normal) = (self.size - position, Vector::AXES);
+        let of_axis = move |axis: usize| [(position[axis], Vector::ZERO - normal[axis]), (far[axis], normal[axis])];
+        (0..self.dimensions.count()).flat_map(of_axis)
     }
 
     /// The way from one point to another: on a torus, to its nearest image.
@@ -42,7 +56,9 @@ impl World {
             Boundary::Torus if offset.abs().cmple(self.size).all() => {
                 offset - Vector::select(offset.abs().cmpgt(self.size / 2.0), self.size.copysign(offset), Vector::ZERO)
             }
-            Boundary::Torus => offset - self.size * (offset / self.size).map(f64::round_ties_even),
+            Boundary::Torus => {
+                offset - self.size * self.dimensions.vector(|axis| (offset[axis] / self.size[axis]).round_ties_even())
+            }
             _ => offset,
         }
     }
@@ -56,15 +72,15 @@ impl World {
         if self.boundary != Boundary::Torus {
             return position;
         }
-        let wrapped = position.rem_euclid(self.size);
+        let wrapped = self.dimensions.vector(|axis| position[axis].rem_euclid(self.size[axis]));
         Vector::select(wrapped.cmpge(self.size), Vector::ZERO, wrapped)
     }
 
     /// The position in single precision, which must not round up onto the seam.
-    pub fn narrow(&self, position: Vector) -> Vector32 {
-        let narrow = position.as_vec2();
+    pub fn narrow(&self, position: Vector) -> Vec3 {
+        let narrow = position.as_vec3();
         match self.boundary {
-            Boundary::Torus => Vector32::select(narrow.cmpge(self.size.as_vec2()), Vector32::ZERO, narrow),
+            Boundary::Torus => Vec3::select(narrow.cmpge(self.size.as_vec3()), Vec3::ZERO, narrow),
             _ => narrow,
         }
     }
