@@ -138,6 +138,32 @@ impl CpuWorld {
         if prepared.visible.is_empty() { STRETCH } else { SEEING_STRETCH }
     }
 
+    /// Steers and moves one species.
+    fn advance(
+        level: Level,
+        frozen: &FrozenState,
+        prepared: &PreparedSpecies,
+        parameters: &[f64],
+        moved: &mut Moved,
+    ) -> Ending {
+        let (count, length) = (frozen.flocks[prepared.species].count, Self::stretch_length(prepared));
+        let Some(script) = &prepared.script else {
+            let task = |stretch: Stretch| {
+                SCRATCH.with_borrow_mut(
+                    |scratch| dispatch!(level, simd => tasks::step(simd, frozen, prepared, scratch, stretch)),
+                )
+            };
+            return Ending { fault: each_stretch(moved, count, length, task, Option::max), ..Ending::default() };
+        };
+        let code = (prepared, script, &cue(frozen, prepared, parameters));
+        let task = |stretch: Stretch| {
+            SCRATCH.with_borrow_mut(
+                |scratch| dispatch!(level, simd => scripted::step(simd, frozen, code, scratch, stretch)),
+            )
+        };
+        each_stretch(moved, count, length, task, Ending::merge)
+    }
+
     /// `deaths` has, for the species with any, those that called `die`.
     fn catch(&mut self, deaths: &[(usize, Vec<(usize, u32)>)], catches: &mut Vec<Caught>) -> Result<()> {
         let (level, arena, step, before) = (self.level, &*self.arena, self.progress.step, catches.len());
@@ -180,34 +206,24 @@ impl CpuWorld {
 
 impl HostStepper for CpuWorld {
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
-        let (level, step) = (self.level, self.progress.step);
+        let (level, step, is_parallel) = (self.level, self.progress.step, self.is_parallel());
         let (frozen, parameters) =
             (FrozenState::new(&self.arena, &self.flocks, step), parameters_at(self.arena.model(), step)?);
+        let advance = |(prepared, moved): (&PreparedSpecies, &mut Moved)| {
+            moved.grid = self.layouts[prepared.species].next_grid(self.flocks[prepared.species].sorted());
+            Self::advance(level, &frozen, prepared, &parameters, moved)
+        };
         let (mut fault, mut failures, mut deaths) = (None, Vec::new(), Vec::new());
-        for ((prepared, moved), (flock, layout)) in
-            self.prepared.iter().zip(&mut self.moved).zip(self.flocks.iter().zip(&self.layouts))
-        {
-            moved.grid = layout.next_grid(flock.sorted());
-            let length = Self::stretch_length(prepared);
-            let Some(script) = &prepared.script else {
-                let task = |stretch: Stretch| {
-                    SCRATCH.with_borrow_mut(
-                        |scratch| dispatch!(level, simd => tasks::step(simd, &frozen, prepared, scratch, stretch)),
-                    )
-                };
-                fault = fault.or(each_stretch(moved, flock.count, length, task, Option::max));
-                continue;
-            };
-            let code = (prepared, script, &cue(&frozen, prepared, &parameters));
-            let task = |stretch: Stretch| {
-                SCRATCH.with_borrow_mut(
-                    |scratch| dispatch!(level, simd => scripted::step(simd, &frozen, code, scratch, stretch)),
-                )
-            };
-            let ending = each_stretch(moved, flock.count, length, task, Ending::merge);
+        let note = |(prepared, ending): (&PreparedSpecies, Ending)| {
             fault = fault.or(ending.fault);
             failures.extend(ending.failure.and_then(|failure| worded(&frozen, prepared, failure)));
             deaths.extend((!ending.deaths.is_empty()).then_some((prepared.species, ending.deaths)));
+        };
+        if is_parallel && self.flocks.len() > 1 {
+            let endings: Vec<Ending> = self.prepared.par_iter().zip(&mut self.moved).map(advance).collect();
+            self.prepared.iter().zip(endings).for_each(note);
+        } else {
+            self.prepared.iter().zip(self.prepared.iter().zip(&mut self.moved).map(advance)).for_each(note);
         }
         first_of(failures)?;
         match fault {
@@ -222,7 +238,8 @@ impl HostStepper for CpuWorld {
     }
 
     fn is_parallel(&self) -> bool {
-        self.prepared.iter().zip(&self.flocks).any(|(prepared, flock)| flock.count > Self::stretch_length(prepared))
+        let work = |(prepared, flock): (_, &Flock)| flock.count * (STRETCH / Self::stretch_length(prepared));
+        self.prepared.iter().zip(&self.flocks).map(work).sum::<usize>() > STRETCH
     }
 
     fn progress(&self) -> Progress {
