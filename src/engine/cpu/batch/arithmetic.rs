@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 
 use super::bank::{Column, Cue, ROWS, TABLE, is_true};
 use super::maths;
+use super::window::{WINDOW, has_windows, look_up};
 use crate::behaviour::Function;
 use crate::engine::cpu::random::{uniform, uniform_for_members};
 use crate::engine::cpu::script::{Instruction, Operator};
@@ -66,15 +67,24 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
             (a.floor().simd_eq(a) & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
         }),
         Operator::Entry(first) => {
-            let table = &*cue.parameters;
+            let (table, mut near) = (&*cue.parameters, [[splat(simd, 0.0); 2]; 2]);
+            let is_windowed = has_windows::<S>() && first + 2 * WINDOW <= TABLE;
+            for (index, part) in near.as_flattened_mut().iter_mut().enumerate().take_while(|_| is_windowed) {
+                *part = Floats::<S>::from_slice(simd, &table[first + index * Floats::<S>::LEN..][..Floats::<S>::LEN]);
+            }
             each_row!(it, |a, _, _| {
-                let places = S::i32s::truncate_from(a).cast_unsigned() + first as u32;
-                // Only an index that is a fault, or that nobody uses, lies outside.
-                Floats::<S>::from_fn(
-                    simd,
-                    #[inline(always)]
-                    |lane| table[places[lane] as usize % TABLE],
-                )
+                let places = S::i32s::truncate_from(a).cast_unsigned();
+                if is_windowed && places.simd_lt(2 * WINDOW as u32).all_true() {
+                    look_up::<S>(&near, places)
+                } else {
+                    // Only an index that is a fault, or that nobody uses, lies outside.
+                    let places = places + first as u32;
+                    Floats::<S>::from_fn(
+                        simd,
+                        #[inline(always)]
+                        |lane| table[places[lane] as usize % TABLE],
+                    )
+                }
             });
         }
         Operator::Draw { place, is_normal, is_of_member } => each_row!(it, |id, key, _| {

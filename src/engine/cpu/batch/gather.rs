@@ -1,14 +1,18 @@
 //! Reads what a pass needs of each member into its registers.
 
+use bytemuck::cast_slice;
 use fearless_simd::prelude::*;
+use std::mem::offset_of;
 use std::ops::Range;
 
 use super::bank::{Column, ROWS};
 use super::listing::{MARKS, Mark};
+use super::window::has_windows;
 use crate::engine::body::Body;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Gather, Register, Seen};
+use crate::engine::cpu::storage::Details;
 use crate::simd::{Floats, Words};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold};
@@ -22,6 +26,8 @@ pub struct Segment {
     pub block: usize,
     pub tier: u32,
     pub wraps: bool,
+    /// Whether positions, and all that is [`stored`], have already come from windows.
+    pub is_fetched: bool,
     pub rows: Range<usize>,
 }
 
@@ -44,8 +50,6 @@ macro_rules! each_member {
 
 pub struct Gatherer<'a, S: Simd> {
     pub bank: &'a [Column<S>],
-    /// For offsets that no register takes.
-    pub spare: &'a [Column<S>],
     pub gather: &'a Gather,
     /// A lane with no member has the slot 0.
     pub slots: &'a [Words<S>; ROWS],
@@ -60,6 +64,22 @@ fn positions<S: Simd>(bodies: &[Body], slots: &Words<S>) -> Vectors<S> {
     let (low, high) = (S::f64s::from_fn(simd, position), S::f64s::from_fn(simd, |lane| position(half + lane)));
     let (x, y) = Floats::<S>::from_bytes(low.to_bytes()).deinterleave(Floats::<S>::from_bytes(high.to_bytes()));
     Vectors { x, y }
+}
+
+/// The array that holds this of each of a tier's members, how many numbers each has there, and this one's place.
+#[inline(always)]
+pub fn stored<'a>(frozen: &FrozenState<'a>, tier: usize, seen: Seen) -> Option<(&'a [f32], usize, usize)> {
+    let of_rows = |numbers, byte: usize| Some((numbers, size_of::<Body>() / size_of::<f32>(), byte / size_of::<f32>()));
+    let (layer, along) = (frozen.tier(tier), |axis: usize| axis * size_of::<f32>());
+    match seen {
+        Seen::Velocity(axis) => of_rows(cast_slice(layer.sorted.bodies), offset_of!(Body, velocity) + along(axis)),
+        Seen::Heading(axis) => of_rows(cast_slice(layer.details), offset_of!(Details, heading) + along(axis)),
+        Seen::Speed => of_rows(cast_slice(layer.details), offset_of!(Details, speed)),
+        Seen::Trait(place) => {
+            Some((&frozen.flocks[tier].storage.traits, frozen.flocks[tier].storage.traits_each, place))
+        }
+        _ => None,
+    }
 }
 
 impl<S: Simd> Gatherer<'_, S> {
@@ -78,16 +98,17 @@ impl<S: Simd> Gatherer<'_, S> {
         if self.segment.tier == MARKS {
             return self.marks(marks);
         }
-        let (tier, Gather { distance, direction, offset, .. }) = (self.segment.tier as usize, self.gather);
+        let (tier, Gather { distance, direction, .. }) = (self.segment.tier as usize, self.gather);
         let layer = frozen.tier(tier);
-        let (distance, x, y) = (self.column(*distance), self.column(offset[0]), self.column(offset[1]));
+        let (distance, needs_root) = (self.column(*distance), self.gather.needs_root());
         let (toward_x, toward_y) = (self.column(direction[0]), self.column(direction[1]));
-        let needs_root = distance.or(toward_x).or(toward_y).is_some();
-        if needs_root || x.or(y).is_some() {
-            let (x, y) = (x.unwrap_or(&self.spare[0]), y.unwrap_or(&self.spare[1]));
+        let is_fetched = has_windows::<S>() && self.segment.is_fetched;
+        if self.gather.reads_positions() {
+            let [x, y] = self.gather.offsets_or(self.bank.len() - SPARE).map(|register| &self.bank[register]);
             let (bodies, at, wraps) = (layer.bodies, me.position, self.segment.wraps);
             for row in self.rows() {
-                let offset = positions(bodies, &self.slots[row]) - at;
+                let fetched = Vectors { x: x[row].get(), y: y[row].get() };
+                let offset = if is_fetched { fetched } else { positions(bodies, &self.slots[row]) } - at;
                 let offset = if wraps { fold(offset, frozen.period) } else { offset };
                 x[row].set(offset.x);
                 y[row].set(offset.y);
@@ -114,22 +135,19 @@ impl<S: Simd> Gatherer<'_, S> {
         let species = frozen.arena.model().species.get(tier);
         for &(seen, register) in &self.gather.others {
             let to = &self.bank[register];
-            match seen {
-                Seen::Velocity(axis) => each_member!(self, to, |slot| layer.bodies[slot].velocity.to_array()[axis & 1]),
-                Seen::Heading(axis) => each_member!(self, to, |slot| layer.details[slot].heading.to_array()[axis & 1]),
-                Seen::Speed => each_member!(self, to, |slot| layer.details[slot].speed),
-                Seen::Id => each_member!(self, to, |slot| layer.details[slot].id as f32),
-                Seen::KeyBits => each_member!(self, to, |slot| f32::from_bits(layer.rank(slot))),
-                Seen::Radius => {
+            match (stored(frozen, tier, seen), seen) {
+                (Some(_), _) if is_fetched => {}
+                (Some((numbers, stride, place)), _) => {
+                    let numbers = &numbers[place..];
+                    each_member!(self, to, |slot| numbers[slot * stride]);
+                }
+                (None, Seen::Id) => each_member!(self, to, |slot| layer.details[slot].id as f32),
+                (None, Seen::KeyBits) => each_member!(self, to, |slot| f32::from_bits(layer.rank(slot))),
+                (None, Seen::Radius) => {
                     each_member!(self, to, |slot| species
                         .map_or(layer.bodies[slot].disc_radius(), |it| it.radius as f32));
                 }
-                Seen::Trait(place) => {
-                    let storage = &frozen.flocks[tier].storage;
-                    let (traits, each) = (&storage.traits[place..], storage.traits_each);
-                    each_member!(self, to, |slot| traits[slot * each]);
-                }
-                Seen::Present | Seen::Distance | Seen::Direction(_) | Seen::Offset(_) | Seen::Angle | Seen::Side => {}
+                (None, _) => {}
             }
         }
     }

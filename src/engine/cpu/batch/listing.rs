@@ -14,6 +14,8 @@ pub struct Run<S: Simd> {
     pub tier: u32,
     /// Whether a member's nearest image may lie across a seam.
     pub wraps: bool,
+    /// The first slot of a window that holds them all, if they can be read from one.
+    pub window: Option<u32>,
     pub last: Words<S>,
     pub bits: Words<S>,
 }
@@ -61,7 +63,7 @@ impl<S: Simd> Listing<S> {
             let tier = tiers[lanes.to_bitmask().trailing_zeros() as usize];
             let in_tier = lanes & tiers.simd_eq(tier);
             let bits = in_tier.select(Words::<S>::splat(simd, 1), Words::<S>::splat(simd, 0));
-            self.runs.push(Run { tier, wraps: true, last: slots, bits });
+            self.runs.push(Run { tier, wraps: true, window: None, last: slots, bits });
             lanes &= !in_tier;
         }
     }

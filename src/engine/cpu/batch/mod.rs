@@ -9,6 +9,7 @@ mod pass;
 mod run;
 mod tight;
 mod walk;
+mod window;
 
 pub use bank::{Cue, Failure, ROWS};
 pub use run::{Batch, Results};

@@ -5,8 +5,9 @@ use fearless_simd::prelude::*;
 
 use super::arithmetic::compute;
 use super::bank::{Column, Cue, Failure, ROWS, is_true};
-use super::gather::{Gatherer, SPARE, Segment};
+use super::gather::{Gatherer, Segment};
 use super::listing::{Listing, Mark, Run};
+use super::window::{WINDOW, Windows, has_windows};
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Collect, Pass};
@@ -31,6 +32,7 @@ pub struct Passing<'a, S: Simd> {
     pub blocks: &'a [Block<S>],
     pub marks: &'a [Mark],
     pub segments: &'a mut Vec<Segment>,
+    pub windows: &'a mut Windows<S>,
     /// For each ranking of the pass, each block's leaders in order.
     pub leaders: &'a mut Vec<Leader<S>>,
     pub failure: &'a mut Option<Failure>,
@@ -75,11 +77,27 @@ impl<S: Simd> Passing<'_, S> {
         let present = &self.bank[self.pass.gather.present];
         for (block, &end) in listing.ends.iter().enumerate() {
             let runs = &listing.runs[std::mem::replace(&mut first, end)..end];
-            let mut taken_early = none;
+            let (mut taken_early, mut is_loaded) = (none, false);
             for (index, run) in runs.iter().enumerate() {
                 // A lane that is done with this run starts on the next.
                 let idle = Run { bits: none, ..*run };
-                let next = runs.get(index + 1).filter(|next| next.tier == run.tier).unwrap_or(&idle);
+                let is_alike = |next: &&Run<S>| next.tier == run.tier && next.window.is_some() == run.window.is_some();
+                let following = runs.get(index + 1).filter(is_alike);
+                let next = following.unwrap_or(&idle);
+                // Runs take the two windows in turn. These are the slots that would be at the place 0.
+                let (is_fetched, mut bases) = (has_windows::<S>() && run.window.is_some(), [0; 2]);
+                for (ahead, run) in [Some(run), following].into_iter().enumerate().take_while(|_| is_fetched) {
+                    let Some(&Run { tier, window: Some(first), .. }) = run else { break };
+                    let which = (index + ahead) % 2;
+                    if ahead == 1 || !is_loaded {
+                        let from = (self.frozen, &self.pass.gather, self.bank);
+                        self.windows.load(simd, from, (tier as usize, first as usize), which);
+                    }
+                    bases[ahead] = first.wrapping_sub((which * WINDOW) as u32);
+                }
+                is_loaded = following.is_some();
+                let bases = [Words::<S>::splat(simd, bases[0]), Words::<S>::splat(simd, bases[1])];
+                let idle_place = Words::<S>::splat(simd, (index % 2 * WINDOW) as u32);
                 let (mut bits, mut next_bits) = (run.bits ^ taken_early, next.bits);
                 while bits.simd_ne(0).any_true() {
                     let start = rows;
@@ -90,16 +108,22 @@ impl<S: Simd> Passing<'_, S> {
                         let (lowest, is_idle) = (left & (none - left), left.simd_eq(0));
                         let exponent = (Floats::<S>::float_from(lowest.cast_signed()).to_bits() >> 23) & 0xff;
                         slots[rows] = is_idle.select(none, last + 127 - exponent);
+                        if is_fetched {
+                            let places = slots[rows] - is_done.select(bases[1], bases[0]);
+                            self.windows.fetch(self.bank, rows, is_idle.select(idle_place, places));
+                        }
                         present[rows].set(is_idle.select(splat(simd, 0.0), splat(simd, 1.0)));
                         (bits, next_bits) = (bits & (bits - 1), is_done.select(left ^ lowest, next_bits));
                         rows += 1;
                     }
                     let wraps = run.wraps | next.wraps;
                     match self.segments.last_mut() {
-                        Some(last) if (last.block, last.tier) == (block, run.tier) => {
+                        Some(last) if (last.block, last.tier, last.is_fetched) == (block, run.tier, is_fetched) => {
                             (last.rows.end, last.wraps) = (rows, last.wraps | wraps);
                         }
-                        _ => self.segments.push(Segment { block, tier: run.tier, wraps, rows: start..rows }),
+                        _ => {
+                            self.segments.push(Segment { block, tier: run.tier, wraps, is_fetched, rows: start..rows })
+                        }
                     }
                     if rows == ROWS {
                         self.flush(&slots, std::mem::take(&mut rows));
@@ -120,7 +144,7 @@ impl<S: Simd> Passing<'_, S> {
             || {
                 let (bank, pass, blocks, segments) = (self.bank, self.pass, self.blocks, &self.segments[..]);
                 for segment in segments {
-                    Gatherer { bank, spare: &bank[bank.len() - SPARE..], gather: &pass.gather, slots, segment }.run(
+                    Gatherer { bank, gather: &pass.gather, slots, segment }.run(
                         self.frozen,
                         &blocks[segment.block],
                         self.marks,

@@ -11,6 +11,7 @@ use super::listing::{Listing, Mark};
 use super::pass::{Leader, Passing};
 use super::tight::Sums;
 use super::walk::Finds;
+use super::window::Windows;
 use crate::engine::bearing::arcs_of;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::script::{Own, Register, Script, Source, Step, Walk};
@@ -34,6 +35,7 @@ pub struct Batch<S: Simd> {
     /// Each lane's visual field, once a source has needed it.
     fields: Vec<Vec<FieldArc>>,
     segments: Vec<Segment>,
+    windows: Windows<S>,
     leaders: Vec<Leader<S>>,
 }
 
@@ -64,8 +66,8 @@ impl<S: Simd> Batch<S> {
     pub fn kept_in(simd: S, kept: &mut Option<Box<dyn Any>>) -> &mut Self {
         kept.take_if(|kept| !kept.is::<Self>());
         let new = || {
-            let (blocks, bank, listings, marks, fields, segments, leaders) = Default::default();
-            Box::new(Self { simd, blocks, failure: None, bank, listings, marks, fields, segments, leaders })
+            let (blocks, bank, listings, marks, fields, segments, windows, leaders) = Default::default();
+            Box::new(Self { simd, blocks, failure: None, bank, listings, marks, fields, segments, windows, leaders })
                 as Box<dyn Any>
         };
         kept.get_or_insert_with(new).downcast_mut().expect("one of another type was dropped")
@@ -110,10 +112,24 @@ impl<S: Simd> Batch<S> {
                         }
                         Step::Walk(walk) => self.walk(steerer, script, walk, inspects),
                         Step::Pass(pass) => {
-                            let Self { simd, blocks, failure, bank, listings, marks, segments, leaders, .. } = self;
+                            let Self {
+                                simd, blocks, failure, bank, listings, marks, segments, windows, leaders, ..
+                            } = self;
                             let (simd, frozen) = (*simd, steerer.frozen);
-                            Passing { simd, frozen, cue, pass, bank, blocks, marks, segments, leaders, failure }
-                                .run(listings);
+                            Passing {
+                                simd,
+                                frozen,
+                                cue,
+                                pass,
+                                bank,
+                                blocks,
+                                marks,
+                                segments,
+                                windows,
+                                leaders,
+                                failure,
+                            }
+                            .run(listings);
                         }
                     }
                 }

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::listing::{Listing, Run};
+use super::window::{WINDOW, has_windows};
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::script::Tight;
 use crate::engine::cpu::select::{Candidates, Filter, Other};
@@ -169,7 +170,7 @@ impl<S: Simd> Scan<'_, S> {
         for strip in strips {
             let origin = if folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             let (mut end, wraps) = (strip.first, folds || strip.shift != Vector32::ZERO);
-            for bodies in layer.bodies[strip.slots()].chunks(u32::BITS as usize) {
+            for bodies in layer.bodies[strip.slots()].chunks(WINDOW) {
                 let mut bits = [none; 2];
                 for body in bodies {
                     let offset = Vectors::splat(simd, body.position) - origin;
@@ -190,11 +191,13 @@ impl<S: Simd> Scan<'_, S> {
                     let own_bit = last - own_slots;
                     others = own_bit.simd_lt(u32::BITS).select(!(Words::<S>::splat(simd, 1) << (own_bit & 31)), others);
                 }
+                let window =
+                    (has_windows::<S>() && layer.bodies.len() >= WINDOW).then_some(end.saturating_sub(WINDOW as u32));
                 for which in 0..1 + usize::from(has(INNER)) {
                     let bits = bits[which].cast_unsigned() & others;
                     sums[which].count += bits.count_ones().cast_signed();
                     if let Some(listing) = &mut listings[which] {
-                        listing.add(Run { tier: tier as u32, wraps, last, bits });
+                        listing.add(Run { tier: tier as u32, wraps, window, last, bits });
                     }
                 }
             }

@@ -121,6 +121,19 @@ impl Walk {
 }
 
 impl Gather {
+    pub fn needs_root(&self) -> bool {
+        self.distance.or(self.direction[0]).or(self.direction[1]).is_some()
+    }
+
+    pub fn reads_positions(&self) -> bool {
+        self.needs_root() || self.offset[0].or(self.offset[1]).is_some()
+    }
+
+    /// Offsets that no formula reads go to the registers from `spare` on.
+    pub fn offsets_or(&self, spare: Register) -> [Register; 2] {
+        [self.offset[0].unwrap_or(spare), self.offset[1].unwrap_or(spare + 1)]
+    }
+
     pub fn add(&mut self, seen: Seen, register: Register) {
         match seen {
             Seen::Present => self.present = register,
