@@ -5,6 +5,7 @@ pub mod checkpoint;
 mod context;
 pub mod folder;
 pub mod fonts;
+mod gsd;
 pub mod html;
 pub mod inputs;
 mod monitor;

@@ -98,6 +98,15 @@ impl StateRow {
         Vector32::from_slice(&self.values)
     }
 
+    pub fn velocity(&self) -> Vector32 {
+        Vector32::from_slice(&self.values[DIMENSIONS..])
+    }
+
+    /// Its heading.
+    pub fn degrees(&self) -> f32 {
+        self.values[2 * DIMENSIONS]
+    }
+
     pub fn shift(&mut self, by: Vector) {
         (self.position().as_dvec2() + by).as_vec2().write_to_slice(&mut self.values);
     }

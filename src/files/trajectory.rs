@@ -8,11 +8,12 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 use super::context::FileContext;
+use super::gsd::{Container, frame_of};
 use super::parquet_file::{self, Spooling};
 use super::rows::{Rows, STATE_PIECE, StateRow, state_header};
 use super::write::Appender;
 use crate::error::{Result, failure};
-use crate::program::precision::{is_too_coarse, usual_step};
+use crate::program::precision::is_too_coarse;
 use crate::program::{Individual, Program};
 use crate::scenario::time_of;
 use crate::space::Boundary;
@@ -25,6 +26,7 @@ named_enum! {
         Csv = "csv",
         Parquet = "parquet",
         Npy = "npy",
+        Gsd = "gsd",
     }
 }
 
@@ -34,6 +36,7 @@ impl Format {
         match self {
             Self::Csv => &["trajectory.csv"],
             Self::Npy => &["trajectory.npy"],
+            Self::Gsd => &["trajectory.gsd"],
             // Parquet is unreadable until its footer is written, and cannot be continued after.
             Self::Parquet => &["trajectory.rows", "trajectory.parquet"],
         }
@@ -70,7 +73,8 @@ struct Writer {
     unwraps: bool,
     laps: Vec<([f32; 2], [i32; 2])>,
     file: Appender,
-    bytes: u64,
+    /// Of a GSD file.
+    container: Option<Container>,
 }
 
 const NPY_HEADER: usize = 128;
@@ -104,21 +108,15 @@ impl Trajectory {
             _ if !file.is_empty() => Vec::new(),
             Format::Csv => format!("step,time,{}", state_header(&program.columns)).into_bytes(),
             Format::Npy => npy_header(0, ids.len()),
-            Format::Parquet => Vec::new(),
+            Format::Parquet | Format::Gsd => Vec::new(),
         };
         file.append(|out| out.extend(&header))?;
         let unwraps = unwrap && program.model.world.boundary == Boundary::Torus;
         let unwarned = (format != Format::Csv).then(|| program.clone());
-        let mut writer = Writer {
-            format,
-            program,
-            rows,
-            ids,
-            unwraps,
-            laps: mark.laps,
-            file,
-            bytes: mark.bytes + header.len() as u64,
-        };
+        let container = (format == Format::Gsd)
+            .then(|| Container::open(&mut file, &frame_of(&program, 0, &[], unwraps.then_some(&[]))))
+            .transpose()?;
+        let mut writer = Writer { format, program, rows, ids, unwraps, laps: mark.laps, file, container };
         // One state can wait while another is written; after that the run waits for the disk.
         let (requests, inbox) = sync_channel(1);
         let thread = std::thread::spawn(move || {
@@ -146,8 +144,7 @@ impl Trajectory {
     /// The first time that the file's numbers are too coarse to show an agent's steps.
     pub fn warning_of(&mut self, agents: &[Individual]) -> Option<&'static str> {
         let is_blurred = |program: &mut Arc<Program>| {
-            let steps = Vec::from_iter(program.model.species.iter().map(|species| usual_step(&program.model, species)));
-            agents.iter().any(|agent| is_too_coarse(agent.position, steps[agent.species()]))
+            agents.iter().any(|agent| is_too_coarse(agent.position, program.usual_steps[agent.species()]))
         };
         self.unwarned.take_if(is_blurred).map(|_| {
             "warning: the trajectory holds single precision, which is too coarse for the steps of agents this far from \
@@ -184,11 +181,17 @@ impl Drop for Trajectory {
 impl Writer {
     fn sample(&mut self, step: u32, agents: &[Individual], is_written: bool) -> Result<()> {
         let mut rows: Vec<StateRow> = agents.iter().map(|agent| StateRow::new(&self.program, agent)).collect();
-        if self.unwraps {
-            self.unwrap(&mut rows);
+        let laps = self.unwraps.then(|| self.count_laps(&rows));
+        // GSD keeps positions in the box, with the laps beside them.
+        for (row, laps) in rows.iter_mut().zip(laps.iter().flatten()).filter(|_| self.format != Format::Gsd) {
+            row.shift(laps.as_dvec2() * self.program.model.world.size);
         }
         match self.format {
             _ if !is_written => Ok(()),
+            Format::Gsd => {
+                let frame = frame_of(&self.program, step, &rows, laps.as_deref());
+                self.container.as_mut().map_or(Ok(()), |container| container.add(&mut self.file, &frame))
+            }
             Format::Csv => {
                 let prefix = format!("{step},{:?},", time_of(step.into(), self.program.model.dt));
                 rows.chunks(STATE_PIECE).try_for_each(|piece| {
@@ -208,37 +211,37 @@ impl Writer {
                     alive.next_if(|row| row.id == id).map_or([f32::NAN; 2], |row| row.position().to_array())
                 });
                 self.file.append(|out| out.extend(positions.flat_map(f32::to_le_bytes)))?;
-                let sample_bytes = 8 * self.ids.len() as u64;
-                self.bytes += sample_bytes;
-                self.file
-                    .rewrite_header(&npy_header((self.bytes - NPY_HEADER as u64) / sample_bytes.max(1), self.ids.len()))
+                self.rewrite_npy_header()
             }
         }
     }
 
+    fn rewrite_npy_header(&mut self) -> Result<()> {
+        let samples = (self.file.length() - NPY_HEADER as u64) / (8 * self.ids.len() as u64).max(1);
+        self.file.overwrite(0, &npy_header(samples, self.ids.len()))
+    }
+
     /// Takes each agent to have gone the short way since it was last seen.
-    fn unwrap(&mut self, rows: &mut [StateRow]) {
+    fn count_laps(&mut self, rows: &[StateRow]) -> Vec<IVec2> {
         let size = self.program.model.world.size;
         if self.laps.len() != self.ids.len() {
             let place = |id| rows.binary_search_by_key(id, |row| row.id).map(|row| rows[row].position().to_array());
             self.laps = self.ids.iter().map(|id| (place(id).unwrap_or_default(), [0; 2])).collect();
         }
         let mut followed = self.ids.iter().zip(&mut self.laps);
-        for row in rows {
-            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { break };
+        let laps_of = |row: &StateRow| {
+            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { return IVec2::ZERO };
             let now = row.position().to_array();
             let jump = DVec2::from(now.map(f64::from)) - DVec2::from(last.map(f64::from));
             (*last, *laps) = (now, (IVec2::from(*laps) - (jump / size).round().as_ivec2()).into());
-            row.shift(IVec2::from(*laps).as_dvec2() * size);
-        }
+            IVec2::from(*laps)
+        };
+        rows.iter().map(laps_of).collect()
     }
 
     fn close(mut self, paths: &[PathBuf]) -> Result<()> {
         if self.format == Format::Npy {
-            self.file.rewrite_header(&npy_header(
-                (self.bytes - NPY_HEADER as u64) / (8 * self.ids.len() as u64).max(1),
-                self.ids.len(),
-            ))?;
+            self.rewrite_npy_header()?;
         }
         self.file.commit()?;
         drop(self.file);

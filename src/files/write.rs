@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::{self, File};
-use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::context::FileContext;
@@ -92,8 +92,12 @@ impl Appender {
         &self.path
     }
 
+    pub fn length(&self) -> u64 {
+        self.length + self.pending.len() as u64
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.length == 0 && self.pending.is_empty()
+        self.length() == 0
     }
 
     /// `write` adds whole records to the buffer.
@@ -122,12 +126,19 @@ impl Appender {
         Ok(self.length)
     }
 
-    /// Overwrites the start of the file.
-    pub fn rewrite_header(&mut self, header: &[u8]) -> Result<()> {
+    /// Up to `length` bytes of what has been flushed.
+    pub fn read(&self, at: u64, length: u64) -> Result<Vec<u8>> {
+        let (mut file, mut bytes) = (File::open(&self.path).reading(&self.path)?, Vec::new());
+        file.seek(SeekFrom::Start(at)).and_then(|_| file.take(length).read_to_end(&mut bytes)).reading(&self.path)?;
+        Ok(bytes)
+    }
+
+    /// Writes out all that was appended, and then these bytes over earlier ones.
+    pub fn overwrite(&mut self, at: u64, bytes: &[u8]) -> Result<()> {
         self.flush()?;
         let file = &mut self.file;
-        file.rewind()
-            .and_then(|()| file.write_all(header))
+        file.seek(SeekFrom::Start(at))
+            .and_then(|_| file.write_all(bytes))
             .and_then(|()| file.seek(SeekFrom::End(0)))
             .map(drop)
             .writing(&self.path)

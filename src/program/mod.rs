@@ -29,6 +29,8 @@ pub struct Program {
     pub plans: Vec<Plan>,
     /// For each species, by its rules and by its code.
     pub typical_searches: Vec<Vec<TypicalSearch>>,
+    /// For each species; see [`precision::usual_step`].
+    pub usual_steps: Vec<f64>,
     pub tiers: Tiers,
 }
 
@@ -45,6 +47,8 @@ impl Program {
     pub fn new(model: Model) -> Self {
         let plans: Vec<Plan> = model.species.iter().map(Plan::new).collect();
         let typical_searches = model.species.iter().map(|kind| typical::typical_searches(&model, kind)).collect();
-        Self { columns: Columns::new(&model, &plans), plans, typical_searches, tiers: Tiers::new(&model), model }
+        let usual_steps = model.species.iter().map(|kind| precision::usual_step(&model, kind)).collect();
+        let (columns, tiers) = (Columns::new(&model, &plans), Tiers::new(&model));
+        Self { model, columns, plans, typical_searches, usual_steps, tiers }
     }
 }

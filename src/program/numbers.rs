@@ -110,7 +110,7 @@ pub const SPECIES: Record<usize> = Record {
         // A bit for each species that catches this one.
         ("catchers", Whole(|model, &index| bits(model.catchers_of(index)))),
         // Whether its code can kill it, and whether that or a catcher can.
-        ("may_die", Flag(|model, &index| may_die(&model.species[index]))),
+        ("may_die", Flag(|model, &index| model.species[index].code.may_die())),
         ("is_mortal", Flag(|model, &index| is_mortal(model, index))),
         ("inherits", Flag(|model, &index| model.species[index].code.inherit.is_some())),
         ("first_member", Whole(|model, &index| model.species[..index].iter().map(|species| species.count).sum())),
@@ -124,12 +124,8 @@ pub const SPECIES: Record<usize> = Record {
     ],
 };
 
-fn may_die(species: &Species) -> bool {
-    species.code.step.as_ref().is_some_and(|step| step.may_die())
-}
-
 pub fn is_mortal(model: &Model, species: usize) -> bool {
-    may_die(&model.species[species]) || model.catchers_of(species).next().is_some()
+    model.species[species].code.may_die() || model.catchers_of(species).next().is_some()
 }
 
 fn respawn_groups(species: &Species) -> usize {

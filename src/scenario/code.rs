@@ -38,6 +38,10 @@ impl Code {
         self.settings.iter().any(|(given, _)| *given == setting)
     }
 
+    pub fn may_die(&self) -> bool {
+        self.step.as_ref().is_some_and(Routine::may_die)
+    }
+
     pub fn routines(&self) -> impl Iterator<Item = &Routine> {
         let blocks = [&self.setup, &self.inherit, &self.step].into_iter().flatten();
         blocks.chain(self.settings.iter().map(|(_, formula)| formula))

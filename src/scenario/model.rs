@@ -131,7 +131,7 @@ impl Model {
 
     /// By a catcher, or by `die`.
     pub fn has_deaths(&self) -> bool {
-        self.has_catching() || self.species.iter().flat_map(|kind| &kind.code.step).any(|step| step.may_die())
+        self.has_catching() || self.species.iter().any(|kind| kind.code.may_die())
     }
 
     /// The columns that these measures give in `stats.csv`, and then the parameters that follow the time.

@@ -71,6 +71,18 @@ fn a_resumed_run_has_the_bytes_of_an_unbroken_one() {
 }
 
 #[test]
+fn a_gsd_file_goes_on_from_either_side_of_a_new_index() {
+    let (desk, run) = (Desk::new(), "run benchmark --agents 40 --engine cpu --every 2 --unwrap --trajectory gsd");
+    desk.run(&format!("{run} --steps 140 --out whole"));
+    desk.run(&format!("{run} --steps 0 --out parts"));
+    // An odd step's frame is cut off again, and with that of step 31 the index that it began.
+    for steps in [29, 30, 31, 32, 63, 131, 140] {
+        desk.run(&format!("resume parts --steps {steps}"));
+    }
+    desk.assert_same("whole", "parts", &["trajectory.gsd"]);
+}
+
+#[test]
 fn a_checkpoint_opens_on_another_engine() {
     let desk = Desk::new();
     desk.run("run encounter-nearest --agents 400 --steps 4 --engine reference --out whole");

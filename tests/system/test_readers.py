@@ -7,6 +7,8 @@ import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
+import freud
+import gsd.hoomd
 import jsonschema
 import numpy as np
 import pandas as pd
@@ -34,6 +36,55 @@ def test_the_three_trajectories_hold_the_same_values():
     np.testing.assert_array_equal(array, expected)
     caught = pd.read_csv("npy/catches.csv")
     assert len(caught) > 0 and sorted(caught.id) == np.flatnonzero(np.isnan(array[-1, :, 0])).tolist()
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "survival --steps 400 --set species.predator.radius=150",
+        "active-particles --agents 300 --steps 400 --every 10 --set parameters.v0=20",
+        "swarmalators --agents 50 --steps 400 --every 10",
+    ],
+)
+def test_gsd_holds_what_the_table_does(scenario):
+    for kind in ("csv", "gsd"):
+        volery(f"run {scenario} --engine cpu --unwrap --trajectory {kind} --out {kind}")
+    table, world = pd.read_csv("csv/trajectory.csv"), tomllib.loads(Path("gsd/scenario.toml").read_text())["world"]
+    corner = 0 if world["boundary"] == "open" else 0.5
+    with gsd.hoomd.open("gsd/trajectory.gsd") as frames:
+        assert len(frames) > 16, "enough to outgrow the first index"
+        for frame, (step, rows) in zip(frames, table.groupby("step"), strict=True):
+            frame.validate()
+            agents, sides = frame.particles, frame.configuration.box[:2]
+            assert (frame.configuration.step, frame.configuration.dimensions) == (step, 2)
+            assert frame.log["time"] == rows.time.iloc[0]
+            assert [agents.types[kind] for kind in agents.typeid] == rows.species.tolist()
+            assert (agents.position[:, :2] >= -sides / 2).all() and (agents.position[:, :2] < sides / 2).all()
+            places = agents.position[:, :2] + (agents.image[:, :2] + corner) * sides
+            np.testing.assert_allclose(places, rows[["x", "y"]], atol=1e-6 * sides.max())
+            np.testing.assert_array_equal(agents.velocity[:, :2], rows[["vx", "vy"]].astype("float32"))
+            turn = np.degrees(2 * np.arctan2(agents.orientation[:, 3], agents.orientation[:, 0]))
+            np.testing.assert_allclose(turn, rows.heading, atol=1e-4)
+            for name in ["id", *rows.loc[:, "age":]]:
+                np.testing.assert_array_equal(frame.log[f"particles/{name}"], rows[name].astype("float32"))
+
+
+def test_freud_counts_the_neighbours_that_volery_does():
+    volery("run active-particles --agents 500 --steps 2 --engine cpu --trajectory gsd --trajectory-every 1 --out run")
+    with gsd.hoomd.open("run/trajectory.gsd") as frames:
+        search = freud.locality.AABBQuery.from_system(frames[1])
+        found = search.query(search.points, {"r_max": 2.5, "exclude_ii": True}).toNeighborList()
+        np.testing.assert_array_equal(found.neighbor_counts, frames[2].log["particles/crowding"])
+
+
+def test_gsd_has_any_name_and_a_frame_with_nobody():
+    Path("last.toml").write_text(
+        'steps = 2\noutput.every = 1\n[species."椋鳥"]\ncount = 3\nradius = 2\nstep = "die()"\n', encoding="utf-8"
+    )
+    volery("run last.toml --engine cpu --trajectory gsd --out run")
+    with gsd.hoomd.open("run/trajectory.gsd") as frames:
+        assert frames[0].particles.types == ["椋鳥"] and frames[0].particles.diameter.tolist() == [4, 4, 4]
+        assert frames[-1].particles.N == 0
 
 
 def test_unwrapped_paths_are_straight_however_sparse_the_samples():

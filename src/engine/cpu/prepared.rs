@@ -9,7 +9,7 @@ use crate::engine::arena::Arena;
 use crate::limits::RUNAWAY;
 use crate::program::cone_threshold;
 use crate::program::numbers::FAR;
-use crate::program::precision::{CARRIED_STEPS, usual_step};
+use crate::program::precision::CARRIED_STEPS;
 use crate::scenario::{OwnSetting, Quantity, RuleKind, RuleSetting, Selection, Setting, Species, THIN_CONE, Target};
 
 pub struct PreparedSpecies {
@@ -104,7 +104,7 @@ impl PreparedSpecies {
         });
         let (mut searches, script) = (nested(searches.collect(), species), compile(&arena.program, index, inspects));
         let (rule_searches, mut search_of_source, usual_step) =
-            (searches.len(), Vec::new(), usual_step(model, species));
+            (searches.len(), Vec::new(), arena.program.usual_steps[index]);
         for (script, source) in
             script.iter().flat_map(|script| script.sources.iter().map(move |source| (script, source)))
         {

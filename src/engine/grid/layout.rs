@@ -11,7 +11,6 @@ use super::fit::{Fit, LONGEST_HASHED_SIDE, LONGEST_SIDE};
 use super::tree::{FAR_ROWS, NEAR_ROWS};
 use super::walk::Sorted;
 use crate::engine::body::Body;
-use crate::program::precision::usual_step;
 use crate::program::{Program, Tier, TypicalSearch};
 use crate::scenario::{Model, Species};
 use crate::space::{Boundary, World, ball_volume};
@@ -124,7 +123,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let fitted = |aspect: f32| {
         // Finer cells would not help those who search by range, or look for the discs that they touch.
         let is_common = |kind: &Species, search: &TypicalSearch| search.nearest.is_none() && 8 * kind.count >= count;
-        let step = species.map_or(f64::INFINITY, |species| usual_step(model, species));
+        let step = program.usual_steps.get(layer).copied().unwrap_or(f64::INFINITY);
         let least =
             if species.is_none() { largest } else { Some(1e-5 * step).filter(|_| step.is_finite()).unwrap_or(0.0) };
         let finest = (longest_range(program, layer, is_common) / 4.0).max(least as f32).max(1e-12);

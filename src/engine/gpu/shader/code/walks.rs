@@ -127,7 +127,6 @@ impl<'a> Printer<'a, '_> {
     /// A `Selection`, and the most that its range can be if only a new shader can change that.
     fn selection(&mut self, &Neighbours { range, beyond, angle, .. }: &Neighbours) -> (String, Option<f64>) {
         let species = &self.scribe.program.model.species[self.scribe.species];
-        let varies = |own| species.code.settings.iter().any(|(setting, _)| *setting == Setting::Own(own));
         let sight = format!("sight_{}(me)", self.scribe.style.name);
         let radians = angle.and_then(|angle| self.literal(angle)).map(|degrees| degrees.clamp(0.0, 360.0).to_radians());
         let plain = scenario::Selection { of: Target::Walls, range: None, angle: radians, beyond: None, nearest: None };
@@ -145,12 +144,12 @@ impl<'a> Printer<'a, '_> {
             Some(angle) if radians.is_none() || species.has_thin_cone(&plain) => {
                 format!("with_angle({whole}, cone_of({}))", self.name(angle))
             }
-            None if varies(OwnSetting::SightAngle) || species.has_thin_cone(&plain) => {
+            None if species.code.varies(Setting::Own(OwnSetting::SightAngle)) || species.has_thin_cone(&plain) => {
                 format!("with_angle({whole}, {sight}.angle)")
             }
             _ => whole,
         };
-        let fixed = || (!varies(OwnSetting::SightRange)).then_some(species.sight.range);
+        let fixed = || (!species.code.varies(Setting::Own(OwnSetting::SightRange))).then_some(species.sight.range);
         (whole, range.map_or_else(fixed, |range| self.literal(range).map(|range| range.max(0.0))))
     }
 
