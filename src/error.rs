@@ -42,6 +42,8 @@ pub(crate) enum Cure {
     NudgedAgent,
     PictureSize,
     Trails,
+    View,
+    Orbit,
     Link,
     Model,
     AdapterReport,
@@ -49,7 +51,7 @@ pub(crate) enum Cure {
 }
 
 impl Cure {
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 15] = [
         Self::CpuEngine,
         Self::ReferenceEngine,
         Self::Agents,
@@ -59,6 +61,8 @@ impl Cure {
         Self::NudgedAgent,
         Self::PictureSize,
         Self::Trails,
+        Self::View,
+        Self::Orbit,
         Self::Link,
         Self::Model,
         Self::AdapterReport,
@@ -80,6 +84,8 @@ impl Display for Cure {
             Self::Link => "`Method::link`",
             Self::Model => "`Method::model`",
             Self::Trails => "`Framing::trails`",
+            Self::View => "`Framing::view`",
+            Self::Orbit => "`Framing::orbit`",
             Self::AdapterReport => "what `Backend::adapter` gives",
             Self::Checkpoint => "go on from agents that `Simulation::agents` gave",
         })

@@ -1,18 +1,10 @@
-// Draws a world straight from the simulation's buffers.
+// The birds of a plane.
 //
-// Birds are first added up in a floating-point texture, as colour times weight and weight. Close up, one bird
-// saturates it; far out, each is a faint soft mark, and the sum reads as density. Colours are in sRGB throughout.
+// They are first added up in a floating-point texture, as colour times weight and weight. Close up, one bird
+// saturates it; far out, each is a faint soft mark, and the sum reads as density.
 
+import package::draw::agents::{OFF_SCREEN, agent_of, bodies, colour_of, is_neighbour, level_vector_of};
 import package::draw::camera::{look, nearest_image, to_clip};
-import package::lib::body::{unpack_body};
-import package::lib::space::{TAU};
-import package::painter::{BATCH, BY_DIRECTION, BY_SPEED, BY_TRAIT, SPECIES_SHIFT};
-
-@group(0) @binding(1) var<storage> bodies: array<vec4f>;
-// `look` says how many words each agent has, and which is which.
-@group(0) @binding(2) var<storage> details: array<u32>;
-// Each species' first slot, and then the number alive.
-@group(0) @binding(3) var<uniform> census: array<vec4u, 5>;
 
 struct Bird {
     @builtin(position) position: vec4f,
@@ -22,58 +14,25 @@ struct Bird {
     @location(1) @interpolate(flat) colour: vec4f,
 }
 
-fn from_palette(share: f32) -> vec3f {
-    let place = saturate(share) * 8.0;
-    let stop = min(u32(place), 7u);
-    return mix(look.palette[stop].rgb, look.palette[stop + 1u].rgb, place - f32(stop));
-}
-
-fn between_ends(value: f32) -> f32 {
-    return (value - look.palette_ends.x) / (look.palette_ends.y - look.palette_ends.x);
-}
-
-fn is_neighbour(species: u32, position: vec2f) -> bool {
-    let offset = nearest_image(position - look.followed.xy);
-    let r = length(offset);
-    var found = false;
-    for (var index = 0u; index < look.selection_count; index++) {
-        let rule = look.selections[index];
-        found |= ((u32(rule.w) >> species) & 1u) != 0u && r > rule.x && r <= rule.y && dot(offset, look.followed.zw) >= rule.z * r;
-    }
-    return found;
-}
-
 fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
-    let species = instance >> SPECIES_SHIFT;
-    let slot = census[species / 4u][species % 4u] + (instance & ((1u << SPECIES_SHIFT) - 1u)) * BATCH + vertex / 3u;
-    if slot >= census[(species + 1u) / 4u][(species + 1u) % 4u] {
-        return Bird(vec4f(2.0, 2.0, 0.0, 1.0), vec3f(), vec4f());
+    let agent = agent_of(vertex, instance);
+    if !agent.is_alive {
+        return Bird(OFF_SCREEN, vec3f(), vec4f());
     }
-    let body = unpack_body(bodies[slot]);
-    let first_word = slot * look.details_words;
-    let heading = bitcast<vec2f>(vec2u(details[first_word + look.heading_word], details[first_word + look.heading_word + 1u]));
-
-    var colour = look.species[species].rgb;
-    let colouring = look.colouring * ((look.coloured_species >> species) & 1u);
-    if colouring == BY_DIRECTION {
-        let shown = bitcast<vec2f>(vec2u(details[first_word + look.trait_word], details[first_word + look.trait_word + 1u]));
-        // A GPU gives a zero vector any angle at all.
-        colour = from_palette(select(fract(atan2(shown.y, shown.x) / TAU), 0.0, all(shown == vec2f())));
-    } else if colouring == BY_SPEED {
-        colour = from_palette(between_ends(length(body.velocity)));
-    } else if colouring == BY_TRAIT {
-        colour = from_palette(between_ends(bitcast<f32>(details[first_word + look.trait_word])));
-    }
-    if look.selection_count > 0u && is_neighbour(species, body.position) && details[first_word + look.details_words - 1u] != look.followed_id {
+    let body = bodies[agent.slot];
+    let heading = level_vector_of(agent, look.heading_word);
+    let from_followed = nearest_image(body.xy - look.followed.xy);
+    var colour = colour_of(agent, length(body.zw));
+    if look.selection_count > 0u && is_neighbour(agent, length(from_followed), dot(from_followed, look.followed.zw)) {
         colour = look.highlight.rgb;
     }
 
     // A dart whose heights above its three sides are 1, 0.6 and 0.6 of its length.
-    let true_length = 2.6 * look.species[species].w * look.scale;
+    let true_length = 2.6 * look.species[agent.species].w * look.scale;
     let size = max(true_length, least_length);
     let corner = vertex % 3u;
     let shape = select(vec2f(-0.4, select(0.315, -0.315, corner == 2u)), vec2f(0.6, 0.0), corner == 0u) * size;
-    let pixels = nearest_image(body.position - look.centre) * look.scale + shape.x * heading + shape.y * vec2f(-heading.y, heading.x);
+    let pixels = nearest_image(body.xy - look.centre) * look.scale + shape.x * heading + shape.y * vec2f(-heading.y, heading.x);
     let sides = vec3f(vec3u(corner) == vec3u(0u, 1u, 2u)) * vec3f(1.0, 0.6, 0.6) * size;
     return Bird(to_clip(pixels), sides, vec4f(colour, min(1.0, 0.2 * size)));
 }

@@ -1,4 +1,4 @@
-// Obstacles and food.
+// Obstacles and food, in a plane.
 
 import package::draw::camera::{inside_world, look, nearest_image, to_clip};
 import package::painter::{DrawnDisc};

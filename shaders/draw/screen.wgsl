@@ -2,9 +2,9 @@
 
 import package::draw::camera::{inside_world, look};
 
-@group(0) @binding(5) var crowd: texture_2d<f32>;
-@group(0) @binding(6) var trail: texture_2d<f32>;
-@group(0) @binding(7) var smooth_sampler: sampler;
+@group(0) @binding(6) var crowd: texture_2d<f32>;
+@group(0) @binding(7) var trail: texture_2d<f32>;
+@group(0) @binding(8) var smooth_sampler: sampler;
 
 @vertex
 fn screen_vertex(@builtin(vertex_index) vertex: u32) -> @builtin(position) vec4f {
@@ -14,7 +14,7 @@ fn screen_vertex(@builtin(vertex_index) vertex: u32) -> @builtin(position) vec4f
 // From summed weights to a premultiplied colour. The densest parts whiten, which keeps their structure visible.
 fn developed(sum: vec4f) -> vec4f {
     let held = min(sum, vec4f(6e4));
-    let glow = saturate(look.blur) * 0.8 * (1.0 - exp(-0.12 * held.a));
+    let glow = look.glow * 0.8 * (1.0 - exp(-0.12 * held.a));
     return vec4f(mix(held.rgb / max(held.a, 1e-6), vec3f(1.0), glow), 1.0) * (1.0 - exp(-held.a));
 }
 
@@ -24,6 +24,17 @@ fn trail_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let old = textureSampleLevel(trail, smooth_sampler, before, 0.0) * look.trail_fade * f32(all(before == saturate(before)));
     let new_mark = developed(textureLoad(crowd, vec2i(pixel.xy), 0));
     return select(old, new_mark, new_mark.a >= old.a);
+}
+
+// In 3D these two are blended into the picture in their turn.
+@fragment
+fn old_trail_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return select(0.0, 0.55, look.trail_fade > 0.0) * textureLoad(trail, vec2i(pixel.xy), 0);
+}
+
+@fragment
+fn veil_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return developed(textureLoad(crowd, vec2i(pixel.xy), 0));
 }
 
 @fragment

@@ -51,6 +51,8 @@ fn flag_for(cure: Cure) -> &'static str {
         Cure::NudgedAgent => "--agent",
         Cure::PictureSize => "--size",
         Cure::Trails => "--trails",
+        Cure::View => "--view",
+        Cure::Orbit => "--orbit",
         Cure::Link => "--link",
         Cure::Model => "--scenario",
         Cure::AdapterReport => "the output of `volery doctor`",

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::files::inputs::SCENARIO;
 use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
 use crate::files::{folder, trajectory, video};
-use crate::render::{Colouring, Framing};
+use crate::render::{Angles, Colouring, Framing};
 use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
@@ -74,6 +74,15 @@ struct Pictures {
     /// Magnify the middle of the picture this many times
     #[arg(long, value_name = "TIMES", value_parser = parse_zoom, requires = "drawn")]
     zoom: Option<f64>,
+    /// Keep this agent in the middle
+    #[arg(long, value_name = "ID", requires = "drawn")]
+    follow: Option<u32>,
+    /// Where a 3D world is seen from, in degrees anticlockwise from +x and above the level, such as -60,22
+    #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = parse_view, allow_hyphen_values = true, requires = "drawn")]
+    view: Option<Angles>,
+    /// Go this many degrees round a 3D world in the course of the run
+    #[arg(long, value_name = "DEGREES", value_parser = parse_orbit, allow_negative_numbers = true, requires = "video")]
+    orbit: Option<f64>,
     /// Leave fading trails in the video
     #[arg(long, requires = "video")]
     trails: bool,
@@ -95,6 +104,20 @@ fn parse_zoom(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|zoom| (0.01..=1e6).contains(zoom)).ok_or("use a number from 0.01 to 1000000".to_owned())
 }
 
+fn parse_orbit(text: &str) -> Result<f64, String> {
+    let degrees = text.trim().parse().ok().filter(|degrees: &f64| degrees.abs() <= 1e6);
+    degrees.ok_or("use a number of degrees, such as 360, within ±1000000".to_owned())
+}
+
+fn parse_view(text: &str) -> Result<Angles, String> {
+    let angles = text.split_once(',').and_then(|(azimuth, elevation)| {
+        Some(Angles { azimuth: parse_orbit(azimuth).ok()?, elevation: elevation.trim().parse().ok()? })
+    });
+    angles
+        .filter(|angles| angles.elevation.abs() <= 90.0)
+        .ok_or("write two angles in degrees, such as -60,22; the second is from -90 (below) to 90 (above)".to_owned())
+}
+
 pub fn run(options: &Options) -> Result<()> {
     options.engine.device.set_threads()?;
     let mut scenario =
@@ -103,10 +126,12 @@ pub fn run(options: &Options) -> Result<()> {
     let model = scenario.model()?;
     vet(&model)?;
     options.population.warn_of_replay(&model, model.steps.into());
-    let Pictures { picture, video, video_every, fps, size, ref colour, zoom, trails, field } = options.pictures;
+    let Pictures { picture, video, video_every, fps, size, ref colour, zoom, follow, view, orbit, trails, field } =
+        options.pictures;
     let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
     let colouring = colour.clone().map_or_else(|| Colouring::of(&model), Colouring::from);
-    let framing = Framing { size, colouring, trails, field_of: field, zoom };
+    let orbit = orbit.map(|degrees| degrees / f64::from(model.steps.max(1)));
+    let framing = Framing { size, colouring, trails, field_of: field, zoom, follow, view, orbit };
     let outputs =
         Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };

@@ -104,16 +104,18 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
     } else {
         let [low, high] = view.shading.labels();
         text(&mut x, &format!("{} {low}", view.shading.title()))?;
-        for step in 0..6 * unit {
+        let half = if view.shading.shows_climb() { 2 * half } else { half };
+        for (step, down) in (0..6 * unit).flat_map(|step| (-half..half).map(move |down| (step, down))) {
+            let fill = view.shading.climbing_at(step as f32 / (6 * unit) as f32, -down as f32 / half as f32);
             area.draw(&Rectangle::new(
-                [(x + step, middle - half), (x + step + 1, middle + half)],
-                colour(view.shading.at(step as f32 / (6 * unit) as f32)).filled(),
+                [(x + step, middle + down), (x + step + 1, middle + down + 1)],
+                colour(fill).filled(),
             ))?;
         }
         x += 13 * unit / 2;
         text(&mut x, &high)?;
     }
-    // The longest round length that takes under a sixth of the width.
+    // The longest round length that takes under a sixth of the width. In 3D it holds at the centre's depth.
     let length = style::round_below(f64::from(width) / 6.0 / view.camera.scale);
     let (label, left) = ((length as f32).to_string(), width - unit / 2 - (length * view.camera.scale) as i32);
     let mut start = left - unit / 2 - area.estimate_text_size(&label, &line_style(unit))?.0 as i32;

@@ -1,27 +1,23 @@
 //! `package::painter`: what `shaders/draw/` is told of one picture.
 
-use glam::{DVec2, Vec2, Vec4};
+use glam::{Vec2, Vec4};
 
+use super::camera::{Camera, FLIP};
 use super::colouring::unit_colour;
 use super::shading::Scale;
-use super::style::{self, Camera, View};
+use super::style::{self, View};
 use crate::engine::arena::Arena;
-use crate::engine::gpu::shader::Shader;
-use crate::engine::gpu::shader::declare::{Declaration, shared_structs, whole_constants};
+use crate::engine::gpu::shader::declare::shared_structs;
 use crate::engine::inspection::Inspection;
 use crate::engine::sprites::{details_words, first_word};
 use crate::limits::{RULES, SPECIES};
-use crate::scenario::Species;
-use crate::space::Boundary;
+use crate::scenario::{Scenery, Species};
+use crate::space::{Boundary, Vector};
 
-/// Each instance is this many triangles: a draw of one tiny instance for each bird wastes most of a wave.
-pub const BATCH: u32 = 256;
-/// An instance index is a species above a batch.
-pub const SPECIES_SHIFT: u32 = 20;
 const BY_SPECIES: u32 = 0;
-const BY_DIRECTION: u32 = 1;
-const BY_SPEED: u32 = 2;
-const BY_TRAIT: u32 = 3;
+pub const BY_DIRECTION: u32 = 1;
+pub const BY_SPEED: u32 = 2;
+pub const BY_TRAIT: u32 = 3;
 /// What is left of a trail after one step.
 const TRAIL_FADE: f32 = 0.97;
 
@@ -64,6 +60,9 @@ shared_structs! {
         /// The weight of one bird, and the radius of the blur that smooths a dense crowd.
         gain: f32,
         blur: f32,
+        /// How far the densest parts whiten.
+        glow: f32,
+        is_3d: u32,
         followed_id: u32,
         selection_count: u32,
     }
@@ -74,49 +73,36 @@ shared_structs! {
         /// Of its inside.
         opacity: f32,
         colour: [f32; 3],
+        /// Of a sphere's centre.
+        height: f32,
     }
 }
 
-pub fn shader() -> Shader {
-    let constants = [
-        ("BATCH", BATCH),
-        ("SPECIES_SHIFT", SPECIES_SHIFT),
-        ("BY_DIRECTION", BY_DIRECTION),
-        ("BY_SPEED", BY_SPEED),
-        ("BY_TRAIT", BY_TRAIT),
-    ];
-    let birds = ["crowd_vertex", "crowd_fragment", "marked_vertex", "marked_fragment"].map(|name| ("draw/birds", name));
-    let discs = ["disc_vertex", "disc_fragment"].map(|name| ("draw/discs", name));
-    let screen = ["screen_vertex", "trail_fragment", "compose_fragment"].map(|name| ("draw/screen", name));
-    let mut shader = Shader { entry_points: [&birds[..], &discs, &screen].concat(), ..Shader::default() };
-    shader.write(
-        "painter",
-        whole_constants(constants) + &declarations().iter().map(Declaration::wgsl).collect::<String>(),
-    );
-    shader
-}
-
 /// Positions are measured from `origin`.
-pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DVec2) -> Look {
+pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Vector) -> Look {
     let (model, columns) = (arena.model(), arena.columns());
-    let word_of = |name| columns.find(name).map_or(0, first_word) as u32;
+    let word_of = |column: Option<_>| column.map_or(0, |column| first_word(columns, column)) as u32;
+    let (is_3d, level) = (model.world.dimensions.is_3d(), |vector: Vector| vector.truncate().as_vec2());
     let (camera, exposure, before) = (view.camera, view.exposure(model), trail_camera.unwrap_or(view.camera));
     let opaque = |colour| unit_colour(colour).extend(1.0);
     let mut look = Look {
-        centre: (camera.centre - origin).as_vec2(),
+        centre: level(camera.centre - origin),
         scale: camera.scale as f32,
         is_torus: (model.world.boundary == Boundary::Torus).into(),
         is_open: (model.world.boundary == Boundary::Open).into(),
         middle: view.middle.as_vec2(),
         target_size: Vec2::from(view.size.map(|side| side as f32)),
-        world_size: model.world.size.as_vec2(),
+        world_size: level(model.world.size),
         palette_ends: view.shading.palette_ends().into(),
-        trail_offset: (model.world.offset(before.centre, camera.centre) * before.scale * DVec2::new(1.0, -1.0))
+        trail_offset: (before.seen(model.world.offset(before.centre, camera.centre)).truncate() * before.scale * FLIP)
             .as_vec2(),
         trail_zoom: (before.scale / camera.scale) as f32,
         trail_fade: view
             .trail_steps
-            .filter(|&steps| trail_camera.is_some() && steps != u64::MAX)
+            // Trails that do not fade would smear for good as the camera goes round.
+            .filter(|&steps| {
+                trail_camera.is_some() && steps != u64::MAX && (steps > 0 || before.angles == camera.angles)
+            })
             .map_or(0.0, |steps| TRAIL_FADE.powf(steps.min(8) as f32)),
         colouring: match view.shading.scale {
             Scale::Species => BY_SPECIES,
@@ -125,13 +111,15 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
             Scale::Rising | Scale::Hues => BY_TRAIT,
         },
         details_words: details_words(columns) as u32,
-        heading_word: word_of("heading"),
-        trait_word: view.shading.column.as_ref().map_or(0, first_word) as u32,
+        heading_word: word_of(columns.find("heading")),
+        trait_word: word_of(view.shading.column.as_ref()),
         coloured_species: view.shading.species(),
         least_length: exposure.least_length,
         least_marked_length: exposure.least_marked_length,
         gain: exposure.gain,
         blur: exposure.blur,
+        glow: if is_3d { f32::from(model.output.scenery == Scenery::Night) } else { exposure.blur.min(1.0) },
+        is_3d: is_3d.into(),
         sky: opaque(style::SKY),
         outside: opaque(style::OUTSIDE),
         highlight: opaque(style::HIGHLIGHT),
@@ -142,10 +130,8 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
         *entry = unit_colour(species.colour).extend(species.radius as f32);
     }
     if let Some((followed, species)) = view.followed {
-        (look.followed, look.followed_id) = (
-            Vec4::from(((followed.agent.position - origin).as_vec2(), followed.agent.heading.as_vec2())),
-            followed.agent.id,
-        );
+        (look.followed, look.followed_id) =
+            (Vec4::from((level(followed.agent.position - origin), level(followed.agent.heading))), followed.agent.id);
         for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed, species)) {
             *entry = selection;
             look.selection_count += 1;

@@ -4,20 +4,22 @@ use glam::DVec2;
 use image::RgbImage;
 use std::sync::Arc;
 
+use super::camera::{Angles, Camera};
 use super::colouring::Colouring;
 use super::lettering::Lettering;
 use super::painter::Painter;
 use super::shading::{Shading, Values};
-use super::style::{Camera, View};
-use super::{caption, software};
+use super::style::View;
+use super::{caption, perspective, software};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::DrawSource;
 use crate::engine::gpu::Gpu;
 use crate::engine::inspection::Watch;
-use crate::engine::sprites::details_words;
+use crate::engine::sprites::{body_words, details_words};
 use crate::error::{Cure, Result, bad_input};
+use crate::scenario::Scenery;
 use crate::simulation::Simulation;
-use crate::space::Boundary;
+use crate::space::{Boundary, Dimensions, Vector};
 
 /// What pictures and videos show.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -29,12 +31,22 @@ pub struct Framing {
     pub field_of: Option<u32>,
     /// How many times closer than the whole world.
     pub zoom: Option<f64>,
+    /// The agent that is kept in the middle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub follow: Option<u32>,
+    /// Where a 3D world is seen from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub view: Option<Angles>,
+    /// How many degrees the eye goes round in each step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub orbit: Option<f64>,
 }
 
 /// Takes pictures of one simulation.
 pub struct Photographer {
     framing: Framing,
     size: [u32; 2],
+    dimensions: Dimensions,
     /// `None` where there is no adapter: the CPU then draws.
     painter: Option<Painter>,
     camera: Option<Camera>,
@@ -54,12 +66,20 @@ fn has_room_for_a_driver() -> bool {
     has_room
 }
 
+fn position_of(simulation: &mut Simulation, id: u32) -> Result<Option<Vector>> {
+    Ok(simulation.engine.inspect(Watch::one(id))?.pop().map(|found| found.agent.position))
+}
+
 impl Photographer {
     /// `longest` is the longer side in pixels, unless the framing gives a size.
     pub async fn new(simulation: &mut Simulation, framing: &Framing, longest: u32) -> Result<Self> {
         let world = simulation.model().world;
-        let aspect =
-            if world.boundary == Boundary::Open { 4.0 / 3.0 } else { (world.size.x / world.size.y).clamp(0.5, 2.0) };
+        let dimensions = world.dimensions;
+        let aspect = match simulation.model().output.scenery {
+            Scenery::Dusk => 16.0 / 9.0,
+            Scenery::Night if world.boundary == Boundary::Open || dimensions.is_3d() => 4.0 / 3.0,
+            Scenery::Night => (world.size.x / world.size.y).clamp(0.5, 2.0),
+        };
         // Video codecs need even sides.
         let size = framing.size.unwrap_or(
             [aspect.min(1.0), aspect.recip().min(1.0)].map(|share| (f64::from(longest) * share) as u32 & !1),
@@ -67,6 +87,15 @@ impl Photographer {
         framing.colouring.check(&simulation.arena.program)?;
         if let Some(id) = framing.field_of {
             simulation.visual_field(id)?;
+        }
+        let turning = framing.view.map(|_| Cure::View).or(framing.orbit.map(|_| Cure::Orbit));
+        if let Some(cure) = turning.filter(|_| !dimensions.is_3d()) {
+            return Err(bad_input!("{cure} is for a 3D world, and this one is a plane, seen from above; drop it"));
+        }
+        if let Some(id) = framing.follow
+            && position_of(simulation, id)?.is_none()
+        {
+            return Err(bad_input!("there is no agent with id {id} to follow"));
         }
         let gpu = match simulation.backend.gpu() {
             Some(gpu) => Some(gpu.clone()),
@@ -83,7 +112,9 @@ impl Photographer {
         // A world too large for the adapter's buffers can still run on the CPU, and be drawn there.
         let holds_agents = |gpu: &Arc<Gpu>| {
             simulation.backend.gpu().is_some()
-                || (4 * details_words(simulation.arena.columns()) * simulation.model().agent_count()) as u64
+                || (4
+                    * details_words(simulation.arena.columns()).max(body_words(dimensions))
+                    * simulation.model().agent_count()) as u64
                     <= gpu.largest_buffer()
         };
         let painter =
@@ -95,7 +126,16 @@ impl Photographer {
             ));
         }
         let (last_step, lettering) = (simulation.steps_done(), Lettering::default());
-        Ok(Self { framing: framing.clone(), size, painter, camera: None, values: None, last_step, lettering })
+        Ok(Self {
+            framing: framing.clone(),
+            size,
+            dimensions,
+            painter,
+            camera: None,
+            values: None,
+            last_step,
+            lettering,
+        })
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -105,7 +145,33 @@ impl Photographer {
     /// Of the host's memory, while a picture is taken and saved.
     pub fn bytes_per_pixel(&self) -> u64 {
         const IMAGES: u64 = 12;
-        IMAGES + self.painter.as_ref().map_or(0, Painter::bytes_per_pixel)
+        let unaided = if self.dimensions.is_3d() { perspective::software::BYTES_PER_PIXEL } else { 0 };
+        IMAGES + self.painter.as_ref().map_or(unaided, |painter| painter.bytes_per_pixel(self.dimensions))
+    }
+
+    /// In a video the camera eases after an open flock rather than twitching with it.
+    fn move_camera(&mut self, simulation: &mut Simulation, size: DVec2) -> Result<Camera> {
+        let (arena, examples) = (simulation.arena.clone(), simulation.engine.overview(None)?.examples.concat());
+        let (world, mut angles) = (&arena.model().world, Angles::of(arena.model(), self.framing.view));
+        angles.azimuth += self.framing.orbit.unwrap_or(0.0) * simulation.steps_done() as f64;
+        let mut aim = Camera::framing(arena.model(), &examples, size, angles);
+        aim.scale *= self.framing.zoom.unwrap_or(1.0);
+        let mut camera = self.camera.map_or(aim, |camera| {
+            let error = world.offset(camera.centre, aim.centre).length() * aim.scale / size.min_element()
+                + (aim.scale / camera.scale).ln().abs();
+            // With a horizon in view every twitch shows, so small errors are mended slowly.
+            camera.toward(
+                &aim,
+                if world.dimensions.is_3d() { (0.02 + 8.0 * error * error).min(0.8) } else { 0.35 },
+                world,
+            )
+        });
+        if let Some(id) = self.framing.follow {
+            // Once the agent is caught, the camera stays where it was.
+            let last = self.camera.unwrap_or(camera).centre;
+            camera.centre = position_of(simulation, id)?.unwrap_or(last);
+        }
+        Ok(*self.camera.insert(camera))
     }
 
     pub fn take(&mut self, simulation: &mut Simulation) -> Result<RgbImage> {
@@ -113,12 +179,7 @@ impl Photographer {
         if let Some(name) = self.framing.colouring.number_variable(arena.model()) {
             self.values = Values::of(arena.columns(), name, &simulation.engine.state()?.agents, self.values);
         }
-        let (birds, examples) = (simulation.engine.draw_source()?, simulation.engine.overview(None)?.examples.concat());
-        let mut aim = Camera::framing(arena.model(), &examples, size);
-        aim.scale *= self.framing.zoom.unwrap_or(1.0);
-        // In a video the camera eases after an open flock rather than twitching with it.
-        let camera =
-            *self.camera.insert(self.camera.map_or(aim, |camera| camera.toward(&aim, 0.35, &arena.model().world)));
+        let (birds, camera) = (simulation.engine.draw_source()?, self.move_camera(simulation, size)?);
         let steps = simulation.steps_done() - std::mem::replace(&mut self.last_step, simulation.steps_done());
         let trail_steps = self.framing.trails.then_some(steps.min(4));
         let view = View {
@@ -127,11 +188,15 @@ impl Photographer {
             middle: size / 2.0,
             density: (size.min_element() / 900.0).max(0.7),
             shading: Shading::new(&self.framing.colouring, &arena.program, self.values),
+            step: simulation.steps_done(),
             trail_steps,
             followed: None,
         };
         let mut image = match (&mut self.painter, &birds) {
             (Some(painter), _) => painter.picture(&arena, &birds, &view)?,
+            (None, DrawSource::Host(sprites)) if self.dimensions.is_3d() => {
+                perspective::software::draw(&arena, sprites, &view)
+            }
             (None, DrawSource::Host(sprites)) => software::draw(&arena, sprites, &view),
             (None, DrawSource::Device(_)) => unreachable!("a world on a device has a painter"),
         };

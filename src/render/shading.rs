@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::colouring::{Colouring, speed_range, unit_colour};
 use crate::program::{Column, Columns, Content, Individual, Program};
+use crate::scenario::Model;
 use crate::scenario::colour::{self, rgb};
 use crate::words::short;
 
@@ -13,6 +14,12 @@ const STOPS: usize = 9;
 const RISING: [u32; STOPS] = [0x414487, 0x365c8d, 0x2c728e, 0x23898e, 0x1f9e89, 0x31b57b, 0x63cb5f, 0xaddc30, 0xfde725];
 /// A cycle through blue, white, orange and purple, which differ in lightness as well as hue.
 const CYCLIC: [u32; STOPS] = [0x3d8fd1, 0x93c4e8, 0xeeeeee, 0xf2cb7c, 0xe69f00, 0xc4674f, 0x9a4f9c, 0x6566bd, 0x3d8fd1];
+/// In 3D, lightness is kept for the climb, so this cycle has only hues.
+const BEARINGS: [u32; STOPS] =
+    [0x3d9be9, 0x1fbfc4, 0x3fbf6a, 0xb5bd2e, 0xf0a020, 0xf2683c, 0xe0569f, 0x9672ea, 0x3d9be9];
+/// Straight up and straight down, as in `shaders/draw/agents.wgsl`.
+const RISING_STRAIGHT: Vec3 = Vec3::ONE;
+const DIVING_STRAIGHT: Vec3 = Vec3::new(0.27, 0.27, 0.32);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Scale {
@@ -39,6 +46,7 @@ pub struct Shading {
     pub column: Option<Column>,
     /// What the two ends of the legend stand for.
     ends: [f32; 2],
+    is_3d: bool,
 }
 
 impl Values {
@@ -72,7 +80,7 @@ impl Shading {
                 _ => (Scale::Rising, ends),
             },
         };
-        Self { scale, column: column.cloned(), ends: ends.map(|end| end as f32) }
+        Self { scale, column: column.cloned(), ends: ends.map(|end| end as f32), is_3d: model.world.dimensions.is_3d() }
     }
 
     pub fn title(&self) -> &str {
@@ -84,8 +92,18 @@ impl Shading {
         self.column.as_ref().map_or(0, |column| column.owners)
     }
 
+    pub fn scale_of(&self, species: usize) -> Scale {
+        if self.species() >> species & 1 == 1 { self.scale } else { Scale::Species }
+    }
+
+    /// Whether its colours also say how steeply a vector climbs.
+    pub fn shows_climb(&self) -> bool {
+        self.is_3d && self.scale == Scale::Direction
+    }
+
     pub fn palette(&self) -> [Vec3; STOPS] {
         match self.scale {
+            Scale::Direction if self.is_3d => BEARINGS.map(rgb),
             Scale::Hues => std::array::from_fn(colour::of_species),
             Scale::Direction => CYCLIC.map(rgb),
             Scale::Species | Scale::Speed | Scale::Rising => RISING.map(rgb),
@@ -103,6 +121,28 @@ impl Shading {
         along(self.palette(), (value - low) / (high - low))
     }
 
+    /// The colour of an agent, from the numbers of the column that is shown.
+    pub fn of_agent(&self, model: &Model, species: usize, shown: &[f32]) -> [u8; 3] {
+        match self.scale_of(species) {
+            Scale::Species => model.species[species].colour,
+            Scale::Direction => {
+                let climb = if self.is_3d { Vec3::from_slice(shown).normalize_or_zero().z } else { 0.0 };
+                self.climbing_at((shown[1].atan2(shown[0]) / std::f32::consts::TAU).rem_euclid(1.0), climb)
+            }
+            Scale::Speed => self.of_value(shown[0].abs()),
+            Scale::Rising | Scale::Hues => self.of_value(shown[0]),
+        }
+    }
+
+    /// The same as [`at`](Self::at), but where it shows a climb, for one with this sine.
+    pub fn climbing_at(&self, share: f32, climb: f32) -> [u8; 3] {
+        if !self.shows_climb() {
+            return self.at(share);
+        }
+        let steepest = if climb > 0.0 { RISING_STRAIGHT } else { DIVING_STRAIGHT };
+        unit_colour(self.at(share)).lerp(steepest, climb * climb).to_array().map(|part| (255.0 * part) as u8)
+    }
+
     /// The colour a share of the way along the legend.
     pub fn at(&self, share: f32) -> [u8; 3] {
         let [low, high] = self.ends;
@@ -114,6 +154,7 @@ impl Shading {
 
     pub fn labels(&self) -> [String; 2] {
         self.ends.map(|end| match self.scale {
+            Scale::Direction if self.is_3d && end > 0.0 => format!("{end}°, pale up, dark down"),
             Scale::Direction => format!("{end}°"),
             Scale::Rising => short(end.into(), 3),
             Scale::Species | Scale::Speed | Scale::Hues => end.to_string(),

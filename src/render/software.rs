@@ -1,11 +1,10 @@
-//! The same picture from the CPU, for a machine with no adapter at all.
+//! The same picture of a plane from the CPU, for a machine with no adapter at all.
 
 use glam::Vec2;
 use image::RgbImage;
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
-use super::shading::Scale;
-use super::style::{self, View};
+use super::style::{self, BODY_LENGTH, View};
 use crate::engine::arena::Arena;
 use crate::engine::sprites::{Sprites, first_word};
 use crate::space::Boundary;
@@ -27,7 +26,7 @@ pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
             } else {
                 view.to_pixel(&model.world, model.world.size / 2.0)
             };
-            let half = model.world.size * view.camera.scale / 2.0;
+            let half = model.world.size.truncate() * view.camera.scale / 2.0;
             ((middle - half).as_vec2(), (middle + half).as_vec2())
         }
     };
@@ -88,23 +87,15 @@ fn draw_birds(
     opacity: f32,
 ) {
     let (model, columns) = (arena.model(), arena.columns());
-    let length = ((2.6 * model.species[species].radius * view.camera.scale) as f32).max(least_length);
+    let length = ((BODY_LENGTH * model.species[species].radius * view.camera.scale) as f32).max(least_length);
     let shading = &view.shading;
-    let [heading, shown] =
-        [columns.find("heading"), shading.column.as_ref()].map(|column| column.map_or(0, first_word));
-    let scale = if shading.species() >> species & 1 == 1 { shading.scale } else { Scale::Species };
+    let [heading, shown] = [columns.find("heading"), shading.column.as_ref()]
+        .map(|column| column.map_or(0, |column| first_word(columns, column)));
     for slot in sprites.slots_of(species) {
-        let (body, details) = (sprites.bodies[slot], sprites.details_at(slot));
+        let details = sprites.details_at(slot);
         let Vec2 { x, y } = Vec2::from_slice(&details[heading..]);
-        let colour = match scale {
-            Scale::Species => model.species[species].colour,
-            Scale::Direction => {
-                shading.at((details[shown + 1].atan2(details[shown]) / std::f32::consts::TAU).rem_euclid(1.0))
-            }
-            Scale::Speed => shading.of_value(details[shown].abs()),
-            Scale::Rising | Scale::Hues => shading.of_value(details[shown]),
-        };
-        let centre = view.to_pixel(&model.world, sprites.origin + body.position.as_dvec2()).as_vec2();
+        let colour = shading.of_agent(model, species, &details[shown..]);
+        let centre = view.to_pixel(&model.world, sprites.origin + sprites.position_at(slot).as_dvec3()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
         let mut path = PathBuilder::new();

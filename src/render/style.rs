@@ -1,19 +1,22 @@
-//! The camera, colours and sizes that both painters and the window's legend share.
+//! The view, colours and sizes that both painters and the window's legend share.
 
 use glam::DVec2;
 
+use super::camera::{Camera, FLIP};
 use super::shading::Shading;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
 use crate::scenario::colour::rgb;
 use crate::scenario::{Model, Species};
-use crate::space::{Boundary, Disc, World};
+use crate::space::{Boundary, Disc, Vector, World};
 
 pub const SKY: [u8; 3] = rgb(0x0e1622);
 pub const OUTSIDE: [u8; 3] = rgb(0x080b11);
 pub const HIGHLIGHT: [u8; 3] = rgb(0xfff27a);
 const ROCK: [u8; 3] = rgb(0x6b6660);
 const FOOD: [u8; 3] = rgb(0x2fa37c);
+/// An agent is drawn this many of its radii long.
+pub const BODY_LENGTH: f64 = 2.6;
 
 /// The largest number that is 1, 2 or 5 times a power of ten, and no more than `limit`.
 pub fn round_below(limit: f64) -> f64 {
@@ -43,40 +46,6 @@ pub fn is_marked(model: &Model, species: usize) -> bool {
     model.agent_count() <= FEW || (count <= FEW && 20 * count <= model.agent_count())
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Camera {
-    pub centre: DVec2,
-    /// Pixels per unit.
-    pub scale: f64,
-}
-
-impl Camera {
-    /// Shows the whole world or, in an open one, the bulk of the example positions.
-    pub fn framing(model: &Model, examples: &[DVec2], pixels: DVec2) -> Self {
-        if model.world.boundary != Boundary::Open {
-            return Self { centre: model.world.size / 2.0, scale: (pixels / model.world.size).min_element() };
-        }
-        let [x, y] = [0, 1].map(|axis| {
-            let mut values: Vec<f64> = examples.iter().map(|point| point[axis]).collect();
-            values.sort_by(f64::total_cmp);
-            let Some(last) = values.len().checked_sub(1) else { return (0.0, 0.0) };
-            // Everyone is in the picture, but for strays far beyond the rest.
-            let (low, high) = (values[last / 20], values[last - last / 20]);
-            (values[0].max(2.0 * low - high), values[last].min(2.0 * high - low))
-        });
-        let (low, high) = (DVec2::new(x.0, y.0), DVec2::new(x.1, y.1));
-        let body = model.species.iter().map(|species| species.radius).fold(1e-3, f64::max);
-        Self { centre: low.midpoint(high), scale: (pixels / (1.4 * (high - low) + 40.0 * body)).min_element() }
-    }
-
-    pub fn toward(&self, aim: &Self, share: f64, world: &World) -> Self {
-        Self {
-            centre: world.wrap(self.centre + share * world.offset(self.centre, aim.centre)),
-            scale: self.scale * (aim.scale / self.scale).powf(share),
-        }
-    }
-}
-
 pub struct View<'a> {
     pub camera: Camera,
     /// Of the target, in pixels.
@@ -86,6 +55,8 @@ pub struct View<'a> {
     /// Pixels per point, which scales the smallest marks.
     pub density: f64,
     pub shading: Shading,
+    /// It times the wingbeats.
+    pub step: u64,
     /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
     pub trail_steps: Option<u64>,
     /// Its neighbours are highlighted. Its species has the numbers that its formulas give it now.
@@ -101,18 +72,20 @@ pub struct Exposure {
 }
 
 impl View<'_> {
-    pub fn to_pixel(&self, world: &World, position: DVec2) -> DVec2 {
-        self.middle + world.offset(self.camera.centre, position) * self.camera.scale * DVec2::new(1.0, -1.0)
+    /// In a plane.
+    pub fn to_pixel(&self, world: &World, position: Vector) -> DVec2 {
+        self.middle + world.offset(self.camera.centre, position).truncate() * self.camera.scale * FLIP
     }
 
-    /// Dims each bird as more share a pixel, so that the mean density is always a quiet grey.
+    /// Dims each bird as more share a pixel, so that the mean density is always a quiet grey. 3D takes only the lengths.
     pub fn exposure(&self, model: &Model) -> Exposure {
         let least_length = 5.5 * self.density as f32;
         let area = match model.world.boundary {
             Boundary::Open => {
-                model.species.iter().flat_map(|species| &species.start).map(|group| group.place.volume()).sum()
+                let groups = model.species.iter().flat_map(|species| &species.start);
+                groups.map(|group| group.place.volume(model.world.dimensions)).sum()
             }
-            _ => model.world.size.element_product(),
+            _ => model.world.volume(),
         };
         let birds_per_pixel = model.agent_count() as f64 / (area * self.camera.scale.powi(2)).max(1e5);
         let overlap = 0.13 * least_length * least_length * birds_per_pixel as f32;

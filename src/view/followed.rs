@@ -1,75 +1,116 @@
 //! The followed bird: its view cone, forces and visual field, over the world and in the panel.
 
-use egui::{Color32, Painter, Pos2, RichText, Shape, Stroke, Ui, Vec2};
+use egui::{Color32, Painter, Pos2, RichText, Shape, Stroke, Ui};
 use egui_plot::{Bar, BarChart};
 use std::f64::consts::{PI, TAU};
 
+use super::viewpoint::Viewpoint;
 use super::widgets::{colour, plot};
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
 use crate::render::{HIGHLIGHT, layer_colour};
 use crate::scenario::Species;
 use crate::scenario::colour::of_species;
+use crate::space::Vector;
+use crate::space::turning::{AHEAD, LEFT, in_world};
 use crate::words::{Named, short};
 
 /// In points: the strongest force's arrow, and the ring of the visual field.
-const ARROW: f32 = 90.0;
-const RING: f32 = 46.0;
+const ARROW: f64 = 90.0;
+const RING: f64 = 46.0;
 
 fn rule_colour(index: usize) -> Color32 {
     colour(of_species(index + 1))
 }
 
-fn arc(centre: Pos2, radius: f32, from: f64, to: f64) -> Vec<Pos2> {
-    let pieces = ((to - from) / TAU * 96.0).ceil().max(1.0) as usize;
-    (0..=pieces)
-        .map(|piece| centre + radius * Vec2::angled(-(from + (to - from) * piece as f64 / pieces as f64) as f32))
-        .collect()
+/// Draws in the bird's frame, in which a unit is a point on screen at the bird's depth.
+struct Sketch<'a> {
+    painter: &'a Painter,
+    viewpoint: &'a Viewpoint,
+    /// From the camera's centre to the bird.
+    offset: Vector,
+    heading: Vector,
+    points_per_unit: f64,
 }
 
-/// `at` is where the bird is on screen, and `scale` is points per unit.
-pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, &Species), at: Pos2, scale: f64) {
-    let (model, heading) = (arena.model(), bird.agent.heading.to_angle());
-    let (sight, body) = (arena.sight_of(species, &bird.agent), (1.8 * species.radius * scale).max(10.0) as f32);
-    let faint = Stroke::new(1.0, Color32::from_white_alpha(110));
-    let reach = (sight.range.max(0.0) * scale).min(1e4) as f32;
-    let half = if species.sees() { PI } else { sight.angle / 2.0 };
-    let rim = arc(at, reach, heading - half, heading + half);
-    if half < PI {
-        [rim[0], rim[rim.len() - 1]].into_iter().for_each(|end| _ = painter.line_segment([at, end], faint));
+impl Sketch<'_> {
+    fn place(&self, point: Vector) -> Option<Pos2> {
+        self.viewpoint.to_screen(self.offset + in_world(self.heading, point) / self.points_per_unit)
     }
-    painter.add(Shape::line(rim, faint));
-    painter.circle_stroke(at, body, Stroke::new(1.5, colour(HIGHLIGHT)));
+
+    /// Of the parts that are in front of the eye.
+    fn line(&self, points: impl IntoIterator<Item = Vector>, stroke: Stroke) {
+        let places = Vec::from_iter(points.into_iter().map(|point| self.place(point)));
+        for stretch in places.split(Option::is_none).filter(|stretch| stretch.len() > 1) {
+            self.painter.add(Shape::line(stretch.iter().flatten().copied().collect(), stroke));
+        }
+    }
+
+    /// Round the bird, in angles from its heading toward `side`.
+    fn arc(&self, side: Vector, radius: f64, angles: [f64; 2], stroke: Stroke) {
+        self.line(steps(angles).map(|angle| radius * (AHEAD * angle.cos() + side * angle.sin())), stroke);
+    }
+
+    /// In 3D, two arcs through the heading, and the round edge of the cone.
+    fn sight(&self, reach: f64, half: f64, is_3d: bool) {
+        let faint = Stroke::new(1.0, Color32::from_white_alpha(110));
+        let on_edge = |side: Vector| reach * (AHEAD * half.cos() + side * half.sin());
+        for side in [LEFT, Vector::Z].into_iter().take(if is_3d { 2 } else { 1 }) {
+            self.arc(side, reach, [-half, half], faint);
+            if half < PI {
+                [side, -side].into_iter().for_each(|side| self.line([Vector::ZERO, on_edge(side)], faint));
+            }
+        }
+        if is_3d && half < PI {
+            self.line(steps([0.0, TAU]).map(|angle| on_edge(Vector::new(0.0, angle.cos(), angle.sin()))), faint);
+        }
+    }
+}
+
+fn steps([from, to]: [f64; 2]) -> impl Iterator<Item = f64> {
+    let pieces = ((to - from) / TAU * 96.0).ceil().max(1.0) as usize;
+    (0..=pieces).map(move |piece| from + (to - from) * piece as f64 / pieces as f64)
+}
+
+pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, &Species), viewpoint: &Viewpoint) {
+    let (model, camera) = (arena.model(), &viewpoint.camera);
+    let offset = model.world.offset(camera.centre, bird.agent.position);
+    let Some(at) = viewpoint.to_screen(offset) else { return };
+    let scale = camera.focal / camera.seen(offset).z;
+    let sketch = Sketch { painter, viewpoint, offset, heading: bird.agent.heading, points_per_unit: scale };
+    let (sight, body) = (arena.sight_of(species, &bird.agent), (1.8 * species.radius * scale).max(10.0));
+    let (half, is_3d) = (if species.sees() { PI } else { sight.angle / 2.0 }, model.world.dimensions.is_3d());
+    // Where the eye is well within the range, its arcs would only be stray lines.
+    if !is_3d || sight.range < 0.6 * camera.distance() {
+        sketch.sight((sight.range.max(0.0) * scale).min(1e4), half, is_3d);
+    }
+    painter.circle_stroke(at, body as f32, Stroke::new(1.5, colour(HIGHLIGHT)));
 
     if let Some(field) = &bird.field {
-        painter.circle_stroke(at, body + RING, Stroke::new(7.0, Color32::from_white_alpha(25)));
+        painter.circle_stroke(at, (body + RING) as f32, Stroke::new(7.0, Color32::from_white_alpha(25)));
         for seen in field {
-            painter.add(Shape::line(
-                arc(at, body + RING, heading + seen.from, heading + seen.to),
+            sketch.arc(
+                LEFT,
+                body + RING,
+                [seen.from, seen.to],
                 Stroke::new(7.0, colour(layer_colour(model, seen.layer))),
-            ));
+            );
         }
     }
     let strongest = bird.rules.iter().map(|result| result.force.length()).fold(f64::MIN_POSITIVE, f64::max);
-    let sharpest = bird.rules.iter().map(|result| result.turn.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let sharpest = bird.rules.iter().map(|result| result.turn.length()).fold(f64::MIN_POSITIVE, f64::max);
     for (index, result) in bird.rules.iter().enumerate() {
-        let (stroke, force) = (
-            Stroke::new(2.0, rule_colour(index)),
-            (bird.agent.heading.rotate(result.force) / strongest).as_vec2() * ARROW,
-        );
-        if force.length() > 1.0 {
-            painter.arrow(at, Vec2::new(force.x, -force.y), stroke);
+        let stroke = Stroke::new(2.0, rule_colour(index));
+        if let Some(tip) = sketch.place(result.force / strongest * ARROW).filter(|tip| tip.distance(at) > 1.0) {
+            painter.arrow(at, tip - at, stroke);
         }
         // A turn is an arc from the heading, to the side that it turns.
-        if result.turn != 0.0 {
-            let curve = arc(
-                at,
-                body + 8.0 + 5.0 * index as f32,
-                heading.min(heading + result.turn / sharpest),
-                heading.max(heading + result.turn / sharpest),
-            );
-            painter.circle_filled(if result.turn > 0.0 { curve[curve.len() - 1] } else { curve[0] }, 3.0, stroke.color);
-            painter.add(Shape::line(curve, stroke));
+        if let Some(side) = result.turn.try_normalize() {
+            let (radius, angle) = (body + 8.0 + 5.0 * index as f64, result.turn.length() / sharpest);
+            sketch.arc(side, radius, [0.0, angle], stroke);
+            if let Some(end) = sketch.place(radius * (AHEAD * angle.cos() + side * angle.sin())) {
+                painter.circle_filled(end, 3.0, stroke.color);
+            }
         }
     }
 }
@@ -91,7 +132,9 @@ pub fn describe(ui: &mut Ui, arena: &Arena, bird: &Inspection) {
         ui.end_row();
         for (index, (rule, result)) in species.rules.iter().zip(&bird.rules).enumerate() {
             ui.label(RichText::new(&rule.name).color(rule_colour(index)));
-            [result.selected.to_string(), short(result.force.length(), 2), short(result.turn.to_degrees(), 2)]
+            // In a plane a turn has a sign.
+            let turn = if model.world.dimensions.is_3d() { result.turn.length() } else { result.turn.y };
+            [result.selected.to_string(), short(result.force.length(), 2), short(turn.to_degrees(), 2)]
                 .into_iter()
                 .for_each(|cell| _ = ui.label(cell));
             ui.end_row();

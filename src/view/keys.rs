@@ -91,7 +91,8 @@ fn help(ui: &mut Ui) {
     let others = [
         ("F5", "redraw from scratch"),
         ("Wheel or pinch", "zoom"),
-        ("Drag", "pan (with the right button under tools 2 and 3)"),
+        ("Drag", "pan, or in 3D go round (with the middle button under tools 2 and 3)"),
+        ("Right or Shift drag", "pan"),
     ];
     egui::Grid::new("keys").striped(true).show(ui, |ui| {
         for (keys, effect) in BINDINGS.iter().map(|&(_, keys, effect, _)| (keys, effect)).chain(others) {

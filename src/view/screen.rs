@@ -11,7 +11,7 @@ use super::{graphs, keys, panel, widgets, world};
 use crate::engine::gpu::{Gpu, Submission};
 use crate::error::{Result, failure};
 use crate::files::{Monitor, write};
-use crate::render::{Painter, View};
+use crate::render::{Camera, Painter, View};
 
 pub struct Screen {
     pub window: Arc<Window>,
@@ -140,7 +140,8 @@ impl Screen {
 
     fn view<'a>(&self, session: &'a Session, trail_steps: u64) -> View<'a> {
         let (density, viewpoint) = (f64::from(self.context.pixels_per_point()), &session.viewpoint);
-        let camera = crate::render::Camera { scale: viewpoint.camera.scale * density, ..viewpoint.camera };
+        let Camera { scale, focal, .. } = viewpoint.camera;
+        let camera = Camera { scale: scale * density, focal: focal * density, ..viewpoint.camera };
         let trail_steps = session.shows_trails.then_some(if viewpoint.has_jumped { u64::MAX } else { trail_steps });
         View {
             camera,
@@ -148,6 +149,7 @@ impl Screen {
             middle: viewpoint.middle * density,
             density,
             shading: session.shading(),
+            step: session.step(),
             trail_steps,
             followed: session.latest.followed_with_species(),
         }

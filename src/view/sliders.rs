@@ -7,6 +7,7 @@ use toml_edit::Value;
 use crate::error::Result;
 use crate::scenario::key::Bounds;
 use crate::scenario::{KeyPath, Scenario, Tunable, edit};
+use crate::space::AXIS_NAMES;
 
 /// These say how a run is recorded, not how it behaves.
 const NOT_LIVE: [&str; 4] = ["format", "seed", "steps", "output"];
@@ -37,10 +38,10 @@ fn titles(path: &[String]) -> Vec<String> {
     let (mut titles, is_species) = (path.to_vec(), path[0] == "species");
     if let [.., name, index] = path
         && path[0] != "parameters"
-        && let Ok(end @ (0 | 1)) = index.parse::<usize>()
+        && let ends = if ["size", "point", "centre"].contains(&&name[..]) { &AXIS_NAMES[..] } else { &["low", "high"] }
+        && let Some(end) = index.parse().ok().and_then(|end: usize| ends.get(end))
     {
-        let ends = if ["size", "point", "centre"].contains(&&name[..]) { ["x", "y"] } else { ["low", "high"] };
-        titles.splice(path.len() - 2.., [format!("{name} {}", ends[end])]);
+        titles.splice(path.len() - 2.., [format!("{name} {end}")]);
     }
     match titles.len() {
         _ if is_species && path[2] == "rules" => [&titles[1..2], &titles[3..]].concat(),
@@ -52,8 +53,9 @@ fn titles(path: &[String]) -> Vec<String> {
 
 impl Sliders {
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        let mut tunables: Vec<Tunable> =
-            scenario.tunables()?.into_iter().filter(|tunable| !NOT_LIVE.contains(&&tunable.path[0][..])).collect();
+        let is_live =
+            |tunable: &Tunable| !NOT_LIVE.contains(&&tunable.path[0][..]) && tunable.path != ["world", "dimensions"];
+        let mut tunables: Vec<Tunable> = scenario.tunables()?.into_iter().filter(is_live).collect();
         // Parameters come first, then species, with their rules first within them; otherwise groups keep the order in which they were read.
         let order: Vec<Vec<String>> = tunables.iter().map(|tunable| titles(&tunable.path)).collect();
         tunables.sort_by_cached_key(|tunable| {

@@ -3,7 +3,8 @@
 use egui::Pos2;
 use glam::DVec2;
 
-use crate::render::Camera;
+use crate::render::{Angles, Camera};
+use crate::space::Vector;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -14,24 +15,35 @@ pub enum Tool {
 }
 
 pub struct Viewpoint {
-    /// Its scale is in points per unit.
+    /// Its pixels are points.
     pub camera: Camera,
     /// In points.
     pub middle: DVec2,
+    /// Once the user has gone round a 3D world.
+    pub angles: Option<Angles>,
     pub tool: Tool,
     /// Whether the camera keeps the whole world, or an open flock, in view.
     pub is_framing: bool,
     /// After a restart nothing eases, and old trails go.
     pub has_jumped: bool,
-    /// The followed bird, and what is left of the camera's offset from it.
-    pub chase: Option<(u32, DVec2)>,
+    pub chase: Option<Chase>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Chase {
+    pub id: u32,
+    /// What is left of the camera's offset from the bird.
+    pub offset: Vector,
+    /// The scale that the camera closes in to, until the user zooms.
+    pub approach: Option<f64>,
 }
 
 impl Default for Viewpoint {
     fn default() -> Self {
         Self {
-            camera: Camera { centre: DVec2::ZERO, scale: 1.0 },
+            camera: Camera::default(),
             middle: DVec2::ZERO,
+            angles: None,
             tool: Tool::Follow,
             is_framing: true,
             has_jumped: true,
@@ -40,14 +52,23 @@ impl Default for Viewpoint {
     }
 }
 
-pub const FLIP: DVec2 = DVec2::new(1.0, -1.0);
-
 pub fn vector(x: f32, y: f32) -> DVec2 {
     DVec2::new(x.into(), y.into())
 }
 
 impl Viewpoint {
-    pub fn to_world(&self, point: Pos2) -> DVec2 {
-        self.camera.centre + (vector(point.x, point.y) - self.middle) * FLIP / self.camera.scale
+    pub fn points_to(&self, point: Pos2) -> DVec2 {
+        vector(point.x, point.y) - self.middle
+    }
+
+    /// In 3D, at the depth of the camera's centre.
+    pub fn to_world(&self, point: Pos2) -> Vector {
+        self.camera.centre + self.camera.across(self.points_to(point))
+    }
+
+    /// Of an offset from the camera's centre, if that is in front of the eye.
+    pub fn to_screen(&self, offset: Vector) -> Option<Pos2> {
+        let at = (self.middle + self.camera.pixels_to(self.camera.seen(offset))?).as_vec2();
+        Some(Pos2::new(at.x, at.y))
     }
 }

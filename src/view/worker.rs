@@ -1,9 +1,9 @@
 //! The thread that owns the simulation.
 
-use glam::DVec2;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::pick::Pick;
 use super::transplant::transplant;
 use crate::agent::Catch;
 use crate::backend::Backend;
@@ -21,7 +21,7 @@ use crate::scenario::{
     Model, PairRule, Quantity, Reduce, Rule, RuleKind, Scenario, Selection, Share, Species, Target, Term,
 };
 use crate::simulation::{Simulation, check_fits};
-use crate::space::Boundary;
+use crate::space::{Boundary, Vector};
 
 /// Stepping for longer than this in one order would show as a stutter.
 const LONGEST_ORDER: Duration = Duration::from_millis(40);
@@ -30,7 +30,7 @@ const SURVEY_EVERY: Duration = Duration::from_millis(100);
 /// The pointer as a force: it attracts if `sign` is 1, scares if it is −1, and hovers if it is 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Lure {
-    pub at: DVec2,
+    pub at: Vector,
     pub radius: f64,
     pub sign: f64,
 }
@@ -42,8 +42,8 @@ pub struct Order {
     /// At most this many.
     pub steps: u64,
     pub lure: Option<Lure>,
-    /// Follow the nearest bird within this distance of a point, or none if there is none.
-    pub pick: Option<(DVec2, f64)>,
+    /// Follow this bird, or none if there is none.
+    pub pick: Option<Pick>,
     pub follow: Option<u32>,
     pub wants_survey: bool,
     pub colouring: Colouring,
@@ -52,7 +52,7 @@ pub struct Order {
 pub struct Update {
     pub arena: Arc<Arena>,
     pub birds: DrawSource,
-    pub examples: Vec<DVec2>,
+    pub examples: Vec<Vector>,
     pub step: u64,
     pub steps_taken: u64,
     pub population: Vec<usize>,
@@ -114,6 +114,11 @@ impl Worker {
     pub fn obey(&mut self, mut order: Order) -> Result<Update> {
         let (mut catches, mut is_restarted) = (Vec::new(), false);
         let mut outcome = self.take_up(&mut order, &mut is_restarted);
+        // Before any step, so that it is the bird that was on screen.
+        let follow = match order.pick {
+            Some(pick) => pick.find(&mut *self.simulation.engine, &self.model)?,
+            None => order.follow.filter(|_| !is_restarted),
+        };
         let before = self.simulation.steps_done();
         if outcome.is_ok() && order.steps > 0 {
             // Where frames are slow anyway, stepping may take as long as they do.
@@ -132,13 +137,9 @@ impl Worker {
         let is_survey_due =
             order.wants_survey && (is_restarted || self.last_survey.is_none_or(|last| last.elapsed() > SURVEY_EVERY));
         // A camera needs examples only where there are no edges to aim at.
-        let is_wanted = is_survey_due || order.pick.is_some() || self.model.world.boundary == Boundary::Open;
-        let overview = is_wanted.then(|| self.simulation.engine.overview(order.pick.map(|(at, _)| at)));
+        let is_wanted = is_survey_due || self.model.world.boundary == Boundary::Open;
+        let overview = is_wanted.then(|| self.simulation.engine.overview(None));
         let overview = overview.transpose()?.unwrap_or_default();
-        let follow = match order.pick {
-            Some((_, reach)) => overview.nearest.filter(|(distance, _)| *distance <= reach).map(|(_, id)| id),
-            None => order.follow.filter(|_| !is_restarted),
-        };
         let is_sound = outcome.is_ok();
         let followed = follow.and_then(|id| self.simulation.engine.inspect(Watch::one(id)).ok()?.pop());
         let followed_species = followed.as_ref().and_then(|bird| {
@@ -182,12 +183,13 @@ impl Worker {
 
     fn take_up(&mut self, order: &mut Order, is_restarted: &mut bool) -> Result<()> {
         match order.scenario.take() {
-            Some((scenario, _, true)) => {
+            // No flock can be carried between a plane and 3D.
+            Some((scenario, model, restarts)) if restarts || model.world.dimensions != self.model.world.dimensions => {
                 *self = Self::new(&scenario, &self.simulation.backend)?;
                 *is_restarted = true;
                 Ok(())
             }
-            Some((scenario, model, false)) => self.retune(scenario, model, order.lure),
+            Some((scenario, model, _)) => self.retune(scenario, model, order.lure),
             None if order.lure != self.lure => self.retune(self.scenario.clone(), self.model.clone(), order.lure),
             None => Ok(()),
         }

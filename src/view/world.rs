@@ -1,26 +1,25 @@
-//! The middle of the window: the camera, the mouse, and the words over the world.
+//! The middle of the window: the mouse's tools, and the words over the world.
 
-use egui::{Color32, PointerButton, Pos2, Response, RichText, Sense, Stroke, Ui};
-use glam::DVec2;
+use egui::{Color32, Pos2, Response, RichText, Sense, Stroke, Ui};
 use std::time::Duration;
 use toml_edit::Value;
 
 use super::followed;
+use super::navigation::move_camera;
+use super::pick::Pick;
 use super::session::Session;
-use super::viewpoint::{FLIP, Tool, Viewpoint, vector};
+use super::viewpoint::{Tool, vector};
 use super::widgets::{BACKGROUND, colour};
 use super::worker::Lure;
-use crate::render::{Camera, Scale};
+use crate::render::Scale;
 use crate::scenario::edit::number;
-use crate::space::{Boundary, Disc};
+use crate::space::{Disc, Vector};
 use crate::words::{grouped, short};
 
 /// In points on screen.
 const PICK_REACH: f64 = 30.0;
 const LURE_REACH: f64 = 70.0;
 const NEW_OBSTACLE: f64 = 22.0;
-/// The camera closes all but 1/e of a gap in this many seconds.
-const EASING: f64 = 0.12;
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
@@ -30,16 +29,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         session.viewpoint.middle = vector(area.center().x, area.center().y);
         move_camera(ui, &response, session);
         use_tool(ui, &response, session);
-        let (model, Viewpoint { camera, middle, .. }) = (session.latest.arena.model(), &session.viewpoint);
-        if let Some((bird, species)) = session.latest.followed_with_species() {
-            let at = (*middle + model.world.offset(camera.centre, bird.agent.position) * camera.scale * FLIP).as_vec2();
-            followed::overlay(
-                &ui.painter_at(area),
-                &session.latest.arena,
-                (bird, species),
-                Pos2::new(at.x, at.y),
-                camera.scale,
-            );
+        if let Some(bird) = session.latest.followed_with_species() {
+            followed::overlay(&ui.painter_at(area), &session.latest.arena, bird, &session.viewpoint);
         }
         let card = |name: &str, at: Pos2, pivot, contents: &dyn Fn(&mut Ui)| {
             egui::Area::new(egui::Id::unique(name)).fixed_pos(at).pivot(pivot).interactable(false).fade_in(false).show(
@@ -61,78 +52,9 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     });
 }
 
-fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
-    let (latest, viewpoint) = (&session.latest, &mut session.viewpoint);
-    let (model, world) = (latest.arena.model(), &latest.arena.model().world);
-    let whole =
-        Camera::framing(model, &latest.examples, vector(response.rect.width(), response.rect.height()).max(DVec2::ONE));
-    let share =
-        if viewpoint.has_jumped { 1.0 } else { -(-f64::from(ui.input(|input| input.stable_dt)) / EASING).exp_m1() };
-
-    let zoom = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 400.0).exp()));
-    if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0) {
-        let body = model
-            .species
-            .iter()
-            .map(|species| species.radius)
-            .filter(|&radius| radius > 0.0)
-            .fold(f64::INFINITY, f64::min);
-        let (least, anchor) =
-            (whole.scale / if world.boundary == Boundary::Open { 1e3 } else { 1.0 }, viewpoint.to_world(pointer));
-        viewpoint.camera.scale = (viewpoint.camera.scale * zoom).min((80.0 / body).max(20.0 * whole.scale)).max(least);
-        viewpoint.camera.centre += anchor - viewpoint.to_world(pointer);
-        viewpoint.is_framing = false;
-    }
-    let is_holding =
-        matches!(viewpoint.tool, Tool::Scare | Tool::Attract) && response.dragged_by(PointerButton::Primary);
-    let is_panning = response.dragged() && !is_holding;
-    if is_panning {
-        viewpoint.camera.centre -=
-            vector(response.drag_delta().x, response.drag_delta().y) * FLIP / viewpoint.camera.scale;
-        viewpoint.is_framing = false;
-    }
-
-    let before = viewpoint.camera;
-    match latest.followed.as_ref().filter(|_| session.pending.follow.is_some() && !is_panning).map(|bird| &bird.agent) {
-        Some(bird) => {
-            let offset = viewpoint
-                .chase
-                .filter(|(id, _)| *id == bird.id)
-                .map_or_else(|| world.offset(bird.position, before.centre), |(_, offset)| offset)
-                * (1.0 - share);
-            (viewpoint.chase, viewpoint.is_framing, viewpoint.camera.centre) =
-                (Some((bird.id, offset)), false, bird.position + offset);
-        }
-        None if viewpoint.is_framing => {
-            // The frame of an open flock changes with every step, so its zoom eases more gently than its centre.
-            let eased = before.toward(&whole, share, world);
-            let is_gentle = world.boundary == Boundary::Open && !viewpoint.has_jumped && !session.clock.is_paused;
-            (viewpoint.chase, viewpoint.camera) = (
-                None,
-                Camera {
-                    scale: if is_gentle { before.toward(&whole, share / 4.0, world).scale } else { eased.scale },
-                    ..eased
-                },
-            );
-        }
-        None => viewpoint.chase = None,
-    }
-    viewpoint.camera.centre = world.wrap(viewpoint.camera.centre);
-    let camera = viewpoint.camera;
-    if session.clock.is_paused
-        && (world.offset(before.centre, camera.centre).length() * camera.scale > 0.05
-            || (camera.scale / before.scale).ln().abs() > 1e-4)
-    {
-        ui.ctx().request_repaint();
-    }
-    if is_panning && session.pending.follow.is_some() {
-        session.ask(|order| order.follow = None);
-    }
-}
-
 fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
-    let (arena, tool, scale) = (session.latest.arena.clone(), session.viewpoint.tool, session.viewpoint.camera.scale);
-    let world = &arena.model().world;
+    let (arena, tool, camera) = (session.latest.arena.clone(), session.viewpoint.tool, session.viewpoint.camera);
+    let (world, scale) = (&arena.model().world, camera.scale);
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     let at = pointer.map(|pointer| world.wrap(session.viewpoint.to_world(pointer)));
     let (sign, reach) = match tool {
@@ -151,27 +73,37 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
     // The rule is added as soon as the tool is chosen, so that pressing the button compiles nothing.
     let held = at.filter(|_| response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()));
     let lure = (sign != 0.0).then(|| {
-        held.map_or(Lure { at: DVec2::ZERO, radius: 0.0, sign: 0.0 }, |at| Lure { at, radius: reach / scale, sign })
+        held.map_or(Lure { at: Vector::ZERO, radius: 0.0, sign: 0.0 }, |at| Lure { at, radius: reach / scale, sign })
     });
     if lure != session.pending.lure {
         session.ask(|order| order.lure = lure);
     }
-    match at.filter(|_| response.clicked()) {
-        Some(at) if tool == Tool::Follow => session.ask(|order| {
-            order.pick = Some((
-                at,
-                PICK_REACH / scale + arena.model().species.iter().map(|kind| kind.radius).fold(0.0, f64::max),
-            ))
-        }),
-        Some(at) if tool == Tool::Obstacle && world.contains(at) => {
+    let clicked = pointer.filter(|_| response.clicked()).map(|pointer| session.viewpoint.points_to(pointer));
+    match at.zip(clicked) {
+        Some((_, pointer)) if tool == Tool::Follow && world.dimensions.is_3d() => {
+            session.ask(|order| order.pick = Some(Pick::Seen { camera, pointer, reach: PICK_REACH }));
+        }
+        Some((at, _)) if tool == Tool::Follow => {
+            let body = arena.model().species.iter().map(|kind| kind.radius).fold(0.0, f64::max);
+            session.ask(|order| order.pick = Some(Pick::Near(at, PICK_REACH / scale + body)));
+        }
+        Some((at, pointer)) if tool == Tool::Obstacle => {
             let mut discs = arena.obstacles.discs.clone();
-            match discs.iter().position(|disc| world.offset(at, disc.centre).length() <= disc.radius.max(6.0 / scale)) {
-                Some(hit) => _ = discs.remove(hit),
-                None => discs.push(Disc { centre: at, radius: reach / scale }),
+            let depth_if_hit = |(index, disc): (usize, &Disc)| {
+                let place = camera.seen(world.offset(camera.centre, disc.centre));
+                let miss = camera.pixels_to(place)?.distance(pointer);
+                (miss <= (disc.radius * camera.focal / place.z).max(6.0)).then_some((index, place.z))
+            };
+            match discs.iter().enumerate().filter_map(depth_if_hit).min_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((hit, _)) => _ = discs.remove(hit),
+                None if world.contains(at) => discs.push(Disc { centre: at, radius: reach / scale }),
+                None => return,
             }
             // Those placed from the seed are written out, so that any one of them can go.
             let tidy = |value: f64| number((value as f32).to_string().parse().unwrap_or(value));
-            let rows = discs.iter().map(|disc| Value::from_iter([disc.centre.x, disc.centre.y, disc.radius].map(tidy)));
+            let rows = discs
+                .iter()
+                .map(|disc| Value::from_iter(world.dimensions.numbers(disc.centre).chain([disc.radius]).map(tidy)));
             let key = |name: &str| vec!["obstacles".to_owned(), name.to_owned()];
             session.edit([(key("at"), rows.collect()), (key("count"), number(0.0))]);
             session
@@ -209,17 +141,20 @@ fn status(ui: &mut Ui, session: &Session) {
 
 fn legend(ui: &mut Ui, session: &Session) {
     let (model, shading) = (session.latest.arena.model(), session.shading());
-    let swatch = |ui: &mut Ui, width: f32, fill: &dyn Fn(f32) -> [u8; 3]| {
-        let (rect, _) = ui.allocate_exact_size(egui::vec2(width, 10.0), Sense::hover());
-        for x in 0..width as usize {
-            let strip = egui::Rect::from_min_size(rect.min + egui::vec2(x as f32, 0.0), egui::vec2(1.5, 10.0));
-            ui.painter().rect_filled(strip, 0.0, colour(fill(x as f32 / width)));
+    // `fill` takes a share of the width, and a height from −1 to 1.
+    let swatch = |ui: &mut Ui, width: f32, fill: &dyn Fn(f32, f32) -> [u8; 3]| {
+        let (rows, row_height) = if shading.shows_climb() { (9, 2.0) } else { (1, 10.0) };
+        let (rect, _) = ui.allocate_exact_size(egui::vec2(width, rows as f32 * row_height), Sense::hover());
+        for (x, row) in (0..width as usize).flat_map(|x| (0..rows).map(move |row| (x as f32, row as f32))) {
+            let strip =
+                egui::Rect::from_min_size(rect.min + egui::vec2(x, row * row_height), egui::vec2(1.5, row_height));
+            ui.painter().rect_filled(strip, 0.0, colour(fill(x / width, 1.0 - (2.0 * row + 1.0) / rows as f32)));
         }
     };
     if shading.scale == Scale::Species {
         for (species, count) in model.species.iter().zip(&session.latest.population) {
             ui.horizontal(|ui| {
-                swatch(ui, 10.0, &|_| species.colour);
+                swatch(ui, 10.0, &|_, _| species.colour);
                 ui.label(format!("{} {}", species.name, grouped(*count)));
             });
         }
@@ -228,7 +163,7 @@ fn legend(ui: &mut Ui, session: &Session) {
     let [low, high] = shading.labels();
     ui.horizontal(|ui| {
         ui.label(format!("{}  {low}", shading.title()));
-        swatch(ui, 120.0, &|share| shading.at(share));
+        swatch(ui, 120.0, &|share, climb| shading.climbing_at(share, climb));
         ui.label(high);
     });
 }

@@ -6,10 +6,18 @@ macro_rules! embed {
 
 /// Each one's path under `shaders/`, and its text.
 pub const FILES: &[(&str, &str)] = embed![
+    "draw/agents",
+    "draw/backdrop",
     "draw/birds",
     "draw/camera",
     "draw/discs",
+    "draw/figures",
+    "draw/lens",
+    "draw/scenery",
     "draw/screen",
+    "draw/sighting",
+    "draw/specks",
+    "draw/spheres",
     "large/birth",
     "large/bodies_in_buffer",
     "large/bodies_in_texture",

@@ -1,0 +1,46 @@
+//! The order in which an adapter draws. `software` keeps the same.
+
+use super::stage::Stage;
+use crate::render::brushes::{Blend, Brush, Depth, Input};
+use crate::render::easel::{Easel, Layer};
+use crate::scenario::Model;
+
+const AGENTS: &[Input] = &[Input::Bodies, Input::Details, Input::Census, Input::Stage];
+const SPHERES: &[Input] = &[Input::Discs, Input::Stage];
+
+const TRAIL_MARKS: Brush = Brush::new("trail_vertex", "speck_fragment", Blend::Add, AGENTS);
+const BACKDROP: Brush = Brush::new("screen_vertex", "backdrop_fragment", Blend::Replace, &[Input::Stage]);
+const SHADOWS: Brush = Brush::new("shadow_vertex", "figure_fragment", Blend::Over, AGENTS);
+const TRAILS: Brush = Brush::new("screen_vertex", "old_trail_fragment", Blend::Over, &[Input::Trail]);
+const SOLIDS: Brush = Brush::new("solid_vertex", "sphere_fragment", Blend::Over, SPHERES).with(Depth::Written);
+const FIGURES: Brush = Brush::new("figure_vertex", "figure_fragment", Blend::Over, AGENTS).with(Depth::Written);
+const BUBBLES: Brush = Brush::new("bubble_vertex", "sphere_fragment", Blend::Over, SPHERES).with(Depth::Tested);
+const EDGES: Brush = Brush::new("edge_vertex", "edge_fragment", Blend::Over, &[Input::Stage]).with(Depth::Tested);
+const SPECKS: Brush = Brush::new("speck_vertex", "speck_fragment", Blend::Add, AGENTS).with(Depth::Tested);
+const VEIL: Brush = Brush::new("screen_vertex", "veil_fragment", Blend::Over, &[Input::Crowd]);
+
+/// A square for each of a sphere's images, of which a torus may show eight.
+const SPHERE_VERTICES: usize = 8 * 6;
+
+pub fn paint(easel: &mut Easel, model: &Model, stage: &Stage, has_trails: bool) {
+    if has_trails {
+        easel.begin(Layer::Crowd).birds(&TRAIL_MARKS, model, |_| true);
+        easel.lengthen_trails();
+    }
+    let spheres = (SPHERE_VERTICES * (model.obstacles.total() + model.food.total())) as u32;
+    let mut pass = easel.begin(Layer::Picture);
+    pass.fill(&BACKDROP);
+    pass.birds(&SHADOWS, model, |species| stage.casts_shadow(species));
+    if has_trails {
+        pass.fill(&TRAILS);
+    }
+    pass.draw(&SOLIDS, spheres);
+    pass.birds(&FIGURES, model, |species| stage.has_figures(species));
+    pass.draw(&BUBBLES, spheres);
+    pass.draw(&EDGES, 6 * stage.edge_count);
+    drop(pass);
+    if (0..model.species.len()).any(|species| !stage.is_marked(species)) {
+        easel.begin(Layer::CrowdAmongSolids).birds(&SPECKS, model, |species| !stage.is_marked(species));
+        easel.begin(Layer::OverPicture).fill(&VEIL);
+    }
+}

@@ -1,0 +1,39 @@
+//! The one module that holds all of `shaders/draw/`.
+
+use super::easel::{BATCH, SPECIES_SHIFT};
+use super::look::{self, BY_DIRECTION, BY_SPEED, BY_TRAIT};
+use super::perspective::{self, FACETS};
+use crate::engine::gpu::shader::Shader;
+use crate::engine::gpu::shader::declare::{Declaration, whole_constants};
+
+const ENTRY_POINTS: [(&str, &[&str]); 7] = [
+    ("draw/birds", &["crowd_vertex", "crowd_fragment", "marked_vertex", "marked_fragment"]),
+    ("draw/discs", &["disc_vertex", "disc_fragment"]),
+    ("draw/screen", &["screen_vertex", "trail_fragment", "compose_fragment", "old_trail_fragment", "veil_fragment"]),
+    ("draw/backdrop", &["backdrop_fragment", "edge_vertex", "edge_fragment"]),
+    ("draw/specks", &["speck_vertex", "trail_vertex", "speck_fragment"]),
+    ("draw/figures", &["figure_vertex", "shadow_vertex", "figure_fragment"]),
+    ("draw/spheres", &["solid_vertex", "bubble_vertex", "sphere_fragment"]),
+];
+
+pub fn declarations() -> Vec<Declaration> {
+    look::declarations().into_iter().chain(perspective::declarations()).collect()
+}
+
+pub fn shader() -> Shader {
+    let constants = [
+        ("BATCH", BATCH),
+        ("SPECIES_SHIFT", SPECIES_SHIFT),
+        ("BY_DIRECTION", BY_DIRECTION),
+        ("BY_SPEED", BY_SPEED),
+        ("BY_TRAIT", BY_TRAIT),
+        ("FACETS", FACETS as u32),
+    ];
+    let entry_points = ENTRY_POINTS.iter().flat_map(|&(file, names)| names.iter().map(move |&name| (file, name)));
+    let mut shader = Shader { entry_points: entry_points.collect(), ..Shader::default() };
+    shader.write(
+        "painter",
+        whole_constants(constants) + &declarations().iter().map(Declaration::wgsl).collect::<String>(),
+    );
+    shader
+}
