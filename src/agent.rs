@@ -5,15 +5,16 @@
 use crate::engine::state::Caught;
 use crate::program::{Columns, Individual};
 use crate::scenario::Trait;
-use crate::space::turning::signed_angle;
-use crate::space::{DIMENSIONS, Disc, Vector};
+use crate::space::turning::{pitch_of, signed_angle};
+use crate::space::{Dimensions, Disc, Vector};
 
 /// One animal at one moment. [`Simulation::column`](crate::Simulation::column) gives any column of them all.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Agent {
     id: u32,
     species: u32,
-    position: [f64; DIMENSIONS],
+    dimensions: Dimensions,
+    position: Vector,
     heading: Vector,
     speed: f64,
     age: f64,
@@ -25,7 +26,8 @@ impl Agent {
         let copy = |agent: &Individual| Self {
             id: agent.id,
             species: agent.species,
-            position: agent.position.into(),
+            dimensions: columns.dimensions(),
+            position: agent.position,
             heading: agent.heading,
             speed: agent.speed,
             age: columns.get(agent, Trait::Age),
@@ -44,24 +46,34 @@ impl Agent {
         self.species as usize
     }
 
-    /// Where it is, with y up.
+    /// Its x and y.
     pub fn position(&self) -> [f64; 2] {
-        self.position
+        self.position.truncate().into()
     }
 
     /// Where it is, with a number for each of the world's dimensions.
     pub fn coordinates(&self) -> &[f64] {
-        &self.position
+        &self.position.as_ref()[..self.dimensions.count()]
     }
 
-    /// Its speed times its heading.
+    /// Its velocity along x and y.
     pub fn velocity(&self) -> [f64; 2] {
+        (self.heading * self.speed).truncate().into()
+    }
+
+    /// Its velocity along x, y and z. In 2D the last is 0.
+    pub fn velocity_3d(&self) -> [f64; 3] {
         (self.heading * self.speed).into()
     }
 
     /// Where it faces, in degrees anticlockwise from +x, in (−180, 180].
     pub fn heading(&self) -> f64 {
         signed_angle(self.heading).to_degrees()
+    }
+
+    /// How far it faces above the level, in degrees; 0 in 2D.
+    pub fn pitch(&self) -> f64 {
+        pitch_of(self.heading).to_degrees()
     }
 
     /// Negative while it backs up.
@@ -92,10 +104,11 @@ pub struct Catch {
     pub species: usize,
     /// Its age.
     pub age: f64,
-    /// Where it was caught.
+    /// The x and y of where it was caught.
     pub position: [f64; 2],
     /// The catcher's id.
     pub by: u32,
+    place: (Vector, Dimensions),
 }
 
 impl Catch {
@@ -105,26 +118,27 @@ impl Catch {
             id: agent.id,
             species: agent.species(),
             age: columns.get(agent, Trait::Age),
-            position: agent.position.into(),
+            position: agent.position.truncate().into(),
             by: *by,
+            place: (agent.position, columns.dimensions()),
         };
         catches.iter().map(copy).collect()
     }
 
     /// Where it was caught, with a number for each of the world's dimensions.
     pub fn coordinates(&self) -> &[f64] {
-        &self.position
+        &self.place.0.as_ref()[..self.place.1.count()]
     }
 }
 
 /// A round thing in the agents' way.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Obstacle(pub(crate) Disc);
+pub struct Obstacle(pub(crate) Disc, pub(crate) Dimensions);
 
 impl Obstacle {
     /// With a number for each of the world's dimensions.
     pub fn centre(&self) -> &[f64] {
-        self.0.centre.as_ref()
+        &self.0.centre.as_ref()[..self.1.count()]
     }
 
     /// From its centre to its surface.

@@ -16,7 +16,6 @@ use crate::limits;
 use crate::measure::{Measurer, Sample};
 use crate::program::Individual;
 use crate::scenario::{Measure, Model, Scenario, time_of};
-use crate::space::DIMENSIONS;
 use crate::words::{grouped, suggest};
 
 /// A scenario, running on an engine.
@@ -112,17 +111,17 @@ impl Simulation {
 
     /// Each obstacle's x, y and radius.
     pub fn obstacles(&self) -> Vec<[f64; 3]> {
-        self.arena.obstacles.discs.iter().map(|disc| disc.centre.extend(disc.radius).into()).collect()
+        self.arena.obstacles.discs.iter().map(|disc| [disc.centre.x, disc.centre.y, disc.radius]).collect()
     }
 
     /// The obstacles, in a form that suits any number of dimensions.
     pub fn obstacle_shapes(&self) -> Vec<Obstacle> {
-        self.arena.obstacles.discs.iter().copied().map(Obstacle).collect()
+        self.arena.obstacles.discs.iter().map(|&disc| Obstacle(disc, self.model().world.dimensions)).collect()
     }
 
     /// How many numbers a position has.
     pub fn dimensions(&self) -> usize {
-        DIMENSIONS
+        self.model().world.dimensions.count()
     }
 
     /// The names of the agents' columns: `position`, `heading`, `speed`, `age`, and any others that the scenario has.
@@ -137,7 +136,8 @@ impl Simulation {
         let column = self.arena.columns().find(name).ok_or_else(unknown)?;
         let agents = self.engine.state()?.agents;
         let values = agents.iter().flat_map(|agent| {
-            let values = agent.values().take(column.values.end).skip(column.values.start);
+            let values =
+                agent.values(self.arena.columns().dimensions()).take(column.values.end).skip(column.values.start);
             values.map(|value| if column.is_of(agent.species()) { value } else { f64::NAN })
         });
         Ok(values.collect())

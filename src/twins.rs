@@ -156,7 +156,7 @@ impl Twins {
         let (before, toward) = (agent.position, Vector::X * nudge);
         let after = world.wrap(if world.contains(before + toward) { before + toward } else { before - toward });
         let is_double = backend.engine() == EngineKind::Reference;
-        agent.position = if is_double { after } else { origin + world.narrow(after - origin).as_dvec2() };
+        agent.position = if is_double { after } else { origin + world.narrow(after - origin).as_dvec3() };
         if agent.position == before || !world.contains(after) {
             let advice = if is_double {
                 "use a larger one".to_owned()

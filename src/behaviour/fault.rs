@@ -3,6 +3,7 @@
 use super::function::Datum;
 use super::parameter::Parameter;
 use super::tree::{Field, Variable};
+use crate::space::Dimensions;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Fault {
@@ -21,12 +22,20 @@ pub enum Fault {
 
 impl Fault {
     /// What the code did, to follow its key, and the fix.
-    pub fn describe(self, parameters: &[Parameter], variables: &[Variable]) -> (String, String) {
+    pub fn describe(
+        self,
+        parameters: &[Parameter],
+        variables: &[Variable],
+        dimensions: Dimensions,
+    ) -> (String, String) {
         const GUARD: &str =
             "look for a division by 0, the root or logarithm of a negative number, or growth without a limit";
         let not_finite = |what: String| (format!("{what}, which is not finite"), GUARD.to_owned());
         match self {
-            Self::Stored(field, datum) => not_finite(format!("sets `me.{}` to {datum}", field.name(variables))),
+            Self::Stored(field, datum) => {
+                let shown = datum.show(dimensions, |number| format!("{number:?}"));
+                not_finite(format!("sets `me.{}` to {shown}", field.name(variables)))
+            }
             Self::Argument("by", id) => (format!("gives `die` a `by` of {id}"), "give it an agent's id".to_owned()),
             Self::Argument(name, number) => not_finite(format!("has a `{name}` of {number}")),
             Self::Index { list, index, length } => (

@@ -2,8 +2,8 @@
 //!
 //! They follow Python, and IEEE where Python would raise. None can fail.
 
-use crate::space::turning::{cross, in_frame, signed_angle, turned};
-use crate::space::{DIMENSIONS, Vector};
+use crate::space::turning::{AHEAD, after_turn, in_frame, signed_angle, toward, turned};
+use crate::space::{Dimensions, Vector};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Type {
@@ -68,23 +68,28 @@ pub enum Function {
     DivideVector,
     /// Along this axis.
     Component(usize),
+    /// In a plane, its third argument is a constant 0.
     MakeVector,
     Length,
     Unit,
     Dot,
+    /// In a plane.
     Cross,
+    CrossVectors,
     Limit,
     Rotate,
+    /// In a plane, where it has a sign.
     AngleTo,
+    AngleBetween,
     TurnToward,
 }
 
 impl Type {
     /// How many numbers it has.
-    pub fn width(self) -> usize {
+    pub fn width(self, dimensions: Dimensions) -> usize {
         match self {
             Self::Number => 1,
-            Self::Vector => DIMENSIONS,
+            Self::Vector => dimensions.count(),
         }
     }
 
@@ -117,30 +122,39 @@ impl Datum {
         self.number() != 0.0
     }
 
-    pub fn numbers(&self) -> &[f64] {
+    pub fn numbers(&self, dimensions: Dimensions) -> &[f64] {
         match self {
             Self::Number(number) => std::slice::from_ref(number),
-            Self::Vector(vector) => vector.as_ref(),
+            Self::Vector(vector) => &vector.as_ref()[..dimensions.count()],
         }
+    }
+
+    /// A plane's vector keeps its third number at 0, even when it is multiplied by infinity.
+    pub fn within(self, dimensions: Dimensions) -> Self {
+        if let Self::Vector(vector) = self { Self::Vector(dimensions.vector(|axis| vector[axis])) } else { self }
     }
 
     /// In single precision too, so that every engine stops at the same value.
     pub fn is_finite(self) -> bool {
-        self.numbers().iter().all(|&number| (number as f32).is_finite())
+        self.numbers(Dimensions::Three).iter().all(|&number| (number as f32).is_finite())
     }
-}
 
-impl std::fmt::Display for Datum {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let numbers = Vec::from_iter(self.numbers().iter().map(|number| format!("{number:?}")));
-        match self {
-            Self::Number(_) => formatter.write_str(&numbers[0]),
-            Self::Vector(_) => write!(formatter, "({})", numbers.join(", ")),
-        }
+    pub fn show(self, dimensions: Dimensions, number: impl Fn(f64) -> String) -> String {
+        let numbers = Vec::from_iter(self.numbers(dimensions).iter().copied().map(number)).join(", ");
+        if let Self::Vector(_) = self { format!("({numbers})") } else { numbers }
     }
 }
 
 impl Function {
+    /// What the same name means in such a world.
+    pub fn within(self, dimensions: Dimensions) -> Self {
+        match (self, dimensions) {
+            (Self::Cross, Dimensions::Three) => Self::CrossVectors,
+            (Self::AngleTo, Dimensions::Three) => Self::AngleBetween,
+            _ => self,
+        }
+    }
+
     /// The types of its arguments, and of its result.
     pub fn signature(self) -> (&'static [Type], Type) {
         use Type::{Number as N, Vector as V};
@@ -152,12 +166,12 @@ impl Function {
             Self::Remainder | Self::Power | Self::Min | Self::Max | Self::Atan2 => (&[N, N], N),
             Self::Less | Self::LessOrEqual | Self::Equal | Self::NotEqual => (&[N, N], N),
             Self::Clip => (&[N, N, N], N),
-            Self::AddVectors | Self::SubtractVectors => (&[V, V], V),
+            Self::AddVectors | Self::SubtractVectors | Self::CrossVectors => (&[V, V], V),
             Self::NegateVector | Self::Unit => (&[V], V),
             Self::Scale | Self::DivideVector | Self::Limit | Self::Rotate => (&[V, N], V),
             Self::Component(_) | Self::Length => (&[V], N),
-            Self::MakeVector => (&[N; DIMENSIONS], V),
-            Self::Dot | Self::Cross | Self::AngleTo => (&[V, V], N),
+            Self::MakeVector => (&[N, N, N], V),
+            Self::Dot | Self::Cross | Self::AngleTo | Self::AngleBetween => (&[V, V], N),
             Self::TurnToward => (&[V, V, N], V),
         }
     }
@@ -212,10 +226,12 @@ impl Function {
             Self::Length => number(v(0).length()),
             Self::Unit => vector(unit(v(0))),
             Self::Dot => number(v(0).dot(v(1))),
-            Self::Cross => number(cross(v(0), v(1))),
+            Self::Cross => number(v(0).cross(v(1)).z),
+            Self::CrossVectors => vector(v(0).cross(v(1))),
             Self::Limit => vector(limit(v(0), greatest(n(1), 0.0))),
             Self::Rotate => vector(turned(v(0), n(1))),
-            Self::AngleTo => number(angle_to(v(0), v(1))),
+            Self::AngleTo => number(signed_angle(Vector::new(v(0).dot(v(1)), v(0).cross(v(1)).z, 0.0))),
+            Self::AngleBetween => number(signed_angle(Vector::new(v(0).dot(v(1)), v(0).cross(v(1)).length(), 0.0))),
             Self::TurnToward => vector(turn_toward(v(0), v(1), greatest(n(2), 0.0))),
         }
     }
@@ -259,11 +275,9 @@ fn limit(vector: Vector, most: f64) -> Vector {
     if vector.length() <= most { vector } else { unit(vector) * most }
 }
 
-fn angle_to(from: Vector, to: Vector) -> f64 {
-    signed_angle(in_frame(from, to))
-}
-
 fn turn_toward(from: Vector, to: Vector, most: f64) -> Vector {
-    let angle = angle_to(from, to);
-    turned(unit(from), if angle.abs() <= most || angle.is_nan() { angle } else { most.copysign(angle) })
+    let heading = unit(from);
+    // Rounding in the unit vector could hide that the two are exactly opposite.
+    let aim = if from.cross(to) == Vector::ZERO { AHEAD * from.dot(to) } else { in_frame(heading, to) };
+    if most.is_nan() { Vector::NAN } else { after_turn(heading, toward(aim), most) }
 }

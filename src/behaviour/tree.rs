@@ -9,6 +9,7 @@
 //! outside it, and holds no reduction. So it gives the same whenever, and however often, it is run.
 
 use super::function::{Function, Type};
+use crate::space::Dimensions;
 
 /// A place in [`Routine::values`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +33,7 @@ pub struct Routine {
     pub locals: Vec<(String, Type)>,
     /// Whether it needs the visual field.
     pub sees: bool,
+    pub dimensions: Dimensions,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

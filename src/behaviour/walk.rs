@@ -94,7 +94,9 @@ impl Walker<'_, '_> {
         let routine = self.routine;
         for statement in block {
             match *statement {
-                Statement::Let(value, ref operation) => self.values[value.0] = self.operation(operation)?,
+                Statement::Let(value, ref operation) => {
+                    self.values[value.0] = self.operation(operation)?.within(routine.dimensions)
+                }
                 Statement::Branch(index) => {
                     let branch = &routine.branches[index];
                     let arm = usize::from(!self.values[branch.condition.0].is_true());
@@ -151,7 +153,7 @@ impl Walker<'_, '_> {
                 match chance {
                     Chance::Uniform => Datum::Number(u),
                     Chance::Normal => Datum::Number((-2.0 * (1.0 - u).ln()).sqrt() * (TAU * v).cos()),
-                    Chance::Direction => Datum::Vector(any_direction(u)),
+                    Chance::Direction => Datum::Vector(any_direction(self.routine.dimensions, [u, v])),
                 }
             }
             Operation::Reduce(index) => self.reduce(&self.routine.reductions[index])?,

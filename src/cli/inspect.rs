@@ -16,7 +16,8 @@ use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
 use crate::scenario::{Model, Species, Trait};
 use crate::simulation::Simulation;
-use crate::space::turning::{in_world, signed_angle};
+use crate::space::turning::{in_world, pitch_of, signed_angle};
+use crate::space::{Dimensions, Vector};
 use crate::words::short;
 
 #[derive(Args)]
@@ -87,22 +88,31 @@ fn locals<'a>(species: &'a Species, acted: &'a Acted) -> impl Iterator<Item = (&
     names.zip(&acted.outcome.locals).filter_map(|((name, _), datum)| Some((&name[..], (*datum)?)))
 }
 
+/// In degrees: to the left in a plane, and else along each of the world's axes.
+fn turn_in_degrees(dimensions: Dimensions, heading: Vector, turn: Vector) -> Vec<f64> {
+    let numbers = if dimensions.is_3d() { in_world(heading, turn).to_array().to_vec() } else { vec![turn.y] };
+    numbers.into_iter().map(|angle| angle.to_degrees() + 0.0).collect()
+}
+
 fn as_json(model: &Model, Inspection { agent, rules, acted, field, .. }: &Inspection) -> Value {
-    let species = &model.species[agent.species()];
+    let (species, dimensions) = (&model.species[agent.species()], model.world.dimensions);
+    let entry = |force: Vector, turn: Vector| {
+        let turn = turn_in_degrees(dimensions, agent.heading, turn);
+        let turn = if let [angle] = turn[..] { json!(angle) } else { json!(turn) };
+        json!({ "force": Vec::from_iter(dimensions.numbers(force + 0.0)), "turn": turn })
+    };
     let rules = species.rules.iter().zip(rules).map(|(rule, result)| {
-        let force = (in_world(agent.heading, result.force) + 0.0).to_array();
-        (
-            rule.name.clone(),
-            json!({ "force": force, "turn": result.turn.to_degrees() + 0.0, "selected": result.selected }),
-        )
+        let mut entry = entry(in_world(agent.heading, result.force), result.turn);
+        entry["selected"] = json!(result.selected);
+        (rule.name.clone(), entry)
     });
     let mut report = json!({ "id": agent.id, "species": species.name, "rules": Value::Object(rules.collect()) });
     if let Some(acted) = acted {
-        report["rules"]["step"] = json!({ "force": (acted.force + 0.0).to_array(), "turn": 0.0 });
+        report["rules"]["step"] = entry(acted.force, Vector::ZERO);
         // JSON has no `inf` or `NaN`.
         let number = |number: &f64| if number.is_finite() { json!(number) } else { json!(number.to_string()) };
         let shown = |(name, datum): (&str, Datum)| {
-            let value = match datum.numbers() {
+            let value = match datum.numbers(dimensions) {
                 [one] => number(one),
                 several => several.iter().map(number).collect(),
             };
@@ -118,37 +128,25 @@ fn as_json(model: &Model, Inspection { agent, rules, acted, field, .. }: &Inspec
 
 fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspection) -> String {
     let model = arena.model();
-    let species = &model.species[agent.species()];
-    let [x, y, heading, speed, age] = [
-        agent.position.x,
-        agent.position.y,
-        signed_angle(agent.heading).to_degrees(),
-        agent.speed,
-        arena.columns().get(agent, Trait::Age),
-    ]
-    .map(|value| console::figure(value, 5));
-    let mut rows = vec![["  rule", "selected", "force x", "force y", "turn °/time"].map(str::to_owned).to_vec()];
+    let (species, dimensions) = (&model.species[agent.species()], model.world.dimensions);
+    let axes = dimensions.axis_names().iter();
+    let mut titles = vec!["  rule".to_owned(), "selected".to_owned()];
+    titles.extend(axes.clone().map(|axis| format!("force {axis}")));
+    match dimensions {
+        Dimensions::Two => titles.push("turn °/time".to_owned()),
+        Dimensions::Three => titles.extend(axes.map(|axis| format!("turn {axis} °/time"))),
+    }
+    let row = |name: &str, selected: String, force: Vector, turn: Vector| {
+        let numbers = dimensions.numbers(force).chain(turn_in_degrees(dimensions, agent.heading, turn));
+        Vec::from_iter([format!("  {name}"), selected].into_iter().chain(numbers.map(|number| short(number, 5))))
+    };
+    let mut rows = vec![titles];
     rows.extend(species.rules.iter().zip(rules).map(|(rule, result)| {
-        let force = in_world(agent.heading, result.force);
-        vec![
-            format!("  {}", rule.name),
-            result.selected.to_string(),
-            short(force.x, 5),
-            short(force.y, 5),
-            short(result.turn.to_degrees(), 5),
-        ]
+        row(&rule.name, result.selected.to_string(), in_world(agent.heading, result.force), result.turn)
     }));
-    rows.extend(acted.iter().map(|Acted { force, .. }| {
-        ["  step", "", &short(force.x, 5), &short(force.y, 5), "0"].map(str::to_owned).to_vec()
-    }));
-    let locals = acted.iter().flat_map(|acted| locals(species, acted)).map(|(name, datum)| {
-        let numbers = Vec::from_iter(datum.numbers().iter().map(|&number| short(number, 5))).join(", ");
-        if datum.numbers().len() == 1 {
-            format!("    {name} = {numbers}\n")
-        } else {
-            format!("    {name} = ({numbers})\n")
-        }
-    });
+    rows.extend(acted.iter().map(|acted| row("step", String::new(), acted.force, Vector::ZERO)));
+    let locals = (acted.iter().flat_map(|acted| locals(species, acted)))
+        .map(|(name, datum)| format!("    {name} = {}\n", datum.show(dimensions, |number| short(number, 5))));
     let locals =
         Some(locals.collect::<String>()).filter(|lines| !lines.is_empty()).map(|lines| format!("  locals\n{lines}"));
     let runs = field.iter().flatten().map(|arc| {
@@ -159,10 +157,16 @@ fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspec
             arc.to.to_degrees()
         )
     });
+    let figure = |value: f64| console::figure(value, 5);
+    let [heading, pitch] = [signed_angle, pitch_of].map(|angle| figure(angle(agent.heading).to_degrees()));
     format!(
-        "agent {} ({}) at ({x}, {y}), heading {heading}°, speed {speed}, age {age}\n{}{}\n",
+        "agent {} ({}) at {}, heading {heading}°{}, speed {}, age {}\n{}{}\n",
         agent.id,
         species.name,
+        Datum::Vector(agent.position).show(dimensions, figure),
+        if dimensions.is_3d() { format!(", pitch {pitch}°") } else { String::new() },
+        figure(agent.speed),
+        figure(arena.columns().get(agent, Trait::Age)),
         console::table(&rows),
         locals.into_iter().chain(runs).collect::<String>()
     )

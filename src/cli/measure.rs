@@ -1,7 +1,6 @@
 //! `volery measure`.
 
 use clap::Args;
-use glam::DVec2;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -10,12 +9,12 @@ use super::options::{Destination, Measures, parse_column};
 use super::progress::Progress;
 use crate::error::{Result, bad_input};
 use crate::files::rows::{Exact, Rows};
-use crate::files::scenario::titles_of_variables;
 use crate::files::table::{Column, Reading};
 use crate::files::{stats_plot, write};
 use crate::limits;
 use crate::measure::tracks::{Means, Measuring, Method, blemishes};
 use crate::scenario::{Model, Scenario, Tracks};
+use crate::space::{Boundary, Dimensions, World};
 use crate::words::{counted, grouped};
 
 #[derive(Args)]
@@ -25,16 +24,19 @@ pub struct Options {
     /// Take the world, the link distance and the measures from a scenario [default: that of the run, for a run's own table]
     #[arg(long, value_name = "SCENARIO")]
     scenario: Option<PathBuf>,
-    /// Measure on a torus of this size, such as 100x100 [default: an open world]
+    /// Measure on a torus of this size, such as 100x100, or 100x100x20 in 3D [default: an open world]
     #[arg(long, value_name = "WxH", value_parser = parse_world)]
-    torus: Option<DVec2>,
+    torus: Option<World>,
+    /// With 3, read the table's z as well [default: those of --scenario or --torus, or else 2]
+    #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
+    dimensions: Option<Dimensions>,
     /// The distance that joins two animals into a group
     #[arg(long, value_name = "DISTANCE", value_parser = parse_positive, allow_negative_numbers = true)]
     link: Option<f64>,
     /// The time from one frame to the next, where there is no time column [default: 1]
     #[arg(long, value_name = "TIME", value_parser = parse_positive, allow_negative_numbers = true)]
     dt: Option<f64>,
-    /// Say which column holds x, y, id, frame, time, vx, vy or species, such as x=centroid_u
+    /// Say which column holds x, y, z, id, frame, time, vx, vy, vz or species, such as x=centroid_u
     #[arg(long, value_name = "NAME=TITLE", value_parser = parse_column)]
     column: Vec<(Column, String)>,
     #[command(flatten)]
@@ -51,12 +53,33 @@ fn parse_positive(text: &str) -> Result<f64, String> {
         .ok_or("use a finite number above 0".to_owned())
 }
 
-fn parse_world(text: &str) -> Result<DVec2, String> {
-    let (width, height) = text.split_once(['x', 'X', ',']).ok_or("write WIDTHxHEIGHT, such as 100x100")?;
-    Ok(DVec2::new(parse_positive(width)?, parse_positive(height)?))
+fn parse_world(text: &str) -> Result<World, String> {
+    let sides = Vec::from_iter(text.split(['x', 'X', ',']));
+    let dimensions =
+        Dimensions::from_count(sides.len()).ok_or("write WIDTHxHEIGHT, such as 100x100, or three sides in 3D")?;
+    let sides = sides.into_iter().map(parse_positive).collect::<Result<Vec<_>, _>>()?;
+    Ok(World { boundary: Boundary::Torus, size: dimensions.vector(|axis| sides[axis]), dimensions })
+}
+
+fn parse_dimensions(text: &str) -> Result<Dimensions, &'static str> {
+    text.trim().parse().ok().and_then(Dimensions::from_count).ok_or("use 2 or 3")
 }
 
 impl Options {
+    /// On which all that give them must agree.
+    fn dimensions(&self, model: Option<&Model>) -> Result<Dimensions> {
+        let sources = [
+            ("--dimensions", self.dimensions),
+            ("--torus", self.torus.map(|world| world.dimensions)),
+            ("the scenario", model.map(|model| model.world.dimensions)),
+        ];
+        let mut given = sources.into_iter().filter_map(|(source, dimensions)| Some((source, dimensions?)));
+        let Some((source, dimensions)) = given.next() else { return Ok(Dimensions::Two) };
+        given.find(|(_, other)| *other != dimensions).map_or(Ok(dimensions), |(other_source, other)| {
+            Err(bad_input!("{source} is {}D, but {other_source} is {}D; change one", dimensions.count(), other.count()))
+        })
+    }
+
     fn model(&self) -> Result<Option<Model>> {
         let is_own_table = self.file.with_file_name(crate::files::run::MANIFEST).exists()
             && self.file.file_name().is_some_and(|name| name == "trajectory.csv" || name == "final.csv");
@@ -73,7 +96,7 @@ fn write_stats(path: &Path, measuring: &Measuring, tracks: &Tracks) -> Result<Me
     let (rows, mut means) = (Rows::named(measuring.species.iter().map(String::as_str)), Means::default());
     let (progress, mut text) = (Progress::counting(0, tracks.frames.len() as u64, "frames"), Vec::new());
     write::replace(path, |file| {
-        file.write_all(Rows::stats_header(measuring.measures.iter().flat_map(|measure| measure.columns())).as_bytes())?;
+        file.write_all(Rows::stats_header(measuring.titles()).as_bytes())?;
         for (frame, samples) in measuring.frames(tracks) {
             text.clear();
             rows.stats_at(&mut text, "", frame.step, frame.time, &samples, Exact);
@@ -90,11 +113,13 @@ pub fn run(options: &Options) -> Result<()> {
     let (model, asked) = (options.model()?, options.measures.parse()?);
     options.destination.spare(&options.file)?;
     options.destination.check()?;
-    let method = Method { model: model.as_ref(), torus: options.torus, link: options.link, measures: asked };
+    let dimensions = options.dimensions(model.as_ref())?;
+    let method =
+        Method { model: model.as_ref(), torus: options.torus, dimensions, link: options.link, measures: asked };
     let frame_time = options.dt.or(model.as_ref().map(|model| model.dt));
     let (source, torus) = (options.file.display().to_string(), method.world().torus());
-    let variables = model.as_ref().map(titles_of_variables).unwrap_or_default();
-    let reading = Reading { columns: options.column.clone(), variables, frame_time, torus };
+    let variables = model.as_ref().map(Model::variable_titles).unwrap_or_default();
+    let reading = Reading { columns: options.column.clone(), variables, frame_time, torus, dimensions };
     let tracks = Progress::during(&format!("reading {source}"), || Tracks::load(&options.file, &reading))?;
     tracks.notes.iter().for_each(|text| note!("note: {text}"));
     if options.dt.is_some() && tracks.has_times {
@@ -121,7 +146,7 @@ pub fn run(options: &Options) -> Result<()> {
         grouped(found.without_velocity)
     )?;
     let mut table = vec![[&["mean over frames".to_owned()], &measuring.species[..]].concat()];
-    for (column, &name) in measuring.measures.iter().flat_map(|measure| measure.columns()).enumerate() {
+    for (column, name) in measuring.titles().enumerate() {
         let cells = means.of_column(column).map(|mean| mean.map_or("-".to_owned(), |mean| console::figure(mean, 5)));
         table.push([name.to_owned()].into_iter().chain(cells).collect());
     }

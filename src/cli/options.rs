@@ -11,7 +11,7 @@ use crate::error::{Result, bad_input, failure};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::run::{Origin, replay_warning};
-use crate::files::scenario::{load_start_table, titles_of_variables};
+use crate::files::scenario::load_start_table;
 use crate::files::table::{Column, Reading};
 use crate::program::{cost_warnings, model_warnings, wrapped_places};
 use crate::scenario::{Measure, Model, Scenario};
@@ -171,7 +171,8 @@ impl Population {
             let model = scenario.model_without_agents()?;
             let reading = Reading {
                 columns: self.column.clone(),
-                variables: titles_of_variables(&model),
+                variables: model.variable_titles(),
+                dimensions: model.world.dimensions,
                 frame_time: Some(model.dt),
                 torus: model.world.torus(),
             };

@@ -44,14 +44,14 @@ pub struct Acted {
 pub fn code_failed(model: &Model, step: Option<u32>, id: u32, species: usize, keys: &[String], fault: Fault) -> Error {
     let when = step.map_or("at the start".to_owned(), |step| format!("in step {}", step + 1));
     let path = edit::show_path(&[&["species".to_owned(), model.species[species].name.clone()], keys].concat());
-    let (what, fix) = fault.describe(&model.parameters.named, &model.variables);
+    let (what, fix) = fault.describe(&model.parameters.named, &model.variables, model.world.dimensions);
     failure!("{when}, for agent {id}, `{path}` {what}; {fix}")
 }
 
 /// The parameters after so many steps.
 pub fn parameters_at(model: &Model, step: u32) -> Result<Cow<'_, [f64]>> {
     model.parameters.at(time_of(step.into(), model.dt)).map_err(|(name, fault)| {
-        let (what, fix) = fault.describe(&model.parameters.named, &[]);
+        let (what, fix) = fault.describe(&model.parameters.named, &[], model.world.dimensions);
         failure!("in step {}, `parameters.{name}` {what}; {fix}", step + 1)
     })
 }
@@ -128,7 +128,7 @@ fn read(Program { model, columns, .. }: &Program, agent: &Individual, field: Fie
         Field::Radius => Datum::Number(model.species[agent.species()].radius),
         Field::Variable(variable) => match agent.traits[columns.places_of_variable(variable)] {
             [number] => Datum::Number(number),
-            ref numbers => Datum::Vector(Vector::from_slice(numbers)),
+            ref numbers => Datum::Vector(columns.dimensions().vector(|axis| numbers[axis])),
         },
     }
 }
@@ -171,7 +171,9 @@ impl Actor for Runner<'_> {
             Field::Age => columns.set(agent, Trait::Age, datum.number()),
             Field::Energy => columns.set(agent, Trait::Energy, datum.number()),
             Field::Force => self.force = datum.vector(),
-            Field::Variable(index) => agent.traits[columns.places_of_variable(index)].copy_from_slice(datum.numbers()),
+            Field::Variable(index) => {
+                agent.traits[columns.places_of_variable(index)].copy_from_slice(datum.numbers(columns.dimensions()))
+            }
             Field::Id | Field::Radius => unreachable!("the checker refuses to assign them"),
         }
     }

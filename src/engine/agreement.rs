@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::program::Individual;
 use crate::scenario::Trait;
 use crate::space::Vector;
-use crate::space::turning::turned;
+use crate::space::turning::{after_turn, in_world};
 use crate::words::Named;
 
 /// Of the size of whatever is compared.
@@ -111,22 +111,25 @@ fn figures<'a>(
     let model = arena.model();
     let species = &model.species[me.species()];
     let mut figures = Figures::new();
+    let each_axis = |names: [&'a str; 3], vector: Vector, slack: f64| {
+        names.into_iter().zip(model.world.dimensions.numbers(vector)).map(move |(name, number)| (name, number, slack))
+    };
     for (rule, result) in species.rules.iter().zip(&inspection.rules) {
         // A sum that nearly cancels is judged against its terms, which are about the weight in size.
         let floor = 0.1 * rule.weight.abs() * f64::from(result.selected).sqrt();
         let slack = TOLERANCE * (result.force.length() + floor);
         figures.push(("a rule's count", result.selected.into(), 0.0));
-        figures.extend([
-            ("a rule's force ahead", result.force.x, slack),
-            ("a rule's force to the left", result.force.y, slack),
-        ]);
-        figures.push(("a rule's turn", result.turn, TOLERANCE * (result.turn.abs() + floor)));
+        // The frame of a nearly vertical heading swings round with rounding, so these are compared in the world's.
+        let [force, turn] = [result.force, result.turn].map(|vector| in_world(inspection.agent.heading, vector));
+        figures.extend(each_axis(["a rule's force in x", "a rule's force in y", "a rule's force in z"], force, slack));
+        let slack = TOLERANCE * (turn.length() + floor);
+        figures.extend(each_axis(["a rule's turn in x", "a rule's turn in y", "a rule's turn in z"], turn, slack));
     }
     if let Some(acted) = &inspection.acted {
         // Nothing says how large the terms of a sum in code are, so it is also judged against the agent's pace.
         let slack = TOLERANCE * (acted.force.length() + 0.1 * me.speed.abs() / model.dt);
-        figures
-            .extend([("the step's force in x", acted.force.x, slack), ("the step's force in y", acted.force.y, slack)]);
+        let names = ["the step's force in x", "the step's force in y", "the step's force in z"];
+        figures.extend(each_axis(names, acted.force, slack));
         figures.push(("whether it dies", acted.outcome.death.is_some().into(), 0.0));
     }
     if let Some(field) = &inspection.field {
@@ -139,9 +142,8 @@ fn figures<'a>(
         let stride = model.world.offset(me.position, next.position);
         let slack = TOLERANCE * (pace * model.dt + stride.length())
             + ROUNDING * (next.position - origin).abs().max((me.position - origin).abs()).max_element();
-        figures.extend([("the move in x", stride.x, slack), ("the move in y", stride.y, slack)]);
-        figures
-            .extend([("the heading's x", next.heading.x, TOLERANCE), ("the heading's y", next.heading.y, TOLERANCE)]);
+        figures.extend(each_axis(["the move in x", "the move in y", "the move in z"], stride, slack));
+        figures.extend(each_axis(["the heading's x", "the heading's y", "the heading's z"], next.heading, TOLERANCE));
         figures.push(("the speed", next.speed, TOLERANCE * pace));
         let statements = || species.code.step.iter().flat_map(|step| step.statements());
         let assigns = |field| statements().any(|it| matches!(it, Statement::Store(stored, _) if *stored == field));
@@ -168,8 +170,12 @@ fn shake(arena: &Arena, origin: Vector, agents: &[Individual], generator: &mut C
     let shaken = agents.iter().map(|agent| {
         let size = (agent.position - origin).abs().max(world.size).max_element();
         Individual {
-            position: agent.position + size * Vector::new(jitter(), jitter()),
-            heading: turned(agent.heading, 2.0 * jitter()),
+            position: agent.position + size * world.dimensions.vector(|_| jitter()),
+            heading: after_turn(
+                agent.heading,
+                world.dimensions.vector(|axis| if axis > 0 { 2.0 * jitter() } else { 0.0 }),
+                1.0,
+            ),
             speed: agent.speed * (1.0 + jitter()),
             ..agent.clone()
         }

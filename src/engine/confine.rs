@@ -2,7 +2,7 @@
 
 use super::arena::Overlap;
 use crate::program::Individual;
-use crate::space::{Boundary, DIMENSIONS, Vector, World};
+use crate::space::{Boundary, Vector, World};
 
 /// The share of a radius by which a point on the surface may seem inside, through rounding.
 const SKIN: f64 = 1e-3;
@@ -22,7 +22,7 @@ pub fn leave_obstacles(agent: &mut Individual, before: Vector, deepest: impl Fn(
 
 pub fn confine(world: &World, agent: &mut Individual) {
     agent.position = world.wrap(agent.position);
-    for axis in (0..DIMENSIONS).filter(|_| world.boundary == Boundary::Walls) {
+    for axis in (0..world.dimensions.count()).filter(|_| world.boundary == Boundary::Walls) {
         // Mirroring at every wall that it meets is folding a line of twice the size.
         let (size, unfolded) = (world.size[axis], agent.position[axis].rem_euclid(2.0 * world.size[axis]));
         agent.position[axis] = unfolded.min(2.0 * size - unfolded);

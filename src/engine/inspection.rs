@@ -47,10 +47,10 @@ pub struct Inspection {
 /// What one rule yields, weight included.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Yield {
-    /// As (ahead, to the left), which keeps a push along the heading exact.
+    /// In the agent's frame, which keeps a push along the heading exact.
     pub force: Vector,
-    /// In radians per unit time.
-    pub turn: f64,
+    /// In that frame too, and in radians per unit time.
+    pub turn: Vector,
     pub selected: u32,
     /// No selected other is farther than this.
     pub reach: f64,

@@ -69,7 +69,7 @@ pub fn state_from(mut state: State, origin: Vector) -> State {
     }
     for agent in state.agents.iter_mut().filter(|_| origin != Vector::ZERO) {
         let kept = earlier.exact.binary_search_by_key(&agent.id, |(id, _)| *id).ok().map(|at| earlier.exact[at].1);
-        let exact = kept.map(|kept| kept.as_dvec2()).filter(|&kept| kept + origin == agent.position);
+        let exact = kept.map(|kept| kept.as_dvec3()).filter(|&kept| kept + origin == agent.position);
         agent.position = exact.unwrap_or(agent.position - origin);
     }
     state
@@ -81,7 +81,7 @@ pub fn state_in_scenario(mut state: State, origin: Vector) -> State {
     for agent in state.agents.iter_mut().filter(|_| origin != Vector::ZERO) {
         let held = agent.position;
         agent.position += origin;
-        exact.extend((agent.position - origin != held).then(|| (agent.id, held.as_vec2())));
+        exact.extend((agent.position - origin != held).then(|| (agent.id, held.as_vec3())));
     }
     State { frame: Frame { origin, exact }, ..state }
 }

@@ -28,6 +28,15 @@ pub enum Processor {
 impl Processor {
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+        if arena.model().world.dimensions.is_3d() && matches!(self, Self::Cpu(_)) {
+            return Err(crate::error::bad_input!("the `cpu` engine has no 3D"));
+        }
+
+        // Each engine's line goes when it is ready.
+
+        if arena.model().world.dimensions.is_3d() && matches!(self, Self::Gpu(_) | Self::Gpus(_)) {
+            return Err(crate::error::bad_input!("the `gpu` engine has no 3D"));
+        }
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,

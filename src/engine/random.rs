@@ -23,6 +23,12 @@ pub enum Stream {
     /// One for each attempt to find a free place.
     Place(u32),
     Parent,
+    /// These four are drawn only in 3D.
+    GustHeight,
+    WanderWay,
+    Pitch,
+    /// One for each [`Stream::Place`].
+    Depth(u32),
     /// One for each place in a block of code that draws.
     Code(Occasion, u32),
 }
@@ -41,6 +47,10 @@ impl Stream {
             Self::Sample => 8,
             Self::Place(attempt) => 256 + attempt,
             Self::Parent => 9,
+            Self::GustHeight => 10,
+            Self::WanderWay => 11,
+            Self::Pitch => 12,
+            Self::Depth(attempt) => 16_384 + attempt,
             Self::Code(occasion, place) => ((occasion as u32 + 1) << 16) + place,
         }
     }

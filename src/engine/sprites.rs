@@ -2,7 +2,8 @@
 
 use super::body::Body;
 use crate::program::{Column, Columns, Individual, Program};
-use crate::space::{DIMENSIONS, Vector};
+use crate::space::Vector;
+const DIMENSIONS: usize = 2;
 
 /// By species, in the layout of the GPU's own buffers.
 #[derive(Debug)]

@@ -13,7 +13,7 @@ use crate::error::{Result, bad_input};
 use crate::program::Individual;
 use crate::scenario::{Launch, Species, StartGroup, StartTable, TRAITS, Track, Trait};
 use crate::space::turning::{any_direction, direction};
-use crate::space::{Place, Vector, sunflower};
+use crate::space::{Dimensions, Place, Vector, sunflower};
 
 const START_ATTEMPTS: u32 = 10_000;
 /// A respawn cannot fail: after this many it keeps the last place, and the next step pushes it out.
@@ -73,7 +73,7 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
         let origin = origin_among(model, &agents, Vector::ZERO);
         agents
             .iter_mut()
-            .for_each(|agent| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec2());
+            .for_each(|agent| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3());
     }
     Ok(State::new(Progress::default(), agents))
 }
@@ -116,11 +116,16 @@ fn launch(
     let [first, second] = uniform(Stream::Launch);
     let shares: [_; TRAITS.div_ceil(2)] = std::array::from_fn(|pair| uniform(Stream::Traits(pair as u32)));
     let drawn = |(which, _): (Trait, usize)| group.traits[which as usize].at(shares.as_flattened()[which as usize]);
+    let dimensions = arena.model().world.dimensions;
+    let third = third_draw(dimensions, Stream::Pitch, uniform);
     let (heading, speed) = match group.launch {
-        Launch::Heading { heading, speed } => (direction(heading.at(first).to_degrees()), speed.at(second)),
+        Launch::Heading { heading, pitch, speed } => {
+            let pitch = pitch.map_or_else(|| (2.0 * third - 1.0).asin(), |pitch| pitch.at(third));
+            (direction(heading.at(first).to_degrees(), pitch.to_degrees()), speed.at(second))
+        }
         Launch::Velocity(span) => {
-            let velocity = Vector::new(span.at(first), span.at(second));
-            (velocity.normalize_or(any_direction(first)), velocity.length())
+            let velocity = dimensions.vector(|axis| span.at([first, second, third][axis]));
+            (velocity.normalize_or(any_direction(dimensions, [first, third])), velocity.length())
         }
     };
     Individual {
@@ -138,6 +143,11 @@ fn launch(
     }
 }
 
+/// A plane takes none, since a draw from a species' generator shifts all that follow it.
+fn third_draw(dimensions: Dimensions, stream: Stream, uniform: &mut impl FnMut(Stream) -> [f64; 2]) -> f64 {
+    if dimensions.is_3d() { uniform(stream)[0] } else { 0.0 }
+}
+
 fn is_free(arena: &Arena, position: Vector) -> bool {
     !arena.model().has_solid_obstacles() || arena.obstacles.deepest(&arena.model().world, position).is_none()
 }
@@ -149,9 +159,10 @@ fn free_place(
     attempts: u32,
     uniform: &mut impl FnMut(Stream) -> [f64; 2],
 ) -> Result<Vector, Vector> {
-    let mut position = Vector::ZERO;
+    let (world, mut position) = (&arena.model().world, Vector::ZERO);
     for attempt in 0..attempts {
-        position = arena.model().world.wrap(place.at(uniform(Stream::Place(attempt))));
+        let [first, second] = uniform(Stream::Place(attempt));
+        position = world.wrap(place.at([first, second, third_draw(world.dimensions, Stream::Depth(attempt), uniform)]));
         if is_free(arena, position) {
             return Ok(position);
         }
@@ -169,8 +180,7 @@ fn variable_places(arena: &Arena, table: &StartTable) -> Vec<Option<usize>> {
 fn take_from_row(arena: &Arena, row: &Track, variable_places: &[Option<usize>], agent: &mut Individual) {
     agent.id = row.id;
     agent.position = arena.model().world.wrap(row.position);
-    agent.heading =
-        row.heading.map(direction).or(row.velocity.and_then(Vector::try_normalize)).unwrap_or(agent.heading);
+    agent.heading = row.facing(agent.heading);
     agent.speed = row.velocity.map(|velocity| velocity.dot(agent.heading)).or(row.speed).unwrap_or(agent.speed);
     let species = &arena.model().species[agent.species()];
     for (which, place) in arena.columns().declared_traits().filter(|(which, _)| species.traits.contains(which)) {

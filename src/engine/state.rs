@@ -3,7 +3,7 @@
 use super::grid::Geometry;
 use crate::program::Individual;
 use crate::scenario::Model;
-use crate::space::{Vector, Vector32};
+use crate::space::Vector;
 
 /// One agent as it was when another caught it.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,7 +55,7 @@ pub struct Frame {
     /// They were measured from here.
     pub origin: Vector,
     /// By id, those few so near it that adding it lost some of their digits.
-    pub exact: Vec<(u32, Vector32)>,
+    pub exact: Vec<(u32, glam::Vec3)>,
 }
 
 impl State {

@@ -12,12 +12,15 @@ use crate::engine::state::{Frame, Progress, State};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::program::{Column, Columns, Individual, Program};
-use crate::space::DIMENSIONS;
+use crate::space::Dimensions;
 
 const MAGIC: &[u8; 8] = b"VOLERYCK";
 const FORMAT: u32 = 1;
+
 /// Position, heading and speed.
-const MOTION_VALUES: usize = 2 * DIMENSIONS + 1;
+fn motion_values(dimensions: Dimensions) -> usize {
+    2 * dimensions.count() + 1
+}
 
 /// How long the run's tables were, so that what came after can be dropped.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -33,6 +36,7 @@ pub struct Checkpoint {
     pub marks: Marks,
     /// Its agents have the traits that the file holds, until [`Checkpoint::into_state`].
     state: State,
+    dimensions: Dimensions,
     other_traits: Vec<String>,
 }
 
@@ -44,7 +48,7 @@ struct Header {
     marks: Marks,
     /// The bits of each grid's origin and scale, and its dimensions.
     #[serde(rename = "fits")]
-    geometries: Vec<[u32; 6]>,
+    geometries: Vec<Vec<u32>>,
     agents: u64,
     ordered: u64,
     /// Whether the agents' values are f64 rather than f32.
@@ -55,12 +59,33 @@ struct Header {
     /// The bits of a [`Frame`] whose origin is not the scenario's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     frame: Option<FrameBits>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_3d: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 struct FrameBits {
-    origin: [u64; 2],
-    exact: Vec<(u32, [u32; 2])>,
+    origin: Vec<u64>,
+    exact: Vec<(u32, Vec<u32>)>,
+}
+
+impl FrameBits {
+    fn new(Frame { origin, exact }: &Frame, dimensions: Dimensions) -> Self {
+        let narrow =
+            |position: glam::Vec3| position.as_ref()[..dimensions.count()].iter().map(|it| it.to_bits()).collect();
+        let exact = exact.iter().map(|&(id, position)| (id, narrow(position))).collect();
+        Self { origin: dimensions.numbers(*origin).map(f64::to_bits).collect(), exact }
+    }
+
+    /// A number that is missing is NaN, which no state may hold.
+    fn frame(self, dimensions: Dimensions) -> Frame {
+        let narrow =
+            |bits: Vec<u32>| dimensions.vector(|axis| bits.get(axis).map_or(f64::NAN, |&it| f32::from_bits(it).into()));
+        Frame {
+            origin: dimensions.vector(|axis| self.origin.get(axis).map_or(f64::NAN, |&bits| f64::from_bits(bits))),
+            exact: self.exact.into_iter().map(|(id, bits)| (id, narrow(bits).as_vec3())).collect(),
+        }
+    }
 }
 
 fn other_names(columns: &Columns) -> Vec<String> {
@@ -68,22 +93,23 @@ fn other_names(columns: &Columns) -> Vec<String> {
 }
 
 pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &State) -> Result<()> {
-    let values = |agent| Individual::values(agent).take(MOTION_VALUES).chain(stored_traits::of_agent(columns, agent));
-    let doubles = state.agents.iter().flat_map(Individual::values).any(|value| f64::from(value as f32) != value);
+    let dimensions = columns.dimensions();
+    let motion = |agent| Individual::values(agent, dimensions).take(motion_values(dimensions));
+    let values = |agent| motion(agent).chain(stored_traits::of_agent(columns, agent));
+    let doubles =
+        state.agents.iter().flat_map(|agent| agent.values(dimensions)).any(|value| f64::from(value as f32) != value);
     let header = Header {
         scenario: scenario.to_owned(),
         step: state.progress.step,
         caught: state.progress.caught,
         marks: marks.clone(),
-        geometries: state.geometries.iter().map(|&fit| bytemuck::cast(fit)).collect(),
+        geometries: state.geometries.iter().map(|geometry| geometry.words(dimensions)).collect(),
         agents: state.agents.len() as u64,
         ordered: state.order.len() as u64,
         doubles,
         other_traits: other_names(columns),
-        frame: (state.frame != Frame::default()).then(|| FrameBits {
-            origin: bytemuck::cast(state.frame.origin),
-            exact: state.frame.exact.iter().map(|&(id, position)| (id, bytemuck::cast(position))).collect(),
-        }),
+        frame: (state.frame != Frame::default()).then(|| FrameBits::new(&state.frame, dimensions)),
+        is_3d: dimensions.is_3d(),
     };
     write::replace(path, |file| {
         let mut checksum = crc32fast::Hasher::new();
@@ -143,7 +169,9 @@ impl Checkpoint {
         let header: Header =
             serde_json::from_slice(header).map_err(|error| format!("has a damaged header: {error}"))?;
         let width = if header.doubles { 8 } else { 4 };
-        let agent_bytes = 8 + (MOTION_VALUES + stored_traits::ALWAYS.len() + header.other_traits.len()) * width;
+        let dimensions = if header.is_3d { Dimensions::Three } else { Dimensions::Two };
+        let agent_bytes =
+            8 + (motion_values(dimensions) + stored_traits::ALWAYS.len() + header.other_traits.len()) * width;
         if u128::from(header.agents) * agent_bytes as u128 + 4 * u128::from(header.ordered) != rest.len() as u128 {
             return Err("does not hold as many agents as it says".to_owned());
         }
@@ -154,25 +182,35 @@ impl Checkpoint {
             false => f32::from_bits(word(bytes)).into(),
         };
         let agents = agents.chunks_exact(agent_bytes).map(|bytes| {
-            Individual::from_values(word(bytes), word(&bytes[4..]), bytes[8..].chunks_exact(width).map(number))
+            Individual::from_values(
+                dimensions,
+                word(bytes),
+                word(&bytes[4..]),
+                bytes[8..].chunks_exact(width).map(number),
+            )
         });
+        let geometries = header.geometries.iter().map(|words| Geometry::from_words(words)).collect::<Option<_>>();
         let state = State {
             progress: Progress { step: header.step, caught: header.caught },
             agents: agents.collect(),
-            geometries: header.geometries.into_iter().map(bytemuck::cast::<_, Geometry>).collect(),
+            geometries: geometries.ok_or("has a damaged header")?,
             order: order.chunks_exact(4).map(word).collect(),
-            frame: header.frame.map_or_else(Frame::default, |FrameBits { origin, exact }| Frame {
-                origin: bytemuck::cast(origin),
-                exact: exact.into_iter().map(|(id, position)| (id, bytemuck::cast(position))).collect(),
-            }),
+            frame: header.frame.map_or_else(Frame::default, |bits| bits.frame(dimensions)),
         };
-        Ok(Self { scenario: header.scenario, marks: header.marks, state, other_traits: header.other_traits })
+        Ok(Self {
+            scenario: header.scenario,
+            marks: header.marks,
+            state,
+            dimensions,
+            other_traits: header.other_traits,
+        })
     }
 
     /// `None` if the engines could not trust it in this program. A checksum cannot tell that.
     pub fn into_state(mut self, program: &Program) -> Option<State> {
-        let places =
-            (self.other_traits == other_names(&program.columns)).then(|| stored_traits::places(&program.columns))?;
+        let is_alike =
+            self.dimensions == program.columns.dimensions() && self.other_traits == other_names(&program.columns);
+        let places = is_alike.then(|| stored_traits::places(&program.columns))?;
         for agent in &mut self.state.agents {
             agent.traits = places.iter().map(|&place| agent.traits[place]).collect();
         }

@@ -13,7 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::context::FileContext;
-use super::rows::{MOTION_VALUES, STATE_PIECE, StateRow, state_titles};
+use super::rows::{STATE_PIECE, StateRow, motion_titles, state_titles};
 use super::{stored_traits, write};
 use crate::error::Result;
 use crate::program::{Columns, Program};
@@ -33,7 +33,7 @@ const SPECIES: usize = 2;
 
 impl Spooling {
     pub fn new(columns: &Columns) -> Self {
-        let (first_value, first_trait) = (SPECIES + 1, SPECIES + 1 + MOTION_VALUES);
+        let (first_value, first_trait) = (SPECIES + 1, SPECIES + 1 + motion_titles(columns.dimensions()).len());
         let mut words = vec![0; first_trait];
         words.extend(stored_traits::ALWAYS.map(|which| (which.first_value() as f32).to_bits()));
         words.resize(first_trait + stored_traits::count(columns), 0);
@@ -71,7 +71,8 @@ fn sparse_column<T: DataType, W: Write + Send>(
 pub fn from_spool(spool: &Path, target: &Path, Program { model, columns, .. }: &Program) -> Result<()> {
     let Spooling { words, places } = Spooling::new(columns);
     // A variable is null in a species that lacks it.
-    let (always, variables) = places.split_at(MOTION_VALUES + columns.variable_places().start);
+    let (always, variables) =
+        places.split_at(motion_titles(columns.dimensions()).len() + columns.variable_places().start);
     let presence = |index| if index < always.len() { "required" } else { "optional" };
     let floats: String =
         state_titles(columns).enumerate().map(|(index, name)| format!("{} float {name}; ", presence(index))).collect();
@@ -130,6 +131,7 @@ pub fn to_spool(source: &Path, spool: &Path, Program { model, columns, .. }: &Pr
             let state = StateRow {
                 id: row.get_long(2)? as u32,
                 species: model.species.iter().position(|species| species.name == *name).unwrap_or(0) as u32,
+                dimensions: columns.dimensions(),
                 values: (0..spooling.places.len()).map(|value| float(4 + value)).collect::<Result<_, _>>()?,
                 full_position: Default::default(),
             };

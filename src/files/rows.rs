@@ -1,5 +1,6 @@
 //! The rows of Volery's tables, as CSV.
 
+use glam::Vec3;
 use smallvec::SmallVec;
 use std::fmt::Display;
 use std::io::Write;
@@ -10,8 +11,8 @@ use crate::measure::Sample;
 use crate::program::precision::far_distance;
 use crate::program::{Column, Columns, Individual, Program};
 use crate::scenario::{Model, Trait, time_of};
-use crate::space::turning::signed_angle;
-use crate::space::{DIMENSIONS, Vector, Vector32};
+use crate::space::turning::{pitch_of, signed_angle};
+use crate::space::{Dimensions, Vector};
 
 /// Appends formatted text. Writing to memory cannot fail.
 macro_rules! put {
@@ -56,22 +57,27 @@ impl Display for Exact {
 }
 
 /// The numbers of a state table that come before the traits.
-const MOTION_TITLES: [&str; 5] = ["x", "y", "vx", "vy", "heading"];
-pub const MOTION_VALUES: usize = MOTION_TITLES.len();
+pub fn motion_titles(dimensions: Dimensions) -> &'static [&'static str] {
+    match dimensions {
+        Dimensions::Two => &["x", "y", "vx", "vy", "heading"],
+        Dimensions::Three => &["x", "y", "z", "vx", "vy", "vz", "heading", "pitch"],
+    }
+}
 
 /// An agent as tables hold it: in f32 whatever the engine, so that every engine's start reads the same.
 #[derive(Debug, Clone)]
 pub struct StateRow {
     pub id: u32,
     pub species: u32,
+    pub dimensions: Dimensions,
     /// In the order of [`state_titles`], so the position comes first.
-    pub values: SmallVec<[f32; 8]>,
+    pub values: SmallVec<[f32; 10]>,
     /// For text, where f32 has too few digits for it.
     pub full_position: Vector,
 }
 
 pub fn state_titles(columns: &Columns) -> impl Iterator<Item = &str> {
-    MOTION_TITLES.into_iter().chain(columns.traits().iter().map(|column| &column.name[..]))
+    motion_titles(columns.dimensions()).iter().copied().chain(columns.traits().iter().map(|column| &column.name[..]))
 }
 
 /// No agent holds NaN, so that stands for a variable that its species lacks.
@@ -85,30 +91,38 @@ fn put_trait(out: &mut Vec<u8>, value: f32) {
 
 impl StateRow {
     pub fn new(Program { model, columns, .. }: &Program, agent: &Individual) -> Self {
-        let (position, heading) = (model.world.narrow(agent.position), agent.heading.as_vec2());
-        let velocity = heading * agent.speed as f32 + Vector32::ZERO;
-        let degrees = signed_angle(heading.as_dvec2()).to_degrees() as f32;
-        let degrees = if degrees == -180.0 { 180.0 } else { degrees };
-        let mut values = SmallVec::from_slice(&[position.x, position.y, velocity.x, velocity.y, degrees]);
+        let (position, heading) = (model.world.narrow(agent.position), agent.heading.as_vec3());
+        let (dimensions, velocity) = (model.world.dimensions, heading * agent.speed as f32 + Vec3::ZERO);
+        let degrees = signed_angle(heading.as_dvec3()).to_degrees() as f32;
+        let mut values = SmallVec::new();
+        [position, velocity].iter().for_each(|vector| values.extend_from_slice(&vector.as_ref()[..dimensions.count()]));
+        values.push(if degrees == -180.0 { 180.0 } else { degrees });
+        values.extend(dimensions.is_3d().then(|| pitch_of(heading.as_dvec3()).to_degrees() as f32));
         values.extend(columns.traits().iter().enumerate().map(|(place, column)| shown(column, agent, place)));
-        Self { id: agent.id, species: agent.species, values, full_position: agent.position }
+        Self { id: agent.id, species: agent.species, dimensions, values, full_position: agent.position }
     }
 
-    pub fn position(&self) -> Vector32 {
-        Vector32::from_slice(&self.values)
+    fn vector_from(&self, first: usize) -> Vector {
+        self.dimensions.vector(|axis| self.values[first + axis].into())
     }
 
-    pub fn velocity(&self) -> Vector32 {
-        Vector32::from_slice(&self.values[DIMENSIONS..])
+    pub fn position(&self) -> Vector {
+        self.vector_from(0)
     }
 
-    /// Its heading.
-    pub fn degrees(&self) -> f32 {
-        self.values[2 * DIMENSIONS]
+    pub fn velocity(&self) -> Vector {
+        self.vector_from(self.dimensions.count())
+    }
+
+    /// Its heading and its pitch.
+    pub fn degrees(&self) -> [f32; 2] {
+        let angles = &self.values[2 * self.dimensions.count()..];
+        [angles[0], if self.dimensions.is_3d() { angles[1] } else { 0.0 }]
     }
 
     pub fn shift(&mut self, by: Vector) {
-        (self.position().as_dvec2() + by).as_vec2().write_to_slice(&mut self.values);
+        let shifted = self.dimensions.numbers(self.position() + by);
+        self.values.iter_mut().zip(shifted).for_each(|(value, shifted)| *value = shifted as f32);
     }
 }
 
@@ -123,7 +137,7 @@ pub struct Rows {
 
 pub fn catches_header(columns: &Columns) -> String {
     let others: String = stored_traits::others(columns).map(|(_, column)| format!(",{}", column.name)).collect();
-    format!("step,time,id,species,age,x,y,by{others}\n")
+    format!("step,time,id,species,age,{},by{others}\n", columns.dimensions().axis_names().join(","))
 }
 
 pub fn state_header(columns: &Columns) -> String {
@@ -167,11 +181,12 @@ impl Rows {
         }
     }
 
-    fn position(&self, out: &mut Vec<u8>, full: Vector, narrow: Vector32) {
+    /// `near` is written with the digits of an f32.
+    fn position(&self, out: &mut Vec<u8>, dimensions: Dimensions, full: Vector, near: Vector) {
         if full.abs().max_element() > self.far {
-            full.to_array().iter().for_each(|value| put!(out, ",{value:?}"));
+            dimensions.numbers(full).for_each(|value| put!(out, ",{value:?}"));
         } else {
-            narrow.to_array().iter().for_each(|value| put!(out, ",{value:?}"));
+            dimensions.numbers(near).for_each(|value| put!(out, ",{:?}", value as f32));
         }
     }
 
@@ -179,7 +194,7 @@ impl Rows {
         for Caught { step, agent, by } in catches {
             let (time, name) = (time_of((*step).into(), self.dt), &self.names[agent.species()]);
             put!(out, "{prefix}{step},{time:?},{},{name},{:?}", agent.id, columns.get(agent, Trait::Age) as f32);
-            self.position(out, agent.position, agent.position.as_vec2());
+            self.position(out, columns.dimensions(), agent.position, agent.position);
             put!(out, ",{by}");
             stored_traits::others(columns).for_each(|(place, column)| put_trait(out, shown(column, agent, place)));
             out.push(b'\n');
@@ -193,8 +208,8 @@ impl Rows {
             let mut out = Vec::new();
             for row in rows {
                 put!(out, "{prefix}{},{}", row.id, self.names[row.species as usize]);
-                self.position(&mut out, row.full_position, row.position());
-                row.values[DIMENSIONS..].iter().for_each(|&value| put_trait(&mut out, value));
+                self.position(&mut out, row.dimensions, row.full_position, row.position());
+                row.values[row.dimensions.count()..].iter().for_each(|&value| put_trait(&mut out, value));
                 out.push(b'\n');
             }
             out

@@ -6,8 +6,7 @@ use super::context::FileContext;
 use super::table::{Column, Reading, read_text};
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::scenario::titles::variable_titles;
-use crate::scenario::{Frame, Model, Scenario, StartTable, Track, Tracks};
+use crate::scenario::{Frame, Scenario, StartTable, Track, Tracks};
 use crate::words::counted;
 
 impl Scenario {
@@ -32,8 +31,10 @@ impl Scenario {
     /// Takes the agents from a state table, or from the first frame of a trajectory.
     pub fn start_from(&mut self, table: impl AsRef<Path>) -> Result<&mut Self> {
         // A scenario need not be valid yet. Its check notices a variable's column that was passed over here.
-        let variables = self.model_without_agents().map(|model| titles_of_variables(&model)).unwrap_or_default();
-        self.use_table(load_start_table(table.as_ref(), None, &Reading { variables, ..Reading::default() })?);
+        let known = self.model_without_agents().map(|model| (model.variable_titles(), model.world.dimensions));
+        let (variables, dimensions) = known.unwrap_or_default();
+        let reading = Reading { variables, dimensions, ..Reading::default() };
+        self.use_table(load_start_table(table.as_ref(), None, &reading)?);
         Ok(self)
     }
 
@@ -41,10 +42,6 @@ impl Scenario {
     pub(crate) fn stem(&self) -> String {
         Path::new(self.name()).file_stem().map_or("scenario".into(), |stem| stem.to_string_lossy().into_owned())
     }
-}
-
-pub fn titles_of_variables(model: &Model) -> Vec<String> {
-    model.variables.iter().flat_map(variable_titles).collect()
 }
 
 /// Reads the frame numbered `frame`, or else the first.
@@ -68,7 +65,8 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
     let mut notes = std::mem::take(&mut tracks.notes);
     if let Some(gap) = tracks.gaps.first().filter(|_| tracks.frames.len() <= 1) {
         return Err(bad_input!(
-            "{source}, line {gap}: x or y is empty or not a finite number; fill it in, or remove the row"
+            "{source}, line {gap}: {} is empty or not a finite number; fill it in, or remove the row",
+            reading.dimensions.axis_names().join(" or ")
         ));
     }
     if tracks.frames.len() > 1 {
@@ -84,26 +82,26 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
     limits::check_memory((sightings.len() * size_of::<Track>()) as u64, &format!("the animals in {source}"))?;
     let rows = Vec::from_iter(sightings.iter().map(|sighting| tracks.track(sighting)));
     notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
-    StartTable { source, species: tracks.species, rows, variables: tracks.variables, unused: tracks.unused, notes }
-        .checked()
+    let Tracks { species, variables, unused, .. } = tracks;
+    StartTable { source, dimensions: reading.dimensions, species, rows, variables, unused, notes }.checked()
 }
 
 /// The table as clean CSV that reads back to the same numbers.
 pub fn start_table_as_csv(table: &StartTable) -> Result<Vec<u8>> {
     let cell = |row: &Track, column: Column| match column {
-        Column::X => Some(row.position.x),
-        Column::Y => Some(row.position.y),
-        Column::Vx => row.velocity.map(|velocity| velocity.x),
-        Column::Vy => row.velocity.map(|velocity| velocity.y),
+        Column::Position(axis) => Some(row.position[axis]),
+        Column::Velocity(axis) => row.velocity.map(|velocity| velocity[axis]),
         Column::Heading => row.heading,
+        Column::Pitch => row.pitch,
         Column::Speed => row.speed,
         Column::Trait(which) => row.traits[which as usize],
         Column::Id | Column::Species | Column::Frame | Column::Time => None,
     };
     let is_used = |&column: &Column| {
-        matches!(column, Column::X | Column::Y) || table.rows.iter().any(|row| cell(row, column).is_some())
+        matches!(column, Column::Position(_)) || table.rows.iter().any(|row| cell(row, column).is_some())
     };
-    let (used, path): (Vec<Column>, _) = (Column::all().filter(is_used).collect(), Path::new("start.csv"));
+    let (used, path): (Vec<Column>, _) =
+        (Column::all(table.dimensions).filter(is_used).collect(), Path::new("start.csv"));
     let mut writer = csv::Writer::from_writer(Vec::new());
     let species = (!table.species.is_empty()).then_some("species");
     writer

@@ -1,6 +1,6 @@
 //! Every sampled state, written on its own thread while the next steps run.
 
-use glam::{DVec2, IVec2};
+use glam::{IVec3, Vec3};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use crate::error::{Result, failure};
 use crate::program::precision::is_too_coarse;
 use crate::program::{Individual, Program};
 use crate::scenario::time_of;
-use crate::space::Boundary;
+use crate::space::{Boundary, Dimensions, World};
 use crate::words::named_enum;
 
 named_enum! {
@@ -47,8 +47,23 @@ impl Format {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct TrajectoryMark {
     pub bytes: u64,
-    /// For unwrapping: each starting agent's last position, and its laps of the torus.
+    /// For unwrapping: each starting agent's last x and y, and its laps of the torus along them.
     pub laps: Vec<([f32; 2], [i32; 2])>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub laps_along_z: Vec<(f32, i32)>,
+}
+
+impl TrajectoryMark {
+    fn new(bytes: u64, laps: &[(Vec3, IVec3)], dimensions: Dimensions) -> Self {
+        let laps_along_z = laps.iter().filter(|_| dimensions.is_3d()).map(|(last, laps)| (last.z, laps.z)).collect();
+        let laps = laps.iter().map(|(last, laps)| (last.truncate().into(), laps.truncate().into())).collect();
+        Self { bytes, laps, laps_along_z }
+    }
+
+    fn laps(&self) -> Vec<(Vec3, IVec3)> {
+        let both = self.laps.iter().zip(self.laps_along_z.iter().chain(std::iter::repeat(&(0.0, 0))));
+        both.map(|(&([x, y], [across, along]), &(z, up))| (Vec3::new(x, y, z), IVec3::new(across, along, up))).collect()
+    }
 }
 
 enum Request {
@@ -71,7 +86,7 @@ struct Writer {
     /// The ids at the start, in order.
     ids: Vec<u32>,
     unwraps: bool,
-    laps: Vec<([f32; 2], [i32; 2])>,
+    laps: Vec<(Vec3, IVec3)>,
     file: Appender,
     /// Of a GSD file.
     container: Option<Container>,
@@ -80,8 +95,8 @@ struct Writer {
 const NPY_HEADER: usize = 128;
 
 /// Padded to one length, so that it can be rewritten as the array grows.
-fn npy_header(samples: u64, agents: usize) -> Vec<u8> {
-    let text = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({samples}, {agents}, 2), }}");
+fn npy_header(samples: u64, agents: usize, axes: usize) -> Vec<u8> {
+    let text = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({samples}, {agents}, {axes}), }}");
     [
         b"\x93NUMPY\x01\x00",
         &(NPY_HEADER as u16 - 10).to_le_bytes()[..],
@@ -104,10 +119,11 @@ impl Trajectory {
             parquet_file::to_spool(&paths[1], &paths[0], &program)?;
         }
         let (rows, mut file) = (Rows::new(&program.model), Appender::open(paths[0].clone(), mark.bytes)?);
+        let dimensions = program.model.world.dimensions;
         let header = match format {
             _ if !file.is_empty() => Vec::new(),
             Format::Csv => format!("step,time,{}", state_header(&program.columns)).into_bytes(),
-            Format::Npy => npy_header(0, ids.len()),
+            Format::Npy => npy_header(0, ids.len(), dimensions.count()),
             Format::Parquet | Format::Gsd => Vec::new(),
         };
         file.append(|out| out.extend(&header))?;
@@ -116,7 +132,7 @@ impl Trajectory {
         let container = (format == Format::Gsd)
             .then(|| Container::open(&mut file, &frame_of(&program, 0, &[], unwraps.then_some(&[]))))
             .transpose()?;
-        let mut writer = Writer { format, program, rows, ids, unwraps, laps: mark.laps, file, container };
+        let mut writer = Writer { format, program, rows, ids, unwraps, laps: mark.laps(), file, container };
         // One state can wait while another is written; after that the run waits for the disk.
         let (requests, inbox) = sync_channel(1);
         let thread = std::thread::spawn(move || {
@@ -124,7 +140,7 @@ impl Trajectory {
                 match request {
                     Request::Sample(step, agents, is_written) => writer.sample(step, &agents, is_written)?,
                     Request::Mark(reply) => {
-                        drop(reply.send(TrajectoryMark { bytes: writer.file.commit()?, laps: writer.laps.clone() }))
+                        drop(reply.send(TrajectoryMark::new(writer.file.commit()?, &writer.laps, dimensions)))
                     }
                 }
             }
@@ -148,7 +164,7 @@ impl Trajectory {
         };
         self.unwarned.take_if(is_blurred).map(|_| {
             "warning: the trajectory holds single precision, which is too coarse for the steps of agents this far from \
-             [0, 0]; use --trajectory csv, which keeps every digit there"
+             the origin; use --trajectory csv, which keeps every digit there"
         })
     }
 
@@ -184,7 +200,7 @@ impl Writer {
         let laps = self.unwraps.then(|| self.count_laps(&rows));
         // GSD keeps positions in the box, with the laps beside them.
         for (row, laps) in rows.iter_mut().zip(laps.iter().flatten()).filter(|_| self.format != Format::Gsd) {
-            row.shift(laps.as_dvec2() * self.program.model.world.size);
+            row.shift(laps.as_dvec3() * self.program.model.world.size);
         }
         match self.format {
             _ if !is_written => Ok(()),
@@ -206,35 +222,36 @@ impl Writer {
                 self.file.append(|out| rows.iter().for_each(|row| out.extend(spooling.bytes_of(step, row))))
             }
             Format::Npy => {
-                let mut alive = rows.iter().peekable();
+                let (mut alive, axes) = (rows.iter().peekable(), self.program.model.world.dimensions.count());
                 let positions = self.ids.iter().flat_map(|&id| {
-                    alive.next_if(|row| row.id == id).map_or([f32::NAN; 2], |row| row.position().to_array())
+                    &alive.next_if(|row| row.id == id).map_or(&[f32::NAN; 3][..], |row| &row.values)[..axes]
                 });
-                self.file.append(|out| out.extend(positions.flat_map(f32::to_le_bytes)))?;
+                self.file.append(|out| out.extend(positions.flat_map(|number| number.to_le_bytes())))?;
                 self.rewrite_npy_header()
             }
         }
     }
 
     fn rewrite_npy_header(&mut self) -> Result<()> {
-        let samples = (self.file.length() - NPY_HEADER as u64) / (8 * self.ids.len() as u64).max(1);
-        self.file.overwrite(0, &npy_header(samples, self.ids.len()))
+        let (agents, axes) = (self.ids.len(), self.program.model.world.dimensions.count());
+        let samples = (self.file.length() - NPY_HEADER as u64) / (size_of::<f32>() * axes * agents).max(1) as u64;
+        self.file.overwrite(0, &npy_header(samples, agents, axes))
     }
 
     /// Takes each agent to have gone the short way since it was last seen.
-    fn count_laps(&mut self, rows: &[StateRow]) -> Vec<IVec2> {
-        let size = self.program.model.world.size;
+    fn count_laps(&mut self, rows: &[StateRow]) -> Vec<IVec3> {
+        let World { size, dimensions, .. } = self.program.model.world;
         if self.laps.len() != self.ids.len() {
-            let place = |id| rows.binary_search_by_key(id, |row| row.id).map(|row| rows[row].position().to_array());
-            self.laps = self.ids.iter().map(|id| (place(id).unwrap_or_default(), [0; 2])).collect();
+            let place = |id| rows.binary_search_by_key(id, |row| row.id).map(|row| rows[row].position().as_vec3());
+            self.laps = self.ids.iter().map(|id| (place(id).unwrap_or_default(), IVec3::ZERO)).collect();
         }
         let mut followed = self.ids.iter().zip(&mut self.laps);
         let laps_of = |row: &StateRow| {
-            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { return IVec2::ZERO };
-            let now = row.position().to_array();
-            let jump = DVec2::from(now.map(f64::from)) - DVec2::from(last.map(f64::from));
-            (*last, *laps) = (now, (IVec2::from(*laps) - (jump / size).round().as_ivec2()).into());
-            IVec2::from(*laps)
+            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { return IVec3::ZERO };
+            let jump = row.position() - last.as_dvec3();
+            *last = row.position().as_vec3();
+            *laps -= dimensions.vector(|axis| jump[axis] / size[axis]).round().as_ivec3();
+            *laps
         };
         rows.iter().map(laps_of).collect()
     }

@@ -11,8 +11,7 @@ use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::population;
 use crate::program::{Individual, Program};
 use crate::scenario::Measure;
-use crate::space::turning::cross;
-use crate::space::{Boundary, Vector, World, elongation};
+use crate::space::{Boundary, Planar, Vector, World, elongation};
 
 /// What measuring needs to know besides the agents.
 pub struct Measurer<'a> {
@@ -54,7 +53,7 @@ impl<'a> Measurer<'a> {
             let mut values = Vec::new();
             for &measure in self.measures {
                 let figures = flock.figures(measure, &moments[species], self.links[species], step);
-                values.extend(measure.columns().iter().copied().zip(figures));
+                values.extend(measure.columns_in(self.world.dimensions).iter().copied().zip(figures));
             }
             let mut named = Vec::new();
             if let Some(program) = self.program {
@@ -87,9 +86,7 @@ impl Flock<'_> {
     fn figures(&self, measure: Measure, moments: &Moments, link: f64, step: u32) -> [Option<f64>; 3] {
         let one = |value| [value, None, None];
         match measure {
-            Measure::Centre if let Some(outline) = moments.outline => {
-                [Some(outline.centre.x), Some(outline.centre.y), None]
-            }
+            Measure::Centre if let Some(outline) = moments.outline => outline.centre.to_array().map(Some),
             Measure::Milling if let Some(outline) = moments.outline => one(Some(outline.milling)),
             Measure::Shape if let Some(outline) = moments.outline => {
                 [Some(outline.gyration_radius), outline.elongation, None]
@@ -102,14 +99,12 @@ impl Flock<'_> {
                 one((moments.speed.count > 0.0).then(|| (moments.course.length() / moments.speed.count).min(1.0)))
             }
             Measure::OriginDistance => [moments.origin_distance.mean(), moments.origin_distance.deviation(), None],
-            Measure::Centre => [self.centre().map(|centre| centre.x), self.centre().map(|centre| centre.y), None],
+            Measure::Centre => [0, 1, 2].map(|axis| self.centre().map(|centre| centre[axis])),
             Measure::Milling => {
                 let moving = self.offsets().zip(self.members).filter(|(_, agent)| !agent.speed.is_nan());
-                one(mean(
-                    moving
-                        .map(|(offset, agent)| cross(offset.normalize_or_zero(), agent.velocity().normalize_or_zero())),
-                )
-                .map(f64::abs))
+                let spins = moving
+                    .map(|(offset, agent)| offset.normalize_or_zero().cross(agent.velocity().normalize_or_zero()));
+                one(mean(spins).map(Vector::length))
             }
             Measure::Shape => {
                 [mean(self.offsets().map(Vector::length_squared)).map(f64::sqrt), self.elongation(), None]
@@ -138,19 +133,15 @@ impl Flock<'_> {
     fn centre(&self) -> Option<Vector> {
         *self.centre.get_or_init(|| {
             let (world, positions) = (&self.measurer.world, self.members.iter().map(|agent| agent.position));
-            if world.boundary != Boundary::Torus {
+            if world.boundary != Boundary::Torus || self.members.is_empty() {
                 return mean(positions);
             }
             let round = |axis: usize| {
-                Some(
-                    mean(
-                        positions.clone().map(|position| Vector::from_angle(TAU * position[axis] / world.size[axis])),
-                    )?
-                    .to_angle()
-                        / TAU,
-                )
+                let phases =
+                    positions.clone().map(|position| Planar::from_angle(TAU * position[axis] / world.size[axis]));
+                mean(phases).unwrap_or_default().to_angle() / TAU
             };
-            Some(world.wrap(Vector::new(round(0)?, round(1)?) * world.size))
+            Some(world.wrap(world.dimensions.vector(round) * world.size))
         })
     }
 
@@ -166,6 +157,6 @@ impl Flock<'_> {
 
     fn elongation(&self) -> Option<f64> {
         let middle = mean(self.offsets())?;
-        elongation(self.offsets().map(|offset| offset - middle))
+        elongation(self.measurer.world.dimensions, self.offsets().map(|offset| offset - middle))
     }
 }

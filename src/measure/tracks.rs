@@ -11,7 +11,7 @@ use crate::limits;
 use crate::program::Individual;
 use crate::scenario::{Frame, Measure, Model, Tracks};
 use crate::space::turning::AHEAD;
-use crate::space::{Boundary, Vector, World};
+use crate::space::{Dimensions, Vector, World};
 use crate::words::{grouped, suggest};
 
 /// What a table lacked. Counts are of one animal in one frame.
@@ -29,7 +29,9 @@ pub struct Blemishes {
 #[derive(Default)]
 pub struct Method<'a> {
     pub model: Option<&'a Model>,
-    pub torus: Option<Vector>,
+    pub torus: Option<World>,
+    /// Of an open world, where neither of those is given.
+    pub dimensions: Dimensions,
     /// The distance that joins two animals into a group.
     pub link: Option<f64>,
     /// With no model either, all of them.
@@ -56,8 +58,7 @@ pub struct Means(Vec<Vec<Spread>>);
 
 impl Method<'_> {
     pub fn world(&self) -> World {
-        let torus = self.torus.map(|size| World { boundary: Boundary::Torus, size });
-        torus.or(self.model.map(|model| model.world)).unwrap_or(World::OPEN)
+        self.torus.or(self.model.map(|model| model.world)).unwrap_or(World::open(self.dimensions))
     }
 
     /// The species' names, and each of the table's among them.
@@ -130,6 +131,10 @@ fn frames_at_once(source: &str, tracks: &Tracks, species: usize) -> Result<usize
 }
 
 impl Measuring {
+    pub fn titles(&self) -> impl Iterator<Item = &'static str> {
+        self.measures.iter().flat_map(|measure| measure.columns_in(self.world.dimensions)).copied()
+    }
+
     /// Each frame with a sample for each species. They are measured as they are asked for, and none is kept.
     pub fn frames<'a>(&'a self, tracks: &'a Tracks) -> impl Iterator<Item = (&'a Frame, Vec<Sample>)> {
         let measurer = Measurer {

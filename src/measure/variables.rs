@@ -19,7 +19,9 @@ pub fn statistics(Program { model, columns, .. }: &Program, members: &[&Individu
         let order = || spreads.iter().map(|spread| Some(spread.mean()?.powi(2))).sum::<Option<f64>>().map(f64::sqrt);
         let figures = spreads.iter().flat_map(|spread| [spread.mean(), spread.deviation()]);
         all.extend(
-            statistic_titles(variable).into_iter().zip(figures.chain((variable.kind == Type::Vector).then(order))),
+            statistic_titles(variable, model.world.dimensions)
+                .into_iter()
+                .zip(figures.chain((variable.kind == Type::Vector).then(order))),
         );
     }
     all

@@ -8,7 +8,7 @@ use crate::behaviour::Type;
 use crate::behaviour::tree::Field;
 use crate::scenario::titles::variable_titles;
 use crate::scenario::{Model, TRAITS, Trait};
-use crate::space::DIMENSIONS;
+use crate::space::Dimensions;
 use crate::words::Named;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +37,7 @@ pub struct Column {
 /// An agent also has an id and a species. Its velocity follows from its heading and speed.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Columns {
+    dimensions: Dimensions,
     list: Vec<Column>,
     traits: Vec<Column>,
     /// Where each of the model's variables is among [`Columns::traits`].
@@ -66,7 +67,8 @@ impl Columns {
                 || plans.iter().flat_map(|plan| &plan.sums).any(|sum| sum.term.quantity.reads() == Some(name))
                 || fields.into_iter().any(|field| field.name(&[]) == name && is_read_by_code(field))
         };
-        let mut columns = Self { list: Vec::new(), traits: Vec::new(), variables: Vec::new(), places: [None; TRAITS] };
+        let (dimensions, (list, traits, variables)) = (model.world.dimensions, Default::default());
+        let mut columns = Self { dimensions, list, traits, variables, places: [None; TRAITS] };
         for (name, content) in MOTION {
             columns.add(name, content, 0.0, ANY, is_read(name));
         }
@@ -84,7 +86,7 @@ impl Columns {
             (column.identifier, column.owners) =
                 (format!("variable{index}"), owners.map(|(species, _)| 1 << species).sum());
             let (column, first) = (column.clone(), columns.traits.len());
-            for (name, value) in variable_titles(variable).into_iter().zip(column.values.clone()) {
+            for (name, value) in variable_titles(variable, dimensions).into_iter().zip(column.values.clone()) {
                 columns.traits.push(Column {
                     name,
                     content: Content::Number,
@@ -107,7 +109,7 @@ impl Columns {
     ) -> &mut Column {
         let start = self.width();
         let values = match content {
-            Content::Vector => start..start + DIMENSIONS,
+            Content::Vector => start..start + self.dimensions.count(),
             Content::Number => start..start + 1,
         };
         let (name, identifier) = (name.to_owned(), name.to_owned());
@@ -121,6 +123,11 @@ impl Columns {
             is_read_by_neighbours,
             owners: u32::MAX,
         })
+    }
+
+    #[inline(always)]
+    pub fn dimensions(&self) -> Dimensions {
+        self.dimensions
     }
 
     pub fn all(&self) -> &[Column] {
@@ -158,7 +165,7 @@ impl Columns {
 
     /// How many of them are details.
     pub fn details_width(&self) -> usize {
-        self.width() - DIMENSIONS
+        self.width() - self.dimensions.count()
     }
 
     pub fn place_of(&self, which: Trait) -> Option<usize> {

@@ -2,7 +2,7 @@
 
 use super::typical::{LONG, TypicalSearch, selections_in_code, typical_searches, typical_species};
 use crate::scenario::{Model, RuleKind, Species};
-use crate::space::{Boundary, ball_volume};
+use crate::space::{Boundary, Dimensions, Place};
 use crate::words::{grouped, short};
 
 /// What one agent's search by range is expected to find, and how many bodies it searches among.
@@ -14,12 +14,24 @@ pub struct Reach {
 
 /// How many others are in a search's range, if they are spread evenly.
 fn neighbours(model: &Model, &TypicalSearch { ref layers, range, .. }: &TypicalSearch) -> f64 {
+    let dimensions = model.world.dimensions;
+    // A flat place or a thin world holds a search's neighbours in a disc, not in a ball.
+    let volume_of = |place: Place| match place.corners() {
+        (low, high) if dimensions.is_3d() && high.z - low.z < range => place.volume(Dimensions::Two) * range,
+        _ => place.volume(dimensions),
+    };
     let in_range = |layer: &usize| {
-        let area = match (model.world.boundary, model.species.get(*layer)) {
-            (Boundary::Open, Some(others)) => others.start.iter().map(|group| group.place.volume()).sum(),
-            _ => model.world.size.element_product(),
+        let volume = match (model.world.boundary, model.species.get(*layer)) {
+            (Boundary::Open, Some(others)) => others.start.iter().map(|group| volume_of(group.place)).sum(),
+            _ => volume_of(Place::Box { low: Default::default(), high: model.world.size }),
         };
-        let share = if area > 0.0 { ball_volume(range) / area } else { f64::from(range.is_infinite()) };
+        let share = if range.is_infinite() {
+            1.0
+        } else if volume > 0.0 {
+            dimensions.ball_volume(range) / volume
+        } else {
+            0.0
+        };
         model.layer_size(*layer) as f64 * share.min(1.0)
     };
     layers.iter().map(in_range).sum()
@@ -55,6 +67,10 @@ pub fn step_cost(model: &Model) -> f64 {
     model.species.iter().map(of_species).sum()
 }
 
+fn area(place: Place) -> f64 {
+    place.volume(Dimensions::Two)
+}
+
 /// A view ends where it is blocked, so in a sparse crowd it takes in a great many bodies.
 fn sparse_vision_warning(model: &Model, species: &Species) -> Option<String> {
     const MANY_TESTS: f64 = 5e7;
@@ -62,13 +78,14 @@ fn sparse_vision_warning(model: &Model, species: &Species) -> Option<String> {
     /// A search must read this many times as far as a line of sight gets on average, before all are blocked.
     const FREE_PATHS: f64 = 5.0;
     let area = match model.world.boundary {
-        Boundary::Open => model.species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume()).sum(),
-        _ => model.world.size.element_product(),
+        Boundary::Open => model.species.iter().flat_map(|kind| &kind.start).map(|group| area(group.place)).sum(),
+        _ => model.world.volume(),
     };
     let obstacles = model.obstacles.count as f64 * model.obstacles.radius.at(0.5);
     let radii = model.species.iter().map(|kind| kind.count as f64 * kind.radius).sum::<f64>() + obstacles;
     let reach = (FREE_PATHS * area / (2.0 * radii)).min(species.sight.range);
-    let bodies = (model.agent_count() + model.obstacles.total()) as f64 * (ball_volume(reach) / area).min(1.0);
+    let bodies =
+        (model.agent_count() + model.obstacles.total()) as f64 * (Dimensions::Two.ball_volume(reach) / area).min(1.0);
     (area > 0.0 && species.sees() && bodies >= MANY_BODIES && bodies * species.count as f64 >= MANY_TESTS).then(|| {
         format!(
             "`species.{}` sees far through so sparse a crowd, so the cost is quadratic: each looks at about {} bodies, {} in every step. Set `sight.range`, or make the world smaller or the bodies larger",
@@ -85,8 +102,8 @@ fn clumped_vision_warning(model: &Model) -> Option<String> {
     let places =
         || model.species.iter().filter(|kind| kind.count > 0).flat_map(|kind| &kind.start).map(|group| group.place);
     let (low, high) = places().map(|place| place.corners()).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-    let spanned = if model.world.boundary == Boundary::Torus { model.world.size } else { high - low }.element_product();
-    let sharing = (spanned / places().map(|place| place.volume()).sum::<f64>()).min(model.agent_count() as f64);
+    let spanned = Dimensions::Two.box_volume(model.world.torus().unwrap_or(high - low));
+    let sharing = (spanned / places().map(area).sum::<f64>()).min(model.agent_count() as f64);
     (model.has_vision() && spanned > 0.0 && sharing >= MANY_IN_A_CELL && model.agent_count() >= 2000).then(|| {
         format!(
             "the agents start in a small part of their world, so the cost of vision is quadratic: each looks at {} bodies or more in every step. Start the flocks nearer to each other, or make the world smaller",

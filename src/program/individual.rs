@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::limits;
 use crate::space::turning::in_frame;
-use crate::space::{DIMENSIONS, Vector};
+use crate::space::{Dimensions, Vector};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Individual {
@@ -21,23 +21,23 @@ pub struct Individual {
 impl Individual {
     /// From numbers in the order of its columns.
     #[inline]
-    pub fn from_values(id: u32, species: u32, values: impl IntoIterator<Item = f64>) -> Self {
+    pub fn from_values(dimensions: Dimensions, id: u32, species: u32, values: impl IntoIterator<Item = f64>) -> Self {
         let mut values = values.into_iter();
         let mut next = || values.next().unwrap_or(f64::NAN);
-        let [position, heading] = [(); 2].map(|()| Vector::from([(); DIMENSIONS].map(|()| next())));
+        let [position, heading] = [(); 2].map(|()| dimensions.vector(|_| next()));
         Self { id, species, position, heading, speed: next(), traits: values.collect() }
     }
 
     /// Its numbers, in the order of its columns.
     #[inline]
-    pub fn values(&self) -> impl Iterator<Item = f64> {
-        self.position.to_array().into_iter().chain(self.details())
+    pub fn values(&self, dimensions: Dimensions) -> impl Iterator<Item = f64> {
+        dimensions.numbers(self.position).chain(self.details(dimensions))
     }
 
     /// All its numbers but the position.
     #[inline]
-    pub fn details(&self) -> impl Iterator<Item = f64> {
-        self.heading.to_array().into_iter().chain([self.speed]).chain(self.traits.iter().copied())
+    pub fn details(&self, dimensions: Dimensions) -> impl Iterator<Item = f64> {
+        dimensions.numbers(self.heading).chain([self.speed]).chain(self.traits.iter().copied())
     }
 
     pub fn species(&self) -> usize {

@@ -58,7 +58,7 @@ pub fn is_too_coarse(position: Vector, step: f64) -> bool {
 pub fn lost_precision(model: &Model, step: u32) -> Error {
     let (place, cure) = match model.world.boundary {
         Boundary::Open => ("the rest", "keep the agents closer together"),
-        _ => ("the world's corner at [0, 0]", "shrink `world.size`"),
+        _ => ("the world's corner at the origin", "shrink `world.size`"),
     };
     failure!(
         "in step {step} an agent was so far from {place} that single precision would lose over 1% of each of its steps; raise `dt`, {cure}, or use {}",

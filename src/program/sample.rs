@@ -36,9 +36,11 @@ pub fn sample<'a>(model: &'a Model, species: &'a Species) -> impl Iterator<Item 
         let id = earlier.sum::<usize>() + generator.random_range(0..species.count.max(1));
         let [x, y, bearing, pace, age, energy] = std::array::from_fn(|_| generator.random());
         let (Launch::Velocity(speeds) | Launch::Heading { speed: speeds, .. }) = group.launch;
-        let (heading, speed) = (any_direction(bearing), speeds.at(pace).abs());
+        let dimensions = model.world.dimensions;
+        let [z, height] = if dimensions.is_3d() { generator.random() } else { [0.0; 2] };
+        let (heading, speed) = (any_direction(dimensions, [bearing, height]), speeds.at(pace).abs());
         let fields: [_; STARTING_FIELDS] = [
-            (Field::Position, Datum::Vector(group.place.at([x, y]) + model.origin)),
+            (Field::Position, Datum::Vector(group.place.at([x, y, z]) + model.origin)),
             (Field::Velocity, Datum::Vector(heading * speed)),
             (Field::Heading, Datum::Vector(heading)),
             (Field::Speed, Datum::Number(speed)),
@@ -83,7 +85,8 @@ impl Loner<'_> {
         for statement in block {
             match *statement {
                 Statement::Let(value, ref operation) => {
-                    values[value.0] = self.operation(operation, values).unwrap_or(values[value.0]);
+                    values[value.0] =
+                        self.operation(operation, values).unwrap_or(values[value.0]).within(routine.dimensions);
                 }
                 Statement::Branch(index) => {
                     let branch = &routine.branches[index];
@@ -124,7 +127,7 @@ impl Loner<'_> {
             Operation::Draw { chance, .. } => match (chance, self.generator.random::<[f64; 2]>()) {
                 (Chance::Uniform, [u, _]) => Datum::Number(u),
                 (Chance::Normal, [u, v]) => Datum::Number((-2.0 * (1.0 - u).ln()).sqrt() * (TAU * v).cos()),
-                (Chance::Direction, [u, _]) => Datum::Vector(any_direction(u)),
+                (Chance::Direction, draws) => Datum::Vector(any_direction(self.model.world.dimensions, draws)),
             },
             Operation::Input(Input::Covered(_)) | Operation::Reduce(_) => return None,
         })

@@ -5,7 +5,7 @@ use super::typical::{HIGHEST, typical_species};
 use crate::behaviour::Routine;
 use crate::behaviour::tree::{Field, Input, Operation, Statement};
 use crate::scenario::{Launch, Model, Motion, Species, StartGroup, Wrapped};
-use crate::space::{Boundary, DIMENSIONS, Vector};
+use crate::space::{Boundary, Dimensions, Vector};
 use crate::words::{counted, short};
 
 #[derive(Debug, Clone)]
@@ -31,12 +31,13 @@ fn coarse_places(model: &Model) -> impl Iterator<Item = Warning> {
     let in_code = move |species: &&Species| species.code.routines().flat_map(Routine::statements).any(uses_places);
     model.species.iter().filter(in_code).filter(|_| model.world.boundary == Boundary::Open).filter_map(|species| {
         let step = usual_step(model, species);
-        let place = species.start.iter().map(|group| group.place.at([0.5; DIMENSIONS])).find(|&place| is_too_coarse(place, step))?;
+        let place = species.start.iter().map(|group| group.place.at([0.5; 3])).find(|&place| is_too_coarse(place, step))?;
         let text = format!(
-            "the code of `species.{}` works with places near {}, where single precision tells them apart only to about {}, so those that it stores, compares or names are rounded. Shift the scenario's coordinates so that the agents are near [0, 0]",
+            "the code of `species.{}` works with places near {}, where single precision tells them apart only to about {}, so those that it stores, compares or names are rounded. Shift the scenario's coordinates so that the agents are near {}",
             species.name,
-            place.round(),
-            short(place.abs().max_element() * f64::from(f32::EPSILON), 1)
+            model.world.dimensions.show(place.round()),
+            short(place.abs().max_element() * f64::from(f32::EPSILON), 1),
+            model.world.dimensions.show(Vector::ZERO)
         );
         Some(Warning { subject: format!("species.{}.start", species.name), text })
     })
@@ -44,13 +45,15 @@ fn coarse_places(model: &Model) -> impl Iterator<Item = Warning> {
 
 pub fn wrapped_places(model: &Model) -> impl Iterator<Item = Warning> {
     // To twelve digits, which drops the binary tail that wrapping leaves.
-    let shown = |place: Vector| place.map(|value| format!("{value:.11e}").parse().unwrap_or(value) + 0.0);
+    let rounded = |value: f64| format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
+    let shown = move |place: Vector| model.world.dimensions.show(place.map(rounded));
     model.wrapped.0.iter().map(move |Wrapped { source, first, count }| {
         let others = if *count > 1 { format!(" (as with {})", counted(count - 1, "other place")) } else { String::new() };
         let text = format!(
-            "{source} reaches {}, outside the torus, so {} is used instead{others}. Keep it within [0, 0] and {}, or change `world.size`",
+            "{source} reaches {}, outside the torus, so {} is used instead{others}. Keep it within {} and {}, or change `world.size`",
             shown(*first),
             shown(model.world.wrap(*first)),
+            shown(Vector::ZERO),
             shown(model.world.size)
         );
         Warning { subject: source.clone(), text }
@@ -58,8 +61,8 @@ pub fn wrapped_places(model: &Model) -> impl Iterator<Item = Warning> {
 }
 
 /// The highest speed that can move an agent in a step. It is infinite if nothing limits it.
-fn highest_speed(species: &Species) -> f64 {
-    let (motion, diagonal) = (&species.motion, (DIMENSIONS as f64).sqrt());
+fn highest_speed(species: &Species, dimensions: Dimensions) -> f64 {
+    let (motion, diagonal) = (&species.motion, dimensions.splat(1.0).length());
     let at_launch = |group: &StartGroup| match group.launch {
         Launch::Heading { speed, .. } => speed.high,
         Launch::Velocity(span) => span.low.abs().max(span.high.abs()) * diagonal,
@@ -86,7 +89,9 @@ fn long_steps(model: &Model) -> Option<Warning> {
     let radius = given.chain(drawn).min_by(f64::total_cmp)?;
     let present = model.species.iter().filter(|species| species.count > 0);
     let (speed, name) = present
-        .map(|species| (highest_speed(&typical_species(model, species, HIGHEST)), &species.name))
+        .map(|species| {
+            (highest_speed(&typical_species(model, species, HIGHEST), model.world.dimensions), &species.name)
+        })
         .max_by(|a, b| a.0.total_cmp(&b.0))?;
     if speed * model.dt <= radius {
         return None;

@@ -24,6 +24,7 @@ pub const BUILT_INS: &[(&str, &str)] = embed![
     "vision-disruptor",
     "vision-crowd",
     "vicsek",
+    "couzin",
     "informed",
     "burst-and-coast",
     "projection",
@@ -35,4 +36,6 @@ pub const BUILT_INS: &[(&str, &str)] = embed![
     "particle-life",
     "benchmark",
     "benchmark-code",
+    "benchmark-3d",
+    "circles",
 ];

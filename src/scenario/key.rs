@@ -1,5 +1,7 @@
 //! What is declared of a key: its shape, bounds, default, unit and meaning.
 
+use crate::space::Dimensions;
+
 #[derive(Clone, Copy)]
 pub struct Key {
     pub name: &'static str,
@@ -9,7 +11,8 @@ pub struct Key {
     pub about: &'static str,
     /// For a number that may follow `t` and `me`: what the model's plain field holds when it does.
     pub stand_in: Option<f64>,
-    example: Option<&'static str>,
+    /// In 2D, and in 3D.
+    examples: Option<[&'static str; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +32,8 @@ pub enum Shape {
     Point,
     /// A list of rows of this many numbers.
     Rows(usize),
+    /// A list of points, each followed by this many more numbers.
+    Places(usize),
     Table(&'static [Key]),
     /// A table, or a list of them.
     Tables(&'static [Key]),
@@ -79,7 +84,7 @@ pub enum Unit {
 pub const ALIASES: [(&str, &str); 2] = [("colour", "color"), ("centre", "center")];
 
 pub const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
-    Key { name, shape, absent: Absent::Nothing, unit: None, about, stand_in: None, example: None }
+    Key { name, shape, absent: Absent::Nothing, unit: None, about, stand_in: None, examples: None }
 }
 
 impl Key {
@@ -110,11 +115,15 @@ impl Key {
 
     /// For a key that its shape's usual example would not suit.
     pub const fn like(self, example: &'static str) -> Self {
-        Self { example: Some(example), ..self }
+        self.like_either(example, example)
+    }
+
+    pub const fn like_either(self, in_2d: &'static str, in_3d: &'static str) -> Self {
+        Self { examples: Some([in_2d, in_3d]), ..self }
     }
 
     /// A value that it accepts, for hints. There is none if that depends on the user's own names.
-    pub fn example(&self) -> Option<String> {
+    pub fn example(&self, dimensions: Dimensions) -> Option<String> {
         let usual = || {
             Some(match (self.shape, self.absent) {
                 (Shape::Number(_), _) => "0.5".to_owned(),
@@ -122,21 +131,20 @@ impl Key {
                 (Shape::Whole { .. }, _) => "10".to_owned(),
                 (Shape::Flag, _) => "true".to_owned(),
                 (Shape::Text, _) => "\"some words\"".to_owned(),
-                (Shape::Point, _) => "[50, 50]".to_owned(),
+                (Shape::Point, _) => dimensions.show(dimensions.splat(50.0)),
                 (Shape::Choice(_), Absent::Word(word)) | (Shape::Choice(&[word, ..]), _) => format!("{word:?}"),
                 (Shape::Names, Absent::Words(words)) => format!("{words:?}"),
                 (Shape::Table(keys) | Shape::Tables(keys), _) => {
                     let required = Vec::from_iter(keys.iter().filter(|key| matches!(key.absent, Absent::Refused)));
                     let shown = if required.is_empty() { vec![keys.first()?] } else { required };
-                    let entries = shown.iter().map(|key| Some(format!("{} = {}", key.name, key.example()?)));
+                    let entries = shown.iter().map(|key| Some(format!("{} = {}", key.name, key.example(dimensions)?)));
                     format!("{{ {} }}", entries.collect::<Option<Vec<_>>>()?.join(", "))
                 }
-                (Shape::Choice(_) | Shape::Names | Shape::Rows(_) | Shape::Named(_) | Shape::Parameters, _) => {
-                    return None;
-                }
+                (Shape::Choice(_) | Shape::Names | Shape::Rows(_) | Shape::Places(_), _)
+                | (Shape::Named(_) | Shape::Parameters, _) => return None,
             })
         };
-        self.example.map(str::to_owned).or_else(usual)
+        self.examples.map(|examples| examples[usize::from(dimensions.is_3d())].to_owned()).or_else(usual)
     }
 
     /// The keys of the table or tables that it holds.

@@ -7,7 +7,7 @@ use super::kinds::{Kind, Reduce, Steer};
 use super::motion::{Advance, Limit, WanderShape};
 use super::traits::{TRAITS, Trait};
 use crate::limits;
-use crate::space::{Boundary, DIMENSIONS};
+use crate::space::Boundary;
 use crate::words::Named;
 
 const fn whole(least: i64, most: u64) -> Shape {
@@ -35,12 +35,13 @@ pub const ROOT: &[Key] = &[
     ]), "What ends a run early."),
     key("world", Shape::Table(&[
         key("boundary", Shape::Choice(Boundary::NAMES), "What happens at the edge.").required(),
-        key("size", Shape::Point, "`[width, height]` from the origin. An open world has none, so its start groups need places.").unit(Length).like("[100, 100]"),
+        key("size", Shape::Point, "Its length along x, along y and, in 3D, along z, which is up. An open world has none, so its start groups need places.").unit(Length).like_either("[100, 100]", "[100, 100, 100]"),
+        key("dimensions", whole(2, 3), "2 or 3. Every point of the scenario has this many numbers.").absent(Follows("as many as `size` has, or else 2")).like("3"),
     ]), "The space that agents move in.").required().like("{ boundary = \"torus\", size = [100, 100] }"),
     key("obstacles", Shape::Table(&[
         DISCS_AT, DISCS_COUNT, DISCS_RADIUS,
         key("solid", Shape::Flag, "With false, agents pass through, and rules see each as its centre point.").absent(Flag(true)),
-    ]), "Discs in the way."),
+    ]), "Discs in the way; in 3D, spheres."),
     key("food", Shape::Table(&[
         DISCS_AT, DISCS_COUNT, DISCS_RADIUS,
         key("gain", NOT_NEGATIVE, "Energy gained inside a patch, which never runs out.").or(1.0).unit(PerTime),
@@ -54,8 +55,9 @@ pub const ROOT: &[Key] = &[
     key("species", Shape::Named(SPECIES), "The kinds of agent.").required().like("{ boid = { count = 100 } }"),
 ];
 
-const DISCS_AT: Key =
-    key("at", Shape::Rows(DIMENSIONS + 1), "Discs, as `[[x, y, radius], ...]`.").unit(Length).like("[[50, 50, 5]]");
+const DISCS_AT: Key = key("at", Shape::Places(1), "As `[[x, y, radius], ...]`, or in 3D `[[x, y, z, radius], ...]`.")
+    .unit(Length)
+    .like_either("[[50, 50, 5]]", "[[50, 50, 50, 5]]");
 const DISCS_COUNT: Key =
     key("count", whole(0, limits::DISCS), "More discs, placed from the seed. Not in an open world.").or(0.0);
 const DISCS_RADIUS: Key =
@@ -82,7 +84,7 @@ pub const SPECIES: &[Key] = &[
     ]), "Energy that flight spends and food restores."),
     key("catches", Shape::Names, "Another species that it catches, or a list of them."),
     key("respawn", Shape::Flag, "Whether a caught agent, once logged, starts afresh with the same id.").absent(Flag(false)),
-    key("start", Shape::Tables(&START), "Where and how its agents begin.").like("{ box = [[0, 0], [1, 1]] }"),
+    key("start", Shape::Tables(&START), "Where and how its agents begin.").like_either("{ box = [[0, 0], [1, 1]] }", "{ box = [[0, 0, 0], [1, 1, 1]] }"),
     key("motion", Shape::Table(MOTION), "How forces become movement.").like("{ max_speed = 2 }"),
     key("rules", Shape::Named(RULE), "How it steers.").like("{ cohesion = { weight = 0.5 } }"),
     key("setup", Shape::Text, "Code that runs for each new or respawned agent. Each `me.NAME` that it assigns is a variable.").like("\"me.boldness = random()\""),
@@ -93,14 +95,19 @@ pub const SPECIES: &[Key] = &[
 #[rustfmt::skip]
 const LAUNCH: &[Key] = &[
     key("count", whole(0, limits::AGENTS), "Exactly this many start here. Each other agent picks one of the groups without a count."),
-    key("box", Shape::Rows(DIMENSIONS), "Corners, as `[[x0, y0], [x1, y1]]`.").absent(Follows("the world")).unit(Length).like("[[0, 0], [1, 1]]"),
+    key("box", Shape::Places(0), "Two opposite corners, as `[[x0, y0], [x1, y1]]`, each with a z in 3D.").absent(Follows("the world")).unit(Length).like_either("[[0, 0], [1, 1]]", "[[0, 0, 0], [1, 1, 1]]"),
     key("disc", Shape::Table(&[
-        key("centre", Shape::Point, "The centre of a round place, instead of a box.").required().unit(Length),
+        key("centre", Shape::Point, "The centre of a round place, instead of a box. In 3D it is level.").required().unit(Length),
         key("radius", NOT_NEGATIVE, "The radius of that place.").required().unit(Length),
         key("even", Shape::Flag, "Spaces the agents on a sunflower spiral.").absent(Flag(false)),
     ]), "A round place."),
+    key("ball", Shape::Table(&[
+        key("centre", Shape::Point, "In 3D, the centre of a ball that is filled evenly, instead of a box.").required().unit(Length).like("[50, 50, 50]"),
+        key("radius", NOT_NEGATIVE, "The radius of that ball.").required().unit(Length),
+    ]), "A ball."),
     key("velocity", Shape::Span(Bounds::Any), "Each component of the velocity, in place of `heading` and `speed`.").unit(Speed),
     key("heading", Shape::Span(Bounds::Any), "Anticlockwise from +x.").absent(Span(-180.0, 180.0)).unit(Degrees),
+    key("pitch", Shape::Span(Bounds::Between(-90.0, 90.0)), "In 3D, above the level.").absent(Follows("0 with a `heading`; else all directions alike")).unit(Degrees),
     key("speed", Shape::Span(Bounds::NotNegative), "Along the heading. With no top speed, the default is the larger of 1 and `min_speed`.").absent(Follows("midway between the limits")).unit(Speed),
 ];
 

@@ -1,6 +1,7 @@
 //! The measures that a scenario can ask for. `crate::measure` computes them.
 
 use crate::error::{Error, Result, bad_input};
+use crate::space::Dimensions;
 use crate::words::suggest;
 
 /// A statistic of one species at one moment.
@@ -49,9 +50,14 @@ impl Measure {
         self.names().0
     }
 
-    /// The columns that it adds to `stats.csv`. Those of [`Measure::Variables`] follow from the scenario, and are not here.
+    /// The columns that it adds to `stats.csv`. Those of [`Measure::Variables`] follow from the scenario, and are not
+    /// here. In 3D, [`Measure::Centre`] also has `centre_z`.
     pub fn columns(self) -> &'static [&'static str] {
         self.names().1
+    }
+
+    pub(crate) fn columns_in(self, dimensions: Dimensions) -> &'static [&'static str] {
+        if self == Self::Centre && dimensions.is_3d() { &["centre_x", "centre_y", "centre_z"] } else { self.columns() }
     }
 
     fn names(self) -> (&'static str, &'static [&'static str]) {

@@ -22,6 +22,7 @@ mod read_code;
 mod read_parameters;
 mod read_rule;
 mod read_species;
+mod read_start;
 mod rule;
 mod scale;
 pub mod schema;

@@ -4,7 +4,7 @@ use super::measure_names::Measure;
 use super::rule::{RuleKind, Target};
 use super::span::Span;
 use super::species::Species;
-use super::titles::statistic_titles;
+use super::titles::{statistic_titles, variable_titles};
 use crate::behaviour::{Parameters, Variable};
 use crate::space::{Disc, Place, Vector, World};
 
@@ -58,7 +58,7 @@ impl Model {
             for group in &mut species.start {
                 match &mut group.place {
                     Place::Box { low, high } => (*low, *high) = (*low - origin, *high - origin),
-                    Place::Disc { disc, .. } => disc.centre -= origin,
+                    Place::Disc { disc, .. } | Place::Ball(disc) => disc.centre -= origin,
                 }
             }
             for rule in &mut species.rules {
@@ -136,12 +136,18 @@ impl Model {
 
     /// The columns that these measures give in `stats.csv`, and then the parameters that follow the time.
     pub fn sample_titles(&self, measures: &[Measure]) -> Vec<String> {
-        let fixed = measures.iter().flat_map(|measure| measure.columns()).map(|&title| title.to_owned());
+        let dimensions = self.world.dimensions;
+        let fixed = measures.iter().flat_map(|measure| measure.columns_in(dimensions)).map(|&title| title.to_owned());
         let measured = self.variables.iter().filter(|_| measures.contains(&Measure::Variables));
         fixed
-            .chain(measured.flat_map(statistic_titles))
+            .chain(measured.flat_map(|variable| statistic_titles(variable, dimensions)))
             .chain(self.parameters.scheduled().map(|(_, title)| title))
             .collect()
+    }
+
+    /// The columns that its variables have in a table of agents.
+    pub fn variable_titles(&self) -> Vec<String> {
+        self.variables.iter().flat_map(|variable| variable_titles(variable, self.world.dimensions)).collect()
     }
 
     pub fn catchers_of(&self, prey: usize) -> impl Iterator<Item = usize> {

@@ -31,7 +31,7 @@ impl Problem {
 
     /// Of a formula that is worked out as the file is read.
     pub fn of_fault(path: &[String], fault: Fault, parameters: &Parameters) -> Self {
-        let (what, fix) = fault.describe(&parameters.named, &[]);
+        let (what, fix) = fault.describe(&parameters.named, &[], Default::default());
         Self::new(path, what, fix)
     }
 }

@@ -14,7 +14,7 @@ use super::span::Span;
 use super::titles::clashing_schedule;
 use crate::limits;
 use crate::space::Vector;
-use crate::space::{Boundary, DIMENSIONS, Disc, World};
+use crate::space::{Boundary, Dimensions, Disc, World};
 use crate::words::{Named, grouped, suggest};
 
 pub const FORMAT: i64 = 1;
@@ -27,6 +27,7 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     let root = &root.with_parameters(&parameters);
     root.text("about")?;
     let dt = root.number("dt")?;
+    let root = &with_dimensions(root)?;
     let world = read_world(&root.table("world")?)?;
     let (obstacles, food, stop) = (root.table("obstacles")?, root.table("food")?, root.table("stop")?);
     let sections = root.named("species", limits::SPECIES)?;
@@ -77,34 +78,39 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
     }
     read_code(&sections, &mut model)?;
     model.output = read_output(&root.table("output")?, &model)?;
-    if let Some((name, title)) = clashing_schedule(&model.parameters, &model.variables) {
+    if let Some((name, title)) = clashing_schedule(&model.parameters, &model.variables, world.dimensions) {
         let what = format!("follows `t`, and so is a column, but the tables already have a `{title}`");
         return Err(Problem::new(&["parameters".to_owned(), name.to_owned()], what, "give it another name"));
     }
     Ok(model)
 }
 
+fn with_dimensions<'a>(root: &Section<'a>) -> Checked<Section<'a>> {
+    let world = root.table("world")?.without_sliders();
+    Ok(match (world.count("dimensions")?.and_then(Dimensions::from_count), world.dimensions_of("size")) {
+        (None, Some(dimensions)) => root.with_dimensions(dimensions, "world.size"),
+        (given, _) => root.with_dimensions(given.unwrap_or_default(), "world.dimensions"),
+    })
+}
+
 fn read_world(section: &Section) -> Checked<World> {
-    let size = section.point("size")?;
+    let (size, dimensions) = (section.point("size")?, section.dimensions());
     let boundary = section.choice("boundary")?;
     if boundary == Boundary::Open {
-        return Ok(World::OPEN);
+        return Ok(World::open(dimensions));
     }
-    let size = section.need("size", size)?;
-    if size.min_element() < 1.0 / limits::MAGNITUDE {
-        return Err(section.problem(
-            "size",
-            "must be above 0 both ways",
-            format!("write it like {}", section.example("size")),
-        ));
+    let world = World { boundary, size: section.need("size", size)?, dimensions };
+    if world.shortest_side() < 1.0 / limits::MAGNITUDE {
+        let what = if dimensions.is_3d() { "must be above 0 all three ways" } else { "must be above 0 both ways" };
+        return Err(section.problem("size", what, format!("write it like {}", section.example("size"))));
     }
-    Ok(World { boundary, size })
+    Ok(world)
 }
 
 fn read_discs(section: &Section, context: &Context) -> Checked<Discs> {
     let world = context.world;
-    let rows = section.rows::<{ DIMENSIONS + 1 }>("at", limits::DISCS as usize)?.unwrap_or_default();
-    if let Some(index) = rows.iter().position(|[.., radius]| *radius < 0.0) {
+    let rows = section.places("at", limits::DISCS as usize)?.unwrap_or_default();
+    if let Some(index) = rows.iter().position(|(_, [radius])| *radius < 0.0) {
         return Err(section.problem("at", format!("gives disc {} a negative radius", index + 1), "use 0 or more"));
     }
     let count = section.whole("count")? as usize;
@@ -115,10 +121,10 @@ fn read_discs(section: &Section, context: &Context) -> Checked<Discs> {
             format!("remove it, and list them like {}", section.example("at")),
         ));
     }
-    context.note_places(section, "at", rows.iter().map(|&[centre @ .., _]| centre.into()));
+    context.note_places(section, "at", rows.iter().map(|&(centre, _)| centre));
     let radius = section.given_span("radius")?;
     Ok(Discs {
-        at: rows.iter().map(|&[centre @ .., radius]| Disc { centre: world.wrap(centre.into()), radius }).collect(),
+        at: rows.into_iter().map(|(centre, [radius])| Disc { centre: world.wrap(centre), radius }).collect(),
         count,
         radius: if count > 0 { section.need("radius", radius)? } else { Span::new(0.0, 0.0) },
     })

@@ -9,6 +9,7 @@ use super::species::Species;
 use super::titles::check_variable;
 use crate::behaviour::{CheckedBlock, Place, Routine, SpeciesOutline, Vocabulary, check_block, check_formula};
 use crate::limits;
+use crate::space::World;
 use crate::words::Named;
 
 /// Every `setup` comes first, since any `step` may read the variables of any species.
@@ -26,7 +27,8 @@ pub fn read_code(sections: &[(&str, Section)], model: &mut Model) -> Checked<()>
             continue;
         };
         for &(variable, at) in &declared {
-            check_variable(&variables, variable, at).map_err(|it| Problem::in_block(&section.path_to("setup"), it))?;
+            check_variable(&variables, variable, at, known.dimensions)
+                .map_err(|it| Problem::in_block(&section.path_to("setup"), it))?;
         }
         outlines[own].variables = declared.iter().map(|&(variable, _)| variable).collect();
         (model.variables, setups[own]) = (variables, Some(routine));
@@ -51,7 +53,8 @@ pub fn read_code(sections: &[(&str, Section)], model: &mut Model) -> Checked<()>
 
 fn vocabulary<'a>(model: &'a Model, species: &'a [SpeciesOutline], own: usize) -> Vocabulary<'a> {
     let (parameters, variables) = (&model.parameters, &model.variables[..]);
-    Vocabulary { place: Place::Setting, parameters, boundary: model.world.boundary, species, own, variables }
+    let World { boundary, dimensions, .. } = model.world;
+    Vocabulary { place: Place::Setting, parameters, boundary, dimensions, species, own, variables }
 }
 
 fn read_block(section: &Section, occasion: Occasion, known: Vocabulary) -> Checked<Option<CheckedBlock>> {

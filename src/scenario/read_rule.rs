@@ -153,6 +153,10 @@ fn read_profile(section: &Section) -> Checked<Vec<ProfilePoint>> {
 }
 
 fn read_vision(section: &Section, own: usize, context: &Context) -> Checked<VisionRule> {
+    if context.world.dimensions.is_3d() {
+        let fix = "use rules with a `range` or `nearest`, or a world of two dimensions";
+        return Err(section.own_problem("needs the visual field, and vision is only in 2D", fix));
+    }
     refuse_targets(section, &["walls", "food"], "only bodies and obstacles show in the visual field")?;
     let Target::Layers(layers) = read_target(section, own, &["obstacles"], context)? else {
         unreachable!("walls were refused above")

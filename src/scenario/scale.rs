@@ -7,7 +7,7 @@ use super::model::Model;
 use super::problem::KeyPath;
 use super::rule::{RuleKind, Target};
 use super::species::Species;
-use crate::space::{Boundary, Place, Vector, stretch_for};
+use crate::space::{Boundary, Place, Vector};
 
 /// The edits that multiply the agents by `factor`. `lists_groups` says whether a species' `start` is a list, and
 /// `has` whether the file gives a key.
@@ -17,9 +17,10 @@ pub fn scaled(
     lists_groups: impl Fn(&str) -> bool,
     has: impl Fn(&KeyPath) -> bool,
 ) -> Vec<(KeyPath, Value)> {
-    let stretch = stretch_for(factor);
+    let dimensions = model.world.dimensions;
+    let stretch = dimensions.stretch_for(factor);
     let path = |parts: &[&str]| parts.iter().map(|&part| part.to_owned()).collect::<KeyPath>();
-    let point = |at: Vector| Value::from_iter((at * stretch).to_array().map(number));
+    let point = |at: Vector| Value::from_iter(dimensions.numbers(at * stretch).map(number));
     let times = |count: usize| if count == 0 { 0 } else { ((count as f64 * factor).round() as usize).max(1) };
     let mut edits = Vec::new();
     if model.world.boundary != Boundary::Open {
@@ -29,9 +30,10 @@ pub fn scaled(
         edits.push((path(&["stop", "caught"]), number(times(caught as usize) as f64)));
     }
     for (name, discs) in [("obstacles", &model.obstacles), ("food", &model.food)] {
-        let rows = discs.at.iter().map(|disc| {
-            Value::from_iter((disc.centre * stretch).to_array().into_iter().chain([disc.radius]).map(number))
-        });
+        let rows = discs
+            .at
+            .iter()
+            .map(|disc| Value::from_iter(dimensions.numbers(disc.centre * stretch).chain([disc.radius]).map(number)));
         edits.push((path(&[name, "at"]), rows.collect()));
         edits.push((path(&[name, "count"]), number((discs.count as f64 * factor).round())));
     }
@@ -45,9 +47,10 @@ pub fn scaled(
             edit(&["count"], number(share as f64));
             match group.place {
                 Place::Box { low, high } => edit(&["box"], Value::from_iter([point(low), point(high)])),
-                Place::Disc { disc, .. } => {
-                    edit(&["disc", "centre"], point(disc.centre));
-                    edit(&["disc", "radius"], number(disc.radius * stretch));
+                Place::Disc { disc, .. } | Place::Ball(disc) => {
+                    let key = if let Place::Ball(_) = group.place { "ball" } else { "disc" };
+                    edit(&[key, "centre"], point(disc.centre));
+                    edit(&[key, "radius"], number(disc.radius * stretch));
                 }
             }
         }

@@ -5,7 +5,6 @@ use serde_json::{Map, Value, json};
 use super::key::{ALIASES, Absent, Bounds, Key, Shape};
 use super::keys::ROOT;
 use super::kinds::Kind;
-use crate::space::DIMENSIONS;
 use crate::words::Named;
 
 pub fn json_schema() -> Value {
@@ -53,6 +52,7 @@ pub fn default(key: &Key) -> Option<Value> {
 fn shape(shape: Shape) -> Value {
     let row =
         |item: Value, length: usize| json!({ "type": "array", "items": item, "minItems": length, "maxItems": length });
+    let place = |more: usize| json!({ "type": "array", "items": number(Bounds::Any), "minItems": 2 + more, "maxItems": 3 + more });
     let one_or_list = |item: Value| json!({ "anyOf": [item, { "type": "array", "items": item }] });
     match shape {
         Shape::Number(bounds) => number(bounds),
@@ -62,7 +62,8 @@ fn shape(shape: Shape) -> Value {
         Shape::Text => json!({ "type": "string" }),
         Shape::Choice(words) => json!({ "enum": words }),
         Shape::Names => one_or_list(json!({ "type": "string" })),
-        Shape::Point => row(number(Bounds::Any), DIMENSIONS),
+        Shape::Point => place(0),
+        Shape::Places(more) => json!({ "type": "array", "items": place(more) }),
         Shape::Rows(length) => json!({ "type": "array", "items": row(number(Bounds::Any), length) }),
         Shape::Table(keys) => table(keys),
         Shape::Tables(keys) => one_or_list(table(keys)),

@@ -63,7 +63,12 @@ pub struct StartGroup {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Launch {
     Velocity(Span),
-    Heading { heading: Span, speed: Span },
+    /// With no pitch, all directions in 3D are alike.
+    Heading {
+        heading: Span,
+        pitch: Option<Span>,
+        speed: Span,
+    },
 }
 
 impl Species {

@@ -1,17 +1,19 @@
 //! Agents taken from a table rather than drawn.
 
 use super::model::Model;
-use super::titles::variable_titles;
 use super::tracks::Track;
 use super::traits::Trait;
 use crate::error::{Result, bad_input};
-use crate::space::turning::{cross, direction};
+use crate::space::turning::{pitch_of, signed_angle};
+use crate::space::{Dimensions, Vector};
 use crate::words::{Named, suggest};
 
 /// One frame of a table, sorted by id.
 #[derive(Debug, Default)]
 pub struct StartTable {
     pub source: String,
+    /// Those that it was read in.
+    pub dimensions: Dimensions,
     pub species: Vec<String>,
     pub rows: Vec<Track>,
     /// The titles of each row's [`Track::variables`].
@@ -41,17 +43,23 @@ impl StartTable {
                 ));
             }
         }
-        if let (Some(velocity), Some(heading)) = (row.velocity, row.heading)
-            && cross(direction(heading), velocity).abs() > SIDESLIP * velocity.length()
-        {
-            return Err(bad_input!(
-                "{}, line {}: the velocity points at {:.1}°, across the heading of {heading}°; correct one, or remove the heading column",
-                self.source,
-                row.line,
-                velocity.to_angle().to_degrees()
-            ));
+        let refuse = |what: String| Err(bad_input!("{}, line {}: {what}", self.source, row.line));
+        if let Some(pitch) = row.pitch.filter(|pitch| pitch.abs() > 90.0) {
+            return refuse(format!("pitch is {pitch}; use degrees from -90 to 90"));
         }
-        Ok(())
+        let Some(velocity) = row.velocity else { return Ok(()) };
+        let slips = |row: Track| row.facing(Vector::X).cross(velocity).length() > SIDESLIP * velocity.length();
+        let [course, climb] = [signed_angle(velocity), pitch_of(velocity)].map(f64::to_degrees);
+        let angles = |heading, pitch| Track { heading, pitch, variables: Box::default(), ..*row };
+        match (row.heading, row.pitch) {
+            (Some(heading), _) if slips(angles(row.heading, None)) => refuse(format!(
+                "the velocity points at {course:.1}°, across the heading of {heading}°; correct one, or remove the heading column"
+            )),
+            (heading, Some(pitch)) if slips(angles(heading.or(Some(course)), row.pitch)) => refuse(format!(
+                "the velocity climbs at {climb:.1}°, across the pitch of {pitch}°; correct one, or remove the pitch column"
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// For each of the table's species names, its place in the model.
@@ -81,8 +89,12 @@ impl StartTable {
     /// Sets the model's counts from the table.
     pub fn populate(&self, model: &mut Model) -> Result<()> {
         let species = self.species_in(model)?;
-        if let Some(title) = model.variables.iter().flat_map(variable_titles).find(|title| self.unused.contains(title))
-        {
+        let dimensions = model.world.dimensions;
+        if dimensions != self.dimensions {
+            let (source, count) = (&self.source, dimensions.count());
+            return Err(bad_input!("{source} was read before the scenario had {count} dimensions; set `world` first"));
+        }
+        if let Some(title) = model.variable_titles().iter().find(|title| self.unused.contains(title)) {
             return Err(bad_input!(
                 "{} was read before the scenario had a variable for its column `{title}`; set `setup` first",
                 self.source
@@ -91,11 +103,12 @@ impl StartTable {
         for row in &self.rows {
             if !model.world.contains(row.position) {
                 return Err(bad_input!(
-                    "{}, line {}: {} is outside the walls; keep it within [0, 0] and {}",
+                    "{}, line {}: {} is outside the walls; keep it within {} and {}",
                     self.source,
                     row.line,
-                    row.position,
-                    model.world.size
+                    dimensions.show(row.position),
+                    dimensions.show(Vector::ZERO),
+                    dimensions.show(model.world.size)
                 ));
             }
             model.species[species[usize::from(row.species)]].count += 1;

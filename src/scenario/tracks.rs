@@ -2,6 +2,7 @@
 
 use super::traits::TRAITS;
 use crate::space::Vector;
+use crate::space::turning::{direction, pitch_of, signed_angle};
 
 /// All that a table says of one animal in one frame.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,13 +13,28 @@ pub struct Track {
     pub species: u16,
     pub position: Vector,
     pub velocity: Option<Vector>,
-    /// In degrees.
+    /// In degrees, as the pitch is.
     pub heading: Option<f64>,
+    pub pitch: Option<f64>,
     pub speed: Option<f64>,
     /// In the order of [`Trait`](super::Trait).
     pub traits: [Option<f64>; TRAITS],
     /// In the order of [`Tracks::variables`].
     pub variables: Box<[Option<f64>]>,
+}
+
+impl Track {
+    /// Where it faces. `drawn` stands in for what the table leaves out.
+    pub fn facing(&self, drawn: Vector) -> Vector {
+        let course = self.velocity.and_then(Vector::try_normalize);
+        let Some(heading) = self.heading else {
+            let pitched = self.pitch.map(|pitch| direction(signed_angle(drawn).to_degrees(), pitch));
+            return course.or(pitched).unwrap_or(drawn);
+        };
+        // One that backs up faces against its course.
+        let ahead = course.map(|course| if course.dot(direction(heading, 0.0)) < 0.0 { -course } else { course });
+        direction(heading, self.pitch.or(ahead.map(|ahead| pitch_of(ahead).to_degrees())).unwrap_or(0.0))
+    }
 }
 
 /// The part of a [`Track`] that every row has. A table may hold millions.
@@ -36,6 +52,7 @@ pub struct Sighting {
 pub struct Details {
     pub variables: Box<[Option<f64>]>,
     pub heading: Option<f64>,
+    pub pitch: Option<f64>,
     pub speed: Option<f64>,
     pub traits: [Option<f64>; TRAITS],
 }
@@ -69,9 +86,9 @@ pub struct Tracks {
 impl Tracks {
     pub fn track(&self, &Sighting { line, id, species, position, velocity }: &Sighting) -> Track {
         let place = self.details.binary_search_by_key(&line, |(line, _)| *line);
-        let Details { heading, speed, traits, variables } =
+        let Details { heading, pitch, speed, traits, variables } =
             place.map_or(Details::default(), |place| self.details[place].1.clone());
-        Track { line, id, species, position, velocity, heading, speed, traits, variables }
+        Track { line, id, species, position, velocity, heading, pitch, speed, traits, variables }
     }
 
     /// The median distance from one frame number to the next.

@@ -23,7 +23,8 @@ impl PartialEq for WrappedPlaces {
 /// A place on the seam is not, even after scaling has rounded it.
 pub fn is_wrapped(world: &World, place: Vector) -> bool {
     const ROUNDING: f64 = 1e-12;
-    world.torus().is_some_and(|size| (place / size - 0.5).abs().max_element() > 0.5 + ROUNDING)
+    let is_outside = |share: f64| (share - 0.5).abs() > 0.5 + ROUNDING;
+    world.torus().is_some_and(|size| world.dimensions.numbers(place / size).any(is_outside))
 }
 
 impl WrappedPlaces {

@@ -5,7 +5,8 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use std::ops::{Add, Mul, Sub};
 
 use super::vector::Vector32;
-use super::world::WALLS;
+
+pub const WALLS: usize = 4;
 use crate::simd::{Floats, Mask, splat};
 
 #[derive(Clone, Copy)]

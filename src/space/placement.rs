@@ -8,9 +8,15 @@ use super::world::Disc;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Place {
-    Box { low: Vector, high: Vector },
+    Box {
+        low: Vector,
+        high: Vector,
+    },
     /// It is level.
-    Disc { disc: Disc, even: bool },
+    Disc {
+        disc: Disc,
+        even: bool,
+    },
     /// Only in 3D.
     Ball(Disc),
 }

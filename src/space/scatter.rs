@@ -42,7 +42,8 @@ mod tests {
             let ends = (0..6).map(|end| tilt * Vector::AXES[end / 2] * sides[end / 2] * [1.0, -1.0][end % 2]);
             elongation(Dimensions::Three, ends)
         };
-        for (sides, ratio) in [([5.0, 2.0, 1.0], 5.0), ([1.0, 7.0, 7.0], 7.0), ([3.0; 3], 1.0), ([1.0, 1.0, 9.0], 9.0)] {
+        for (sides, ratio) in [([5.0, 2.0, 1.0], 5.0), ([1.0, 7.0, 7.0], 7.0), ([3.0; 3], 1.0), ([1.0, 1.0, 9.0], 9.0)]
+        {
             assert!((of(sides).unwrap() - ratio).abs() < 1e-5, "{sides:?}");
         }
         assert_eq!([of([4.0, 1.0, 0.0]), of([4.0, 0.0, 0.0]), of([0.0; 3])], [None; 3]);

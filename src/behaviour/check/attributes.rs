@@ -6,7 +6,6 @@ use crate::behaviour::function::{Function, Type};
 use crate::behaviour::mistake::Checked;
 use crate::behaviour::parse::syntax::{Expression, Word};
 use crate::behaviour::tree::{Among, Attribute, Field, Input, Operation, Search, Statement, Value, Variable, Varies};
-use crate::space::{AXIS_NAMES, DIMENSIONS};
 use crate::words::suggest;
 
 const FIELDS: [(&str, Field); 9] = [
@@ -71,7 +70,9 @@ impl<'a> Checker<'a> {
             Some((_, field)) => Ok(field),
             None => {
                 let fix = match suggest(name.text, self.own_fields().map(|(known, _)| known)) {
-                    _ if AXIS_NAMES.contains(&name.text) => format!("did you mean `me.position.{}`?", name.text),
+                    _ if self.known.dimensions.axis_names().contains(&name.text) => {
+                        format!("did you mean `me.position.{}`?", name.text)
+                    }
                     guess if guess.ends_with('?') => guess,
                     list => format!("assign `me.{}` in `setup` first, or {list}", name.text),
                 };
@@ -86,9 +87,10 @@ impl<'a> Checker<'a> {
             Thing::Parent => self.read_own(Input::Parent, name),
             Thing::Member(member) => self.read_member(member, name),
             Thing::Value(vector) if self.kind(vector) == Type::Vector => {
-                let Some(axis) = AXIS_NAMES.iter().position(|axis| *axis == name.text) else {
-                    let what = format!("a vector in {DIMENSIONS} dimensions has no `{}`", name.text);
-                    return name.at.refuse(what, format!("use `.{}`, or `length(v)`", AXIS_NAMES.join("`, `.")));
+                let axes = self.known.dimensions.axis_names();
+                let Some(axis) = axes.iter().position(|axis| *axis == name.text) else {
+                    let what = format!("a vector in {} dimensions has no `{}`", axes.len(), name.text);
+                    return name.at.refuse(what, format!("use `.{}`, or `length(v)`", axes.join("`, `.")));
                 };
                 self.apply(Function::Component(axis), &[vector])
             }

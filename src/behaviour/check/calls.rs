@@ -76,7 +76,11 @@ impl<'a> Checker<'a> {
 
     pub fn call(&mut self, name: Word, arguments: Arguments<'a>, at: Extent) -> Checked<Thing> {
         if let Some(&(_, function, names)) = FUNCTIONS.iter().find(|(known, ..)| *known == name.text) {
-            let values = self.typed_arguments(name, arguments, names, function.signature().0)?;
+            let function = function.within(self.known.dimensions);
+            let values = match function {
+                Function::MakeVector => self.components(name, arguments)?,
+                _ => self.typed_arguments(name, arguments, names, function.signature().0)?,
+            };
             return self.apply(function, &values).map(Thing::Value);
         }
         let is_generated = matches!(arguments.first(), Some(first) if matches!(first.value.form, Form::Generator(_)));
@@ -97,6 +101,14 @@ impl<'a> Checker<'a> {
             },
         };
         value.map(Thing::Value)
+    }
+
+    /// Three of them, whatever the world.
+    fn components(&mut self, name: Word, arguments: Arguments<'a>) -> Checked<Vec<Value>> {
+        let names = self.known.dimensions.axis_names();
+        let mut values = self.typed_arguments(name, arguments, names, &[Type::Number; 3])?;
+        values.resize_with(3, || self.define(Operation::Constant(0.0), Type::Number, Varies::Never));
+        Ok(values)
     }
 
     fn unknown_function<T>(&self, Word { text, at }: Word, is_local: bool) -> Checked<T> {

@@ -103,7 +103,7 @@ impl<'a> Checker<'a> {
     pub fn new(known: Vocabulary<'a>) -> Self {
         Self {
             known,
-            routine: Routine::default(),
+            routine: Routine { dimensions: known.dimensions, ..Routine::default() },
             blocks: vec![Block::new()],
             scope: Scope::default(),
             callers: Vec::new(),

@@ -42,6 +42,10 @@ impl<'a> Checker<'a> {
 
     fn seen_layers(&mut self, name: Word, arguments: &'a [Argument<'a>]) -> Checked<Vec<usize>> {
         self.may_look(&format!("`{}`", name.text), name.at)?;
+        if self.known.dimensions.is_3d() {
+            let what = format!("`{}` needs the visual field, and vision is only in 2D", name.text);
+            return name.at.refuse(what, "use `neighbours`, or a world of two dimensions");
+        }
         self.routine.sees = true;
         let [of] = self.bind(name, arguments, ["of"])?;
         Ok(match self.among(of, &["obstacles"])? {

@@ -180,7 +180,8 @@ impl<'a> Checker<'a> {
             Some(_) => {}
         }
         self.declared.push(Declared { variable, at });
-        let width: usize = self.declared.iter().map(|declared| self.variables[declared.variable].kind.width()).sum();
+        let kinds = self.declared.iter().map(|declared| self.variables[declared.variable].kind);
+        let width: usize = kinds.map(|kind| kind.width(self.known.dimensions)).sum();
         if width > limits::VARIABLE_NUMBERS {
             let what = format!("the variables are over the limit of {} numbers", limits::VARIABLE_NUMBERS);
             return at.refuse(what, "use fewer; what need not outlast a step can be a local");

@@ -5,7 +5,7 @@ use crate::behaviour::mistake::{Checked, Extent};
 use crate::behaviour::parameters::Parameters;
 use crate::behaviour::parse::{KEYWORDS, is_name};
 use crate::behaviour::tree::Variable;
-use crate::space::{AXIS_NAMES, Boundary};
+use crate::space::{AXIS_NAMES, Boundary, Dimensions};
 
 /// Each allows all that those before it do, but that only `Inherit` has a parent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +33,7 @@ pub struct Vocabulary<'a> {
     pub place: Place,
     pub parameters: &'a Parameters,
     pub boundary: Boundary,
+    pub dimensions: Dimensions,
     pub species: &'a [SpeciesOutline],
     /// The species that the code is for.
     pub own: usize,
@@ -42,7 +43,8 @@ pub struct Vocabulary<'a> {
 impl<'a> Vocabulary<'a> {
     /// For a place that knows no agents.
     pub fn of_parameters(place: Place, parameters: &'a Parameters) -> Self {
-        Self { place, parameters, boundary: Boundary::Open, species: &[], own: 0, variables: &[] }
+        let (boundary, dimensions) = (Boundary::Open, Dimensions::Two);
+        Self { place, parameters, boundary, dimensions, species: &[], own: 0, variables: &[] }
     }
 }
 

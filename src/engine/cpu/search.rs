@@ -13,8 +13,9 @@ use super::workspace::{Found, Workspace};
 use crate::engine::grid::Area;
 use crate::scenario::Target;
 use crate::simd::{Mask, picked, splat};
+use crate::space::Vector32;
+use crate::space::lanes::WALLS;
 use crate::space::lanes::{Vectors, fold, walls_from};
-use crate::space::{Vector32, WALLS};
 
 pub struct Searcher<'a, S: Simd> {
     pub frozen: &'a FrozenState<'a>,

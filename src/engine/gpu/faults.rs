@@ -79,7 +79,7 @@ pub fn code_error(model: &Model, step: u32, (id, species): (u32, u32), place: u3
     let worded = || {
         let (kind, fault) = (model.species.get(species as usize)?, fault_at(model, place, value)?);
         let Some(routine) = ((place >> DETAIL_BITS) as usize % 256).checked_sub(1) else {
-            let (what, fix) = fault.describe(&model.parameters.named, &[]);
+            let (what, fix) = fault.describe(&model.parameters.named, &[], model.world.dimensions);
             return parameters_at(model, step)
                 .err()
                 .or(Some(failure!("in step {}, a parameter {what}; {fix}", step + 1)));

@@ -19,7 +19,8 @@ use crate::program::numbers::is_mortal;
 use crate::program::precision::lost_precision;
 use crate::program::{Columns, Individual, Program};
 use crate::scenario::Model;
-use crate::space::{DIMENSIONS, Vector};
+use crate::space::Vector;
+const DIMENSIONS: usize = 2;
 
 /// A line of the log, as `shaders/lib/records.wgsl` fills it.
 struct Record<'a> {

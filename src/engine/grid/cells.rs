@@ -49,6 +49,14 @@ pub const FARTHEST_CELL: f32 = 5e8;
 impl Geometry {
     pub const SINGLE: Self = Self { origin: Vec2::ZERO, scale: Vec2::ONE, dims: UVec2::ONE };
 
+    pub fn words(&self, _: crate::space::Dimensions) -> Vec<u32> {
+        bytemuck::cast::<_, [u32; 6]>(*self).into()
+    }
+
+    pub fn from_words(words: &[u32]) -> Option<Self> {
+        <[u32; 6]>::try_from(words).ok().map(bytemuck::cast)
+    }
+
     pub fn cells(&self) -> u64 {
         u64::from(self.dims.x) * u64::from(self.dims.y)
     }

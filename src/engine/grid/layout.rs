@@ -13,7 +13,7 @@ use super::walk::Sorted;
 use crate::engine::body::Body;
 use crate::program::{Program, Tier, TypicalSearch};
 use crate::scenario::{Model, Species};
-use crate::space::{Boundary, World, ball_volume};
+use crate::space::{Boundary, World};
 
 /// Rows are as tall as the range, so a search reads three. Narrow columns trim each row to the circle's chord.
 const COLUMNS_PER_ROW: f32 = 4.0;
@@ -147,8 +147,12 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
             match world.boundary {
                 _ if may_hash && (is_vast || world.boundary == Boundary::Open) => {
                     // Few will have a neighbour in a sparse species, so reading few cells matters most.
-                    let area: f64 = species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume()).sum();
-                    let is_sparse = count as f64 * ball_volume(range.into()) < area;
+                    let area: f64 = species
+                        .iter()
+                        .flat_map(|kind| &kind.start)
+                        .map(|group| group.place.volume(world.dimensions))
+                        .sum();
+                    let is_sparse = count as f64 * world.dimensions.ball_volume(range.into()) < area;
                     fixed(hashed(world, range * if is_sparse { Vec2::splat(2.0) } else { Vec2::new(0.5, 1.0) }, cells))
                 }
                 Boundary::Open => fitted(1.0),
@@ -178,7 +182,7 @@ pub fn for_catchers(model: &Model, catchers: &Species) -> Grid {
     let reach_of = |prey: &Species| catchers.radius + prey.radius;
     let reach = prey.clone().max_by_key(|prey| prey.count).map_or(0.0, reach_of);
     let budget = 2 * cell_budget(catchers.count, model.agent_count());
-    let spacing = (model.world.size.element_product() / f64::from(budget)).sqrt() / 2.0;
+    let spacing = (model.world.volume() / f64::from(budget)).sqrt() / 2.0;
     let least =
         (prey.map(reach_of).fold(0.0, f64::max) / 32.0).max(if reach > 0.0 { 4.0 * reach } else { 1e-3 * spacing });
     hashed(&model.world, Vec2::splat(spacing.min(16.0 * reach).max(least) as f32), budget)

@@ -8,10 +8,10 @@ use crate::engine::random::{Stream, uniform};
 use crate::program::Individual;
 use crate::scenario::{Share, Species, Trait};
 use crate::space::Vector;
-use crate::space::turning::{AHEAD, any_direction, signed_angle, turned};
+use crate::space::turning::{AHEAD, after_turn, any_direction, any_way_across, toward};
 
 /// The total force and turn rate. `own_force` is from the agent's code, and joins the forces that have no priority.
-pub fn combine(species: &Species, yields: &[Yield], own_force: Option<Vector>) -> (Vector, f64) {
+pub fn combine(species: &Species, yields: &[Yield], own_force: Option<Vector>) -> (Vector, Vector) {
     let (mut force, mut left) = (Vector::ZERO, species.motion.budget);
     let levels = species.priority_levels();
     let mut wanted =
@@ -35,16 +35,16 @@ pub fn combine(species: &Species, yields: &[Yield], own_force: Option<Vector>) -
     (force, yields.iter().map(|result| result.turn).sum())
 }
 
-/// Accelerates, turns, limits the speed and moves. `me` is as its code left it, and `force` is in its frame.
+/// Accelerates, turns, limits the speed and moves. `me` is as its code left it, and `force` and `turn` are in its frame.
 pub fn integrate(
     arena: &Arena,
     species: &Species,
     [frozen, me]: [&Individual; 2],
     force: Vector,
-    turn: f64,
+    turn: Vector,
     step: u32,
 ) -> Individual {
-    let (dt, motion) = (arena.model().dt, &species.motion);
+    let (dt, dimensions, motion) = (arena.model().dt, arena.model().world.dimensions, &species.motion);
     let draw = |stream| uniform(arena.seed, me.id, step, stream);
 
     let mut u = AHEAD * me.speed + force * dt / motion.mass;
@@ -52,28 +52,25 @@ pub fn integrate(
         && let [luck, bearing] = draw(Stream::Gust)
         && luck < gusts.chance
     {
-        u += me.in_frame(gusts.speed * any_direction(bearing));
+        u += me.in_frame(gusts.speed * any_direction(dimensions, [bearing, draw(Stream::GustHeight)[0]]));
     }
 
     let sense = if motion.reverse && u.x < 0.0 { -1.0 } else { 1.0 };
-    let pull = signed_angle(sense * u);
+    let pull = toward(sense * u);
     let mut delta = pull + turn * dt;
     if let Some(wander) = motion.wander
         && let [luck, share] = draw(Stream::Wander)
         && luck < wander.chance
     {
         let [radial, bearing] = draw(Stream::WanderNormal);
-        delta += wander.amplitude
-            * if wander.normal {
-                (-2.0 * (1.0 - radial).ln()).sqrt() * (TAU * bearing).cos()
-            } else {
-                2.0 * share - 1.0
-            };
+        let share =
+            if wander.normal { (-2.0 * (1.0 - radial).ln()).sqrt() * (TAU * bearing).cos() } else { 2.0 * share - 1.0 };
+        delta += wander.amplitude * share * any_way_across(dimensions, draw(Stream::WanderWay)[0]);
     }
     let most = motion.max_turn * dt;
-    let mut heading = turned(me.heading, delta.max(-most).min(most)).normalize();
+    let mut heading = after_turn(me.heading, delta, most).normalize();
 
-    let thrust = u.length() * (pull.abs() - most).max(0.0).cos().max(0.0);
+    let thrust = u.length() * (pull.length() - most).max(0.0).cos().max(0.0);
     let top = species.top_speed(arena.columns().get(frozen, Trait::Age), arena.columns().get(frozen, Trait::Energy));
     let mut speed = (thrust + motion.boost * dt).max(motion.min_speed);
     if motion.limit_axes {

@@ -1,4 +1,4 @@
-//! What each rule yields for one agent. Vectors are in its own frame: (ahead, to the left).
+//! What each rule yields for one agent. Vectors are in its own frame.
 
 use super::company::Outlook;
 use super::frozen::Frozen;
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::program::Individual;
 use crate::scenario::{Meaning, Occasion, PairRule, Quantity, Reduce, RuleKind, Term, Trait};
 use crate::space::Vector;
-use crate::space::turning::{AHEAD, side_away_from, signed_angle};
+use crate::space::turning::{AHEAD, side_away_from, toward};
 
 pub fn inspect(Frozen { arena, all, moment, .. }: &Frozen, me: &Individual) -> Result<Inspection> {
     let species = moment.species_for(me)?;
@@ -47,9 +47,9 @@ fn pair_yield(arena: &Arena, rule: &PairRule, me: &Individual, selected: &[Other
         Reduce::Direction => sum.normalize_or_zero(),
     };
     let (force, turn) = match rule.term.quantity.meaning() {
-        Meaning::Turn => (Vector::ZERO, result.x),
-        Meaning::Vector | Meaning::Thrust if rule.turns => (Vector::ZERO, signed_angle(result)),
-        Meaning::Vector | Meaning::Thrust => (result, 0.0),
+        Meaning::Turn => (Vector::ZERO, result),
+        Meaning::Vector | Meaning::Thrust if rule.turns => (Vector::ZERO, toward(result)),
+        Meaning::Vector | Meaning::Thrust => (result, Vector::ZERO),
     };
     let hunger = rule.hungry.map_or(1.0, |hungry| (1.0 - arena.columns().get(me, Trait::Energy) / hungry).max(0.0));
     Yield {
@@ -72,7 +72,7 @@ fn weight(term: &Term, r: f64) -> f64 {
     profile * if term.power < 0.0 { r.max(1e-6) } else { r }.powf(term.power)
 }
 
-/// Speeds and angles are plain numbers, and use the first component.
+/// A speed lies along the heading, and a turn across it.
 fn quantity(quantity: Quantity, me: &Individual, other: &Other) -> Vector {
     let e = other.offset.normalize_or_zero();
     let agent = other.agent.unwrap_or(me);
@@ -83,12 +83,12 @@ fn quantity(quantity: Quantity, me: &Individual, other: &Other) -> Vector {
         Quantity::RelativeVelocity => me.in_frame(agent.velocity() - me.velocity()),
         Quantity::Velocity => me.in_frame(agent.velocity()),
         Quantity::SpeedGap => AHEAD * (agent.speed - me.speed),
-        Quantity::CourseGap => AHEAD * signed_angle(me.in_frame(agent.heading)),
+        Quantity::CourseGap => toward(me.in_frame(agent.heading)),
     }
 }
 
 fn hide(threats: &[Other], covers: &[Other], margin: f64) -> Yield {
     let (Some(threat), Some(cover)) = (threats.first(), covers.first()) else { return Yield::default() };
     let spot = cover.offset + (cover.radius + margin) * (cover.offset - threat.offset).normalize_or_zero();
-    Yield { force: spot.normalize_or_zero(), turn: 0.0, selected: 1, reach: threat.r }
+    Yield { force: spot.normalize_or_zero(), turn: Vector::ZERO, selected: 1, reach: threat.r }
 }

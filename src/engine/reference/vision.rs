@@ -1,6 +1,5 @@
 //! The visual field, by sweeping once round every body's ends.
 
-use glam::DVec2;
 use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
 
@@ -8,18 +7,19 @@ use crate::engine::arena::Arena;
 use crate::engine::inspection::{FieldArc, Yield};
 use crate::program::Individual;
 use crate::scenario::VisionRule;
+use crate::space::Vector;
 
 /// Each visible body as its own arc, nearest first.
 pub fn bodies(arena: &Arena, all: &[Individual], me: &Individual, range: f64) -> Vec<FieldArc> {
     let model = arena.model();
     let agents = all.iter().map(|other| (other.position, model.species[other.species()].radius, other.species()));
     let obstacles = arena.obstacles.discs.iter().map(|disc| (disc.centre, disc.radius, model.obstacle_layer()));
-    let arc = |(centre, radius, layer): (DVec2, f64, usize)| {
+    let arc = |(centre, radius, layer): (Vector, f64, usize)| {
         let offset = model.world.offset(me.position, centre);
         let r = offset.length();
         (r > 0.0 && r <= range && radius > 0.0).then(|| {
             let half = (radius / r).atan();
-            let from = (me.in_frame(offset).to_angle() - half + PI).rem_euclid(TAU) - PI;
+            let from = (me.in_frame(offset).truncate().to_angle() - half + PI).rem_euclid(TAU) - PI;
             (r, FieldArc { from, to: from + 2.0 * half, layer })
         })
     };
@@ -62,7 +62,7 @@ pub fn respond(rule: &VisionRule, field: &[FieldArc]) -> Yield {
         if !arc.is_closed() {
             let (a, b) = (arc.from, arc.to);
             total.force.x += alpha0 * (alpha1 * (a.cos() + b.cos()) - (b.sin() - a.sin()));
-            total.turn += beta0 * (beta1 * (a.sin() + b.sin()) - (a.cos() - b.cos()));
+            total.turn.y += beta0 * (beta1 * (a.sin() + b.sin()) - (a.cos() - b.cos()));
         }
     }
     total

@@ -14,7 +14,7 @@ use crate::engine::start::respawn;
 use crate::engine::state::{Caught, Progress, State, population};
 use crate::error::Result;
 use crate::program::Individual;
-use crate::space::turning::in_world;
+use crate::space::turning::{carried_turn, in_world};
 
 pub struct ReferenceWorld {
     arena: Arc<Arena>,
@@ -28,7 +28,10 @@ pub fn moved(frozen: &Frozen, Inspection { agent: before, rules, acted, .. }: &I
     let (world, me) = (&arena.model().world, acted.as_ref().map_or(before, |acted| &acted.agent));
     let mut yields = rules.clone();
     if me.heading != before.heading {
-        yields.iter_mut().for_each(|result| result.force = me.in_frame(in_world(before.heading, result.force)));
+        for result in &mut yields {
+            result.force = me.in_frame(in_world(before.heading, result.force));
+            result.turn = carried_turn(before.heading, me.heading, result.turn);
+        }
     }
     let (force, turn) = motion::combine(&species, &yields, acted.as_ref().map(|acted| me.in_frame(acted.force)));
     let mut next = motion::integrate(arena, &species, [before, me], force, turn, frozen.step);

@@ -8,6 +8,10 @@ use crate::words::{Named, counted, grouped};
 
 /// Why they cannot, if they cannot.
 pub fn misfit(state: &State, old: &Arena, new: &Arena) -> Option<String> {
+    let [was, is] = [old, new].map(|arena| arena.model().world.dimensions.count());
+    if was != is {
+        return Some(format!("their `world` has {was} dimensions, and would have {is}"));
+    }
     of_species(old.model(), new.model()).or_else(|| of_places(&state.agents, old, new))
 }
 
@@ -41,7 +45,8 @@ fn of_places(agents: &[Individual], old: &Arena, new: &Arena) -> Option<String> 
         let mut misplaced = agents.iter().filter(|agent| is_misplaced(agent));
         let first = misplaced.next()?;
         let count = counted(1 + misplaced.count(), "agent");
-        Some(format!("{count} would be {place}, such as agent {} at {}", first.id, first.position.as_vec2()))
+        let at = old.model().world.dimensions.numbers(first.position).map(|number| (number as f32).to_string());
+        Some(format!("{count} would be {place}, such as agent {} at [{}]", first.id, Vec::from_iter(at).join(", ")))
     };
     let world = new.model().world;
     let is_outside = |agent: &Individual| {

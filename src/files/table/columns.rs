@@ -2,17 +2,18 @@
 
 use crate::error::{Error, Result, bad_input};
 use crate::scenario::Trait;
+use crate::space::{Dimensions, Vector};
 use crate::words::{Named, suggest};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
     Id,
     Species,
-    X,
-    Y,
-    Vx,
-    Vy,
+    /// Along this axis.
+    Position(usize),
+    Velocity(usize),
     Heading,
+    Pitch,
     Speed,
     Trait(Trait),
     Frame,
@@ -20,9 +21,12 @@ pub enum Column {
 }
 
 impl Column {
-    pub fn all() -> impl Iterator<Item = Self> {
-        let motion = [Self::Id, Self::Species, Self::X, Self::Y, Self::Vx, Self::Vy, Self::Heading, Self::Speed];
-        motion.into_iter().chain(Trait::ALL.iter().copied().map(Self::Trait)).chain([Self::Frame, Self::Time])
+    pub fn all(dimensions: Dimensions) -> impl Iterator<Item = Self> {
+        let vectors = (0..dimensions.count()).map(Self::Position).chain((0..dimensions.count()).map(Self::Velocity));
+        let motion =
+            vectors.chain([Self::Heading]).chain(dimensions.is_3d().then_some(Self::Pitch)).chain([Self::Speed]);
+        let traits = Trait::ALL.iter().copied().map(Self::Trait);
+        [Self::Id, Self::Species].into_iter().chain(motion).chain(traits).chain([Self::Frame, Self::Time])
     }
 
     pub fn name(self) -> &'static str {
@@ -50,10 +54,13 @@ impl Column {
                 "birdid",
             ],
             Self::Species => &["species"],
-            Self::X => &["x", "posx", "xpos", "positionx", "xposition", "centroidx", "xcentroid", "xcoord"],
-            Self::Y => &["y", "posy", "ypos", "positiony", "yposition", "centroidy", "ycentroid", "ycoord"],
-            Self::Vx => &["vx", "velx", "xvel", "velocityx", "xvelocity"],
-            Self::Vy => &["vy", "vely", "yvel", "velocityy", "yvelocity"],
+            Self::Position(0) => &["x", "posx", "xpos", "positionx", "xposition", "centroidx", "xcentroid", "xcoord"],
+            Self::Position(1) => &["y", "posy", "ypos", "positiony", "yposition", "centroidy", "ycentroid", "ycoord"],
+            Self::Position(_) => &["z", "posz", "zpos", "positionz", "zposition", "centroidz", "zcentroid", "zcoord"],
+            Self::Velocity(0) => &["vx", "velx", "xvel", "velocityx", "xvelocity"],
+            Self::Velocity(1) => &["vy", "vely", "yvel", "velocityy", "yvelocity"],
+            Self::Velocity(_) => &["vz", "velz", "zvel", "velocityz", "zvelocity"],
+            Self::Pitch => &["pitch", "pitchdeg", "pitchdegrees", "pitchrad", "pitchradians"],
             Self::Heading => &["heading", "headingdeg", "headingdegrees", "headingrad", "headingradians"],
             Self::Speed => &["speed"],
             Self::Trait(which) => std::slice::from_ref(&Trait::NAMES[which as usize]),
@@ -67,9 +74,10 @@ impl std::str::FromStr for Column {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = Self::all().find(|column| column.spellings().contains(&simplify(name).as_str()));
+        let all = || Self::all(Dimensions::Three);
+        let found = all().find(|column| column.spellings().contains(&simplify(name).as_str()));
         found.ok_or_else(|| {
-            bad_input!("`{name}` is not a column that Volery reads; {}", suggest(name, Self::all().map(Self::name)))
+            bad_input!("`{name}` is not a column that Volery reads; {}", suggest(name, all().map(Self::name)))
         })
     }
 }
@@ -87,6 +95,21 @@ fn simplify(title: &str) -> String {
         .collect()
 }
 
+/// What the user has said about a table.
+#[derive(Debug, Default, Clone)]
+pub struct Reading {
+    /// Titles for columns whose names are not recognised.
+    pub columns: Vec<(Column, String)>,
+    /// The titles of the scenario's variables.
+    pub variables: Vec<String>,
+    /// The time between frames, where there is no time column.
+    pub frame_time: Option<f64>,
+    /// The size of the torus, on which a jump across the seam is no movement.
+    pub torus: Option<Vector>,
+    /// Trackers write a z for flat arenas too, so the table cannot say.
+    pub dimensions: Dimensions,
+}
+
 /// Which field holds each column.
 #[derive(Debug, Default)]
 pub struct Header {
@@ -97,9 +120,11 @@ pub struct Header {
 }
 
 impl Header {
-    /// `chosen` names the titles that the user picked. A variable's very title wins over any other spelling of a column.
-    /// The error says which titles clash.
-    pub fn new(titles: Vec<String>, chosen: &[(Column, String)], variables: &[String]) -> Result<Self, String> {
+    /// A variable's very title wins over any other spelling of a column. The error says which titles clash.
+    pub fn new(
+        titles: Vec<String>,
+        Reading { columns: chosen, variables, dimensions, .. }: &Reading,
+    ) -> Result<Self, String> {
         let is_repeated = |title: &&String| titles.iter().filter(|other| other == title).count() > 1;
         if let Some(title) = variables.iter().find(is_repeated) {
             return Err(format!("two columns are called {title:?}; remove one"));
@@ -108,7 +133,7 @@ impl Header {
         let simple: Vec<String> = titles.iter().map(|title| simplify(title)).collect();
         let is_picked = |field: usize, title: &str| titles[field].trim().to_lowercase() == title.trim().to_lowercase();
         let mut fields = Vec::new();
-        for column in Column::all() {
+        for column in Column::all(*dimensions) {
             let named = |spellings: &[&str]| -> Vec<usize> {
                 let is_free = |field: usize| {
                     !variables.contains(&field) && !chosen.iter().any(|(_, title)| is_picked(field, title))
@@ -143,6 +168,17 @@ impl Header {
         self.field(column).is_some()
     }
 
+    pub fn columns(&self) -> impl Iterator<Item = Column> {
+        self.fields.iter().map(|&(column, _)| column)
+    }
+
+    /// The field of a z that is not read.
+    pub fn unread_height(&self) -> Option<usize> {
+        let is_height = |title: &&String| Column::Position(2).spellings().contains(&simplify(title).as_str());
+        let title = self.unused().iter().find(is_height)?.clone();
+        self.titles.iter().position(|known| *known == title)
+    }
+
     pub fn has_frames(&self) -> bool {
         self.has(Column::Frame) || self.has(Column::Time)
     }
@@ -155,14 +191,14 @@ impl Header {
         self.titles.iter().enumerate().filter(is_unused).map(|(_, title)| title.clone()).collect()
     }
 
-    /// Whether a heading's title says that it is in radians.
-    pub fn heading_in_radians(&self) -> bool {
+    /// Whether an angle's title says that it is in radians.
+    pub fn is_in_radians(&self, column: Column) -> bool {
         let words = |title: &str| {
             title
                 .to_lowercase()
                 .split(|letter: char| !letter.is_alphabetic())
-                .any(|word| ["rad", "radian", "radians", "headingrad", "headingradians"].contains(&word))
+                .any(|word| ["rad", "radian", "radians"].contains(&word.trim_start_matches(column.name())))
         };
-        self.field(Column::Heading).is_some_and(|field| words(&self.titles[field]))
+        self.field(column).is_some_and(|field| words(&self.titles[field]))
     }
 }

@@ -2,11 +2,12 @@
 
 use csv::StringRecord;
 
-use super::columns::{Column, Header};
+use super::columns::{Column, Header, Reading};
 
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 /// Titles and notes above the header may take this many lines.
 const PREAMBLE_LINES: usize = 100;
+pub const TO_READ_HEIGHTS: &str = "for three dimensions, use a 3D scenario, or `measure --dimensions 3`";
 
 pub struct Dialect {
     pub header: Header,
@@ -18,7 +19,11 @@ pub struct Dialect {
 
 impl Dialect {
     /// The header is the first line that has an x and a y under some separator.
-    pub fn detect(text: &str, chosen: &[(Column, String)], variables: &[String]) -> Result<Self, String> {
+    pub fn detect(text: &str, reading: &Reading) -> Result<Self, String> {
+        let is_read = |column: Column| Column::all(reading.dimensions).any(|read| read == column);
+        if let Some((column, _)) = reading.columns.iter().find(|(column, _)| !is_read(*column)) {
+            return Err(format!("is read as flat, so it has no `{}`; {TO_READ_HEIGHTS}", column.name()));
+        }
         let mut offset = 0;
         let mut prose = None;
         for (index, line) in text.split_inclusive('\n').enumerate().take(PREAMBLE_LINES) {
@@ -28,21 +33,21 @@ impl Dialect {
                 let bare = line.strip_prefix("# ").unwrap_or(line);
                 let Some(Ok(record)) = reader(bare, separator).records().next() else { continue };
                 let titles = tidy(record, separator).iter().map(str::to_owned).collect();
-                let header = match Header::new(titles, chosen, variables) {
+                let header = match Header::new(titles, reading) {
                     Err(clash) if separator != b' ' => return Err(format!("line {}: {clash}", index + 1)),
-                    Ok(header) if header.has(Column::X) && header.has(Column::Y) => header,
+                    Ok(header) if header.has(Column::Position(0)) && header.has(Column::Position(1)) => header,
                     _ => continue,
                 };
                 let dialect = Self { header, separator, offset, header_line: index as u64 + 1 };
                 if dialect.has_numbers(text) {
-                    return dialect.confirm(chosen);
+                    return dialect.confirm(reading);
                 }
                 // A title such as "x and y, by bird" looks like a header until the real one is seen.
                 prose = prose.filter(|earlier: &Self| earlier.separator != b' ').or(Some(dialect));
             }
         }
         if let Some(dialect) = prose {
-            return dialect.confirm(chosen);
+            return dialect.confirm(reading);
         }
         let first: String = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("").chars().take(80).collect();
         Err(format!(
@@ -56,16 +61,26 @@ impl Dialect {
             row.len() >= 2
                 && self
                     .header
-                    .field(Column::X)
+                    .field(Column::Position(0))
                     .and_then(|field| row.get(field))
                     .is_some_and(|cell| cell.contains(|c: char| c.is_ascii_digit()))
         })
     }
 
-    fn confirm(self, chosen: &[(Column, String)]) -> Result<Self, String> {
-        match chosen.iter().find(|(column, _)| !self.header.has(*column)) {
-            Some((_, title)) => Err(format!("has no column {title:?}; it has {}", self.header.titles.join(", "))),
-            None => Ok(self),
+    fn confirm(self, Reading { columns, dimensions, .. }: &Reading) -> Result<Self, String> {
+        let header = &self.header;
+        if let Some((_, title)) = columns.iter().find(|(column, _)| !header.has(*column)) {
+            return Err(format!("has no column {title:?}; it has {}", header.titles.join(", ")));
+        }
+        if dimensions.is_3d() && !header.has(Column::Position(2)) {
+            return Err(
+                "has no `z` column, which three dimensions need; add one, or name it with --column z=TITLE".into()
+            );
+        }
+        match (0..dimensions.count()).filter(|&axis| header.has(Column::Velocity(axis))).count() {
+            given if given == 0 || given == dimensions.count() => Ok(self),
+            _ if dimensions.is_3d() => Err("has only some of `vx`, `vy` and `vz`; give all or none".to_owned()),
+            _ => Err("has only one of `vx` and `vy`; give both or neither".to_owned()),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Reads text files and tables of positions as people, spreadsheets and trackers save them.
 
+mod cells;
 mod census;
 mod columns;
 mod dialect;
@@ -9,6 +10,5 @@ mod tests;
 mod text;
 mod tracks;
 
-pub use columns::Column;
+pub use columns::{Column, Reading};
 pub use text::read_text;
-pub use tracks::Reading;

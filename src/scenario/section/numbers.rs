@@ -1,4 +1,4 @@
-//! A table's numbers, each of which may be a formula, and its spans, points and rows of them.
+//! A table's numbers, each of which may be a formula, and its spans and rows of them.
 
 use toml_edit::{Item, Value};
 
@@ -8,7 +8,6 @@ use crate::limits;
 use crate::scenario::key::{Absent, Bounds, Shape};
 use crate::scenario::problem::{Checked, Problem};
 use crate::scenario::span::Span;
-use crate::space::Vector;
 use crate::words::grouped;
 
 impl<'a> Section<'a> {
@@ -32,7 +31,7 @@ impl<'a> Section<'a> {
     }
 
     /// A formula gets no slider: its parameters do.
-    fn note(&self, name: &str, index: Option<usize>, value: f64) {
+    pub(super) fn note(&self, name: &str, index: Option<usize>, value: f64) {
         let item = self.item(name).and_then(|item| index.map_or(Some(item), |index| item.get(index)));
         if item.is_some_and(Item::is_str) {
             return;
@@ -121,33 +120,29 @@ impl<'a> Section<'a> {
         Ok(self.given_whole(name)?.map(|count| count as usize))
     }
 
-    fn row<const N: usize>(
+    /// Fills `row` from a list of as many numbers.
+    pub(super) fn read_row(
         &self,
         name: &str,
-        place: Option<usize>,
-        value: Option<&Value>,
+        (place, value): (Option<usize>, Option<&Value>),
         wanted: &str,
-    ) -> Checked<[f64; N]> {
-        let list = value.and_then(Value::as_array).filter(|list| list.len() == N);
-        let mut row = [0.0; N];
+        row: &mut [f64],
+    ) -> Checked<()> {
+        let list = value.and_then(Value::as_array).filter(|list| list.len() == row.len());
         for (index, value) in list.ok_or_else(|| self.wrong_type(name, wanted))?.iter().enumerate() {
             let within = [place.unwrap_or(0), index];
             let number = self.fixed_number(name, &within[usize::from(place.is_none())..], value)?;
             row[index] = number.ok_or_else(|| self.wrong_type(name, wanted))?;
         }
-        row.iter().try_for_each(|&number| self.bounded(name, number).map(drop))?;
-        Ok(row)
+        row.iter().try_for_each(|&number| self.bounded(name, number).map(drop))
     }
 
     fn pair(&self, name: &str, wanted: &str) -> Checked<Option<[f64; 2]>> {
         let Some(item) = self.item(name) else { return Ok(None) };
-        let pair: [f64; 2] = self.row(name, None, item.as_value(), wanted)?;
+        let mut pair = [0.0; 2];
+        self.read_row(name, (None, item.as_value()), wanted, &mut pair)?;
         pair.iter().enumerate().for_each(|(index, &number)| self.note(name, Some(index), number));
         Ok(Some(pair))
-    }
-
-    pub fn point(&self, name: &str) -> Checked<Option<Vector>> {
-        Ok(self.pair(name, "two numbers")?.map(Vector::from))
     }
 
     pub fn given_span(&self, name: &str) -> Checked<Option<Span>> {
@@ -174,15 +169,24 @@ impl<'a> Section<'a> {
     }
 
     pub fn rows<const N: usize>(&self, name: &str, most: usize) -> Checked<Option<Vec<[f64; N]>>> {
+        self.each_row(name, (N, most), |place, value, wanted| {
+            let mut row = [0.0; N];
+            self.read_row(name, (Some(place), Some(value)), wanted, &mut row).map(|()| row)
+        })
+    }
+
+    /// `read` is told each row's place in the list, and what the key must be.
+    pub(super) fn each_row<T>(
+        &self,
+        name: &str,
+        (length, most): (usize, usize),
+        read: impl Fn(usize, &Value, &str) -> Checked<T>,
+    ) -> Checked<Option<Vec<T>>> {
         let Some(item) = self.item(name) else { return Ok(None) };
-        let wanted = format!("a list of rows of {N} numbers");
+        let wanted = format!("a list of rows of {length} numbers");
         let list = item.as_array().ok_or_else(|| self.wrong_type(name, &wanted))?;
         self.check_length(name, list.len(), most)?;
-        list.iter()
-            .enumerate()
-            .map(|(place, row)| self.row(name, Some(place), Some(row), &wanted))
-            .collect::<Checked<_>>()
-            .map(Some)
+        list.iter().enumerate().map(|(place, row)| read(place, row, &wanted)).collect::<Checked<_>>().map(Some)
     }
 }
 

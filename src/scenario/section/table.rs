@@ -6,6 +6,7 @@ use toml_edit::{Item, TableLike, Value};
 use crate::behaviour::Parameters;
 use crate::scenario::key::{ALIASES, Absent, Bounds, Key, Shape};
 use crate::scenario::problem::{Checked, KeyPath, Problem};
+use crate::space::Dimensions;
 use crate::words::{Named, grouped, suggest};
 
 /// A number of the scenario that a slider can move.
@@ -27,17 +28,28 @@ pub struct Section<'a> {
     pub(super) tunables: Option<&'a RefCell<Vec<Tunable>>>,
     /// Until they are read, no number may be a formula.
     pub(super) parameters: Option<&'a Parameters>,
+    /// Of its points, and the key that decided them.
+    pub(super) dimensions: (Dimensions, &'static str),
 }
 
 impl<'a> Section<'a> {
     /// With `tunables`, every number that is read is also listed there.
     pub fn root(item: &'a Item, keys: &'static [Key], tunables: Option<&'a RefCell<Vec<Tunable>>>) -> Checked<Self> {
-        let top = Self { table: None, keys: &[], path: Vec::new(), tunables, parameters: None };
+        let dimensions = (Dimensions::Two, "world.dimensions");
+        let top = Self { table: None, keys: &[], path: Vec::new(), tunables, parameters: None, dimensions };
         top.open(Some(item), Vec::new(), keys)
     }
 
     pub fn with_parameters(&self, parameters: &'a Parameters) -> Self {
         Self { parameters: Some(parameters), ..self.clone() }
+    }
+
+    pub fn with_dimensions(&self, dimensions: Dimensions, decided_by: &'static str) -> Self {
+        Self { dimensions: (dimensions, decided_by), ..self.clone() }
+    }
+
+    pub fn without_sliders(&self) -> Self {
+        Self { tunables: None, ..self.clone() }
     }
 
     fn open(&self, item: Option<&'a Item>, path: KeyPath, keys: &'static [Key]) -> Checked<Self> {
@@ -51,7 +63,7 @@ impl<'a> Section<'a> {
             _ => Problem::new(&path, "must be a table", "put its keys between { and }"),
         };
         let table = item.map(|item| item.as_table_like().ok_or_else(no_table)).transpose()?;
-        Ok(Self { table, keys, path, tunables: self.tunables, parameters: self.parameters })
+        Ok(Self { table, keys, path, ..*self })
     }
 
     pub fn refuse_unknown_keys(&self) -> Checked<()> {
@@ -129,7 +141,7 @@ impl<'a> Section<'a> {
 
     /// The key with a value that it accepts, to follow "like" in a hint.
     pub fn example(&self, name: &str) -> String {
-        let example = self.key(name).example();
+        let example = self.key(name).example(self.dimensions.0);
         example.map_or("the NAME of a [species.NAME], in quotes".to_owned(), |value| format!("`{name} = {value}`"))
     }
 
