@@ -114,9 +114,8 @@ impl DiscSet {
     fn place(program: &Program, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
         let model = &program.model;
         let drawn = (0..wanted.count).map(|_| {
-            let centre =
-                model.world.narrow(Vector::from(std::array::from_fn(|_| generator.random())) * model.world.size);
-            Disc { centre: centre.as_dvec2(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
+            let centre = model.world.narrow(model.world.dimensions.vector(|_| generator.random()) * model.world.size);
+            Disc { centre: centre.as_dvec3(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
         });
         let discs: Vec<Disc> = wanted.at.iter().copied().chain(drawn).collect();
         let of_tier = |tier: usize| {
@@ -125,7 +124,9 @@ impl DiscSet {
             let members = discs.iter().zip(classed_radii(wanted)).enumerate();
             let bodies: Vec<Body> = members
                 .filter(|(_, (_, radius))| *radius <= largest && *radius > too_small)
-                .map(|(index, (disc, _))| Body::of_disc(model.world.narrow(disc.centre), disc.radius as f32, index))
+                .map(|(index, (disc, _))| {
+                    Body::of_disc(model.world.narrow(disc.centre).truncate(), disc.radius as f32, index)
+                })
                 .collect();
             let grid = layout::for_tier(program, tier).first_grid(None, || bodies.clone());
             DiscTier { bins: Bins::new(grid, &bodies), largest: largest as f32 }
@@ -136,7 +137,7 @@ impl DiscSet {
     /// [`deepest`], looking only at the discs that are near.
     pub fn deepest(&self, world: &World, point: Vector) -> Option<Overlap> {
         let mut near = Vec::new();
-        let at: Vector32 = world.narrow(world.wrap(point));
+        let at: Vector32 = world.narrow(world.wrap(point)).truncate();
         for DiscTier { bins, largest } in &self.tiers {
             let add = |strip: Strip| near.extend(bins.bodies[strip.slots()].iter().map(Body::disc_index));
             bins.sorted().strips(&Area::around(at, *largest), add);

@@ -27,7 +27,7 @@ impl Overview {
         id_at: impl Fn(usize) -> u32,
         pointer: Option<Vector>,
     ) {
-        let positions = bodies.iter().map(|body| body.position.as_dvec2());
+        let positions = bodies.iter().map(|body| body.position.as_dvec2().extend(0.0));
         self.examples.push(positions.clone().step_by(example_stride(bodies.len())).collect());
         if let Some(pointer) = pointer {
             positions.enumerate().for_each(|(slot, at)| self.consider(world.offset(pointer, at).length(), id_at(slot)));

@@ -35,8 +35,16 @@ impl Sprites {
         let mut sprites = Self::empty(program.model.origin);
         for species in 0..program.model.species.len() {
             for agent in agents.iter().filter(|agent| agent.species() == species) {
-                sprites.bodies.push(Body { position: agent.position.as_vec2(), velocity: agent.velocity().as_vec2() });
-                sprites.details.extend(agent.details().map(|value| value as f32).chain([f32::from_bits(agent.id)]));
+                sprites.bodies.push(Body {
+                    position: agent.position.truncate().as_vec2(),
+                    velocity: agent.velocity().truncate().as_vec2(),
+                });
+                sprites.details.extend(
+                    agent
+                        .details(crate::space::Dimensions::Two)
+                        .map(|value| value as f32)
+                        .chain([f32::from_bits(agent.id)]),
+                );
             }
             sprites.census.push(sprites.bodies.len() as u32);
         }

@@ -154,8 +154,8 @@ pub const GROUP: Record<(StartGroup, f32)> = Record {
     fields: &[
         ("origin", Pair(|_, (group, _)| outline(group.place).0)),
         ("far_corner", Pair(|_, (group, _)| outline(group.place).1)),
-        ("launch_low", Pair(|_, (group, _)| launch(group).map(|span| span.low).into())),
-        ("launch_high", Pair(|_, (group, _)| launch(group).map(|span| span.high).into())),
+        ("launch_low", Pair(|_, (group, _)| glam::DVec2::from(launch(group).map(|span| span.low)).extend(0.0))),
+        ("launch_high", Pair(|_, (group, _)| glam::DVec2::from(launch(group).map(|span| span.high)).extend(0.0))),
         ("radius", Real(|_, (group, _)| outline(group.place).2)),
         ("threshold", Real(|_, &(_, threshold)| threshold.into())),
         ("is_disc", Flag(|_, (group, _)| matches!(group.place, Place::Disc { .. }))),
@@ -167,7 +167,7 @@ pub const GROUP: Record<(StartGroup, f32)> = Record {
 fn outline(place: Place) -> (Vector, Vector, f64) {
     match place {
         Place::Box { low, high } => (low, high, 0.0),
-        Place::Disc { disc, .. } => (disc.centre, disc.centre, disc.radius),
+        Place::Disc { disc, .. } | Place::Ball(disc) => (disc.centre, disc.centre, disc.radius),
     }
 }
 
@@ -175,6 +175,6 @@ fn outline(place: Place) -> (Vector, Vector, f64) {
 fn launch(group: &StartGroup) -> [Span; 2] {
     match group.launch {
         Launch::Velocity(span) => [span, span],
-        Launch::Heading { heading, speed } => [heading, speed],
+        Launch::Heading { heading, speed, .. } => [heading, speed],
     }
 }

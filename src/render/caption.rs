@@ -126,7 +126,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
 
 /// A ring on the agent, and along the bottom its field over angle, as in Leskovec and Vojvoda's figures.
 fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i32) -> Drawn {
-    let at = view.to_pixel(&model.world, watched.agent.position).as_ivec2();
+    let at = view.to_pixel(&model.world, watched.agent.position.truncate()).as_ivec2();
     let radius = (2.2 * model.species[watched.agent.species()].radius * view.camera.scale).max(f64::from(unit) * 0.7);
     area.draw(&Circle::new((at.x, at.y), radius, colour(style::HIGHLIGHT).stroke_width(1)))?;
     let (_, strip) = area.split_vertically(view.size[1] as i32 - 6 * unit);

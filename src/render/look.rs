@@ -109,10 +109,12 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
         is_open: (model.world.boundary == Boundary::Open).into(),
         middle: view.middle.as_vec2(),
         target_size: Vec2::from(view.size.map(|side| side as f32)),
-        world_size: model.world.size.as_vec2(),
+        world_size: model.world.size.truncate().as_vec2(),
         palette_ends: view.shading.palette_ends().into(),
-        trail_offset: (model.world.offset(before.centre, camera.centre) * before.scale * DVec2::new(1.0, -1.0))
-            .as_vec2(),
+        trail_offset: (model.world.offset(before.centre.extend(0.0), camera.centre.extend(0.0)).truncate()
+            * before.scale
+            * DVec2::new(1.0, -1.0))
+        .as_vec2(),
         trail_zoom: (before.scale / camera.scale) as f32,
         trail_fade: view
             .trail_steps
@@ -143,7 +145,10 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: DV
     }
     if let Some((followed, species)) = view.followed {
         (look.followed, look.followed_id) = (
-            Vec4::from(((followed.agent.position - origin).as_vec2(), followed.agent.heading.as_vec2())),
+            Vec4::from((
+                (followed.agent.position.truncate() - origin).as_vec2(),
+                followed.agent.heading.truncate().as_vec2(),
+            )),
             followed.agent.id,
         );
         for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed, species)) {

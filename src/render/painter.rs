@@ -162,7 +162,7 @@ impl Painter {
             Some((uploaded, from, buffer)) if Arc::ptr_eq(&uploaded, arena) && from == origin => buffer,
             old => {
                 let discs = style::discs(arena).map(|(disc, colour, opacity)| DrawnDisc {
-                    centre: (disc.centre - origin).as_vec2(),
+                    centre: (disc.centre - origin).truncate().as_vec2(),
                     radius: disc.radius as f32,
                     opacity,
                     colour: unit_colour(colour).into(),
@@ -201,7 +201,11 @@ impl Painter {
             trail_camera: None,
         });
         let Some(mut canvas) = fresh.or(self.canvas.take()) else { return };
-        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look(arena, view, canvas.trail_camera, birds.origin())]));
+        self.gpu.queue.write_buffer(
+            &self.look,
+            0,
+            &encode(&[look(arena, view, canvas.trail_camera, birds.origin().truncate())]),
+        );
 
         let agents =
             [(1, bodies.as_entire_binding()), (2, details.as_entire_binding()), (3, self.census.as_entire_binding())];

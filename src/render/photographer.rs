@@ -114,7 +114,7 @@ impl Photographer {
             self.values = Values::of(arena.columns(), name, &simulation.engine.state()?.agents, self.values);
         }
         let (birds, examples) = (simulation.engine.draw_source()?, simulation.engine.overview(None)?.examples.concat());
-        let mut aim = Camera::framing(arena.model(), &examples, size);
+        let mut aim = Camera::framing(arena.model(), &Vec::from_iter(examples.iter().map(|at| at.truncate())), size);
         aim.scale *= self.framing.zoom.unwrap_or(1.0);
         // In a video the camera eases after an open flock rather than twitching with it.
         let camera =

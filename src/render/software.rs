@@ -25,9 +25,9 @@ pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
             let middle = if boundary == Boundary::Torus {
                 view.middle
             } else {
-                view.to_pixel(&model.world, model.world.size / 2.0)
+                view.to_pixel(&model.world, model.world.size.truncate() / 2.0)
             };
-            let half = model.world.size * view.camera.scale / 2.0;
+            let half = model.world.size.truncate() * view.camera.scale / 2.0;
             ((middle - half).as_vec2(), (middle + half).as_vec2())
         }
     };
@@ -55,7 +55,7 @@ pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
         )
     });
     for (disc, colour, opacity) in style::discs(arena) {
-        let centre = view.to_pixel(&model.world, disc.centre).as_vec2();
+        let centre = view.to_pixel(&model.world, disc.centre.truncate()).as_vec2();
         if let Some(path) =
             PathBuilder::from_circle(centre.x, centre.y, ((disc.radius * view.camera.scale) as f32).max(2.5))
         {
@@ -104,7 +104,7 @@ fn draw_birds(
             Scale::Speed => shading.of_value(details[shown].abs()),
             Scale::Rising | Scale::Hues => shading.of_value(details[shown]),
         };
-        let centre = view.to_pixel(&model.world, sprites.origin + body.position.as_dvec2()).as_vec2();
+        let centre = view.to_pixel(&model.world, sprites.origin.truncate() + body.position.as_dvec2()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
         let mut path = PathBuilder::new();

@@ -54,7 +54,10 @@ impl Camera {
     /// Shows the whole world or, in an open one, the bulk of the example positions.
     pub fn framing(model: &Model, examples: &[DVec2], pixels: DVec2) -> Self {
         if model.world.boundary != Boundary::Open {
-            return Self { centre: model.world.size / 2.0, scale: (pixels / model.world.size).min_element() };
+            return Self {
+                centre: model.world.size.truncate() / 2.0,
+                scale: (pixels / model.world.size.truncate()).min_element(),
+            };
         }
         let [x, y] = [0, 1].map(|axis| {
             let mut values: Vec<f64> = examples.iter().map(|point| point[axis]).collect();
@@ -71,7 +74,9 @@ impl Camera {
 
     pub fn toward(&self, aim: &Self, share: f64, world: &World) -> Self {
         Self {
-            centre: world.wrap(self.centre + share * world.offset(self.centre, aim.centre)),
+            centre: world
+                .wrap(self.centre.extend(0.0) + share * world.offset(self.centre.extend(0.0), aim.centre.extend(0.0)))
+                .truncate(),
             scale: self.scale * (aim.scale / self.scale).powf(share),
         }
     }
@@ -102,17 +107,23 @@ pub struct Exposure {
 
 impl View<'_> {
     pub fn to_pixel(&self, world: &World, position: DVec2) -> DVec2 {
-        self.middle + world.offset(self.camera.centre, position) * self.camera.scale * DVec2::new(1.0, -1.0)
+        self.middle
+            + world.offset(self.camera.centre.extend(0.0), position.extend(0.0)).truncate()
+                * self.camera.scale
+                * DVec2::new(1.0, -1.0)
     }
 
     /// Dims each bird as more share a pixel, so that the mean density is always a quiet grey.
     pub fn exposure(&self, model: &Model) -> Exposure {
         let least_length = 5.5 * self.density as f32;
         let area = match model.world.boundary {
-            Boundary::Open => {
-                model.species.iter().flat_map(|species| &species.start).map(|group| group.place.volume()).sum()
-            }
-            _ => model.world.size.element_product(),
+            Boundary::Open => model
+                .species
+                .iter()
+                .flat_map(|species| &species.start)
+                .map(|group| group.place.volume(crate::space::Dimensions::Two))
+                .sum(),
+            _ => model.world.volume(),
         };
         let birds_per_pixel = model.agent_count() as f64 / (area * self.camera.scale.powi(2)).max(1e5);
         let overlap = 0.13 * least_length * least_length * birds_per_pixel as f32;

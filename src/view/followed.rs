@@ -29,7 +29,7 @@ fn arc(centre: Pos2, radius: f32, from: f64, to: f64) -> Vec<Pos2> {
 
 /// `at` is where the bird is on screen, and `scale` is points per unit.
 pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, &Species), at: Pos2, scale: f64) {
-    let (model, heading) = (arena.model(), bird.agent.heading.to_angle());
+    let (model, heading) = (arena.model(), bird.agent.heading.truncate().to_angle());
     let (sight, body) = (arena.sight_of(species, &bird.agent), (1.8 * species.radius * scale).max(10.0) as f32);
     let faint = Stroke::new(1.0, Color32::from_white_alpha(110));
     let reach = (sight.range.max(0.0) * scale).min(1e4) as f32;
@@ -51,24 +51,28 @@ pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, 
         }
     }
     let strongest = bird.rules.iter().map(|result| result.force.length()).fold(f64::MIN_POSITIVE, f64::max);
-    let sharpest = bird.rules.iter().map(|result| result.turn.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let sharpest = bird.rules.iter().map(|result| result.turn.y.abs()).fold(f64::MIN_POSITIVE, f64::max);
     for (index, result) in bird.rules.iter().enumerate() {
         let (stroke, force) = (
             Stroke::new(2.0, rule_colour(index)),
-            (bird.agent.heading.rotate(result.force) / strongest).as_vec2() * ARROW,
+            (bird.agent.heading.truncate().rotate(result.force.truncate()) / strongest).as_vec2() * ARROW,
         );
         if force.length() > 1.0 {
             painter.arrow(at, Vec2::new(force.x, -force.y), stroke);
         }
         // A turn is an arc from the heading, to the side that it turns.
-        if result.turn != 0.0 {
+        if result.turn.y != 0.0 {
             let curve = arc(
                 at,
                 body + 8.0 + 5.0 * index as f32,
-                heading.min(heading + result.turn / sharpest),
-                heading.max(heading + result.turn / sharpest),
+                heading.min(heading + result.turn.y / sharpest),
+                heading.max(heading + result.turn.y / sharpest),
             );
-            painter.circle_filled(if result.turn > 0.0 { curve[curve.len() - 1] } else { curve[0] }, 3.0, stroke.color);
+            painter.circle_filled(
+                if result.turn.y > 0.0 { curve[curve.len() - 1] } else { curve[0] },
+                3.0,
+                stroke.color,
+            );
             painter.add(Shape::line(curve, stroke));
         }
     }
@@ -91,7 +95,7 @@ pub fn describe(ui: &mut Ui, arena: &Arena, bird: &Inspection) {
         ui.end_row();
         for (index, (rule, result)) in species.rules.iter().zip(&bird.rules).enumerate() {
             ui.label(RichText::new(&rule.name).color(rule_colour(index)));
-            [result.selected.to_string(), short(result.force.length(), 2), short(result.turn.to_degrees(), 2)]
+            [result.selected.to_string(), short(result.force.length(), 2), short(result.turn.y.to_degrees(), 2)]
                 .into_iter()
                 .for_each(|cell| _ = ui.label(cell));
             ui.end_row();

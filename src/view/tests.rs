@@ -32,7 +32,7 @@ fn the_flock_lives_through_edits_and_answers_the_pointer() {
             worker.obey(Order { steps: 1, pick: Some((at, 1.0)), wants_survey: true, ..Order::default() }).unwrap();
         let bird = picked.followed.unwrap().agent;
         assert!(
-            bird.position.distance(at) < 0.8
+            bird.position.truncate().distance(at) < 0.8
                 && (picked.survey.unwrap()[0].1.mean().unwrap() / 17.72 - 0.5214).abs() < 0.03
         );
         assert_eq!(

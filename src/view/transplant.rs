@@ -1,6 +1,6 @@
 //! Carries a flock over into a changed scenario.
 
-use glam::DVec2;
+use glam::DVec3;
 
 use crate::engine::arena::Arena;
 use crate::engine::start::initial_state;
@@ -21,7 +21,11 @@ pub fn transplant(old: &State, old_arena: &Arena, arena: &Arena, table: Option<&
         .map(|kind| (&kind.name, kind.count))
         .eq(old_model.species.iter().map(|kind| (&kind.name, kind.count)));
     let are_bounded = model.world.boundary != Boundary::Open && old_model.world.boundary != Boundary::Open;
-    let stretch = if are_bounded { model.world.size / old_model.world.size } else { DVec2::ONE };
+    let stretch = if are_bounded {
+        model.world.dimensions.vector(|axis| model.world.size[axis] / old_model.world.size[axis])
+    } else {
+        DVec3::ONE
+    };
     let mut agents = Vec::new();
     for (index, species) in model.species.iter().enumerate() {
         let before = old_model.species.iter().position(|kind| kind.name == species.name);
@@ -30,7 +34,7 @@ pub fn transplant(old: &State, old_arena: &Arena, arena: &Arena, table: Option<&
         let survivors = survivors.zip(newcomers.clone()).map(|(agent, newcomer)| {
             let position = model.world.wrap(agent.position * stretch);
             let position =
-                if model.world.contains(position) { position } else { position.clamp(DVec2::ZERO, model.world.size) };
+                if model.world.contains(position) { position } else { position.clamp(DVec3::ZERO, model.world.size) };
             let kept = |(which, _): (Trait, usize)| match species.traits.contains(&which) {
                 true => old_arena.columns().get(agent, which),
                 false => which.first_value(),

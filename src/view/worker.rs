@@ -133,7 +133,7 @@ impl Worker {
             order.wants_survey && (is_restarted || self.last_survey.is_none_or(|last| last.elapsed() > SURVEY_EVERY));
         // A camera needs examples only where there are no edges to aim at.
         let is_wanted = is_survey_due || order.pick.is_some() || self.model.world.boundary == Boundary::Open;
-        let overview = is_wanted.then(|| self.simulation.engine.overview(order.pick.map(|(at, _)| at)));
+        let overview = is_wanted.then(|| self.simulation.engine.overview(order.pick.map(|(at, _)| at.extend(0.0))));
         let overview = overview.transpose()?.unwrap_or_default();
         let follow = match order.pick {
             Some((_, reach)) => overview.nearest.filter(|(distance, _)| *distance <= reach).map(|(_, id)| id),
@@ -152,7 +152,7 @@ impl Worker {
             followed_species,
             values: if is_sound { self.values_for(&order.colouring)? } else { None },
             colouring: order.colouring,
-            examples: overview.examples.concat(),
+            examples: overview.examples.concat().iter().map(|at| at.truncate()).collect(),
             arena: self.simulation.arena.clone(),
             step: self.simulation.steps_done(),
             steps_taken: self.simulation.steps_done() - before,
@@ -232,7 +232,7 @@ fn with_lure(mut model: Model, lure: Lure) -> Model {
     const STRENGTH: f64 = 0.3;
     let kick = STRENGTH * speed_range(&model)[1] / model.dt;
     let selection = Selection {
-        of: Target::Point(lure.at),
+        of: Target::Point(lure.at.extend(0.0)),
         range: Some(lure.radius),
         angle: Some(std::f64::consts::TAU),
         beyond: None,

@@ -32,7 +32,9 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         use_tool(ui, &response, session);
         let (model, Viewpoint { camera, middle, .. }) = (session.latest.arena.model(), &session.viewpoint);
         if let Some((bird, species)) = session.latest.followed_with_species() {
-            let at = (*middle + model.world.offset(camera.centre, bird.agent.position) * camera.scale * FLIP).as_vec2();
+            let at = (*middle
+                + model.world.offset(camera.centre.extend(0.0), bird.agent.position).truncate() * camera.scale * FLIP)
+                .as_vec2();
             followed::overlay(
                 &ui.painter_at(area),
                 &session.latest.arena,
@@ -95,13 +97,12 @@ fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
     let before = viewpoint.camera;
     match latest.followed.as_ref().filter(|_| session.pending.follow.is_some() && !is_panning).map(|bird| &bird.agent) {
         Some(bird) => {
-            let offset = viewpoint
-                .chase
-                .filter(|(id, _)| *id == bird.id)
-                .map_or_else(|| world.offset(bird.position, before.centre), |(_, offset)| offset)
-                * (1.0 - share);
+            let offset = viewpoint.chase.filter(|(id, _)| *id == bird.id).map_or_else(
+                || world.offset(bird.position, before.centre.extend(0.0)).truncate(),
+                |(_, offset)| offset,
+            ) * (1.0 - share);
             (viewpoint.chase, viewpoint.is_framing, viewpoint.camera.centre) =
-                (Some((bird.id, offset)), false, bird.position + offset);
+                (Some((bird.id, offset)), false, bird.position.truncate() + offset);
         }
         None if viewpoint.is_framing => {
             // The frame of an open flock changes with every step, so its zoom eases more gently than its centre.
@@ -117,10 +118,10 @@ fn move_camera(ui: &Ui, response: &Response, session: &mut Session) {
         }
         None => viewpoint.chase = None,
     }
-    viewpoint.camera.centre = world.wrap(viewpoint.camera.centre);
+    viewpoint.camera.centre = world.wrap(viewpoint.camera.centre.extend(0.0)).truncate();
     let camera = viewpoint.camera;
     if session.clock.is_paused
-        && (world.offset(before.centre, camera.centre).length() * camera.scale > 0.05
+        && (world.offset(before.centre.extend(0.0), camera.centre.extend(0.0)).length() * camera.scale > 0.05
             || (camera.scale / before.scale).ln().abs() > 1e-4)
     {
         ui.ctx().request_repaint();
@@ -134,7 +135,7 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
     let (arena, tool, scale) = (session.latest.arena.clone(), session.viewpoint.tool, session.viewpoint.camera.scale);
     let world = &arena.model().world;
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
-    let at = pointer.map(|pointer| world.wrap(session.viewpoint.to_world(pointer)));
+    let at = pointer.map(|pointer| world.wrap(session.viewpoint.to_world(pointer).extend(0.0)).truncate());
     let (sign, reach) = match tool {
         Tool::Follow => (0.0, 0.0),
         Tool::Scare => (-1.0, LURE_REACH),

@@ -75,15 +75,15 @@ fn of_lane<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S
         Inspection { agent, rules: Vec::new(), acted, field: None, examined: steerer.workspace.examined[lane] };
     if species.sees() {
         steerer.look(me, results, lane);
-        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading));
+        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading.truncate()));
         inspection.examined += steerer.eye.examined();
     }
     for (rule, yields) in steerer.yields.iter().enumerate() {
         let sum = species.rules[rule].selection().map(|_| prepared.first_sums[rule]);
         let reach = sum.map_or(0.0, |sum| steerer.tallies[sum].reach[lane].max(0.0).sqrt());
         inspection.rules.push(Yield {
-            force: yields.force.lane(lane).as_dvec2(),
-            turn: yields.turn[lane].into(),
+            force: yields.force.lane(lane).as_dvec2().extend(0.0),
+            turn: Vector::Y * f64::from(yields.turn[lane]),
             selected: yields.selected[lane] as u32,
             reach: reach.into(),
         });
@@ -92,7 +92,8 @@ fn of_lane<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S
 }
 
 fn acted((script, step): (&Script, &Routine), before: &Individual, number: &dyn Fn(Register) -> f64) -> Option<Acted> {
-    let (changed, vector) = (script.changed.as_ref()?, |parts: [Register; 2]| Vector::from(parts.map(number)));
+    let (changed, vector) =
+        (script.changed.as_ref()?, |parts: [Register; 2]| glam::DVec2::from(parts.map(number)).extend(0.0));
     let (position, heading, speed) = (vector(changed.position), vector(changed.heading), number(changed.speed));
     let mut agent = Individual { position, heading, speed, ..before.clone() };
     script.written_traits.iter().for_each(|&place| agent.traits[place] = number(changed.traits[place]));

@@ -59,7 +59,7 @@ pub fn advance<S: Simd>(
             return Err(Fault::Runaway);
         }
         let step = |lane: usize| prepared.usual_step.max(f64::from(next.speed[lane].abs()) * model.dt);
-        if picked::<S>(doubtful).any(|lane| is_too_coarse(me.position.lane(lane).as_dvec2(), step(lane))) {
+        if picked::<S>(doubtful).any(|lane| is_too_coarse(me.position.lane(lane).as_dvec2().extend(0.0), step(lane))) {
             return Err(Fault::Coarse);
         }
     }
@@ -169,23 +169,24 @@ fn bounce<S: Simd>(frozen: &FrozenState, me: &Block<S>, next: &mut Next<S>) {
     let position = if world.boundary == Boundary::Torus { wrap(next.position, frozen.period) } else { next.position };
     for lane in picked::<S>(among(obstacles, position, me)) {
         let [before, position, heading] =
-            [me.position, next.position, next.heading].map(|all| all.lane(lane).as_dvec2());
+            [me.position, next.position, next.heading].map(|all| all.lane(lane).as_dvec2().extend(0.0));
         let Some(overlap) = obstacles.deepest(world, position) else { continue };
         let normal = overlap.outward.normalize_or(heading);
         if (heading * f64::from(next.speed[lane])).dot(normal) < 0.0 {
-            next.heading.set_lane(lane, heading.reflect(normal).as_vec2());
+            next.heading.set_lane(lane, heading.reflect(normal).truncate().as_vec2());
         }
         // On the surface of one it may be inside another, and then goes back to where it was, if that place was free.
         let is_free =
             |point| obstacles.deepest(world, point).is_none_or(|other| other.depth <= SKIN * other.disc.radius);
         let surface = position + normal * overlap.depth;
-        next.position.set_lane(lane, if is_free(surface) || !is_free(before) { surface } else { before }.as_vec2());
+        next.position
+            .set_lane(lane, if is_free(surface) || !is_free(before) { surface } else { before }.truncate().as_vec2());
     }
 }
 
 #[inline(always)]
 fn confine<S: Simd>(world: &World, next: &mut Next<S>) {
-    let size = world.size.as_vec2();
+    let size = world.size.truncate().as_vec2();
     match world.boundary {
         Boundary::Torus => next.position = wrap(next.position, size),
         Boundary::Walls => mirror(&mut next.position, &mut next.heading, size),
@@ -216,7 +217,7 @@ fn metabolise<S: Simd>(
     let effort = next.speed * per_full_speed;
     let mut rate = effort * effort * -stamina.drain as f32 + stamina.recovery as f32;
     for lane in picked::<S>(among(food, next.position, me)) {
-        if food.deepest(&model.world, next.position.lane(lane).as_dvec2()).is_some() {
+        if food.deepest(&model.world, next.position.lane(lane).as_dvec2().extend(0.0)).is_some() {
             rate[lane] += model.food_gain as f32;
         }
     }

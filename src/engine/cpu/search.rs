@@ -35,7 +35,7 @@ impl<'a, S: Simd> Searcher<'a, S> {
         let me = self.me;
         match search.selection.of {
             Target::Point(home) => {
-                let offset = fold(Vectors::splat(me.simd, home.as_vec2()) - me.position, self.frozen.period);
+                let offset = fold(Vectors::splat(me.simd, home.truncate().as_vec2()) - me.position, self.frozen.period);
                 self.add_one(search, &filter, &Other::at(offset), me.whole.mask);
             }
             Target::Walls => self.walls(search, &filter),
@@ -90,7 +90,7 @@ impl<'a, S: Simd> Searcher<'a, S> {
 
     #[inline(always)]
     fn walls(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
-        let size = self.frozen.arena.model().world.size.as_vec2();
+        let size = self.frozen.arena.model().world.size.truncate().as_vec2();
         for (wall, is_near) in walls_seen(self.me, size, filter, search.selection.nearest) {
             self.add_one(search, filter, &wall, is_near);
         }

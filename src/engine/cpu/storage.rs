@@ -145,8 +145,8 @@ fn to_agent(species: usize, body: &Body, details: &Details, traits: &[f32]) -> I
     Individual {
         id: details.id,
         species: species as u32,
-        position: body.position.as_dvec2(),
-        heading: details.heading.as_dvec2(),
+        position: body.position.as_dvec2().extend(0.0),
+        heading: details.heading.as_dvec2().extend(0.0),
         speed: details.speed.into(),
         traits: traits.iter().map(|&value| value.into()).collect(),
     }
@@ -171,7 +171,8 @@ impl<'a> Rows<'a> {
 
     /// Stores an agent, and returns its position as stored.
     pub fn put(&mut self, world: &World, slot: usize, agent: &Individual) -> Vector32 {
-        let (position, heading, speed) = (world.narrow(agent.position), agent.heading.as_vec2(), agent.speed as f32);
+        let (position, heading, speed) =
+            (world.narrow(agent.position).truncate(), agent.heading.truncate().as_vec2(), agent.speed as f32);
         self.bodies[slot] = Body { position, velocity: heading * speed };
         self.details[slot] = Details { heading, speed, id: agent.id };
         for (stored, &value) in self.traits[slot * self.traits_each..].iter_mut().zip(&agent.traits) {

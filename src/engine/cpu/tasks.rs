@@ -186,7 +186,10 @@ fn nearest_catcher(arena: &Arena, prepared: &PreparedSpecies, catchers: &[Catche
         bins.sorted().strips(&Area::around(at, reach as f32), |strip| {
             for slot in strip.slots() {
                 let catcher = (
-                    model.world.offset(at.as_dvec2(), bins.bodies[slot].position.as_dvec2()).length(),
+                    model
+                        .world
+                        .offset(at.as_dvec2().extend(0.0), bins.bodies[slot].position.as_dvec2().extend(0.0))
+                        .length(),
                     ids[bins.order[slot] as usize],
                 );
                 if catcher.0 <= reach && nearest.is_none_or(|nearest| catcher < nearest) {
@@ -222,7 +225,7 @@ pub fn moments<S: Simd>(simd: S, storage: &Storage, slots: Range<usize>) -> Mome
     Moments {
         speed: spread(0),
         origin_distance: spread(1),
-        course: Vector::new(total(course.x), total(course.y)),
+        course: Vector::new(total(course.x), total(course.y), 0.0),
         ..Moments::default()
     }
 }

@@ -103,7 +103,10 @@ impl CpuWorld {
         let load = |species: usize| {
             let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
             let count = agents.len();
-            let body = |agent: &&Individual| Body { position: model.world.narrow(agent.position), ..Body::default() };
+            let body = |agent: &&Individual| Body {
+                position: model.world.narrow(agent.position).truncate(),
+                ..Body::default()
+            };
             let grid = layouts[species].first_grid(state.geometries.get(species), || agents.iter().map(body).collect());
             let mut moved = Moved {
                 storage: Storage::new(count, arena.columns().traits().len()),

@@ -58,7 +58,7 @@ impl Cause {
 
 fn fault_at(model: &Model, place: u32, value: Vec2) -> Option<Fault> {
     let (details, number) = ((place % (1 << DETAIL_BITS)) as usize, value.x.to_string().parse().ok()?);
-    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec2()) } else { Datum::Number(number) };
+    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec2().extend(0.0)) } else { Datum::Number(number) };
     Some(match (place >> DETAIL_BITS >> 8, details.checked_sub(FIELDS.len())) {
         (1, None) => Fault::Stored(FIELDS[details], datum(details < VECTOR_FIELDS)),
         (1, Some(index)) => {

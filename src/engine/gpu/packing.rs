@@ -36,8 +36,12 @@ impl Packed {
     pub fn extend<'a>(&mut self, world: &World, agents: impl IntoIterator<Item = &'a Individual>, slots: usize) {
         let end = self.moves.len() + slots;
         for agent in agents {
-            self.moves.push(Move { position: world.narrow(agent.position), species: agent.species, id: agent.id });
-            agent.details().for_each(|value| self.details.push(value as f32));
+            self.moves.push(Move {
+                position: world.narrow(agent.position).truncate(),
+                species: agent.species,
+                id: agent.id,
+            });
+            agent.details(crate::space::Dimensions::Two).for_each(|value| self.details.push(value as f32));
             self.details.resize(self.moves.len() * self.words, 0.0);
         }
         self.moves.resize(end, Move { species: NONE, ..Move::zeroed() });
@@ -53,5 +57,10 @@ pub fn floats(bytes: &[u8]) -> impl Iterator<Item = f64> {
 /// `details` begins with the agent's.
 pub fn unpack(columns: &Columns, Move { position, species, id }: Move, details: &[u8]) -> Individual {
     let details = floats(&details[..4 * columns.details_width()]);
-    Individual::from_values(id, species, position.as_dvec2().to_array().into_iter().chain(details))
+    Individual::from_values(
+        crate::space::Dimensions::Two,
+        id,
+        species,
+        position.as_dvec2().to_array().into_iter().chain(details),
+    )
 }

@@ -33,7 +33,7 @@ struct Record<'a> {
 impl Record<'_> {
     fn vector(&self) -> Vector {
         let mut values = floats(self.values);
-        Vector::from([(); DIMENSIONS].map(|()| values.next().unwrap_or(f64::NAN)))
+        crate::space::Dimensions::Two.vector(|_| values.next().unwrap_or(f64::NAN))
     }
 }
 
@@ -61,7 +61,7 @@ pub fn read_catches(columns: &Columns, log: &[u8], catches: &mut Vec<Caught>) {
     let before = catches.len();
     catches.extend(records(columns, log).map(|Record { id, tag: species, counts: [step, by], values }| Caught {
         step,
-        agent: Individual::from_values(id, species, floats(values)),
+        agent: Individual::from_values(crate::space::Dimensions::Two, id, species, floats(values)),
         by,
     }));
     catches[before..].sort_unstable_by_key(|catch| (catch.step, catch.agent.id));
@@ -74,14 +74,20 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
     let inspection = |records: &[Record]| {
         let tagged = |tag: u32| records.iter().filter(move |record| record.tag == tag);
         let whole = tagged(TAG_AGENT).next()?;
-        let agent = Individual::from_values(whole.id, whole.counts[0], floats(whole.values));
+        let agent =
+            Individual::from_values(crate::space::Dimensions::Two, whole.id, whole.counts[0], floats(whole.values));
         let rules = records.iter().filter(|record| record.tag < TAG_AGENT).map(|record| {
             let mut values = floats(record.values);
             let [turn, reach, force @ ..] = [(); 2 + DIMENSIONS].map(|()| values.next().unwrap_or(f64::NAN));
-            Yield { force: Vector::from(force), turn, selected: record.counts[0], reach }
+            Yield {
+                force: glam::DVec2::from(force).extend(0.0),
+                turn: Vector::Y * turn,
+                selected: record.counts[0],
+                reach,
+            }
         });
         let marks: Vec<(u32, u32)> = tagged(TAG_MARK).map(|record| record.counts.into()).collect();
-        let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading));
+        let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading.truncate()));
         let examined = tagged(TAG_EXAMINED).map(|record| record.counts[0]).sum();
         if let Some(fault) = tagged(TAG_FAULT).next() {
             return Some(Err(code_error(
@@ -89,7 +95,7 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
                 step,
                 (agent.id, agent.species),
                 fault.counts[0],
-                fault.vector().as_vec2(),
+                fault.vector().truncate().as_vec2(),
             )));
         }
         let block = model.species.get(agent.species()).and_then(|species| species.code.step.as_ref());
@@ -100,7 +106,12 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
             };
             let death = Some(record.counts[0]).filter(|&by| by != NONE).map(Some);
             Acted {
-                agent: Individual::from_values(agent.id, agent.species, floats(record.values)),
+                agent: Individual::from_values(
+                    crate::space::Dimensions::Two,
+                    agent.id,
+                    agent.species,
+                    floats(record.values),
+                ),
                 force: tagged(TAG_OWN_FORCE).map(Record::vector).sum(),
                 outcome: Outcome { death, locals: (0..).zip(&block.locals).map(local).collect(), ..Outcome::default() },
             }

@@ -29,7 +29,7 @@ pub fn moments_of(summary: Summary, model: &Model, extras: Extras) -> Moments {
     Moments {
         speed: spread(0, count),
         origin_distance: spread(1, count),
-        course: sums.course.as_dvec2(),
+        course: sums.course.as_dvec2().extend(0.0),
         outline: (extras.centre && count > 0).then(|| outline_of(summary, model)),
         nearest: extras.nearest.then(|| spread(2, if count > 1 { count } else { 0 })),
         pairs: extras.pairs.then(|| spread(3, pairs)),
@@ -38,12 +38,12 @@ pub fn moments_of(summary: Summary, model: &Model, extras: Extras) -> Moments {
 
 fn outline_of(Summary { basis, sums, count, .. }: Summary, model: &Model) -> Outline {
     let world = &model.world;
-    let (count, middle) = (f64::from(count), basis.middle.as_dvec2());
-    let mean_offset = sums.offset.as_dvec2() / count;
-    let rest = in_frame(basis.axis.as_dvec2(), mean_offset - middle);
+    let (count, middle) = (f64::from(count), basis.middle.as_dvec2().extend(0.0));
+    let mean_offset = sums.offset.as_dvec2().extend(0.0) / count;
+    let rest = in_frame(basis.axis.as_dvec2().extend(0.0), mean_offset - middle);
     let (variance, covariance) =
-        (sums.extent.as_dvec2() / count - rest * rest, f64::from(sums.skew) / count - rest.element_product());
-    let found = model.origin + basis.anchor.as_dvec2() + basis.centre.as_dvec2();
+        (sums.extent.as_dvec2().extend(0.0) / count - rest * rest, f64::from(sums.skew) / count - rest.x * rest.y);
+    let found = model.origin + basis.anchor.as_dvec2().extend(0.0) + basis.centre.as_dvec2().extend(0.0);
     // In the plane, the mean offset is what the first stage's rounding left out of the centre.
     let (centre, off_centre) = if world.boundary == Boundary::Torus {
         (world.wrap(found), mean_offset.length_squared())
@@ -54,7 +54,7 @@ fn outline_of(Summary { basis, sums, count, .. }: Summary, model: &Model) -> Out
         centre,
         milling: (f64::from(sums.milling) / count).abs().min(1.0),
         gyration_radius: (variance.element_sum() + off_centre).max(0.0).sqrt(),
-        elongation: elongation_from(variance, covariance),
+        elongation: elongation_from(world.dimensions, variance, glam::DVec3::X * covariance),
     }
 }
 
@@ -62,7 +62,7 @@ pub fn read_overview(bytes: &[u8], population: &[usize]) -> Overview {
     let mut overview = Overview::default();
     for (species, &count) in population.iter().enumerate() {
         let examples = decode::<Example>(bytes).skip(species * EXAMPLES).take(count.div_ceil(example_stride(count)));
-        overview.examples.push(examples.clone().map(|example| example.position.as_dvec2()).collect());
+        overview.examples.push(examples.clone().map(|example| example.position.as_dvec2().extend(0.0)).collect());
         for example in examples.filter(|example| example.nearest_id != NONE) {
             overview.consider(f64::from(example.nearest_squared).sqrt(), example.nearest_id);
         }

@@ -86,7 +86,7 @@ fn hashed_capacity(budget: u32) -> u32 {
 }
 
 fn period(world: &World) -> Vec2 {
-    if world.boundary == Boundary::Torus { world.size.as_vec2() } else { Vec2::ZERO }
+    if world.boundary == Boundary::Torus { world.size.truncate().as_vec2() } else { Vec2::ZERO }
 }
 
 /// Its cells are at least this large.
@@ -109,7 +109,7 @@ fn for_range(size: Vec2, range: f32, budget: u32) -> Geometry {
 
 pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let (model, Tier { layer, count, largest }) = (&program.model, program.tiers.0[tier]);
-    let (world, size, species) = (&model.world, model.world.size.as_vec2(), model.species.get(layer));
+    let (world, size, species) = (&model.world, model.world.size.truncate().as_vec2(), model.species.get(layer));
     let fixed = |grid: Grid| Layout { grid, capacity: grid.entries() as u32, fit: None, tree_reach: None };
     if model.all_pairs || count <= if model.agent_count() <= SMALL_WORLD { SMALL_WORLD } else { FEW } {
         return fixed(Grid::single(period(world)));

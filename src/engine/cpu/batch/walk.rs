@@ -116,7 +116,7 @@ impl<S: Simd> Finds<'_, S> {
 
     #[inline(always)]
     fn walls(&mut self, searcher: &Searcher<S>, filter: &Filter<S>, nearest: Option<usize>) {
-        let (me, size) = (searcher.me, searcher.frozen.arena.model().world.size.as_vec2());
+        let (me, size) = (searcher.me, searcher.frozen.arena.model().world.size.truncate().as_vec2());
         for (key, (wall, is_near)) in (Member::NO_AGENT..).zip(walls_seen(me, size, filter, nearest)) {
             let (selected, mut slots) = (is_near & filter.passes(me.heading, &wall), Words::<S>::splat(me.simd, 0));
             for lane in picked::<S>(selected) {
@@ -134,7 +134,12 @@ impl<S: Simd> Finds<'_, S> {
         let (mut next, mut ends) = (Words::<S>::splat(me.simd, 0), Words::<S>::splat(me.simd, 0));
         for lane in picked::<S>(me.whole.mask) {
             next[lane] = self.marks.len() as u32;
-            mark_field(self.marks, &fields[lane], layers, wants_edges.then(|| me.heading.lane(lane).as_dvec2()));
+            mark_field(
+                self.marks,
+                &fields[lane],
+                layers,
+                wants_edges.then(|| me.heading.lane(lane).as_dvec2().extend(0.0)),
+            );
             ends[lane] = self.marks.len() as u32;
         }
         while next.simd_lt(ends).any_true() {
@@ -152,7 +157,7 @@ fn mark_field(marks: &mut Vec<Mark>, field: &[FieldArc], layers: &[usize], headi
     };
     for (angle, side) in runs.filter(|arc| !arc.is_closed()).flat_map(|arc| [(arc.from, -1.0), (arc.to, 1.0)]) {
         let (angle, direction) =
-            (if angle > PI { angle - TAU } else { angle } as f32, turned(heading, angle).as_vec2());
+            (if angle > PI { angle - TAU } else { angle } as f32, turned(heading, angle).truncate().as_vec2());
         marks.push(Mark { angle, side, direction, ..Mark::default() });
     }
 }

@@ -23,6 +23,7 @@ impl Graph<'_> {
             Limit => return self.limit(a, b[0]),
             Rotate => return self.turned(a, b[0]),
             TurnToward => return self.turn_toward(a, b, c[0]),
+            CrossVectors | AngleBetween => unreachable!(),
             Component(axis) => a[axis],
             Length => self.operate(Operator::Length, a),
             Dot => self.dot(a, b),

@@ -126,7 +126,7 @@ impl Demand {
     pub fn fault(self, [tested, shown]: [f64; 2]) -> Fault {
         match self {
             Self::Stored(field, Type::Number) => Fault::Stored(field, Datum::Number(shown)),
-            Self::Stored(field, Type::Vector) => Fault::Stored(field, Datum::Vector([tested, shown].into())),
+            Self::Stored(field, Type::Vector) => Fault::Stored(field, Datum::Vector([tested, shown, 0.0].into())),
             Self::Argument(name) => Fault::Argument(name, shown),
             Self::Index { list, length } => Fault::Index { list, index: shown, length },
             Self::Somebody => Fault::NobodyToPick,

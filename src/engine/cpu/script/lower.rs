@@ -146,7 +146,9 @@ impl<'a> Lowering<'a> {
             Operation::Entry { first, offset } => self.graph.operate(Operator::Entry(first), [self.number(offset)]),
             Operation::Time => self.graph.leaf(Leaf::Time),
             Operation::Input(Input::Dt) => self.graph.constant(model.dt),
-            Operation::Input(Input::Size) => return model.world.size.to_array().map(|side| self.graph.constant(side)),
+            Operation::Input(Input::Size) => {
+                return model.world.size.truncate().to_array().map(|side| self.graph.constant(side));
+            }
             Operation::Input(Input::Population) => self.graph.leaf(Leaf::Population),
             // The checker lets only `inherit` name a parent, and that runs on the host.
             Operation::Input(Input::Me(field) | Input::Parent(field)) => return self.read(field),

@@ -145,7 +145,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn origin(&mut self) -> Option<Pair> {
-        let origin = self.program.model.origin.to_array();
+        let origin = self.program.model.origin.truncate().to_array();
         (origin != [0.0; 2]).then(|| origin.map(|part| self.graph.constant(part)))
     }
 
@@ -177,7 +177,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn store(&mut self, field: Field, kind: Type, mut value: Pair) {
-        self.require(Demand::Stored(field, kind), value[0], value[kind.width() - 1]);
+        self.require(Demand::Stored(field, kind), value[0], value[kind.width(crate::space::Dimensions::Two) - 1]);
         if matches!(field, Field::Velocity | Field::Heading) {
             let (is_some, direction) = (self.graph.is_some(value), self.graph.unit(value));
             self.me.heading = self.graph.select_pair(is_some, direction, self.me.heading);

@@ -34,7 +34,7 @@ impl Operator {
             Self::Select => c,
             Self::Length => (a * a + b * b).sqrt(),
             Self::Unit if a == 0.0 && b == 0.0 => 0.0,
-            Self::Unit => crate::behaviour::walk::unit([a, b].into()).x,
+            Self::Unit => crate::behaviour::walk::unit([a, b, 0.0].into()).x,
             Self::Index(length) if a.fract() == 0.0 && (-(length as f64)..length as f64).contains(&a) => {
                 a.rem_euclid(length as f64)
             }

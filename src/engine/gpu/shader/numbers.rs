@@ -34,7 +34,8 @@ fn build<T>(
     let fields = record.fields.iter().map(|(_, field)| match field {
         Field::Real(value) => format!("bitcast<f32>({})", store((value(model, source) as f32).to_bits())),
         Field::Pair(value) => {
-            let [first, second] = value(model, source).as_vec2().to_array().map(|part| store(part.to_bits()));
+            let [first, second] =
+                value(model, source).truncate().as_vec2().to_array().map(|part| store(part.to_bits()));
             format!("bitcast<vec2f>(vec2u({first}, {second}))")
         }
         Field::Whole(value) => store(value(model, source) as u32),

@@ -134,7 +134,7 @@ impl Scribe<'_> {
     }
 
     pub fn of_walls(&mut self, site: Site, nearest: Option<usize>, selection: &str) -> String {
-        let constants = format!("const K = {}u;", nearest.unwrap_or(crate::space::WALLS));
+        let constants = format!("const K = {}u;", nearest.unwrap_or(4));
         format!("    search{}({}, me, {selection});\n", self.copy("lib/search_walls", &constants, site), site.pointer)
     }
 }
