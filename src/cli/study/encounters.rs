@@ -30,7 +30,7 @@ fn encounters() -> [Vec<Group>; 15] {
     let ring = |count: u32, aim: f64| {
         (0..count)
             .map(|index| 360.0 * f64::from(index) / f64::from(count))
-            .map(|angle| (1, 40.0 * direction(angle), angle + 180.0 + aim))
+            .map(|angle| (1, 40.0 * direction(angle, 0.0).truncate(), angle + 180.0 + aim))
             .collect()
     };
     [

@@ -87,7 +87,7 @@ fn a_fault_names_the_step_the_agent_and_the_key() {
         let mut engine = Processor::Reference.load(arena, state).unwrap();
         let message = engine.advance(5, &mut Vec::new()).expect_err(line).to_string();
         assert!(message.contains(words), "{message}");
-        assert!(engine.state().unwrap().agents.iter().all(|agent| agent.values().all(f64::is_finite)));
+        assert!(engine.state().unwrap().agents.iter().all(|agent| agent.values(Dimensions::Two).all(f64::is_finite)));
     }
     let model = Scenario::from_toml("test", &format!("{TORUS}count = 3\nsetup = 'me.a = log(me.id)'")).unwrap().model();
     let message = initial_state(&Arena::of(model.unwrap()), None).unwrap_err().to_string();
@@ -140,7 +140,7 @@ fn the_dead_are_logged_and_inherit_from_another_as_it_was() {
             Vec::from_iter(catches[..4].iter().map(|catch| (catch.by, catch.agent.traits[1]))),
             [0, 7, 2, 3].map(|by| (by, -5.0))
         );
-        assert!(state.agents.iter().all(|agent| agent.position == Vector::new(19.0, 1.0)));
+        assert!(state.agents.iter().all(|agent| agent.position == Vector::new(19.0, 1.0, 0.0)));
         variable(&state, 1).into_iter().enumerate().for_each(|(child, parent)| seen[child][parent as usize] += 1);
     }
     assert!(
@@ -153,7 +153,12 @@ fn the_dead_are_logged_and_inherit_from_another_as_it_was() {
 #[test]
 fn a_setup_leaves_the_start_as_the_seed_drew_it() {
     let [plain, coded] = ["", "setup = 'me.a = random()'"].map(|code| run(&format!("count = 9\n{code}"), 0).agents);
-    assert!(plain.iter().zip(coded).all(|(plain, coded)| plain.values().eq(coded.values().take(6))));
+    assert!(
+        plain
+            .iter()
+            .zip(coded)
+            .all(|(plain, coded)| plain.values(Dimensions::Two).eq(coded.values(Dimensions::Two).take(6)))
+    );
 }
 
 #[test]

@@ -26,7 +26,9 @@ fn a_fault_is_worded_as_the_reference_words_it_and_leaves_the_state_whole() {
             let (mut engine, mut catches) = (processor.load(arena.clone(), state.clone()).unwrap(), Vec::new());
             let message = engine.advance(5, &mut catches).expect_err(line).to_string();
             let left = engine.state().unwrap();
-            assert!(left.agents.iter().all(|agent| agent.values().all(f64::is_finite)) && catches.is_empty());
+            assert!(
+                left.agents.iter().all(|agent| agent.values(Dimensions::Two).all(f64::is_finite)) && catches.is_empty()
+            );
             (message, left.progress, left.agents.len())
         };
         let expected = outcome(&Processor::Reference);
@@ -123,8 +125,8 @@ fn code_moves_an_agent_far_from_the_origin_without_losing_digits() {
     );
     for processor in fast_processors(0) {
         let last = after(&processor, &start, 100).0.agents.remove(2);
-        let is_right =
-            last.position.distance(Vector::new(4e6 + 1.0, 5e6 + 1.0)) < 1e-3 && (last.traits[1] - 0.01).abs() < 1e-5;
+        let is_right = last.position.distance(Vector::new(4e6 + 1.0, 5e6 + 1.0, 0.0)) < 1e-3
+            && (last.traits[1] - 0.01).abs() < 1e-5;
         assert!(is_right, "{}: {last:?}", name(&processor));
     }
 }

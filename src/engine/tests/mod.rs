@@ -34,6 +34,7 @@ use super::processor::Processor;
 use super::start::initial_state;
 use super::state::{Caught, State};
 use crate::Scenario;
+use crate::space::Dimensions;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 /// Fails, with advice, where there is no adapter: GPU tests are never skipped.

@@ -21,7 +21,7 @@ fn kicks(processor: &Processor, motion: &str, of: fn(&Individual, &Individual) -
 }
 
 fn turn(before: &Individual, after: &Individual) -> f64 {
-    before.heading.angle_to(after.heading).to_degrees()
+    before.heading.truncate().angle_to(after.heading.truncate()).to_degrees()
 }
 
 /// Kolmogorov and Smirnov's test, at the 0.1% level.
@@ -88,7 +88,8 @@ fn gusts_have_their_rate_and_length_in_any_direction() {
         assert!(lengths[0].iter().all(|length| *length < 1e-4 || (length - 2.0).abs() < 1e-4));
         assert_share(lengths[0].iter().filter(|length| **length > 1.0).count(), 1.0 - (-0.75f64).exp());
         assert_independent(&lengths);
-        let [angles, _] = kicks(&processor, GUSTS, |before, after| (after.velocity() - before.velocity()).to_angle());
+        let [angles, _] =
+            kicks(&processor, GUSTS, |before, after| (after.velocity() - before.velocity()).truncate().to_angle());
         assert_follows(
             angles.into_iter().zip(&lengths[0]).filter(|(_, length)| **length > 1.0).map(|(angle, _)| angle),
             |angle| angle / std::f64::consts::TAU + 0.5,

@@ -79,7 +79,7 @@ fn random_programs_never_fault_and_hardly_feel_rounding() {
         let (state, _) = after(&Processor::Reference, &(arena.clone(), state), 2);
         let (mut shaken, mut jitter) = (state.clone(), || f64::from(f32::EPSILON) * dice.number(-1.0, 1.0));
         for agent in &mut shaken.agents {
-            agent.position += Vector::new(jitter(), jitter());
+            agent.position += arena.columns().dimensions().vector(|_| jitter());
             (agent.heading, agent.speed) = (turned(agent.heading, jitter()), agent.speed * (1.0 + jitter()));
             agent.traits.iter_mut().filter(|it| it.fract() != 0.0).for_each(|it| *it *= 1.0 + jitter());
         }

@@ -68,7 +68,7 @@ fn requests_made_all_at_once_and_only_polled_get_the_replies_of_blocking_calls()
 #[test]
 fn an_overview_has_the_nearest_agent_and_examples_of_each_species() {
     for (prey, processor) in [100, 3000].into_iter().flat_map(|prey| all_engines().map(|processor| (prey, processor))) {
-        let ((arena, state), pointer) = (massacre(prey), Vector::new(39.9, 0.2));
+        let ((arena, state), pointer) = (massacre(prey), Vector::new(39.9, 0.2, 0.0));
         let overview = processor.load(arena.clone(), state.clone()).unwrap().overview(Some(pointer)).unwrap();
         let distance = |agent: &&Individual| arena.model().world.offset(pointer, agent.position).length();
         let nearest = state.agents.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();

@@ -206,7 +206,12 @@ fn the_same_agents_die_and_inherit() {
         );
         assert_eq!((got.agents.len(), got.progress), (want.agents.len(), want.progress));
         for (got, want) in got.agents.iter().zip(&want.agents) {
-            assert!(got.values().zip(want.values()).all(|(got, want)| (got - want).abs() < 1e-4), "{got:?}\n{want:?}");
+            assert!(
+                got.values(Dimensions::Two)
+                    .zip(want.values(Dimensions::Two))
+                    .all(|(got, want)| (got - want).abs() < 1e-4),
+                "{got:?}\n{want:?}"
+            );
         }
     }
 }

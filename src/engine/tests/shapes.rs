@@ -42,7 +42,7 @@ fn every_shape_of_the_benchmark_is_right_and_cheap() {
 fn a_line_is_cheap_at_any_angle() {
     let (arena, state) = world(&shape("line", 30_000));
     for (variety, degrees) in [0.0, 90.0, 45.0, 63.435, 1.0f64].into_iter().enumerate() {
-        let along = Vector::from_angle(degrees.to_radians());
+        let along = crate::space::turning::direction(degrees, 0.0);
         let place = |agent: &Individual| Individual {
             position: along * f64::from(agent.id) / 9.7,
             heading: along,
@@ -110,7 +110,7 @@ fn a_pile_too_large_to_compare_in_pairs_keeps_its_order() {
         engine.advance(2, &mut Vec::new()).unwrap();
         assert_agrees(&mut *engine, &arena, Watch::sample(30, 150_000), "a pile");
         let moved = engine.state().unwrap().agents;
-        assert!(moved.iter().map(|agent| agent.id).eq(0..150_000) && moved[0].position == Vector::new(6.0, 3.0));
+        assert!(moved.iter().map(|agent| agent.id).eq(0..150_000) && moved[0].position == Vector::new(6.0, 3.0, 0.0));
     }
 }
 

@@ -85,7 +85,7 @@ fn shifting_round_the_torus_changes_nothing() {
     // Positions on a lattice of 1/1024 stay exact when shifted, so only the order of sums can differ.
     let (arena, mut state) = world(&reynolds(3000, 32.0, 1.0, ""));
     state.agents.iter_mut().for_each(|agent| agent.position = (agent.position * 1024.0).floor() / 1024.0);
-    let (world, shift) = (arena.model().world, Vector::new(13.375, 20.5));
+    let (world, shift) = (arena.model().world, Vector::new(13.375, 20.5, 0.0));
     let shifted = State::new(
         state.progress,
         state
@@ -136,7 +136,7 @@ fn ties_for_the_nearest_go_to_the_lower_id() {
             "world = {{ boundary = 'torus', size = [20, 20] }}\n[species.boid]\ncount = {count}\nstart.speed = 1\nrules = {{ {rules} }}"
         ));
         for agent in &mut state.agents {
-            agent.position = Vector::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into());
+            agent.position = Vector::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into(), 0.0);
         }
         assert_same_choices(&arena, &state);
     }
@@ -172,7 +172,7 @@ fn a_far_flung_agent_costs_neither_time_nor_memory() {
             "world.boundary = 'open'\n[species.boid]\ncount = 20000\nstart = {{ box = [[0, 0], [140, 140]], speed = 0.05 }}\nmotion.budget = 0.05\nrules = {{ {rules} }}"
         ));
         let mut far = near.clone();
-        (far.agents[0].position, far.agents[0].heading) = (Vector::new(1e6, -3e5), Vector::NEG_X);
+        (far.agents[0].position, far.agents[0].heading) = (Vector::new(1e6, -3e5, 0.0), Vector::NEG_X);
         // Any slower, and its own steps would be lost to rounding there, which is an error.
         far.agents[0].speed = 10.0;
         for processor in &all_engines()[1..] {

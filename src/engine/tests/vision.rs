@@ -35,7 +35,7 @@ fn assert_same_view(got: &Inspection, want: &Inspection, context: &str) {
     }
     assert!(
         got.rules.iter().zip(&want.rules).all(|(a, b)| a.force.distance(b.force) < 1e-3
-            && (a.turn - b.turn).abs() < 1e-3
+            && a.turn.distance(b.turn) < 1e-3
             && a.selected == b.selected),
         "{context}"
     );
@@ -85,7 +85,7 @@ fn comb(counts: &[usize], sweep: f64) -> (Arc<Arena>, State) {
         } else {
             nearest * (1.0 + place % 3.0) * DVec2::from_angle(0.01 + sweep * place / teeth as f64)
         };
-        agent.position = position.as_vec2().as_dvec2();
+        agent.position = position.as_vec2().as_dvec2().extend(0.0);
     }
     (arena, state)
 }
@@ -117,7 +117,7 @@ fn of_overlapping_bodies_at_one_distance_the_lower_id_shows() {
             // Bodies are drawn species by species, so mixed ids make some ties go to the later one.
             agent.species = index as u32 % 2;
             let shell = index.div_ceil(ring.len()) as f64;
-            agent.position = ring[index * 7 % ring.len()] * shell / 16.0;
+            agent.position = ring[index * 7 % ring.len()].extend(0.0) * shell / 16.0;
         }
         let scene = (arena, state);
         let want = inspect(&Processor::Reference, &scene, Watch::one(0)).remove(0);
@@ -146,8 +146,8 @@ fn rotating_a_scene_rotates_the_result() {
         let (arena, state) = world(&birds("open", &counts, 30.0, ""));
         let turn = DVec2::from_angle(0.7);
         let turned = state.agents.iter().map(|agent| Individual {
-            position: turn.rotate(agent.position),
-            heading: turn.rotate(agent.heading),
+            position: turn.rotate(agent.position.truncate()).extend(0.0),
+            heading: turn.rotate(agent.heading.truncate()).extend(0.0),
             ..agent.clone()
         });
         let scenes = [(arena.clone(), State::new(state.progress, turned.collect())), (arena, state)];

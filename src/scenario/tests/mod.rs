@@ -87,7 +87,10 @@ fn scaling_keeps_the_density_and_shares_out_the_groups() {
         (3500, 300, 400, Some(400))
     );
     assert_eq!((model.world.size.x, model.species[0].sight.range), (40_000.0, 950.0));
-    assert_eq!(model.species[0].start[0].place, Place::Box { low: [15_000.0; 2].into(), high: [25_000.0; 2].into() });
+    assert_eq!(
+        model.species[0].start[0].place,
+        Place::Box { low: [15_000.0, 15_000.0, 0.0].into(), high: [25_000.0, 25_000.0, 0.0].into() }
+    );
     let groups =
         Scenario::built_in("encounter-radius").unwrap().scale_to(7).unwrap().model().unwrap().species.remove(0).start;
     assert_eq!(groups.iter().map(|group| group.count).collect::<Vec<_>>(), [Some(4), Some(3)]);
