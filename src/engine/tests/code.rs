@@ -1,13 +1,14 @@
 //! What code means, on the reference engine.
 
 use super::{after, assert_all_agree, world};
+use crate::Scenario;
 use crate::engine::Processor;
 use crate::engine::agreement::check_step;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Watch;
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
-use crate::{Scenario, space::Vector};
+use crate::space::{Dimensions, Vector};
 
 const TORUS: &str = "world = { boundary = 'torus', size = [20, 20] }\nparameters = { row = [5, 6, 7], rise = '2 * t' }\n[species.boid]\n";
 

@@ -10,7 +10,6 @@ use crate::behaviour::Routine;
 use crate::behaviour::tree::{Attribute, Input, Operation, Search, Statement};
 use crate::program::Individual;
 use crate::scenario::Occasion;
-use crate::space::Vector;
 use crate::space::turning::turned;
 
 fn seeds() -> std::ops::Range<u64> {

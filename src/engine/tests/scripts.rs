@@ -9,6 +9,7 @@ use crate::engine::Processor;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Watch;
 use crate::engine::state::State;
+use crate::space::Dimensions;
 
 const WORLDS: [&str; 3] = [
     "world = { boundary = 'torus', size = [24, 20] }",
