@@ -103,7 +103,10 @@ impl CpuWorld {
         let load = |species: usize| {
             let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
             let count = agents.len();
-            let body = |agent: &&Individual| Body { position: model.world.narrow(agent.position), ..Body::default() };
+            let body = |agent: &&Individual| Body {
+                position: model.world.narrow(agent.position).truncate(),
+                ..Body::default()
+            };
             let grid = layouts[species].first_grid(state.geometries.get(species), || agents.iter().map(body).collect());
             let mut moved = Moved {
                 storage: Storage::new(count, arena.columns().traits().len()),
@@ -344,15 +347,17 @@ impl HostWorld for CpuWorld {
     }
 
     fn sprites(&self) -> Sprites {
-        let mut sprites = Sprites::empty(self.arena.model().origin);
+        let mut sprites = Sprites::empty(self.arena.model());
         for Flock { storage, count, .. } in &self.flocks {
-            sprites.bodies.extend_from_slice(&storage.bodies[..*count]);
+            storage.bodies[..*count]
+                .iter()
+                .for_each(|body| sprites.add_body(body.position.extend(0.0), body.velocity.extend(0.0)));
             sprites.details.reserve(count * details_words(self.arena.columns()));
             for (slot, &Details { heading, speed, id }) in storage.details[..*count].iter().enumerate() {
                 sprites.details.extend(heading.to_array().into_iter().chain([speed]));
                 sprites.details.extend(storage.traits_at(slot).iter().copied().chain([f32::from_bits(id)]));
             }
-            sprites.census.push(sprites.bodies.len() as u32);
+            sprites.end_species();
         }
         sprites
     }
@@ -360,7 +365,12 @@ impl HostWorld for CpuWorld {
     fn overview(&self, pointer: Option<Vector>) -> Overview {
         let (world, mut overview) = (&self.arena.model().world, Overview::default());
         for Flock { storage, count, .. } in &self.flocks {
-            overview.add_species(world, &storage.bodies[..*count], |slot| storage.details[slot].id, pointer);
+            overview.add_species(
+                world,
+                storage.bodies[..*count].iter().map(|body| body.position.extend(0.0)),
+                |slot| storage.details[slot].id,
+                pointer,
+            );
         }
         overview
     }

@@ -9,6 +9,7 @@ use crate::engine::Processor;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Watch;
 use crate::engine::state::State;
+use crate::space::Dimensions;
 
 const WORLDS: [&str; 3] = [
     "world = { boundary = 'torus', size = [24, 20] }",
@@ -206,7 +207,12 @@ fn the_same_agents_die_and_inherit() {
         );
         assert_eq!((got.agents.len(), got.progress), (want.agents.len(), want.progress));
         for (got, want) in got.agents.iter().zip(&want.agents) {
-            assert!(got.values().zip(want.values()).all(|(got, want)| (got - want).abs() < 1e-4), "{got:?}\n{want:?}");
+            assert!(
+                got.values(Dimensions::Two)
+                    .zip(want.values(Dimensions::Two))
+                    .all(|(got, want)| (got - want).abs() < 1e-4),
+                "{got:?}\n{want:?}"
+            );
         }
     }
 }
