@@ -92,7 +92,7 @@ fn facet_at(drawn: Figure, facet: u32) -> vec2f {
     let b = corner_of(drawn, 3u * facet + 1u);
     let c = corner_of(drawn, 3u * facet + 2u);
     let outward = cross(b - a, c - a);
-    let side = select(-1.0, 1.0, outward.z > 0.0 || stage.is_figure_closed != 0u);
+    let side = select(-1.0, 1.0, outward.z > 0.0 || stage.is_dusk == 0u);
     let normal = side * outward;
     let inside = saturate(0.5 + side * vec3f(left_of(drawn.local, a.xy, b.xy), left_of(drawn.local, b.xy, c.xy), left_of(drawn.local, c.xy, a.xy)));
     let width = normal.z / max(max(distance(a.xy, b.xy), distance(b.xy, c.xy)), max(distance(c.xy, a.xy), 1e-9));

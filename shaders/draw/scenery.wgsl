@@ -18,7 +18,7 @@ fn sky(ray: vec3f) -> vec3f {
 }
 
 // How far along a ray the ground is; 0 if it is not there.
-fn to_ground(ray: vec3f) -> f32 {
+fn range_of_ground(ray: vec3f) -> f32 {
     return max((stage.ground.z - eye().z) * ray.z / max(ray.z * ray.z, 1e-12), 0.0);
 }
 
@@ -35,7 +35,7 @@ fn grid_lines(at: vec2f, blur: vec2f) -> f32 {
 }
 
 fn night(ray: vec3f) -> vec3f {
-    let far = to_ground(ray);
+    let far = range_of_ground(ray);
     if far == 0.0 {
         return sky(ray);
     }
@@ -70,7 +70,7 @@ fn dusk(ray: vec3f) -> vec3f {
     let clouded = mix(sky(ray), vec3f(0.66, 0.5, 0.56), 0.3 * cloud);
     let trees = 0.002 + 0.016 * rough_noise(45.0 * ray.xy) * noise(7.0 * ray.xy);
     let above = mix(clouded, vec3f(0.23, 0.17, 0.22), saturate((trees - height) * stage.focal + 0.5));
-    let far = to_ground(ray);
+    let far = range_of_ground(ray);
     if far == 0.0 {
         return above;
     }

@@ -41,6 +41,8 @@ shared_structs! {
         palette_ends: Vec2,
         /// From a pixel now to the same place in the last trail texture.
         trail_offset: Vec2,
+        /// The struct must fill a whole number of `Vec4`s.
+        spare: Vec2,
         trail_zoom: f32,
         trail_fade: f32,
         /// Pixels per unit.

@@ -11,14 +11,13 @@ pub struct Figure {
     pub corners: [Vec4; 3 * FACETS],
     /// Seen from any side, on average.
     pub area: f64,
-    /// Then it is convex, and its facets run anticlockwise from outside.
-    pub is_closed: bool,
 }
 
 const fn fixed(ahead: f32, left: f32, up: f32) -> Vec4 {
     Vec4::new(ahead, left, up, 0.0)
 }
 
+/// It is convex, and its facets run anticlockwise from outside.
 #[rustfmt::skip]
 const DART: Figure = {
     let (nose, left, right) = (fixed(0.6, 0.0, 0.0), fixed(-0.4, 0.3, 0.0), fixed(-0.4, -0.3, 0.0));
@@ -27,7 +26,7 @@ const DART: Figure = {
         nose, left, ridge,  nose, ridge, right,  left, right, ridge,
         nose, keel, left,  nose, right, keel,  right, left, keel,
     ];
-    Figure { corners, area: 0.2, is_closed: true }
+    Figure { corners, area: 0.2 }
 };
 
 /// Two wings, a tail, and a body that has one facet upright and two aslant.
@@ -42,7 +41,7 @@ const BIRD: Figure = {
         beak, fixed(0.12, 0.08, -0.1), rump,
         beak, fixed(0.12, -0.08, -0.1), rump,
     ];
-    Figure { corners, area: 0.16, is_closed: false }
+    Figure { corners, area: 0.16 }
 };
 
 impl Figure {

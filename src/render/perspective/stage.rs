@@ -56,7 +56,7 @@ shared_structs! {
         figure_area: f32,
         /// The phase of the wings, in turns.
         beat: f32,
-        is_figure_closed: u32,
+        /// Then figures are open, and each facet has two sides.
         is_dusk: u32,
         /// A bit for each species.
         marked_species: u32,
@@ -102,7 +102,6 @@ impl Stage {
             haze_length: (2.4 * haze) as f32,
             figure_area: figure.area as f32,
             beat: (view.step as f64 * BEAT).fract() as f32,
-            is_figure_closed: figure.is_closed.into(),
             is_dusk: is_dusk.into(),
             ..Self::default()
         };

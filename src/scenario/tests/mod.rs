@@ -133,8 +133,9 @@ fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
     outcome.unwrap();
     let not_of_a_step =
         "about format output.colour output.every output.link output.measure species.*.colour steps stop.caught title";
+    let scenery = ["output.scenery = night", "output.scenery = dusk"];
     let of_random_programs = "parameters species.*.inherit species.*.setup species.*.step";
-    let excused = not_of_a_step.split(' ').chain(of_random_programs.split(' '));
+    let excused = not_of_a_step.split(' ').chain(of_random_programs.split(' ')).chain(scenery);
     assert_eq!(unused.into_inner(), excused.map(str::to_owned).collect());
 }
 

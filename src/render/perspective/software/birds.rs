@@ -141,7 +141,7 @@ impl Sighting {
 impl Facet {
     fn new(stage: &Stage, [a, b, c]: [Vec3; 3]) -> Option<Self> {
         let outward = (b - a).cross(c - a);
-        let side = if outward.z > 0.0 || stage.is_figure_closed == 1 { 1.0 } else { -1.0 };
+        let side = if outward.z > 0.0 || stage.is_dusk == 0 { 1.0 } else { -1.0 };
         let (normal, edges) = (
             side * outward,
             [(a, b), (b, c), (c, a)].map(|(first, next)| (first.truncate(), (next - first).truncate())),

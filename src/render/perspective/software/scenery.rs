@@ -46,7 +46,7 @@ impl Stage {
         (colour + vec3(0.12, 0.2, 0.16) * (-60.0 * from_sun).exp()).map(saturate)
     }
 
-    fn to_ground(&self, ray: Vec3) -> f32 {
+    fn range_of_ground(&self, ray: Vec3) -> f32 {
         ((self.ground.z - self.eye().z) * ray.z / (ray.z * ray.z).max(1e-12)).max(0.0)
     }
 
@@ -56,7 +56,7 @@ impl Stage {
     }
 
     fn night(&self, ray: Vec3) -> Vec3 {
-        let far = self.to_ground(ray);
+        let far = self.range_of_ground(ray);
         if far == 0.0 {
             return self.sky(ray);
         }
@@ -75,7 +75,7 @@ impl Stage {
         let clouded = self.sky(ray).lerp(vec3(0.66, 0.5, 0.56), 0.3 * cloud);
         let trees = 0.002 + 0.016 * rough_noise(45.0 * level) * noise(7.0 * level);
         let above = clouded.lerp(TREES, saturate((trees - height) * self.focal + 0.5));
-        let far = self.to_ground(ray);
+        let far = self.range_of_ground(ray);
         if far == 0.0 {
             return above;
         }
