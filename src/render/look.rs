@@ -134,12 +134,25 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
     if let Some((followed, species)) = view.followed {
         (look.followed, look.followed_id) =
             (Vec4::from((level(followed.agent.position - origin), level(followed.agent.heading))), followed.agent.id);
-        for (entry, selection) in look.selections.iter_mut().zip(selections(arena, followed, species)) {
+        for (entry, selection) in look
+            .selections
+            .iter_mut()
+            .zip(selections(arena, followed, species).chain(in_sight(arena, followed, species)))
+        {
             *entry = selection;
             look.selection_count += 1;
         }
     }
     look
+}
+
+/// What code selects is not recorded, so a bird that has only code to heed others by shows all of its kind in sight.
+fn in_sight(arena: &Arena, followed: &Inspection, species: &Species) -> Option<Vec4> {
+    let sight = arena.sight_of(species, &followed.agent);
+    let has_only_code = followed.acted.is_some() && species.rules.iter().all(|rule| rule.selection().is_none());
+    let cosine = if sight.angle < std::f64::consts::TAU { (sight.angle / 2.0).cos() } else { -2.0 };
+    (has_only_code && sight.range.is_finite())
+        .then(|| Vec4::new(-1.0, sight.range as f32, cosine as f32, (1 << followed.agent.species) as f32))
 }
 
 /// Who each of the followed bird's rules selects, as the shader tests it.

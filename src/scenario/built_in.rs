@@ -7,6 +7,7 @@ macro_rules! embed {
 /// Each one's name and text.
 pub const BUILT_INS: &[(&str, &str)] = embed![
     "murmuration",
+    "murmuration-3d",
     "predation",
     "survival",
     "coordination",

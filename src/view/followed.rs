@@ -7,12 +7,12 @@ use std::f64::consts::{PI, TAU};
 use super::viewpoint::Viewpoint;
 use super::widgets::{colour, plot};
 use crate::engine::arena::Arena;
-use crate::engine::inspection::Inspection;
+use crate::engine::inspection::{Inspection, Yield};
 use crate::render::{HIGHLIGHT, layer_colour};
 use crate::scenario::Species;
 use crate::scenario::colour::of_species;
 use crate::space::Vector;
-use crate::space::turning::{AHEAD, LEFT, in_world};
+use crate::space::turning::{AHEAD, LEFT, in_world, toward};
 use crate::words::{Named, short};
 
 /// In points: the strongest force's arrow, and the ring of the visual field.
@@ -21,6 +21,16 @@ const RING: f64 = 46.0;
 
 fn rule_colour(index: usize) -> Color32 {
     colour(of_species(index + 1))
+}
+
+/// What each rule yields, and then what the bird's `step` pushes and turns it by.
+fn yields(arena: &Arena, bird: &Inspection) -> Vec<Yield> {
+    let of_step = bird.acted.iter().map(|acted| Yield {
+        force: bird.agent.in_frame(acted.force),
+        turn: toward(bird.agent.in_frame(acted.agent.heading)) / arena.model().dt,
+        ..Yield::default()
+    });
+    bird.rules.iter().copied().chain(of_step).collect()
 }
 
 /// Draws in the bird's frame, in which a unit is a point on screen at the bird's depth.
@@ -97,9 +107,10 @@ pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, 
             );
         }
     }
-    let strongest = bird.rules.iter().map(|result| result.force.length()).fold(f64::MIN_POSITIVE, f64::max);
-    let sharpest = bird.rules.iter().map(|result| result.turn.length()).fold(f64::MIN_POSITIVE, f64::max);
-    for (index, result) in bird.rules.iter().enumerate() {
+    let yields = yields(arena, bird);
+    let strongest = yields.iter().map(|result| result.force.length()).fold(f64::MIN_POSITIVE, f64::max);
+    let sharpest = yields.iter().map(|result| result.turn.length()).fold(f64::MIN_POSITIVE, f64::max);
+    for (index, result) in yields.iter().enumerate() {
         let stroke = Stroke::new(2.0, rule_colour(index));
         if let Some(tip) = sketch.place(result.force / strongest * ARROW).filter(|tip| tip.distance(at) > 1.0) {
             painter.arrow(at, tip - at, stroke);
@@ -130,13 +141,18 @@ pub fn describe(ui: &mut Ui, arena: &Arena, bird: &Inspection) {
     egui::Grid::new("rules").striped(true).min_col_width(30.0).show(ui, |ui| {
         ["rule", "selects", "force", "turn °"].into_iter().for_each(|title| _ = ui.weak(title));
         ui.end_row();
-        for (index, (rule, result)) in species.rules.iter().zip(&bird.rules).enumerate() {
-            ui.label(RichText::new(&rule.name).color(rule_colour(index)));
+        for (index, result) in yields(arena, bird).iter().enumerate() {
+            let rule = species.rules.get(index);
+            ui.label(RichText::new(rule.map_or("step", |rule| &rule.name)).color(rule_colour(index)));
             // In a plane a turn has a sign.
             let turn = if model.world.dimensions.is_3d() { result.turn.length() } else { result.turn.y };
-            [result.selected.to_string(), short(result.force.length(), 2), short(turn.to_degrees(), 2)]
-                .into_iter()
-                .for_each(|cell| _ = ui.label(cell));
+            [
+                rule.map_or(String::new(), |_| result.selected.to_string()),
+                short(result.force.length(), 2),
+                short(turn.to_degrees(), 2),
+            ]
+            .into_iter()
+            .for_each(|cell| _ = ui.label(cell));
             ui.end_row();
         }
     });

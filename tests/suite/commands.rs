@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::program::{Desk, FAST_ENGINES, number};
 
 /// As on a machine with no driver and no display.
-fn bare(mut command: Command) -> Command {
+pub fn bare(mut command: Command) -> Command {
     command.env("WGPU_BACKEND", "none").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     command
 }

@@ -14,6 +14,7 @@ mod formats;
 mod hints;
 mod layers;
 mod library;
+mod perspective;
 mod precision;
 mod program;
 mod repeatability;

@@ -161,6 +161,85 @@ def drive(window):
     assert Image.open("flock-1.png").size == (1380, 880)
 
 
+SPACE = """
+world = { boundary = "walls", size = [20, 20, 20] }
+
+[species.boid]
+count = 900
+radius = 0.3
+colour = "#00ff00"
+sight = { range = 3, angle = 270 }
+motion = { min_speed = 0.2, max_speed = 0.3 }
+rules = { alignment = { weight = 0.002 } }
+"""
+
+
+def hued(window, channel):
+    """The pixels in which one channel stands out, however they are shaded."""
+    picture = window.still()
+    return np.argwhere(picture[..., channel] > 60 + np.delete(picture, channel, 2).max(2))
+
+
+def lit(window):
+    """How many pixels are of the highlight's yellow, in any light."""
+    red, green, blue = np.moveaxis(window.shot()[WORLD], 2, 0)
+    return ((red > 100) & (red >= green) & (green > 0.9 * red) & (blue < 0.6 * red)).sum()
+
+
+@pytest.mark.parametrize("engine", ["gpu", "cpu"])
+def test_a_session_in_three_dimensions(display, engine):
+    Path("flock.toml").write_text(SPACE)
+    window = Window("flock.toml", "--engine", engine, "--paused")
+    try:
+        drive_in_3d(window)
+        window.do("key", "q")
+        assert "showed" in window.process.communicate(timeout=60)[0] and window.process.returncode == 0
+    finally:
+        window.process.kill()
+
+
+def drive_in_3d(window):
+    def drag(button, across):
+        window.point(*MIDDLE, "mousedown", button)
+        window.point(MIDDLE[0] + across // 2, MIDDLE[1])
+        window.point(MIDDLE[0] + across, MIDDLE[1], "sleep", 0.3, "mouseup", button)
+
+    wait_for(lambda: len(hued(window, 1)) > 5000)
+    start, middle = window.still(), hued(window, 1).mean(0)
+
+    # The left button goes round the flock, which stays where it is; the right one pushes it aside.
+    drag(1, 100)
+    window.changes_from(start)
+    assert abs(hued(window, 1).mean(0) - middle).max() < 20
+    drag(3, 100)
+    wait_for(lambda: hued(window, 1).mean(0)[1] > middle[1] + 60)
+    window.do("key", "f")
+    wait_for(lambda: abs(hued(window, 1).mean(0) - middle).max() < 20)
+
+    # The camera closes in on a clicked bird, whose neighbours are lit.
+    assert lit(window) == 0
+    far = len(hued(window, 1))
+    window.point(*MIDDLE, "click", 1)
+    wait_for(lambda: lit(window) > 300 and len(hued(window, 1)) > 1.5 * far)
+    window.do("key", "f")
+    wait_for(lambda: lit(window) == 0)
+    window.still()
+
+    # An obstacle is a sphere at the middle's depth.
+    window.do("key", "4")
+    window.point(*MIDDLE, "click", 1, "sleep", 0.5, "key", "s")
+    wait_for(Path("flock-1.toml").exists)
+    (sphere,) = tomllib.loads(Path("flock-1.toml").read_text())["obstacles"]["at"]
+    assert np.allclose(sphere[:3], 10, atol=0.2) and sphere[3] > 0
+
+    # The same file as a plane, and then in 3D again.
+    window.do("key", "1")
+    Path("flock.toml").write_text(SCENARIO.replace("#00ff00", "#ff0000"))
+    wait_for(lambda: len(window.where(RED)) > 5000)
+    Path("flock.toml").write_text(SPACE)
+    wait_for(lambda: len(window.where(RED)) == 0 and len(hued(window, 1)) > 5000)
+
+
 @pytest.mark.parametrize("settings", [{"WINIT_X11_SCALE_FACTOR": "1.5"}, {"WGPU_BACKEND": "gl"}])
 def test_it_closes_after_its_steps(display, settings):
     shown = volery("view survival --steps 20 --engine gpu --size 800x500", env=os.environ | settings)
