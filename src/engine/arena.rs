@@ -5,10 +5,10 @@ use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
 
 use super::body::Body;
-use super::grid::{Area, Bins, Strip, layout};
+use super::grid::{Area, Bins, layout};
 use crate::program::{Columns, Individual, Program, classed_radii};
 use crate::scenario::{Discs, Model, Sight, Species, Trait};
-use crate::space::{Disc, Vector, Vector32, World};
+use crate::space::{Disc, Vector, World};
 
 #[derive(Debug)]
 pub struct Arena {
@@ -114,20 +114,19 @@ impl DiscSet {
     fn place(program: &Program, wanted: &Discs, layer: usize, mut generator: ChaCha8Rng) -> Self {
         let model = &program.model;
         let drawn = (0..wanted.count).map(|_| {
-            let centre =
-                model.world.narrow(Vector::from(std::array::from_fn(|_| generator.random())) * model.world.size);
-            Disc { centre: centre.as_dvec2(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
+            let centre = model.world.narrow(model.world.dimensions.vector(|_| generator.random()) * model.world.size);
+            Disc { centre: centre.as_dvec3(), radius: f64::from(wanted.radius.at(generator.random()) as f32) }
         });
         let discs: Vec<Disc> = wanted.at.iter().copied().chain(drawn).collect();
         let of_tier = |tier: usize| {
             let tiers = &program.tiers.0[..program.tiers.of_layer(layer).end];
             let (largest, too_small) = (tiers[tier].largest, tiers.get(tier + 1).map_or(-1.0, |next| next.largest));
             let members = discs.iter().zip(classed_radii(wanted)).enumerate();
-            let bodies: Vec<Body> = members
+            let bodies: Vec<Body<3>> = members
                 .filter(|(_, (_, radius))| *radius <= largest && *radius > too_small)
                 .map(|(index, (disc, _))| Body::of_disc(model.world.narrow(disc.centre), disc.radius as f32, index))
                 .collect();
-            let grid = layout::for_tier(program, tier).first_grid(None, || bodies.clone());
+            let grid = layout::for_tier(program, tier).first_grid(None, || bodies.iter().map(Body::position).collect());
             DiscTier { bins: Bins::new(grid, &bodies), largest: largest as f32 }
         };
         Self { tiers: program.tiers.of_layer(layer).map(of_tier).collect(), discs }
@@ -136,10 +135,11 @@ impl DiscSet {
     /// [`deepest`], looking only at the discs that are near.
     pub fn deepest(&self, world: &World, point: Vector) -> Option<Overlap> {
         let mut near = Vec::new();
-        let at: Vector32 = world.narrow(world.wrap(point));
+        let at = world.narrow(world.wrap(point));
         for DiscTier { bins, largest } in &self.tiers {
-            let add = |strip: Strip| near.extend(bins.bodies[strip.slots()].iter().map(Body::disc_index));
-            bins.sorted().strips(&Area::around(at, *largest), add);
+            bins.each_near(&Area::around(at, *largest), &mut |slots| {
+                near.extend(slots.map(|slot| bins.body(slot).disc_index()));
+            });
         }
         near.sort_unstable();
         deepest(near.iter().map(|&index: &u32| &self.discs[index as usize]), world, point)

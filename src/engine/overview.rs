@@ -1,7 +1,6 @@
 //! A cheap glance at a flock, for a camera and a pointer. The twin of `shaders/large/overview.wgsl`.
 
-use super::body::Body;
-use crate::space::{Vector, World};
+use crate::space::{Vector, Vector32, World};
 
 /// The most examples of one species.
 pub const EXAMPLES: usize = 1024;
@@ -23,12 +22,12 @@ impl Overview {
     pub fn add_species(
         &mut self,
         world: &World,
-        bodies: &[Body],
+        positions: impl ExactSizeIterator<Item = Vector32> + Clone,
         id_at: impl Fn(usize) -> u32,
         pointer: Option<Vector>,
     ) {
-        let positions = bodies.iter().map(|body| body.position.as_dvec2());
-        self.examples.push(positions.clone().step_by(example_stride(bodies.len())).collect());
+        let positions = positions.map(|position| position.as_dvec3());
+        self.examples.push(positions.clone().step_by(example_stride(positions.len())).collect());
         if let Some(pointer) = pointer {
             positions.enumerate().for_each(|(slot, at)| self.consider(world.offset(pointer, at).length(), id_at(slot)));
         }

@@ -8,7 +8,7 @@ pub type Vector = glam::DVec3;
 /// For what only a plane has, such as vision.
 pub type Planar = glam::DVec2;
 /// As the fast engines hold it.
-pub type Vector32 = glam::Vec2;
+pub type Vector32 = glam::Vec3;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Dimensions {

@@ -3,10 +3,11 @@
 //! A *plain* grid spans the torus, or the bulk of the flock. Where that leaves agents crowded in their cells, as in a
 //! clump or a divided flock, it gives way to a hashed one whose cells follow the crowding.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec3, Vec3};
 
 use super::cells::{Geometry, Grid};
 use super::walk::Sorted;
+use crate::space::Dimensions;
 
 /// How many positions a plain grid is fitted to, and how many of them are ignored at each end.
 pub const FIT_SAMPLE: usize = 64;
@@ -32,50 +33,63 @@ pub const RESOLUTION: f32 = 4e-6;
 pub struct Fit {
     /// Of the plain grid.
     pub cells: u32,
-    /// The cells' height over their width.
+    /// The cells' size across their row over that along it.
     pub aspect: f32,
     /// The least height of a hashed grid's cells; `None` if the grid must stay plain.
     pub finest: Option<f32>,
 }
 
 impl Geometry {
-    /// About `cells` cells, `aspect` times as tall as wide, over a box.
-    pub fn over(origin: Vec2, size: Vec2, cells: u32, aspect: f32) -> Self {
-        let columns = ((cells as f32 * aspect * size.x / size.y).sqrt() as u32).clamp(1, cells.min(LONGEST_SIDE));
-        let dims = UVec2::new(columns, (cells / columns).min(LONGEST_SIDE));
-        Self { origin, scale: dims.as_vec2() / size, dims }
+    /// About `cells` cells over a box, `aspect` times as large across their row as along it.
+    pub fn over(dimensions: Dimensions, origin: Vec3, size: Vec3, cells: u32, aspect: f32) -> Self {
+        let count = |wanted: f32, most: u32| (wanted as u32).clamp(1, most.min(LONGEST_SIDE));
+        let dims = if dimensions.is_3d() {
+            let sides = size.with_x(size.x * aspect);
+            let (sides, share) = (sides / sides.max_element(), (cells as f32).recip());
+            let face = (sides * Vec3::new(sides.y, sides.z, sides.x)).max_element();
+            // A side that is shorter than a cell still has one, which leaves fewer for the others.
+            let height = (sides.element_product() * share).cbrt().max((face * share).sqrt()).max(share);
+            let rows = count(sides.y / height, cells);
+            let levels = count(sides.z / height, cells / rows);
+            UVec3::new((cells / (rows * levels)).min(LONGEST_SIDE), rows, levels)
+        } else {
+            let columns = count((cells as f32 * aspect * size.x / size.y).sqrt(), cells);
+            UVec3::new(columns, (cells / columns).min(LONGEST_SIDE), 1)
+        };
+        Self { origin, scale: dims.as_vec3() / size, dims }.within(dimensions)
     }
 
-    /// With at most so many cells to a unit of length, through all of a torus or of the plane.
-    pub fn everywhere(scale: Vec2, period: Vec2) -> Self {
+    /// With at most so many cells to a unit of length, through all of a torus or of space.
+    pub fn everywhere(dimensions: Dimensions, scale: Vec3, period: Vec3) -> Self {
         if period.x == 0.0 {
-            return Self { origin: Vec2::ZERO, scale, dims: UVec2::ZERO };
+            return Self { origin: Vec3::ZERO, scale, dims: UVec3::ZERO }.within(dimensions);
         }
-        let dims = (period * scale).clamp(Vec2::ONE, Vec2::splat(LONGEST_HASHED_SIDE as f32)).as_uvec2();
-        Self { origin: Vec2::ZERO, scale: dims.as_vec2() / period, dims }
+        let dims = (period * scale).clamp(Vec3::ONE, Vec3::splat(LONGEST_HASHED_SIDE as f32)).as_uvec3();
+        Self { origin: Vec3::ZERO, scale: dims.as_vec3() / period, dims }.within(dimensions)
     }
 }
 
 /// The corners of a box round most of the positions.
-fn bulk(count: usize, position: impl Fn(usize) -> Vec2) -> (Vec2, Vec2) {
-    let sample: [Vec2; FIT_SAMPLE] = std::array::from_fn(|index| position((2 * index + 1) * count / (2 * FIT_SAMPLE)));
-    let [(left, right), (bottom, top)] = [0, 1].map(|axis| {
+fn bulk(dimensions: Dimensions, count: usize, position: &dyn Fn(usize) -> Vec3) -> (Vec3, Vec3) {
+    let sample: [Vec3; FIT_SAMPLE] = std::array::from_fn(|index| position((2 * index + 1) * count / (2 * FIT_SAMPLE)));
+    let (mut low, mut high) = (Vec3::ZERO, Vec3::ZERO);
+    for axis in 0..dimensions.count() {
         let mut values = sample.map(|point| point[axis]);
         values.sort_unstable_by(f32::total_cmp);
-        (values[FIT_TRIMMED], values[FIT_SAMPLE - 1 - FIT_TRIMMED])
-    });
-    (Vec2::new(left, bottom), Vec2::new(right, top))
+        (low[axis], high[axis]) = (values[FIT_TRIMMED], values[FIT_SAMPLE - 1 - FIT_TRIMMED]);
+    }
+    (low, high)
 }
 
 /// How many others an agent shares its cell with on average, and the share of agents that are alone in theirs. A few
 /// of each entry's stand for them all, in telling those from the agents of other cells that share the entry.
-fn crowding(Sorted { grid, starts, bodies }: Sorted) -> (f32, f32) {
+fn crowding<const D: usize>(Sorted { grid, starts, bodies }: Sorted<D>) -> (f32, f32) {
     let sharers = |index: usize| {
         let slot = (2 * index + 1) * bodies.len() / (2 * CROWDING_SAMPLE);
-        let (cell, entry) = (grid.cell_at(bodies[slot].position), grid.entry_at(bodies[slot].position) as usize);
+        let (cell, entry) = (grid.cell_at(bodies[slot].position()), grid.entry_at(bodies[slot].position()) as usize);
         let (first, others) = (starts[entry] as usize, (starts[entry + 1] - starts[entry]) as usize - 1);
         let is_same = |ahead: &usize| {
-            !grid.is_hashed() || grid.cell_at(bodies[first + (slot - first + ahead) % (others + 1)].position) == cell
+            !grid.is_hashed() || grid.cell_at(bodies[first + (slot - first + ahead) % (others + 1)].position()) == cell
         };
         (others * (1..=others.min(STAND_INS)).filter(is_same).count()).div_ceil(others.clamp(1, STAND_INS))
     };
@@ -86,25 +100,36 @@ fn crowding(Sorted { grid, starts, bodies }: Sorted) -> (f32, f32) {
 }
 
 impl Fit {
-    /// Outliers fall in the border cells.
-    pub fn plain(&self, period: Vec2, count: usize, position: impl Fn(usize) -> Vec2) -> Geometry {
-        if period.x > 0.0 {
-            return Geometry::over(Vec2::ZERO, period, self.cells, self.aspect);
+    /// For the world of any grid. Outliers fall in the border cells.
+    pub fn plain(&self, grid: &Grid, count: usize, position: &dyn Fn(usize) -> Vec3) -> Geometry {
+        if grid.period.x > 0.0 {
+            return Geometry::over(grid.dimensions, Vec3::ZERO, grid.period, self.cells, self.aspect);
         } else if count == 0 {
             return Geometry::SINGLE;
         }
-        let (low, high) = bulk(count, position);
+        let (low, high) = bulk(grid.dimensions, count, position);
         let (centre, extent) = (low.midpoint(high), 1.3 * (high - low));
         let least = (1e-3 * extent.max_element()).max(1e-5 * centre.abs().max_element()).max(1e-12);
-        let size = extent.max(Vec2::splat(least));
-        Geometry::over(centre - size / 2.0, size, self.cells, self.aspect)
+        let size = extent.max(Vec3::splat(least));
+        Geometry::over(grid.dimensions, centre - size / 2.0, size, self.cells, self.aspect)
+    }
+
+    /// Of cells of the shape that is wanted, which hold as many as these do.
+    fn height(&self, grid: &Grid) -> f32 {
+        let scale = grid.geometry.scale;
+        if grid.dimensions.is_3d() {
+            // A cell that is thin because the flock is flat holds no fewer for that.
+            grid.row_scale().min(scale.x / self.aspect).recip()
+        } else {
+            (self.aspect / scale.x).sqrt() / scale.y.sqrt()
+        }
     }
 
     /// The grid for the next step, in a table of `capacity` entries.
-    pub fn next(&self, now: Sorted, capacity: u32) -> Grid {
-        let (Grid { geometry, period, .. }, count) = (*now.grid, now.bodies.len());
-        let position = |slot: usize| now.bodies[slot].position;
-        let plain = Grid::new(self.plain(period, count, position), period, capacity);
+    pub fn next<const D: usize>(&self, now: Sorted<D>, capacity: u32) -> Grid {
+        let (Grid { dimensions, period, .. }, count) = (*now.grid, now.bodies.len());
+        let position = &|slot: usize| now.bodies[slot].position();
+        let plain = now.grid.with(self.plain(now.grid, count, position), capacity);
         let Some(finest) = self.finest.filter(|_| count > 0) else { return plain };
         let (crowding, alone) = crowding(now);
         // Where more are alone than chance would leave, the flock has a thin part, which larger cells suit.
@@ -114,17 +139,17 @@ impl Fit {
         } else if !now.grid.is_hashed() && crowding <= PLAIN_CROWDING {
             return plain;
         }
-        let (low, high) = bulk(count, position);
+        let (low, high) = bulk(dimensions, count, position);
         let finest = finest.max(RESOLUTION * low.abs().max(high.abs()).max(period).max_element());
-        let height = |scale: Vec2| (self.aspect / scale.x).sqrt() / scale.y.sqrt();
-        let wanted = (height(geometry.scale) * (BEST_CROWDING / crowding.max(1.0 / 32.0)).sqrt()).max(finest);
+        let growth = BEST_CROWDING / crowding.max(1.0 / 32.0);
+        let wanted = (self.height(now.grid) * if D == 3 { growth.cbrt() } else { growth.sqrt() }).max(finest);
         // Elsewhere it may have been outliers that crowded the plain grid, and would again. There the cells grow only
         // until the table is as wide as the bulk.
-        let plain_height = height(plain.geometry.scale);
+        let plain_height = self.height(&plain);
         if period.x > 0.0 && wanted >= plain_height {
             return plain;
         }
-        let scale = Vec2::new(self.aspect, 1.0) / wanted.min(2.0 * plain_height).max(finest);
-        Grid::new(Geometry::everywhere(scale, period), period, capacity)
+        let scale = Vec3::new(self.aspect, 1.0, 1.0) / wanted.min(2.0 * plain_height).max(finest);
+        now.grid.with(Geometry::everywhere(dimensions, scale, period), capacity)
     }
 }

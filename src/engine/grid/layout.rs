@@ -3,21 +3,22 @@
 //! Geometry sets the order of sums, so it comes from the model alone, or from a fit that checkpoints hold.
 //! It never decides who is found.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec3, Vec3};
 
 use super::bins::Bins;
 use super::cells::{Geometry, Grid};
 use super::fit::{Fit, LONGEST_HASHED_SIDE, LONGEST_SIDE};
-use super::tree::{FAR_ROWS, NEAR_ROWS};
 use super::walk::Sorted;
 use crate::engine::body::Body;
 use crate::program::{Program, Tier, TypicalSearch};
 use crate::scenario::{Model, Species};
-use crate::space::{Boundary, World, ball_volume};
+use crate::space::{Boundary, Dimensions, World};
 
 /// Rows are as tall as the range, so a search reads three. Narrow columns trim each row to the circle's chord.
 const COLUMNS_PER_ROW: f32 = 4.0;
-/// Bounds the memory of the cell tables.
+/// Nine rows hold much more than the sphere, which makes the chord matter more.
+const COLUMNS_PER_ROW_3D: f32 = 6.0;
+/// Bounds the memory of the cell tables. A 3D grid for a range may have twice as many.
 const CELLS_PER_AGENT: f32 = 0.8;
 /// A tier this small is one cell.
 const FEW: usize = 4;
@@ -78,45 +79,67 @@ fn cell_budget(members: usize, searchers: usize) -> u32 {
 
 /// Of any plain grid for a tier of this size.
 pub fn most_cells(model: &Model, members: usize) -> u32 {
-    cell_budget(members, model.agent_count())
+    range_budget(&model.world, cell_budget(members, model.agent_count()))
+}
+
+fn range_budget(world: &World, budget: u32) -> u32 {
+    if world.dimensions.is_3d() { 2 * budget } else { budget }
 }
 
 fn hashed_capacity(budget: u32) -> u32 {
     budget.max(64).next_power_of_two()
 }
 
-fn period(world: &World) -> Vec2 {
-    if world.boundary == Boundary::Torus { world.size.as_vec2() } else { Vec2::ZERO }
+fn single(world: &World) -> Grid {
+    Grid::single(world.dimensions, world.torus().unwrap_or_default().as_vec3())
 }
 
 /// Its cells are at least this large.
-fn hashed(world: &World, cell: Vec2, budget: u32) -> Grid {
-    let geometry = Geometry::everywhere((cell * 1.001).max(Vec2::splat(1e-12)).recip(), period(world));
-    Grid::new(geometry, period(world), hashed_capacity(budget))
+fn hashed(world: &World, cell: Vec3, budget: u32) -> Grid {
+    let (single, scale) = (single(world), (cell * 1.001).max(Vec3::splat(1e-12)).recip());
+    single.with(Geometry::everywhere(world.dimensions, scale, single.period), hashed_capacity(budget))
 }
 
 /// Cells for searches of one range, with between a quarter of the budget and all of it.
-fn for_range(size: Vec2, range: f32, budget: u32) -> Geometry {
-    let budget = budget as f32;
+fn for_range(world: &World, range: f32, budget: u32) -> Geometry {
+    let (size, least, most) = (world.size.as_vec3(), budget as f32 / 4.0, range_budget(world, budget) as f32);
     // The margin keeps a search that is padded for rounding to three rows.
-    let square = size / (range * 1.001);
-    let wanted = (square.element_product() * COLUMNS_PER_ROW).clamp(budget / 4.0, budget);
-    let aspect = (wanted / square.element_product()).clamp(1.0, 4.0 * COLUMNS_PER_ROW);
+    let ranges = size / (range * 1.001);
+    if world.dimensions.is_3d() {
+        let cubes = ranges.x * ranges.y.max(1.0) * ranges.z.max(1.0);
+        let wanted = (cubes * COLUMNS_PER_ROW_3D).clamp(least.max(1.0), most);
+        let aspect = (wanted / cubes).clamp(1.0, 4.0 * COLUMNS_PER_ROW_3D);
+        return Geometry::over(Dimensions::Three, Vec3::ZERO, size, wanted as u32, aspect);
+    }
+    let wanted = (ranges.x * ranges.y * COLUMNS_PER_ROW).clamp(least, most);
+    let aspect = (wanted / (ranges.x * ranges.y)).clamp(1.0, 4.0 * COLUMNS_PER_ROW);
     let rows = (wanted / aspect * size.y / size.x).sqrt().clamp(1.0, wanted.clamp(1.0, LONGEST_SIDE as f32)) as u32;
-    let dims = UVec2::new((wanted as u32 / rows).clamp(1, LONGEST_SIDE), rows);
-    Geometry { origin: Vec2::ZERO, scale: dims.as_vec2() / size, dims }
+    let dims = UVec3::new((wanted as u32 / rows).clamp(1, LONGEST_SIDE), rows, 1);
+    Geometry { origin: Vec3::ZERO, scale: dims.as_vec3() / size, dims }.within(Dimensions::Two)
+}
+
+/// Whether a flock could be lost in the world, and so fall into a few cells of a grid that spans it.
+fn is_vast(world: &World, range: f32, budget: u32) -> bool {
+    let size = world.size.as_vec3();
+    let cells = match world.dimensions {
+        Dimensions::Two => COLUMNS_PER_ROW * (size.x * size.y) / (range * range),
+        Dimensions::Three => COLUMNS_PER_ROW * (size / range).max(Vec3::ONE).element_product(),
+    };
+    cells > 32.0 * budget as f32
 }
 
 pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let (model, Tier { layer, count, largest }) = (&program.model, program.tiers.0[tier]);
-    let (world, size, species) = (&model.world, model.world.size.as_vec2(), model.species.get(layer));
+    let (world, dimensions, species) = (&model.world, model.world.dimensions, model.species.get(layer));
+    let single = single(world);
     let fixed = |grid: Grid| Layout { grid, capacity: grid.entries() as u32, fit: None, tree_reach: None };
     if model.all_pairs || count <= if model.agent_count() <= SMALL_WORLD { SMALL_WORLD } else { FEW } {
-        return fixed(Grid::single(period(world)));
+        return fixed(single);
     }
-    let bounded = |geometry| fixed(Grid::new(geometry, period(world), u32::MAX));
+    let bounded = |geometry| fixed(single.with(geometry, u32::MAX));
     let (usage, searchers) = main_use(program, layer).unwrap_or((Use::Nearest(1), 0));
     let cells = cell_budget(count, if species.is_some() { searchers } else { model.agent_count() });
+    let spanning = |aspect: f32| bounded(Geometry::over(dimensions, Vec3::ZERO, world.size.as_vec3(), cells, aspect));
     let is_large = count > FEW_BODIES && count * model.agent_count() > FEW_PAIRS;
     // Vision reads a grid band by band, out to its edge.
     let may_hash = !model.has_vision() || layer > model.obstacle_layer();
@@ -129,42 +152,35 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
         let finest = (longest_range(program, layer, is_common) / 4.0).max(least as f32).max(1e-12);
         let finest = Some(finest).filter(|finest| may_hash && is_large && finest.is_finite());
         if world.boundary == Boundary::Torus && finest.is_none() {
-            return bounded(Geometry::over(Vec2::ZERO, size, cells, aspect));
+            return spanning(aspect);
         }
         let (fit, capacity) = (Fit { cells, aspect, finest }, finest.map_or(cells, |_| hashed_capacity(cells)));
-        let grid = Grid::new(fit.plain(period(world), 0, |_| Vec2::ZERO), period(world), capacity);
+        let grid = single.with(fit.plain(&single, 0, &|_| Vec3::ZERO), capacity);
         Layout { grid, capacity, fit: Some(fit), tree_reach: None }
     };
     let discs = if layer == model.obstacle_layer() { &model.obstacles } else { &model.food };
     let layout = match usage {
         // Drawn discs are spread evenly, but those that are listed may lie anywhere.
         _ if species.is_none() && (world.boundary == Boundary::Open || discs.at.len() > FEW_BODIES) => fitted(1.0),
-        Use::Range(range) if species.is_none() => bounded(for_range(size, range, cells)),
-        _ if species.is_none() => bounded(Geometry::over(Vec2::ZERO, size, cells, 1.0)),
-        Use::Range(range) => {
-            // A flock lost in a vast world would fall into a few cells of a grid that spans it.
-            let is_vast = COLUMNS_PER_ROW * size.element_product() / (range * range) > 32.0 * cells as f32;
-            match world.boundary {
-                _ if may_hash && (is_vast || world.boundary == Boundary::Open) => {
-                    // Few will have a neighbour in a sparse species, so reading few cells matters most.
-                    let area: f64 = species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume()).sum();
-                    let is_sparse = count as f64 * ball_volume(range.into()) < area;
-                    fixed(hashed(world, range * if is_sparse { Vec2::splat(2.0) } else { Vec2::new(0.5, 1.0) }, cells))
-                }
-                Boundary::Open => fitted(1.0),
-                _ => bounded(for_range(size, range, cells)),
-            }
+        Use::Range(range) if species.is_none() => bounded(for_range(world, range, cells)),
+        _ if species.is_none() => spanning(1.0),
+        Use::Range(range) if may_hash && (world.boundary == Boundary::Open || is_vast(world, range, cells)) => {
+            // Few will have a neighbour in a sparse species, so reading few cells matters most.
+            let volumes = species.iter().flat_map(|kind| &kind.start).map(|group| group.place.volume(dimensions));
+            let is_sparse = count as f64 * dimensions.ball_volume(range.into()) < volumes.sum();
+            fixed(hashed(world, range * if is_sparse { Vec3::splat(2.0) } else { Vec3::new(0.5, 1.0, 1.0) }, cells))
         }
+        Use::Range(_) if world.boundary == Boundary::Open => fitted(1.0),
+        Use::Range(range) => bounded(for_range(world, range, cells)),
         // A row is about as tall as the distance to the k-th neighbour, with a margin.
-        Use::Nearest(k) => fitted(CELLS_PER_AGENT * (2 * k + 6) as f32 / std::f32::consts::PI),
+        Use::Nearest(k) => fitted(CELLS_PER_AGENT * (2 * k + 6) as f32 / dimensions.ball_volume(1.0) as f32),
         Use::Vision => fitted(1.0),
     };
     let reach = longest_range(program, layer, |_, search| search.nearest.is_some());
-    let rows = if layout.grid.is_hashed() { NEAR_ROWS } else { FAR_ROWS };
     // A species' nearest may be measured too, which a hashed grid would make dear.
     let needs_tree = match layout.fit {
         Some(fit) => reach > 0.0 || (fit.finest.is_some() && species.is_some()),
-        None => reach * layout.grid.geometry.scale.y > rows,
+        None => layout.grid.is_far(reach),
     };
     Layout { tree_reach: (is_large && needs_tree).then_some(reach), ..layout }
 }
@@ -172,16 +188,16 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
 /// The grid in which prey look for whichever of a species may have caught them. It suits the commonest prey.
 pub fn for_catchers(model: &Model, catchers: &Species) -> Grid {
     if catchers.catches.is_empty() || catchers.count <= FEW || model.agent_count() <= SMALL_WORLD {
-        return Grid::single(period(&model.world));
+        return single(&model.world);
     }
     let prey = catchers.catches.iter().map(|&prey| &model.species[prey]);
     let reach_of = |prey: &Species| catchers.radius + prey.radius;
     let reach = prey.clone().max_by_key(|prey| prey.count).map_or(0.0, reach_of);
     let budget = 2 * cell_budget(catchers.count, model.agent_count());
-    let spacing = (model.world.size.element_product() / f64::from(budget)).sqrt() / 2.0;
+    let spacing = model.world.dimensions.stretch_for(model.world.volume() / f64::from(budget)) / 2.0;
     let least =
         (prey.map(reach_of).fold(0.0, f64::max) / 32.0).max(if reach > 0.0 { 4.0 * reach } else { 1e-3 * spacing });
-    hashed(&model.world, Vec2::splat(spacing.min(16.0 * reach).max(least) as f32), budget)
+    hashed(&model.world, Vec3::splat(spacing.min(16.0 * reach).max(least) as f32), budget)
 }
 
 impl Layout {
@@ -190,22 +206,26 @@ impl Layout {
     }
 
     /// The grid for the step after this one.
-    pub fn next_grid(&self, now: Sorted) -> Grid {
+    pub fn next_grid<const D: usize>(&self, now: Sorted<D>) -> Grid {
         self.fit.map_or(self.grid, |fit| fit.next(now, self.capacity))
     }
 
     /// The grid for bodies that are being loaded: the saved fit if there is a usable one, or a new one.
-    pub fn first_grid(&self, saved: Option<&Geometry>, bodies: impl FnOnce() -> Vec<Body>) -> Grid {
-        const MOST_ROUNDS: usize = 12;
-        let (Some(fit), period) = (self.fit, self.grid.period) else { return self.grid };
-        if let Some(&geometry) = saved.filter(|saved| self.can_use(saved)) {
-            return Grid::new(geometry, period, self.capacity);
+    pub fn first_grid(&self, saved: Option<&Geometry>, positions: impl FnOnce() -> Vec<Vec3>) -> Grid {
+        match (self.fit, saved.filter(|saved| self.can_use(saved))) {
+            (None, _) => self.grid,
+            (Some(_), Some(&geometry)) => self.grid.with(geometry, self.capacity),
+            (Some(fit), None) if self.grid.dimensions.is_3d() => self.fitted::<3>(fit, &positions()),
+            (Some(fit), None) => self.fitted::<2>(fit, &positions()),
         }
-        let bodies = bodies();
-        let plain = Grid::new(fit.plain(period, bodies.len(), |index| bodies[index].position), period, self.capacity);
-        let mut grid = plain;
+    }
+
+    fn fitted<const D: usize>(&self, fit: Fit, positions: &[Vec3]) -> Grid {
+        const MOST_ROUNDS: usize = 12;
+        let bodies = Vec::from_iter(positions.iter().map(|&position| Body::new(position, Vec3::ZERO)));
+        let mut grid = self.grid.with(fit.plain(&self.grid, bodies.len(), &|index| positions[index]), self.capacity);
         for _ in (0..MOST_ROUNDS).take_while(|_| fit.finest.is_some()) {
-            let next = fit.next(Bins::new(grid, &bodies).sorted(), self.capacity);
+            let next = fit.next(Bins::new(grid, &bodies).sorted::<D>(), self.capacity);
             if next == grid || !next.is_hashed() {
                 break;
             }
@@ -215,14 +235,15 @@ impl Layout {
     }
 
     fn can_use(&self, geometry: &Geometry) -> bool {
-        let (Geometry { origin, scale, dims }, period) = (*geometry, self.grid.period);
+        let (Geometry { origin, scale, dims }, Grid { dimensions, period, .. }) = (*geometry, self.grid);
         let is_plain = (1..=self.capacity.into()).contains(&geometry.cells());
         let fits = if period.x > 0.0 {
-            let spans = ((scale * period / dims.as_vec2() - 1.0).abs()).cmple(Vec2::splat(5e-7)).all();
-            origin == Vec2::ZERO && spans && dims.max_element() <= LONGEST_HASHED_SIDE
+            let laps = scale * period / dims.as_vec3();
+            let spans = (0..dimensions.count()).all(|axis| (laps[axis] - 1.0).abs() <= 5e-7);
+            origin == Vec3::ZERO && spans && dims.max_element() <= LONGEST_HASHED_SIDE
         } else {
-            is_plain || (dims == UVec2::ZERO && self.may_be_hashed())
+            is_plain || (dims == UVec3::ZERO && self.may_be_hashed())
         };
-        fits && origin.is_finite() && scale.is_finite() && scale.min_element() > 0.0
+        fits && *geometry == geometry.within(dimensions) && origin.is_finite() && scale.is_finite() && scale.min_element() > 0.0
     }
 }
