@@ -58,7 +58,7 @@ impl Cause {
 
 fn fault_at(model: &Model, place: u32, value: Vec2) -> Option<Fault> {
     let (details, number) = ((place % (1 << DETAIL_BITS)) as usize, value.x.to_string().parse().ok()?);
-    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec2()) } else { Datum::Number(number) };
+    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec2().extend(0.0)) } else { Datum::Number(number) };
     Some(match (place >> DETAIL_BITS >> 8, details.checked_sub(FIELDS.len())) {
         (1, None) => Fault::Stored(FIELDS[details], datum(details < VECTOR_FIELDS)),
         (1, Some(index)) => {
@@ -79,7 +79,7 @@ pub fn code_error(model: &Model, step: u32, (id, species): (u32, u32), place: u3
     let worded = || {
         let (kind, fault) = (model.species.get(species as usize)?, fault_at(model, place, value)?);
         let Some(routine) = ((place >> DETAIL_BITS) as usize % 256).checked_sub(1) else {
-            let (what, fix) = fault.describe(&model.parameters.named, &[]);
+            let (what, fix) = fault.describe(&model.parameters.named, &[], model.world.dimensions);
             return parameters_at(model, step)
                 .err()
                 .or(Some(failure!("in step {}, a parameter {what}; {fix}", step + 1)));
