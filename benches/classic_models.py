@@ -41,6 +41,12 @@ class Case:
 
 # fmt: off
 CASES = [
+    Case("couzin", "orientation=1", 6, 2500, [("polarisation", 0.11, 0.2), ("milling", 0.09, 0.24)]),
+    Case("couzin", "orientation=1.5", 6, 2500,
+         [("polarisation", 0.05, 0.14), ("milling", 0.84, 0.89), ("gyration_radius", 6.3, 6.7)]),
+    Case("couzin", "orientation=5", 4, 2500, [("polarisation", 0.89, 0.92)]),
+    Case("couzin", "orientation=12", 2, 2500, [("polarisation", 0.99, 1)]),
+    Case("circles", "side=22", 2, 200, [("speed_mean", 0.0056, 0.0062)]),
     Case("informed", "n=20 informed=1", 32, 1500, [("progress_mean", 0.1, 0.5)]),
     Case("informed", "n=20 informed=4", 32, 1500, [("progress_mean", 0.7, 0.88)]),
     Case("informed", "n=20 informed=10", 32, 1500, [("progress_mean", 0.85, 0.95)]),

@@ -20,6 +20,9 @@ import matplotlib.pyplot as plt
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
 SIZES = {"100k": 100_000, "1M": 1_000_000}
+# Each size in 2D, and in 3D: its agents, its dimensions and its scenario.
+WORKLOADS = {size: (agents, 2, "benchmark") for size, agents in SIZES.items()}
+WORKLOADS |= {f"3D, {size}": (agents, 3, "benchmark-3d") for size, agents in SIZES.items()}
 ENGINES = ("gpu", "cpu")
 PEERS = {
     "Taichi on Vulkan": ("taichi_boids.py", "vulkan"),
@@ -72,7 +75,7 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
     def peer(name: str, size: str) -> None:
         script, *backend = PEERS[name]
         found[f"{name} {size}"] = json.loads(
-            output(sys.executable, HERE / "peers" / script, SIZES[size], *backend).splitlines()[-1]
+            output(sys.executable, HERE / "peers" / script, *WORKLOADS[size][:2], *backend).splitlines()[-1]
         )
 
     def sweep(engine: str) -> None:
@@ -87,11 +90,11 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         for name in samplings:
             found[f"{engine} {name}"] = json.loads((scratch.with_name(name) / "run.json").read_text())
 
-    for size in SIZES:
+    for size, (agents, _, scenario) in WORKLOADS.items():
         peer("Taichi on Vulkan", size)
-        bench(f"gpu {size}", "gpu", "--agents", size)
+        bench(f"gpu {size}", "gpu", scenario, "--agents", agents)
         peer("Numba", size)
-        bench(f"cpu {size}", "cpu", "--agents", size)
+        bench(f"cpu {size}", "cpu", scenario, "--agents", agents)
         peer("Taichi on the CPU", size)
     for threads in (1, 2):
         bench(f"cpu, {threads} threads", "cpu", "--agents", "1M", "--steps", 40, "--threads", threads)
@@ -120,11 +123,11 @@ def ratios(found: Round) -> dict[tuple[str, str], float]:
         return rate(found, first) / rate(found, second)
 
     rows = {}
-    for size in SIZES:
+    for size in WORKLOADS:
         rows[f"`gpu` ÷ Taichi on the same adapter, {size} agents", "≥ 1.5"] = over(
             f"gpu {size}", f"Taichi on Vulkan {size}"
         )
-    for size in SIZES:
+    for size in WORKLOADS:
         against = min(over(f"cpu {size}", f"{peer} {size}") for peer in ("Numba", "Taichi on the CPU"))
         rows[f"`cpu` ÷ the faster of Numba and Taichi, {size} agents", "≥ 2.5"] = against
     rows["`cpu` on two threads ÷ on one, 1M agents", "≥ 1.6"] = over("cpu, 2 threads", "cpu, 1 threads")

@@ -164,11 +164,14 @@ fn use_tool(ui: &Ui, response: &Response, session: &mut Session) {
                 PICK_REACH / scale + arena.model().species.iter().map(|kind| kind.radius).fold(0.0, f64::max),
             ))
         }),
-        Some(at) if tool == Tool::Obstacle && world.contains(at) => {
+        Some(at) if tool == Tool::Obstacle && world.contains(at.extend(0.0)) => {
             let mut discs = arena.obstacles.discs.clone();
-            match discs.iter().position(|disc| world.offset(at, disc.centre).length() <= disc.radius.max(6.0 / scale)) {
+            match discs
+                .iter()
+                .position(|disc| world.offset(at.extend(0.0), disc.centre).length() <= disc.radius.max(6.0 / scale))
+            {
                 Some(hit) => _ = discs.remove(hit),
-                None => discs.push(Disc { centre: at, radius: reach / scale }),
+                None => discs.push(Disc { centre: at.extend(0.0), radius: reach / scale }),
             }
             // Those placed from the seed are written out, so that any one of them can go.
             let tidy = |value: f64| number((value as f32).to_string().parse().unwrap_or(value));

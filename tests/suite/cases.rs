@@ -17,11 +17,10 @@ fn list(value: &Value) -> &[Value] {
 fn check_state(desk: &Desk, name: &str, want: &Value) {
     let scenario: toml_edit::DocumentMut = desk.text("case/scenario.toml").parse().unwrap();
     let side = |axis: usize| {
-        scenario["world"]["size"][axis]
-            .as_float()
-            .or(scenario["world"]["size"][axis].as_integer().map(|side| side as f64))
+        let side = scenario["world"]["size"].get(axis)?;
+        side.as_float().or(side.as_integer().map(|side| side as f64))
     };
-    let periods = [0, 1].map(|axis| {
+    let periods = [0, 1, 2].map(|axis| {
         (scenario["world"]["boundary"].as_str() == Some("torus")).then(|| side(axis)).flatten().unwrap_or(0.0)
     });
     let (rows, catches, tolerance) = (desk.rows("out/final.csv"), desk.rows("out/catches.csv"), &want["tolerance"]);
@@ -44,8 +43,10 @@ fn check_state(desk: &Desk, name: &str, want: &Value) {
         let columns = [
             ("x", "position", periods[0]),
             ("y", "position", periods[1]),
+            ("z", "position", periods[2]),
             ("vx", "velocity", 0.0),
             ("vy", "velocity", 0.0),
+            ("vz", "velocity", 0.0),
             ("heading", "heading", 360.0),
         ];
         for (column, kind, period) in columns.into_iter().filter(|(column, ..)| !agent[column].is_null()) {
@@ -70,10 +71,13 @@ fn check_terms(report: &Value, name: &str, want: &Value) {
         let got = list(&report["agents"]).iter().find(|got| got["id"] == agent["id"]).unwrap();
         for (rule, term) in agent["rules"].as_object().into_iter().flatten() {
             let (mine, what) = (&got["rules"][rule], format!("{name}: {rule} of {}", agent["id"]));
-            (0..2).for_each(|axis| {
-                assert_close(&what, float(&mine["force"][axis]), &term["force"][axis], &tolerance["force"], 0.0)
-            });
-            assert_close(&what, float(&mine["turn"]), &term["turn"], &tolerance["turn"], 0.0);
+            for key in ["force", "turn"] {
+                let [got, want] = [mine, term].map(|it| it[key].as_array().cloned().unwrap_or(vec![it[key].clone()]));
+                assert_eq!(got.len(), want.len(), "{what}");
+                got.iter()
+                    .zip(&want)
+                    .for_each(|(got, want)| assert_close(&what, float(got), want, &tolerance[key], 0.0));
+            }
             assert!(term["selected"].is_null() || term["selected"] == mine["selected"], "{what}");
         }
         assert!(

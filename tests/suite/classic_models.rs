@@ -51,6 +51,21 @@ fn morse_particles_mill_at_their_speed() {
 }
 
 #[test]
+fn circles_gather_into_clumps_that_come_to_rest() {
+    let desk = Desk::new();
+    let counting = "species.circle.setup=me.near=0";
+    let step = crate::program::fixture("../scenarios/circles.toml");
+    let text =
+        std::fs::read_to_string(step).unwrap().replace("me.velocity =", "me.near = len(neighbours())\nme.velocity =");
+    desk.write("circles.toml", &text);
+    desk.run(&format!("run circles.toml --set parameters.side=22 --set {counting} --every 1 --engine cpu --out out"));
+    let rows = desk.rows("out/stats.csv");
+    assert_within(number(&rows[1], "near_mean"), [29.7, 30.7]);
+    assert_within(number(&rows[200], "near_mean"), [68.0, 74.0]);
+    assert_within(number(&rows[200], "speed_mean"), [0.0055, 0.0063]);
+}
+
+#[test]
 fn an_alarm_reaches_nearly_every_bird() {
     assert_within(mean(&runs("alarm --runs 2 --burn-in 300"), "calmed_mean"), [0.99, 0.999]);
 }

@@ -17,6 +17,7 @@ mod library;
 mod precision;
 mod program;
 mod repeatability;
+mod space;
 mod studies;
 mod traffic;
 mod warnings;

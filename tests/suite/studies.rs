@@ -38,6 +38,13 @@ fn vicsek_order_needs_alignment() {
 }
 
 #[test]
+fn fish_swarm_mill_and_school_only_if_they_can_turn() {
+    assert!(verdicts("couzin").into_values().all(|holds| holds));
+    let stiff = verdicts("couzin --set parameters.turning=0");
+    assert!(!stiff["torus"] && !stiff["parallel"] && !stiff["hysteresis"], "{stiff:?}");
+}
+
+#[test]
 fn the_flock_is_chaotic_though_lambda_falls() {
     let found = verdicts("chaos");
     assert!(found["one_flock"] && found["lambda_falls"] && !found["not_chaotic"], "{found:?}");

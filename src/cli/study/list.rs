@@ -2,7 +2,7 @@
 
 use super::lab::Lab;
 use super::report::Report;
-use super::{ages, chaos, coordination, encounters, vicsek, vision};
+use super::{ages, chaos, coordination, couzin, encounters, vicsek, vision};
 use crate::Result;
 
 pub struct Study {
@@ -14,7 +14,7 @@ pub struct Study {
     pub run: fn(&Lab, &mut Report) -> Result<()>,
 }
 
-pub const STUDIES: [Study; 6] = [
+pub const STUDIES: [Study; 7] = [
     Study {
         name: "ages",
         title: "Who gets caught",
@@ -56,5 +56,12 @@ pub const STUDIES: [Study; 6] = [
         source: "the model of Vicsek et al. (1995), as a check from outside the five papers",
         scenarios: &["vicsek"],
         run: vicsek::run,
+    },
+    Study {
+        name: "couzin",
+        title: "Swarm, torus and school",
+        source: "after Couzin et al., Collective Memory and Spatial Sorting in Animal Groups",
+        scenarios: &["couzin"],
+        run: couzin::run,
     },
 ];

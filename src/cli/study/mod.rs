@@ -3,6 +3,7 @@
 mod ages;
 mod chaos;
 mod coordination;
+mod couzin;
 mod encounter_criteria;
 mod encounters;
 mod engines;

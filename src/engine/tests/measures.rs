@@ -32,33 +32,47 @@ fn assert_sums_agree(text: &str, steps: u32) {
 }
 
 /// Hawks remove a part of the prey, so that ids have gaps; and one species is a single agent, and one nobody.
-fn hunted(boundary: &str, prey: usize) -> String {
+fn hunted(boundary: &str, prey: usize, dimensions: Dimensions) -> String {
+    let [low, high, top, pitch] =
+        if dimensions.is_3d() { [", 2", ", 9", ", 12", ", pitch = [-20, 70]"] } else { [""; 4] };
     format!(
-        "world = {{ boundary = '{boundary}', size = [60, 40] }}
+        "world = {{ boundary = '{boundary}', size = [60, 40{top}] }}
         [species.hawk]
         count = 2
         radius = 5
         catches = 'boid'
-        start.box = [[10, 10], [30, 20]]
+        start.box = [[10, 10{low}], [30, 20{high}]]
         [species.boid]
         count = {prey}
-        start = {{ box = [[1, 1], [45, 25]], speed = [0, 2], heading = [0, 200] }}
+        start = {{ box = [[1, 1{low}], [45, 25{high}]], speed = [0, 2], heading = [0, 200]{pitch} }}
         rules.alignment.nearest = 3
         [species.loner]
         count = 1
-        start.box = [[10, 10], [30, 20]]
+        start.box = [[10, 10{low}], [30, 20{high}]]
         [species.extinct]
         count = 0
-        start.box = [[10, 10], [30, 20]]"
+        start.box = [[10, 10{low}], [30, 20{high}]]"
     )
 }
 
 #[test]
 fn a_gpu_sums_every_measure_but_groups_as_the_host_would() {
     for (boundary, prey) in [("torus", 60), ("open", 60), ("walls", 2500), ("torus", 40_000)] {
-        assert_sums_agree(&hunted(boundary, prey), 3);
+        assert_sums_agree(&hunted(boundary, prey, Dimensions::Two), 3);
     }
-    assert_sums_agree(&hunted("torus", 40_000), 0);
+    assert_sums_agree(&hunted("torus", 40_000, Dimensions::Two), 0);
+}
+
+#[test]
+fn a_gpu_sums_the_measures_in_3d_too() {
+    for (boundary, prey) in [("open", 60), ("torus", 7000)] {
+        assert_sums_agree(&hunted(boundary, prey, Dimensions::Three), 3);
+    }
+    let sheet = "start = { box = [[9000, -7000, 5], [9100, -6950, 6]], speed = [100, 100.01] }";
+    assert_sums_agree(
+        &format!("world = {{ boundary = 'open', dimensions = 3 }}\n[species.boid]\ncount = 6000\n{sheet}"),
+        0,
+    );
 }
 
 #[test]

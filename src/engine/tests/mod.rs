@@ -17,6 +17,7 @@ mod requests;
 mod rules_as_code;
 mod scripts;
 mod shapes;
+mod space;
 mod steering;
 mod vision;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 
-use super::random_program::{PROGRAMS, random_program};
+use super::random_program::{programs, random_program};
 use super::random_scenario::Dice;
 use super::*;
 use crate::behaviour::Routine;
@@ -12,8 +12,10 @@ use crate::program::Individual;
 use crate::scenario::Occasion;
 use crate::space::turning::turned;
 
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("VOLERY_CASES").map_or(PROGRAMS, |cases| cases.parse().unwrap())
+const BOTH: [Dimensions; 2] = [Dimensions::Two, Dimensions::Three];
+
+fn seeds(dimensions: Dimensions) -> std::ops::Range<u64> {
+    0..std::env::var("VOLERY_CASES").map_or(programs(dimensions), |cases| cases.parse().unwrap())
 }
 
 fn is_near(arena: &Arena, got: &Individual, want: &Individual) -> bool {
@@ -45,9 +47,9 @@ fn assert_deaths_agree(start: &(Arc<Arena>, State), variety: u64, text: &str) {
 }
 
 /// A driver compiles on one thread, so each tuning has a test of its own. Both get small and large worlds.
-fn check_random_programs(tuning: u64) {
-    for seed in seeds().filter(|seed| seed % 2 == tuning) {
-        let text = random_program(seed);
+fn check_random_programs(dimensions: Dimensions, tuning: u64) {
+    for seed in seeds(dimensions).filter(|seed| seed % 2 == tuning) {
+        let text = random_program(seed, dimensions);
         let start = world(&text);
         assert_all_agree(&start, seed, &text);
         if start.0.model().has_deaths() {
@@ -58,19 +60,29 @@ fn check_random_programs(tuning: u64) {
 
 #[test]
 fn random_programs_agree_with_the_reference_as_tuned_for_hardware() {
-    check_random_programs(0);
+    check_random_programs(Dimensions::Two, 0);
 }
 
 #[test]
 fn random_programs_agree_with_the_reference_as_tuned_for_software() {
-    check_random_programs(1);
+    check_random_programs(Dimensions::Two, 1);
+}
+
+#[test]
+fn random_programs_in_3d_agree_with_the_reference_as_tuned_for_hardware() {
+    check_random_programs(Dimensions::Three, 0);
+}
+
+#[test]
+fn random_programs_in_3d_agree_with_the_reference_as_tuned_for_software() {
+    check_random_programs(Dimensions::Three, 1);
 }
 
 #[test]
 fn random_programs_never_fault_and_hardly_feel_rounding() {
     let mut reborn = 0;
-    for seed in seeds() {
-        let (text, dice) = (random_program(seed), &mut Dice::new(seed));
+    for (dimensions, seed) in BOTH.into_iter().flat_map(|it| seeds(it).map(move |seed| (it, seed))) {
+        let (text, dice) = (random_program(seed, dimensions), &mut Dice::new(seed));
         let (arena, state) = world(&text);
         if state.agents.len() > 400 {
             continue;
@@ -78,7 +90,7 @@ fn random_programs_never_fault_and_hardly_feel_rounding() {
         let (state, _) = after(&Processor::Reference, &(arena.clone(), state), 2);
         let (mut shaken, mut jitter) = (state.clone(), || f64::from(f32::EPSILON) * dice.number(-1.0, 1.0));
         for agent in &mut shaken.agents {
-            agent.position += arena.columns().dimensions().vector(|_| jitter());
+            agent.position += dimensions.vector(|_| jitter());
             (agent.heading, agent.speed) = (turned(agent.heading, jitter()), agent.speed * (1.0 + jitter()));
             agent.traits.iter_mut().filter(|it| it.fract() != 0.0).for_each(|it| *it *= 1.0 + jitter());
         }
@@ -170,8 +182,7 @@ fn random_programs_draw_the_whole_language() {
     wanted.extend(["stored Field::Position", "stored Field::Force", "another's Field::Id"].map(str::to_owned));
     wanted.extend(SELECTION_KEYS.iter().chain(&["by"]).flat_map(|key| [true, false].map(|it| format!("{key} {it}"))));
 
-    for seed in 0..PROGRAMS {
-        let text = random_program(seed);
+    for text in BOTH.into_iter().flat_map(|it| (0..programs(it)).map(move |seed| random_program(seed, it))) {
         let model = Scenario::from_toml("random", &text).and_then(|scenario| scenario.model());
         for code in model.unwrap_or_else(|error| panic!("{error}")).species.iter().map(|species| &species.code) {
             let mut drawn = Vec::from_iter(code.routines().flat_map(drawn_in));

@@ -5,6 +5,7 @@
 //! for rounding.
 
 use super::random_scenario::Dice;
+use crate::space::Dimensions;
 
 const NUMBERS: &[&str] = &[
     "((# + #) / 2)",
@@ -69,6 +70,9 @@ const VECTORS: &[&str] = &[
     "turn_toward(@ + &, @ + &, 0.5 + #)",
 ];
 
+/// Numbers, and vectors.
+const IN_3D: [&[&str]; 2] = [&["@.z", "angle_to(@ + &, @ + &) / 4"], &["cross(@, @)", "(vector(#, #, #) * 0.55)"]];
+
 const WHOLES: &[&str] = &["($ + $)", "($ * $ % 7)", "(-$ // 2)", "(-$ % 3)", "($ + ?)"];
 const COMPARISONS: &[&str] =
     &["(# < # + ^)", "(# + ^ >= #)", "(-0.25 < # + ^ <= 0.5)", "($ % 2 == $ % 2)", "($ != $)", "($ > $)", "($ <= $)"];
@@ -91,19 +95,20 @@ pub fn one_of<'a, T>(dice: &mut Dice, options: &'a [T]) -> &'a T {
 
 /// Layers of leaves, of which the latest are the likeliest.
 #[derive(Clone)]
-pub struct Scope(Vec<Leaves>);
+pub struct Scope(Vec<Leaves>, Dimensions);
 
 impl Scope {
     /// The parameters that every scope reads.
     pub const PARAMETERS: &str = "gain = 0.7\nhalf = 'gain / 2'\nfew = 3\nrow = [0.5, -0.8, 0.25]
 table = [[0.1, -0.6, 0.9], ['half', 0.4, -1]]\ntide = 'gain * sin(1 + t)'";
 
-    pub fn of_parameters() -> Self {
-        Self(vec![leaves(&["~", "gain", "half", "tide"], &["(vector(~, ~) * 0.7)"], &["2", "True", "few", "len(row)"])])
+    pub fn of_parameters(dimensions: Dimensions) -> Self {
+        let vector = if dimensions.is_3d() { "(vector(~, ~, ~) * 0.55)" } else { "(vector(~, ~) * 0.7)" };
+        Self(vec![leaves(&["~", "gain", "half", "tide"], &[vector], &["2", "True", "few", "len(row)"])], dimensions)
     }
 
     pub fn with(&self, leaves: Leaves) -> Self {
-        Self([&self.0[..], &[leaves]].concat())
+        Self([&self.0[..], &[leaves]].concat(), self.1)
     }
 
     /// Adds to the latest layer. `kind` is a place in [`Leaves`].
@@ -127,11 +132,18 @@ table = [[0.1, -0.6, 0.9], ['half', 0.4, -1]]\ntide = 'gain * sin(1 + t)'";
         for letter in pattern.chars() {
             let inner = match (letter, "#@$".find(letter)) {
                 (_, Some(kind)) if depth == 0 || chance(dice, 0.2) => self.leaf(dice, kind).to_owned(),
-                (_, Some(kind)) => dice.pick([NUMBERS, VECTORS, WHOLES][kind]).to_owned(),
+                (_, Some(kind @ 0..2)) if self.1.is_3d() && chance(dice, 0.1) => {
+                    format!("({})", dice.pick(IN_3D[kind]))
+                }
+                (_, Some(kind)) => match dice.pick([NUMBERS, VECTORS, WHOLES][kind]) {
+                    "cross(@, @)" if self.1.is_3d() => "cross(@, @).y".to_owned(),
+                    pattern => pattern.to_owned(),
+                },
                 ('?', _) if depth == 0 || chance(dice, 0.7) => dice.pick(COMPARISONS).to_owned(),
                 ('?', _) => dice.pick(CONDITIONS).to_owned(),
                 ('~', _) => format!("({})", dice.number(-1.0, 1.0)),
                 ('^', _) => format!("{:.3}371", dice.number(0.01, 0.2)),
+                ('&', _) if self.1.is_3d() => "vector(^, -^, ^)".to_owned(),
                 ('&', _) => "vector(^, -^)".to_owned(),
                 _ => {
                     text.push(letter);

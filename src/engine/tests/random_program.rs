@@ -1,11 +1,14 @@
 //! Valid scenarios whose code is drawn over the whole language. None faults, and f32 computes all of them well.
 
 use super::random_formula::{Scope, chance, leaves};
-use super::random_scenario::Dice;
+use super::random_scenario::{Dice, side_for};
 use super::random_step::{Outline, Step};
+use crate::space::{Dimensions, Vector};
 
 /// How many of [`random_program`] the engines are held to.
-pub const PROGRAMS: u64 = 24;
+pub fn programs(dimensions: Dimensions) -> u64 {
+    if dimensions.is_3d() { 12 } else { 24 }
+}
 
 /// A number in angle brackets may become a formula of the agent and the time.
 const MOTIONS: [&str; 7] = [
@@ -29,46 +32,66 @@ const VISION: &str = "vision = { weight = <0.1>, alpha0 = <0.1>, alpha1 = <0.1>,
 const VARIABLES: &str = "me.a = me.b = me.numbers = 2\nme.v = me.vectors = vector(2, 0)\nme.kind = me.id % 3";
 
 /// Sizes and boundaries go round with the seed, so that any 24 in a row have every pair of them.
-pub fn random_program(seed: u64) -> String {
+pub fn random_program(seed: u64, dimensions: Dimensions) -> String {
     let dice = &mut Dice::new(seed);
     let agents: usize = [12, 400, 900, 65, 250, 2500, 600, 130][seed as usize % 8];
     let boundary = ["torus", "walls", "open"][seed as usize % 3];
-    let [width, height] = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.7, 1.3)).round());
+    let sides = dimensions.vector(|_| (side_for(agents, dimensions) * dice.number(0.7, 1.3)).round());
     let is_near = boundary != "open" || chance(dice, 0.6);
-    let [x, y] = if is_near { [0.0; 2] } else { [65_536.0, -32_768.0] };
-    let outline =
-        Outline { species: dice.pick(&[1, 1, 2]), has_stamina: chance(dice, 0.5), is_near, sees: seed % 5 == 1 };
+    let corner = if is_near { Vector::ZERO } else { Vector::new(65_536.0, -32_768.0, 16_384.0) };
+    let sees = seed % 5 == 1 && !dimensions.is_3d();
+    let outline = Outline { species: dice.pick(&[1, 1, 2]), has_stamina: chance(dice, 0.5), is_near, sees };
+    let listed = |vector: Vector| Vec::from_iter(dimensions.numbers(vector).map(|it| format!("{it:.3}"))).join(", ");
 
-    let size = if boundary == "open" { String::new() } else { format!(", size = [{width}, {height}]") };
+    let size = if boundary == "open" {
+        format!("dimensions = {}", dimensions.count())
+    } else {
+        format!("size = [{}]", listed(sides))
+    };
     let mut text = format!("seed = {seed}\ndt = {}\n", dice.pick(&[1.0, 0.5, 0.1]));
-    text += &format!("world = {{ boundary = '{boundary}'{size} }}\n");
+    text += &format!("world = {{ boundary = '{boundary}', {size} }}\n");
     for (name, last) in [("obstacles", format!("solid = {}", chance(dice, 0.5))), ("food", "gain = 0.2".to_owned())] {
         let discs = Vec::from_iter((0..2 + agents / 40).map(|_| {
-            let [along, up, radius] =
-                [(0.0, width), (0.0, height), (0.2, 0.8)].map(|(low, high)| dice.number(low, high));
-            format!("[{:.3}, {:.3}, {radius}]", x + along, y + up)
+            let centre = corner + dimensions.vector(|axis| dice.number(0.0, sides[axis]));
+            format!("[{}, {}]", listed(centre), dice.number(0.2, 0.8))
         }));
         text += &format!("{name} = {{ at = [{}], {last} }}\n", discs.join(", "));
     }
     text += &format!("[parameters]\n{}\n", Scope::PARAMETERS);
 
     let mut world = leaves(&["cos(t)", "dt", "me.radius"], &[], &["(population % 7)"]);
-    world[1].push(format!("limit(offset_to(vector({}, {})) / 9, 1)", x + 2.25, y + 3.5));
+    world[1].push(format!("limit(offset_to(vector({})) / 9, 1)", listed(corner + Vector::new(2.25, 3.5, 1.5))));
     world[1].extend(is_near.then(|| "limit(me.position / 30, 1)".to_owned()));
     world[1].extend((boundary != "open").then(|| "unit(size)".to_owned()));
-    let scope = Scope::of_parameters().with(world).with(outline.agent("me"));
+    let scope = Scope::of_parameters(dimensions).with(world).with(outline.agent("me"));
     for index in 0..outline.species {
         let count = if index == 0 { agents - agents / 4 * (outline.species - 1) } else { agents / 4 };
         let energy = if outline.has_stamina { ", energy = [0.1, 0.9]" } else { "" };
         text += &format!(
-            "[species.s{index}]\ncount = {count}\nstart = {{ box = [[{x}, {y}], [{}, {}]], speed = [0.5, 0.9]{energy} }}\n",
-            x + width,
-            y + height,
+            "[species.s{index}]\ncount = {count}\nstart = {{ box = [[{}], [{}]], speed = [0.5, 0.9]{energy} }}\n",
+            listed(corner),
+            listed(corner + sides),
         );
         text += &keys(dice, outline, &scope, index);
         text += &blocks(dice, outline, &scope, index);
     }
-    text
+    if dimensions.is_3d() { with_level_vectors(&text) } else { text }
+}
+
+/// Gives each `vector(x, y)` a z of 0.
+fn with_level_vectors(text: &str) -> String {
+    // For each open bracket, the commas that it has had if it is a vector's.
+    let (mut commas, mut out) = (Vec::<Option<usize>>::new(), String::new());
+    for letter in text.chars() {
+        match (letter, commas.last_mut()) {
+            ('(', _) => commas.push(out.ends_with("vector").then_some(0)),
+            (',', Some(Some(count))) => *count += 1,
+            (')', _) => out += if commas.pop() == Some(Some(1)) { ", 0" } else { "" },
+            _ => {}
+        }
+        out.push(letter);
+    }
+    out
 }
 
 fn keys(dice: &mut Dice, outline: Outline, scope: &Scope, index: usize) -> String {

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use crate::engine::arena::Arena;
 use crate::engine::start::initial_state;
 use crate::scenario::{Form, KeyPath, Kind, Reduce, Scenario, Subject};
+use crate::space::{Dimensions, Vector};
 use crate::words::Named;
 
 pub struct Dice(ChaCha8Rng);
@@ -45,8 +46,9 @@ fn odds(is_allowed: bool, chance: f64) -> f64 {
 /// Where a scenario's flocks are.
 #[derive(Clone, Copy)]
 struct Site {
-    corner: [f64; 2],
-    size: [f64; 2],
+    dimensions: Dimensions,
+    corner: Vector,
+    size: Vector,
     /// How far apart flocks may start.
     spread: f64,
     /// The chance that a flock starts as a line, a point or a tight clump.
@@ -55,37 +57,48 @@ struct Site {
 
 impl Site {
     fn point(&self, dice: &mut Dice) -> String {
-        let [x, y] = [0, 1].map(|axis| self.corner[axis] + dice.number(0.0, self.size[axis]));
-        format!("{x}, {y}")
+        let point = self.dimensions.vector(|axis| self.corner[axis] + dice.number(0.0, self.size[axis]));
+        self.dimensions.show(point).replace(['[', ']'], "")
+    }
+
+    fn shortest_side(&self) -> f64 {
+        self.dimensions.numbers(self.size).fold(f64::INFINITY, f64::min)
     }
 
     /// It may be far from the others.
     fn start_box(&self, dice: &mut Dice) -> String {
-        let ([x, y], [width, height]) = (self.corner, self.size);
-        let [x, y] = [x, y].map(|low| low + self.spread * dice.pick(&[0.0, 0.3, 0.9]));
-        let long = self.spread.max(width.min(height)) / 10.0;
-        let awkward = [[long, 0.0], [0.0, long], [0.0, 0.0], [width / 30.0, height / 30.0]];
-        let [width, height] = if dice.chance(self.awkwardness) { dice.pick(&awkward) } else { [width, height] };
-        format!("[[{x}, {y}], [{}, {}]]", x + width, y + height)
+        let low = self.dimensions.vector(|axis| self.corner[axis] + self.spread * dice.pick(&[0.0, 0.3, 0.9]));
+        let long = self.spread.max(self.shortest_side()) / 10.0;
+        let mut awkward = vec![long * Vector::X, long * Vector::Y, Vector::ZERO, self.size / 30.0];
+        awkward.extend([long * Vector::Z, self.size.with_x(0.0)].into_iter().filter(|_| self.dimensions.is_3d()));
+        let size = if dice.chance(self.awkwardness) { dice.pick(&awkward) } else { self.size };
+        format!("[{}, {}]", self.dimensions.show(low), self.dimensions.show(low + size))
     }
 }
 
-/// About `agents` agents, mostly at about one to a unit of area. Some are lost in a vast world or far from the origin,
+/// Of a square or a cube in which so many agents have some tens of neighbours each.
+pub fn side_for(agents: usize, dimensions: Dimensions) -> f64 {
+    dimensions.stretch_for((agents as f64 + 20.0) * if dimensions.is_3d() { 4.0 } else { 1.0 })
+}
+
+/// About `agents` agents, mostly with room as [`side_for`] gives it. Some are lost in a vast world or far from the origin,
 /// and some meet bodies a thousand times the size of the smallest.
-fn scenario_text(seed: u64, agents: usize, awkwardness: f64) -> String {
+fn scenario_text(seed: u64, agents: usize, dimensions: Dimensions, awkwardness: f64) -> String {
     let dice = &mut Dice::new(seed);
     let boundary = dice.pick(&["torus", "torus", "walls", "open"]);
-    let size = [0; 2].map(|_| ((agents as f64 + 20.0).sqrt() * dice.number(0.6, 1.6)).round());
-    let corner = if boundary == "open" { dice.pick(&[[0.0; 2], [4.5e6, -3e5]]) } else { [0.0; 2] };
-    let site = Site { corner, size, spread: dice.pick(&[0.0, 0.0, 500.0]), awkwardness };
-    let [width, height] = size.map(|side| side + site.spread);
+    let size = dimensions.vector(|_| (side_for(agents, dimensions) * dice.number(0.6, 1.6)).round());
+    let far = dimensions.vector(|axis| [4.5e6, -3e5, 2e5][axis]);
+    let corner = if boundary == "open" { dice.pick(&[Vector::ZERO, far]) } else { Vector::ZERO };
+    let site = Site { dimensions, corner, size, spread: dice.pick(&[0.0, 0.0, 500.0]), awkwardness };
     let mut text = format!(
-        "seed = {}\ndt = {}\nworld = {{ boundary = \"{boundary}\", size = [{width}, {height}] }}\n",
+        "seed = {}\ndt = {}\nworld = {{ boundary = \"{boundary}\", dimensions = {}, size = {} }}\n",
         seed >> 1,
-        dice.pick(&[1.0, 0.5, 0.1])
+        dice.pick(&[1.0, 0.5, 0.1]),
+        dimensions.count(),
+        dimensions.show(size + site.spread)
     );
     for (name, last) in [("obstacles", format!("solid = {}", dice.chance(0.7))), ("food", "gain = 0.2".to_owned())] {
-        let (giant, listed) = (size[0].min(size[1]) / 5.0, dice.pick(&[0, 2, 7, 7, agents / 6]));
+        let (giant, listed) = (site.shortest_side() / 5.0, dice.pick(&[0, 2, 7, 7, agents / 6]));
         let radius = |dice: &mut Dice, index| match (listed > 7, index) {
             (false, _) => dice.number(0.2, 1.2),
             (true, 0) => giant,
@@ -104,11 +117,11 @@ fn scenario_text(seed: u64, agents: usize, awkwardness: f64) -> String {
     text
 }
 
-fn random_scenario(seed: u64, agents: usize) -> String {
-    let mut text = scenario_text(seed, agents, 0.3);
+pub fn random_scenario(seed: u64, agents: usize, dimensions: Dimensions) -> String {
+    let mut text = scenario_text(seed, agents, dimensions, 0.3);
     // To look into a pile of thousands takes more rounds than a software driver allows, which is an error there.
     if agents > 1000 && text.contains("\"vision\"") {
-        text = scenario_text(seed, agents, 0.0);
+        text = scenario_text(seed, agents, dimensions, 0.0);
     }
     let arena = Arena::of(Scenario::from_toml("random", &text).unwrap().model().unwrap());
     let is_start_buried = initial_state(&arena, None).is_err();
@@ -132,18 +145,22 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, site: Site
     );
     let sight = table!(dice; 0.9 => ("range = {}", dice.pick(&[2.1, 3.3, 3.3, 1000.0])), 0.6 => ("angle = {}", dice.pick(&[45.0, 150.0, 270.0, 360.0])));
     let ageing = table!(dice; 0.3 => ("range_loss = 3"), 0.3 => ("angle_loss = 200"), 0.3 => ("speed_loss = 1"));
-    let launch = dice.pick(&["velocity = [-0.7, 0.7]", "heading = [-170, 120], speed = [0.3, 0.9]"]);
+    let launches =
+        ["velocity = [-0.7, 0.7]", "heading = [-170, 120], speed = [0.3, 0.9]", "pitch = [-60, 85]", "speed = 0.5"];
+    let launch = dice.pick(&launches[..if site.dimensions.is_3d() { 4 } else { 2 }]);
     let energy = if has_stamina { ", energy = [0.1, 0.9]" } else { "" };
     let share = if count % 2 == 1 { format!(", count = {}", count / 3) } else { String::new() };
-    let ([x, y], radius) =
-        ([0, 1].map(|axis| site.corner[axis] + site.size[axis] / 2.0), site.size[0].min(site.size[1]) / 2.1);
+    let centre = site.dimensions.show(site.corner + site.size / 2.0);
+    let round = format!("centre = {centre}, radius = {}", site.shortest_side() / 2.1);
     let (start_box, bodies) = (site.start_box(dice), if count == 3 { [0.05, 3.0] } else { [0.003, 0.3] });
+    let (radius, respawns) = (dice.number(bodies[0], bodies[1]), dice.chance(0.5));
+    let round = match site.dimensions.is_3d() && dice.chance(0.7) {
+        true => format!("ball = {{ {round} }}"),
+        false => format!("disc = {{ {round}, even = {} }}", dice.chance(0.3)),
+    };
     let mut text = format!(
-        "radius = {}\nmotion = {{ {motion} }}\nsight = {{ {sight} }}\nageing = {{ {ageing} }}\nrespawn = {}\n\
-         start = [{{ box = {start_box}, {launch}{energy}{share} }}, {{ disc = {{ centre = [{x}, {y}], radius = {radius}, even = {} }}, age = [0.2, 0.9] }}]\n",
-        dice.number(bodies[0], bodies[1]),
-        dice.chance(0.5),
-        dice.chance(0.3),
+        "radius = {radius}\nmotion = {{ {motion} }}\nsight = {{ {sight} }}\nageing = {{ {ageing} }}\nrespawn = {respawns}\n\
+         start = [{{ box = {start_box}, {launch}{energy}{share} }}, {{ {round}, age = [0.2, 0.9] }}]\n"
     );
     if has_stamina {
         text += "stamina = { drain = 0.2, recovery = 0.01, exhausted = 0.4 }\n";
@@ -159,7 +176,8 @@ fn species(dice: &mut Dice, index: usize, kinds: usize, count: usize, site: Site
 fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool, site: Site) -> String {
     let usual = [Kind::Cohesion, Kind::Separation, Kind::Alignment];
     let kind = dice.pick(&[Kind::ALL, &usual].concat());
-    let kind = if kind == Kind::Forage && !has_stamina { Kind::Cohesion } else { kind };
+    let is_refused = (kind == Kind::Forage && !has_stamina) || (kind == Kind::Vision && site.dimensions.is_3d());
+    let kind = if is_refused { Kind::Cohesion } else { kind };
     let (takes, form) = (|key: &str| kind.keys().contains(&key), kind.declaration().form);
     let turns = takes("steer") && dice.chance(0.2);
     let (pushes, blends) = (!turns && (takes("steer") || !matches!(form, Form::Pair(_))), dice.chance(0.2));
@@ -195,12 +213,14 @@ fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool, site: Site) -> String 
 }
 
 /// How many of [`scenarios`] the engines are held to.
-pub const CASES: u32 = 48;
+pub fn cases(dimensions: Dimensions) -> u32 {
+    if dimensions.is_3d() { 24 } else { 48 }
+}
 
 /// Of many sizes, each with a seed for the test's own choices. One that fails shrinks by losing keys.
-pub fn scenarios() -> impl Strategy<Value = (String, u64)> {
-    any::<u64>().no_shrink().prop_flat_map(|seed| {
-        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 900, 900, 2500]));
+pub fn scenarios(dimensions: Dimensions) -> impl Strategy<Value = (String, u64)> {
+    any::<u64>().no_shrink().prop_flat_map(move |seed| {
+        let text = random_scenario(seed, Dice::new(seed).pick(&[12, 63, 65, 200, 400, 900, 900, 2500]), dimensions);
         let whole = Scenario::from_toml("random", &text).unwrap();
         whole.check().unwrap();
         let keys = given_keys(&whole);

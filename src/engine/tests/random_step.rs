@@ -126,7 +126,11 @@ impl<'a> Step<'a> {
     }
 
     fn look(&mut self) {
-        let scope = Scope::of_parameters().with(leaves(&["(e.angle / 4)", "e.side"], &["e.direction"], &[]));
+        let scope = Scope::of_parameters(crate::space::Dimensions::Two).with(leaves(
+            &["(e.angle / 4)", "e.side"],
+            &["e.direction"],
+            &[],
+        ));
         for (kind, pattern) in [
             (0, "tanh(0.1 * sum((# + e.side * sin(e.angle)) / 2 for e in edges(OF)))"),
             (1, "mean((@ + e.direction) / 2 for e in edges(OF) if ?)"),

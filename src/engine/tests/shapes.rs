@@ -16,7 +16,7 @@ fn candidates(engine: &mut dyn Engine) -> Vec<f64> {
     of_species.map(|all| all.iter().map(|one| f64::from(one.examined)).sum::<f64>() / all.len() as f64).collect()
 }
 
-fn assert_right_and_cheap((arena, state): &(Arc<Arena>, State), variety: usize, most: f64, context: &str) {
+pub fn assert_right_and_cheap((arena, state): &(Arc<Arena>, State), variety: usize, most: f64, context: &str) {
     for processor in [Processor::Cpu(Level::new()), Processor::Gpu(GPUS[variety % 2].clone())] {
         let context = format!("{context} on {}", name(&processor));
         let mut engine = processor.load(arena.clone(), state.clone()).unwrap();

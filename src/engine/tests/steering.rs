@@ -1,4 +1,4 @@
-use super::random_scenario::{CASES, scenarios};
+use super::random_scenario::{cases, scenarios};
 use super::*;
 use crate::limits::NEAREST;
 use crate::program::Individual;
@@ -18,28 +18,39 @@ fn reynolds(count: usize, side: f64, range: f64, start: &str) -> String {
 }
 
 /// Each tuning takes its half of the scenarios, in a test of its own, since a driver compiles on one thread.
-fn check_random_scenarios(tuning: u64) {
+fn check_random_scenarios(dimensions: Dimensions, tuning: u64) {
     let test = |(text, seed): (String, u64)| {
         if seed % 2 == tuning {
             assert_all_agree(&world(&text), seed, &text);
         }
     };
-    check(CASES, scenarios(), test).unwrap();
+    check(cases(dimensions), scenarios(dimensions), test).unwrap();
 }
 
 #[test]
 fn random_scenarios_agree_with_the_reference_as_tuned_for_hardware() {
-    check_random_scenarios(0);
+    check_random_scenarios(Dimensions::Two, 0);
 }
 
 #[test]
 fn random_scenarios_agree_with_the_reference_as_tuned_for_software() {
-    check_random_scenarios(1);
+    check_random_scenarios(Dimensions::Two, 1);
+}
+
+#[test]
+fn random_scenarios_in_3d_agree_with_the_reference_as_tuned_for_hardware() {
+    check_random_scenarios(Dimensions::Three, 0);
+}
+
+#[test]
+fn random_scenarios_in_3d_agree_with_the_reference_as_tuned_for_software() {
+    check_random_scenarios(Dimensions::Three, 1);
 }
 
 #[test]
 fn a_random_scenario_that_fails_shrinks_to_the_cause() {
-    let Err(TestError::Fail(_, (text, _))) = check(CASES, scenarios(), |(text, _)| assert!(!text.contains("swerve")))
+    let (cases, scenarios) = (cases(Dimensions::Two), scenarios(Dimensions::Two));
+    let Err(TestError::Fail(_, (text, _))) = check(cases, scenarios, |(text, _)| assert!(!text.contains("swerve")))
     else {
         panic!("no scenario swerves");
     };

@@ -9,7 +9,8 @@ use super::key::{Absent, Key, Shape};
 use super::keys::ROOT;
 use super::*;
 use crate::engine::tests::check;
-use crate::engine::tests::random_scenario::{CASES, given_keys, scenarios};
+use crate::engine::tests::random_scenario::{cases, given_keys, scenarios};
+use crate::space::Dimensions;
 use crate::space::Place;
 use crate::words::Named;
 
@@ -120,7 +121,7 @@ fn the_manual_lists_every_built_in() {
 fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
     let unused = RefCell::new(BTreeSet::new());
     declared("", ROOT, &mut unused.borrow_mut());
-    let outcome = check(CASES, scenarios(), |(text, _)| {
+    let strike_out = |(text, _): (String, u64)| {
         let scenario = Scenario::from_toml("random", &text).unwrap();
         for path in given_keys(&scenario) {
             let is_users = |depth: usize| depth > 0 && ["species", "rules"].contains(&&path[depth - 1][..]);
@@ -129,8 +130,10 @@ fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
             let word = scenario.item(&path).unwrap().as_str().unwrap_or("");
             unused.borrow_mut().retain(|key| *key != name && *key != format!("{name} = {word}"));
         }
-    });
-    outcome.unwrap();
+    };
+    for dimensions in [Dimensions::Two, Dimensions::Three] {
+        check(cases(dimensions), scenarios(dimensions), strike_out).unwrap();
+    }
     let not_of_a_step =
         "about format output.colour output.every output.link output.measure species.*.colour steps stop.caught title";
     let of_random_programs = "parameters species.*.inherit species.*.setup species.*.step";
