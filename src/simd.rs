@@ -40,23 +40,6 @@ pub fn load_rows<S: Simd>(simd: S, rows: &[impl Pod]) -> [Floats<S>; 4] {
     [a, b, c, d]
 }
 
-/// [`load_rows`], with each lane's row from its own index.
-#[inline(always)]
-pub fn gather_rows<S: Simd, R: Pod>(simd: S, rows: &[R], indices: Words<S>) -> [Floats<S>; 4] {
-    let mut gathered = [R::zeroed(); WIDEST];
-    for (row, &index) in gathered.iter_mut().zip(indices.as_slice()) {
-        *row = rows[index as usize];
-    }
-    load_rows(simd, &gathered)
-}
-
-/// One row, in every lane.
-#[inline(always)]
-pub fn splat_row<S: Simd>(simd: S, row: &impl Pod) -> [Floats<S>; 4] {
-    let &[a, b, c, d] = bytemuck::cast_ref::<_, [f32; 4]>(row);
-    [splat(simd, a), splat(simd, b), splat(simd, c), splat(simd, d)]
-}
-
 #[inline(always)]
 pub fn store_rows<S: Simd>([a, b, c, d]: [Floats<S>; 4], rows: &mut [impl Pod]) {
     let ((even_low, even_high), (odd_low, odd_high)) = (a.interleave(c), b.interleave(d));

@@ -33,7 +33,12 @@ pub trait HostWorld {
         let (sprites, model, mut overview) = (self.sprites(), self.arena().model(), Overview::default());
         for slots in (0..model.species.len()).map(|species| sprites.slots_of(species)) {
             let id_at = |slot: usize| sprites.details_at(slots.start + slot).last().map_or(0, |id| id.to_bits());
-            overview.add_species(&model.world, &sprites.bodies[slots.clone()], id_at, pointer);
+            overview.add_species(
+                &model.world,
+                sprites.bodies[slots.clone()].iter().map(|body| body.position()),
+                id_at,
+                pointer,
+            );
         }
         overview
     }

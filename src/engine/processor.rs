@@ -15,6 +15,7 @@ use super::shared_runs::{SharedRuns, Team};
 use super::state::State;
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::space::Dimensions;
 
 #[derive(Debug, Clone)]
 pub enum Processor {
@@ -28,10 +29,6 @@ pub enum Processor {
 impl Processor {
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-        if arena.model().world.dimensions.is_3d() && matches!(self, Self::Cpu(_)) {
-            return Err(crate::error::bad_input!("the `cpu` engine has no 3D"));
-        }
-
         // Each engine's line goes when it is ready.
 
         if arena.model().world.dimensions.is_3d() && matches!(self, Self::Gpu(_) | Self::Gpus(_)) {
@@ -41,7 +38,10 @@ impl Processor {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,
             &Self::Cpu(level) => load_fast(arena, state, move |arena, state| {
-                Ok(Box::new(OnHost::new(CpuWorld::new(level, arena, &state))))
+                Ok(match arena.model().world.dimensions {
+                    Dimensions::Two => Box::new(OnHost::new(CpuWorld::<2>::new(level, arena, &state))),
+                    Dimensions::Three => Box::new(OnHost::new(CpuWorld::<3>::new(level, arena, &state))),
+                })
             })?,
             Self::Reference => Box::new(OnHost::new(ReferenceWorld::new(arena, state))),
         })

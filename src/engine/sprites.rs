@@ -8,7 +8,7 @@ const DIMENSIONS: usize = 2;
 /// By species, in the layout of the GPU's own buffers.
 #[derive(Debug)]
 pub struct Sprites {
-    pub bodies: Vec<Body>,
+    pub bodies: Vec<Body<2>>,
     /// For each agent, [`details_words`]: its details as f32, and then the bits of its id.
     pub details: Vec<f32>,
     /// Each species' first slot, and then the number of agents.
@@ -35,10 +35,7 @@ impl Sprites {
         let mut sprites = Self::empty(program.model.origin);
         for species in 0..program.model.species.len() {
             for agent in agents.iter().filter(|agent| agent.species() == species) {
-                sprites.bodies.push(Body {
-                    position: agent.position.truncate().as_vec2(),
-                    velocity: agent.velocity().truncate().as_vec2(),
-                });
+                sprites.bodies.push(Body::new(agent.position.as_vec3(), agent.velocity().as_vec3()));
                 sprites.details.extend(
                     agent
                         .details(crate::space::Dimensions::Two)

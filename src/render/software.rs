@@ -104,7 +104,8 @@ fn draw_birds(
             Scale::Speed => shading.of_value(details[shown].abs()),
             Scale::Rising | Scale::Hues => shading.of_value(details[shown]),
         };
-        let centre = view.to_pixel(&model.world, sprites.origin.truncate() + body.position.as_dvec2()).as_vec2();
+        let centre =
+            view.to_pixel(&model.world, sprites.origin.truncate() + body.position().truncate().as_dvec2()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));
         let mut path = PathBuilder::new();

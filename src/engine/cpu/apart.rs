@@ -7,21 +7,22 @@ use super::block::Layer;
 use super::cells::Cells;
 use super::formula::Sighting;
 use super::prepared::PreparedSearch;
+use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
 use super::storage::Bodies;
 use crate::engine::grid::Edge;
-use crate::simd::{Mask, Words, gather_rows, picked};
+use crate::simd::{Mask, Words, picked};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold};
 
-/// The most columns or rows that a lane may have to read.
+/// The most cells along an axis that a lane may have to read.
 const MOST_CELLS: u32 = 3;
 
-impl<S: Simd> Searcher<'_, S> {
+impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     /// A little more than how far a centre can be from a lane that selects it.
     #[inline(always)]
-    fn reach_in(&self, range: f32, layer: &Layer) -> f32 {
+    fn reach_in(&self, range: f32, layer: &Layer<D>) -> f32 {
         let slack = layer.grid.slack_at(self.me.whole.low.abs().max(self.me.whole.high.abs()));
         (range + layer.surface.unwrap_or(0.0)) * 1.00001 + slack
     }
@@ -29,9 +30,11 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     pub fn reads_few_cells(&self, search: &PreparedSearch, range: f32) -> bool {
         search.tiers.iter().map(|&tier| self.frozen.tier(tier)).all(|layer| {
-            let geometry = &layer.grid.geometry;
-            (2.0 * self.reach_in(range, &layer) * geometry.scale).max_element() < (MOST_CELLS - 1) as f32
-                && (layer.grid.edge != Edge::Periodic || geometry.dims.min_element() > MOST_CELLS)
+            let (geometry, width) = (&layer.grid.geometry, 2.0 * self.reach_in(range, &layer));
+            (0..D).all(|axis| {
+                width * geometry.scale[axis] < (MOST_CELLS - 1) as f32
+                    && (layer.grid.edge != Edge::Periodic || geometry.dims[axis] > MOST_CELLS)
+            })
         })
     }
 
@@ -56,16 +59,12 @@ impl<S: Simd> Searcher<'_, S> {
         }
         let mut cell = low;
         loop {
-            let reads = me.whole.mask & cell.row.simd_le(high.row);
+            let reads = me.whole.mask & cell.within(high);
             if !reads.any_true() {
                 return;
             }
             self.sum_cells(search, (tier, &layer), filter, cell.wrapped(grid).inside(grid), reads);
-            let ends_row = cell.column.simd_ge(high.column);
-            cell = Cells {
-                column: ends_row.select(low.column, cell.column + 1),
-                row: ends_row.select(cell.row + 1, cell.row),
-            };
+            cell = cell.next(low, high);
         }
     }
 
@@ -73,9 +72,9 @@ impl<S: Simd> Searcher<'_, S> {
     fn sum_cells(
         &mut self,
         search: &PreparedSearch,
-        (tier, layer): (usize, &Layer),
+        (tier, layer): (usize, &Layer<D>),
         filter: &Filter<S>,
-        cells: Cells<S>,
+        cells: Cells<S, D>,
         reads: Mask<S>,
     ) {
         let (me, simd, grid) = (self.me, self.me.simd, layer.sorted.grid);
@@ -94,7 +93,7 @@ impl<S: Simd> Searcher<'_, S> {
             if self.inspects {
                 picked::<S>(has_more).for_each(|lane| self.workspace.examined[lane] += 1);
             }
-            let body = Bodies::from(gather_rows(simd, layer.bodies, rows));
+            let body = Bodies::from(rows::gather(simd, layer.bodies, rows));
             let other = Other::at(fold(body.position - me.position, grid.period));
             let other = if layer.surface.is_some() { other.with_radius(body.disc_radius()) } else { other };
             let mut selected = has_more & filter.passes(me.heading, &other) & rows.simd_ne(own_slots);
@@ -102,9 +101,8 @@ impl<S: Simd> Searcher<'_, S> {
                 continue;
             }
             // Two of a lane's cells may share an entry.
-            let true_cells = Cells::at(grid, body.position).inside(grid);
-            selected &= true_cells.column.simd_eq(cells.column) & true_cells.row.simd_eq(cells.row);
-            let details = if search.reads_details { gather_rows(simd, layer.details, rows) } else { body.row() };
+            selected &= Cells::at(grid, body.position).inside(grid).equals(cells);
+            let details = if search.reads_details { rows::gather(simd, layer.details, rows) } else { body.row() };
             let (seen, formulas) = (Sighting::new(other, body, details.into()), &self.prepared.formulas);
             for &sum in &search.sums {
                 self.tallies[sum].add(me, &formulas[sum], &seen, selected);

@@ -4,23 +4,24 @@ use fearless_simd::prelude::*;
 use std::sync::OnceLock;
 
 use super::piles::Piles;
+use super::rows;
 use super::storage::{Bodies, Details, LaneDetails, Storage};
 use crate::engine::grid::tree::Tree;
 use crate::engine::grid::{Area, Bins, Sorted};
 use crate::program::Columns;
 use crate::scenario::Trait;
-use crate::simd::{Floats, Mask, Words, load_rows, splat};
+use crate::simd::{Floats, Mask, Words, splat};
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, fold};
+use crate::space::lanes::{Vectors, each_axis, fold, widened};
 
 #[derive(Clone)]
-pub struct Block<S: Simd> {
+pub struct Block<S: Simd, const D: usize> {
     pub simd: S,
     pub first_slot: usize,
     pub whole: Cluster<S>,
-    pub position: Vectors<S>,
-    pub velocity: Vectors<S>,
-    pub heading: Vectors<S>,
+    pub position: Vectors<S, D>,
+    pub velocity: Vectors<S, D>,
+    pub heading: Vectors<S, D>,
     pub speed: Floats<S>,
     pub id: Words<S>,
     pub age: Floats<S>,
@@ -41,27 +42,27 @@ pub struct Cluster<S: Simd> {
 
 /// One tier of a layer.
 #[derive(Clone, Copy)]
-pub struct Layer<'a> {
-    pub sorted: Sorted<'a>,
+pub struct Layer<'a, const D: usize> {
+    pub sorted: Sorted<'a, D>,
     /// Both are built when a far search first needs them. Discs have no piles.
     pub tree: &'a OnceLock<Tree>,
     pub piles: Option<&'a OnceLock<Piles>>,
     /// Empty for discs, whose bodies hold their radius and index.
-    pub details: &'a [Details],
+    pub details: &'a [Details<D>],
     /// For solid discs, whose distance is to the surface: the largest radius.
     pub surface: Option<f32>,
 }
 
-impl<'a> std::ops::Deref for Layer<'a> {
-    type Target = Sorted<'a>;
+impl<'a, const D: usize> std::ops::Deref for Layer<'a, D> {
+    type Target = Sorted<'a, D>;
 
     #[inline(always)]
-    fn deref(&self) -> &Sorted<'a> {
+    fn deref(&self) -> &Sorted<'a, D> {
         &self.sorted
     }
 }
 
-impl<'a> Layer<'a> {
+impl<'a, const D: usize> Layer<'a, D> {
     pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
         Self { sorted: bins.sorted(), tree: &bins.tree, piles: None, details: &[], surface }
     }
@@ -69,16 +70,16 @@ impl<'a> Layer<'a> {
     /// What breaks a tie: the id, or for a disc a number above every id.
     #[inline(always)]
     pub fn rank(&self, slot: usize) -> u32 {
-        self.details.get(slot).map_or(1 << 31 | self.bodies[slot].disc_index(), |details| details.id)
+        self.details.get(slot).map_or(1 << 31 | self.bodies[slot].disc_index(), Details::id)
     }
 }
 
-impl<S: Simd> Block<S> {
+impl<S: Simd, const D: usize> Block<S, D> {
     /// The agents from `first_slot` on, of a species with `count` in all.
     #[inline(always)]
-    pub fn load(simd: S, columns: &Columns, storage: &Storage, first_slot: usize, count: usize) -> Self {
-        let Bodies { position, velocity } = load_rows(simd, &storage.bodies[first_slot..]).into();
-        let LaneDetails { heading, speed, id } = load_rows(simd, &storage.details[first_slot..]).into();
+    pub fn load(simd: S, columns: &Columns, storage: &Storage<D>, first_slot: usize, count: usize) -> Self {
+        let Bodies { position, velocity } = rows::load(simd, &storage.bodies[first_slot..]).into();
+        let LaneDetails { heading, speed, id } = rows::load(simd, &storage.details[first_slot..]).into();
         let age = load_trait(simd, columns, storage, first_slot, Trait::Age);
         let energy = load_trait(simd, columns, storage, first_slot, Trait::Energy);
         let whole = Cluster::of_first(position, count - first_slot);
@@ -93,7 +94,13 @@ impl<S: Simd> Block<S> {
 }
 
 #[inline(always)]
-fn load_trait<S: Simd>(simd: S, columns: &Columns, storage: &Storage, first_slot: usize, which: Trait) -> Floats<S> {
+fn load_trait<S: Simd, const D: usize>(
+    simd: S,
+    columns: &Columns,
+    storage: &Storage<D>,
+    first_slot: usize,
+    which: Trait,
+) -> Floats<S> {
     let (each, lanes) = (storage.traits_each, Floats::<S>::LEN);
     let traits = &storage.traits[first_slot * each..][..lanes * each];
     match columns.place_of(which) {
@@ -105,15 +112,15 @@ fn load_trait<S: Simd>(simd: S, columns: &Columns, storage: &Storage, first_slot
 
 impl<S: Simd> Cluster<S> {
     #[inline(always)]
-    pub fn new(position: Vectors<S>, lanes: u64) -> Self {
-        let mask = Mask::<S>::from_bitmask(position.x.token(), lanes);
+    pub fn new<const D: usize>(position: Vectors<S, D>, lanes: u64) -> Self {
+        let mask = Mask::<S>::from_bitmask(position.simd(), lanes);
         let (low, high) = bounds(mask, position, position);
         Self { lanes, mask, low, high }
     }
 
     /// The first `count` lanes, or all.
     #[inline(always)]
-    pub fn of_first(position: Vectors<S>, count: usize) -> Self {
+    pub fn of_first<const D: usize>(position: Vectors<S, D>, count: usize) -> Self {
         Self::new(position, (1 << Floats::<S>::LEN.min(count)) - 1)
     }
 
@@ -125,12 +132,24 @@ impl<S: Simd> Cluster<S> {
     /// Takes the first of the lanes that are `left`, and those that are near enough to search `layer` with it.
     /// Lanes at the two ends of a row, or in two flocks that share entries, must not share a box.
     #[inline(always)]
-    pub fn next_part(&self, position: Vectors<S>, left: &mut u64, layer: &Layer, radius: f32) -> Self {
+    pub fn next_part<const D: usize>(
+        &self,
+        position: Vectors<S, D>,
+        left: &mut u64,
+        layer: &Layer<D>,
+        radius: f32,
+    ) -> Self {
         let mut part = if *left == self.lanes { self.clone() } else { Self::new(position, *left) };
         let first = *left & left.wrapping_neg();
         while !layer.grid.is_single() && part.lanes != first && !part.is_compact(layer, radius) {
             let (size, middle) = (part.high - part.low, part.low.midpoint(part.high));
-            let lower = if size.x > size.y { position.x.simd_lt(middle.x) } else { position.y.simd_lt(middle.y) };
+            let lower = if D == 3 && size.z > size.x.max(size.y) {
+                position.z().simd_lt(middle.z)
+            } else if size.x > size.y {
+                position.x().simd_lt(middle.x)
+            } else {
+                position.y().simd_lt(middle.y)
+            };
             let half =
                 part.lanes & if lower.to_bitmask() & first == 0 { !lower.to_bitmask() } else { lower.to_bitmask() };
             part = Self::new(position, if half == part.lanes { first } else { half });
@@ -140,7 +159,7 @@ impl<S: Simd> Cluster<S> {
     }
 
     #[inline(always)]
-    pub fn is_compact(&self, layer: &Layer, radius: f32) -> bool {
+    pub fn is_compact<const D: usize>(&self, layer: &Layer<D>, radius: f32) -> bool {
         /// What setting up a search costs, and each of its rows, in candidates.
         const SETUP: f32 = 12.0;
         const ROW: f32 = 3.0;
@@ -148,7 +167,7 @@ impl<S: Simd> Cluster<S> {
         let occupancy = bodies / layer.grid.entries() as f32;
         let alone = (2.0 * radius * scale + 1.0).min(extent);
         let together = (alone + (self.high - self.low) * scale).min(extent);
-        let cost = |cells: Vector32| cells.y * (cells.x * occupancy + ROW);
+        let cost = |cells: Vector32| if D == 3 { cells.z * cells.y } else { cells.y } * (cells.x * occupancy + ROW);
         cost(together) <= cost(alone) + (self.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
     }
 
@@ -160,18 +179,23 @@ impl<S: Simd> Cluster<S> {
 
 /// The least of `low` and the greatest of `high`, over the lanes of the mask.
 #[inline(always)]
-pub fn bounds<S: Simd>(mask: Mask<S>, low: Vectors<S>, high: Vectors<S>) -> (Vector32, Vector32) {
-    let simd = low.x.token();
+pub fn bounds<S: Simd, const D: usize>(mask: Mask<S>, low: Vectors<S, D>, high: Vectors<S, D>) -> (Vector32, Vector32) {
+    let simd = low.simd();
     let (low, high) =
         (low.or(mask, Vectors::splat(simd, Vector32::MAX)), high.or(mask, Vectors::splat(simd, Vector32::MIN)));
-    (Vector32::new(low.x.reduce_min(), low.y.reduce_min()), Vector32::new(high.x.reduce_max(), high.y.reduce_max()))
+    (widened(&each_axis!(|axis| low[axis].reduce_min())), widened(&each_axis!(|axis| high[axis].reduce_max())))
 }
 
 /// The lanes that are within `reach` of a body's centre, or of its surface if the layer has one.
 /// It errs a little on the side of yes: callers settle each lane exactly.
 #[inline(always)]
-pub fn touching<S: Simd>(position: Vectors<S>, whole: &Cluster<S>, layer: &Layer, reach: f32) -> Mask<S> {
-    let simd = position.x.token();
+pub fn touching<S: Simd, const D: usize>(
+    position: Vectors<S, D>,
+    whole: &Cluster<S>,
+    layer: &Layer<D>,
+    reach: f32,
+) -> Mask<S> {
+    let simd = position.simd();
     let mut touching = Mask::<S>::splat(simd, false);
     let (radius, period) = (reach + layer.surface.unwrap_or(0.0), layer.grid.period);
     let slack = 1e-6 * (whole.low.abs().max(whole.high.abs()) + period).max_element();
@@ -183,7 +207,7 @@ pub fn touching<S: Simd>(position: Vectors<S>, whole: &Cluster<S>, layer: &Layer
             #[inline(always)]
             |strip| {
                 for body in &layer.bodies[strip.slots()] {
-                    let offset = fold(Vectors::splat(simd, body.position) - position, period);
+                    let offset = fold(Vectors::splat(simd, body.position()) - position, period);
                     let limit =
                         (reach + if layer.surface.is_some() { body.disc_radius() } else { 0.0 }) * 1.00001 + slack;
                     touching |= offset.dot(offset).simd_le(limit * limit);

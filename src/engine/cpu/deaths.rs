@@ -15,21 +15,21 @@ const BIRTHS_PER_JOB: usize = 64;
 const SLOTS_PER_JOB: usize = 16_384;
 
 /// One species, in a step in which some of it die.
-pub struct Mourning<'a> {
+pub struct Mourning<'a, const D: usize> {
     pub moment: &'a Moment<'a>,
     pub step: u32,
     pub species: usize,
-    pub frozen: &'a Flock,
+    pub frozen: &'a Flock<D>,
     /// Its ids in order, which are kept from step to step since they change only when their number does.
     pub ids: &'a mut Vec<u32>,
 }
 
-impl Mourning<'_> {
+impl<const D: usize> Mourning<'_, D> {
     /// Adds those that called `die` to the `caught`, who are already removed or drawn anew, and deals with them all.
     /// Both lists are by slot. The error is that of the lowest id.
     pub fn settle(
         mut self,
-        moved: &mut Moved,
+        moved: &mut Moved<D>,
         caught: &mut Vec<(usize, Caught)>,
         deaths: &[(usize, u32)],
     ) -> Result<(), (u32, Error)> {
@@ -66,7 +66,7 @@ impl Mourning<'_> {
     fn parents(&mut self, dead: &[(usize, Caught)]) -> Vec<Individual> {
         let details = &self.frozen.storage.details[..self.frozen.count];
         if self.ids.len() != details.len() {
-            *self.ids = details.iter().map(|details| details.id).collect();
+            *self.ids = details.iter().map(|details| details.id()).collect();
             self.ids.par_sort_unstable();
         }
         let (ids, seed) = (&self.ids[..], self.moment.arena.seed);
@@ -77,7 +77,8 @@ impl Mourning<'_> {
         let mut sieve = vec![false; (16 * parents.len()).next_power_of_two()];
         let low_bits = sieve.len() - 1;
         parents.iter().for_each(|&id| sieve[id as usize & low_bits] = true);
-        let all = details.par_iter().enumerate().with_min_len(SLOTS_PER_JOB).map(|(slot, details)| (details.id, slot));
+        let all =
+            details.par_iter().enumerate().with_min_len(SLOTS_PER_JOB).map(|(slot, details)| (details.id(), slot));
         let mut slots: Vec<(u32, usize)> = all.filter(|(id, _)| sieve[*id as usize & low_bits]).collect();
         slots.sort_unstable();
         let slot_of = |id: u32| slots[slots.partition_point(|(other, _)| *other < id)].1;

@@ -28,17 +28,17 @@ struct Slope {
 
 /// A selected other, as each lane sees it.
 #[derive(Clone, Copy)]
-pub struct Sighting<S: Simd> {
-    pub other: Other<S>,
+pub struct Sighting<S: Simd, const D: usize> {
+    pub other: Other<S, D>,
     r: Floats<S>,
-    toward: Vectors<S>,
-    body: Bodies<S>,
-    details: LaneDetails<S>,
+    toward: Vectors<S, D>,
+    body: Bodies<S, D>,
+    details: LaneDetails<S, D>,
 }
 
-impl<S: Simd> Sighting<S> {
+impl<S: Simd, const D: usize> Sighting<S, D> {
     #[inline(always)]
-    pub fn new(other: Other<S>, body: Bodies<S>, details: LaneDetails<S>) -> Self {
+    pub fn new(other: Other<S, D>, body: Bodies<S, D>, details: LaneDetails<S, D>) -> Self {
         Self { other, r: other.r_squared.sqrt(), toward: other.toward(), body, details }
     }
 }
@@ -62,22 +62,25 @@ impl Formula {
 
     /// The part of the sum, and of the weights.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, me: &Block<S>, seen: &Sighting<S>) -> (Vectors<S>, Floats<S>) {
+    pub fn apply<S: Simd, const D: usize>(
+        &self,
+        me: &Block<S, D>,
+        seen: &Sighting<S, D>,
+    ) -> (Vectors<S, D>, Floats<S>) {
         let simd = me.simd;
         let quantity = match self.quantity {
             Quantity::Toward => seen.toward,
             Quantity::Away => seen.toward * -1.0,
             Quantity::Swerve { strength } => {
-                let (away, local) = (seen.toward * -1.0, me.heading.in_frame(seen.other.offset));
+                let (away, offset) = (seen.toward * -1.0, seen.other.offset);
                 let strength = me.swerve.unwrap_or(splat(simd, strength as f32));
-                let side = local.y.simd_le(0.0).select(strength, -strength);
-                let (_, round) = (away + me.heading.left().times(side)).polar();
-                round.or(local.x.simd_gt(0.0), away)
+                let (_, round) = (away + me.heading.side_away_from(offset, strength)).polar();
+                round.or(me.heading.dot(offset).simd_gt(0.0), away)
             }
             Quantity::RelativeVelocity => seen.body.velocity - me.velocity,
             Quantity::Velocity => seen.body.velocity,
             Quantity::SpeedGap => Vectors::ahead(seen.details.speed - me.speed),
-            Quantity::CourseGap => Vectors::ahead(me.heading.in_frame(seen.details.heading).angle()),
+            Quantity::CourseGap => me.heading.in_frame(seen.details.heading).toward(),
             Quantity::Outline => return (seen.other.offset, seen.body.disc_radius()),
         };
         let weight = self.weight(simd, seen);
@@ -85,7 +88,7 @@ impl Formula {
     }
 
     #[inline(always)]
-    fn weight<S: Simd>(&self, simd: S, seen: &Sighting<S>) -> Floats<S> {
+    fn weight<S: Simd, const D: usize>(&self, simd: S, seen: &Sighting<S, D>) -> Floats<S> {
         let mut weight = splat(simd, 1.0);
         if self.power != 0.0 {
             let base = if self.power < 0.0 { seen.r.max(1e-6) } else { seen.r };

@@ -21,9 +21,9 @@ use crate::simd::{Floats, picked};
 use crate::space::Vector;
 
 #[inline(always)]
-pub fn inspect<S: Simd>(
+pub fn inspect<S: Simd, const D: usize>(
     simd: S,
-    frozen: &FrozenState,
+    frozen: &FrozenState<D>,
     (prepared, cue): (&PreparedSpecies, &Cue),
     Scratch { tools, batch }: &mut Scratch,
     slots: Range<usize>,
@@ -66,7 +66,12 @@ pub fn inspect<S: Simd>(
     (found, batch.failure)
 }
 
-fn of_lane<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S>, lane: usize) -> Inspection {
+fn of_lane<S: Simd, const D: usize>(
+    steerer: &mut Steerer<S, D>,
+    me: &Block<S, D>,
+    results: &Results<S>,
+    lane: usize,
+) -> Inspection {
     let (prepared, species) = (steerer.prepared, steerer.species);
     let agent = steerer.frozen.flocks[prepared.species].storage.agent(prepared.species, me.first_slot + lane);
     let code = prepared.script.as_ref().zip(species.code.step.as_ref());
@@ -75,15 +80,15 @@ fn of_lane<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S
         Inspection { agent, rules: Vec::new(), acted, field: None, examined: steerer.workspace.examined[lane] };
     if species.sees() {
         steerer.look(me, results, lane);
-        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading));
+        inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading.truncate()));
         inspection.examined += steerer.eye.examined();
     }
     for (rule, yields) in steerer.yields.iter().enumerate() {
         let sum = species.rules[rule].selection().map(|_| prepared.first_sums[rule]);
         let reach = sum.map_or(0.0, |sum| steerer.tallies[sum].reach[lane].max(0.0).sqrt());
         inspection.rules.push(Yield {
-            force: yields.force.lane(lane).as_dvec2(),
-            turn: yields.turn[lane].into(),
+            force: yields.force.lane(lane).as_dvec3(),
+            turn: yields.turn.lane(lane).as_dvec3(),
             selected: yields.selected[lane] as u32,
             reach: reach.into(),
         });
@@ -92,12 +97,12 @@ fn of_lane<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S
 }
 
 fn acted((script, step): (&Script, &Routine), before: &Individual, number: &dyn Fn(Register) -> f64) -> Option<Acted> {
-    let (changed, vector) = (script.changed.as_ref()?, |parts: [Register; 2]| Vector::from(parts.map(number)));
+    let (changed, vector) = (script.changed.as_ref()?, |parts: [Register; 3]| Vector::from(parts.map(number)));
     let (position, heading, speed) = (vector(changed.position), vector(changed.heading), number(changed.speed));
     let mut agent = Individual { position, heading, speed, ..before.clone() };
     script.written_traits.iter().for_each(|&place| agent.traits[place] = number(changed.traits[place]));
-    let local = |(&[is_assigned, x, y], (_, kind)): (&[Register; 3], &(String, Type))| {
-        let datum = if *kind == Type::Vector { Datum::Vector(vector([x, y])) } else { Datum::Number(number(x)) };
+    let local = |(&[is_assigned, x, y, z], (_, kind)): (&[Register; 4], &(String, Type))| {
+        let datum = if *kind == Type::Vector { Datum::Vector(vector([x, y, z])) } else { Datum::Number(number(x)) };
         (number(is_assigned) != 0.0).then_some(datum)
     };
     let by = Some(number(changed.by)).filter(|by| *by >= 0.0).map(|by| by as u32);

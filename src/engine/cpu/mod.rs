@@ -16,6 +16,7 @@ mod piles;
 mod plain;
 mod prepared;
 mod random;
+mod rows;
 mod script;
 mod scripted;
 mod search;

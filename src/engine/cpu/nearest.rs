@@ -9,17 +9,17 @@ use fearless_simd::prelude::*;
 use super::block::{Block, Cluster, Layer, bounds};
 use super::formula::Sighting;
 use super::prepared::PreparedSearch;
+use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
 use super::storage::{Bodies, Details};
-use super::workspace::Memory;
 use crate::engine::body::Body;
 use crate::engine::grid::Area;
 use crate::limits::NEAREST;
 use crate::program::numbers::FAR;
-use crate::simd::{Floats, Mask, Words, gather_rows, picked, splat};
+use crate::simd::{Floats, Mask, Words, picked, splat};
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, fold};
+use crate::space::lanes::{Vectors, each_axis, fold};
 
 /// The key of no one.
 const NONE: f32 = f32::MAX;
@@ -27,6 +27,7 @@ const NONE: f32 = f32::MAX;
 const MOST_COPIED: u32 = 2048;
 /// More candidates than this in cells that are fitted to the crowding are a pile.
 const MOST_BY_ROWS: u32 = 1024;
+const MOST_BY_ROWS_3D: u32 = 3 * MOST_BY_ROWS;
 
 /// Each lane's lowest keys, rising: k, and the runner-up.
 struct Shortlist<'a, S: Simd> {
@@ -43,11 +44,11 @@ impl<S: Simd> Shortlist<'_, S> {
     }
 }
 
-impl<S: Simd> Searcher<'_, S> {
+impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     #[inline(always)]
-    pub fn guess(&self, index: usize, layer: &Layer) -> f32 {
+    pub fn guess(&self, index: usize, layer: &Layer<D>) -> f32 {
         let remembered = self.workspace.nearest.guesses[index];
-        let row = layer.grid.geometry.scale.y.recip();
+        let row = layer.grid.row_scale().recip();
         // A radius far below a cell's size reads no fewer candidates, and takes long to widen.
         (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.prepared.searches[index].range)
     }
@@ -68,9 +69,7 @@ impl<S: Simd> Searcher<'_, S> {
         let mut keys = [splat(me.simd, NONE); NEAREST as usize + 1];
         let mut list = Shortlist { keys: &mut keys[..=k], numbers: 0 };
         let chosen = &mut [Words::<S>::splat(me.simd, 0); NEAREST as usize][..k];
-        self.workspace.nearest.bodies.resize(1, Body::default());
-        self.workspace.nearest.details.resize(1, Details::default());
-        self.workspace.nearest.places.resize(1, [0; 2]);
+        self.workspace.nearest.forget::<D>();
         loop {
             let filter = filter.only_in(cluster.mask);
             let open = self.widen(index, &cluster, &filter, &mut list);
@@ -103,7 +102,7 @@ impl<S: Simd> Searcher<'_, S> {
         // A lane inside the cluster's box is searched that much farther than the radius.
         let (from_low, from_high) =
             (me.position - Vectors::splat(me.simd, cluster.low), Vectors::splat(me.simd, cluster.high) - me.position);
-        let inset = from_low.x.min(from_low.y).min(from_high.x.min(from_high.y));
+        let inset = from_low.min_element().min(from_high.min_element());
         let (mut open, mut kth) = (cluster.mask, filter.range);
         loop {
             radius = if radius > fullest.grid.span_from(centre) { search.range } else { radius.min(search.range) };
@@ -116,7 +115,8 @@ impl<S: Simd> Searcher<'_, S> {
             }
             let is_far = self.is_far(search, radius) || {
                 self.gather(search, area);
-                fullest.grid.is_hashed() && self.workspace.found.count() > MOST_BY_ROWS
+                fullest.grid.is_hashed()
+                    && self.workspace.found.count() > if D == 3 { MOST_BY_ROWS_3D } else { MOST_BY_ROWS }
             };
             if is_far {
                 self.gather_by_tree(search, k, filter);
@@ -222,9 +222,9 @@ impl<S: Simd> Searcher<'_, S> {
         let copies_all = found.count() <= MOST_COPIED;
         for (key, rows) in list.keys.iter().zip(chosen) {
             let (selected, numbers) = (lanes & key.simd_lt(NONE), key.to_bits() & list.numbers);
-            *rows = selected.select(numbers + memory.bodies.len() as u32, *rows);
+            *rows = selected.select(numbers + memory.rows::<D>(), *rows);
             for lane in picked::<S>(selected).take_while(|_| !copies_all) {
-                rows[lane] = memory.bodies.len() as u32;
+                rows[lane] = memory.rows::<D>();
                 let (layer, slot) = found.locate(numbers[lane]);
                 memory.copy(search, &self.frozen.tier(layer), slot..slot + 1);
             }
@@ -261,16 +261,17 @@ impl<S: Simd> Searcher<'_, S> {
     #[inline(always)]
     fn add_chosen(&mut self, search: &PreparedSearch, chosen: &[Words<S>]) {
         let (me, simd, formulas) = (self.me, self.me.simd, &self.prepared.formulas);
-        let Memory { bodies, details, .. } = &self.workspace.nearest;
+        let bodies: &[Body<D>] = bytemuck::cast_slice(&self.workspace.nearest.bodies);
+        let details: &[Details<D>] = bytemuck::cast_slice(&self.workspace.nearest.details);
         let is_solid = self.frozen.tier(search.tiers[0]).surface.is_some();
         for &rows in chosen {
             let selected = rows.simd_ne(0);
             if !selected.any_true() {
                 return;
             }
-            let body = Bodies::from(gather_rows(simd, bodies, rows));
+            let body = Bodies::from(rows::gather(simd, bodies, rows));
             // Any row will do where no formula reads it.
-            let details = if search.reads_details { gather_rows(simd, details, rows) } else { body.row() };
+            let details = if search.reads_details { rows::gather(simd, details, rows) } else { body.row() };
             let other = Other::at(fold(body.position - me.position, self.frozen.period));
             let other = if is_solid { other.with_radius(body.disc_radius()) } else { other };
             let seen = Sighting::new(other, body, details.into());
@@ -287,20 +288,20 @@ impl<S: Simd> Searcher<'_, S> {
 
 /// The box round each lane's view cone out to `reach`. It spares a bird that looks out of the flock from reading it.
 #[inline(always)]
-fn cone_bounds<S: Simd>(me: &Block<S>, filter: &Filter<S>, mask: Mask<S>, reach: Floats<S>) -> (Vector32, Vector32) {
+fn cone_bounds<S: Simd, const D: usize>(
+    me: &Block<S, D>,
+    filter: &Filter<S>,
+    mask: Mask<S>,
+    reach: Floats<S>,
+) -> (Vector32, Vector32) {
     let (zero, one) = (splat(me.simd, 0.0), splat(me.simd, 1.0));
     let cone = filter.cone.unwrap_or(-one);
     let cosine = (cone.abs().sqrt().copysign(cone) - 1e-3).max(-1.0);
     let sine = (one - cosine * cosine).max(0.0).sqrt();
-    let (left, right) =
-        (me.heading.rotate(Vectors { x: cosine, y: sine }), me.heading.rotate(Vectors { x: cosine, y: -sine }));
-    let low = Vectors {
-        x: (-me.heading.x).simd_ge(cosine).select(-one, left.x.min(right.x).min(zero)),
-        y: (-me.heading.y).simd_ge(cosine).select(-one, left.y.min(right.y).min(zero)),
-    };
-    let high = Vectors {
-        x: me.heading.x.simd_ge(cosine).select(one, left.x.max(right.x).max(zero)),
-        y: me.heading.y.simd_ge(cosine).select(one, left.y.max(right.y).max(zero)),
-    };
+    let (heading, spread) = (me.heading, me.heading.off_axes().times(sine));
+    // The rim of the cone reaches farthest along an axis, unless that axis is inside it.
+    let (least, most) = (heading.times(cosine) - spread, heading.times(cosine) + spread);
+    let low = Vectors(each_axis!(|axis| (-heading[axis]).simd_ge(cosine).select(-one, least[axis].min(zero))));
+    let high = Vectors(each_axis!(|axis| heading[axis].simd_ge(cosine).select(one, most[axis].max(zero))));
     bounds(mask, me.position + low.times(reach * 1.0001), me.position + high.times(reach * 1.0001))
 }

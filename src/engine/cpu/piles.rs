@@ -15,11 +15,11 @@ const SMALLEST_PILE: usize = 2 * MOST_NEEDED;
 pub struct Piles(Vec<Range<u32>>);
 
 impl Piles {
-    pub fn new(layer: Sorted, id_at: impl Fn(usize) -> u32) -> Self {
+    pub fn new<const D: usize>(layer: Sorted<D>, id_at: impl Fn(usize) -> u32) -> Self {
         let entries = layer.starts[..=layer.grid.entries()].windows(2).map(|ends| ends[0]..ends[1]);
         let mut buried: Vec<Range<u32>> = Vec::new();
         for slots in entries.filter(|slots| slots.len() >= SMALLEST_PILE) {
-            let spot = |slot: u32| layer.bodies[slot as usize].position.to_array().map(f32::to_bits);
+            let spot = |slot: u32| layer.bodies[slot as usize].position().to_array().map(f32::to_bits);
             let mut members = Vec::from_iter(slots.map(|slot| (spot(slot), id_at(slot as usize), slot)));
             members.sort_unstable();
             let piles = members.chunk_by(|a, b| a.0 == b.0);

@@ -48,17 +48,17 @@ const VELOCITIES: u8 = 4;
 const INNER: u8 = 8;
 
 #[derive(Clone, Copy)]
-pub struct PlainSums<S: Simd> {
-    offsets: Vectors<S>,
-    units: Vectors<S>,
-    velocities: Vectors<S>,
+pub struct PlainSums<S: Simd, const D: usize> {
+    offsets: Vectors<S, D>,
+    units: Vectors<S, D>,
+    velocities: Vectors<S, D>,
     count: Floats<S>,
 }
 
-impl<S: Simd> PlainSums<S> {
+impl<S: Simd, const D: usize> PlainSums<S, D> {
     /// The sums of the search and of its inner one, over points with no inner limit.
     #[inline(always)]
-    pub fn over(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, wanted: Wanted) -> [Self; 2] {
+    pub fn over(me: &Block<S, D>, filter: &Filter<S>, candidates: &Candidates<D>, wanted: Wanted) -> [Self; 2] {
         let inner = wanted.inner.unwrap_or(-1.0);
         match (candidates.folds, wanted.units, wanted.velocities, wanted.inner.is_some()) {
             (false, false, _, true) => Self::sum::<{ VELOCITIES | INNER }>(me, filter, candidates, inner),
@@ -72,14 +72,19 @@ impl<S: Simd> PlainSums<S> {
     }
 
     #[inline(always)]
-    fn sum<const PARTS: u8>(me: &Block<S>, filter: &Filter<S>, candidates: &Candidates, inner_range: f32) -> [Self; 2] {
+    fn sum<const PARTS: u8>(
+        me: &Block<S, D>,
+        filter: &Filter<S>,
+        candidates: &Candidates<D>,
+        inner_range: f32,
+    ) -> [Self; 2] {
         let (simd, period, heading, filter) = (me.simd, candidates.layer.grid.period, me.heading, *filter);
         let (zero, has) = (Vectors::zero(simd), |part: u8| PARTS & part != 0);
-        let [mut sums, mut inner] = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x }; 2];
+        let [mut sums, mut inner] = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x() }; 2];
         for strip in candidates.strips {
             let origin = if has(FOLDS) { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             for body in &candidates.layer.bodies[strip.slots()] {
-                let offset = Vectors::splat(simd, body.position) - origin;
+                let offset = Vectors::splat(simd, body.position()) - origin;
                 let other = Other::at(if has(FOLDS) { fold(offset, period) } else { offset });
                 let selected = filter.in_sector(heading, &other);
                 // The root and the division are the dear part, and a short range seldom selects anyone.
@@ -93,7 +98,7 @@ impl<S: Simd> PlainSums<S> {
                 }
                 if has(VELOCITIES) {
                     sums.velocities =
-                        (sums.velocities + Vectors::splat(simd, body.velocity)).or(selected, sums.velocities);
+                        (sums.velocities + Vectors::splat(simd, body.velocity())).or(selected, sums.velocities);
                 }
                 if has(INNER) {
                     let is_near = selected & other.r_squared.simd_le(inner_range);
@@ -104,12 +109,12 @@ impl<S: Simd> PlainSums<S> {
         }
         sums.velocities = sums.velocities - me.velocity.times(sums.count);
         // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
-        let itself = filter.range.simd_ge(0.0).select(splat(simd, f32::from(candidates.is_own)), zero.x);
+        let itself = filter.range.simd_ge(0.0).select(splat(simd, f32::from(candidates.is_own)), zero.x());
         [Self { count: sums.count - itself, ..sums }, Self { count: inner.count - itself, ..inner }]
     }
 
     #[inline(always)]
-    pub fn add_to(&self, tally: &mut Tally<S>, plain: Plain) {
+    pub fn add_to(&self, tally: &mut Tally<S, D>, plain: Plain) {
         tally.sum = tally.sum
             + match plain {
                 Plain::Offset { sign } => self.offsets * sign,

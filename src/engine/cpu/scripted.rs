@@ -14,7 +14,7 @@ use crate::engine::actor::code_failed;
 use crate::error::{Error, Result};
 use crate::scenario::{Occasion, Trait, time_of};
 use crate::simd::{Floats, picked};
-use crate::space::lanes::Vectors;
+use crate::space::lanes::{Vectors, each_axis};
 use crate::words::Named;
 
 /// What came of a step, besides the next state.
@@ -33,7 +33,7 @@ impl Ending {
     }
 }
 
-pub fn cue(frozen: &FrozenState, prepared: &PreparedSpecies, parameters: &[f64]) -> Cue {
+pub fn cue<const D: usize>(frozen: &FrozenState<D>, prepared: &PreparedSpecies, parameters: &[f64]) -> Cue {
     let (time, population) =
         (time_of(frozen.step.into(), frozen.arena.model().dt), frozen.flocks[prepared.species].count);
     let shared = prepared.script.as_ref().map(|script| script.shared_values(parameters, time, population));
@@ -41,8 +41,8 @@ pub fn cue(frozen: &FrozenState, prepared: &PreparedSpecies, parameters: &[f64])
 }
 
 /// The agent's id, and the error.
-pub fn worded(
-    frozen: &FrozenState,
+pub fn worded<const D: usize>(
+    frozen: &FrozenState<D>,
     prepared: &PreparedSpecies,
     Failure { id, demand, numbers }: Failure,
 ) -> Option<(u32, Error)> {
@@ -60,12 +60,12 @@ pub fn first_of(failures: Vec<(u32, Error)>) -> Result<()> {
 }
 
 #[inline(always)]
-pub fn step<S: Simd>(
+pub fn step<S: Simd, const D: usize>(
     simd: S,
-    frozen: &FrozenState,
+    frozen: &FrozenState<D>,
     (prepared, script, cue): (&PreparedSpecies, &Script, &Cue),
     Scratch { tools, batch }: &mut Scratch,
-    mut stretch: Stretch,
+    mut stretch: Stretch<D>,
 ) -> Ending {
     let (flock, batch, mut ending) = (&frozen.flocks[prepared.species], Batch::kept_in(simd, batch), Ending::default());
     stretch.copy_traits(&flock.storage);
@@ -95,7 +95,12 @@ pub fn step<S: Simd>(
 
 /// One copy of the rules serves both steps and inspections.
 #[inline(never)]
-pub fn steer<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results<S>, inspects: bool) {
+pub fn steer<S: Simd, const D: usize>(
+    steerer: &mut Steerer<S, D>,
+    me: &Block<S, D>,
+    results: &Results<S>,
+    inspects: bool,
+) {
     me.simd.vectorize(
         #[inline(always)]
         || steerer.steer(me, results, inspects),
@@ -103,18 +108,18 @@ pub fn steer<S: Simd>(steerer: &mut Steerer<S>, me: &Block<S>, results: &Results
 }
 
 #[inline(always)]
-fn vectors<S: Simd>(results: &Results<S>, [x, y]: [Register; 2]) -> Vectors<S> {
-    Vectors { x: results.at(x), y: results.at(y) }
+fn vectors<S: Simd, const D: usize>(results: &Results<S>, parts: [Register; 3]) -> Vectors<S, D> {
+    Vectors(each_axis!(|axis| results.at(parts[axis])))
 }
 
 /// The rules, and the move from where the code left the block.
 #[inline(always)]
-fn finish<S: Simd>(
-    steerer: &mut Steerer<S>,
+fn finish<S: Simd, const D: usize>(
+    steerer: &mut Steerer<S, D>,
     script: &Script,
-    me: &Block<S>,
+    me: &Block<S, D>,
     results: &Results<S>,
-    stretch: &mut Stretch,
+    stretch: &mut Stretch<D>,
     ending: &mut Ending,
 ) {
     let (frozen, slot) = (steerer.frozen, me.first_slot - stretch.slots.start);
@@ -126,9 +131,10 @@ fn finish<S: Simd>(
         (from.position, from.heading, from.speed) =
             (vectors(results, *position), vectors(results, *heading), results.at(*speed));
         own_force = Some(from.heading.in_frame(vectors(results, *force)));
-        let has_turned = from.heading.x.simd_ne(me.heading.x) | from.heading.y.simd_ne(me.heading.y);
+        let has_turned = from.heading.differs(me.heading);
         for yields in steerer.yields.iter_mut() {
-            yields.force = from.heading.in_frame(me.heading.rotate(yields.force)).or(has_turned, yields.force);
+            yields.force = from.heading.in_frame(me.heading.in_world(yields.force)).or(has_turned, yields.force);
+            yields.turn = yields.turn.carried(me.heading, from.heading).or(has_turned, yields.turn);
         }
         let each = stretch.rows.traits_each;
         for &place in &script.written_traits {

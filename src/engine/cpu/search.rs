@@ -13,20 +13,20 @@ use super::workspace::{Found, Workspace};
 use crate::engine::grid::Area;
 use crate::scenario::Target;
 use crate::simd::{Mask, picked, splat};
+use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold, walls_from};
-use crate::space::{Vector32, WALLS};
 
-pub struct Searcher<'a, S: Simd> {
-    pub frozen: &'a FrozenState<'a>,
+pub struct Searcher<'a, S: Simd, const D: usize> {
+    pub frozen: &'a FrozenState<'a, D>,
     pub prepared: &'a PreparedSpecies,
-    pub me: &'a Block<S>,
+    pub me: &'a Block<S, D>,
     pub workspace: &'a mut Workspace,
-    pub tallies: &'a mut [Tally<S>],
+    pub tallies: &'a mut [Tally<S, D>],
     /// Whether to count the candidates and note each tally's reach.
     pub inspects: bool,
 }
 
-impl<'a, S: Simd> Searcher<'a, S> {
+impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
     /// No lane's range is above `range`.
     #[inline(always)]
     pub fn run(&mut self, index: usize, filter: Filter<S>, range: f32) {
@@ -34,7 +34,7 @@ impl<'a, S: Simd> Searcher<'a, S> {
         let me = self.me;
         match search.selection.of {
             Target::Point(home) => {
-                let offset = fold(Vectors::splat(me.simd, home.as_vec2()) - me.position, self.frozen.period);
+                let offset = fold(Vectors::splat(me.simd, home.as_vec3()) - me.position, self.frozen.period);
                 self.add_one(search, &filter, &Other::at(offset), me.whole.mask);
             }
             Target::Walls => self.walls(search, &filter),
@@ -73,12 +73,12 @@ impl<'a, S: Simd> Searcher<'a, S> {
     }
 
     #[inline(always)]
-    fn add_one(&mut self, search: &PreparedSearch, filter: &Filter<S>, other: &Other<S>, allowed: Mask<S>) {
+    fn add_one(&mut self, search: &PreparedSearch, filter: &Filter<S>, other: &Other<S, D>, allowed: Mask<S>) {
         self.me.simd.vectorize(
             #[inline(always)]
             || {
                 let selected = filter.passes(self.me.heading, other) & allowed;
-                let nothing = [splat(self.me.simd, 0.0); 4];
+                let nothing = [Vectors::zero(self.me.simd); 2];
                 let seen = Sighting::new(*other, nothing.into(), nothing.into());
                 for &sum in &search.sums {
                     self.tallies[sum].add(self.me, &self.prepared.formulas[sum], &seen, selected);
@@ -89,9 +89,9 @@ impl<'a, S: Simd> Searcher<'a, S> {
 
     #[inline(always)]
     fn walls(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
-        let size = self.frozen.arena.model().world.size.as_vec2();
-        for (wall, is_near) in walls_seen(self.me, size, filter, search.selection.nearest) {
-            self.add_one(search, filter, &wall, is_near);
+        let size = self.frozen.arena.model().world.size.as_vec3();
+        for (wall, is_near) in walls_seen(self.me, size, filter, search.selection.nearest).as_flattened() {
+            self.add_one(search, filter, wall, *is_near);
         }
     }
 
@@ -151,19 +151,20 @@ impl<'a, S: Simd> Searcher<'a, S> {
     }
 }
 
-/// Each wall, and the lanes in which fewer than `nearest` others that pass the filter are nearer.
+/// Each axis' two walls, and the lanes in which fewer than `nearest` others that pass the filter are nearer.
 #[inline(always)]
-pub fn walls_seen<S: Simd>(
-    me: &Block<S>,
+pub fn walls_seen<S: Simd, const D: usize>(
+    me: &Block<S, D>,
     size: Vector32,
     filter: &Filter<S>,
     nearest: Option<usize>,
-) -> [(Other<S>, Mask<S>); WALLS] {
-    let mut walls = [(Other::at(me.position), me.whole.mask); WALLS];
-    for ((wall, _), (r, normal)) in walls.iter_mut().zip(walls_from(me.position, size)) {
+) -> [[(Other<S, D>, Mask<S>); 2]; D] {
+    let mut by_axis = [[(Other::at(me.position), me.whole.mask); 2]; D];
+    let walls = by_axis.as_flattened_mut();
+    for ((wall, _), &(r, normal)) in walls.iter_mut().zip(walls_from(me.position, size).as_flattened()) {
         *wall = Other { r_squared: r * r, ..Other::at(Vectors::splat(me.simd, normal)) };
     }
-    for index in 0..WALLS {
+    for index in 0..2 * D {
         let (mut nearer, r_squared) = (splat(me.simd, 0.0), walls[index].0.r_squared);
         for (rival_index, (rival, _)) in walls.iter().enumerate() {
             let wins = if rival_index < index {
@@ -173,7 +174,7 @@ pub fn walls_seen<S: Simd>(
             };
             nearer = (wins & filter.passes(me.heading, rival)).select(nearer + 1.0, nearer);
         }
-        walls[index].1 = nearer.simd_lt(nearest.unwrap_or(WALLS) as f32);
+        walls[index].1 = nearer.simd_lt(nearest.unwrap_or(2 * D) as f32);
     }
-    walls
+    by_axis
 }

@@ -17,13 +17,13 @@ pub struct Filter<'a, S: Simd> {
     /// `c·|c|` for the cosine `c` of half the cone, or −2 in a lane that sees all round.
     pub cone: Option<Floats<S>>,
     /// The direction of a thin cone's edge, in the agent's frame. It then decides in place of `cone`.
-    pub edge: Option<&'a Vectors<S>>,
+    pub edge: Option<&'a Vectors<S, 2>>,
 }
 
 /// Strips of one layer.
 #[derive(Clone, Copy)]
-pub struct Candidates<'a> {
-    pub layer: Layer<'a>,
+pub struct Candidates<'a, const D: usize> {
+    pub layer: Layer<'a, D>,
     pub strips: &'a [Strip],
     /// Whether each pair finds its own nearest image.
     pub folds: bool,
@@ -33,9 +33,9 @@ pub struct Candidates<'a> {
 
 /// A candidate, as each lane sees it.
 #[derive(Clone, Copy)]
-pub struct Other<S: Simd> {
+pub struct Other<S: Simd, const D: usize> {
     /// To its centre; for a wall, the outward normal.
-    pub offset: Vectors<S>,
+    pub offset: Vectors<S, D>,
     pub offset_squared: Floats<S>,
     pub r_squared: Floats<S>,
 }
@@ -49,19 +49,19 @@ pub fn signed_square<S: Simd>(distance: Floats<S>) -> Floats<S> {
 /// [`Filter::cone`], from the cone's full width.
 #[inline(always)]
 pub fn cone_of<S: Simd>(angle: Floats<S>) -> Floats<S> {
-    let cosine = Vectors::<S>::from_angle(angle * 0.5).x;
+    let cosine = Vectors::<S, 2>::from_angle(angle * 0.5).x();
     angle.simd_ge(TAU).select(splat(angle.token(), -2.0), cosine * cosine.abs())
 }
 
 /// [`Filter::edge`], likewise.
 #[inline(always)]
-pub fn edge_of<S: Simd>(angle: Floats<S>) -> Vectors<S> {
+pub fn edge_of<S: Simd>(angle: Floats<S>) -> Vectors<S, 2> {
     Vectors::ahead(splat(angle.token(), -1.0)).or(angle.simd_ge(TAU), Vectors::from_angle(angle * 0.5))
 }
 
-impl<S: Simd> Other<S> {
+impl<S: Simd, const D: usize> Other<S, D> {
     #[inline(always)]
-    pub fn at(offset: Vectors<S>) -> Self {
+    pub fn at(offset: Vectors<S, D>) -> Self {
         let offset_squared = offset.dot(offset);
         Self { offset, offset_squared, r_squared: offset_squared }
     }
@@ -74,7 +74,7 @@ impl<S: Simd> Other<S> {
     }
 
     #[inline(always)]
-    pub fn toward(&self) -> Vectors<S> {
+    pub fn toward(&self) -> Vectors<S, D> {
         self.offset.times(self.offset_squared.max(f32::MIN_POSITIVE).sqrt().recip())
     }
 }
@@ -88,7 +88,7 @@ impl<S: Simd> Filter<'_, S> {
 
     /// For a cone that is not thin.
     #[inline(always)]
-    pub fn in_sector(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
+    pub fn in_sector<const D: usize>(&self, heading: Vectors<S, D>, other: &Other<S, D>) -> Mask<S> {
         let in_range = other.r_squared.simd_le(self.range);
         let Some(cone) = self.cone else { return in_range };
         let facing = other.offset.dot(heading);
@@ -96,12 +96,12 @@ impl<S: Simd> Filter<'_, S> {
     }
 
     #[inline(always)]
-    pub fn passes(&self, heading: Vectors<S>, other: &Other<S>) -> Mask<S> {
+    pub fn passes<const D: usize>(&self, heading: Vectors<S, D>, other: &Other<S, D>) -> Mask<S> {
         let in_sector = if let Some(edge) = self.edge {
             std::hint::cold_path();
             let facing = other.offset.dot(heading);
-            let in_cone = (facing * edge.y).simd_ge(heading.aside(other.offset) * edge.x);
-            other.r_squared.simd_le(self.range) & in_cone & (facing.simd_ge(0.0) | edge.x.simd_lt(0.0))
+            let in_cone = (facing * edge.y()).simd_ge(heading.aside(other.offset) * edge.x());
+            other.r_squared.simd_le(self.range) & in_cone & (facing.simd_ge(0.0) | edge.x().simd_lt(0.0))
         } else {
             self.in_sector(heading, other)
         };
@@ -109,17 +109,22 @@ impl<S: Simd> Filter<'_, S> {
     }
 }
 
-impl Candidates<'_> {
+impl<const D: usize> Candidates<'_, D> {
     /// Visits each candidate's slot, how it lies, and the lanes that select it.
     #[inline(always)]
-    pub fn each<S: Simd>(&self, me: &Block<S>, filter: &Filter<S>, mut visit: impl FnMut(usize, Other<S>, Mask<S>)) {
+    pub fn each<S: Simd>(
+        &self,
+        me: &Block<S, D>,
+        filter: &Filter<S>,
+        mut visit: impl FnMut(usize, Other<S, D>, Mask<S>),
+    ) {
         let (simd, period) = (me.simd, self.layer.grid.period);
         let own_slots =
             Words::<S>::from_fn(simd, |lane| if self.is_own { (me.first_slot + lane) as u32 } else { u32::MAX });
         for strip in self.strips {
             let origin = if self.folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             for (slot, body) in strip.slots().zip(&self.layer.bodies[strip.slots()]) {
-                let offset = Vectors::splat(simd, body.position) - origin;
+                let offset = Vectors::splat(simd, body.position()) - origin;
                 let mut other = Other::at(if self.folds { fold(offset, period) } else { offset });
                 if self.layer.surface.is_some() {
                     other = other.with_radius(splat(simd, body.disc_radius()));

@@ -13,7 +13,7 @@ const STRETCH: usize = 512;
 const BAND: usize = 12_000;
 const MOST_BANDS: usize = u64::BITS as usize;
 
-pub fn sort(moved: &mut Moved, flock: &mut Flock) {
+pub fn sort<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
     (flock.grid, flock.tree, flock.piles) = (moved.grid, OnceLock::new(), OnceLock::new());
     let cells = &moved.cells[..flock.count];
     if flock.grid.is_single() && !cells.contains(&NO_CELL) {
@@ -45,7 +45,7 @@ pub fn sort(moved: &mut Moved, flock: &mut Flock) {
         .map(|(index, cursors)| band(index).count(cursors))
         .collect();
     let (mut rest, mut total) = (flock.storage.rows(), 0);
-    let targets: Vec<(usize, Rows)> = counts
+    let targets: Vec<(usize, Rows<D>)> = counts
         .iter()
         .map(|&count| {
             total += count;
@@ -94,7 +94,7 @@ impl Band<'_> {
         total
     }
 
-    fn scatter(&self, moved: &Moved, cursors: &mut [u32], first_slot: u32, rows: Rows) {
+    fn scatter<const D: usize>(&self, moved: &Moved<D>, cursors: &mut [u32], first_slot: u32, rows: Rows<D>) {
         let mut next = first_slot;
         for cursor in cursors.iter_mut() {
             (*cursor, next) = (next, next + *cursor);
@@ -116,7 +116,7 @@ impl Band<'_> {
 
 /// Fills the first `count` rows, each from the old slot that its first trait holds.
 #[inline(always)]
-fn gather(from: &Storage, rows: Rows, count: usize, traits_each: usize) {
+fn gather<const D: usize>(from: &Storage<D>, rows: Rows<D>, count: usize, traits_each: usize) {
     let (bodies, details, traits) = (&from.bodies[..], &from.details[..], &from.traits[..]);
     let targets = rows.bodies.iter_mut().zip(rows.details).zip(rows.traits.chunks_exact_mut(traits_each));
     for ((body, new_details), new_traits) in targets.take(count) {

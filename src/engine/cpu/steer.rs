@@ -16,36 +16,36 @@ use crate::scenario::{Meaning, OwnSetting, PairRule, Reduce, RuleKind, RuleSetti
 use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::Vectors;
 
-/// A rule's force in the agent's frame, and its turn rate.
+/// A rule's force and turn rate, in the agent's frame.
 #[derive(Clone, Copy)]
-pub struct Yields<S: Simd> {
-    pub force: Vectors<S>,
-    pub turn: Floats<S>,
+pub struct Yields<S: Simd, const D: usize> {
+    pub force: Vectors<S, D>,
+    pub turn: Vectors<S, D>,
     pub selected: Floats<S>,
 }
 
 /// What a task needs to steer one block after another.
-pub struct Steerer<'a, S: Simd> {
-    pub frozen: &'a FrozenState<'a>,
+pub struct Steerer<'a, S: Simd, const D: usize> {
+    pub frozen: &'a FrozenState<'a, D>,
     pub prepared: &'a PreparedSpecies,
     pub species: &'a Species,
     pub workspace: &'a mut Workspace,
     pub eye: &'a mut Eye,
-    pub tallies: &'a mut [Tally<S>],
-    pub yields: &'a mut [Yields<S>],
+    pub tallies: &'a mut [Tally<S, D>],
+    pub yields: &'a mut [Yields<S, D>],
 }
 
-impl<S: Simd> Yields<S> {
+impl<S: Simd, const D: usize> Yields<S, D> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
-        Self { force: Vectors::zero(simd), turn: splat(simd, 0.0), selected: splat(simd, 0.0) }
+        Self { force: Vectors::zero(simd), turn: Vectors::zero(simd), selected: splat(simd, 0.0) }
     }
 }
 
-impl<S: Simd> Steerer<'_, S> {
+impl<S: Simd, const D: usize> Steerer<'_, S, D> {
     /// Fills `yields`.
     #[inline(always)]
-    pub fn steer(&mut self, me: &Block<S>, settings: &impl Settings<S>, inspects: bool) {
+    pub fn steer(&mut self, me: &Block<S, D>, settings: &impl Settings<S>, inspects: bool) {
         let (simd, species) = (me.simd, self.species);
         self.tallies.fill(Tally::zero(simd));
         for index in 0..self.prepared.rule_searches {
@@ -73,15 +73,15 @@ impl<S: Simd> Steerer<'_, S> {
                 RuleKind::Vision(_) => Yields::zero(simd),
             };
             let weight = settings.of_rule(simd, index, RuleSetting::Weight, rule.weight);
-            self.yields[index] = Yields { force: plain.force.times(weight), turn: plain.turn * weight, ..plain };
+            self.yields[index] = Yields { force: plain.force.times(weight), turn: plain.turn.times(weight), ..plain };
         }
-        if self.prepared.has_vision_rule && !self.prepared.visible.is_empty() {
+        if const { D == 2 } && self.prepared.has_vision_rule && !self.prepared.visible.is_empty() {
             picked::<S>(me.whole.mask).for_each(|lane| self.look(me, settings, lane));
         }
     }
 
     #[inline(always)]
-    fn search(&mut self, index: usize, me: &Block<S>, settings: &impl Settings<S>, inspects: bool) {
+    fn search(&mut self, index: usize, me: &Block<S, D>, settings: &impl Settings<S>, inspects: bool) {
         let (simd, species, search) = (me.simd, self.species, &self.prepared.searches[index]);
         let (selection, mut given) = (&search.selection, [None; 4]);
         for (given, setting) in given.iter_mut().zip(search.settings) {
@@ -118,12 +118,13 @@ impl<S: Simd> Steerer<'_, S> {
 
     /// Computes one lane's visual field into `eye`, and its vision rules into `yields`.
     #[inline(always)]
-    pub fn look(&mut self, me: &Block<S>, settings: &impl Settings<S>, lane: usize) {
+    pub fn look(&mut self, me: &Block<S, D>, settings: &impl Settings<S>, lane: usize) {
+        let Some(frozen) = &self.frozen.planar() else { return };
         let range = match settings.get(Setting::Own(OwnSetting::SightRange)) {
             Some(prime) => aged(me, prime, self.species.ageing.range_loss)[lane],
             None => self.species.sight_at(me.age[lane].into()).range as f32,
         };
-        self.eye.look(me.simd, self.frozen, &self.prepared.visible, me.position.lane(lane), range.min(FAR));
+        self.eye.look(me.simd, frozen, &self.prepared.visible, me.position.lane(lane).truncate(), range.min(FAR));
         for (index, (rule, yields)) in self.species.rules.iter().zip(self.yields.iter_mut()).enumerate() {
             if let RuleKind::Vision(vision) = &rule.kind {
                 use RuleSetting::{Alpha0, Alpha1, Beta0, Beta1, Weight};
@@ -132,9 +133,9 @@ impl<S: Simd> Steerer<'_, S> {
                 let strengths =
                     [(Alpha0, vision.alpha0), (Alpha1, vision.alpha1), (Beta0, vision.beta0), (Beta1, vision.beta1)];
                 let [force, turn, arcs] =
-                    self.eye.respond(&vision.layers, strengths.map(number), me.heading.lane(lane));
+                    self.eye.respond(&vision.layers, strengths.map(number), me.heading.lane(lane).truncate());
                 let weight = number((Weight, rule.weight));
-                (yields.force.x[lane], yields.turn[lane], yields.selected[lane]) =
+                (yields.force[0][lane], yields.turn[1][lane], yields.selected[lane]) =
                     (force * weight, turn * weight, arcs);
             }
         }
@@ -146,11 +147,11 @@ impl<S: Simd> Steerer<'_, S> {
         &self,
         simd: S,
         settings: &impl Settings<S>,
-        own_force: Option<Vectors<S>>,
-    ) -> (Vectors<S>, Floats<S>) {
+        own_force: Option<Vectors<S, D>>,
+    ) -> (Vectors<S, D>, Vectors<S, D>) {
         let (budget, levels) = (self.species.motion.budget, &self.prepared.levels);
         let is_limited = (budget as f32).is_finite() || settings.varies(OwnSetting::Budget);
-        let (mut force, mut turn) = (Vectors::zero(simd), splat(simd, 0.0));
+        let (mut force, mut turn) = (Vectors::zero(simd), Vectors::zero(simd));
         let mut left = settings.own(simd, OwnSetting::Budget, budget);
         let has_no_priority = |level: &Vec<usize>| self.species.rules[level[0]].share == Share::Priority(i64::MAX);
         let count = levels.len() + usize::from(own_force.is_some() && !levels.last().is_some_and(has_no_priority));
@@ -167,7 +168,7 @@ impl<S: Simd> Steerer<'_, S> {
             force = force + wanted;
         }
         for (rule, yields) in self.species.rules.iter().zip(self.yields.iter()) {
-            turn += yields.turn;
+            turn = turn + yields.turn;
             if let Share::Blend(share) = rule.share {
                 force = (force * (1.0 - share) as f32 + yields.force * share as f32)
                     .or(yields.selected.simd_gt(0.0), force);
@@ -179,12 +180,17 @@ impl<S: Simd> Steerer<'_, S> {
 
 /// What age leaves of a number of sight.
 #[inline(always)]
-fn aged<S: Simd>(me: &Block<S>, prime: Floats<S>, loss: f64) -> Floats<S> {
+fn aged<S: Simd, const D: usize>(me: &Block<S, D>, prime: Floats<S>, loss: f64) -> Floats<S> {
     (me.frailty() * -loss as f32 + prime).max(0.0)
 }
 
 #[inline(always)]
-fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>, per_hunger: Floats<S>) -> Yields<S> {
+fn finish_pair<S: Simd, const D: usize>(
+    me: &Block<S, D>,
+    rule: &PairRule,
+    tally: &Tally<S, D>,
+    per_hunger: Floats<S>,
+) -> Yields<S, D> {
     let meaning = rule.term.quantity.meaning();
     let sum = if meaning == Meaning::Vector { me.heading.in_frame(tally.sum) } else { tally.sum };
     let result = match rule.reduce {
@@ -195,20 +201,25 @@ fn finish_pair<S: Simd>(me: &Block<S>, rule: &PairRule, tally: &Tally<S>, per_hu
     };
     let mut yields = Yields { selected: tally.count, ..Yields::zero(me.simd) };
     match meaning {
-        Meaning::Turn => yields.turn = result.x,
-        Meaning::Vector | Meaning::Thrust if rule.turns => yields.turn = result.angle(),
+        Meaning::Turn => yields.turn = result,
+        Meaning::Vector | Meaning::Thrust if rule.turns => yields.turn = result.toward(),
         Meaning::Vector | Meaning::Thrust => yields.force = result,
     }
     if rule.hungry.is_some() {
         let hunger = (me.energy * -per_hunger + 1.0).max(0.0);
-        (yields.force, yields.turn) = (yields.force.times(hunger), yields.turn * hunger);
+        (yields.force, yields.turn) = (yields.force.times(hunger), yields.turn.times(hunger));
     }
     yields
 }
 
 #[inline(always)]
-fn finish_hide<S: Simd>(me: &Block<S>, threat: &Tally<S>, cover: &Tally<S>, margin: Floats<S>) -> Yields<S> {
+fn finish_hide<S: Simd, const D: usize>(
+    me: &Block<S, D>,
+    threat: &Tally<S, D>,
+    cover: &Tally<S, D>,
+    margin: Floats<S>,
+) -> Yields<S, D> {
     let spot = cover.sum + (cover.sum - threat.sum).polar().1.times(cover.weights + margin);
     let selected = threat.count * cover.count;
-    Yields { force: me.heading.in_frame(spot).polar().1.times(selected), turn: splat(me.simd, 0.0), selected }
+    Yields { force: me.heading.in_frame(spot).polar().1.times(selected), turn: Vectors::zero(me.simd), selected }
 }

@@ -1,24 +1,26 @@
 //! The sums over selected others. The twin of `shaders/lib/tally.wgsl`.
 
+use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 
 use super::block::Block;
 use super::formula::{Formula, Sighting};
+use super::rows;
 use super::select::{Candidates, Filter};
-use crate::simd::{Floats, Mask, splat, splat_row};
+use crate::simd::{Floats, Mask, splat};
 use crate::space::lanes::Vectors;
 
-/// One sum, so far. Vectors are in the world's frame; speeds and angles use `sum.x`.
+/// One sum, so far. Vectors are in the world's frame, and speeds and turns in the agent's.
 #[derive(Clone, Copy)]
-pub struct Tally<S: Simd> {
-    pub sum: Vectors<S>,
+pub struct Tally<S: Simd, const D: usize> {
+    pub sum: Vectors<S, D>,
     pub weights: Floats<S>,
     pub count: Floats<S>,
     /// The square of a distance that nothing selected exceeds.
     pub reach: Floats<S>,
 }
 
-impl<S: Simd> Tally<S> {
+impl<S: Simd, const D: usize> Tally<S, D> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         let zero = splat(simd, 0.0);
@@ -27,7 +29,7 @@ impl<S: Simd> Tally<S> {
 
     /// Any term, over any candidates.
     #[inline(always)]
-    pub fn add_all(&mut self, me: &Block<S>, formula: &Formula, filter: &Filter<S>, candidates: &Candidates) {
+    pub fn add_all(&mut self, me: &Block<S, D>, formula: &Formula, filter: &Filter<S>, candidates: &Candidates<D>) {
         let layer = &candidates.layer;
         me.simd.vectorize(
             #[inline(always)]
@@ -39,9 +41,9 @@ impl<S: Simd> Tally<S> {
                     #[inline(always)]
                     |slot, other, selected| {
                         if selected.any_true() {
-                            let details = layer.details.get(slot).copied().unwrap_or_default();
+                            let details = layer.details.get(slot).copied().unwrap_or_else(Zeroable::zeroed);
                             let (body, details) =
-                                (splat_row(me.simd, &layer.bodies[slot]), splat_row(me.simd, &details));
+                                (rows::repeat(me.simd, &layer.bodies[slot]), rows::repeat(me.simd, &details));
                             let seen = Sighting::new(other, body.into(), details.into());
                             tally.add(me, formula, &seen, selected);
                         }
@@ -53,7 +55,7 @@ impl<S: Simd> Tally<S> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, me: &Block<S>, formula: &Formula, seen: &Sighting<S>, selected: Mask<S>) {
+    pub fn add(&mut self, me: &Block<S, D>, formula: &Formula, seen: &Sighting<S, D>, selected: Mask<S>) {
         let (part, weight) = formula.apply(me, seen);
         self.sum = (self.sum + part).or(selected, self.sum);
         self.weights = selected.select(self.weights + weight, self.weights);

@@ -9,6 +9,7 @@ use super::block::{Block, Cluster, Layer, touching};
 use super::frozen::FrozenState;
 use super::motion::{self, Fault, Next};
 use super::prepared::PreparedSpecies;
+use super::rows;
 use super::settings::Fixed;
 use super::steer::{Steerer, Yields};
 use super::storage::{Bodies, LaneDetails, NO_CELL, Rows, Storage};
@@ -20,21 +21,21 @@ use crate::engine::grid::{Area, Bins, Grid};
 use crate::engine::moments::{Moments, Spread};
 use crate::engine::start::respawn;
 use crate::engine::state::Caught;
-use crate::simd::{Floats, load_rows, picked, splat};
-use crate::space::lanes::Vectors;
+use crate::simd::{Floats, picked, splat};
+use crate::space::lanes::{Vectors, each_axis};
 use crate::space::{Vector, Vector32};
 
 /// Slots of one species, and where their next state goes.
-pub struct Stretch<'a> {
+pub struct Stretch<'a, const D: usize> {
     pub slots: Range<usize>,
-    pub rows: Rows<'a>,
+    pub rows: Rows<'a, D>,
     pub cells: &'a mut [u32],
     pub grid: &'a Grid,
 }
 
-impl Stretch<'_> {
+impl<const D: usize> Stretch<'_, D> {
     #[inline(always)]
-    pub fn copy_traits(&mut self, from: &Storage) {
+    pub fn copy_traits(&mut self, from: &Storage<D>) {
         let length = self.slots.len() * from.traits_each;
         self.rows.traits[..length].copy_from_slice(&from.traits[self.slots.start * from.traits_each..][..length]);
     }
@@ -66,12 +67,12 @@ thread_local! {
 
 /// Runs `work` with a steerer whose tallies are on the stack where they fit.
 #[inline(always)]
-pub fn with_steerer<S: Simd, R>(
+pub fn with_steerer<S: Simd, R, const D: usize>(
     simd: S,
-    frozen: &FrozenState,
+    frozen: &FrozenState<D>,
     prepared: &PreparedSpecies,
     tools: &mut Tools,
-    work: impl FnOnce(&mut Steerer<S>) -> R,
+    work: impl FnOnce(&mut Steerer<S, D>) -> R,
 ) -> R {
     const USUAL: usize = 6;
     let species = &frozen.arena.model().species[prepared.species];
@@ -99,12 +100,12 @@ pub fn with_steerer<S: Simd, R>(
 
 /// Steers and moves, unless there is a fault.
 #[inline(always)]
-pub fn step<S: Simd>(
+pub fn step<S: Simd, const D: usize>(
     simd: S,
-    frozen: &FrozenState,
+    frozen: &FrozenState<D>,
     prepared: &PreparedSpecies,
     scratch: &mut Scratch,
-    mut stretch: Stretch,
+    mut stretch: Stretch<D>,
 ) -> Option<Fault> {
     let flock = &frozen.flocks[prepared.species];
     stretch.copy_traits(&flock.storage);
@@ -139,18 +140,18 @@ pub fn step<S: Simd>(
 
 /// Logs the moved agents that a catcher touches, each with its slot, and removes or respawns them.
 #[inline(always)]
-pub fn catch<S: Simd>(
+pub fn catch<S: Simd, const D: usize>(
     simd: S,
     arena: &Arena,
     step: u32,
     prepared: &PreparedSpecies,
     catchers: &[Catchers],
-    mut stretch: Stretch,
+    mut stretch: Stretch<D>,
 ) -> Vec<(usize, Caught)> {
     let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
-        let Bodies { position, .. } = Bodies::<S>::from(load_rows(simd, &stretch.rows.bodies[first..]));
+        let Bodies { position, .. } = Bodies::<S, D>::from(rows::load(simd, &stretch.rows.bodies[first..]));
         let whole = Cluster::of_first(position, stretch.slots.len() - first);
         let mut near = S::mask32s::splat(simd, false);
         for &hunter in &prepared.catchers {
@@ -162,7 +163,7 @@ pub fn catch<S: Simd>(
             );
         }
         for slot in picked::<S>(near).map(|lane| first + lane) {
-            let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position) else {
+            let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position()) else {
                 continue;
             };
             let prey = stretch.rows.agent(prepared.species, slot);
@@ -183,10 +184,10 @@ fn nearest_catcher(arena: &Arena, prepared: &PreparedSpecies, catchers: &[Catche
     for &hunter in &prepared.catchers {
         let (Catchers { bins, ids }, reach) =
             (&catchers[hunter], model.species[prepared.species].radius + model.species[hunter].radius);
-        bins.sorted().strips(&Area::around(at, reach as f32), |strip| {
-            for slot in strip.slots() {
+        bins.each_near(&Area::around(at, reach as f32), &mut |slots| {
+            for slot in slots {
                 let catcher = (
-                    model.world.offset(at.as_dvec2(), bins.bodies[slot].position.as_dvec2()).length(),
+                    model.world.offset(at.as_dvec3(), bins.body(slot).position().as_dvec3()).length(),
                     ids[bins.order[slot] as usize],
                 );
                 if catcher.0 <= reach && nearest.is_none_or(|nearest| catcher < nearest) {
@@ -200,15 +201,16 @@ fn nearest_catcher(arena: &Arena, prepared: &PreparedSpecies, catchers: &[Catche
 
 /// Sums in f32 over a stretch short enough for that, from values shifted to be near 0.
 #[inline(always)]
-pub fn moments<S: Simd>(simd: S, storage: &Storage, slots: Range<usize>) -> Moments {
-    let shifts = [storage.details[slots.start].speed.abs(), storage.bodies[slots.start].position.length()];
+pub fn moments<S: Simd, const D: usize>(simd: S, storage: &Storage<D>, slots: Range<usize>) -> Moments {
+    let shifts = [storage.details[slots.start].speed().abs(), storage.bodies[slots.start].position().length()];
     let zero = splat(simd, 0.0);
     let (mut sums, mut squares, mut course) = ([zero; 2], [zero; 2], Vectors::zero(simd));
     for slot in slots.clone().step_by(Floats::<S>::LEN) {
-        let Bodies { position: Vectors { x, y }, .. } = Bodies::<S>::from(load_rows(simd, &storage.bodies[slot..]));
-        let LaneDetails { heading, speed, .. } = LaneDetails::<S>::from(load_rows(simd, &storage.details[slot..]));
+        let Bodies { position, .. } = Bodies::<S, D>::from(rows::load(simd, &storage.bodies[slot..]));
+        let LaneDetails { heading, speed, .. } = LaneDetails::<S, D>::from(rows::load(simd, &storage.details[slot..]));
         let alive = S::mask32s::from_bitmask(simd, (1 << Floats::<S>::LEN.min(slots.end - slot)) - 1);
-        for (index, value) in [speed.abs(), (x * x + y * y).sqrt()].into_iter().enumerate() {
+        let squared = Vectors::<S, D>(each_axis!(|axis| position[axis] * position[axis])).element_sum();
+        for (index, value) in [speed.abs(), squared.sqrt()].into_iter().enumerate() {
             let shifted = alive.select(value - shifts[index], zero);
             sums[index] += shifted;
             squares[index] += shifted * shifted;
@@ -222,7 +224,7 @@ pub fn moments<S: Simd>(simd: S, storage: &Storage, slots: Range<usize>) -> Mome
     Moments {
         speed: spread(0),
         origin_distance: spread(1),
-        course: Vector::new(total(course.x), total(course.y)),
+        course: Vector::new(total(course.x()), total(course.y()), total(course.z())),
         ..Moments::default()
     }
 }

@@ -6,7 +6,6 @@ use super::block::Layer;
 use super::frozen::FrozenState;
 use super::prepared::{PreparedSearch, PreparedSpecies};
 use super::select::Candidates;
-use super::storage::Details;
 use crate::engine::body::Body;
 use crate::engine::grid::Strip;
 use crate::engine::grid::tree::Node;
@@ -30,11 +29,11 @@ pub struct Found {
 
 impl Found {
     #[inline(always)]
-    pub fn parts<'a>(
+    pub fn parts<'a, const D: usize>(
         &'a self,
-        frozen: &'a FrozenState,
+        frozen: &'a FrozenState<D>,
         prepared: &PreparedSpecies,
-    ) -> impl Iterator<Item = Candidates<'a>> {
+    ) -> impl Iterator<Item = Candidates<'a, D>> {
         let own = prepared.species;
         self.parts.iter().map(
             #[inline(always)]
@@ -71,9 +70,9 @@ impl Found {
 pub struct Memory {
     /// For each search: how far the last block had to look. It never decides who is found.
     pub guesses: Vec<f32>,
-    /// The rows of no one, and then those that hold the chosen.
-    pub bodies: Vec<Body>,
-    pub details: Vec<Details>,
+    /// The numbers of a row of no one, and then of those that hold the chosen.
+    pub bodies: Vec<f32>,
+    pub details: Vec<f32>,
     /// For code, in place of those: tiers and slots, and for each of the k nearest every lane's row.
     pub places: Vec<[u32; 2]>,
     pub chosen: Vec<u32>,
@@ -86,11 +85,24 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// Leaves only the row of no one.
     #[inline(always)]
-    pub fn copy(&mut self, search: &PreparedSearch, layer: &Layer, slots: Range<usize>) {
-        self.bodies.extend_from_slice(&layer.bodies[slots.clone()]);
+    pub fn forget<const D: usize>(&mut self) {
+        self.bodies.resize(2 * D, 0.0);
+        self.details.resize(2 * D, 0.0);
+        self.places.resize(1, [0; 2]);
+    }
+
+    #[inline(always)]
+    pub fn rows<const D: usize>(&self) -> u32 {
+        (size_of_val(&self.bodies[..]) / size_of::<Body<D>>()) as u32
+    }
+
+    #[inline(always)]
+    pub fn copy<const D: usize>(&mut self, search: &PreparedSearch, layer: &Layer<D>, slots: Range<usize>) {
+        self.bodies.extend_from_slice(bytemuck::cast_slice(&layer.bodies[slots.clone()]));
         if search.reads_details {
-            self.details.extend_from_slice(&layer.details[slots]);
+            self.details.extend_from_slice(bytemuck::cast_slice(&layer.details[slots]));
         }
     }
 }

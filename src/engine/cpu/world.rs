@@ -31,6 +31,7 @@ use crate::program::Individual;
 use crate::program::precision::lost_precision;
 use crate::simd::WIDEST;
 use crate::space::Vector;
+use crate::space::lanes::narrowed;
 
 /// Agents in one task. A visual field costs hundreds of times more than other rules.
 const STRETCH: usize = 512;
@@ -38,14 +39,14 @@ const SEEING_STRETCH: usize = 64;
 /// Left to itself rayon makes a few long jobs, and a fast core then waits for a slow one to end its last.
 const STRETCHES_PER_JOB: usize = 4;
 
-pub struct CpuWorld {
+pub struct CpuWorld<const D: usize> {
     level: Level,
     arena: Arc<Arena>,
     progress: Progress,
     prepared: Vec<PreparedSpecies>,
     layouts: Vec<Layout>,
-    flocks: Vec<Flock>,
-    moved: Vec<Moved>,
+    flocks: Vec<Flock<D>>,
+    moved: Vec<Moved<D>>,
     catchers: Vec<Catchers>,
     /// See [`Mourning::ids`].
     ids: Vec<Vec<u32>>,
@@ -63,11 +64,11 @@ fn stretches(count: usize, length: usize) -> impl IndexedParallelIterator<Item =
 }
 
 /// Runs `task` on each stretch and folds the results in order. A single stretch stays on this thread.
-fn each_stretch<R: Send + Default>(
-    moved: &mut Moved,
+fn each_stretch<R: Send + Default, const D: usize>(
+    moved: &mut Moved<D>,
     count: usize,
     length: usize,
-    task: impl Fn(Stretch) -> R + Sync,
+    task: impl Fn(Stretch<D>) -> R + Sync,
     merge: fn(R, R) -> R,
 ) -> R {
     let Moved { storage, cells, grid } = moved;
@@ -91,7 +92,7 @@ fn each_stretch<R: Send + Default>(
         .reduce(R::default, merge)
 }
 
-impl CpuWorld {
+impl<const D: usize> CpuWorld<D> {
     pub fn new(level: Level, arena: Arc<Arena>, state: &State) -> Self {
         let model = arena.model();
         let kinds = 0..model.species.len();
@@ -103,8 +104,8 @@ impl CpuWorld {
         let load = |species: usize| {
             let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
             let count = agents.len();
-            let body = |agent: &&Individual| Body { position: model.world.narrow(agent.position), ..Body::default() };
-            let grid = layouts[species].first_grid(state.geometries.get(species), || agents.iter().map(body).collect());
+            let positions = || agents.iter().map(|agent| model.world.narrow(agent.position)).collect();
+            let grid = layouts[species].first_grid(state.geometries.get(species), positions);
             let mut moved = Moved {
                 storage: Storage::new(count, arena.columns().traits().len()),
                 cells: vec![0; count.next_multiple_of(WIDEST)],
@@ -141,14 +142,14 @@ impl CpuWorld {
     /// Steers and moves one species.
     fn advance(
         level: Level,
-        frozen: &FrozenState,
+        frozen: &FrozenState<D>,
         prepared: &PreparedSpecies,
         parameters: &[f64],
-        moved: &mut Moved,
+        moved: &mut Moved<D>,
     ) -> Ending {
         let (count, length) = (frozen.flocks[prepared.species].count, Self::stretch_length(prepared));
         let Some(script) = &prepared.script else {
-            let task = |stretch: Stretch| {
+            let task = |stretch: Stretch<D>| {
                 SCRATCH.with_borrow_mut(
                     |scratch| dispatch!(level, simd => tasks::step(simd, frozen, prepared, scratch, stretch)),
                 )
@@ -156,7 +157,7 @@ impl CpuWorld {
             return Ending { fault: each_stretch(moved, count, length, task, Option::max), ..Ending::default() };
         };
         let code = (prepared, script, &cue(frozen, prepared, parameters));
-        let task = |stretch: Stretch| {
+        let task = |stretch: Stretch<D>| {
             SCRATCH.with_borrow_mut(
                 |scratch| dispatch!(level, simd => scripted::step(simd, frozen, code, scratch, stretch)),
             )
@@ -176,13 +177,13 @@ impl CpuWorld {
             let (storage, count) = (&self.moved[species].storage, self.flocks[species].count);
             catchers.bins.fill(&storage.bodies[..count]);
             catchers.ids.clear();
-            catchers.ids.extend(storage.details[..count].iter().map(|details| details.id));
+            catchers.ids.extend(storage.details[..count].iter().map(Details::id));
         }
         let mut failures = Vec::new();
         for (species, prepared) in self.prepared.iter().enumerate() {
             let (moved, frozen, mut caught) = (&mut self.moved[species], &self.flocks[species], Vec::new());
             if !prepared.catchers.is_empty() {
-                let task = |stretch: Stretch| dispatch!(level, simd => tasks::catch(simd, arena, step, prepared, &self.catchers, stretch));
+                let task = |stretch: Stretch<D>| dispatch!(level, simd => tasks::catch(simd, arena, step, prepared, &self.catchers, stretch));
                 let join = |mut all: Vec<_>, more| {
                     all.extend(more);
                     all
@@ -204,12 +205,12 @@ impl CpuWorld {
     }
 }
 
-impl HostStepper for CpuWorld {
+impl<const D: usize> HostStepper for CpuWorld<D> {
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
         let (level, step, is_parallel) = (self.level, self.progress.step, self.is_parallel());
         let (frozen, parameters) =
             (FrozenState::new(&self.arena, &self.flocks, step), parameters_at(self.arena.model(), step)?);
-        let advance = |(prepared, moved): (&PreparedSpecies, &mut Moved)| {
+        let advance = |(prepared, moved): (&PreparedSpecies, &mut Moved<D>)| {
             moved.grid = self.layouts[prepared.species].next_grid(self.flocks[prepared.species].sorted());
             Self::advance(level, &frozen, prepared, &parameters, moved)
         };
@@ -238,7 +239,7 @@ impl HostStepper for CpuWorld {
     }
 
     fn is_parallel(&self) -> bool {
-        let work = |(prepared, flock): (_, &Flock)| flock.count * (STRETCH / Self::stretch_length(prepared));
+        let work = |(prepared, flock): (_, &Flock<D>)| flock.count * (STRETCH / Self::stretch_length(prepared));
         self.prepared.iter().zip(&self.flocks).map(work).sum::<usize>() > STRETCH
     }
 
@@ -301,7 +302,7 @@ impl HostStepper for CpuWorld {
     }
 }
 
-impl HostWorld for CpuWorld {
+impl<const D: usize> HostWorld for CpuWorld<D> {
     fn arena(&self) -> &Arena {
         &self.arena
     }
@@ -327,7 +328,7 @@ impl HostWorld for CpuWorld {
             agents.iter_mut().for_each(|agent| agent.position += origin);
             return Moments::by_species(&agents, self.flocks.len());
         }
-        let of_flock = |flock: &Flock| {
+        let of_flock = |flock: &Flock<D>| {
             let task = |slots| dispatch!(level, simd => tasks::moments(simd, &flock.storage, slots));
             match flock.count {
                 0 => Moments::default(),
@@ -346,11 +347,13 @@ impl HostWorld for CpuWorld {
     fn sprites(&self) -> Sprites {
         let mut sprites = Sprites::empty(self.arena.model().origin);
         for Flock { storage, count, .. } in &self.flocks {
-            sprites.bodies.extend_from_slice(&storage.bodies[..*count]);
+            sprites
+                .bodies
+                .extend(storage.bodies[..*count].iter().map(|body| Body::new(body.position(), body.velocity())));
             sprites.details.reserve(count * details_words(self.arena.columns()));
-            for (slot, &Details { heading, speed, id }) in storage.details[..*count].iter().enumerate() {
-                sprites.details.extend(heading.to_array().into_iter().chain([speed]));
-                sprites.details.extend(storage.traits_at(slot).iter().copied().chain([f32::from_bits(id)]));
+            for (slot, details) in storage.details[..*count].iter().enumerate() {
+                sprites.details.extend(narrowed::<D>(details.heading()).into_iter().chain([details.speed()]));
+                sprites.details.extend(storage.traits_at(slot).iter().copied().chain([f32::from_bits(details.id())]));
             }
             sprites.census.push(sprites.bodies.len() as u32);
         }
@@ -360,7 +363,8 @@ impl HostWorld for CpuWorld {
     fn overview(&self, pointer: Option<Vector>) -> Overview {
         let (world, mut overview) = (&self.arena.model().world, Overview::default());
         for Flock { storage, count, .. } in &self.flocks {
-            overview.add_species(world, &storage.bodies[..*count], |slot| storage.details[slot].id, pointer);
+            let positions = storage.bodies[..*count].iter().map(Body::position);
+            overview.add_species(world, positions, |slot| storage.details[slot].id(), pointer);
         }
         overview
     }

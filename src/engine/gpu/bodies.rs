@@ -7,7 +7,7 @@ use super::device::Gpu;
 use super::shared::TEXTURE_WIDTH;
 use crate::engine::body::Body;
 
-const BODY_BYTES: u32 = size_of::<Body>() as u32;
+const BODY_BYTES: u32 = size_of::<Body<2>>() as u32;
 
 pub enum Bodies {
     Buffer(Buffer),

@@ -4,13 +4,13 @@ use bytemuck::{Pod, Zeroable};
 
 use super::shared::NONE;
 use crate::program::{Columns, Individual};
-use crate::space::{Vector32, World};
+use crate::space::World;
 
 /// With the agent's species in place of a cell.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Move {
-    pub position: Vector32,
+    pub position: glam::Vec2,
     pub species: u32,
     pub id: u32,
 }

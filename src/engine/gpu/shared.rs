@@ -315,6 +315,7 @@ pub fn module() -> String {
 impl Grid {
     pub fn new(grid: &grid::Grid, base: u32) -> Self {
         let Geometry { origin, scale, dims } = grid.geometry;
+        let (origin, scale, dims) = (origin.truncate(), scale.truncate(), dims.truncate());
         let edge = match grid.edge {
             Edge::Periodic => PERIODIC,
             Edge::Endless => ENDLESS,
@@ -347,6 +348,7 @@ impl Grid {
     }
 
     pub fn geometry(self) -> Geometry {
-        Geometry { origin: self.origin, scale: self.scale, dims: self.dims }
+        Geometry { origin: self.origin.extend(0.0), scale: self.scale.extend(1.0), dims: self.dims.extend(1) }
+            .within(crate::space::Dimensions::Two)
     }
 }

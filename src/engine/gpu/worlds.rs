@@ -169,7 +169,7 @@ impl Worlds {
         self.form.state.iter().for_each(|name| self.read(submission, name, self.share(name)));
         if let Some(bodies) = self.lasting_bodies() {
             let buffer = bodies.as_buffer(&self.gpu, &mut submission.encoder);
-            submission.read(&buffer, u64::from(self.form.bodies * self.job.worlds) * size_of::<Body>() as u64);
+            submission.read(&buffer, u64::from(self.form.bodies * self.job.worlds) * size_of::<Body<2>>() as u64);
         }
     }
 

@@ -65,7 +65,11 @@ impl Geometry {
         if dimensions.is_3d() {
             return self;
         }
-        Self { origin: self.origin.with_z(0.0), scale: self.scale.with_z(1.0), dims: self.dims.with_z(self.dims.x.min(1)) }
+        Self {
+            origin: self.origin.with_z(0.0),
+            scale: self.scale.with_z(1.0),
+            dims: self.dims.with_z(self.dims.x.min(1)),
+        }
     }
 
     /// As a checkpoint holds it.

@@ -244,6 +244,9 @@ impl Layout {
         } else {
             is_plain || (dims == UVec3::ZERO && self.may_be_hashed())
         };
-        fits && *geometry == geometry.within(dimensions) && origin.is_finite() && scale.is_finite() && scale.min_element() > 0.0
+        fits && *geometry == geometry.within(dimensions)
+            && origin.is_finite()
+            && scale.is_finite()
+            && scale.min_element() > 0.0
     }
 }

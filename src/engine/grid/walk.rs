@@ -82,7 +82,8 @@ impl<const D: usize> Sorted<'_, D> {
                 return visit(everything);
             }
             // Cells on the two sides of a seam may share an entry, and so may those of a flat box.
-            let (first, last) = (IVec3::new(whole_row.0, first_row, first_level), IVec3::new(whole_row.1, last_row, last_level));
+            let (first, last) =
+                (IVec3::new(whole_row.0, first_row, first_level), IVec3::new(whole_row.1, last_row, last_level));
             let side = rows.max(levels);
             sifts = (grid.edge == Edge::Periodic && (first.min_element() < 0 || last.cmpge(dims).any()))
                 || (D == 3 && (side > MOST_ROWS_APART || width * (side * side) as f32 > room));

@@ -15,7 +15,7 @@ use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::Vectors;
 
 /// Is told a row, a lane, the demand that it did not meet, and the numbers to show.
-pub type OnFault<'a> = &'a mut dyn FnMut(usize, usize, usize, [f32; 2]);
+pub type OnFault<'a> = &'a mut dyn FnMut(usize, usize, usize, [f32; 3]);
 
 /// Sets each row of a register to a formula of three others.
 macro_rules! each_row {
@@ -87,24 +87,28 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
                 }
             });
         }
-        Operator::Draw { place, is_normal, is_of_member } => each_row!(it, |id, key, _| {
+        Operator::Draw { place, is_normal, is_of_member } => each_row!(it, |id, key, is_second| {
             let stream = Stream::Code(Occasion::Step, place);
             let [u, v] = match is_of_member {
                 true => uniform_for_members(simd, cue.seed, key.to_bits(), id.to_bits(), cue.step, stream),
                 false => uniform(simd, cue.seed, id.to_bits(), cue.step, stream),
             };
-            if is_normal { (maths::log::<S>(-u + 1.0) * -2.0).sqrt() * Vectors::<S>::from_angle(v * TAU).x } else { u }
+            match is_normal {
+                true => (maths::log::<S>(-u + 1.0) * -2.0).sqrt() * Vectors::<S, 2>::from_angle(v * TAU).x(),
+                false => is_true::<S>(is_second).select(v, u),
+            }
         }),
-        Operator::Require(demand) | Operator::RequireBoth(demand) => {
-            let [guard, tested, shown] = it.from;
-            let other = if operator == Operator::Require(demand) { tested } else { shown };
+        Operator::Require(demand) | Operator::RequireAll(demand) => {
             for row in 0..it.rows.min(ROWS) {
-                let fails =
-                    is_true::<S>(guard[row].get()) & !(tested[row].get().is_finite() & other[row].get().is_finite());
+                let [a, b, c] = [it.from[0][row].get(), it.from[1][row].get(), it.from[2][row].get()];
+                let fails = match operator {
+                    Operator::Require(_) => is_true::<S>(a) & !b.is_finite(),
+                    _ => !(a.is_finite() & b.is_finite() & c.is_finite()),
+                };
                 if fails.any_true() {
                     std::hint::cold_path();
                     for lane in picked::<S>(fails) {
-                        on_fault(row, lane, demand, [tested[row].get()[lane], shown[row].get()[lane]]);
+                        on_fault(row, lane, demand, it.from.map(|column| column[row].get()[lane]));
                     }
                 }
             }

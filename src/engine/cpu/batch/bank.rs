@@ -27,7 +27,7 @@ pub struct Cue {
 pub struct Failure {
     pub id: u32,
     pub demand: usize,
-    pub numbers: [f32; 2],
+    pub numbers: [f32; 3],
 }
 
 impl Cue {

@@ -2,7 +2,6 @@
 
 use bytemuck::cast_slice;
 use fearless_simd::prelude::*;
-use std::mem::offset_of;
 use std::ops::Range;
 
 use super::bank::{Column, ROWS};
@@ -12,13 +11,11 @@ use crate::engine::body::Body;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Gather, Register, Seen};
-use crate::engine::cpu::storage::Details;
 use crate::simd::{Floats, Words};
-use crate::space::Vector32;
-use crate::space::lanes::{Vectors, fold};
+use crate::space::lanes::{Vectors, each_axis, fold};
 
 /// The bank ends with this many registers that no script uses.
-pub const SPARE: usize = 2;
+pub const SPARE: usize = 3;
 
 /// Rows of a pass whose members are all of one block's agents, and from one tier.
 #[derive(Clone)]
@@ -56,25 +53,30 @@ pub struct Gatherer<'a, S: Simd> {
     pub segment: &'a Segment,
 }
 
-/// Two numbers in one load.
+/// The first two numbers come in one load.
 #[inline(always)]
-fn positions<S: Simd>(bodies: &[Body], slots: &Words<S>) -> Vectors<S> {
+fn positions<S: Simd, const D: usize>(bodies: &[Body<D>], slots: &Words<S>) -> Vectors<S, D> {
     let (simd, half) = (slots.token(), Floats::<S>::LEN / 2);
-    let position = |lane: usize| bytemuck::cast::<Vector32, f64>(bodies[slots[lane] as usize].position);
+    let position = |lane: usize| bytemuck::cast::<_, f64>(bodies[slots[lane] as usize].position().truncate());
     let (low, high) = (S::f64s::from_fn(simd, position), S::f64s::from_fn(simd, |lane| position(half + lane)));
     let (x, y) = Floats::<S>::from_bytes(low.to_bytes()).deinterleave(Floats::<S>::from_bytes(high.to_bytes()));
-    Vectors { x, y }
+    let z =
+        if const { D == 3 } { Floats::<S>::from_fn(simd, |lane| bodies[slots[lane] as usize].position().z) } else { y };
+    Vectors(each_axis!(|axis| [x, y, z][axis]))
 }
 
 /// The array that holds this of each of a tier's members, how many numbers each has there, and this one's place.
 #[inline(always)]
-pub fn stored<'a>(frozen: &FrozenState<'a>, tier: usize, seen: Seen) -> Option<(&'a [f32], usize, usize)> {
-    let of_rows = |numbers, byte: usize| Some((numbers, size_of::<Body>() / size_of::<f32>(), byte / size_of::<f32>()));
-    let (layer, along) = (frozen.tier(tier), |axis: usize| axis * size_of::<f32>());
+pub fn stored<'a, const D: usize>(
+    frozen: &FrozenState<'a, D>,
+    tier: usize,
+    seen: Seen,
+) -> Option<(&'a [f32], usize, usize)> {
+    let layer = frozen.tier(tier);
     match seen {
-        Seen::Velocity(axis) => of_rows(cast_slice(layer.sorted.bodies), offset_of!(Body, velocity) + along(axis)),
-        Seen::Heading(axis) => of_rows(cast_slice(layer.details), offset_of!(Details, heading) + along(axis)),
-        Seen::Speed => of_rows(cast_slice(layer.details), offset_of!(Details, speed)),
+        Seen::Velocity(axis) => Some((cast_slice(layer.sorted.bodies), 2 * D, D + axis)),
+        Seen::Heading(axis) => Some((cast_slice(layer.details), 2 * D, axis)),
+        Seen::Speed => Some((cast_slice(layer.details), 2 * D, D)),
         Seen::Trait(place) => {
             Some((&frozen.flocks[tier].storage.traits, frozen.flocks[tier].storage.traits_each, place))
         }
@@ -94,34 +96,37 @@ impl<S: Simd> Gatherer<'_, S> {
     }
 
     #[inline(always)]
-    pub fn run(&self, frozen: &FrozenState, me: &Block<S>, marks: &[Mark]) {
+    pub fn run<const D: usize>(&self, frozen: &FrozenState<D>, me: &Block<S, D>, marks: &[Mark]) {
         if self.segment.tier == MARKS {
             return self.marks(marks);
         }
         let (tier, Gather { distance, direction, .. }) = (self.segment.tier as usize, self.gather);
         let layer = frozen.tier(tier);
         let (distance, needs_root) = (self.column(*distance), self.gather.needs_root());
-        let (toward_x, toward_y) = (self.column(direction[0]), self.column(direction[1]));
+        let towards = each_axis!(|axis| self.column(direction[axis]));
         let is_fetched = has_windows::<S>() && self.segment.is_fetched;
         if self.gather.reads_positions() {
-            let [x, y] = self.gather.offsets_or(self.bank.len() - SPARE).map(|register| &self.bank[register]);
+            let registers = self.gather.offsets_or(self.bank.len() - SPARE);
+            let offsets = each_axis!(|axis| &self.bank[registers[axis]]);
             let (bodies, at, wraps) = (layer.bodies, me.position, self.segment.wraps);
             for row in self.rows() {
-                let fetched = Vectors { x: x[row].get(), y: y[row].get() };
+                let fetched = Vectors(each_axis!(|axis| offsets[axis][row].get()));
                 let offset = if is_fetched { fetched } else { positions(bodies, &self.slots[row]) } - at;
                 let offset = if wraps { fold(offset, frozen.period) } else { offset };
-                x[row].set(offset.x);
-                y[row].set(offset.y);
+                for axis in 0..D {
+                    offsets[axis][row].set(offset[axis]);
+                }
             }
             // A loop of its own keeps more roots under way at once.
             for row in self.rows().take_while(|_| needs_root) {
-                let offset = Vectors::<S> { x: x[row].get(), y: y[row].get() };
+                let offset = Vectors::<S, D>(each_axis!(|axis| offsets[axis][row].get()));
                 let length = offset.dot(offset).sqrt();
                 put::<S>(distance, row, length);
-                if toward_x.or(toward_y).is_some() {
+                if towards.iter().any(Option::is_some) {
                     let toward = offset.times(length.max(1e-19).recip());
-                    put::<S>(toward_x, row, toward.x);
-                    put::<S>(toward_y, row, toward.y);
+                    for axis in 0..D {
+                        put::<S>(towards[axis], row, toward[axis]);
+                    }
                 }
             }
         }
@@ -141,7 +146,7 @@ impl<S: Simd> Gatherer<'_, S> {
                     let numbers = &numbers[place..];
                     each_member!(self, to, |slot| numbers[slot * stride]);
                 }
-                (None, Seen::Id) => each_member!(self, to, |slot| layer.details[slot].id as f32),
+                (None, Seen::Id) => each_member!(self, to, |slot| layer.details[slot].id() as f32),
                 (None, Seen::KeyBits) => each_member!(self, to, |slot| f32::from_bits(layer.rank(slot))),
                 (None, Seen::Radius) => {
                     each_member!(self, to, |slot| species
@@ -154,10 +159,10 @@ impl<S: Simd> Gatherer<'_, S> {
 
     #[inline(always)]
     fn marks(&self, marks: &[Mark]) {
-        let Gather { distance, direction: [toward_x, toward_y], offset: [x, y], ref others, .. } = *self.gather;
-        let placed = [Seen::Distance, Seen::Direction(0), Seen::Direction(1), Seen::Offset(0), Seen::Offset(1)];
+        let Gather { distance, direction, offset, ref others, .. } = *self.gather;
+        let along = |axis: usize| [(Seen::Direction(axis), direction[axis]), (Seen::Offset(axis), offset[axis])];
         let placed =
-            placed.into_iter().zip([distance, toward_x, toward_y, x, y]).filter_map(|(seen, to)| Some((seen, to?)));
+            (0..3).flat_map(along).chain([(Seen::Distance, distance)]).filter_map(|(seen, to)| Some((seen, to?)));
         for (seen, register) in placed.chain(others.iter().copied()) {
             each_member!(self, self.bank[register], |slot| read_mark(&marks[slot], seen));
         }

@@ -59,17 +59,17 @@ pub fn unit<S: Simd>(x: Floats<S>, y: Floats<S>) -> Floats<S> {
 #[inline(always)]
 pub fn cos<S: Simd>(angle: Floats<S>) -> Floats<S> {
     let (direction, is_right) = direction::<S>(angle);
-    mended::<S>(direction.x, is_right, Operator::Apply(Function::Cos), angle, angle)
+    mended::<S>(direction.x(), is_right, Operator::Apply(Function::Cos), angle, angle)
 }
 
 #[inline(always)]
 pub fn sin<S: Simd>(angle: Floats<S>) -> Floats<S> {
     let (direction, is_right) = direction::<S>(angle);
-    mended::<S>(direction.y, is_right, Operator::Apply(Function::Sin), angle, angle)
+    mended::<S>(direction.y(), is_right, Operator::Apply(Function::Sin), angle, angle)
 }
 
 #[inline(always)]
-fn direction<S: Simd>(angle: Floats<S>) -> (Vectors<S>, Mask<S>) {
+fn direction<S: Simd>(angle: Floats<S>) -> (Vectors<S, 2>, Mask<S>) {
     (Vectors::from_angle(angle), angle.abs().simd_lt(4096.0))
 }
 
@@ -77,7 +77,7 @@ fn direction<S: Simd>(angle: Floats<S>) -> (Vectors<S>, Mask<S>) {
 pub fn atan2<S: Simd>(y: Floats<S>, x: Floats<S>) -> Floats<S> {
     let size = x.abs() + y.abs();
     let is_right = (size.simd_gt(1e-30) & size.simd_lt(1e36)) | (x.to_bits().simd_eq(0) & y.simd_eq(0.0));
-    mended::<S>(Vectors::<S> { x, y }.angle().copysign(y), is_right, Operator::Apply(Function::Atan2), y, x)
+    mended::<S>(Vectors::<S, 2>([x, y]).angle().copysign(y), is_right, Operator::Apply(Function::Atan2), y, x)
 }
 
 #[inline(always)]

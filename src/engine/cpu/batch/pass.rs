@@ -23,13 +23,13 @@ pub struct Leader<S: Simd> {
     slot: Words<S>,
 }
 
-pub struct Passing<'a, S: Simd> {
+pub struct Passing<'a, S: Simd, const D: usize> {
     pub simd: S,
-    pub frozen: &'a FrozenState<'a>,
+    pub frozen: &'a FrozenState<'a, D>,
     pub cue: &'a Cue,
     pub pass: &'a Pass,
     pub bank: &'a [Column<S>],
-    pub blocks: &'a [Block<S>],
+    pub blocks: &'a [Block<S, D>],
     pub marks: &'a [Mark],
     pub segments: &'a mut Vec<Segment>,
     pub windows: &'a mut Windows<S>,
@@ -38,7 +38,7 @@ pub struct Passing<'a, S: Simd> {
     pub failure: &'a mut Option<Failure>,
 }
 
-impl<S: Simd> Passing<'_, S> {
+impl<S: Simd, const D: usize> Passing<'_, S, D> {
     #[inline(never)]
     pub fn run(&mut self, listings: &mut [Listing<S>]) {
         self.simd.vectorize(

@@ -23,10 +23,10 @@ use crate::program::numbers::FAR;
 use crate::scenario::Setting;
 use crate::simd::{Floats, picked, splat};
 
-pub struct Batch<S: Simd> {
+pub struct Batch<S: Simd, const D: usize> {
     simd: S,
     /// [`ROWS`](super::ROWS) at most.
-    pub blocks: Vec<Block<S>>,
+    pub blocks: Vec<Block<S, D>>,
     pub failure: Option<Failure>,
     bank: Vec<Column<S>>,
     /// For each source.
@@ -61,7 +61,7 @@ impl<S: Simd> Settings<S> for Results<'_, S> {
     }
 }
 
-impl<S: Simd> Batch<S> {
+impl<S: Simd, const D: usize> Batch<S, D> {
     /// The one that a thread kept from its last task, or a new one.
     pub fn kept_in(simd: S, kept: &mut Option<Box<dyn Any>>) -> &mut Self {
         kept.take_if(|kept| !kept.is::<Self>());
@@ -93,7 +93,7 @@ impl<S: Simd> Batch<S> {
 
     /// After a failure the registers mean nothing.
     #[inline(never)]
-    pub fn run(&mut self, steerer: &mut Steerer<S>, script: &Script, cue: &Cue, inspects: bool) {
+    pub fn run(&mut self, steerer: &mut Steerer<S, D>, script: &Script, cue: &Cue, inspects: bool) {
         self.simd.vectorize(
             #[inline(always)]
             || {
@@ -138,17 +138,14 @@ impl<S: Simd> Batch<S> {
     }
 
     #[inline(always)]
-    fn load(&self, steerer: &Steerer<S>, script: &Script) {
+    fn load(&self, steerer: &Steerer<S, D>, script: &Script) {
         let storage = &steerer.frozen.flocks[steerer.prepared.species].storage;
         for &(own, register) in &script.inputs {
             for (me, row) in self.blocks.iter().zip(&self.bank[register]) {
                 row.set(match own {
-                    Own::Position(0) => me.position.x,
-                    Own::Position(_) => me.position.y,
-                    Own::Velocity(0) => me.velocity.x,
-                    Own::Velocity(_) => me.velocity.y,
-                    Own::Heading(0) => me.heading.x,
-                    Own::Heading(_) => me.heading.y,
+                    Own::Position(axis) => me.position[axis],
+                    Own::Velocity(axis) => me.velocity[axis],
+                    Own::Heading(axis) => me.heading[axis],
                     Own::Speed => me.speed,
                     Own::Id => Floats::<S>::float_from(me.id.cast_signed()),
                     Own::IdBits => Floats::<S>::from_bits(me.id),
@@ -162,7 +159,7 @@ impl<S: Simd> Batch<S> {
     }
 
     #[inline(always)]
-    fn walk(&mut self, steerer: &mut Steerer<S>, script: &Script, walk: &Walk, inspects: bool) {
+    fn walk(&mut self, steerer: &mut Steerer<S, D>, script: &Script, walk: &Walk, inspects: bool) {
         let Some(source) = &script.sources[walk.source] else { return };
         if let Source::Edges { range, .. } | Source::Cover { range, .. } = *source
             && self.fields.is_empty()
@@ -202,14 +199,21 @@ impl<S: Simd> Batch<S> {
         }
     }
 
-    fn look(&mut self, steerer: &mut Steerer<S>, range: Register) {
+    fn look(&mut self, steerer: &mut Steerer<S, D>, range: Register) {
         self.fields.resize_with(self.blocks.len() * Floats::<S>::LEN, Vec::new);
+        let Some(frozen) = &steerer.frozen.planar() else { return };
         for (row, (me, fields)) in self.blocks.iter().zip(self.fields.chunks_mut(Floats::<S>::LEN)).enumerate() {
             for lane in picked::<S>(me.whole.mask) {
                 let range = self.bank[range][row].get()[lane];
                 let range = if range > 0.0 { range.min(FAR) } else { 0.0 };
-                steerer.eye.look(self.simd, steerer.frozen, &steerer.prepared.visible, me.position.lane(lane), range);
-                fields[lane] = arcs_of(&steerer.eye.marks, me.heading.lane(lane).as_dvec2());
+                steerer.eye.look(
+                    self.simd,
+                    frozen,
+                    &steerer.prepared.visible,
+                    me.position.lane(lane).truncate(),
+                    range,
+                );
+                fields[lane] = arcs_of(&steerer.eye.marks, me.heading.lane(lane).truncate().as_dvec2());
             }
         }
     }

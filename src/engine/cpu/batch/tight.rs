@@ -9,7 +9,7 @@ use crate::engine::cpu::script::Tight;
 use crate::engine::cpu::select::{Candidates, Filter, Other};
 use crate::simd::{Floats, Mask, Words, splat};
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, fold};
+use crate::space::lanes::{Vectors, each_axis, fold};
 
 /// The optional parts of a loop. It is compiled for a few sets of them, and the least that will do is run.
 const ANYTHING: u8 = 1;
@@ -21,13 +21,13 @@ const CONE: u8 = 16;
 
 /// Over a walk's range, or its inner one.
 #[derive(Clone, Copy)]
-pub struct Sums<S: Simd> {
+pub struct Sums<S: Simd, const D: usize> {
     pub count: S::i32s,
-    offsets: Vectors<S>,
-    velocities: Vectors<S>,
+    offsets: Vectors<S, D>,
+    velocities: Vectors<S, D>,
 }
 
-impl<S: Simd> Sums<S> {
+impl<S: Simd, const D: usize> Sums<S, D> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         Self { count: S::i32s::splat(simd, 0), offsets: Vectors::zero(simd), velocities: Vectors::zero(simd) }
@@ -37,36 +37,31 @@ impl<S: Simd> Sums<S> {
     pub fn get(&self, sum: Tight) -> Floats<S> {
         match sum {
             Tight::Count => Floats::<S>::float_from(self.count),
-            Tight::Offset(0) => self.offsets.x,
-            Tight::Offset(_) => self.offsets.y,
-            Tight::Velocity(0) => self.velocities.x,
-            Tight::Velocity(_) => self.velocities.y,
+            Tight::Offset(axis) => self.offsets[axis],
+            Tight::Velocity(axis) => self.velocities[axis],
         }
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Scan<'a, S: Simd> {
-    pub me: &'a Block<S>,
+pub struct Scan<'a, S: Simd, const D: usize> {
+    pub me: &'a Block<S, D>,
     pub filter: Filter<'a, S>,
-    pub candidates: Candidates<'a>,
+    pub candidates: Candidates<'a, D>,
     /// A squared range.
     pub inner: Option<f32>,
 }
 
 #[inline(always)]
-fn only<S: Simd>(mask: Mask<S>, vector: Vectors<S>) -> Vectors<S> {
+fn only<S: Simd, const D: usize>(mask: Mask<S>, vector: Vectors<S, D>) -> Vectors<S, D> {
     let bits = mask.to_vector().cast_unsigned();
-    Vectors {
-        x: Floats::<S>::from_bits(vector.x.to_bits() & bits),
-        y: Floats::<S>::from_bits(vector.y.to_bits() & bits),
-    }
+    Vectors(each_axis!(|axis| Floats::<S>::from_bits(vector[axis].to_bits() & bits)))
 }
 
-impl<S: Simd> Scan<'_, S> {
+impl<S: Simd, const D: usize> Scan<'_, S, D> {
     /// Adds the candidates, which must be points in a wide cone with no inner limit.
     #[inline(always)]
-    pub fn sum(&self, [offsets, velocities]: [bool; 2], sums: &mut [Sums<S>; 2]) {
+    pub fn sum(&self, [offsets, velocities]: [bool; 2], sums: &mut [Sums<S, D>; 2]) {
         const ALL: u8 = OFFSETS | VELOCITIES | INNER;
         match (self.filter.cone.is_some(), offsets, velocities, self.inner.is_some()) {
             _ if self.candidates.folds => self.run_sum::<{ ANYTHING | ALL }>(sums),
@@ -81,7 +76,7 @@ impl<S: Simd> Scan<'_, S> {
 
     /// In a function of its own, a loop keeps its sums in the processor's registers.
     #[inline(never)]
-    fn run_sum<const PARTS: u8>(&self, sums: &mut [Sums<S>; 2]) {
+    fn run_sum<const PARTS: u8>(&self, sums: &mut [Sums<S, D>; 2]) {
         self.me.simd.vectorize(
             #[inline(always)]
             || self.sum_parts::<PARTS>(sums),
@@ -100,7 +95,7 @@ impl<S: Simd> Scan<'_, S> {
     }
 
     #[inline(always)]
-    fn sum_parts<const PARTS: u8>(&self, all: &mut [Sums<S>; 2]) {
+    fn sum_parts<const PARTS: u8>(&self, all: &mut [Sums<S, D>; 2]) {
         let (me, filter, candidates) = (self.me, self.filter::<PARTS>(), &self.candidates);
         let (simd, period, heading, velocity) = (me.simd, candidates.layer.grid.period, me.heading, me.velocity);
         let ([mut sums, mut inner], has) = (*all, |part: u8| PARTS & part != 0);
@@ -108,7 +103,7 @@ impl<S: Simd> Scan<'_, S> {
         for strip in candidates.strips {
             let origin = if has(ANYTHING) { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             for body in &candidates.layer.bodies[strip.slots()] {
-                let offset = Vectors::splat(simd, body.position) - origin;
+                let offset = Vectors::splat(simd, body.position()) - origin;
                 let other = Other::at(if has(ANYTHING) { fold(offset, period) } else { offset });
                 let selected = filter.in_sector(heading, &other);
                 sums.count -= selected.to_vector();
@@ -116,7 +111,8 @@ impl<S: Simd> Scan<'_, S> {
                     sums.offsets = sums.offsets + only(selected, other.offset);
                 }
                 if has(VELOCITIES) {
-                    sums.velocities = sums.velocities + only(selected, Vectors::splat(simd, body.velocity) - velocity);
+                    sums.velocities =
+                        sums.velocities + only(selected, Vectors::splat(simd, body.velocity()) - velocity);
                 }
                 if has(INNER) {
                     let is_near = selected & other.r_squared.simd_le(inner_range);
@@ -135,7 +131,7 @@ impl<S: Simd> Scan<'_, S> {
 
     /// Counts those of this tier's candidates that are selected, and adds them to each listing that is wanted.
     #[inline(always)]
-    pub fn list(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S>; 2]) {
+    pub fn list(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S, D>; 2]) {
         let is_plain =
             self.filter.edge.is_none() && self.filter.beyond.is_none() && self.candidates.layer.surface.is_none();
         match (self.filter.cone.is_some(), self.inner.is_some()) {
@@ -148,7 +144,12 @@ impl<S: Simd> Scan<'_, S> {
     }
 
     #[inline(never)]
-    fn run_list<const PARTS: u8>(&self, tier: usize, listings: &mut [Option<Listing<S>>; 2], sums: &mut [Sums<S>; 2]) {
+    fn run_list<const PARTS: u8>(
+        &self,
+        tier: usize,
+        listings: &mut [Option<Listing<S>>; 2],
+        sums: &mut [Sums<S, D>; 2],
+    ) {
         self.me.simd.vectorize(
             #[inline(always)]
             || self.list_parts::<PARTS>(tier, listings, sums),
@@ -160,7 +161,7 @@ impl<S: Simd> Scan<'_, S> {
         &self,
         tier: usize,
         listings: &mut [Option<Listing<S>>; 2],
-        sums: &mut [Sums<S>; 2],
+        sums: &mut [Sums<S, D>; 2],
     ) {
         let (me, filter, &Candidates { ref layer, strips, folds, is_own }) =
             (self.me, self.filter::<PARTS>(), &self.candidates);
@@ -173,7 +174,7 @@ impl<S: Simd> Scan<'_, S> {
             for bodies in layer.bodies[strip.slots()].chunks(WINDOW) {
                 let mut bits = [none; 2];
                 for body in bodies {
-                    let offset = Vectors::splat(simd, body.position) - origin;
+                    let offset = Vectors::splat(simd, body.position()) - origin;
                     let mut other =
                         Other::at(if has(ANYTHING) && folds { fold(offset, layer.grid.period) } else { offset });
                     if has(ANYTHING) && layer.surface.is_some() {

@@ -18,14 +18,14 @@ use crate::space::Vector;
 use crate::space::turning::turned;
 
 /// What one block's walk adds to.
-pub struct Finds<'a, S: Simd> {
+pub struct Finds<'a, S: Simd, const D: usize> {
     /// For the walk's range, and its inner one.
     pub listings: &'a mut [Option<Listing<S>>; 2],
-    pub sums: [Sums<S>; 2],
+    pub sums: [Sums<S, D>; 2],
     pub marks: &'a mut Vec<Mark>,
 }
 
-impl<S: Simd> Finds<'_, S> {
+impl<S: Simd, const D: usize> Finds<'_, S, D> {
     #[inline(always)]
     fn add_each(&mut self, lanes: Mask<S>, tiers: Words<S>, slots: Words<S>) {
         self.sums[0].count -= lanes.to_vector();
@@ -38,7 +38,7 @@ impl<S: Simd> Finds<'_, S> {
     #[inline(always)]
     pub fn seek(
         &mut self,
-        searcher: &mut Searcher<S>,
+        searcher: &mut Searcher<S, D>,
         (walk, index): (&Walk, Option<usize>),
         seeking: &Seeking<Register>,
         (bank, row): (&[Column<S>], usize),
@@ -87,7 +87,7 @@ impl<S: Simd> Finds<'_, S> {
     }
 
     #[inline(always)]
-    fn scan(&mut self, walk: &Walk, tier: usize, scan: Scan<S>) {
+    fn scan(&mut self, walk: &Walk, tier: usize, scan: Scan<S, D>) {
         if walk.lists() {
             return scan.list(tier, self.listings, &mut self.sums);
         }
@@ -99,7 +99,7 @@ impl<S: Simd> Finds<'_, S> {
     #[inline(always)]
     fn nearest(
         &mut self,
-        searcher: &mut Searcher<S>,
+        searcher: &mut Searcher<S, D>,
         (index, k): (usize, usize),
         cluster: Cluster<S>,
         filter: Filter<S>,
@@ -115,9 +115,9 @@ impl<S: Simd> Finds<'_, S> {
     }
 
     #[inline(always)]
-    fn walls(&mut self, searcher: &Searcher<S>, filter: &Filter<S>, nearest: Option<usize>) {
-        let (me, size) = (searcher.me, searcher.frozen.arena.model().world.size.as_vec2());
-        for (key, (wall, is_near)) in (Member::NO_AGENT..).zip(walls_seen(me, size, filter, nearest)) {
+    fn walls(&mut self, searcher: &Searcher<S, D>, filter: &Filter<S>, nearest: Option<usize>) {
+        let (me, size) = (searcher.me, searcher.frozen.arena.model().world.size.as_vec3());
+        for (key, &(wall, is_near)) in (Member::NO_AGENT..).zip(walls_seen(me, size, filter, nearest).as_flattened()) {
             let (selected, mut slots) = (is_near & filter.passes(me.heading, &wall), Words::<S>::splat(me.simd, 0));
             for lane in picked::<S>(selected) {
                 slots[lane] = self.marks.len() as u32;
@@ -130,11 +130,11 @@ impl<S: Simd> Finds<'_, S> {
 
     /// Lists both ends of each run of these layers in each lane's field, or else one member with their whole angle.
     #[inline(always)]
-    pub fn read_fields(&mut self, me: &Block<S>, fields: &[Vec<FieldArc>], layers: &[usize], wants_edges: bool) {
+    pub fn read_fields(&mut self, me: &Block<S, D>, fields: &[Vec<FieldArc>], layers: &[usize], wants_edges: bool) {
         let (mut next, mut ends) = (Words::<S>::splat(me.simd, 0), Words::<S>::splat(me.simd, 0));
         for lane in picked::<S>(me.whole.mask) {
             next[lane] = self.marks.len() as u32;
-            mark_field(self.marks, &fields[lane], layers, wants_edges.then(|| me.heading.lane(lane).as_dvec2()));
+            mark_field(self.marks, &fields[lane], layers, wants_edges.then(|| me.heading.lane(lane).as_dvec3()));
             ends[lane] = self.marks.len() as u32;
         }
         while next.simd_lt(ends).any_true() {
@@ -152,7 +152,7 @@ fn mark_field(marks: &mut Vec<Mark>, field: &[FieldArc], layers: &[usize], headi
     };
     for (angle, side) in runs.filter(|arc| !arc.is_closed()).flat_map(|arc| [(arc.from, -1.0), (arc.to, 1.0)]) {
         let (angle, direction) =
-            (if angle > PI { angle - TAU } else { angle } as f32, turned(heading, angle).as_vec2());
+            (if angle > PI { angle - TAU } else { angle } as f32, turned(heading, angle).as_vec3());
         marks.push(Mark { angle, side, direction, ..Mark::default() });
     }
 }

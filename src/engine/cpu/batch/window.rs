@@ -5,9 +5,11 @@ use fearless_simd::prelude::*;
 
 use super::bank::Column;
 use super::gather::{SPARE, stored};
+use crate::engine::body::Body;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Gather, Register};
 use crate::simd::{Floats, WIDEST, Words, load_rows};
+use crate::space::lanes::each_axis;
 
 /// The slots of a window, which are as many as a run can have.
 pub const WINDOW: usize = u32::BITS as usize;
@@ -49,6 +51,16 @@ fn strided<S: Simd>(simd: S, numbers: &[f32], stride: usize, place: usize) -> Fl
     found
 }
 
+/// Of the first bodies.
+#[inline(always)]
+fn positions<S: Simd, const D: usize>(simd: S, bodies: &[Body<D>]) -> [Floats<S>; D] {
+    if const { D == 3 } {
+        return each_axis!(|axis| strided(simd, bytemuck::cast_slice(bodies), 2 * D, axis));
+    }
+    let parts = load_rows(simd, bodies);
+    each_axis!(|axis| parts[axis])
+}
+
 impl<S: Simd> Default for Windows<S> {
     fn default() -> Self {
         Self(Vec::new())
@@ -58,10 +70,10 @@ impl<S: Simd> Default for Windows<S> {
 impl<S: Simd> Windows<S> {
     /// Takes a tier's slots from `first` on as the first or the second window.
     #[inline(always)]
-    pub fn load(
+    pub fn load<const D: usize>(
         &mut self,
         simd: S,
-        from: (&FrozenState, &Gather, &[Column<S>]),
+        from: (&FrozenState<D>, &Gather, &[Column<S>]),
         (tier, first): (usize, usize),
         which: usize,
     ) {
@@ -74,10 +86,11 @@ impl<S: Simd> Windows<S> {
             used += 1;
         };
         if gather.reads_positions() {
-            let (bodies, [x, y]) = (&frozen.tier(tier).bodies[first..], gather.offsets_or(bank.len() - SPARE));
-            let (low, high) = (load_rows(simd, bodies), load_rows(simd, &bodies[WIDEST..]));
-            keep(x, [low[0], high[0]]);
-            keep(y, [low[1], high[1]]);
+            let (bodies, registers) = (&frozen.tier(tier).bodies[first..], gather.offsets_or(bank.len() - SPARE));
+            let (low, high) = (positions(simd, bodies), positions(simd, &bodies[WIDEST..]));
+            for axis in 0..D {
+                keep(registers[axis], [low[axis], high[axis]]);
+            }
         }
         for &(seen, register) in &gather.others {
             let Some((numbers, stride, place)) = stored(frozen, tier, seen) else { continue };

@@ -6,6 +6,7 @@ use super::operator::Operator;
 use crate::behaviour::tree::{Field, Varies};
 use crate::behaviour::{Datum, Fault, Function, Type};
 use crate::scenario::Setting;
+use crate::space::Dimensions;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Node(pub usize);
@@ -122,11 +123,11 @@ pub enum Demand {
 }
 
 impl Demand {
-    /// From the number that was tested, and the one after it.
-    pub fn fault(self, [tested, shown]: [f64; 2]) -> Fault {
+    /// From the arguments of its test.
+    pub fn fault(self, numbers @ [.., shown]: [f64; 3]) -> Fault {
         match self {
             Self::Stored(field, Type::Number) => Fault::Stored(field, Datum::Number(shown)),
-            Self::Stored(field, Type::Vector) => Fault::Stored(field, Datum::Vector([tested, shown].into())),
+            Self::Stored(field, Type::Vector) => Fault::Stored(field, Datum::Vector(numbers.into())),
             Self::Argument(name) => Fault::Argument(name, shown),
             Self::Index { list, length } => Fault::Index { list, index: shown, length },
             Self::Somebody => Fault::NobodyToPick,
@@ -137,6 +138,7 @@ impl Demand {
 
 pub struct Graph<'a> {
     parameters: &'a [f64],
+    pub dimensions: Dimensions,
     pub terms: Vec<Term>,
     varies: Vec<Varies>,
     known: HashMap<Term, Node>,
@@ -148,9 +150,9 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(parameters: &'a [f64]) -> Self {
+    pub fn new(parameters: &'a [f64], dimensions: Dimensions) -> Self {
         let (terms, varies, sources, demands, tests) = Default::default();
-        let mut graph = Self { parameters, terms, varies, known: HashMap::new(), sources, demands, tests };
+        let mut graph = Self { parameters, dimensions, terms, varies, known: HashMap::new(), sources, demands, tests };
         [0.0, 1.0].into_iter().for_each(|number| _ = graph.constant(number));
         graph
     }
@@ -193,7 +195,7 @@ impl<'a> Graph<'a> {
                 Varies::Never
             }
             Operator::Entry(_) => Varies::WithTime,
-            Operator::Draw { .. } | Operator::Require(_) | Operator::RequireBoth(_) => Varies::ByAgent,
+            Operator::Draw { .. } | Operator::Require(_) | Operator::RequireAll(_) => Varies::ByAgent,
         };
         let varies = arguments.into_iter().map(|node| self.varies(node)).fold(least, Varies::max);
         if varies == Varies::Never

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::functions::Pair;
+use super::functions::{Parts, lone};
 use super::graph::{Demand, Leaf, Node, ONE, Own, Seen, ZERO};
 use super::lowering::Lowering;
 use super::operator::Operator;
@@ -29,7 +29,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn lower(&mut self, routine: &'a Routine) {
-        (self.routine, self.values) = (Some(routine), vec![[ZERO; 2]; routine.values.len()]);
+        (self.routine, self.values) = (Some(routine), vec![[ZERO; 3]; routine.values.len()]);
         self.block(&routine.body);
     }
 
@@ -90,8 +90,8 @@ impl<'a> Lowering<'a> {
                 Statement::Store(field, value) => self.store(field, routine.values[value.0].kind, self.values[value.0]),
                 Statement::Die { by } => self.die(by.map(|by| self.number(by))),
                 Statement::Note(local, value) => {
-                    let [x, y] = self.values[value.0];
-                    self.me.locals.get_mut(local).into_iter().for_each(|noted| *noted = [ONE, x, y]);
+                    let [x, y, z] = self.values[value.0];
+                    self.me.locals.get_mut(local).into_iter().for_each(|noted| *noted = [ONE, x, y, z]);
                 }
             }
         }
@@ -121,16 +121,16 @@ impl<'a> Lowering<'a> {
         (self.within, self.me) = (within, if_true.zip(&if_false, |a, b| self.graph.select(condition, a, b)));
         for merge in merges {
             let [a, b] = merge.from.map(|value| self.values[value.0]);
-            let merged = self.graph.select_pair(condition, a, b);
+            let merged = self.graph.select_parts(condition, a, b);
             if self.from_origin.contains_key(&a) || self.from_origin.contains_key(&b) {
                 let [a, b] = [a, b].map(|place| self.held(place));
-                self.from_origin.insert(merged, self.graph.select_pair(condition, a, b));
+                self.from_origin.insert(merged, self.graph.select_parts(condition, a, b));
             }
             self.values[merge.value.0] = merged;
         }
     }
 
-    fn operation(&mut self, operation: &Operation) -> Pair {
+    fn operation(&mut self, operation: &Operation) -> Parts {
         let model = &self.program.model;
         let number = match *operation {
             Operation::Constant(number) => self.graph.constant(number),
@@ -146,7 +146,9 @@ impl<'a> Lowering<'a> {
             Operation::Entry { first, offset } => self.graph.operate(Operator::Entry(first), [self.number(offset)]),
             Operation::Time => self.graph.leaf(Leaf::Time),
             Operation::Input(Input::Dt) => self.graph.constant(model.dt),
-            Operation::Input(Input::Size) => return model.world.size.to_array().map(|side| self.graph.constant(side)),
+            Operation::Input(Input::Size) => {
+                return self.graph.vector(|graph, axis| graph.constant(model.world.size[axis]));
+            }
             Operation::Input(Input::Population) => self.graph.leaf(Leaf::Population),
             // The checker lets only `inherit` name a parent, and that runs on the host.
             Operation::Input(Input::Me(field) | Input::Parent(field)) => return self.read(field),
@@ -156,11 +158,11 @@ impl<'a> Lowering<'a> {
             Operation::Draw { chance, place } => return self.draw(chance, place),
             Operation::Reduce(index) => return self.reduce(&self.routine().reductions[index]),
         };
-        [number, ZERO]
+        lone(number)
     }
 
-    fn call(&mut self, function: Function, arguments: &[Value]) -> Pair {
-        let given @ [a, b, _] = [0, 1, 2].map(|place| arguments.get(place).map_or([ZERO; 2], |it| self.values[it.0]));
+    fn call(&mut self, function: Function, arguments: &[Value]) -> Parts {
+        let given @ [a, b, _] = [0, 1, 2].map(|place| arguments.get(place).map_or([ZERO; 3], |it| self.values[it.0]));
         let result = self.graph.function(function, given);
         let held = match (function, self.from_origin.get(&a).copied(), self.from_origin.get(&b).copied()) {
             (Function::SubtractVectors, Some(a), Some(b)) => return self.graph.each(Function::Subtract, a, b),
@@ -174,9 +176,9 @@ impl<'a> Lowering<'a> {
         result
     }
 
-    fn offset_to(&mut self, point: Pair) -> Pair {
+    fn offset_to(&mut self, point: Parts) -> Parts {
         let (point, world, graph) = (self.held(point), &self.program.model.world, &mut self.graph);
-        [0, 1].map(|axis| {
+        graph.vector(|graph, axis| {
             let position = graph.leaf(Leaf::Own(Own::Position(axis)));
             let offset = graph.apply(Function::Subtract, [point[axis], position]);
             if world.boundary != Boundary::Torus {
@@ -189,16 +191,26 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn draw(&mut self, chance: Chance, place: u32) -> Pair {
+    fn draw(&mut self, chance: Chance, place: u32) -> Parts {
         let (graph, is_of_member) = (&mut self.graph, self.within.is_some());
         let id = graph.leaf(Leaf::Own(Own::IdBits));
         let key = if is_of_member { graph.leaf(Leaf::Seen(Seen::KeyBits)) } else { ZERO };
-        let drawn =
-            graph.operate(Operator::Draw { place, is_normal: chance == Chance::Normal, is_of_member }, [id, key]);
+        let draw = Operator::Draw { place, is_normal: chance == Chance::Normal, is_of_member };
+        let drawn = graph.operate(draw, [id, key]);
         if chance != Chance::Direction {
-            return [drawn, ZERO];
+            return lone(drawn);
         }
         let angle = graph.apply_with(Function::Multiply, drawn, TAU);
-        [Function::Cos, Function::Sin].map(|function| graph.apply(function, [angle]))
+        let [x, y] = [Function::Cos, Function::Sin].map(|function| graph.apply(function, [angle]));
+        if !graph.dimensions.is_3d() {
+            return [x, y, ZERO];
+        }
+        let height = graph.operate(draw, [id, key, ONE]);
+        let above = graph.apply_with(Function::Multiply, height, 2.0);
+        let z = graph.apply(Function::Subtract, [above, ONE]);
+        let below = graph.apply(Function::Subtract, [ONE, z]);
+        let level = graph.apply(Function::Multiply, [above, below]);
+        let level = graph.apply(Function::Sqrt, [level]);
+        graph.each(Function::Multiply, [x, y, z], [level, level, ONE])
     }
 }

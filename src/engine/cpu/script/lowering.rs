@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::functions::Pair;
+use super::functions::{Parts, lone};
 use super::graph::{Demand, Fold, Graph, Leaf, Node, ONE, Own, Term, ZERO};
 use super::operator::Operator;
 use crate::behaviour::tree::{Field, Varies};
@@ -14,28 +14,28 @@ use crate::scenario::{Setting, Species, Trait};
 #[derive(Debug, Clone)]
 pub struct Changed<N> {
     /// From the engine's origin.
-    pub position: [N; 2],
-    pub heading: [N; 2],
-    pub velocity: [N; 2],
+    pub position: [N; 3],
+    pub heading: [N; 3],
+    pub velocity: [N; 3],
     pub speed: N,
-    pub force: [N; 2],
+    pub force: [N; 3],
     pub traits: Vec<N>,
     pub dies: N,
     /// Negative if it names nobody.
     pub by: N,
     /// Only for an inspection: whether each was assigned, and its value.
-    pub locals: Vec<[N; 3]>,
+    pub locals: Vec<[N; 4]>,
 }
 
 impl<N: Copy> Changed<N> {
     pub fn zip<M>(&self, other: &Self, mut join: impl FnMut(N, N) -> M) -> Changed<M> {
-        let mut pair = |a: [N; 2], b: [N; 2]| [join(a[0], b[0]), join(a[1], b[1])];
-        let (position, heading) = (pair(self.position, other.position), pair(self.heading, other.heading));
-        let (velocity, force) = (pair(self.velocity, other.velocity), pair(self.force, other.force));
+        let mut each = |a: [N; 3], b: [N; 3]| [0, 1, 2].map(|axis| join(a[axis], b[axis]));
+        let (position, heading) = (each(self.position, other.position), each(self.heading, other.heading));
+        let (velocity, force) = (each(self.velocity, other.velocity), each(self.force, other.force));
         let (speed, dies, by) = (join(self.speed, other.speed), join(self.dies, other.dies), join(self.by, other.by));
         let traits = self.traits.iter().zip(&other.traits).map(|(&a, &b)| join(a, b)).collect();
         let locals =
-            self.locals.iter().zip(&other.locals).map(|(a, b)| [0, 1, 2].map(|at| join(a[at], b[at]))).collect();
+            self.locals.iter().zip(&other.locals).map(|(a, b)| [0, 1, 2, 3].map(|at| join(a[at], b[at]))).collect();
         Changed { position, heading, velocity, speed, force, traits, dies, by, locals }
     }
 
@@ -49,7 +49,7 @@ pub struct Lowering<'a> {
     pub species: &'a Species,
     pub graph: Graph<'a>,
     pub routine: Option<&'a Routine>,
-    pub values: Vec<Pair>,
+    pub values: Vec<Parts>,
     pub me: Changed<Node>,
     /// Each in the model's units.
     pub settings: Vec<(Setting, Node)>,
@@ -60,24 +60,30 @@ pub struct Lowering<'a> {
     /// In a formula: its source, and what is true of the members that get here.
     pub within: Option<(usize, Node)>,
     /// Places that were made from the agent's position, as measured from the origin, where f32 is fine enough.
-    pub from_origin: HashMap<Pair, Pair>,
+    pub from_origin: HashMap<Parts, Parts>,
+}
+
+fn is_always_finite(graph: &Graph, node: Node) -> bool {
+    graph.fixed(node).is_some_and(|number| (number as f32).is_finite())
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(program: &'a Program, species: &'a Species, locals: usize) -> Self {
-        let mut graph = Graph::new(&program.model.parameters.numbers);
+        let mut graph = Graph::new(&program.model.parameters.numbers, program.model.world.dimensions);
         let by = graph.constant(-1.0);
+        let [position, heading, velocity] = [Own::Position, Own::Heading, Own::Velocity]
+            .map(|along| graph.vector(|graph, axis| graph.leaf(Leaf::Own(along(axis)))));
         let mut own = |own| graph.leaf(Leaf::Own(own));
         let me = Changed {
-            position: [0, 1].map(|axis| own(Own::Position(axis))),
-            heading: [0, 1].map(|axis| own(Own::Heading(axis))),
-            velocity: [0, 1].map(|axis| own(Own::Velocity(axis))),
+            position,
+            heading,
+            velocity,
             speed: own(Own::Speed),
-            force: [ZERO; 2],
+            force: [ZERO; 3],
             traits: (0..program.columns.traits().len()).map(|place| own(Own::Trait(place))).collect(),
             dies: ZERO,
             by,
-            locals: vec![[ZERO; 3]; locals],
+            locals: vec![[ZERO; 4]; locals],
         };
         let (values, settings, from_origin) = Default::default();
         let (routine, setting, within) = (None, None, None);
@@ -88,12 +94,10 @@ impl<'a> Lowering<'a> {
         self.guards[self.guards.len() - 1]
     }
 
-    /// A fault for whoever gets here with a `tested` that is not finite, or for a vector with either part so.
+    /// A fault for whoever gets here with a `tested` that is not finite.
     pub fn require(&mut self, demand: Demand, tested: Node, shown: Node) {
         let (mut guard, graph) = (self.guard(), &mut self.graph);
-        let is_vector = matches!(demand, Demand::Stored(_, Type::Vector));
-        let is_finite = |node| graph.fixed(node).is_some_and(|number| (number as f32).is_finite());
-        if is_finite(tested) && (!is_vector || is_finite(shown)) {
+        if is_always_finite(graph, tested) {
             return;
         }
         let index = graph.demands.len();
@@ -108,8 +112,7 @@ impl<'a> Lowering<'a> {
                     let count = graph.sum(source, ONE, mask);
                     guard = graph.both(guard, count);
                 }
-                let operator = if is_vector { Operator::RequireBoth(index) } else { Operator::Require(index) };
-                graph.operate(operator, [guard, tested, shown])
+                graph.operate(Operator::Require(index), [guard, tested, shown])
             }
         };
         // Two reductions may test the same members alike, and then the first speaks for both.
@@ -118,6 +121,17 @@ impl<'a> Lowering<'a> {
             Term::Leaf(_) | Term::Apply(..) => None,
         };
         if parts(test).is_none() || !graph.tests.iter().any(|&earlier| parts(earlier) == parts(test)) {
+            graph.tests.push(test);
+        }
+    }
+
+    /// Likewise for a vector that is stored, which no formula does.
+    fn require_all(&mut self, field: Field, vector: Parts) {
+        let (guard, graph) = (self.guard(), &mut self.graph);
+        if vector.iter().any(|&part| !is_always_finite(graph, part)) {
+            let guarded = graph.select_parts(guard, vector, [ZERO; 3]);
+            let test = graph.operate(Operator::RequireAll(graph.demands.len()), guarded);
+            graph.demands.push((Demand::Stored(field, Type::Vector), self.setting));
             graph.tests.push(test);
         }
     }
@@ -134,23 +148,20 @@ impl<'a> Lowering<'a> {
     }
 
     /// A field that is kept among the traits, with `at` giving each place's node.
-    pub fn traits_of(&mut self, field: Field, at: impl Fn(&mut Self, usize) -> Node) -> Pair {
+    pub fn traits_of(&mut self, field: Field, at: impl Fn(&mut Self, usize) -> Node) -> Parts {
         match self.places_of(field)[..] {
-            [x, y] => [at(self, x), at(self, y)],
-            [place] => [at(self, place), ZERO],
-            _ => {
-                [self.graph.constant(if field == Field::Age { Trait::Age } else { Trait::Energy }.first_value()), ZERO]
-            }
+            ref places @ [_, ..] => [0, 1, 2].map(|part| places.get(part).map_or(ZERO, |&place| at(self, place))),
+            [] => lone(self.graph.constant(if field == Field::Age { Trait::Age } else { Trait::Energy }.first_value())),
         }
     }
 
-    fn origin(&mut self) -> Option<Pair> {
+    fn origin(&mut self) -> Option<Parts> {
         let origin = self.program.model.origin.to_array();
-        (origin != [0.0; 2]).then(|| origin.map(|part| self.graph.constant(part)))
+        (origin != [0.0; 3]).then(|| self.graph.vector(|graph, axis| graph.constant(origin[axis])))
     }
 
     /// A place in the scenario's coordinates, as the engine holds it.
-    pub fn held(&mut self, place: Pair) -> Pair {
+    pub fn held(&mut self, place: Parts) -> Parts {
         match (self.from_origin.get(&place).copied(), self.origin()) {
             (Some(held), _) => held,
             (None, Some(origin)) => self.graph.each(Function::Subtract, place, origin),
@@ -158,7 +169,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn read(&mut self, field: Field) -> Pair {
+    pub fn read(&mut self, field: Field) -> Parts {
         match field {
             Field::Position => {
                 let Some(origin) = self.origin() else { return self.me.position };
@@ -168,30 +179,33 @@ impl<'a> Lowering<'a> {
             }
             Field::Velocity => self.me.velocity,
             Field::Heading => self.me.heading,
-            Field::Speed => [self.me.speed, ZERO],
+            Field::Speed => lone(self.me.speed),
             Field::Force => self.me.force,
-            Field::Id => [self.graph.leaf(Leaf::Own(Own::Id)), ZERO],
-            Field::Radius => [self.graph.constant(self.species.radius), ZERO],
+            Field::Id => lone(self.graph.leaf(Leaf::Own(Own::Id))),
+            Field::Radius => lone(self.graph.constant(self.species.radius)),
             Field::Age | Field::Energy | Field::Variable(_) => self.traits_of(field, |it, place| it.me.traits[place]),
         }
     }
 
-    pub fn store(&mut self, field: Field, kind: Type, mut value: Pair) {
-        self.require(Demand::Stored(field, kind), value[0], value[kind.width() - 1]);
+    pub fn store(&mut self, field: Field, kind: Type, mut value: Parts) {
+        match kind {
+            Type::Number => self.require(Demand::Stored(field, kind), value[0], value[0]),
+            Type::Vector => self.require_all(field, value),
+        }
         if matches!(field, Field::Velocity | Field::Heading) {
             let (is_some, direction) = (self.graph.is_some(value), self.graph.unit(value));
-            self.me.heading = self.graph.select_pair(is_some, direction, self.me.heading);
+            self.me.heading = self.graph.select_parts(is_some, direction, self.me.heading);
         }
         match field {
             Field::Position => self.me.position = self.held(value),
-            Field::Velocity => (self.me.velocity, self.me.speed) = (value, self.graph.operate(Operator::Length, value)),
+            Field::Velocity => (self.me.velocity, self.me.speed) = (value, self.graph.length(value)),
             Field::Speed => self.me.speed = value[0],
             Field::Force => self.me.force = value,
             Field::Age | Field::Energy => value[0] = self.graph.clip(value[0], ZERO, ONE),
             Field::Heading | Field::Variable(_) | Field::Id | Field::Radius => {}
         }
         if matches!(field, Field::Heading | Field::Speed) {
-            self.me.velocity = self.graph.each(Function::Multiply, self.me.heading, [self.me.speed; 2]);
+            self.me.velocity = self.graph.each(Function::Multiply, self.me.heading, [self.me.speed; 3]);
         }
         self.places_of(field).into_iter().zip(value).for_each(|(place, part)| self.me.traits[place] = part);
     }

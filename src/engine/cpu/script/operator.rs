@@ -16,12 +16,12 @@ pub enum Operator {
     Index(usize),
     /// The parameter that lies so far past this one.
     Entry(usize),
-    /// From the bits of an id, and for a member those of its key.
+    /// From the bits of an id, and for a member those of its key. A true third picks the second uniform number.
     Draw { place: u32, is_normal: bool, is_of_member: bool },
     /// Notes this fault of the script's where the first is true and the second is not finite. It has no result.
     Require(usize),
-    /// Likewise where the second or the third is not.
-    RequireBoth(usize),
+    /// Likewise where any of the three is not finite.
+    RequireAll(usize),
 }
 
 impl Operator {
@@ -34,13 +34,13 @@ impl Operator {
             Self::Select => c,
             Self::Length => (a * a + b * b).sqrt(),
             Self::Unit if a == 0.0 && b == 0.0 => 0.0,
-            Self::Unit => crate::behaviour::walk::unit([a, b].into()).x,
+            Self::Unit => crate::behaviour::walk::unit([a, b, 0.0].into()).x,
             Self::Index(length) if a.fract() == 0.0 && (-(length as f64)..length as f64).contains(&a) => {
                 a.rem_euclid(length as f64)
             }
             Self::Index(_) => f64::NAN,
             Self::Entry(first) => parameters.get(first.saturating_add(a as usize)).copied().unwrap_or(f64::NAN),
-            Self::Draw { .. } | Self::Require(_) | Self::RequireBoth(_) => return None,
+            Self::Draw { .. } | Self::Require(_) | Self::RequireAll(_) => return None,
         })
     }
 }

@@ -184,7 +184,7 @@ impl<'a> Scheduler<'a> {
                 && self.rounds[node.0] == round
             {
                 let from = arguments.map(|argument| self.register(argument));
-                let has_result = !matches!(operator, Operator::Require(_) | Operator::RequireBoth(_));
+                let has_result = !matches!(operator, Operator::Require(_) | Operator::RequireAll(_));
                 let to = if has_result { self.agents.define(node, &mut self.registers) } else { from[0] };
                 arguments.into_iter().for_each(|argument| self.agents.used(argument, &mut self.registers));
                 instructions.push(Instruction { operator, from, to });

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::functions::Pair;
-use super::graph::{self, Demand, Leaf, Node, ONE, Own, Seeking, Seen, Source, ZERO};
+use super::functions::{Parts, lone};
+use super::graph::{self, Demand, Graph, Leaf, Node, ONE, Own, Seeking, Seen, Source, ZERO};
 use super::lowering::Lowering;
 use crate::behaviour::tree::{
     Among, Attribute, Field, Fold, Formula, Neighbours, Pick, Reduction, Search, Selection, Stage,
@@ -26,7 +26,7 @@ impl Lowering<'_> {
         if loss == 0.0 {
             return prime;
         }
-        let [age, _] = self.traits_of(Field::Age, |it, place| it.graph.leaf(Leaf::Own(Own::Trait(place))));
+        let [age, ..] = self.traits_of(Field::Age, |it, place| it.graph.leaf(Leaf::Own(Own::Trait(place))));
         let graph = &mut self.graph;
         let past_prime = graph.apply_with(Function::Subtract, age, 0.5);
         let frailty = graph.apply(Function::Multiply, [past_prime, past_prime]);
@@ -79,7 +79,7 @@ impl Lowering<'_> {
         };
         let mut mask = self.seen(Seen::Present);
         for stage in selection.stages.iter().map(|&stage| &routine.stages[stage]) {
-            let [result, _] = self.formula((source, mask), stage.formula());
+            let [result, ..] = self.formula((source, mask), stage.formula());
             let &Stage::Largest { count, .. } = stage else {
                 mask = self.graph.both(mask, result);
                 continue;
@@ -95,8 +95,9 @@ impl Lowering<'_> {
         (source, mask)
     }
 
-    fn attribute(&mut self, attribute: Attribute) -> Pair {
-        let vector = |it: &mut Self, seen: fn(usize) -> Seen| [0, 1].map(|axis| it.seen(seen(axis)));
+    fn attribute(&mut self, attribute: Attribute) -> Parts {
+        let vector =
+            |it: &mut Self, seen: fn(usize) -> Seen| it.graph.vector(|graph, axis| graph.leaf(Leaf::Seen(seen(axis))));
         let seen = match attribute {
             Attribute::Direction => return vector(self, Seen::Direction),
             Attribute::Offset => return vector(self, Seen::Offset),
@@ -110,10 +111,10 @@ impl Lowering<'_> {
             Attribute::Field(Field::Id) => Seen::Id,
             Attribute::Field(field) => return self.traits_of(field, |it, place| it.seen(Seen::Trait(place))),
         };
-        [self.seen(seen), ZERO]
+        lone(self.seen(seen))
     }
 
-    fn formula(&mut self, selected: Selected, formula: &Formula) -> Pair {
+    fn formula(&mut self, selected: Selected, formula: &Formula) -> Parts {
         for &(attribute, value) in &self.routine().readings[formula.reading] {
             self.values[value.0] = self.attribute(attribute);
         }
@@ -123,10 +124,10 @@ impl Lowering<'_> {
         self.values[formula.result.0]
     }
 
-    pub fn reduce(&mut self, Reduction { selection, fold }: &Reduction) -> Pair {
+    pub fn reduce(&mut self, Reduction { selection, fold }: &Reduction) -> Parts {
         let (source, mask) = self.selected(selection);
         let count = self.graph.sum(source, ONE, mask);
-        let Some(formula) = fold.formula() else { return [count, ZERO] };
+        let Some(formula) = fold.formula() else { return lone(count) };
         let (terms, kind) = (self.formula((source, mask), formula), self.routine().values[formula.result.0].kind);
         let graph = &mut self.graph;
         let number = match *fold {
@@ -134,11 +135,11 @@ impl Lowering<'_> {
             Fold::Sum(_) | Fold::Mean(_) => {
                 let divisor =
                     if matches!(fold, Fold::Mean(_)) { graph.apply(Function::Max, [count, ONE]) } else { ONE };
-                let mut total = |term| {
-                    let sum = graph.sum(source, term, mask);
+                let total = |graph: &mut Graph, axis: usize| {
+                    let sum = graph.sum(source, terms[axis], mask);
                     graph.apply(Function::Divide, [sum, divisor])
                 };
-                return [total(terms[0]), if kind == Type::Vector { total(terms[1]) } else { ZERO }];
+                return if kind == Type::Vector { graph.vector(total) } else { lone(total(graph, 0)) };
             }
             Fold::Min { default, .. } | Fold::Max { default, .. } => {
                 let sign = if matches!(fold, Fold::Min { .. }) { 1.0 } else { -1.0 };
@@ -158,7 +159,7 @@ impl Lowering<'_> {
                 graph.apply(Function::Not, [misses])
             }
         };
-        [number, ZERO]
+        lone(number)
     }
 
     /// The least of one member's numbers is that number.

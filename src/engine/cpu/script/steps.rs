@@ -86,8 +86,8 @@ pub struct Pass {
 pub struct Gather {
     pub present: Register,
     pub distance: Option<Register>,
-    pub direction: [Option<Register>; 2],
-    pub offset: [Option<Register>; 2],
+    pub direction: [Option<Register>; 3],
+    pub offset: [Option<Register>; 3],
     pub others: Vec<(Seen, Register)>,
 }
 
@@ -122,16 +122,16 @@ impl Walk {
 
 impl Gather {
     pub fn needs_root(&self) -> bool {
-        self.distance.or(self.direction[0]).or(self.direction[1]).is_some()
+        self.distance.is_some() || self.direction != [None; 3]
     }
 
     pub fn reads_positions(&self) -> bool {
-        self.needs_root() || self.offset[0].or(self.offset[1]).is_some()
+        self.needs_root() || self.offset != [None; 3]
     }
 
     /// Offsets that no formula reads go to the registers from `spare` on.
-    pub fn offsets_or(&self, spare: Register) -> [Register; 2] {
-        [self.offset[0].unwrap_or(spare), self.offset[1].unwrap_or(spare + 1)]
+    pub fn offsets_or(&self, spare: Register) -> [Register; 3] {
+        std::array::from_fn(|axis| self.offset[axis].unwrap_or(spare + axis))
     }
 
     pub fn add(&mut self, seen: Seen, register: Register) {

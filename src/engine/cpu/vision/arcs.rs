@@ -16,7 +16,7 @@ pub struct Arcs<S: Simd> {
 
 impl<S: Simd> Arcs<S> {
     #[inline(always)]
-    pub fn new(offset: Vectors<S>, radius: Floats<S>, range: f32) -> Self {
+    pub fn new(offset: Vectors<S, 2>, radius: Floats<S>, range: f32) -> Self {
         let (simd, r_squared) = (radius.token(), offset.dot(offset));
         let side = offset.left().times(radius / r_squared.sqrt());
         let start = bearings(offset - side);
@@ -28,11 +28,11 @@ impl<S: Simd> Arcs<S> {
 }
 
 #[inline(always)]
-fn bearings<S: Simd>(direction: Vectors<S>) -> Words<S> {
-    let simd = direction.x.token();
-    let is_level = direction.x.abs().simd_ge(direction.y.abs());
-    let turned = direction.or(is_level, Vectors { x: direction.y, y: -direction.x });
+fn bearings<S: Simd>(direction: Vectors<S, 2>) -> Words<S> {
+    let simd = direction.simd();
+    let is_level = direction.x().abs().simd_ge(direction.y().abs());
+    let turned = direction.or(is_level, Vectors([direction.y(), -direction.x()]));
     let middle = is_level.select(Words::<S>::splat(simd, FACE / 2), Words::<S>::splat(simd, FACE + FACE / 2));
-    turned.x.simd_gt(0.0).select(middle, middle + 2 * FACE)
-        + S::i32s::truncate_from(turned.y / turned.x * SLOPE_UNIT).cast_unsigned()
+    turned.x().simd_gt(0.0).select(middle, middle + 2 * FACE)
+        + S::i32s::truncate_from(turned.y() / turned.x() * SLOPE_UNIT).cast_unsigned()
 }

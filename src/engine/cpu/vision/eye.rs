@@ -25,7 +25,7 @@ pub struct Eye {
 }
 
 impl Eye {
-    pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState, tiers: &[usize], at: Vec2, range: f32) {
+    pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tiers: &[usize], at: Vec2, range: f32) {
         self.marks.clear();
         self.queue.examined = 0;
         let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).grid.is_single());
@@ -56,7 +56,7 @@ impl Eye {
     fn scan<S: Simd>(
         &mut self,
         simd: S,
-        frozen: &FrozenState,
+        frozen: &FrozenState<2>,
         tiers: &[usize],
         (at, range): (Vec2, f32),
         widest: u32,
@@ -79,7 +79,7 @@ impl Eye {
 
     /// A few bodies of one colour: the field is the union of their arcs.
     #[inline(always)]
-    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState, tier: usize, (at, range): (Vec2, f32)) {
+    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tier: usize, (at, range): (Vec2, f32)) {
         let (view, count) = (View::new(frozen, tier, at, range), frozen.tier(tier).bodies.len());
         self.queue.examined = count as u32;
         self.arcs.clear();

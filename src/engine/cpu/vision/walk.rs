@@ -1,5 +1,6 @@
 //! Finds the bodies of one tier that could show in a window, and draws them a vector at a time.
 
+use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 use glam::Vec2;
 use std::ops::Range;
@@ -10,10 +11,11 @@ use crate::engine::bearing::{AXES, FACE, slope};
 use crate::engine::body::Body;
 use crate::engine::cpu::block::Layer;
 use crate::engine::cpu::frozen::FrozenState;
+use crate::engine::cpu::rows;
 use crate::engine::cpu::storage::Bodies;
 use crate::engine::grid::{Edge, FARTHEST_CELL, Sorted, whole};
 use crate::program::Tier;
-use crate::simd::{Floats, Mask, WIDEST, Words, load_rows, picked, splat};
+use crate::simd::{Floats, Mask, WIDEST, Words, picked, splat};
 use crate::space::lanes::{Vectors, fold};
 
 /// Bodies are drawn once this many wait. More would fill the vectors better, but narrow the window later.
@@ -23,7 +25,7 @@ const STRIDE: usize = 8;
 
 /// One tier, as one agent sees it.
 pub struct View<'a> {
-    layer: Layer<'a>,
+    layer: Layer<'a, 2>,
     /// The layer's.
     pub index: u32,
     /// `None` for discs, which each have their own.
@@ -64,7 +66,7 @@ impl Queue {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    pub fn new(frozen: &FrozenState<'a>, tier: usize, at: Vec2, range: f32) -> Self {
+    pub fn new(frozen: &FrozenState<'a, 2>, tier: usize, at: Vec2, range: f32) -> Self {
         let Tier { layer, largest, .. } = frozen.arena.program.tiers.0[tier];
         let radius = (layer < frozen.flocks.len()).then_some(largest as f32);
         Self { layer: frozen.tier(tier), index: layer as u32, radius, largest: largest as f32, at, range }
@@ -73,12 +75,12 @@ impl<'a> View<'a> {
     /// The arcs of the bodies in a vector's worth of slots. A slot past the last stands for the last.
     #[inline(always)]
     pub fn arcs<S: Simd>(&self, simd: S, slot_of: impl Fn(usize) -> usize) -> Arcs<S> {
-        let (bodies, mut rows) = (self.layer.bodies, [Body::default(); WIDEST]);
+        let (bodies, mut rows) = (self.layer.bodies, [Body::zeroed(); WIDEST]);
         for (lane, row) in rows.iter_mut().enumerate().take(Floats::<S>::LEN) {
             *row = bodies[slot_of(lane).min(bodies.len() - 1)];
         }
-        let bodies = Bodies::from(load_rows(simd, &rows));
-        let offset = fold(bodies.position - Vectors::splat(simd, self.at), self.layer.grid.period);
+        let bodies = Bodies::from(rows::load(simd, &rows));
+        let offset = fold(bodies.position - Vectors::splat(simd, self.at.extend(0.0)), self.layer.grid.period);
         Arcs::new(
             offset,
             if let Some(radius) = self.radius { splat(simd, radius) } else { bodies.disc_radius() },
@@ -99,11 +101,13 @@ impl<'a> View<'a> {
         let face = (first / FACE) as usize;
         let (along, across) = (face % 2, 1 - face % 2);
         let (forward, left) = (AXES[face][along], AXES[face].perp()[across]);
-        let (cell, scale, dims) = (grid.in_cells(self.at), grid.geometry.scale, grid.geometry.dims.as_ivec2());
+        let (cell, scale) = (grid.in_cells(self.at.extend(0.0)).truncate(), grid.geometry.scale.truncate());
+        let dims = grid.geometry.dims.truncate().as_ivec2();
         let wraps = grid.edge == Edge::Periodic;
-        let slack = grid.slack_at(self.at.abs());
+        let slack = grid.slack_at(self.at.abs().extend(0.0));
         let limit =
-            if wraps { (grid.period / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) } + slack;
+            if wraps { (grid.period.truncate() / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) }
+                + slack;
         let mut near = -(largest + slack).min(limit[along]);
         let first_band = whole(cell[along] + forward * near * scale[along]);
         let mut band = if wraps { first_band } else { first_band.clamp(0, dims[along] - 1) };

@@ -191,7 +191,9 @@ fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity
         let cells = searches.iter().filter(|search| search.layers.contains(&layer)).map(|search| {
             let range = search.range as f32;
             match (search.nearest, scale) {
-                (None, Some(scale)) => (2.0 * range * scale + 1.0).element_product(),
+                (None, Some(scale)) => {
+                    (2.0 * range * scale + 1.0).to_array()[..program.model.world.dimensions.count()].iter().product()
+                }
                 (None, None) if range.is_infinite() => range,
                 (None, None) => USUAL_RANGE_CELLS,
                 (Some(_), _) => NEAREST_CELLS,

@@ -8,7 +8,6 @@ use crate::engine::gpu::packing::{Move, Packed, unpack};
 use crate::engine::gpu::shader::declare::{decode, encode};
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::shared::Grid;
-use crate::engine::grid::tree::Tree;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State};
 
@@ -26,15 +25,15 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
         let end = rooms.len() + (tree + cells) as usize;
         let grid = if index < model.species.len() {
             let members = packed.moves.iter().filter(|moved| moved.species == index as u32);
-            let members = || members.map(|moved| Body { position: moved.position, ..Body::default() }).collect();
+            let members = || members.map(|moved| moved.position.extend(0.0)).collect();
             let grid = layout.first_grid(state.geometries.get(index), members);
             Grid { effort: table.efforts[index], ..Grid::new(&grid, first_cell + table.bases[index]) }
         } else {
             let DiscTier { bins, largest } = arena.disc_tier(index);
             let first_slot = world * table.slot_stride + packed.moves.len() as u32;
-            rooms.extend(layout.tree_reach.iter().flat_map(|_| Tree::new(bins.sorted()).words));
+            rooms.extend(layout.tree_reach.iter().flat_map(|_| bins.tree_words()));
             rooms.extend(bins.starts.iter().map(|start| first_slot + start));
-            packed.moves.extend(bins.bodies.iter().map(|&disc| bytemuck::cast::<Body, Move>(disc)));
+            packed.moves.extend(bins.sorted().bodies.iter().map(|&disc| bytemuck::cast::<Body<2>, Move>(disc)));
             Grid { largest: *largest, ..Grid::new(&bins.grid, room + tree) }
         };
         grids.push(grid.laid_out(layout, tier.count, room));
@@ -68,12 +67,12 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
 pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts: &[&[u8]]) -> State {
     let (columns, details, grids, bodies) = (arena.columns(), parts[0], parts[1], parts[2]);
     let species = (0..).zip(population).flat_map(|(species, &count)| std::iter::repeat_n(species, count));
-    let rows = bodies.chunks_exact(size_of::<Body>()).zip(details.chunks_exact(4 * details_words(columns)));
+    let rows = bodies.chunks_exact(size_of::<Body<2>>()).zip(details.chunks_exact(4 * details_words(columns)));
     let mut agents = Vec::with_capacity(population.iter().sum());
     agents.extend(rows.zip(species).map(|((body, details), species)| {
-        let (body, id): (Body, u32) =
+        let (body, id): (Body<2>, u32) =
             (bytemuck::pod_read_unaligned(body), bytemuck::pod_read_unaligned(&details[details.len() - 4..]));
-        unpack(columns, Move { position: body.position, species, id }, details)
+        unpack(columns, Move { position: body.position().truncate(), species, id }, details)
     }));
     let geometries = decode::<Grid>(grids).take(population.len()).map(Grid::geometry).collect();
     State { geometries, ..State::new(progress, agents) }

@@ -20,7 +20,7 @@ pub fn form(program: &Program, tuning: Tuning) -> (Form, Vec<u8>) {
         ("numbers", numbers.len()),
         ("moves", slots * size_of::<Move>()),
         ("moved_details", slots * 4 * packed_words(&program.columns)),
-        ("discs", discs * size_of::<Body>()),
+        ("discs", discs * size_of::<Body<2>>()),
         ("shown", shown_buffer_bytes(program)),
         ("surveys", slots * size_of::<[f32; 4]>()),
     ];

@@ -16,7 +16,10 @@ pub fn rows(arena: &Arena, state: &State) -> Vec<Row> {
 }
 
 pub fn discs_row(arena: &Arena) -> Row {
-    Row::of("discs", &Vec::from_iter(arena.disc_tiers().flat_map(|tier| tier.bins.bodies.iter().copied())))
+    Row::of(
+        "discs",
+        &Vec::from_iter(arena.disc_tiers().flat_map(|tier| tier.bins.sorted::<2>().bodies.iter().copied())),
+    )
 }
 
 pub fn read_state(arena: &Arena, progress: Progress, parts: &[&[u8]]) -> State {
