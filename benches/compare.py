@@ -163,12 +163,13 @@ def tables(rounds: list[Round]) -> str:
     lines = [
         f"Medians of {len(rounds)} rounds. {adapters}.",
         "",
-        "| Million agent-steps a second | 100k agents | 1M agents |",
-        "|---|---|---|",
+        "| Million agent-steps a second | " + " | ".join(f"{size} agents" for size in WORKLOADS) + " |",
+        "|---" * (1 + len(WORKLOADS)) + "|",
     ]
     for name in ("gpu", "Taichi on Vulkan", "cpu", "Numba", "Taichi on the CPU"):
         label = f"**Volery `{name}`**" if name in ENGINES else name
-        lines.append(f"| {label} | " + " | ".join(f"{millions(rounds, f'{name} {size}'):.1f}" for size in SIZES) + " |")
+        rates = [f"{millions(rounds, f'{name} {size}'):.1f}" for size in WORKLOADS]
+        lines.append(f"| {label} | " + " | ".join(rates) + " |")
     lines += ["", "| Ratio, taken within each round | Median | Range | Target |", "|---|---|---|---|"]
     by_measure = defaultdict(list)
     for found in rounds:

@@ -10,22 +10,23 @@ from types import SimpleNamespace
 class Vector:
     x: float
     y: float
+    z: float = 0
 
     def __add__(self, other):
         # Python's sum of nothing is 0, whatever its terms would have been.
-        return self if other == 0 else Vector(self.x + other.x, self.y + other.y)
+        return self if other == 0 else Vector(self.x + other.x, self.y + other.y, self.z + other.z)
 
     def __sub__(self, other):
         return self + -other
 
     def __neg__(self):
-        return Vector(-self.x, -self.y)
+        return Vector(-self.x, -self.y, -self.z)
 
     def __mul__(self, number):
-        return Vector(self.x * number, self.y * number)
+        return Vector(self.x * number, self.y * number, self.z * number)
 
     def __truediv__(self, number):
-        return Vector(self.x / number, self.y / number)
+        return Vector(self.x / number, self.y / number, self.z / number)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -34,7 +35,7 @@ ZERO = Vector(0, 0)
 
 
 def length(v):
-    return math.hypot(v.x, v.y)
+    return math.hypot(v.x, v.y, v.z)
 
 
 def unit(v):
@@ -42,19 +43,28 @@ def unit(v):
 
 
 def dot(a, b):
-    return a.x * b.x + a.y * b.y
+    return a.x * b.x + a.y * b.y + a.z * b.z
 
 
 def cross(a, b):
-    return a.x * b.y - a.y * b.x
+    return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
 
 def rotate(v, angle):
-    return math.cos(angle) * v + math.sin(angle) * Vector(-v.y, v.x)
+    return math.cos(angle) * Vector(v.x, v.y) + math.sin(angle) * Vector(-v.y, v.x) + Vector(0, 0, v.z)
 
 
 def angle_to(a, b):
-    return 0 if ZERO in (a, b) else math.atan2(cross(a, b), dot(a, b))
+    return 0 if ZERO in (a, b) else math.atan2(cross(a, b).z, dot(a, b))
+
+
+def angle_between(a, b):
+    return 0 if ZERO in (a, b) else math.atan2(length(cross(a, b)), dot(a, b))
+
+
+def turn_in_space(a, b, most):
+    angle = min(angle_between(a, b), max(most, 0))
+    return math.cos(angle) * unit(a) + math.sin(angle) * unit(cross(cross(a, b), a))
 
 
 def clip(x, low, high):
@@ -69,13 +79,15 @@ def mean(terms):
 FROM_MATH = "floor ceil sqrt exp log sin cos tan tanh asin acos atan atan2 radians degrees pi inf".split()
 FUNCTIONS = {
     **{name: getattr(math, name) for name in FROM_MATH},
-    **{function.__name__: function for function in (length, unit, dot, cross, rotate, angle_to, clip, mean)},
+    **{function.__name__: function for function in (length, unit, dot, rotate, angle_to, clip, mean)},
+    "cross": lambda a, b: cross(a, b).z,
     "vector": Vector,
     "sign": lambda x: (x > 0) - (x < 0),
     "limit": lambda v, most: v if length(v) <= max(most, 0) else unit(v) * max(most, 0),
     "turn_toward": lambda a, b, most: rotate(unit(a), clip(angle_to(a, b), -max(most, 0), max(most, 0))),
     "nlargest": lambda k, members, key: heapq.nlargest(k, sorted(members, key=lambda o: o.id), key=key),
 }
+IN_3D = {"cross": cross, "angle_to": angle_between, "turn_toward": turn_in_space}
 
 
 class Agent:
@@ -109,7 +121,7 @@ class Outlook:
         offset = point - self.me.position
         if self.torus is None:
             return offset
-        return Vector(math.remainder(offset.x, self.torus), math.remainder(offset.y, self.torus))
+        return Vector(*(math.remainder(part, self.torus) for part in (offset.x, offset.y, offset.z)))
 
     def others(self):
         for other in self.everyone:
@@ -125,7 +137,7 @@ class Outlook:
         range = self.sight_range if range is None else range
         half = math.radians(clip(self.sight_angle if angle is None else angle, 0, 360)) / 2
         found = [o for o in self.others() if o.species in self.species(of) and beyond < o.distance <= range]
-        found = [o for o in found if abs(angle_to(self.me.heading, o.offset)) <= half]
+        found = [o for o in found if angle_between(self.me.heading, o.offset) <= half]
         return sorted(sorted(found, key=lambda o: o.distance)[:nearest], key=lambda o: o.id)
 
     def slices(self, of):

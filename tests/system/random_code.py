@@ -70,7 +70,8 @@ HELPERS = "def bend(x, w):\n    if C:\n        return N\n    elif C:\n        x 
 
 
 class Writer:
-    def __init__(self, seed):
+    def __init__(self, seed, is_3d):
+        self.is_3d = is_3d
         self.dice = random.Random(seed)
         self.own = {kind: list(leaves) for kind, leaves in OF_ME.items()}
         self.selections = []
@@ -88,6 +89,9 @@ class Writer:
                 options = self.dice.choice([layer[kind] for layer in (OF_PARAMETERS, *layers) if kind in layer])
             return self.fill(self.dice.choice(options), *layers, depth=depth - 1)
 
+        if self.is_3d:
+            pattern = re.sub(r"vector\(([^(),]+), ([^(),]+)\)", r"vector(\1, \2, \1)", pattern)
+            pattern = pattern.replace("cross(V, V)", "cross(V, V).y").replace("W.y", "W.z")
         return re.sub(r"\b[NAVWCIS]\b", one, pattern)
 
     def selection(self):
@@ -120,7 +124,7 @@ class Writer:
             f"best{place} = nlargest(1, S, key=lambda o: -o.distance)\n{name} = {hole}\nif best{place}:\n"
             f"    one{place} = best{place}[0]\n    {name} = {self.fill(hole, self.own, picked, picked)}",
         ]
-        if kind == "n":
+        if kind == "n" and not self.is_3d:
             forms.append(f"{name} = " + self.fill(self.dice.choice(SIGHTS), OF_AN_EDGE, OF_AN_EDGE, depth=2))
         text = self.fill(self.dice.choice(forms).replace("OF", self.dice.choice(SPECIES)), self.own)
         self.own["A" if kind == "n" else "W"].append(f"atan({name})" if kind == "n" else f"limit({name}, 3)")
@@ -130,8 +134,8 @@ class Writer:
         return f"{text}\n{self.fill(actions[2], self.own)}"
 
 
-def random_step(seed):
-    writer = Writer(seed)
+def random_step(seed, is_3d):
+    writer = Writer(seed, is_3d)
     lines = [writer.fill(HELPERS, writer.own, {"A": ["x"], "W": ["w"]}, depth=1)]
     writer.own["A"].append("bend(N, W)")
     return "\n".join(lines + [writer.statement(place) for place in range(8)])

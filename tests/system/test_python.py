@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from conftest import volery
-from python_agents import Agent, Outlook, Vector, run_step
+from python_agents import IN_3D, Agent, Outlook, Vector, run_step
 from random_code import random_step
 
 SIDE, DT, RANGE, ANGLE, STEPS_BEFORE = 8, 0.5, 3.1, 290, 2
@@ -23,14 +23,14 @@ def noted(prefix):
     return "\n".join(f"{prefix}_{field} = me.{field}" for field in FIELDS)
 
 
-def scenario(code, is_torus):
-    world = f'boundary = "torus", size = [{SIDE}, {SIDE}]' if is_torus else 'boundary = "open"'
+def scenario(code, is_torus, dimensions):
+    world = f'boundary = "{"torus" if is_torus else "open"}", size = {[SIDE] * dimensions}'
     lines = [f"dt = {DT}", f"world = {{ {world} }}", "[parameters]"]
     lines += [f"{name} = {value}" for name, value in PARAMETERS.items()] + [f'tide = "{TIDE}"']
     for name, radius in RADII.items():
         lines += [
             f"[species.{name}]\ncount = 12\nradius = {radius}\nsight = {{ range = {RANGE}, angle = {ANGLE} }}",
-            f"start = {{ box = [[0, 0], [{SIDE}, {SIDE}]], speed = [0.2, 1] }}",
+            f"start = {{ box = [{[0] * dimensions}, {[SIDE if dimensions == 2 else SIDE - 2] * dimensions}], speed = [0.2, 1] }}",
             'setup = "me.a = normal(0, 1); me.v = random_direction()"',
             f"step = '''\n{code}\n'''",
         ]
@@ -38,7 +38,8 @@ def scenario(code, is_torus):
 
 
 def numbers(value):
-    return [value.x, value.y] if isinstance(value, Vector) else value if isinstance(value, list) else [float(value)]
+    value = Vector(*value) if isinstance(value, list) else value
+    return [value.x, value.y, value.z] if isinstance(value, Vector) else [float(value)]
 
 
 def frozen(inspected):
@@ -55,15 +56,16 @@ def rows(path):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VOLERY_CASES", 100))))
 def test_the_reference_engine_does_what_python_does(seed):
-    code, is_torus = "\n".join([noted("old"), random_step(seed), noted("new")]), seed % 2 == 0
-    Path("own.toml").write_text(scenario(code, is_torus))
+    is_torus, is_3d = seed % 2 == 0, seed % 3 == 2
+    code = "\n".join([noted("old"), random_step(seed, is_3d), noted("new")])
+    Path("own.toml").write_text(scenario(code, is_torus, 3 if is_3d else 2))
     flags = f"own.toml --engine reference --seed {seed} --threads 1 --steps"
     inspected = json.loads(volery(f"inspect {flags} {STEPS_BEFORE} --json").stdout)["agents"]
     volery(f"run {flags} {STEPS_BEFORE + 1} --measure none --out out")
     final = {int(row["id"]): row for row in rows("out/final.csv")}
     dead = {int(row["id"]): int(row["by"]) for row in rows("out/catches.csv")}
 
-    given = PARAMETERS | {"t": STEPS_BEFORE * DT, "dt": DT}
+    given = PARAMETERS | {"t": STEPS_BEFORE * DT, "dt": DT} | (IN_3D if is_3d else {})
     given["tide"] = eval(TIDE, given | {"cos": math.cos})
     everyone = [frozen(agent) for agent in inspected]
     assert len(everyone) > 12
@@ -75,5 +77,5 @@ def test_the_reference_engine_does_what_python_does(seed):
             assert numbers(found[name]) == pytest.approx(numbers(value), rel=1e-9, abs=1e-9), f"{name} in\n{code}"
         assert dead.get(me.id) == by, code
         if by is None:
-            stored = [float(final[me.id][column]) for column in ("a", "v_x", "v_y", "vx", "vy")]
+            stored = [float(final[me.id].get(column, 0)) for column in ("a", "v_x", "v_y", "v_z", "vx", "vy", "vz")]
             assert stored == pytest.approx([me.a, *numbers(me.v), *numbers(me.velocity + DT * me.force)], abs=1e-6)

@@ -38,33 +38,45 @@ def test_the_three_trajectories_hold_the_same_values():
     assert len(caught) > 0 and sorted(caught.id) == np.flatnonzero(np.isnan(array[-1, :, 0])).tolist()
 
 
+def test_the_trajectories_of_a_3d_run_hold_its_heights():
+    for kind in ("csv", "parquet", "npy"):
+        volery(f"run couzin --steps 20 --engine cpu --trajectory {kind} --out {kind}")
+    text, table = pd.read_csv("csv/trajectory.csv"), pq.read_table("parquet/trajectory.parquet").to_pandas()
+    text = text.astype(dict.fromkeys(["x", "y", "z", "vx", "vy", "vz", "heading", "pitch", "age"], "float32"))
+    pd.testing.assert_frame_equal(table, text, check_exact=True)
+    np.testing.assert_array_equal(np.load("npy/trajectory.npy"), text[["x", "y", "z"]].values.reshape(3, 100, 3))
+
+
 @pytest.mark.parametrize(
     "scenario",
     [
         "survival --steps 400 --set species.predator.radius=150",
         "active-particles --agents 300 --steps 400 --every 10 --set parameters.v0=20",
         "swarmalators --agents 50 --steps 400 --every 10",
+        "benchmark-3d --agents 300 --steps 400 --every 10 --set species.boid.setup=me.v=random_direction()",
     ],
 )
 def test_gsd_holds_what_the_table_does(scenario):
     for kind in ("csv", "gsd"):
         volery(f"run {scenario} --engine cpu --unwrap --trajectory {kind} --out {kind}")
     table, world = pd.read_csv("csv/trajectory.csv"), tomllib.loads(Path("gsd/scenario.toml").read_text())["world"]
-    corner = 0 if world["boundary"] == "open" else 0.5
+    corner, axes = 0 if world["boundary"] == "open" else 0.5, [axis for axis in "xyz" if axis in table]
     with gsd.hoomd.open("gsd/trajectory.gsd") as frames:
         assert len(frames) > 16, "enough to outgrow the first index"
         for frame, (step, rows) in zip(frames, table.groupby("step"), strict=True):
             frame.validate()
-            agents, sides = frame.particles, frame.configuration.box[:2]
-            assert (frame.configuration.step, frame.configuration.dimensions) == (step, 2)
+            agents, sides = frame.particles, frame.configuration.box[: len(axes)]
+            assert (frame.configuration.step, frame.configuration.dimensions) == (step, len(axes))
             assert frame.log["time"] == rows.time.iloc[0]
             assert [agents.types[kind] for kind in agents.typeid] == rows.species.tolist()
-            assert (agents.position[:, :2] >= -sides / 2).all() and (agents.position[:, :2] < sides / 2).all()
-            places = agents.position[:, :2] + (agents.image[:, :2] + corner) * sides
-            np.testing.assert_allclose(places, rows[["x", "y"]], atol=1e-6 * sides.max())
-            np.testing.assert_array_equal(agents.velocity[:, :2], rows[["vx", "vy"]].astype("float32"))
-            turn = np.degrees(2 * np.arctan2(agents.orientation[:, 3], agents.orientation[:, 0]))
-            np.testing.assert_allclose(turn, rows.heading, atol=1e-4)
+            inside, laps, velocity = (rows[:, : len(axes)] for rows in (agents.position, agents.image, agents.velocity))
+            assert (inside >= -sides / 2).all() and (inside < sides / 2).all()
+            np.testing.assert_allclose(inside + (laps + corner) * sides, rows[axes], atol=1e-6 * sides.max())
+            np.testing.assert_array_equal(velocity, rows[[f"v{axis}" for axis in axes]].astype("float32"))
+            (w, x, y, z), heading, pitch = agents.orientation.T, np.radians(rows.heading), np.radians(rows.get("pitch", 0))
+            ahead = [1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)]
+            wanted = [np.cos(pitch) * np.cos(heading), np.cos(pitch) * np.sin(heading), np.sin(pitch) + 0 * heading]
+            np.testing.assert_allclose(ahead, wanted, atol=2e-6)
             for name in ["id", *rows.loc[:, "age":]]:
                 np.testing.assert_array_equal(frame.log[f"particles/{name}"], rows[name].astype("float32"))
 
