@@ -1,6 +1,6 @@
 //! A cheap glance at a flock, for a camera and a pointer. The twin of `shaders/large/overview.wgsl`.
 
-use crate::space::{Vector, World};
+use crate::space::{Vector, Vector32, World};
 
 /// The most examples of one species.
 pub const EXAMPLES: usize = 1024;
@@ -22,7 +22,7 @@ impl Overview {
     pub fn add_species(
         &mut self,
         world: &World,
-        positions: impl ExactSizeIterator<Item = glam::Vec3> + Clone,
+        positions: impl ExactSizeIterator<Item = Vector32> + Clone,
         id_at: impl Fn(usize) -> u32,
         pointer: Option<Vector>,
     ) {

@@ -18,6 +18,7 @@ mod perspective;
 mod precision;
 mod program;
 mod repeatability;
+mod space;
 mod studies;
 mod traffic;
 mod warnings;
