@@ -96,7 +96,7 @@ fn facet_at(drawn: Figure, facet: u32) -> vec2f {
     let normal = side * outward;
     let inside = saturate(0.5 + side * vec3f(left_of(drawn.local, a.xy, b.xy), left_of(drawn.local, b.xy, c.xy), left_of(drawn.local, c.xy, a.xy)));
     let width = normal.z / max(max(distance(a.xy, b.xy), distance(b.xy, c.xy)), max(distance(c.xy, a.xy), 1e-9));
-    let light = 0.68 + 0.42 * dot(normal, stage.light.xyz) / max(length(normal), 1e-9);
+    let light = 0.76 + 0.42 * dot(normal, stage.light.xyz) / max(length(normal), 1e-9);
     return vec2f(light, 1.0) * inside.x * inside.y * inside.z * saturate(1.5 * width);
 }
 

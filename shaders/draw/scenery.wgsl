@@ -76,8 +76,9 @@ fn dusk(ray: vec3f) -> vec3f {
     }
     let at = (eye().xy + far * ray.xy + stage.pattern_offset) / stage.pattern_size;
     let blur = far / (stage.focal * stage.pattern_size * max(height, 1e-6));
-    let reeds = mix(saturate(0.5 + (rough_noise(at) - 0.5) / (0.03 + 0.5 * blur)), 0.7, saturate(0.3 * blur));
+    let growth = 0.85 * rough_noise(at) + 0.15 * rough_noise(16.0 * at);
+    let reeds = mix(saturate(0.5 + (growth - 0.48) / (0.006 + 0.5 * blur)), 0.7, saturate(0.3 * blur));
+    let marsh = mix(0.72 * above, mix(vec3f(0.23, 0.17, 0.22), vec3f(0.1, 0.085, 0.11), exp(-0.04 * far / stage.pattern_size)), reeds);
     // From above, a mist keeps the birds in sight.
-    let reed = mix(vec3f(0.1, 0.085, 0.11), vec3f(0.36, 0.37, 0.45), smoothstep(0.1, 0.5, height));
-    return mix(0.8 * above, mix(vec3f(0.23, 0.17, 0.22), reed, exp(-0.04 * far / stage.pattern_size)), reeds);
+    return mix(marsh, vec3f(0.72, 0.68, 0.76), 0.75 * smoothstep(0.08, 0.4, height));
 }

@@ -111,13 +111,19 @@ impl Camera {
                 |step| subject.middle() + direction(f64::from(step) * 7.5, 0.0) * sides.truncate().length() / 2.0;
             points = (0..48).map(on_rim).flat_map(|point| [0.0, sides.z].map(|z| point.with_z(z))).collect();
         }
-        if camera.stays_above_ground && is_open {
-            camera.centre.z = subject.high.z / 2.0;
-            points.push(camera.centre.with_z(-0.1 * subject.high.z));
+        if camera.stays_above_ground && angles.elevation <= 0.0 {
+            points.push(camera.centre.with_z(-0.05 * subject.high.z));
         }
         let (room, margin) = if is_open { (0.43 * pixels, 5.0 * body) } else { (0.49 * pixels, 0.0) };
-        // On the ground, the distance changes the elevation in its turn.
-        for _ in 0..3 {
+        // The distance, the centre's height and, on the ground, the elevation each change the others.
+        for round in 0..4 {
+            if is_open && round > 0 {
+                let (seen, centre) = (camera.sight(), camera.centre);
+                let rows = points.iter().filter_map(|&point| camera.pixels_to(seen(point - centre))).map(|at| at.y);
+                let middle =
+                    rows.clone().reduce(f64::min).zip(rows.reduce(f64::max)).map_or(0.0, |(a, b)| a.midpoint(b));
+                camera.centre += camera.across(DVec2::new(0.0, middle));
+            }
             let to_view = camera.axes().transpose();
             let needs = points.iter().map(|&point| to_view * (point - camera.centre));
             let needs =

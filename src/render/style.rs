@@ -79,7 +79,9 @@ impl View<'_> {
 
     /// Dims each bird as more share a pixel, so that the mean density is always a quiet grey. 3D takes only the lengths.
     pub fn exposure(&self, model: &Model) -> Exposure {
-        let least_length = 5.5 * self.density as f32;
+        // A shaded figure needs more pixels than a flat one.
+        let density = if model.world.dimensions.is_3d() { self.density.max(1.0) } else { self.density } as f32;
+        let least_length = 5.5 * density;
         let area = match model.world.boundary {
             Boundary::Open => {
                 let groups = model.species.iter().flat_map(|species| &species.start);
@@ -91,9 +93,9 @@ impl View<'_> {
         let overlap = 0.13 * least_length * least_length * birds_per_pixel as f32;
         Exposure {
             least_length,
-            least_marked_length: 14.0 * self.density as f32,
+            least_marked_length: 14.0 * density,
             gain: (0.3 / overlap).min(4.0),
-            blur: ((overlap - 0.15) * 1.5).clamp(0.0, 2.2) * self.density as f32,
+            blur: ((overlap - 0.15) * 1.5).clamp(0.0, 2.2) * density,
         }
     }
 }

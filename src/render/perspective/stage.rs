@@ -98,7 +98,7 @@ impl Stage {
             distance: distance as f32,
             nearest: (NEAREST * distance) as f32,
             clearing: (CLEARING * distance) as f32,
-            haze_start: (distance - haze.min(radius)).max(distance / 2.0) as f32,
+            haze_start: (distance - 0.4 * haze.min(radius)).max(0.7 * distance) as f32,
             haze_length: (2.4 * haze) as f32,
             figure_area: figure.area as f32,
             beat: (view.step as f64 * BEAT).fract() as f32,
@@ -132,7 +132,7 @@ impl Stage {
     /// A marsh at height 0, a box's floor, or a floor that keeps a little below an open flock.
     fn lay_ground(&mut self, model: &Model, camera: &Camera, subject: &Extent, radius: f64, body: f64) {
         let (height, size, fine_lines) = match (model.output.scenery, model.world.boundary) {
-            (Scenery::Dusk, _) => (-camera.centre.z, 250.0 * body, 0.0),
+            (Scenery::Dusk, _) => (-camera.centre.z, 100.0 * body, 0.0),
             (Scenery::Night, Boundary::Open) => {
                 // As the flock spreads, the fine lines fade and the coarse ones take their place.
                 let level = (radius / 3.0).log(4.0);
@@ -156,7 +156,7 @@ impl Stage {
         let covered: f64 = crowd.map(|species| model.species[species].count as f64 * length(species).powi(2)).sum();
         let sides = subject.sides().max(Vector::splat(0.05 * radius));
         let outline = sides.dot(Vector::new(sides.y, sides.z, sides.x)) / 2.0;
-        let thickness = if self.is_dusk == 1 { 0.3 } else { 1.5 };
+        let thickness = if self.is_dusk == 1 { 0.4 } else { 1.2 };
         let growth = (thickness * outline / (f64::from(self.figure_area) * covered)).sqrt().min(1e4);
         let (camera, least) = (&view.camera, f64::from(view.exposure(model).least_length));
         let front = (camera.seen(subject.middle()).z - radius).max(self.clearing.into());

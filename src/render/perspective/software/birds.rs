@@ -151,7 +151,7 @@ impl Facet {
                 let inward = side * along.perp().normalize_or_zero();
                 inward.extend(-inward.dot(first))
             }),
-            light: 0.68 + 0.42 * normal.normalize_or_zero().dot(stage.light.truncate()),
+            light: 0.76 + 0.42 * normal.normalize_or_zero().dot(stage.light.truncate()),
             strength: saturate(1.5 * normal.z / edges.iter().map(|(_, along)| along.length()).fold(1e-9, f32::max)),
         })
     }

@@ -81,8 +81,9 @@ impl Stage {
         }
         let at = (self.eye().truncate() + far * level + self.pattern_offset) / self.pattern_size;
         let blur = far / (self.focal * self.pattern_size * height.max(1e-6));
-        let reeds = saturate(0.5 + (rough_noise(at) - 0.5) / (0.03 + 0.5 * blur)).lerp(0.7, saturate(0.3 * blur));
-        let reed = vec3(0.1, 0.085, 0.11).lerp(vec3(0.36, 0.37, 0.45), smoothstep(0.1, 0.5, height));
-        (0.8 * above).lerp(TREES.lerp(reed, (-0.04 * far / self.pattern_size).exp()), reeds)
+        let growth = 0.85 * rough_noise(at) + 0.15 * rough_noise(16.0 * at);
+        let reeds = saturate(0.5 + (growth - 0.48) / (0.006 + 0.5 * blur)).lerp(0.7, saturate(0.3 * blur));
+        let reed = TREES.lerp(vec3(0.1, 0.085, 0.11), (-0.04 * far / self.pattern_size).exp());
+        (0.72 * above).lerp(reed, reeds).lerp(vec3(0.72, 0.68, 0.76), 0.75 * smoothstep(0.08, 0.4, height))
     }
 }
