@@ -10,12 +10,13 @@ struct EdgePoint {
 }
 
 @fragment
-fn backdrop_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let ray = normalize(ray_through(pixel.xy));
-    if stage.is_dusk != 0u {
-        return vec4f(dusk(ray), 1.0);
-    }
-    return vec4f(night(ray), 1.0);
+fn night_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return vec4f(night(normalize(ray_through(pixel.xy))), 1.0);
+}
+
+@fragment
+fn dusk_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    return vec4f(dusk(normalize(ray_through(pixel.xy))), 1.0);
 }
 
 @vertex

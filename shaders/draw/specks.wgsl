@@ -30,11 +30,12 @@ fn speck_vertex(@builtin(vertex_index) vertex: u32, @builtin(instance_index) ins
     return speck(vertex, bird, select(bird.size, 0.0, bird.is_figure));
 }
 
-// A figure leaves a trail no wider than a speck's.
+// A figure leaves a thin, solid trail.
 @vertex
 fn trail_vertex(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: u32) -> Speck {
     let bird = sighting(agent_of(vertex, instance));
-    return speck(vertex, bird, min(bird.size, look.least_length));
+    let mark = speck(vertex, bird, min(bird.size, look.least_length));
+    return Speck(mark.position, mark.local, mark.sum * select(1.0, 4.0, bird.is_figure));
 }
 
 @fragment

@@ -10,7 +10,7 @@ const ENTRY_POINTS: [(&str, &[&str]); 7] = [
     ("draw/birds", &["crowd_vertex", "crowd_fragment", "marked_vertex", "marked_fragment"]),
     ("draw/discs", &["disc_vertex", "disc_fragment"]),
     ("draw/screen", &["screen_vertex", "trail_fragment", "compose_fragment", "old_trail_fragment", "veil_fragment"]),
-    ("draw/backdrop", &["backdrop_fragment", "edge_vertex", "edge_fragment"]),
+    ("draw/backdrop", &["night_fragment", "dusk_fragment", "edge_vertex", "edge_fragment"]),
     ("draw/specks", &["speck_vertex", "trail_vertex", "speck_fragment"]),
     ("draw/figures", &["figure_vertex", "shadow_vertex", "figure_fragment"]),
     ("draw/spheres", &["solid_vertex", "bubble_vertex", "sphere_fragment"]),

@@ -9,7 +9,8 @@ const AGENTS: &[Input] = &[Input::Bodies, Input::Details, Input::Census, Input::
 const SPHERES: &[Input] = &[Input::Discs, Input::Stage];
 
 const TRAIL_MARKS: Brush = Brush::new("trail_vertex", "speck_fragment", Blend::Add, AGENTS);
-const BACKDROP: Brush = Brush::new("screen_vertex", "backdrop_fragment", Blend::Replace, &[Input::Stage]);
+const NIGHT: Brush = Brush::new("screen_vertex", "night_fragment", Blend::Replace, &[Input::Stage]);
+const DUSK: Brush = Brush::new("screen_vertex", "dusk_fragment", Blend::Replace, &[Input::Stage]);
 const SHADOWS: Brush = Brush::new("shadow_vertex", "figure_fragment", Blend::Over, AGENTS);
 const TRAILS: Brush = Brush::new("screen_vertex", "old_trail_fragment", Blend::Over, &[Input::Trail]);
 const SOLIDS: Brush = Brush::new("solid_vertex", "sphere_fragment", Blend::Over, SPHERES).with(Depth::Written);
@@ -29,7 +30,7 @@ pub fn paint(easel: &mut Easel, model: &Model, stage: &Stage, has_trails: bool) 
     }
     let spheres = (SPHERE_VERTICES * (model.obstacles.total() + model.food.total())) as u32;
     let mut pass = easel.begin(Layer::Picture);
-    pass.fill(&BACKDROP);
+    pass.fill(if stage.is_dusk == 1 { &DUSK } else { &NIGHT });
     pass.birds(&SHADOWS, model, |species| stage.casts_shadow(species));
     if has_trails {
         pass.fill(&TRAILS);
