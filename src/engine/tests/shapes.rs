@@ -54,6 +54,52 @@ fn a_line_is_cheap_at_any_angle() {
 }
 
 #[test]
+fn every_shape_in_three_dimensions_is_right_and_cheap() {
+    let names = ["clump", "core", "far-flocks", "hunters", "giant-rock", "whale", "point", "sheet"];
+    for (variety, name) in names.into_iter().enumerate() {
+        assert_right_and_cheap(&world(&shape(&format!("3d/{name}"), 30_000)), variety, 1500.0, name);
+    }
+}
+
+#[test]
+fn a_line_through_space_is_cheap_at_any_angle() {
+    let (arena, state) = world(&shape("3d/line", 30_000));
+    let ways = [Vector::Z, Vector::ONE, Vector::new(0.0, 1.0, -1.0), Vector::new(0.02, 2.0, 1.0)];
+    for (variety, along) in ways.map(Vector::normalize).into_iter().enumerate() {
+        let place = |agent: &Individual| Individual {
+            position: along * f64::from(agent.id) / 9.7,
+            heading: along,
+            ..agent.clone()
+        };
+        let line = State::new(state.progress, state.agents.iter().map(place).collect());
+        assert_right_and_cheap(&(arena.clone(), line), variety, 300.0, &along.to_string());
+    }
+}
+
+#[test]
+fn far_searches_in_space_heed_cones_inner_limits_and_the_seams() {
+    for (variety, boundary) in ["torus", "walls", "open"].into_iter().enumerate() {
+        let pebbles = (0..900)
+            .map(|index| format!("[{}, {}, {}, 0.1]", 700 + index % 10, 300 + index / 10 % 10, 200 + index / 100));
+        let text = format!(
+            "world = {{ boundary = '{boundary}', size = [3000, 1000, 800] }}
+            obstacles = {{ at = [[40, 500, 400, 300], {}] }}
+            [species.boid]
+            count = 6000
+            start = [{{ box = [[0, 0, 0], [9, 9, 9]] }}, {{ box = [[2990, 990, 790], [3000, 1000, 800]] }}, {{ box = [[1500, 500, 5], [1510, 505, 9]] }}]
+            rules.cohesion = {{ nearest = 3, angle = 40 }}
+            [species.hawk]
+            count = 400
+            rules.cohesion = {{ of = ['boid', 'hawk'], nearest = 12, beyond = 400, angle = 200 }}
+            rules.separation = {{ of = 'obstacles', nearest = 2 }}
+            start.box = [[400, 0, 0], [3000, 1000, 800]]",
+            Vec::from_iter(pebbles).join(", ")
+        );
+        assert_right_and_cheap(&world(&text), variety, 2500.0, boundary);
+    }
+}
+
+#[test]
 fn far_searches_heed_cones_inner_limits_and_the_seam() {
     for (variety, boundary) in ["torus", "walls", "open"].into_iter().enumerate() {
         let text = format!(
