@@ -90,7 +90,7 @@ impl StartTable {
     pub fn populate(&self, model: &mut Model) -> Result<()> {
         let species = self.species_in(model)?;
         let dimensions = model.world.dimensions;
-        if dimensions != self.dimensions {
+        if dimensions != self.dimensions && !self.rows.is_empty() {
             let (source, count) = (&self.source, dimensions.count());
             return Err(bad_input!("{source} was read before the scenario had {count} dimensions; set `world` first"));
         }

@@ -15,14 +15,15 @@ pub fn load<S: Simd, const D: usize>(simd: S, rows: &[impl Pod]) -> Pair<S, D> {
         let parts = load_rows(simd, rows);
         return [Vectors(each_axis!(|axis| parts[axis])), Vectors(each_axis!(|axis| parts[2 + axis]))];
     }
-    let rows: &[[[f32; D]; 2]] = bytemuck::cast_slice(&rows[..Floats::<S>::LEN]);
-    let mut pair = [Vectors::zero(simd); 2];
-    for (lane, row) in rows.iter().enumerate() {
-        for axis in 0..D {
-            (pair[0][axis][lane], pair[1][axis][lane]) = (row[0][axis], row[1][axis]);
-        }
+    // A row's first four numbers and its last four are shuffled as two rows of a plane.
+    let (mut heads, mut tails) = ([[0f32; 4]; WIDEST], [[0f32; 4]; WIDEST]);
+    let numbers: &[f32] = bytemuck::cast_slice(&rows[..Floats::<S>::LEN]);
+    for (lane, row) in numbers.chunks_exact(2 * D).enumerate() {
+        heads[lane].copy_from_slice(&row[..4]);
+        tails[lane].copy_from_slice(&row[2 * D - 4..]);
     }
-    pair
+    let (heads, tails) = (load_rows(simd, &heads), load_rows(simd, &tails));
+    [Vectors(each_axis!(|axis| heads[axis])), Vectors(each_axis!(|axis| tails[4 - D + axis]))]
 }
 
 /// With each lane's row from its own index.
@@ -47,8 +48,12 @@ pub fn store<S: Simd, const D: usize>([first, second]: Pair<S, D>, rows: &mut [i
     if const { D == 2 } {
         return store_rows::<S>([first.x(), first.y(), second.x(), second.y()], rows);
     }
-    let rows: &mut [[[f32; D]; 2]] = bytemuck::cast_slice_mut(&mut rows[..Floats::<S>::LEN]);
-    for (lane, row) in rows.iter_mut().enumerate() {
-        *row = [each_axis!(|axis| first[axis][lane]), each_axis!(|axis| second[axis][lane])];
+    let (mut heads, mut tails) = ([[0f32; 4]; WIDEST], [[0f32; 4]; WIDEST]);
+    store_rows::<S>([first.x(), first.y(), first.z(), second.x()], &mut heads);
+    store_rows::<S>([first.z(), second.x(), second.y(), second.z()], &mut tails);
+    let numbers: &mut [f32] = bytemuck::cast_slice_mut(&mut rows[..Floats::<S>::LEN]);
+    for (lane, row) in numbers.chunks_exact_mut(2 * D).enumerate() {
+        row[..4].copy_from_slice(&heads[lane]);
+        row[2 * D - 4..].copy_from_slice(&tails[lane]);
     }
 }
