@@ -7,7 +7,7 @@ import package::large::buffers::{
 };
 import package::large::sort::{count_in};
 import package::large::steer::{has_code_failed, leave_fault};
-import package::lib::body::{Move, pack_move, unpack_move};
+import package::lib::body::{pack_move, unpack_move};
 import package::lib::code::{parent_rank};
 import package::lib::progress::{is_resting};
 import package::lib::run::{faults_found};
@@ -65,7 +65,7 @@ fn give_birth(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         parent = kin[first_kin(species) + rank].y;
     }
     let agent = born(species, drawn, agent_of(body_at(parent), details[parent], parent));
-    moves[slot] = pack_move(Move(agent.position, count_in(species, agent.position), agent.id));
+    moves[slot] = pack_move(agent.position, count_in(species, agent.position), agent.id);
     moved_details[slot] = pack_details(agent);
     if (faults_found & HALT_CODE) != 0u {
         leave_fault(species, agent);

@@ -5,6 +5,7 @@ import package::large::bodies::{body_at};
 import package::large::buffers::{begin_pass, details, enter, first_slot_of};
 import package::lib::boundary::{fold};
 import package::lib::run::{job};
+import package::lib::vector::{vector_from};
 import package::scenario::structure::{WORKGROUP};
 
 @group(0) @binding(21) var<storage, read_write> examples: array<Example>;
@@ -20,7 +21,7 @@ fn overview(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     let begin = first + thread % EXAMPLES * stretch;
     var example = Example(body_at(min(begin, max(end, 1u) - 1u)).position, 3e38, NONE);
     for (var slot = begin; slot < min(begin + stretch * job.has_pointer, end); slot++) {
-        let offset = fold(body_at(slot).position - job.pointer);
+        let offset = fold(body_at(slot).position - vector_from(job.pointer));
         if dot(offset, offset) < example.nearest_squared {
             example = Example(example.position, dot(offset, offset), details[slot].id);
         }

@@ -8,9 +8,10 @@ import package::host::{
 import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting, moved_details, moves};
 import package::large::grid::{grid_of};
 import package::large::tree::{has_tree, words_of_tree};
-import package::lib::body::{unpack_move};
+import package::lib::body::{BODY_VECTORS, unpack_move};
 import package::lib::progress::{control, count_steps, decide_rest, is_resting, note_fault};
 import package::lib::run::{job, world_index};
+import package::lib::vector::{IS_3D};
 import package::scenario::layout::{TREE_TIERS};
 import package::scenario::structure::{HAS_CODE, HAS_DEATHS, SPECIES};
 
@@ -108,7 +109,8 @@ fn fetch_fault(lane: u32) {
     for (var index = lane; index < control[world_index].census[SPECIES]; index += SCAN_THREADS) {
         if unpack_move(moves[first_slot() + index]).id == id {
             let fault = moved_details[first_slot() + index][0];
-            note_fault(u32(fault.w) & 31u, (u32(fault.z) << 16u) | (u32(fault.w) >> 5u), fault.xy);
+            let value = vec3f(fault.xy, select(0.0, moved_details[first_slot() + index][BODY_VECTORS - 1u].x, IS_3D));
+            note_fault(u32(fault.w) & 31u, (u32(fault.z) << 16u) | (u32(fault.w) >> 5u), value);
         }
     }
 }

@@ -12,7 +12,7 @@ import package::lib::body::{Body, Move, pack_move, unpack_body, unpack_move};
 import package::lib::progress::{control};
 import package::lib::run::{job, world_index};
 import package::lib::space::{Vector};
-import package::scenario::columns::{details_of, unpack_agent};
+import package::scenario::columns::{details_of, moved_position, unpack_agent};
 import package::scenario::layout::{HASHED_TIERS};
 import package::scenario::structure::{SPECIES, WORKGROUP};
 
@@ -23,7 +23,8 @@ fn count_in(species: u32, position: Vector) -> u32 {
     return cell;
 }
 
-// Counts a state that the host has uploaded. Its moves hold their species, and the discs' bodies follow them.
+// Counts a state that the host has uploaded. Its moves hold their species. The discs' bodies follow them, with any second
+// vector in place of details.
 @compute @workgroup_size(WORKGROUP)
 fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let index = enter(group) * WORKGROUP + lane;
@@ -33,9 +34,10 @@ fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     let slot = first_slot() + index;
     let moved = unpack_move(moves[slot]);
     if index >= job.slots {
-        put_body(slot, unpack_body(bitcast<vec4f>(moves[slot])));
+        put_body(slot, unpack_body(bitcast<vec4f>(moves[slot]), moved_details[slot][0]));
     } else if moved.cell != NONE {
-        moves[slot] = pack_move(Move(moved.position, count_in(moved.cell, moved.position), moved.id));
+        let position = moved_position(moved, moved_details[slot]);
+        moves[slot] = pack_move(position, count_in(moved.cell, position), moved.id);
     }
 }
 

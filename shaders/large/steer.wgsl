@@ -7,10 +7,11 @@ import package::large::buffers::{
 };
 import package::large::grid::{assumes_plain};
 import package::large::sort::{count_in};
-import package::lib::body::{Move, pack_move};
+import package::lib::body::{BODY_VECTORS, pack_move};
 import package::lib::code::{failed_at, failed_value, killer};
 import package::lib::progress::{control, is_resting};
 import package::lib::run::{is_watched, world_index};
+import package::lib::vector::{IS_3D, widened};
 import package::scenario::columns::{Agent, agent_of, pack_details};
 import package::scenario::numbers::{species_numbers};
 import package::scenario::steering::{advance, explain, is_pooled};
@@ -51,7 +52,7 @@ fn store_move(species: u32, next: Agent) {
     if !HAS_DEATHS || !species_numbers(species).is_mortal {
         cell = count_in(species, next.position);
     }
-    moves[next.slot] = pack_move(Move(next.position, cell, next.id));
+    moves[next.slot] = pack_move(next.position, cell, next.id);
     moved_details[next.slot] = pack_details(next);
     if HAS_CODE && failed_at != 0u {
         leave_fault(species, next);
@@ -61,7 +62,10 @@ fn store_move(species: u32, next: Agent) {
 // In place of the agent's details, where `commit` looks for that of the lowest id.
 fn leave_fault(species: u32, agent: Agent) {
     atomicMax(&control[world_index].failed_id, ~agent.id);
-    moved_details[agent.slot][0] = vec4f(failed_value, f32(failed_at >> 16u), f32(((failed_at & 0xffffu) << 5u) | species));
+    moved_details[agent.slot][0] = vec4f(failed_value.xy, f32(failed_at >> 16u), f32(((failed_at & 0xffffu) << 5u) | species));
+    if IS_3D {
+        moved_details[agent.slot][BODY_VECTORS - 1u].x = widened(failed_value).z;
+    }
 }
 
 fn has_code_failed() -> bool {

@@ -3,6 +3,7 @@
 
 import package::lib::run::{world};
 import package::lib::space::{Vector, polar};
+import package::lib::vector::{Wholes, sum_of_parts};
 
 const SIGN = 0x80000000u;
 const EXPONENT = 0x7f800000u;
@@ -20,11 +21,11 @@ fn is_finite(x: f32) -> bool {
 }
 
 fn is_finite_vector(v: Vector) -> bool {
-    return is_finite(v.x) & is_finite(v.y);
+    return all((bitcast<Wholes>(v) & Wholes(~SIGN)) < Wholes(EXPONENT));
 }
 
 fn has_nan(v: Vector) -> bool {
-    return is_nan(v.x) | is_nan(v.y);
+    return any((bitcast<Wholes>(v) & Wholes(~SIGN)) > Wholes(EXPONENT));
 }
 
 fn is_true(x: f32) -> bool {
@@ -112,7 +113,7 @@ fn floor_quotient(number: f32, divisor: f32) -> f32 {
 fn length_of(v: Vector) -> f32 {
     let parts = polar(v);
     let size = select(parts.size, round(parts.size), round(parts.size) * round(parts.size) == dot(v, v));
-    return select(abs(v.x) + abs(v.y), select(parts.size, size, parts.size > 0.5), is_finite_vector(v));
+    return select(sum_of_parts(abs(v)), select(parts.size, size, parts.size > 0.5), is_finite_vector(v));
 }
 
 fn direction_of(v: Vector) -> Vector {

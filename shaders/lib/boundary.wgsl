@@ -2,8 +2,17 @@
 
 import package::lib::run::{world};
 import package::lib::space::{Vector};
+import package::lib::vector::{DIMENSIONS, vector_from};
 import package::scenario::columns::{Agent};
 import package::scenario::structure::{HAS_WALLS, IS_TORUS};
+
+// Left, right, bottom, top, floor, ceiling.
+const WALLS = 2u * DIMENSIONS;
+
+// The axis that a wall lies across.
+fn wall_axis(wall: u32) -> Vector {
+    return vector_from(select(vec3f(), vec3f(1.0), vec3u(wall / 2u) == vec3u(0u, 1u, 2u)));
+}
 
 // On a torus, the offset to the nearest image.
 fn fold(offset: Vector) -> Vector {

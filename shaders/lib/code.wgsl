@@ -8,7 +8,9 @@ import package::lib::random::{random_words, upper_word, words_from};
 import package::lib::rules::{Steering};
 import package::lib::run::{faults_found, seed, step_now, world};
 import package::lib::select::{Other, Selection, edge_of_cone};
-import package::lib::space::{TAU, Vector, in_frame, polar, rotate};
+import package::lib::space::{TAU, Vector, polar};
+import package::lib::turning::{carried_force, carried_turn};
+import package::lib::vector::{sum_of_parts, vector_from, widened};
 import package::lib::world::{append};
 import package::scenario::columns::{Agent, RECORD_VALUES, Record, values_of, with_velocity};
 import package::scenario::structure::{HAS_SOLID_OBSTACLES, MOST_LOCALS};
@@ -19,7 +21,7 @@ var<private> own_force: Vector;
 // The id that `die` named, or NONE.
 var<private> killer: u32;
 // The last value of each of the block's locals, and whether it has one. Only an inspection reads them.
-var<private> locals: array<vec3f, MOST_LOCALS>;
+var<private> locals: array<vec4f, MOST_LOCALS>;
 // The first fault: its place in the code, as `src/engine/gpu/faults.rs` numbers it, and the value.
 var<private> failed_at: u32;
 var<private> failed_value: Vector;
@@ -100,8 +102,9 @@ fn die(by: f32, place: u32) {
 
 // From the frame that the agent had before its code ran, to the one that it has now.
 fn in_new_frame(me: Agent, steering: Steering) -> Steering {
-    let turned = rotate(steering.force, in_frame(acted.heading, me.heading));
-    return Steering(select(turned, steering.force, all(acted.heading == me.heading)), steering.turn, 0.0);
+    let is_same = all(acted.heading == me.heading);
+    let force = select(carried_force(me.heading, acted.heading, steering.force), steering.force, is_same);
+    return Steering(force, select(carried_turn(me.heading, acted.heading, steering.turn), steering.turn, is_same), 0.0);
 }
 
 // An agent that has respawned, once its code has run.
@@ -150,7 +153,8 @@ fn cone_of(degrees: f32) -> f32 {
 }
 
 fn wall_index(other: Other) -> u32 {
-    return select(0u, 2u, other.offset.y != 0.0) + u32(other.offset.x + other.offset.y > 0.0);
+    let axis = select(u32(other.offset.y != 0.0), 2u, widened(other.offset).z != 0.0);
+    return 2u * axis + u32(sum_of_parts(other.offset) > 0.0);
 }
 
 // One NaN among the terms gives NaN.
@@ -172,6 +176,7 @@ fn log_vector(id: u32, tag: u32, index: u32, v: Vector) {
     var values = array<f32, RECORD_VALUES>();
     values[0] = v.x;
     values[1] = v.y;
+    values[2] = widened(v).z;
     append(Record(id, tag, array(index, 0u), values));
 }
 
@@ -187,8 +192,8 @@ fn report_block(count: u32) {
     append(Record(acted.id, TAG_ACTED, array(killer, 0u), values_of(acted)));
     log_vector(acted.id, TAG_OWN_FORCE, 0u, own_force);
     for (var index = 0u; index < count; index++) {
-        if locals[index].z != 0.0 {
-            log_vector(acted.id, TAG_LOCAL, index, locals[index].xy);
+        if locals[index].w != 0.0 {
+            log_vector(acted.id, TAG_LOCAL, index, vector_from(locals[index].xyz));
         }
     }
 }

@@ -5,7 +5,9 @@ import package::lib::arithmetic::{
     size_bits, with_sign_of,
 };
 import package::lib::random::{upper_product};
-import package::lib::space::{PI, TAU, Vector, angle_of, from_angle, in_frame, rotate};
+import package::lib::space::{PI, TAU, Vector, angle_of, from_angle, rotate};
+import package::lib::turning::{crossed, in_world, lean_of, leaning, size_of_spin, turn_about};
+import package::lib::vector::{vector_from, widened};
 
 const LN_2 = 0.693147180559945;
 
@@ -92,7 +94,7 @@ fn power(base: f32, exponent: f32) -> f32 {
 
 // The cosine and the sine of any angle of at least a half. Its mantissa is multiplied by just those 96 bits of 1/2π
 // that decide the fraction of a turn.
-fn from_large_angle(angle: f32) -> Vector {
+fn from_large_angle(angle: f32) -> vec2f {
     let place = max(size_bits(angle) >> 23u, 126u) - 118u;
     var words = vec4u(0u, 0x28be60dbu, 0x9391054au, 0x7f09d5f4u);
     words = select(words, vec4u(words.yzw, 0x7d4d3770u), place >= 32u);
@@ -105,19 +107,19 @@ fn from_large_angle(angle: f32) -> Vector {
     let high = mantissa * bits.x + upper_product(mantissa, bits.y) + u32(low < mantissa * bits.y);
     let quadrant = (high + (1u << 29u)) >> 30u;
     let rest = (f32(bitcast<i32>(high - (quadrant << 30u))) + f32(low) / 4294967296.0) * (TAU / 4294967296.0);
-    let turned = select(from_angle(rest), Vector(-1.0, 1.0) * from_angle(rest).yx, (quadrant & 1u) == 1u);
-    return select(turned, -turned, quadrant >= 2u) * Vector(1.0, with_sign_of(1.0, angle));
+    let turned = select(from_angle(rest), vec2f(-1.0, 1.0) * from_angle(rest).yx, (quadrant & 1u) == 1u);
+    return select(turned, -turned, quadrant >= 2u) * vec2f(1.0, with_sign_of(1.0, angle));
 }
 
 // The cosine and the sine, by the short way up to an angle of this size.
-fn cosine_and_sine(angle: f32, small: f32) -> Vector {
+fn cosine_and_sine(angle: f32, small: f32) -> vec2f {
     if size_bits(angle) <= bitcast<u32>(small) {
         return from_angle(angle);
     }
-    return select(Vector(not_a_number()), from_large_angle(angle), is_finite(angle));
+    return select(vec2f(not_a_number()), from_large_angle(angle), is_finite(angle));
 }
 
-fn on_circle(angle: f32) -> Vector {
+fn on_circle(angle: f32) -> vec2f {
     return cosine_and_sine(angle, 1000.0);
 }
 
@@ -135,24 +137,32 @@ fn hyperbolic_tangent(x: f32) -> f32 {
 
 fn arc_tangent(y: f32, x: f32) -> f32 {
     let is_endless = vec2(!is_finite(x), !is_finite(y));
-    let sizes = select(abs(Vector(x, y)), Vector(is_endless), any(is_endless));
+    let sizes = select(abs(vec2f(x, y)), vec2f(is_endless), any(is_endless));
     let angle = angle_of(sizes * select(1.0, 0.25, max(sizes.x, sizes.y) > 1e30));
-    return select(with_sign_of(select(angle, PI - angle, is_negative(x)), y), not_a_number(), has_nan(Vector(x, y)));
+    return select(with_sign_of(select(angle, PI - angle, is_negative(x)), y), not_a_number(), is_nan(x) | is_nan(y));
 }
 
 fn other_side(x: f32) -> f32 {
     return root((1.0 - x) * (1.0 + x));
 }
 
+// About z.
+fn rotated(v: Vector, angle: f32) -> Vector {
+    return vector_from(vec3f(rotate(v.xy, on_circle(angle)), widened(v).z));
+}
+
+// Only in a plane has it a sign.
 fn angle_between(first: Vector, second: Vector) -> f32 {
-    let seen = in_frame(first, second);
-    return select(angle_of(seen), not_a_number(), has_nan(first) | has_nan(second) | has_nan(seen));
+    let seen = vec2f(dot(first, second), size_of_spin(crossed(first, second)));
+    return select(angle_of(seen), not_a_number(), has_nan(first) | has_nan(second) | is_nan(seen.x) | is_nan(seen.y));
 }
 
 fn turned_toward(first: Vector, second: Vector, most: f32) -> Vector {
     let angle = angle_between(first, second);
     let limit = greatest(most, 0.0);
-    return rotate(direction_of(first), on_circle(select(with_sign_of(limit, angle), angle, (abs(angle) <= limit) | is_nan(angle))));
+    let heading = direction_of(first);
+    let by = on_circle(select(with_sign_of(limit, angle), angle, (abs(angle) <= limit) | is_nan(angle)));
+    return in_world(heading, leaning(lean_of(turn_about(heading, crossed(first, second))).way, by));
 }
 
 fn normal_from(draws: vec2f) -> f32 {

@@ -1,12 +1,18 @@
 // From a force and a turn rate to the next position. `src/engine/reference/motion.rs` says the same in f64.
 
-import package::host::{CARRIED_STEPS, HALT_COARSE, HALT_RUNAWAY, RUNAWAY, STREAM_GUST, STREAM_WANDER, STREAM_WANDER_NORMAL};
+import package::host::{
+    CARRIED_STEPS, HALT_COARSE, HALT_RUNAWAY, RUNAWAY, STREAM_GUST, STREAM_GUST_HEIGHT, STREAM_WANDER,
+    STREAM_WANDER_NORMAL, STREAM_WANDER_WAY,
+};
 import package::lib::boundary::{confine};
 import package::lib::discs::{deepest, leave_obstacles};
+import package::lib::placement::{any_direction};
 import package::lib::random::{random_pair};
 import package::lib::rules::{Steering};
 import package::lib::run::{faults_found, is_below, world};
-import package::lib::space::{PI, TAU, TINY, Vector, ahead, angle_of, any_direction, from_angle, in_frame, polar, rotate};
+import package::lib::space::{PI, TAU, TINY, Vector, from_angle, polar};
+import package::lib::turning::{after_cut_turn, after_turn, ahead, angle_to, any_way_across, in_frame, in_world, turn_to};
+import package::lib::vector::{IS_3D, largest_part, sum_of_parts};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{MotionNumbers};
 import package::scenario::structure::{FOOD_TIERS, HAS_SOLID_OBSTACLES};
@@ -31,7 +37,8 @@ fn integrate(frozen: Agent, me: Agent, motion: MotionNumbers, steering: Steering
     var u = ahead(me.speed) + motion.dt_over_mass * steering.force;
     if motion.has_gusts {
         let draw = random_pair(me.id, STREAM_GUST);
-        u += select(0.0, motion.gust_speed, draw.x < motion.gust_chance) * in_frame(me.heading, any_direction(draw.y));
+        let gust = any_direction(vec2f(draw.y, random_pair(me.id, STREAM_GUST_HEIGHT).x));
+        u += select(0.0, motion.gust_speed, draw.x < motion.gust_chance) * in_frame(me.heading, gust);
     }
 
     let sense = select(1.0, -1.0, motion.reverses && u.x < 0.0);
@@ -46,18 +53,21 @@ fn integrate(frozen: Agent, me: Agent, motion: MotionNumbers, steering: Steering
             let normal = random_pair(me.id, STREAM_WANDER_NORMAL);
             size = sqrt(max(-2.0 * log(1.0 - normal.x), 0.0)) * from_angle(TAU * normal.y).x;
         }
-        delta += select(0.0, motion.wander_amplitude * size, draw.x < motion.wander_chance);
+        let way = any_way_across(random_pair(me.id, STREAM_WANDER_WAY).x);
+        delta += select(0.0, motion.wander_amplitude * size, draw.x < motion.wander_chance) * way;
     }
     if motion.has_max_turn {
-        let angle = angle_of(rotation);
-        let excess = max(abs(angle) - motion.max_turn, 0.0);
+        let excess = max(abs(angle_to(rotation)) - motion.max_turn, 0.0);
         thrust *= select(0.0, from_angle(excess).x, excess < PI / 2.0);
-        rotation = from_angle(clamp(angle + delta, -motion.max_turn, motion.max_turn));
+        rotation = after_cut_turn(turn_to(rotation) + delta, motion.max_turn);
+    } else if IS_3D && (motion.turns || motion.wanders) {
+        rotation = after_turn(turn_to(rotation) + delta);
     } else if motion.turns || motion.wanders {
-        rotation = rotate(rotation, from_angle(delta));
+        // In a plane, one turn after another is their sum.
+        rotation = in_world(rotation, after_turn(delta));
     }
     var next = me;
-    let turned = rotate(me.heading, rotation);
+    let turned = in_world(me.heading, rotation);
     // One Newton step keeps the length at 1.
     next.heading = turned * (1.5 - 0.5 * dot(turned, turned));
 
@@ -76,11 +86,11 @@ fn integrate(frozen: Agent, me: Agent, motion: MotionNumbers, steering: Steering
     }
 
     next.position += world.dt * (motion.advance * next.speed * next.heading + (1.0 - motion.advance) * frozen.velocity);
-    let size = abs(next.position.x) + abs(next.position.y) + abs(next.speed) + abs(next.heading.x);
-    faults_found |= select(HALT_RUNAWAY, 0u, is_below(size, RUNAWAY) & is_below(u.x + u.y, 3e38));
+    let size = sum_of_parts(abs(next.position)) + abs(next.speed) + abs(next.heading.x);
+    faults_found |= select(HALT_RUNAWAY, 0u, is_below(size, RUNAWAY) & is_below(sum_of_parts(u), 3e38));
     if motion.may_be_coarse {
-        // The power of two below the larger coordinate sets how finely it is held.
-        let scale = bitcast<f32>(bitcast<u32>(max(abs(me.position.x), abs(me.position.y))) & 0x7f800000u);
+        // The power of two below the largest coordinate sets how finely it is held.
+        let scale = bitcast<f32>(bitcast<u32>(largest_part(abs(me.position))) & 0x7f800000u);
         faults_found |= select(0u, HALT_COARSE, scale > CARRIED_STEPS * max(motion.usual_step, abs(next.speed) * world.dt));
     }
     return next;

@@ -35,7 +35,7 @@ fn decide_rest() {
     control[world_index].rests = u32((control[world_index].halt | control[world_index].is_loading) != 0u || has_arrived());
 }
 
-fn note_fault(species: u32, place: u32, value: vec2f) {
+fn note_fault(species: u32, place: u32, value: vec3f) {
     control[world_index].failed_species = species;
     control[world_index].failed_at = place;
     control[world_index].failed_value = value;

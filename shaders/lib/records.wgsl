@@ -3,6 +3,8 @@
 import package::host::{TAG_AGENT, TAG_EXAMINED};
 import package::lib::rules::{yields};
 import package::lib::run::{examined, step_now};
+import package::lib::space::{Vector};
+import package::lib::vector::{widened};
 import package::lib::world::{append};
 import package::scenario::columns::{Agent, RECORD_VALUES, Record, values_of};
 
@@ -21,10 +23,14 @@ fn report(me: Agent, species: u32, rules: u32) {
     for (var rule = 0u; rule < rules; rule++) {
         let result = yields[rule];
         var values = array<f32, RECORD_VALUES>();
-        values[0] = result.turn;
-        values[1] = sqrt(result.reach);
-        values[2] = result.force.x;
-        values[3] = result.force.y;
+        let force = widened(result.force);
+        let reach_and_turn = widened(Vector(sqrt(result.reach), result.turn));
+        values[0] = force.x;
+        values[1] = force.y;
+        values[2] = force.z;
+        values[3] = reach_and_turn.x;
+        values[4] = reach_and_turn.y;
+        values[5] = reach_and_turn.z;
         append(Record(me.id, rule, array(u32(result.selected), 0u), values));
     }
 }

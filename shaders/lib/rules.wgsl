@@ -1,21 +1,22 @@
 // From each rule's sums to its force and turn, and from those to one of each.
-// Forces are in the agent's frame, (ahead, to the left), which keeps a push along the heading exact.
+// Forces are in the agent's frame, (ahead, to the left, up), which keeps a push along the heading exact.
 
-import package::lib::space::{TINY, Vector, ahead, in_frame, polar, unit};
+import package::lib::space::{TINY, Vector, polar, unit};
 import package::lib::tally::{Tally};
+import package::lib::turning::{Turn, ahead, in_frame, leftward};
 import package::scenario::columns::{Agent};
 import package::scenario::structure::{MOST_RULES};
 
 struct Yield {
     force: Vector,
-    turn: f32,
+    turn: Turn,
     selected: f32,
     reach: f32,
 }
 
 struct Steering {
     force: Vector,
-    turn: f32,
+    turn: Turn,
     budget_left: f32,
 }
 
@@ -36,26 +37,26 @@ fn hunger(me: Agent, hungry: f32) -> f32 {
 }
 
 fn force_yield(weight: f32, force: Vector, tally: Tally) -> Yield {
-    return Yield(weight * force, 0.0, tally.count, tally.reach);
+    return Yield(weight * force, Turn(), tally.count, tally.reach);
 }
 
-fn turn_yield(weight: f32, rate: f32, tally: Tally) -> Yield {
+fn turn_yield(weight: f32, rate: Turn, tally: Tally) -> Yield {
     return Yield(Vector(), weight * rate, tally.count, tally.reach);
 }
 
 fn cruise_yield(weight: f32, me: Agent, speed: f32) -> Yield {
-    return Yield(ahead(weight * (speed - me.speed)), 0.0, 1.0, 0.0);
+    return Yield(ahead(weight * (speed - me.speed)), Turn(), 1.0, 0.0);
 }
 
 fn hide_yield(weight: f32, me: Agent, margin: f32, threat: Tally, shelter: Tally) -> Yield {
     let goal = shelter.sum + (shelter.weights + margin) * unit(shelter.sum - threat.sum);
     let selected = threat.count * shelter.count;
-    return Yield(weight * selected * unit(in_frame(me.heading, goal)), 0.0, selected, threat.reach);
+    return Yield(weight * selected * unit(in_frame(me.heading, goal)), Turn(), selected, threat.reach);
 }
 
 // `response` is the force ahead, the turn rate and the number of arcs.
 fn vision_yield(weight: f32, response: vec3f) -> Yield {
-    return Yield(ahead(weight * response.x), weight * response.y, response.z, 0.0);
+    return Yield(ahead(weight * response.x), leftward(weight * response.y), response.z, 0.0);
 }
 
 // Adds one priority level's force, cut to what is left of the budget.

@@ -1,7 +1,7 @@
 // A search of the walls. A scenario has a copy for each.
 
+import package::lib::boundary::{WALLS};
 import package::lib::select::{Selection, selects_wall, wall};
-import package::lib::space::{WALLS};
 import package::scenario::columns::{Agent};
 import package::site::{
     // A species' selections and tallies.

@@ -2,9 +2,10 @@
 
 import package::host::{NONE};
 import package::lib::body::{Body, disc_index, disc_radius};
-import package::lib::boundary::{fold};
+import package::lib::boundary::{WALLS, fold, wall_axis};
 import package::lib::run::{examined, world};
-import package::lib::space::{TAU, Vector, WALLS, ahead, aside, from_angle, wall_axis};
+import package::lib::space::{TAU, Vector, from_angle};
+import package::lib::turning::{aside};
 import package::lib::world::{body_at, shown_at};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{SightNumbers};
@@ -28,8 +29,8 @@ struct Selection {
     range: f32,
     beyond: f32,
     cone: f32,
-    // The direction of a thin cone's edge, in the agent's frame.
-    edge: Vector,
+    // The cosine and the sine of half a thin cone.
+    edge: vec2f,
     has_beyond: bool,
     has_cone: bool,
     has_thin_cone: bool,
@@ -66,8 +67,8 @@ fn sight_of(me: Agent, eyes: SightNumbers) -> Sight {
     return Sight(max(eyes.range - eyes.range_loss * frailty, min(eyes.range, 0.0)), cone, angle);
 }
 
-fn edge_of_cone(angle: f32) -> Vector {
-    return select(from_angle(0.5 * angle), ahead(-1.0), angle >= TAU);
+fn edge_of_cone(angle: f32) -> vec2f {
+    return select(from_angle(0.5 * angle), vec2f(-1.0, 0.0), angle >= TAU);
 }
 
 fn point_at(offset: Vector) -> Other {

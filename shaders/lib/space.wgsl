@@ -1,35 +1,23 @@
-// Vectors and angles in the plane. GPUs promise little for their own trigonometry, so the polynomials are
-// here (from Moshier's Cephes library), and agree with `src/space/lanes.rs`.
+// Vectors and angles. GPUs promise little for their own trigonometry, so the polynomials are here (from Moshier's
+// Cephes library), and agree with `src/space/lanes.rs`.
 
-alias Vector = vec2f;
+@publish import package::lib::vector::{Vector};
+import package::lib::vector::{largest_part, vector_from};
 
 const PI = 3.14159265358979;
 const TAU = 6.28318530717959;
 const TINY = 1.2e-38;
 
-fn perp(v: Vector) -> Vector {
-    return Vector(-v.y, v.x);
+fn perp(v: vec2f) -> vec2f {
+    return vec2f(-v.y, v.x);
 }
 
-fn rotate(v: Vector, by: Vector) -> Vector {
+fn rotate(v: vec2f, by: vec2f) -> vec2f {
     return by.x * v + by.y * perp(v);
 }
 
-// A world vector as (ahead, to the left).
-fn in_frame(heading: Vector, v: Vector) -> Vector {
-    // Equal products are compared, not subtracted: a fused multiply would leave their rounding error.
-    let products = heading * v.yx;
-    return Vector(dot(heading, v), select(products.x - products.y, 0.0, products.x == products.y));
-}
-
-// How far a vector leads from the line of a heading.
-fn aside(heading: Vector, v: Vector) -> f32 {
-    return abs(in_frame(heading, v).y);
-}
-
-// In an agent's frame.
-fn ahead(size: f32) -> Vector {
-    return Vector(size, 0.0);
+fn level_vector(v: vec2f) -> Vector {
+    return vector_from(vec3f(v, 0.0));
 }
 
 struct Polar {
@@ -39,7 +27,7 @@ struct Polar {
 
 // Without overflow. The direction of nothing is nothing.
 fn polar(v: Vector) -> Polar {
-    let most = max(abs(v.x), abs(v.y));
+    let most = largest_part(abs(v));
     // Not TINY for no vector: fast math may merge it with the divisor below, which would give 0 / 0.
     let largest = select(1.0, most, most >= TINY);
     let scaled = v / largest;
@@ -57,7 +45,7 @@ fn unit_or(v: Vector, otherwise: Vector) -> Vector {
 }
 
 // In (-PI, PI], so that exactly opposite is to the left; 0 for no vector.
-fn angle_of(v: Vector) -> f32 {
+fn angle_of(v: vec2f) -> f32 {
     let size = abs(v);
     let small = min(size.x, size.y);
     let large = max(max(size.x, size.y), TINY);
@@ -72,31 +60,13 @@ fn angle_of(v: Vector) -> f32 {
 }
 
 // The cosine and the sine.
-fn from_angle(angle: f32) -> Vector {
+fn from_angle(angle: f32) -> vec2f {
     let quarters = round(angle * (2.0 / PI));
     let r = (angle - quarters * 1.5703125) - quarters * 4.838268e-4;
     let z = r * r;
     let sine = ((-1.9515296e-4 * z + 8.332161e-3) * z - 1.6666655e-1) * z * r + r;
     let cosine = ((2.4433157e-5 * z - 1.3887316e-3) * z + 4.1666646e-2) * z * z - 0.5 * z + 1.0;
     let quadrant = quarters - 4.0 * floor(0.25 * quarters);
-    let upper = select(Vector(cosine, sine), Vector(-sine, cosine), quadrant == 1.0 || quadrant == 3.0);
+    let upper = select(vec2f(cosine, sine), vec2f(-sine, cosine), quadrant == 1.0 || quadrant == 3.0);
     return select(upper, -upper, quadrant >= 2.0);
-}
-
-// A uniform direction, from a uniform draw.
-fn any_direction(draw: f32) -> Vector {
-    return from_angle(TAU * draw);
-}
-
-// A uniform point of a disc, from uniform draws.
-fn in_disc(centre: Vector, radius: f32, draws: Vector) -> Vector {
-    return centre + radius * sqrt(draws.x) * any_direction(draws.y);
-}
-
-// Left, right, bottom, top.
-const WALLS = 4u;
-
-// The axis that a wall lies across.
-fn wall_axis(wall: u32) -> Vector {
-    return select(Vector(1.0, 0.0), Vector(0.0, 1.0), wall >= 2u);
 }

@@ -1,13 +1,16 @@
 // The sums behind a sample's measures. `src/engine/gpu/samples.rs` finishes them in f64.
 //
 // A species is summed in stages, each about a basis that the one before has found: first about one member, then about
-// the means and the centre, and for its shape once more along its long axis. So nothing cancels, and f32 is enough.
+// the means and the centre, and for its shape once more along its principal axes. So nothing cancels, and f32 is enough.
 
 import package::host::{ALL_PAIRS_UP_TO, Basis, SAMPLED_PAIRS, SUMS_CENTRE, Summary, Sums};
+import package::lib::axes::{along_axes, principal_axes, skew_of};
 import package::lib::boundary::{fold};
 import package::lib::progress::{control, count_sample};
 import package::lib::run::{job, world, world_index};
-import package::lib::space::{TAU, Vector, ahead, angle_of, from_angle, in_frame, polar};
+import package::lib::space::{TAU, Vector, angle_of, from_angle, level_vector, polar};
+import package::lib::turning::{Spin, crossed};
+import package::lib::vector::{vector_from, widened};
 import package::scenario::structure::{IS_TORUS, SPECIES};
 
 @group(0) @binding(20) var<storage, read_write> samples: array<Summary>;
@@ -39,7 +42,7 @@ fn summary_index(species: u32) -> u32 {
 
 fn basis_for(species: u32, stage: u32, typical: Summand) -> Basis {
     if stage == 0u {
-        return Basis(spread_values(typical), typical.position, Vector(), Vector(), ahead(1.0));
+        return Basis(spread_values(typical), typical.position, Vector(), Vector(), level_vector(vec2f(1.0, 0.0)), level_vector(vec2f(0.0, 1.0)));
     }
     return samples[summary_index(species)].basis;
 }
@@ -57,17 +60,19 @@ fn with_summand(sums: Sums, basis: Basis, stage: u32, member: Summand) -> Sums {
     let offset = fold(fold(member.position - basis.anchor) - basis.centre);
     more.offset += offset;
     if IS_TORUS && stage == 0u {
-        let across = from_angle(TAU * offset.x / world.size.x);
-        let up = from_angle(TAU * offset.y / world.size.y);
-        more.cosines += Vector(across.x, up.x);
-        more.sines += Vector(across.y, up.y);
+        let angles = widened(TAU * offset / world.size);
+        let x = from_angle(angles.x);
+        let y = from_angle(angles.y);
+        let z = from_angle(angles.z);
+        more.cosines += vector_from(vec3f(x.x, y.x, z.x));
+        more.sines += vector_from(vec3f(x.y, y.y, z.y));
     } else if stage > 0u {
-        let turned = in_frame(basis.axis, offset - basis.middle);
+        let turned = along_axes(basis.first_axis, basis.second_axis, offset - basis.middle);
         more.extent += turned * turned;
-        more.skew += turned.x * turned.y;
+        more.skew += skew_of(turned);
         // One that is at the centre, but for rounding, circles neither way.
         let outward = polar(offset);
-        more.milling += select(0.0, in_frame(outward.direction, member.direction).y, outward.size > 3e-7 * length(basis.centre));
+        more.milling += select(Spin(), crossed(outward.direction, member.direction), outward.size > 3e-7 * length(basis.centre));
     }
     return more;
 }
@@ -94,13 +99,15 @@ fn settle_species(species: u32, stage: u32, basis: Basis, sums: Sums, count: u32
     var next = basis;
     if stage == 0u {
         next.shifts += sums.gaps / vec4f(members, members, members, f32(max(pairs, 1u)));
-        let turns = Vector(angle_of(Vector(sums.cosines.x, sums.sines.x)), angle_of(Vector(sums.cosines.y, sums.sines.y))) / TAU;
-        next.centre = select(middle, turns * world.size, IS_TORUS);
+        let x = widened(sums.cosines);
+        let y = widened(sums.sines);
+        let turns = vec3f(angle_of(vec2f(x.x, y.x)), angle_of(vec2f(x.y, y.y)), angle_of(vec2f(x.z, y.z))) / TAU;
+        next.centre = select(middle, vector_from(turns) * world.size, IS_TORUS);
     } else if stage + 1u < job.stages {
-        let variance = sums.extent / members - middle * middle;
-        let covariance = sums.skew / members - middle.x * middle.y;
+        let axes = principal_axes(sums.extent / members - middle * middle, sums.skew / members - skew_of(middle));
         next.middle = middle;
-        next.axis = from_angle(0.5 * angle_of(Vector(variance.x - variance.y, 2.0 * covariance)));
+        next.first_axis = axes[0];
+        next.second_axis = axes[1];
     }
     samples[summary_index(species)] = Summary(next, sums, control[world_index].step, species, count, pairs);
 }

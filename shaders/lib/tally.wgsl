@@ -4,7 +4,8 @@
 
 import package::lib::body::{disc_radius};
 import package::lib::select::{Other};
-import package::lib::space::{TINY, Vector, ahead, angle_of, in_frame, perp, unit};
+import package::lib::space::{TINY, Vector, unit};
+import package::lib::turning::{ahead, in_frame, side_away_from, turn_to};
 import package::scenario::columns::{Agent, heading_at, speed_at};
 import package::scenario::numbers::{pair_at};
 
@@ -17,7 +18,7 @@ struct Weighting {
     points: u32,
 }
 
-// Vectors are in the world's frame; speeds and angles use `sum.x`.
+// Vectors are in the world's frame, but for speeds, which lie ahead, and turns, which lie across.
 struct Tally {
     sum: Vector,
     weights: f32,
@@ -83,7 +84,7 @@ fn toward(other: Other) -> Vector {
 
 fn swerve(me: Agent, other: Other, strength: f32) -> Vector {
     let local = in_frame(me.heading, other.offset);
-    let sideways = select(-strength, strength, local.y <= 0.0) * perp(me.heading);
+    let sideways = strength * side_away_from(me.heading, local);
     return select(-toward(other), unit(sideways - toward(other)), local.x > 0.0);
 }
 
@@ -96,5 +97,5 @@ fn speed_gap(me: Agent, other: Other) -> Vector {
 }
 
 fn course_gap(me: Agent, other: Other) -> Vector {
-    return ahead(angle_of(in_frame(me.heading, heading_at(other.slot))));
+    return Vector(0.0, turn_to(in_frame(me.heading, heading_at(other.slot))));
 }

@@ -1,4 +1,4 @@
-// An exact visual field, one window of directions at a time.
+// An exact visual field in a plane, one window of directions at a time.
 //
 // A bearing names a direction without trigonometry: the face of a square that it crosses (+x, +y, -x, -y) in the
 // top two bits of a u32, and its slope within that face below them. It wraps as the circle does.
@@ -11,7 +11,8 @@ import package::lib::boundary::{fold};
 import package::lib::field::{clear_field, cover, mark_field, open_bearings};
 import package::lib::records::{log_counts};
 import package::lib::run::{examined, is_watched};
-import package::lib::space::{TAU, angle_of, in_frame, perp, rotate};
+import package::lib::space::{TAU, angle_of, perp, rotate};
+import package::lib::turning::{in_frame};
 import package::lib::world::{body_at, fill_window};
 import package::scenario::columns::{Agent};
 import package::scenario::numbers::{vision_numbers};

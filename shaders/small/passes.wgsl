@@ -2,7 +2,7 @@
 // The world stays in workgroup memory, and the rules are the same functions that large worlds run.
 
 import package::host::{HALT_LOOP_CAP, NONE, STREAM_PARENT};
-import package::lib::body::{Body, Move, NOWHERE, pack_move, unpack_body, unpack_move};
+import package::lib::body::{BODY_VECTORS, Body, NOWHERE, pack_move, unpack_body, unpack_move};
 import package::lib::boundary::{fold};
 import package::lib::catch::{NO_CATCHER, nearer_catcher, respawn};
 import package::lib::code::{failed_at, failed_value, killer, parent_rank};
@@ -10,17 +10,16 @@ import package::lib::progress::{control, count_steps, is_resting, note_fault};
 import package::lib::records::{log_catch};
 import package::lib::run::{faults_found, is_watched, job, loops_were_cut, seed, step_now, world, world_index};
 import package::lib::space::{Vector};
-import package::lib::vision::{FACE, first_layer, last_layer, respond, responses, scan, with_closed_circle};
+import package::lib::vector::{widened};
 import package::scenario::columns::{Agent, pack_details, shown_of, unpack_agent, with_velocity};
-import package::scenario::numbers::{SpeciesNumbers, species_numbers, world_numbers};
+import package::scenario::numbers::{species_numbers, world_numbers};
 import package::scenario::slots::{DISCS, HOLDS_NUMBERS, SLOTS, first_slot_of};
 import package::scenario::steering::{advance, born, explain};
-import package::scenario::structure::{
-    HAS_BIRTHS, HAS_CODE, HAS_DEATHS, HAS_INHERITANCE, HAS_RESPAWNING, HAS_VISION, SPECIES, VISION_RULES, WORKGROUP,
-};
+import package::scenario::structure::{HAS_BIRTHS, HAS_CODE, HAS_DEATHS, HAS_INHERITANCE, HAS_RESPAWNING, SPECIES, WORKGROUP};
 import package::small::bodies::{body_at, meet, meet_soon, put_body};
 import package::small::buffers::{discs, faults, held_rows, logged, moved_details, moves, numbers};
 import package::small::shown::{show, shown_at};
+import package::small::sight::{look_round};
 import package::small::supplies::{population_of};
 
 var<workgroup> goes_on: u32;
@@ -29,16 +28,6 @@ struct Member {
     agent: Agent,
     // NONE for a thread that has no agent, or has lost it.
     species: u32,
-}
-
-fn look_round(me: Agent, species: u32, kind: SpeciesNumbers) {
-    if HAS_VISION && kind.sees {
-        scan(me, species, 0u, 0u, FACE);
-        respond(me, species, 0u, last_layer, first_layer);
-        for (var index = 0u; index < VISION_RULES; index++) {
-            responses[index] = with_closed_circle(responses[index], species, index);
-        }
-    }
 }
 
 // Shows an agent to the others.
@@ -62,7 +51,8 @@ fn open_world(lane: u32) -> Member {
     seed = control[world_index].seed;
     step_now = control[world_index].step;
     for (var disc = lane; disc < DISCS; disc += WORKGROUP) {
-        put_body(SLOTS + disc, unpack_body(discs[world_index * DISCS + disc]));
+        let first = BODY_VECTORS * (world_index * DISCS + disc);
+        put_body(SLOTS + disc, unpack_body(discs[first], discs[first + BODY_VECTORS - 1u]));
     }
     let slot = world_index * SLOTS + min(lane, SLOTS - 1u);
     let moved = unpack_move(moves[slot]);
@@ -110,7 +100,7 @@ fn find_catcher(position: Vector, radius: f32, catchers: u32) -> u32 {
 
 fn put_away(me: Agent, species: u32) {
     if me.slot < SLOTS {
-        moves[world_index * SLOTS + me.slot] = pack_move(Move(me.position, species, me.id));
+        moves[world_index * SLOTS + me.slot] = pack_move(me.position, species, me.id);
         moved_details[world_index * SLOTS + me.slot] = pack_details(me);
     }
 }
@@ -207,7 +197,7 @@ fn advance_worlds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
     put_away(me, species);
     close_world(lane);
     if HAS_CODE && failed_at != 0u && ~atomicLoad(&control[world_index].failed_id) == me.id {
-        note_fault(species, failed_at, failed_value);
+        note_fault(species, failed_at, widened(failed_value));
     }
     if lane == 0u {
         control[world_index].halt = atomicLoad(&faults);

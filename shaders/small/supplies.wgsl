@@ -5,14 +5,12 @@ import package::lib::body::{NOWHERE};
 import package::lib::run::{job, world_index};
 import package::lib::select::{View};
 import package::lib::space::{Vector};
-import package::lib::vision::{draw_body, find_open_part, responses};
-import package::scenario::columns::{Agent, Record};
-import package::scenario::numbers::{species_numbers};
+import package::scenario::columns::{Record};
 import package::scenario::slots::{HOLDS_NUMBERS};
-import package::scenario::structure::{OBSTACLES, VISIBLE_TIERS, visible_tier};
 @publish import package::scenario::slots::{first_slot_of};
 @publish import package::small::bodies::{body_at};
 import package::small::buffers::{held_rows, logged, numbers, records};
+@publish import package::small::see::{fill_window, response_of};
 @publish import package::small::shown::{shown_at};
 
 fn steering_row(row: u32) -> vec4u {
@@ -68,18 +66,3 @@ fn margin_of(tier: u32) -> f32 { return 0.0; }
 fn narrow(walk: ptr<function, Walk>, radius: f32) {}
 fn first_radius(tier: u32, point: Vector, k: u32, beyond: f32) -> f32 { return FAR; }
 fn wider_radius(tier: u32, point: Vector, radius: f32) -> f32 { return FAR; }
-
-fn fill_window(me: Agent, range: f32) {
-    for (var index = 0u; index < VISIBLE_TIERS && find_open_part(0.0); index++) {
-        let tier = visible_tier(index);
-        let layer = min(tier, OBSTACLES);
-        let radius = species_numbers(min(tier, OBSTACLES - 1u)).radius;
-        for (var slot = first_slot_of(tier); slot < first_slot_of(tier + 1u); slot++) {
-            draw_body(me, range, layer, radius, slot);
-        }
-    }
-}
-
-fn response_of(me: Agent, index: u32) -> vec3f {
-    return responses[index];
-}

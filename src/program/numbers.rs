@@ -3,22 +3,26 @@
 //! Each record here becomes a WGSL struct, and each of its numbers a slot in one flat buffer. So they can change
 //! without compiling anything. Angles are in radians, and rates are already multiplied by `dt`.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::plan::cone_threshold;
 use super::precision::{is_too_coarse, usual_step};
 use crate::scenario::{Launch, Model, Span, Species, StartGroup, VisionRule};
 use crate::space::{Boundary, Place, Vector};
-use Field::{Flag, Pair, Real, Whole};
+use Field::{Flag, FlagIn3d, Parts, Real, Whole};
 
 /// Stands for an unlimited distance; its square still fits an f32.
 pub const FAR: f32 = 1e17;
 
 pub enum Field<T> {
     Real(fn(&Model, &T) -> f64),
-    /// A vector, or any two numbers.
-    Pair(fn(&Model, &T) -> Vector),
+    /// A vector, or any numbers of which a plane needs only two.
+    Parts(fn(&Model, &T) -> Vector),
     Whole(fn(&Model, &T) -> usize),
     /// Compiled in where the shader knows whose record it reads, so that what is off costs nothing.
     Flag(fn(&Model, &T) -> bool),
+    /// One that is off in every plane, and takes no room there.
+    FlagIn3d(fn(&Model, &T) -> bool),
 }
 
 /// The numbers of one `T`.
@@ -43,8 +47,8 @@ fn dt_digits(model: &Model) -> (u64, f64) {
 pub const WORLD: Record<()> = Record {
     name: "WorldNumbers",
     fields: &[
-        ("size", Pair(|model, ()| model.world.size)),
-        ("origin", Pair(|model, ()| model.origin)),
+        ("size", Parts(|model, ()| model.world.size)),
+        ("origin", Parts(|model, ()| model.origin)),
         ("dt", Real(|model, ()| model.dt)),
         ("food_gain", Real(|model, ()| model.food_gain * model.dt)),
         // `dt` in full: a fraction of 64 bits, times a power of two.
@@ -152,29 +156,34 @@ pub const VISION: Record<VisionRule> = Record {
 pub const GROUP: Record<(StartGroup, f32)> = Record {
     name: "GroupNumbers",
     fields: &[
-        ("origin", Pair(|_, (group, _)| outline(group.place).0)),
-        ("far_corner", Pair(|_, (group, _)| outline(group.place).1)),
-        ("launch_low", Pair(|_, (group, _)| launch(group).map(|span| span.low).into())),
-        ("launch_high", Pair(|_, (group, _)| launch(group).map(|span| span.high).into())),
+        ("origin", Parts(|_, (group, _)| outline(group.place).0)),
+        ("far_corner", Parts(|_, (group, _)| outline(group.place).1)),
+        ("launch_low", Parts(|_, (group, _)| launch(group).map(|span| span.low).into())),
+        ("launch_high", Parts(|_, (group, _)| launch(group).map(|span| span.high).into())),
         ("radius", Real(|_, (group, _)| outline(group.place).2)),
         ("threshold", Real(|_, &(_, threshold)| threshold.into())),
         ("is_disc", Flag(|_, (group, _)| matches!(group.place, Place::Disc { .. }))),
+        ("is_ball", FlagIn3d(|_, (group, _)| matches!(group.place, Place::Ball(_)))),
         ("is_velocity", Flag(|_, (group, _)| matches!(group.launch, Launch::Velocity(_)))),
+        ("has_any_pitch", FlagIn3d(|_, (group, _)| matches!(group.launch, Launch::Heading { pitch: None, .. }))),
     ],
 };
 
-/// A box's two corners, or a disc's centre and radius.
+/// A box's two corners, or a disc's or a ball's centre and radius.
 fn outline(place: Place) -> (Vector, Vector, f64) {
     match place {
         Place::Box { low, high } => (low, high, 0.0),
-        Place::Disc { disc, .. } => (disc.centre, disc.centre, disc.radius),
+        Place::Disc { disc, .. } | Place::Ball(disc) => (disc.centre, disc.centre, disc.radius),
     }
 }
 
-/// The spans of the two draws that launch an agent.
-fn launch(group: &StartGroup) -> [Span; 2] {
+/// The spans of the draws that launch an agent. A pitch is in right angles, so that straight up is exact.
+fn launch(group: &StartGroup) -> [Span; 3] {
     match group.launch {
-        Launch::Velocity(span) => [span, span],
-        Launch::Heading { heading, speed } => [heading, speed],
+        Launch::Velocity(span) => [span; 3],
+        Launch::Heading { heading, pitch, speed } => {
+            let [low, high] = pitch.map_or([0.0; 2], |pitch| [pitch.low, pitch.high]).map(|angle| angle / FRAC_PI_2);
+            [heading, speed, Span { low, high }]
+        }
     }
 }

@@ -4,10 +4,8 @@ use std::sync::OnceLock;
 use wgpu::{Buffer, BufferUsages, Texture, TextureUsages, TextureView};
 
 use super::device::Gpu;
+use super::packing::VECTOR_BYTES;
 use super::shared::TEXTURE_WIDTH;
-use crate::engine::body::Body;
-
-const BODY_BYTES: u32 = size_of::<Body>() as u32;
 
 pub enum Bodies {
     Buffer(Buffer),
@@ -16,15 +14,15 @@ pub enum Bodies {
 }
 
 impl Bodies {
-    pub fn new(gpu: &Gpu, slots: u32) -> Self {
+    pub fn new(gpu: &Gpu, vectors: u32) -> Self {
         if !gpu.tuning.keeps_bodies_in_texture {
-            return Self::Buffer(gpu.buffer("bodies", u64::from(BODY_BYTES) * u64::from(slots), BufferUsages::STORAGE));
+            return Self::Buffer(gpu.buffer("bodies", u64::from(VECTOR_BYTES) * u64::from(vectors), BufferUsages::STORAGE));
         }
         let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("bodies"),
             size: wgpu::Extent3d {
                 width: TEXTURE_WIDTH,
-                height: slots.div_ceil(TEXTURE_WIDTH),
+                height: vectors.div_ceil(TEXTURE_WIDTH),
                 depth_or_array_layers: 1,
             },
             mip_level_count: 1,
@@ -38,10 +36,10 @@ impl Bodies {
         Self::Texture(texture, view, OnceLock::new())
     }
 
-    /// The most slots that it can have.
+    /// The most vectors that it can have.
     pub fn capacity(gpu: &Gpu) -> u64 {
         let rows =
-            (gpu.largest_buffer() / u64::from(BODY_BYTES * TEXTURE_WIDTH)).min(if gpu.tuning.keeps_bodies_in_texture {
+            (gpu.largest_buffer() / u64::from(VECTOR_BYTES * TEXTURE_WIDTH)).min(if gpu.tuning.keeps_bodies_in_texture {
                 gpu.device.limits().max_texture_dimension_2d.into()
             } else {
                 u64::MAX
@@ -59,7 +57,7 @@ impl Bodies {
     pub fn bytes(&self) -> u64 {
         match self {
             Self::Buffer(buffer) => buffer.size(),
-            Self::Texture(texture, ..) => u64::from(BODY_BYTES * TEXTURE_WIDTH) * u64::from(texture.height()),
+            Self::Texture(texture, ..) => u64::from(VECTOR_BYTES * TEXTURE_WIDTH) * u64::from(texture.height()),
         }
     }
 
@@ -92,5 +90,5 @@ impl Bodies {
 }
 
 fn rows_layout() -> wgpu::TexelCopyBufferLayout {
-    wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(BODY_BYTES * TEXTURE_WIDTH), rows_per_image: None }
+    wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(VECTOR_BYTES * TEXTURE_WIDTH), rows_per_image: None }
 }

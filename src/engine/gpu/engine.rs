@@ -15,7 +15,9 @@ use super::recorder::Recorder;
 use super::records::{check_halt, check_stop, read_inspections, record_bytes};
 use super::samples::{moments_of, read_overview};
 use super::shader::declare::{Atomic, decode};
-use super::shared::{Control, HALT_LOG_FULL, Summary};
+use super::shader::lay_out::LaidOut;
+use super::shared::{Control, HALT_LOG_FULL};
+use super::spatial::Summary;
 use super::worlds::Worlds;
 use crate::cancel::Cancel;
 use crate::engine::arena::Arena;
@@ -247,6 +249,7 @@ impl GpuEngine {
     /// To a request that takes no steps.
     fn reply(&mut self, parts: &[&[u8]]) -> Result<Option<Result<Reply>>> {
         let Ledger { arena, progress, population, control, .. } = &self.ledger;
+        let dimensions = arena.columns().dimensions();
         let state = || self.recorder.blueprint.read_state(arena, population, *progress, parts);
         Ok(match self.requests[0] {
             Request::Steps(_) => Some(Reply::Steps),
@@ -258,14 +261,14 @@ impl GpuEngine {
             Request::PassTimes => Some(Reply::PassTimes(parts.first().map(|stamps| self.pass_times(stamps)))),
             Request::State => Some(Reply::State(state())),
             Request::Moments(extras) => {
-                let summaries = decode::<Summary>(parts[0]);
+                let summaries = Summary::decode(dimensions, parts[0]);
                 self.ledger.check_population(self.gpu(), summaries.clone().map(|summary| summary.count as usize))?;
                 if control.samples != 1 {
                     return Err(self.ledger.dropped_work(self.gpu()));
                 }
                 Some(Reply::Moments(summaries.map(|summary| moments_of(summary, arena.model(), extras)).collect()))
             }
-            Request::Overview { .. } if self.is_large() => Some(Reply::Overview(read_overview(parts[0], population))),
+            Request::Overview { .. } if self.is_large() => Some(Reply::Overview(read_overview(dimensions, parts[0], population))),
             request @ (Request::Overview { .. } | Request::DrawSource) => Copied(arena, state()).read(request),
             Request::Inspections(_) => return Ok(self.land_inspections(parts[0]).transpose()),
         }

@@ -1,6 +1,6 @@
 //! A fault of users' code, as the one word by which a shader names it.
 
-use glam::Vec2;
+use glam::Vec3;
 
 use crate::behaviour::tree::Field;
 use crate::behaviour::{Datum, Fault, Type};
@@ -56,9 +56,9 @@ impl Cause {
     }
 }
 
-fn fault_at(model: &Model, place: u32, value: Vec2) -> Option<Fault> {
+fn fault_at(model: &Model, place: u32, value: Vec3) -> Option<Fault> {
     let (details, number) = ((place % (1 << DETAIL_BITS)) as usize, value.x.to_string().parse().ok()?);
-    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec2()) } else { Datum::Number(number) };
+    let datum = |is_vector| if is_vector { Datum::Vector(value.as_dvec3()) } else { Datum::Number(number) };
     Some(match (place >> DETAIL_BITS >> 8, details.checked_sub(FIELDS.len())) {
         (1, None) => Fault::Stored(FIELDS[details], datum(details < VECTOR_FIELDS)),
         (1, Some(index)) => {
@@ -75,7 +75,7 @@ fn fault_at(model: &Model, place: u32, value: Vec2) -> Option<Fault> {
 }
 
 /// For a fault in the step after `step` others.
-pub fn code_error(model: &Model, step: u32, (id, species): (u32, u32), place: u32, value: Vec2) -> Error {
+pub fn code_error(model: &Model, step: u32, (id, species): (u32, u32), place: u32, value: Vec3) -> Error {
     let worded = || {
         let (kind, fault) = (model.species.get(species as usize)?, fault_at(model, place, value)?);
         let Some(routine) = ((place >> DETAIL_BITS) as usize % 256).checked_sub(1) else {

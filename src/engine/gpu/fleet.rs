@@ -12,9 +12,9 @@ use super::device::Gpu;
 use super::form::{Form, Row};
 use super::readback::Readback;
 use super::records::{most_caught, record_bytes};
-use super::samples::with_sums;
-use super::shader::declare::{bytes_for, decode};
-use super::shared::{Job, Summary};
+use super::samples::{sample_bytes, with_sums};
+use super::shader::declare::decode;
+use super::shared::Job;
 use super::tenant::{Applicant, Report, Sampling, Tenant};
 use super::workload::{SUBMISSION_BUDGET, Workload};
 use super::worlds::Worlds;
@@ -83,7 +83,7 @@ impl<O: Observer> Fleet<O> {
         let width = width(gpu, program, blueprint);
         let mut worlds = Worlds::new(gpu, &blueprint.form, width)?;
         worlds.reserve("records", record_bytes(&program.columns) * u64::from(width * log_share(program)));
-        let one_each = bytes_for::<Summary>(program.model.species.len() * width as usize);
+        let one_each = sample_bytes(&program.model) * u64::from(width);
         worlds.reserve("samples", (one_each * u64::from(MOST_SAMPLES_PER_ROUND)).min(SAMPLE_BYTES).max(one_each));
         let (waiting, tenants, rounds) = (VecDeque::new(), Vec::new(), VecDeque::new());
         let arrivals = Arrivals::new(Self::intake(width));
@@ -213,7 +213,7 @@ impl<O: Observer> Fleet<O> {
         let limits = [
             if reads_agents { 1 } else { steps / between },
             longest.div_ceil(between).saturating_add(1),
-            (self.worlds.buffer("samples").size() / bytes_for::<Summary>(model.species.len() * worlds)) as u32,
+            (self.worlds.buffer("samples").size() / (sample_bytes(model) * worlds as u64)) as u32,
             (budget / pairs as f32) as u32,
         ];
         (between, limits.into_iter().fold(MOST_SAMPLES_PER_ROUND, u32::min).max(1))
@@ -244,7 +244,7 @@ impl<O: Observer> Fleet<O> {
         worlds.record(&mut submission, &[loading, turn.repeat(samples as usize)].concat())?;
         worlds.meter.note_steps();
         worlds.read(&mut submission, "records", record_bytes(columns) * u64::from(job.log_share));
-        worlds.read(&mut submission, "samples", bytes_for::<Summary>(model.species.len() * samples as usize));
+        worlds.read(&mut submission, "samples", sample_bytes(model) * u64::from(samples));
         if self.sampling.reads_agents || self.tenants.iter().flatten().any(Tenant::awaits_reading) {
             worlds.read_state(&mut submission);
         }

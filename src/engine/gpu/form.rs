@@ -106,7 +106,7 @@ pub struct Form {
     pub shader: Arc<Shader>,
     pub shares: Vec<Share>,
     /// For each world; 0 if the bodies live in workgroup memory.
-    pub bodies: u32,
+    pub body_vectors: u32,
     /// The buffers that hold a world between steps, besides its counters and any bodies.
     pub state: &'static [&'static str],
     /// With the sizes filled in.

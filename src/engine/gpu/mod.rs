@@ -24,6 +24,7 @@ pub mod shader;
 mod shared;
 mod small;
 mod snapshot;
+mod spatial;
 mod tenant;
 #[cfg(test)]
 mod tests;

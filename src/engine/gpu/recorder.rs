@@ -9,10 +9,12 @@ use super::form::{Extent, Manner, Row, SIGN_RECEIPT, Stage};
 use super::large::Roster;
 use super::readback::{Readback, Submission};
 use super::records::record_bytes;
-use super::samples::with_sums;
+use super::samples::{sample_bytes, with_sums};
 use super::shader::declare::{bytes_for, encode};
-use super::shared::{ANY_STEERING, Control, CrowdSlot, Example, Job, PLAIN_STEERING, Summary};
+use super::shader::lay_out::LaidOut;
+use super::shared::{ANY_STEERING, Control, CrowdSlot, Job, PLAIN_STEERING};
 use super::snapshot::Snapshot;
+use super::spatial::Example;
 use super::workload::{Burden, SUBMISSION_BUDGET};
 use super::worlds::Worlds;
 use crate::engine::arena::Arena;
@@ -47,7 +49,7 @@ impl Recorder {
         blueprint.check_fits(gpu)?;
         let (mut worlds, species) = (Worlds::new(gpu, &blueprint.form, 1)?, arena.model().species.len());
         blueprint.rows(0, &arena, state).iter().for_each(|row| worlds.write(row));
-        worlds.reserve("samples", bytes_for::<Summary>(species));
+        worlds.reserve("samples", sample_bytes(arena.model()));
         let catch_room = if arena.model().has_deaths() { FIRST_LOG_RECORDS } else { 0 };
         worlds.reserve("records", record_bytes(arena.columns()) * u64::from(catch_room));
         let series = &blueprint.form.series;
@@ -243,13 +245,13 @@ impl Recorder {
             self.roster.make_ready(&mut self.worlds, &mut submission);
         }
         let mut submission = self.in_slices(submission, &self.blueprint.sampling(arena.model(), extras), known)?;
-        self.worlds.read(&mut submission, "samples", bytes_for::<Summary>(arena.model().species.len()));
+        self.worlds.read(&mut submission, "samples", sample_bytes(arena.model()));
         Ok(self.worlds.end_round(submission))
     }
 
     /// Of a large world.
     pub fn overview(&mut self, pointer: Option<Vector>, known: &Control) -> Result<Readback> {
-        let bytes = bytes_for::<Example>(self.arena.model().species.len() * EXAMPLES);
+        let bytes = Example::bytes(self.arena.columns().dimensions(), self.arena.model().species.len() * EXAMPLES);
         self.worlds.reserve("examples", bytes);
         let at = self.arena.model().world.narrow(pointer.unwrap_or_default());
         let job = Job { pointer: at, has_pointer: pointer.is_some().into(), ..self.usual_job() };

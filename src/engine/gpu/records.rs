@@ -19,7 +19,7 @@ use crate::program::numbers::is_mortal;
 use crate::program::precision::lost_precision;
 use crate::program::{Columns, Individual, Program};
 use crate::scenario::Model;
-use crate::space::{DIMENSIONS, Vector};
+use crate::space::Vector;
 
 /// A line of the log, as `shaders/lib/records.wgsl` fills it.
 struct Record<'a> {
@@ -30,9 +30,18 @@ struct Record<'a> {
 }
 
 impl Record<'_> {
-    fn vector(&self) -> Vector {
+    /// Each has three numbers, in a plane too.
+    fn vectors(&self) -> [Vector; 2] {
         let mut values = floats(self.values);
-        Vector::from([(); DIMENSIONS].map(|()| values.next().unwrap_or(f64::NAN)))
+        [(); 2].map(|()| Vector::from([(); 3].map(|()| values.next().unwrap_or(f64::NAN))))
+    }
+
+    fn vector(&self) -> Vector {
+        self.vectors()[0]
+    }
+
+    fn agent(&self, columns: &Columns, species: u32) -> Individual {
+        Individual::from_values(columns.dimensions(), self.id, species, floats(self.values))
     }
 }
 
@@ -58,10 +67,9 @@ fn records<'a>(columns: &Columns, log: &'a [u8]) -> impl Iterator<Item = Record<
 /// Appends the log's catches in order of step and id.
 pub fn read_catches(columns: &Columns, log: &[u8], catches: &mut Vec<Caught>) {
     let before = catches.len();
-    catches.extend(records(columns, log).map(|Record { id, tag: species, counts: [step, by], values }| Caught {
-        step,
-        agent: Individual::from_values(id, species, floats(values)),
-        by,
+    catches.extend(records(columns, log).map(|record| {
+        let [step, by] = record.counts;
+        Caught { step, agent: record.agent(columns, record.tag), by }
     }));
     catches[before..].sort_unstable_by_key(|catch| (catch.step, catch.agent.id));
 }
@@ -73,11 +81,10 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
     let inspection = |records: &[Record]| {
         let tagged = |tag: u32| records.iter().filter(move |record| record.tag == tag);
         let whole = tagged(TAG_AGENT).next()?;
-        let agent = Individual::from_values(whole.id, whole.counts[0], floats(whole.values));
+        let agent = whole.agent(columns, whole.counts[0]);
         let rules = records.iter().filter(|record| record.tag < TAG_AGENT).map(|record| {
-            let mut values = floats(record.values);
-            let [turn, reach, force @ ..] = [(); 2 + DIMENSIONS].map(|()| values.next().unwrap_or(f64::NAN));
-            Yield { force: Vector::from(force), turn, selected: record.counts[0], reach }
+            let [force, reach_and_turn] = record.vectors();
+            Yield { force, turn: reach_and_turn.with_x(0.0), selected: record.counts[0], reach: reach_and_turn.x }
         });
         let marks: Vec<(u32, u32)> = tagged(TAG_MARK).map(|record| record.counts.into()).collect();
         let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading));
@@ -88,7 +95,7 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
                 step,
                 (agent.id, agent.species),
                 fault.counts[0],
-                fault.vector().as_vec2(),
+                fault.vector().as_vec3(),
             )));
         }
         let block = model.species.get(agent.species()).and_then(|species| species.code.step.as_ref());
@@ -99,7 +106,7 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
             };
             let death = Some(record.counts[0]).filter(|&by| by != NONE).map(Some);
             Acted {
-                agent: Individual::from_values(agent.id, agent.species, floats(record.values)),
+                agent: record.agent(columns, agent.species),
                 force: tagged(TAG_OWN_FORCE).map(Record::vector).sum(),
                 outcome: Outcome { death, locals: (0..).zip(&block.locals).map(local).collect(), ..Outcome::default() },
             }

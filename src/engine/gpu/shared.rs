@@ -1,10 +1,10 @@
 //! `package::host`: the structs and constants that the host and the shaders share.
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec3};
 
 use super::shader::declare::{Atomic, Declaration, emit, shared_structs, whole_constants};
-use crate::engine::grid::layout::Layout;
-use crate::engine::grid::{self, Edge, Geometry, fit, tree};
+use super::spatial;
+use crate::engine::grid::{self, fit, tree};
 use crate::engine::moments::{ALL_PAIRS_UP_TO, SAMPLED_PAIRS};
 use crate::engine::overview::EXAMPLES;
 use crate::engine::random::Stream;
@@ -12,11 +12,12 @@ use crate::engine::start::RESPAWN_ATTEMPTS;
 use crate::limits::{NEAREST, RUNAWAY, SPECIES};
 use crate::program::numbers::FAR;
 use crate::program::precision::CARRIED_STEPS;
+use crate::space::Dimensions;
 
 shared_structs! {
     /// What the host asks of one submission.
     pub struct Job in uniform {
-        pointer: Vec2,
+        pointer: Vec3,
         has_pointer: u32,
         /// How many of the buffers' worlds are in use.
         worlds: u32,
@@ -59,30 +60,6 @@ shared_structs! {
         steering: u32,
     }
 
-    pub struct Grid in uniform {
-        origin: Vec2,
-        /// Cells per unit of length.
-        scale: Vec2,
-        dims: UVec2,
-        edge: u32,
-        hash_bits: u32,
-        /// Its first entry in the table, and how many it may have.
-        base: u32,
-        capacity: u32,
-        /// Its [`fit::Fit`], with 0 for none.
-        plain_cells: u32,
-        aspect: f32,
-        finest: f32,
-        /// Its tree's first word in the table; `tree_bits` is 0 if it has no room for one.
-        tree: u32,
-        tree_bits: u32,
-        tree_reach: f32,
-        /// The largest radius of its discs.
-        largest: f32,
-        /// Candidates examined in a step, for each pair of its agents that share a cell.
-        effort: f32,
-    }
-
     /// A world's counters.
     pub struct Control {
         /// Counts submissions, so that the host can tell a fresh copy from a stale one.
@@ -97,7 +74,7 @@ shared_structs! {
         spent: f32,
         seed: UVec2,
         /// Of a fault in users' code: the value, the lowest id inverted, its species and the place in its code.
-        failed_value: Vec2,
+        failed_value: Vec3,
         failed_id: Atomic,
         failed_species: u32,
         failed_at: u32,
@@ -131,13 +108,6 @@ shared_structs! {
         census: [u32; SPECIES + 1],
     }
 
-    /// A catcher, in the list of its cell.
-    pub struct CatcherNode {
-        position: Vec2,
-        id: u32,
-        next: u32,
-    }
-
     /// One bucket of a crowded cell, and one agent's link in its bucket's list.
     pub struct CrowdSlot {
         count: Atomic,
@@ -152,50 +122,6 @@ shared_structs! {
         /// The work of the busiest agent.
         peak: f32,
         fullest: u32,
-    }
-
-    /// What a species is summed about.
-    pub struct Basis {
-        /// Near the means of the speed and of the distances to the origin, to the nearest, and within pairs.
-        shifts: Vec4,
-        /// One member's position, and the centre as seen from there.
-        anchor: Vec2,
-        centre: Vec2,
-        /// The mean offset from that centre, which on a torus need not be 0, and the direction of the long axis.
-        middle: Vec2,
-        axis: Vec2,
-    }
-
-    pub struct Sums {
-        /// Of the four values less their shifts, and of the squares of that.
-        gaps: Vec4,
-        squares: Vec4,
-        course: Vec2,
-        /// From the centre; and as an angle round each axis of a torus.
-        offset: Vec2,
-        cosines: Vec2,
-        sines: Vec2,
-        /// Of the offsets from the middle, along and across the axis: their squares, and their product.
-        extent: Vec2,
-        skew: f32,
-        milling: f32,
-    }
-
-    /// One species in one sample.
-    pub struct Summary {
-        basis: Basis,
-        sums: Sums,
-        step: u32,
-        species: u32,
-        count: u32,
-        pairs: u32,
-    }
-
-    /// Of a stretch of agents: the first one's position, and who is nearest to the pointer.
-    pub struct Example {
-        position: Vec2,
-        nearest_squared: f32,
-        nearest_id: u32,
     }
 }
 
@@ -259,7 +185,7 @@ shared_constants! {
     pub const RANK_LEVELS: u32 = 4;
 }
 
-pub fn module() -> String {
+pub fn module(dimensions: Dimensions) -> String {
     let streams = [
         ("STREAM_WANDER", Stream::Wander),
         ("STREAM_WANDER_NORMAL", Stream::WanderNormal),
@@ -269,6 +195,10 @@ pub fn module() -> String {
         ("STREAM_SAMPLE", Stream::Sample),
         ("STREAM_PARENT", Stream::Parent),
         ("STREAM_PLACE", Stream::Place(0)),
+        ("STREAM_GUST_HEIGHT", Stream::GustHeight),
+        ("STREAM_WANDER_WAY", Stream::WanderWay),
+        ("STREAM_PITCH", Stream::Pitch),
+        ("STREAM_DEPTH", Stream::Depth(0)),
     ];
     let others = [
         ("RESPAWN_ATTEMPTS", RESPAWN_ATTEMPTS),
@@ -308,45 +238,6 @@ pub fn module() -> String {
     ] {
         emit!(out, "const {name} = {value:e};");
     }
-    out.extend(declarations().iter().map(Declaration::wgsl));
+    out.extend(declarations().iter().chain(&spatial::declarations(dimensions)).map(Declaration::wgsl));
     out
-}
-
-impl Grid {
-    pub fn new(grid: &grid::Grid, base: u32) -> Self {
-        let Geometry { origin, scale, dims } = grid.geometry;
-        let edge = match grid.edge {
-            Edge::Periodic => PERIODIC,
-            Edge::Endless => ENDLESS,
-            Edge::Clamped => CLAMPED,
-        };
-        Self {
-            origin,
-            scale,
-            dims,
-            edge,
-            hash_bits: grid.hash_bits,
-            base,
-            capacity: grid.entries() as u32,
-            ..Self::default()
-        }
-    }
-
-    /// For a tier of this many bodies, with any tree from this word on.
-    pub fn laid_out(self, layout: &Layout, bodies: usize, tree: u32) -> Self {
-        Self {
-            capacity: layout.capacity,
-            plain_cells: layout.fit.map_or(0, |fit| fit.cells),
-            aspect: layout.fit.map_or(0.0, |fit| fit.aspect),
-            finest: layout.fit.and_then(|fit| fit.finest).unwrap_or(0.0),
-            tree,
-            tree_bits: layout.tree_reach.map_or(0, |_| tree::tree_bits(bodies)),
-            tree_reach: layout.tree_reach.map_or(0.0, |reach| reach.min(FAR)),
-            ..self
-        }
-    }
-
-    pub fn geometry(self) -> Geometry {
-        Geometry { origin: self.origin, scale: self.scale, dims: self.dims }
-    }
 }

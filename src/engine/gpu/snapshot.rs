@@ -15,7 +15,7 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn take(worlds: &Worlds, encoder: &mut CommandEncoder) -> Self {
         let bodies = worlds.lasting_bodies().map(|bodies| {
-            let copy = Bodies::new(&worlds.gpu, worlds.form.bodies);
+            let copy = Bodies::new(&worlds.gpu, worlds.form.body_vectors);
             bodies.copy_to(&copy, encoder);
             copy
         });

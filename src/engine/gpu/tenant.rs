@@ -7,9 +7,11 @@ use super::device::Gpu;
 use super::form::Row;
 use super::ledger::Ledger;
 use super::records::{check_halt, check_stop};
-use super::samples::moments_of;
-use super::shader::declare::{bytes_for, decode, encode};
-use super::shared::{Control, HALT_FINISHED, Summary};
+use super::samples::{moments_of, sample_bytes};
+use super::shader::declare::encode;
+use super::shader::lay_out::LaidOut;
+use super::shared::{Control, HALT_FINISHED};
+use super::spatial::Summary;
 use crate::engine::arena::Arena;
 use crate::engine::many::{EndedRun, Observer, Reading, next_sample};
 use crate::engine::moments::Extras;
@@ -116,8 +118,8 @@ impl<O: Observer> Tenant<O> {
             }
             self.blueprint.table.iter().try_for_each(|_| self.ledger.check_census(gpu))?;
         }
-        let samples = report.samples.chunks_exact(bytes_for::<Summary>(model.species.len()) as usize);
-        for summaries in samples.take(control.samples as usize).map(decode::<Summary>) {
+        let samples = report.samples.chunks_exact(sample_bytes(model) as usize);
+        for summaries in samples.take(control.samples as usize).map(|bytes| Summary::decode(model.world.dimensions, bytes)) {
             let step = summaries.clone().next().map_or(0, |summary| summary.step);
             // The device also samples at the end of a leg.
             if step.is_multiple_of(sampling.every) || progress.is_finished(model) {

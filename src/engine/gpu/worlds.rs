@@ -9,10 +9,10 @@ use super::device::Gpu;
 use super::form::{BEGIN_ROUND, Extent, Form, Manner, Row, Stage};
 use super::kernel::{Pass, Source, begin};
 use super::meter::Meter;
+use super::packing::VECTOR_BYTES;
 use super::readback::{Readback, Submission};
 use super::shader::declare::{bytes_for, encode};
 use super::shared::{Control, Job, WORLDS_PER_GROUP};
-use crate::engine::body::Body;
 use crate::error::Result;
 
 /// A binding cannot be empty, and must hold at least one of its elements.
@@ -52,7 +52,7 @@ impl Worlds {
             form: form.clone(),
             source: Source::new(form.shader.clone()),
             buffers,
-            bodies: (form.bodies > 0).then(|| Arc::new(Bodies::new(gpu, count * form.bodies))),
+            bodies: (form.body_vectors > 0).then(|| Arc::new(Bodies::new(gpu, count * form.body_vectors))),
             passes: HashMap::new(),
             job: Job::default(),
             // No earlier worlds have left this number in a staging buffer.
@@ -169,7 +169,7 @@ impl Worlds {
         self.form.state.iter().for_each(|name| self.read(submission, name, self.share(name)));
         if let Some(bodies) = self.lasting_bodies() {
             let buffer = bodies.as_buffer(&self.gpu, &mut submission.encoder);
-            submission.read(&buffer, u64::from(self.form.bodies * self.job.worlds) * size_of::<Body>() as u64);
+            submission.read(&buffer, u64::from(self.form.body_vectors * self.job.worlds) * u64::from(VECTOR_BYTES));
         }
     }
 

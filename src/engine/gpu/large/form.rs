@@ -7,12 +7,14 @@ use crate::engine::arena::Arena;
 use crate::engine::gpu::bodies::Bodies;
 use crate::engine::gpu::device::Gpu;
 use crate::engine::gpu::form::{Extent, Form, Series, Share, Stage};
-use crate::engine::gpu::packing::{Move, packed_words};
+use crate::engine::gpu::packing::{Move, body_vectors, packed_words};
 use crate::engine::gpu::shader::declare::bytes_for;
+use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{
     catcher_grids, for_large_world, has_births, has_inheritance, runs_code, vision_rules, write_batch,
 };
-use crate::engine::gpu::shared::{BlockSum, CatcherNode, Grid, Job, SCAN_THREADS, SUM_BLOCK, Sums};
+use crate::engine::gpu::shared::{BlockSum, Job, SCAN_THREADS, SUM_BLOCK};
+use crate::engine::gpu::spatial::{CatcherNode, Grid, Sums};
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Burden, Cost, Workload};
 use crate::engine::overview::EXAMPLES;
@@ -89,6 +91,7 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
 /// With the world's numbers.
 pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>) {
     let (model, columns, species) = (arena.model(), arena.columns(), arena.model().species.len());
+    let dimensions = columns.dimensions();
     let (mut shader, numbers) = for_large_world(&arena.program, tuning, &table.is_pooled, &table.layouts);
     let job = Job {
         steps_per_dispatch: 1,
@@ -105,7 +108,7 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
     // Steering needs all eight storage buffers for the rest.
     let uniforms = [
         ("numbers", numbers.len() as u64),
-        ("grids", bytes_for::<Grid>(table.layouts.len() + species + catcher_grids(model))),
+        ("grids", Grid::bytes(dimensions, table.layouts.len() + species + catcher_grids(model))),
     ];
     let fitting =
         uniforms.iter().map(|(_, bytes)| tuning.uniform_bytes / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
@@ -119,11 +122,11 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
         ("moved_details", 4 * packed_words(columns) as u64 * slots),
         ("counts", 4 * if most_worlds > 1 { cells } else { u64::from(table.scanned() + job.heads) }),
         ("placed", 4 * slots),
-        ("nodes", bytes_for::<CatcherNode>(job.nodes as usize)),
+        ("nodes", CatcherNode::bytes(dimensions, job.nodes as usize)),
         ("kin", if has_inheritance(model) { 8 * slots } else { 0 }),
         ("seen", seen * slots),
         ("block_sums", bytes_for::<BlockSum>(job.scan_blocks as usize)),
-        ("partial_sums", bytes_for::<Sums>(species * job.sum_blocks as usize)),
+        ("partial_sums", Sums::bytes(dimensions, species * job.sum_blocks as usize)),
     ];
     let uniforms = uniforms.map(|(name, bytes)| Share { name, bytes, is_uniform: true });
     let shares = uniforms.into_iter().chain(storage.map(|(name, bytes)| Share::of(name, bytes))).collect();
@@ -131,7 +134,8 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
     write_batch(&mut shader, most_worlds, tuning);
     shader.entry_points = series.entry_points();
     let (shader, state) = (Arc::new(shader), &["details", "grids"]);
-    (Form { shader, shares, bodies: job.slot_stride, state, job, series, most_worlds }, numbers)
+    let body_vectors = job.slot_stride * body_vectors(dimensions);
+    (Form { shader, shares, body_vectors, state, job, series, most_worlds }, numbers)
 }
 
 pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
@@ -165,7 +169,8 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
 pub fn check_fits(gpu: &Gpu, form: &Form) -> Result<()> {
     let (slots, stride) = (u64::from(form.job.slots), u64::from(form.job.slot_stride));
     let widest = form.shares.iter().map(|share| share.bytes.div_ceil(stride)).fold(1, u64::max);
-    let most = (gpu.largest_buffer() / widest).min(Bodies::capacity(gpu)).saturating_sub(stride - slots);
+    let most_bodies = Bodies::capacity(gpu) / (u64::from(form.body_vectors) / stride);
+    let most = (gpu.largest_buffer() / widest).min(most_bodies).saturating_sub(stride - slots);
     if slots > most {
         return Err(bad_input!(
             "{} agents are over the limit of {} that the {} buffers of {} hold; use fewer, or {}",

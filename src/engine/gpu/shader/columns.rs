@@ -1,10 +1,10 @@
 //! `package::scenario::columns`: the structs that hold an agent, and the ways between them.
 //!
 //! An `Agent` is what a thread works on. It has every trait, stored or not. `Details` is what is stored beside the
-//! body, `Shown` the part of that which neighbours read, and `PackedDetails` the same as whole vectors, with no id.
+//! body, and `Shown` the part of that which neighbours read. `PackedDetails` is all that a `Move` lacks, as whole vectors.
 
 use super::declare::{emit, wgsl_struct};
-use crate::engine::gpu::packing::packed_words;
+use crate::engine::gpu::packing::{IN_MOVE, packed_words};
 use crate::engine::random::Stream;
 use crate::program::{Column, Columns, Content};
 use crate::scenario::Trait;
@@ -25,10 +25,11 @@ struct Word {
 }
 
 fn words<'a>(columns: impl IntoIterator<Item = &'a Column>) -> Vec<Word> {
-    let of_column = |Column { identifier: name, content, .. }: &Column| match content {
-        Content::Vector => AXIS_NAMES
+    let of_column = |Column { identifier: name, content, values, .. }: &Column| match content {
+        Content::Vector => AXIS_NAMES[..values.len()]
+            .iter()
             .map(|axis| Word { field: format!("{name}_{axis}"), in_agent: format!("agent.{name}.{axis}") })
-            .into(),
+            .collect(),
         Content::Number => vec![Word { field: name.clone(), in_agent: format!("agent.{name}") }],
     };
     columns.into_iter().flat_map(of_column).collect()
@@ -88,11 +89,12 @@ pub fn write(columns: &Columns) -> String {
             loaded(column, "stored")
         );
     }
-    out + &packing(&details, packed_words(columns)) + &records(columns) + &draws(columns)
+    out + &packing(columns) + &records(columns) + &draws(columns)
 }
 
-fn packing(details: &[Word], length: usize) -> String {
-    let padded: Vec<String> = details
+fn packing(columns: &Columns) -> String {
+    let length = packed_words(columns);
+    let padded: Vec<String> = words(columns.all())[IN_MOVE..]
         .iter()
         .map(|word| word.in_agent.clone())
         .chain(std::iter::repeat("0.0".to_owned()))
@@ -101,10 +103,17 @@ fn packing(details: &[Word], length: usize) -> String {
     let mut out = format!("alias PackedDetails = array<vec4f, {}>;\n", length / 4);
     let vectors = listed(padded.chunks(4).map(|four| format!("vec4f({})", four.join(", "))));
     emit!(out, "fn pack_details(agent: Agent) -> PackedDetails {{\n    return PackedDetails({vectors});\n}}");
+    let word = |index: usize| format!("words[{}][{}]", index / 4, index % 4);
+    let first_detail = columns.dimensions().count() - IN_MOVE;
     emit!(
         out,
-        "fn unpack_agent(moved: Move, words: PackedDetails, slot: u32) -> Agent {{\n    let stored = Details({}, moved.id);\n    return with_velocity(agent_of(Body(moved.position, Vector()), stored, slot));\n}}",
-        listed((0..details.len()).map(|word| format!("words[{}][{}]", word / 4, word % 4)))
+        "fn moved_position(moved: Move, words: PackedDetails) -> Vector {{\n    return Vector({});\n}}",
+        listed(["moved.level_position".to_owned()].into_iter().chain((0..first_detail).map(word)))
+    );
+    emit!(
+        out,
+        "fn unpack_agent(moved: Move, words: PackedDetails, slot: u32) -> Agent {{\n    let stored = Details({}, moved.id);\n    return with_velocity(agent_of(Body(moved_position(moved, words), Vector()), stored, slot));\n}}",
+        listed((first_detail..).take(columns.details_width()).map(word))
     );
     out
 }

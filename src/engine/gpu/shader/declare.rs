@@ -1,7 +1,7 @@
 //! Writes WGSL declarations, so that what the host and the shaders share is declared once, in Rust.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
 /// Appends a line. Writing to a string cannot fail.
 macro_rules! emit {
@@ -27,7 +27,7 @@ pub struct Atomic(pub u32);
 macro_rules! shared_types {
     ($($type:ty = $name:literal),*) => {
         $(impl Shared for $type {
-            const ALIGN: usize = size_of::<Self>();
+            const ALIGN: usize = size_of::<Self>().next_power_of_two();
 
             fn wgsl_type() -> String {
                 $name.to_owned()
@@ -35,7 +35,8 @@ macro_rules! shared_types {
         })*
     };
 }
-shared_types!(u32 = "u32", f32 = "f32", Vec2 = "vec2f", UVec2 = "vec2u", Vec4 = "vec4f", Atomic = "atomic<u32>");
+shared_types!(u32 = "u32", f32 = "f32", Atomic = "atomic<u32>");
+shared_types!(Vec2 = "vec2f", UVec2 = "vec2u", Vec3 = "vec3f", Vec4 = "vec4f");
 
 impl<T: Shared, const N: usize> Shared for [T; N] {
     const ALIGN: usize = T::ALIGN;

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::files::FILES;
 use crate::error::{Result, failure};
+use crate::space::Dimensions;
 
 /// All that decides a WGSL module. Two scenarios with equal shaders differ only in numbers.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -204,6 +205,15 @@ impl<'a> Linker<'a> {
 }
 
 impl Shader {
+    /// With that form of each module that has one for a plane and one for three dimensions.
+    pub fn in_dimensions(dimensions: Dimensions) -> Self {
+        let forms = match dimensions {
+            Dimensions::Two => ["lib/vector_2d", "lib/frame_2d", "lib/axes_2d"],
+            Dimensions::Three => ["lib/vector_3d", "lib/frame_3d", "lib/axes_3d"],
+        };
+        Self { aliases: ["lib/vector", "lib/frame", "lib/axes"].into_iter().zip(forms).collect(), ..Self::default() }
+    }
+
     pub fn write(&mut self, path: &str, text: String) {
         self.written.push(Written { path: path.to_owned(), text, template: None });
     }

@@ -6,6 +6,7 @@ mod code;
 mod columns;
 pub mod declare;
 mod files;
+pub mod lay_out;
 mod link;
 mod numbers;
 mod scenario;

@@ -27,19 +27,21 @@ fn build<T>(
     has_constant_flags: bool,
     word: impl Fn(usize) -> String,
 ) -> String {
+    let dimensions = model.world.dimensions;
     let mut store = |bits: u32| {
         words.push(bits);
         word(words.len() - 1)
     };
     let fields = record.fields.iter().map(|(_, field)| match field {
         Field::Real(value) => format!("bitcast<f32>({})", store((value(model, source) as f32).to_bits())),
-        Field::Pair(value) => {
-            let [first, second] = value(model, source).as_vec2().to_array().map(|part| store(part.to_bits()));
-            format!("bitcast<vec2f>(vec2u({first}, {second}))")
+        Field::Parts(value) => {
+            let parts = dimensions.numbers(value(model, source)).map(|part| store((part as f32).to_bits()));
+            format!("bitcast<Vector>(Wholes({}))", Vec::from_iter(parts).join(", "))
         }
         Field::Whole(value) => store(value(model, source) as u32),
-        Field::Flag(value) if has_constant_flags => value(model, source).to_string(),
-        Field::Flag(value) => format!("{} != 0u", store(value(model, source).into())),
+        Field::FlagIn3d(_) if !dimensions.is_3d() => false.to_string(),
+        Field::Flag(value) | Field::FlagIn3d(value) if has_constant_flags => value(model, source).to_string(),
+        Field::Flag(value) | Field::FlagIn3d(value) => format!("{} != 0u", store(value(model, source).into())),
     });
     format!("{}(\n        {})", record.name, fields.collect::<Vec<_>>().join(",\n        "))
 }
@@ -48,9 +50,9 @@ fn declaration<T>(record: &Record<T>) -> String {
     let field = |(name, field): &(&str, Field<T>)| {
         let kind = match field {
             Field::Real(_) => "f32",
-            Field::Pair(_) => "vec2f",
+            Field::Parts(_) => "Vector",
             Field::Whole(_) => "u32",
-            Field::Flag(_) => "bool",
+            Field::Flag(_) | Field::FlagIn3d(_) => "bool",
         };
         ((*name).to_owned(), kind.to_owned())
     };
@@ -143,7 +145,8 @@ impl Slots {
     pub fn finish(mut self, program: &Program) -> (String, Vec<u8>) {
         let model = &program.model;
         self.begin_species(false);
-        let mut out = "import package::lib::world::{steering_row, table_row};\n".to_owned();
+        let mut out = "import package::lib::vector::{Vector, Wholes};\n".to_owned();
+        out += "import package::lib::world::{steering_row, table_row};\n";
         out.extend([declaration(&numbers::WORLD), declaration(&numbers::SIGHT), declaration(&numbers::MOTION)]);
         out.extend([declaration(&numbers::SPECIES), declaration(&numbers::VISION), declaration(&numbers::GROUP)]);
         emit!(

@@ -12,12 +12,13 @@ use crate::program::Program;
 use crate::space::Vector32;
 
 fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
-    let (mut shader, mut slots) = (Shader::default(), Slots::default());
+    let dimensions = program.model.world.dimensions;
+    let (mut shader, mut slots) = (Shader::in_dimensions(dimensions), Slots::default());
     let has_depth = structure::layers_in_view(&program.model).len() > 1;
     shader.aliases.push(("lib/field", if has_depth { "lib/field_of_segments" } else { "lib/field_of_gaps" }));
     let steering = steering::write(program, &mut slots, is_pooled, folds);
     let (numbers, bytes) = slots.finish(program);
-    shader.write("host", shared::module());
+    shader.write("host", shared::module(dimensions));
     shader.write("scenario/structure", structure::write(program, workgroup));
     shader.write("scenario/columns", columns::write(&program.columns));
     shader.write("scenario/numbers", numbers);
@@ -67,5 +68,6 @@ pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
     let bodies = if tuning.keeps_bodies_in_texture { "small/bodies_in_texture" } else { "small/bodies_in_workgroup" };
     let shown = if shown_buffer_bytes(program) > 0 { "small/shown_in_buffer" } else { "small/shown_in_workgroup" };
     shader.aliases.extend([("supplies", "small/supplies"), ("small/bodies", bodies), ("small/shown", shown)]);
+    shader.aliases.push(("small/sight", if model.has_vision() { "small/see" } else { "small/blind" }));
     (shader, numbers)
 }

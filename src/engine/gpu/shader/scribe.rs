@@ -6,7 +6,7 @@ use super::numbers::Slots;
 use crate::engine::gpu::shared::POOL_LANES;
 use crate::program::Program;
 
-pub const LIBRARY: [&str; 16] = [
+pub const LIBRARY: [&str; 19] = [
     "lib::arithmetic",
     "lib::code",
     "lib::elementary",
@@ -14,12 +14,15 @@ pub const LIBRARY: [&str; 16] = [
     "lib::vision",
     "lib::boundary",
     "lib::motion",
+    "lib::placement",
     "lib::records",
     "lib::rules",
     "lib::run",
     "lib::select",
     "lib::space",
     "lib::tally",
+    "lib::turning",
+    "lib::vector",
     "lib::world",
     "scenario::columns",
     "scenario::numbers",
@@ -134,7 +137,7 @@ impl Scribe<'_> {
     }
 
     pub fn of_walls(&mut self, site: Site, nearest: Option<usize>, selection: &str) -> String {
-        let constants = format!("const K = {}u;", nearest.unwrap_or(crate::space::WALLS));
+        let constants = format!("const K = {};", nearest.map_or("WALLS".to_owned(), |k| format!("{k}u")));
         format!("    search{}({}, me, {selection});\n", self.copy("lib/search_walls", &constants, site), site.pointer)
     }
 }

@@ -149,7 +149,7 @@ impl SpeciesCode<'_> {
         let edge = if is_thin {
             format!("edge_of_cone({})", number(selection.angle, "sight.angle"))
         } else {
-            "Vector()".to_owned()
+            "vec2f()".to_owned()
         };
         let flags = format!("{}, {}, {is_thin}", selection.beyond.is_some(), self.species.has_cone(selection));
         let mut whole = format!("Selection({range}, {beyond}, {cone}, {edge}, {flags})");
@@ -202,7 +202,8 @@ impl SpeciesCode<'_> {
         let site = Site { searches, pointer: "searches", visit: &additions };
         match search.selection.of {
             Target::Point(home) => {
-                let home = home.to_array().map(|part| self.scribe.slots.number(part)).join(", ");
+                let parts = self.scribe.program.model.world.dimensions.numbers(home);
+                let home = Vec::from_iter(parts.map(|part| self.scribe.slots.number(part))).join(", ");
                 emit!(self.out, "    {{\n        let other = point_at(fold(Vector({home}) - me.position));");
                 emit!(self.out, "        if selects({selection}, me, other) {{\n{additions}        }}\n    }}");
             }
@@ -236,9 +237,9 @@ impl SpeciesCode<'_> {
             weight += &format!(" * hunger(me, {})", self.number(rule, RuleSetting::Hungry, hungry));
         }
         match meaning {
-            Meaning::Turn => format!("turn_yield({weight}, {result}.x, {tally})"),
+            Meaning::Turn => format!("turn_yield({weight}, across({result}), {tally})"),
             Meaning::Vector | Meaning::Thrust if pair.turns => {
-                format!("turn_yield({weight}, angle_of({result}), {tally})")
+                format!("turn_yield({weight}, turn_to({result}), {tally})")
             }
             Meaning::Vector | Meaning::Thrust => format!("force_yield({weight}, {result}, {tally})"),
         }
@@ -275,7 +276,7 @@ impl SpeciesCode<'_> {
         let (all, budget) = (Vec::from_iter(0..self.species.rules.len()), self.species.motion.budget);
         emit!(
             self.out,
-            "    var total = Steering(Vector(), 0.0{}, {});",
+            "    var total = Steering(Vector(), Turn(){}, {});",
             sum("turn", &all),
             self.settings.or_number(Setting::Own(OwnSetting::Budget), self.scribe.slots, at_most_far(budget))
         );

@@ -61,7 +61,6 @@ pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
         ("HAS_BIRTHS", has_births(model)),
         ("HAS_INHERITANCE", has_inheritance(model)),
         ("HAS_RESPAWNING", model.species.iter().any(|species| species.respawn)),
-        ("HAS_VISION", model.has_vision()),
     ] {
         emit!(out, "const {name} = {flag};");
     }

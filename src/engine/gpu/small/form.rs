@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::limits::steps_per_dispatch;
-use crate::engine::body::Body;
 use crate::engine::gpu::form::{Extent, Form, Series, Share};
-use crate::engine::gpu::packing::{Move, packed_words};
+use crate::engine::gpu::packing::{Move, VECTOR_BYTES, body_vectors, packed_words};
 use crate::engine::gpu::records::most_caught;
 use crate::engine::gpu::shader::{for_small_world, shown_buffer_bytes};
 use crate::engine::gpu::shared::Job;
@@ -16,11 +15,12 @@ use crate::program::Program;
 pub fn form(program: &Program, tuning: Tuning) -> (Form, Vec<u8>) {
     let (model, (mut shader, numbers)) = (&program.model, for_small_world(program, tuning));
     let (slots, discs) = (model.agent_count(), model.obstacles.total() + model.food.total());
+    let vectors = body_vectors(model.world.dimensions);
     let shares = [
         ("numbers", numbers.len()),
         ("moves", slots * size_of::<Move>()),
         ("moved_details", slots * 4 * packed_words(&program.columns)),
-        ("discs", discs * size_of::<Body>()),
+        ("discs", discs * (vectors * VECTOR_BYTES) as usize),
         ("shown", shown_buffer_bytes(program)),
         ("surveys", slots * size_of::<[f32; 4]>()),
     ];
@@ -37,7 +37,7 @@ pub fn form(program: &Program, tuning: Tuning) -> (Form, Vec<u8>) {
     let form = Form {
         shader: Arc::new(shader),
         shares: shares.map(|(name, bytes)| Share::of(name, bytes as u64)).into(),
-        bodies: if tuning.keeps_bodies_in_texture { (slots + discs) as u32 } else { 0 },
+        body_vectors: if tuning.keeps_bodies_in_texture { vectors * (slots + discs) as u32 } else { 0 },
         state: &["moves", "moved_details"],
         job: Job { steps_per_dispatch: steps_per_dispatch(program, tuning), log_spare, ..Job::default() },
         series,

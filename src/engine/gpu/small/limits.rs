@@ -2,12 +2,15 @@
 
 use crate::behaviour::tree::{Among, Input, Neighbours, Operation, Search, Selection, Statement};
 use crate::behaviour::{Function, Routine};
+use crate::engine::gpu::packing::body_vectors;
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Cost, SERIAL_BUDGET, Workload};
 use crate::program::{Plan, Program};
 
-/// A workgroup's threads; and with as many discs, a world fits its 16 KiB.
+/// A workgroup's threads, and the most discs too.
 const MOST_AGENTS: usize = 256;
+/// Of its bodies, which leaves a quarter of a workgroup's 16 KiB for the rest.
+const MOST_VECTORS: usize = 768;
 /// Loop rounds that one thread may take in a dispatch, where the driver ends them at 65,535.
 const CAPPED_ROUNDS: usize = 60_000;
 /// The bound on loop rounds is generous, and a round is less work than a candidate.
@@ -17,7 +20,7 @@ const MOST_STEPS_PER_SUBMISSION: usize = 1024;
 /// A bound on the loop rounds in one step. Threads that diverge share the count, so species add up.
 fn rounds_per_step(program: &Program) -> usize {
     let model = &program.model;
-    let bodies = model.agent_count() + model.obstacles.total();
+    let (bodies, walls) = (model.agent_count() + model.obstacles.total(), 2 * model.world.dimensions.count());
     let walk_of = |layer| model.layer_size(layer) + 4 * program.tiers.of_layer(layer).len().max(1);
     let of_species = |plan: &Plan| {
         let searches = plan.searches.iter().map(|search| {
@@ -27,7 +30,7 @@ fn rounds_per_step(program: &Program) -> usize {
                 search.sums.iter().map(|&sum| plan.sums[sum].term.profile.len()).sum::<usize>(),
             );
             // A tie for the k-th place takes a second pass.
-            (candidates + k + 5) * (2 + 2 * k + points)
+            (candidates + k + walls + 1) * (2 + 2 * k + points)
         });
         searches.sum::<usize>() + 3 * walk_of(model.obstacle_layer()) + walk_of(model.food_layer())
     };
@@ -50,7 +53,7 @@ fn rounds_per_step(program: &Program) -> usize {
         let of_search = |selection: &Selection| match &routine.searches[selection.search] {
             Search::Neighbours(Neighbours { of, nearest, .. }) => {
                 let layers = if let Among::Layers(layers) = of { &layers[..] } else { &[] };
-                let candidates = layers.iter().map(|&layer| walk_of(layer)).sum::<usize>() + 20;
+                let candidates = layers.iter().map(|&layer| walk_of(layer)).sum::<usize>() + walls * (walls + 1);
                 (candidates + nearest.unwrap_or(0)) * (2 + 2 * nearest.unwrap_or(0) + each)
             }
             Search::Edges(_) => 4 * bodies * each,
@@ -76,8 +79,10 @@ fn rounds_per_dispatch(tuning: Tuning) -> usize {
 /// Decided by the starting size and the adapter alone, never by how many worlds run together.
 pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
+    let discs = model.obstacles.total() + model.food.total();
     (1..=MOST_AGENTS).contains(&model.agent_count())
-        && model.obstacles.total() + model.food.total() <= MOST_AGENTS
+        && discs <= MOST_AGENTS
+        && (model.agent_count() + discs) * body_vectors(model.world.dimensions) as usize <= MOST_VECTORS
         && rounds_per_step(program) <= rounds_per_dispatch(tuning)
 }
 

@@ -49,14 +49,14 @@ pub fn call(function: Function, arguments: &[String], exponent: Option<f64>) -> 
         Function::Sign => named("sign_of"),
         Function::Clip => format!("least(greatest({a}, {b}), {c})"),
         Function::Component(axis) => format!("{a}.{}", AXIS_NAMES[axis]),
-        Function::MakeVector => named("Vector"),
+        Function::MakeVector => format!("vector_from({})", named("vec3f")),
         Function::Length => named("length_of"),
         Function::Unit => named("direction_of"),
         Function::Dot => named("dot"),
-        Function::Cross => format!("in_frame({a}, {b}).y"),
+        Function::Cross | Function::CrossVectors => named("crossed"),
         Function::Limit => named("limited"),
-        Function::Rotate => format!("rotate({a}, on_circle({b}))"),
-        Function::AngleTo => named("angle_between"),
+        Function::Rotate => named("rotated"),
+        Function::AngleTo | Function::AngleBetween => named("angle_between"),
         Function::TurnToward => named("turned_toward"),
     }
 }

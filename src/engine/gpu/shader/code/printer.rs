@@ -150,7 +150,7 @@ impl<'a, 'b> Printer<'a, 'b> {
                 }
                 Statement::Note(local, value) if self.owner == Owner::Block(Occasion::Step) => {
                     let value = self.name(value);
-                    emit!(self.out, "    locals[{local}] = vec3f(Vector({value}), 1.0);");
+                    emit!(self.out, "    locals[{local}] = vec4f(widened(Vector({value})), 1.0);");
                 }
                 Statement::Note(..) => {}
             }
@@ -302,7 +302,7 @@ impl<'a, 'b> Printer<'a, 'b> {
         match chance {
             Chance::Uniform => format!("{pair}.x"),
             Chance::Normal => format!("normal_from({pair})"),
-            Chance::Direction => format!("any_direction({pair}.x)"),
+            Chance::Direction => format!("any_direction({pair})"),
         }
     }
 }

@@ -134,7 +134,7 @@ impl<'a> Printer<'a, '_> {
         let [own_range, inner] =
             [range, beyond].map(|value| value.map(|value| format!("as_range({})", self.name(value))));
         let whole = format!(
-            "Selection({}, {}, {cone}, Vector(), {}, {}, false)",
+            "Selection({}, {}, {cone}, vec2f(), {}, {}, false)",
             own_range.unwrap_or(format!("{sight}.range")),
             inner.unwrap_or("0.0".to_owned()),
             beyond.is_some(),
