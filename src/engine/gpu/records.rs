@@ -87,7 +87,7 @@ pub fn read_inspections(Program { model, columns, .. }: &Program, step: u32, log
             Yield { force, turn: reach_and_turn.with_x(0.0), selected: record.counts[0], reach: reach_and_turn.x }
         });
         let marks: Vec<(u32, u32)> = tagged(TAG_MARK).map(|record| record.counts.into()).collect();
-        let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading));
+        let field = (!marks.is_empty()).then(|| arcs_of(&marks, agent.heading.truncate()));
         let examined = tagged(TAG_EXAMINED).map(|record| record.counts[0]).sum();
         if let Some(fault) = tagged(TAG_FAULT).next() {
             return Some(Err(code_error(
