@@ -6,14 +6,17 @@ import package::host::{
 };
 import package::large::bodies::{body_at};
 import package::large::buffers::{begin_pass, enter, grids_out, starts};
-import package::large::grid::{cell_at, entry_at};
+import package::large::grid::{cell_at, entry_at, row_scale, side_of};
 import package::lib::progress::{is_resting};
 import package::lib::run::{world, world_index};
+import package::lib::vector::{
+    Cell, DIMENSIONS, IS_3D, Vector, Wholes, cell_from, largest_part, vector_from, widened, widened_cell,
+};
 import package::scenario::structure::{IS_TORUS};
 
-var<workgroup> fit_sample: array<vec2f, FIT_SAMPLE>;
-// Left, bottom, right, top.
-var<workgroup> fit_bounds: array<f32, 4>;
+var<workgroup> fit_sample: array<Vector, FIT_SAMPLE>;
+// The lower corner's three numbers, and then the upper's.
+var<workgroup> fit_bounds: array<f32, 6>;
 var<workgroup> all_sharers: atomic<u32>;
 var<workgroup> all_alone: atomic<u32>;
 
@@ -36,38 +39,63 @@ fn sharers(grid: Grid, slot: u32) -> u32 {
     return (others * same + max(asked, 1u) - 1u) / max(asked, 1u);
 }
 
-fn plain_grid(now: Grid, low: vec2f, high: vec2f) -> Grid {
+fn lines_for(wanted: f32, most: u32) -> u32 {
+    return clamp(u32(wanted), 1u, min(most, LONGEST_SIDE));
+}
+
+// Of about so many cells over a box.
+fn dims_over(size: vec3f, cells: u32, aspect: f32) -> vec3u {
+    if !IS_3D {
+        let columns = lines_for(sqrt(f32(cells) * aspect * size.x / size.y), cells);
+        return vec3u(columns, min(cells / columns, LONGEST_SIDE), 1u);
+    }
+    let stretched = vec3f(size.x * aspect, size.yz);
+    let sides = stretched / largest_part(vector_from(stretched));
+    let share = 1.0 / f32(cells);
+    // A side that is shorter than a cell still has one, which leaves fewer for the others.
+    let face = largest_part(vector_from(sides * sides.yzx));
+    let height = max(max(side_of(sides.x * sides.y * sides.z * share), sqrt(face * share)), share);
+    let rows = lines_for(sides.y / height, cells);
+    let levels = lines_for(sides.z / height, cells / rows);
+    return vec3u(min(cells / (rows * levels), LONGEST_SIDE), rows, levels);
+}
+
+fn plain_grid(now: Grid, low: Vector, high: Vector) -> Grid {
     let centre = 0.5 * (low + high);
     let extent = 1.3 * (high - low);
-    let least = max(max(1e-3 * max(extent.x, extent.y), 1e-5 * max(abs(centre.x), abs(centre.y))), 1e-12);
-    let size = select(max(extent, vec2f(least)), world.size, IS_TORUS);
-    let columns = clamp(u32(sqrt(f32(now.plain_cells) * now.aspect * size.x / size.y)), 1u, min(now.plain_cells, LONGEST_SIDE));
+    let least = max(max(1e-3 * largest_part(extent), 1e-5 * largest_part(abs(centre))), 1e-12);
+    let size = select(max(extent, Vector(least)), world.size, IS_TORUS);
     var grid = now;
-    grid.dims = vec2u(columns, min(now.plain_cells / columns, LONGEST_SIDE));
-    grid.origin = select(centre - 0.5 * size, vec2f(), IS_TORUS);
-    grid.scale = vec2f(grid.dims) / size;
+    grid.dims = Wholes(cell_from(vec3i(dims_over(widened(size), now.plain_cells, now.aspect))));
+    grid.origin = select(centre - 0.5 * size, Vector(), IS_TORUS);
+    grid.scale = Vector(grid.dims) / size;
     grid.edge = select(CLAMPED, PERIODIC, IS_TORUS);
     grid.hash_bits = 0u;
     return grid;
 }
 
-fn grid_everywhere(now: Grid, scale: vec2f) -> Grid {
+fn grid_everywhere(now: Grid, scale: Vector) -> Grid {
     var grid = now;
-    grid.origin = vec2f();
-    grid.dims = select(vec2u(), vec2u(clamp(world.size * scale, vec2f(1.0), vec2f(f32(LONGEST_HASHED_SIDE)))), IS_TORUS);
-    grid.scale = select(scale, vec2f(grid.dims) / world.size, IS_TORUS);
+    grid.origin = Vector();
+    grid.dims = select(Wholes(), Wholes(clamp(world.size * scale, Vector(1.0), Vector(f32(LONGEST_HASHED_SIDE)))), IS_TORUS);
+    grid.scale = select(scale, Vector(grid.dims) / world.size, IS_TORUS);
     grid.edge = select(ENDLESS, PERIODIC, IS_TORUS);
-    let is_hashed = !IS_TORUS | (grid.dims.x > now.capacity / max(grid.dims.y, 1u));
+    let dims = max(vec3u(widened_cell(Cell(grid.dims))), vec3u(1u));
+    let is_hashed = !IS_TORUS | (dims.x > now.capacity / dims.y / dims.z);
     grid.hash_bits = select(0u, firstLeadingBit(now.capacity), is_hashed);
     return grid;
 }
 
-// Of cells of the same area, in the shape that is wanted.
+// Of cells of the shape that is wanted, which hold as many as these do.
 fn cell_height(grid: Grid) -> f32 {
+    if IS_3D {
+        // A cell that is thin because the flock is flat holds no fewer for that.
+        return 1.0 / min(row_scale(grid), grid.scale.x / grid.aspect);
+    }
     return sqrt(grid.aspect / grid.scale.x) / sqrt(grid.scale.y);
 }
 
-fn next_grid(now: Grid, low: vec2f, high: vec2f, crowding: f32) -> Grid {
+fn next_grid(now: Grid, low: Vector, high: Vector, crowding: f32) -> Grid {
     let plain = plain_grid(now, low, high);
     if now.hash_bits != 0u && crowding >= LEAST_CROWDING && crowding <= MOST_CROWDING {
         return now;
@@ -75,13 +103,13 @@ fn next_grid(now: Grid, low: vec2f, high: vec2f, crowding: f32) -> Grid {
     if now.finest == 0.0 || (now.hash_bits == 0u && crowding <= PLAIN_CROWDING) {
         return plain;
     }
-    let magnitude = max(max(abs(low), abs(high)), select(vec2f(), world.size, IS_TORUS));
-    let finest = max(now.finest, RESOLUTION * max(magnitude.x, magnitude.y));
-    let wanted = max(cell_height(now) * sqrt(BEST_CROWDING / max(crowding, 1.0 / 32.0)), finest);
+    let magnitude = max(max(abs(low), abs(high)), select(Vector(), world.size, IS_TORUS));
+    let finest = max(now.finest, RESOLUTION * largest_part(magnitude));
+    let wanted = max(cell_height(now) * side_of(BEST_CROWDING / max(crowding, 1.0 / 32.0)), finest);
     if IS_TORUS && wanted >= cell_height(plain) {
         return plain;
     }
-    return grid_everywhere(now, vec2f(now.aspect, 1.0) / max(min(wanted, 2.0 * cell_height(plain)), finest));
+    return grid_everywhere(now, vector_from(vec3f(now.aspect, 1.0, 1.0)) / max(min(wanted, 2.0 * cell_height(plain)), finest));
 }
 
 @compute @workgroup_size(FIT_SAMPLE)
@@ -99,13 +127,13 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     }
     workgroupBarrier();
 
-    var rank = vec2u();
+    var rank = Wholes();
     for (var other = 0u; other < FIT_SAMPLE; other++) {
-        rank += vec2u((fit_sample[other] < mine) | ((fit_sample[other] == mine) & vec2(other < lane)));
+        rank += Wholes(select(fit_sample[other] < mine, fit_sample[other] <= mine, other < lane));
     }
-    for (var axis = 0u; axis < 2u; axis++) {
+    for (var axis = 0u; axis < DIMENSIONS; axis++) {
         if rank[axis] == FIT_TRIMMED || rank[axis] == FIT_SAMPLE - 1u - FIT_TRIMMED {
-            fit_bounds[select(2u, 0u, rank[axis] == FIT_TRIMMED) + axis] = mine[axis];
+            fit_bounds[select(3u, 0u, rank[axis] == FIT_TRIMMED) + axis] = mine[axis];
         }
     }
     let is_wanted = grid.plain_cells != 0u && count != 0u && !is_resting();
@@ -119,7 +147,8 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     if lane == 0u && is_wanted {
         let means = vec2f(vec2u(atomicLoad(&all_sharers), atomicLoad(&all_alone))) / f32(CROWDING_SAMPLE);
         let crowding = means.x / (1.0 + LONELINESS * max(means.y - exp(-means.x) - 0.05, 0.0));
-        grids_out[world_index].next[group.x] =
-            next_grid(grid, vec2f(fit_bounds[0], fit_bounds[1]), vec2f(fit_bounds[2], fit_bounds[3]), crowding);
+        let low = vector_from(vec3f(fit_bounds[0], fit_bounds[1], fit_bounds[2]));
+        let high = vector_from(vec3f(fit_bounds[3], fit_bounds[4], fit_bounds[5]));
+        grids_out[world_index].next[group.x] = next_grid(grid, low, high, crowding);
     }
 }

@@ -1,8 +1,9 @@
 // A uniform grid, and its cells' entries in the table. The twin of `src/engine/grid/cells.rs`.
 
-import package::host::{COLUMNS_PER_LEAF, ENDLESS, FARTHEST_CELL, Grid, PERIODIC, ROW_STRIDE};
+import package::host::{COLUMNS_PER_LEAF, ENDLESS, FARTHEST_CELL, Grid, LEVEL_STRIDE, PERIODIC, ROW_STRIDE};
 import package::large::buffers::{grids};
 import package::lib::run::{world, world_index};
+import package::lib::vector::{Cell, IS_3D, Vector, largest_part, product_of_parts, widened, widened_cell};
 import package::scenario::layout::{HASHED_TIERS, TREE_TIERS};
 import package::scenario::structure::{IS_TORUS, SPECIES};
 
@@ -37,44 +38,67 @@ fn is_periodic(grid: Grid) -> bool {
     return IS_TORUS & (grid.edge == PERIODIC);
 }
 
-fn in_cells(grid: Grid, point: vec2f) -> vec2f {
-    return clamp((point - grid.origin) * grid.scale, vec2f(-FARTHEST_CELL), vec2f(FARTHEST_CELL));
+fn is_clamped(grid: Grid) -> bool {
+    return !is_periodic(grid) & !is_endless(grid);
 }
 
-fn whole(cells: vec2f) -> vec2i {
-    return vec2i(floor(clamp(cells, vec2f(-FARTHEST_CELL), vec2f(FARTHEST_CELL))));
+// Rows per unit of length. Where a flat flock has made them thin one way, it is the other that counts.
+fn row_scale(grid: Grid) -> f32 {
+    return select(grid.scale.y, min(grid.scale.y, widened(grid.scale).z), IS_3D);
 }
 
-fn inside(grid: Grid, cell: vec2i) -> vec2i {
-    return select(max(min(cell, vec2i(grid.dims) - 1), vec2i()), cell, is_endless(grid));
+// Of a square or a cube of this size.
+fn side_of(size: f32) -> f32 {
+    return select(sqrt(size), pow(size, 1.0 / 3.0), IS_3D);
+}
+
+// Of one that is as large as so many cells. A product of the scales could leave f32.
+fn side_of_cells(grid: Grid, cells: f32) -> f32 {
+    return side_of(cells / product_of_parts(grid.scale / grid.scale.y)) / grid.scale.y;
+}
+
+fn in_cells(grid: Grid, point: Vector) -> Vector {
+    return clamp((point - grid.origin) * grid.scale, Vector(-FARTHEST_CELL), Vector(FARTHEST_CELL));
+}
+
+fn whole(cells: Vector) -> Cell {
+    return Cell(floor(clamp(cells, Vector(-FARTHEST_CELL), Vector(FARTHEST_CELL))));
+}
+
+fn whole_line(cells: f32) -> i32 {
+    return i32(floor(clamp(cells, -FARTHEST_CELL, FARTHEST_CELL)));
+}
+
+fn inside(grid: Grid, cell: Cell) -> Cell {
+    return select(max(min(cell, Cell(grid.dims) - 1), Cell()), cell, is_endless(grid));
 }
 
 // The cell that a point would be in if no border cell reached to infinity.
-fn cell_at(grid: Grid, point: vec2f) -> vec2i {
+fn cell_at(grid: Grid, point: Vector) -> Cell {
     let cell = whole(in_cells(grid, point));
     return select(cell, inside(grid, cell), is_periodic(grid));
 }
 
 // Brings round the torus a cell that is no more than once round it.
-fn wrapped(grid: Grid, cell: vec2i) -> vec2i {
-    let dims = select(vec2i(), vec2i(grid.dims), IS_TORUS);
-    return cell + select(vec2i(), dims, cell < vec2i()) - select(vec2i(), dims, cell >= dims);
+fn wrapped(grid: Grid, cell: Cell) -> Cell {
+    let dims = select(Cell(), Cell(grid.dims), IS_TORUS);
+    return cell + select(Cell(), dims, cell < Cell()) - select(Cell(), dims, cell >= dims);
 }
 
 // Of a cell inside the grid.
-fn entry_of(grid: Grid, cell: vec2i) -> u32 {
-    let at = bitcast<vec2u>(cell);
-    let row_start = ((at.y * ROW_STRIDE) >> ((32u - grid.hash_bits) & 31u)) & ~(COLUMNS_PER_LEAF - 1u);
+fn entry_of(grid: Grid, cell: Cell) -> u32 {
+    let at = bitcast<vec3u>(widened_cell(cell));
+    let row_start = ((at.y * ROW_STRIDE + at.z * LEVEL_STRIDE) >> ((32u - grid.hash_bits) & 31u)) & ~(COLUMNS_PER_LEAF - 1u);
     let hashed = (row_start + at.x) & ((1u << grid.hash_bits) - 1u);
-    return grid.base + select(at.y * grid.dims.x + at.x, hashed, grid.hash_bits != 0u);
+    return grid.base + select((at.z * grid.dims.y + at.y) * grid.dims.x + at.x, hashed, grid.hash_bits != 0u);
 }
 
-fn entry_at(grid: Grid, point: vec2f) -> u32 {
+fn entry_at(grid: Grid, point: Vector) -> u32 {
     return entry_of(grid, inside(grid, whole(in_cells(grid, point))));
 }
 
 // More than a cell coordinate near this point can be off by, as a length.
-fn slack_at(grid: Grid, point: vec2f) -> f32 {
-    let size = abs(point) + abs(grid.origin) + select(vec2f(), world.size, IS_TORUS);
-    return 1e-6 * max(size.x, size.y);
+fn slack_at(grid: Grid, point: Vector) -> f32 {
+    let size = abs(point) + abs(grid.origin) + select(Vector(), world.size, IS_TORUS);
+    return 1e-6 * largest_part(size);
 }

@@ -3,49 +3,75 @@
 import package::host::{COLUMNS_PER_LEAF, FAR_ROWS, Grid, LEAF_OFFSET, MOST_NEAREST, PILE_BLOCK, TOP_LEVEL, TREE_HEADER};
 import package::large::bodies::{body_at};
 import package::large::buffers::{enter, first_slot, is_sorting, starts};
-import package::large::grid::{cell_at, grid_of};
+import package::large::grid::{cell_at, grid_of, row_scale};
 import package::lib::progress::{control};
 import package::lib::run::{world_index};
+import package::lib::vector::{Cell, DIMENSIONS, IS_3D, Vector, Wholes, cell_from, widened_cell};
 import package::scenario::structure::{SPECIES, WORKGROUP};
 
 @group(0) @binding(30) var<storage, read_write> starts_out: array<atomic<u32>>;
 
 struct Node {
     level: u32,
-    place: vec2u,
+    place: Wholes,
+}
+
+// Bit 0 of a child's index is along x, and bit 2 along z.
+const LAST_CHILD = (1u << DIMENSIONS) - 1u;
+
+fn widened_place(place: Wholes) -> vec3u {
+    return bitcast<vec3u>(widened_cell(bitcast<Cell>(place)));
+}
+
+fn child_of(node: Node, index: u32) -> Node {
+    let bits = (vec3u(index) >> vec3u(0u, 1u, 2u)) & vec3u(1u);
+    return Node(node.level - 1u, 2u * node.place + bitcast<Wholes>(cell_from(bitcast<vec3i>(bits))));
+}
+
+fn index_in_parent(place: Wholes) -> u32 {
+    let bits = widened_place(place) & vec3u(1u);
+    return bits.x + 2u * bits.y + 4u * bits.z;
 }
 
 fn has_tree(grid: Grid) -> bool {
-    return (grid.tree_bits != 0u) & ((grid.hash_bits != 0u) | (grid.tree_reach * grid.scale.y > FAR_ROWS));
+    return (grid.tree_bits != 0u) & ((grid.hash_bits != 0u) | (grid.tree_reach * row_scale(grid) > FAR_ROWS));
 }
 
-fn leaf_at(grid: Grid, point: vec2f) -> vec2u {
-    return bitcast<vec2u>(cell_at(grid, point) >> vec2u(firstTrailingBit(COLUMNS_PER_LEAF), 0u)) + LEAF_OFFSET;
+fn leaf_at(grid: Grid, point: Vector) -> Wholes {
+    var leaf = cell_at(grid, point);
+    leaf.x >>= firstTrailingBit(COLUMNS_PER_LEAF);
+    return bitcast<Wholes>(leaf) + LEAF_OFFSET;
 }
 
 // Its lower corner, in leaves.
-fn corner_of(node: Node) -> vec2i {
-    return bitcast<vec2i>((node.place << vec2u(node.level)) - LEAF_OFFSET);
+fn corner_of(node: Node) -> Cell {
+    return bitcast<Cell>((node.place << Wholes(node.level)) - LEAF_OFFSET);
 }
 
-// The word that marks a node's children, and the two shifts at which it does.
+// The word that marks a node's children, and the two rotations at which it does.
 fn marks_of(grid: Grid, node: Node) -> vec3u {
-    let mixed = ((node.place.x * 0x9e3779b1u) ^ (node.place.y * 0x85ebca77u)) + node.level * 0xc2b2ae3du;
+    let parts = widened_place(node.place) * vec3u(0x9e3779b1u, 0x85ebca77u, 0x27d4eb2fu);
+    let mixed = (parts.x ^ parts.y ^ parts.z) + node.level * 0xc2b2ae3du;
     let hash = (mixed ^ (mixed >> 15u)) * 0x2c1b3c6du;
-    let shifts = ((hash ^ (hash >> 16u)) * 0x297a2d39u) >> 28u;
-    return vec3u(grid.tree + TREE_HEADER + (hash >> ((32u - grid.tree_bits) & 31u)), 4u * (shifts & 3u), 16u + (shifts & 12u));
+    let more = (hash ^ (hash >> 16u)) * 0x297a2d39u;
+    let of_four = vec2u(4u * ((more >> 28u) & 3u), 16u + ((more >> 28u) & 12u));
+    let of_eight = vec2u(more >> 27u, ((more >> 27u) + 8u + ((more >> 23u) & 15u)) & 31u);
+    return vec3u(grid.tree + TREE_HEADER + (hash >> ((32u - grid.tree_bits) & 31u)), select(of_four, of_eight, IS_3D));
 }
 
 fn root_of(grid: Grid) -> Node {
     let level = max(starts[grid.tree], 1u);
-    return Node(level, vec2u(starts[grid.tree + 1u], starts[grid.tree + 2u]) >> vec2u(level));
+    let leaf = bitcast<vec3i>(vec3u(starts[grid.tree + 1u], starts[grid.tree + 2u], starts[grid.tree + 3u]));
+    return Node(level, bitcast<Wholes>(cell_from(leaf)) >> Wholes(level));
 }
 
 // A bit for each child that may hold anything.
 fn children_of(grid: Grid, node: Node) -> u32 {
     let marks = marks_of(grid, node);
-    let word = starts[marks.x];
-    return (word >> marks.y) & (word >> marks.z);
+    let word = vec2u(starts[marks.x]);
+    // A plane's marks never go round the word's end.
+    let both = (word >> marks.yz) | select(vec2u(), word << ((32u - marks.yz) & vec2u(31u)), IS_3D);
+    return both.x & both.y & ((2u << LAST_CHILD) - 1u);
 }
 
 // Where it is noted that a long run of agents on one spot ends, for each block of a species' slots: the first such
@@ -81,12 +107,12 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     }
     let leaf = leaf_at(grid, position);
     // The agent before it marks all above where their branches meet.
-    let apart = leaf ^ leaf_at(grid, body_at(first_slot() + index - u32(!is_first)).position);
-    let levels = select(firstLeadingBit(apart.x | apart.y) + 1u, TOP_LEVEL, is_first);
+    let apart = widened_place(leaf ^ leaf_at(grid, body_at(first_slot() + index - u32(!is_first)).position));
+    let levels = select(firstLeadingBit(apart.x | apart.y | apart.z) + 1u, TOP_LEVEL, is_first);
     for (var level = 0u; level < levels; level++) {
-        let marks = marks_of(grid, Node(level + 1u, leaf >> vec2u(level + 1u)));
-        let child = 1u << (((leaf.x >> level) & 1u) + 2u * ((leaf.y >> level) & 1u));
-        let bits = (child << marks.y) | (child << marks.z);
+        let marks = marks_of(grid, Node(level + 1u, leaf >> Wholes(level + 1u)));
+        let child = index_in_parent(leaf >> Wholes(level));
+        let bits = (1u << ((child + marks.y) & 31u)) | (1u << ((child + marks.z) & 31u));
         if (atomicLoad(&starts_out[marks.x]) & bits) != bits {
             atomicOr(&starts_out[marks.x], bits);
         }
@@ -94,6 +120,7 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if is_first {
         atomicStore(&starts_out[grid.tree + 1u], leaf.x);
         atomicStore(&starts_out[grid.tree + 2u], leaf.y);
+        atomicStore(&starts_out[grid.tree + 3u], widened_place(leaf).z);
     } else if levels > atomicLoad(&starts_out[grid.tree]) {
         atomicMax(&starts_out[grid.tree], levels);
     }

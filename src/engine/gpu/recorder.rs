@@ -253,7 +253,7 @@ impl Recorder {
     pub fn overview(&mut self, pointer: Option<Vector>, known: &Control) -> Result<Readback> {
         let bytes = Example::bytes(self.arena.columns().dimensions(), self.arena.model().species.len() * EXAMPLES);
         self.worlds.reserve("examples", bytes);
-        let at = self.arena.model().world.narrow(pointer.unwrap_or_default()).truncate();
+        let at = self.arena.model().world.narrow(pointer.unwrap_or_default());
         let job = Job { pointer: at, has_pointer: pointer.is_some().into(), ..self.usual_job() };
         let mut submission = self.round_in_slices(job, &self.blueprint.form.series.overviewing.clone(), known)?;
         self.worlds.read(&mut submission, "examples", bytes);

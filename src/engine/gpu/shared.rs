@@ -209,6 +209,7 @@ pub fn module(dimensions: Dimensions) -> String {
         ("CROWDING_SAMPLE", fit::CROWDING_SAMPLE as u32),
         ("STAND_INS", fit::STAND_INS as u32),
         ("ROW_STRIDE", grid::ROW_STRIDE),
+        ("LEVEL_STRIDE", grid::LEVEL_STRIDE),
         ("COLUMNS_PER_LEAF", grid::COLUMNS_PER_LEAF),
         ("LEAF_OFFSET", tree::LEAF_OFFSET),
         ("TREE_HEADER", tree::TREE_HEADER),
@@ -221,20 +222,21 @@ pub fn module(dimensions: Dimensions) -> String {
     let mut out = whole_constants(
         CONSTANTS.iter().copied().chain(streams.map(|(name, stream)| (name, stream.number()))).chain(others),
     );
+    let either = |in_2d, in_3d| if dimensions.is_3d() { in_3d } else { in_2d };
     for (name, value) in [
         ("FAR", FAR),
         ("RUNAWAY", RUNAWAY),
         ("CARRIED_STEPS", CARRIED_STEPS as f32),
         ("FARTHEST_CELL", grid::FARTHEST_CELL),
-        ("HASH_FILL", grid::HASH_FILL),
+        ("HASH_FILL", either(grid::HASH_FILL, grid::HASH_FILL_3D)),
         ("PLAIN_CROWDING", fit::PLAIN_CROWDING),
         ("LEAST_CROWDING", fit::LEAST_CROWDING),
         ("BEST_CROWDING", fit::BEST_CROWDING),
         ("MOST_CROWDING", fit::MOST_CROWDING),
         ("LONELINESS", fit::LONELINESS),
         ("RESOLUTION", fit::RESOLUTION),
-        ("NEAR_ROWS", tree::NEAR_ROWS),
-        ("FAR_ROWS", tree::FAR_ROWS),
+        ("NEAR_ROWS", either(tree::NEAR_ROWS, tree::NEAR_ROWS_3D)),
+        ("FAR_ROWS", either(tree::FAR_ROWS, tree::FAR_ROWS_3D)),
     ] {
         emit!(out, "const {name} = {value:e};");
     }

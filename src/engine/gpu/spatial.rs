@@ -122,7 +122,7 @@ impl Grid {
         }
     }
 
-    pub fn geometry(self) -> Geometry {
-        Geometry { origin: self.origin, scale: self.scale, dims: self.dims }
+    pub fn geometry(self, dimensions: Dimensions) -> Geometry {
+        Geometry { origin: self.origin, scale: self.scale, dims: self.dims }.within(dimensions)
     }
 }

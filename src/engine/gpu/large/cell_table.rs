@@ -184,17 +184,18 @@ fn is_far_sighted(program: &Program, species: usize) -> bool {
 
 /// The cells of a layer that all agents read in a step. `scale` is unknown for a grid that follows its flock.
 fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity: u32) -> f32 {
-    /// A crowded cell holds the nearest itself, or the next does.
-    const NEAREST_CELLS: f32 = 4.0;
-    const USUAL_RANGE_CELLS: f32 = 64.0;
+    /// Along each axis. A crowded cell holds the nearest itself, or the next does.
+    const NEAREST_CELLS: f32 = 2.0;
+    const USUAL_RANGE_CELLS: f32 = 8.0;
+    let axes = program.model.world.dimensions.count();
     let of_species = |(species, searches): (&Species, &Vec<TypicalSearch>)| {
         let cells = searches.iter().filter(|search| search.layers.contains(&layer)).map(|search| {
             let range = search.range as f32;
             match (search.nearest, scale) {
-                (None, Some(scale)) => (2.0 * range * scale + 1.0).element_product(),
+                (None, Some(scale)) => (2.0 * range * scale + 1.0).to_array()[..axes].iter().product(),
                 (None, None) if range.is_infinite() => range,
-                (None, None) => USUAL_RANGE_CELLS,
-                (Some(_), _) => NEAREST_CELLS,
+                (None, None) => USUAL_RANGE_CELLS.powi(axes as i32),
+                (Some(_), _) => NEAREST_CELLS.powi(axes as i32),
             }
         });
         cells.fold(0.0, f32::max).min(capacity as f32) * species.count as f32

@@ -2,15 +2,14 @@
 
 use super::cell_table::CellTable;
 use crate::engine::arena::{Arena, DiscTier};
-use crate::engine::body::Body;
 use crate::engine::gpu::form::Row;
-use crate::engine::gpu::packing::{Move, Packed, unpack};
-use crate::engine::gpu::shader::declare::{decode, encode};
+use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors, floats};
+use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
-use crate::engine::gpu::shared::Grid;
-use crate::engine::grid::tree::Tree;
+use crate::engine::gpu::spatial::Grid;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State};
+use crate::program::Individual;
 
 /// The agents are left for the device to sort.
 pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<Row> {
@@ -25,16 +24,16 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
         let room = first_cell + table.scanned() + rooms.len() as u32;
         let end = rooms.len() + (tree + cells) as usize;
         let grid = if index < model.species.len() {
-            let members = packed.moves.iter().filter(|moved| moved.species == index as u32);
-            let members = || members.map(|moved| Body { position: moved.position, ..Body::default() }).collect();
+            let members = state.agents.iter().filter(|agent| agent.species() == index);
+            let members = || members.map(|agent| model.world.narrow(agent.position)).collect();
             let grid = layout.first_grid(state.geometries.get(index), members);
             Grid { effort: table.efforts[index], ..Grid::new(&grid, first_cell + table.bases[index]) }
         } else {
             let DiscTier { bins, largest } = arena.disc_tier(index);
             let first_slot = world * table.slot_stride + packed.moves.len() as u32;
-            rooms.extend(layout.tree_reach.iter().flat_map(|_| Tree::new(bins.sorted()).words));
+            rooms.extend(layout.tree_reach.iter().flat_map(|_| bins.tree_words()));
             rooms.extend(bins.starts.iter().map(|start| first_slot + start));
-            packed.moves.extend(bins.bodies.iter().map(|&disc| bytemuck::cast::<Body, Move>(disc)));
+            bins.bodies().for_each(|disc| packed.push_disc(disc));
             Grid { largest: *largest, ..Grid::new(&bins.grid, room + tree) }
         };
         grids.push(grid.laid_out(layout, tier.count, room));
@@ -49,7 +48,7 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
     rooms.resize((table.cell_stride() - table.scanned()) as usize, 0);
     let mut rows = vec![
         Row { buffer: "starts", first: table.scanned(), words: rooms },
-        Row::of("grids", &encode(&grids)),
+        Row::of("grids", &Grid::encode(model.world.dimensions, &grids)),
         Row::of("moves", &packed.moves),
         Row::of("moved_details", &packed.details),
     ];
@@ -68,13 +67,16 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
 pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts: &[&[u8]]) -> State {
     let (columns, details, grids, bodies) = (arena.columns(), parts[0], parts[1], parts[2]);
     let species = (0..).zip(population).flat_map(|(species, &count)| std::iter::repeat_n(species, count));
-    let rows = bodies.chunks_exact(size_of::<Body>()).zip(details.chunks_exact(4 * details_words(columns)));
+    let dimensions = columns.dimensions();
+    let bodies = bodies.chunks_exact((body_vectors(dimensions) * VECTOR_BYTES) as usize);
+    let rows = bodies.zip(details.chunks_exact(4 * details_words(columns)));
     let mut agents = Vec::with_capacity(population.iter().sum());
     agents.extend(rows.zip(species).map(|((body, details), species)| {
-        let (body, id): (Body, u32) =
-            (bytemuck::pod_read_unaligned(body), bytemuck::pod_read_unaligned(&details[details.len() - 4..]));
-        unpack(columns, Move { position: body.position, species, id }, details)
+        let (details, id) = details.split_at(details.len() - 4);
+        let values = floats(&body[..4 * dimensions.count()]).chain(floats(details));
+        Individual::from_values(dimensions, bytemuck::pod_read_unaligned(id), species, values)
     }));
-    let geometries = decode::<Grid>(grids).take(population.len()).map(Grid::geometry).collect();
+    let grids = Grid::decode(dimensions, grids).take(population.len());
+    let geometries = grids.map(|grid| grid.geometry(dimensions)).collect();
     State { geometries, ..State::new(progress, agents) }
 }

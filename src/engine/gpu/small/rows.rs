@@ -2,7 +2,7 @@
 
 use crate::engine::arena::Arena;
 use crate::engine::gpu::form::Row;
-use crate::engine::gpu::packing::{Move, Packed, packed_words, unpack};
+use crate::engine::gpu::packing::{Move, Packed, body_vectors, packed_body, packed_words, unpack};
 use crate::engine::gpu::shared::NONE;
 use crate::engine::state::{Progress, State};
 
@@ -16,7 +16,9 @@ pub fn rows(arena: &Arena, state: &State) -> Vec<Row> {
 }
 
 pub fn discs_row(arena: &Arena) -> Row {
-    Row::of("discs", &Vec::from_iter(arena.disc_tiers().flat_map(|tier| tier.bins.bodies.iter().copied())))
+    let (dimensions, discs) = (arena.columns().dimensions(), arena.disc_tiers().flat_map(|tier| tier.bins.bodies()));
+    let vectors = discs.flat_map(|disc| packed_body(dimensions, disc).into_iter().take(body_vectors(dimensions) as usize));
+    Row::of("discs", &Vec::from_iter(vectors))
 }
 
 pub fn read_state(arena: &Arena, progress: Progress, parts: &[&[u8]]) -> State {

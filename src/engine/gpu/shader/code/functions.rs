@@ -8,7 +8,6 @@ pub fn call(function: Function, arguments: &[String], exponent: Option<f64>) -> 
     let [a, b, c] = [0, 1, 2].map(|place| arguments.get(place).map_or("", String::as_str));
     let named = |name: &str| format!("{name}({})", arguments.join(", "));
     match function {
-        Function::CrossVectors | Function::AngleBetween => unreachable!(),
         Function::Add | Function::AddVectors => format!("{a} + {b}"),
         Function::Subtract | Function::SubtractVectors if a == b => format!("abs({a}) * unknown_zero()"),
         Function::Subtract | Function::SubtractVectors => format!("{a} - {b}"),
