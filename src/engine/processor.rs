@@ -34,9 +34,6 @@ impl Processor {
 
         // Each engine's line goes when it is ready.
 
-        if arena.model().world.dimensions.is_3d() && matches!(self, Self::Gpu(_) | Self::Gpus(_)) {
-            return Err(crate::error::bad_input!("the `gpu` engine has no 3D"));
-        }
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,

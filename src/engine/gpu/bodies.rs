@@ -16,7 +16,11 @@ pub enum Bodies {
 impl Bodies {
     pub fn new(gpu: &Gpu, vectors: u32) -> Self {
         if !gpu.tuning.keeps_bodies_in_texture {
-            return Self::Buffer(gpu.buffer("bodies", u64::from(VECTOR_BYTES) * u64::from(vectors), BufferUsages::STORAGE));
+            return Self::Buffer(gpu.buffer(
+                "bodies",
+                u64::from(VECTOR_BYTES) * u64::from(vectors),
+                BufferUsages::STORAGE,
+            ));
         }
         let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("bodies"),
@@ -38,12 +42,13 @@ impl Bodies {
 
     /// The most vectors that it can have.
     pub fn capacity(gpu: &Gpu) -> u64 {
-        let rows =
-            (gpu.largest_buffer() / u64::from(VECTOR_BYTES * TEXTURE_WIDTH)).min(if gpu.tuning.keeps_bodies_in_texture {
+        let rows = (gpu.largest_buffer() / u64::from(VECTOR_BYTES * TEXTURE_WIDTH)).min(
+            if gpu.tuning.keeps_bodies_in_texture {
                 gpu.device.limits().max_texture_dimension_2d.into()
             } else {
                 u64::MAX
-            });
+            },
+        );
         rows * u64::from(TEXTURE_WIDTH)
     }
 

@@ -268,7 +268,9 @@ impl GpuEngine {
                 }
                 Some(Reply::Moments(summaries.map(|summary| moments_of(summary, arena.model(), extras)).collect()))
             }
-            Request::Overview { .. } if self.is_large() => Some(Reply::Overview(read_overview(dimensions, parts[0], population))),
+            Request::Overview { .. } if self.is_large() => {
+                Some(Reply::Overview(read_overview(dimensions, parts[0], population)))
+            }
             request @ (Request::Overview { .. } | Request::DrawSource) => Copied(arena, state()).read(request),
             Request::Inspections(_) => return Ok(self.land_inspections(parts[0]).transpose()),
         }

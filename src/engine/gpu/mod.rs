@@ -28,6 +28,8 @@ mod spatial;
 mod tenant;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_in_3d;
 mod tuning;
 mod workload;
 mod worlds;

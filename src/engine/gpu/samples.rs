@@ -67,7 +67,8 @@ fn outline_of(Summary { basis, sums, count, .. }: Summary, model: &Model) -> Out
 pub fn read_overview(dimensions: Dimensions, bytes: &[u8], population: &[usize]) -> Overview {
     let mut overview = Overview::default();
     for (species, &count) in population.iter().enumerate() {
-        let examples = Example::decode(dimensions, bytes).skip(species * EXAMPLES).take(count.div_ceil(example_stride(count)));
+        let examples =
+            Example::decode(dimensions, bytes).skip(species * EXAMPLES).take(count.div_ceil(example_stride(count)));
         overview.examples.push(examples.clone().map(|example| example.position.as_dvec3()).collect());
         for example in examples.filter(|example| example.nearest_id != NONE) {
             overview.consider(f64::from(example.nearest_squared).sqrt(), example.nearest_id);

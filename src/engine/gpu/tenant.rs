@@ -119,7 +119,9 @@ impl<O: Observer> Tenant<O> {
             self.blueprint.table.iter().try_for_each(|_| self.ledger.check_census(gpu))?;
         }
         let samples = report.samples.chunks_exact(sample_bytes(model) as usize);
-        for summaries in samples.take(control.samples as usize).map(|bytes| Summary::decode(model.world.dimensions, bytes)) {
+        for summaries in
+            samples.take(control.samples as usize).map(|bytes| Summary::decode(model.world.dimensions, bytes))
+        {
             let step = summaries.clone().next().map_or(0, |summary| summary.step);
             // The device also samples at the end of a leg.
             if step.is_multiple_of(sampling.every) || progress.is_finished(model) {

@@ -7,13 +7,15 @@ use crate::engine::arena::Arena;
 use crate::engine::gpu::kernel::validate;
 use crate::engine::gpu::records::record_bytes;
 use crate::engine::gpu::tuning::Tuning;
-use crate::engine::gpu::{large, packing, shared, small};
+use crate::engine::gpu::{large, packing, shared, small, spatial};
 use crate::engine::sprites::details_words;
+use crate::space::Dimensions;
 use crate::{Scenario, render};
 
+const BOTH: [Dimensions; 2] = [Dimensions::Two, Dimensions::Three];
+
 /// Between them, its forms use every file.
-const EVERYTHING: &str = "world = { boundary = 'walls', size = [9, 9] }
-    obstacles = { count = 2, radius = 1 }
+const EVERYTHING: &str = "obstacles = { count = 2, radius = 1 }
     [species.a]
     count = 3
     respawn = true
@@ -25,7 +27,6 @@ const EVERYTHING: &str = "world = { boundary = 'walls', size = [9, 9] }
     match_speed = { nearest = 2 }
     match_course = { profile = [[0, 1], [1, 0]] }
     separation = { of = 'walls' }
-    vision = { alpha0 = 1, alpha1 = 1, beta0 = 1, beta1 = 1 }
     [species.b]
     count = 1
     catches = 'a'";
@@ -40,14 +41,24 @@ fn shaders(scenario: &Scenario) -> Vec<(Shader, Vec<u8>)> {
     [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()
 }
 
-fn everything() -> Scenario {
-    Scenario::from_toml("everything", EVERYTHING).unwrap()
+fn in_cube(dimensions: Dimensions, boundary: &str, side: f64, text: &str) -> Scenario {
+    let size = dimensions.show(dimensions.splat(side));
+    Scenario::from_toml("test", &format!("world = {{ boundary = '{boundary}', size = {size} }}\n{text}")).unwrap()
+}
+
+fn everything(dimensions: Dimensions) -> Scenario {
+    let vision = "\n[species.a.rules.vision]\nalpha0 = 1\nalpha1 = 1\nbeta0 = 1\nbeta1 = 1";
+    in_cube(dimensions, "walls", 9.0, &[EVERYTHING, if dimensions.is_3d() { "" } else { vision }].concat())
 }
 
 /// It has a searcher who needs a workgroup.
-fn hunted() -> Scenario {
-    let text = "species.a.count = 9000\nspecies.b = { count = 1, rules.cohesion.of = 'a' }";
-    Scenario::from_toml("hunted", &format!("world = {{ boundary = 'torus', size = [90, 90] }}\n{text}")).unwrap()
+fn hunted(dimensions: Dimensions) -> Scenario {
+    in_cube(dimensions, "torus", 90.0, "species.a.count = 9000\nspecies.b = { count = 1, rules.cohesion.of = 'a' }")
+}
+
+/// Its agents read too much of each other for workgroup memory.
+fn showy(dimensions: Dimensions) -> Scenario {
+    in_cube(dimensions, "torus", 9.0, "species.a = { count = 250, rules.match_course = {} }")
 }
 
 fn module_of(shader: &Shader) -> naga::Module {
@@ -56,8 +67,8 @@ fn module_of(shader: &Shader) -> naga::Module {
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
-    let scenarios =
-        Scenario::built_in_names().map(|name| Scenario::built_in(name).unwrap()).chain([everything(), hunted()]);
+    let built_in = Scenario::built_in_names().map(|name| Scenario::built_in(name).unwrap());
+    let scenarios = built_in.chain(BOTH.map(everything)).chain(BOTH.map(hunted));
     for shader in scenarios.flat_map(|scenario| shaders(&scenario)).map(|(shader, _)| shader).chain([render::shader()])
     {
         let (module, info) = validate(&shader.link().unwrap()).unwrap_or_else(|error| panic!("{error}"));
@@ -75,17 +86,19 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
     }
 }
 
-/// With every module's names kept apart, a file compiles only if it imports all that it uses.
-#[test]
-fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
-    let mut one_layer = everything();
+/// Compiles each file that such a world can use, and lists the rest. With every module's names kept apart, a file
+/// compiles only if it imports all that it uses.
+fn files_left_after_compiling_each(dimensions: Dimensions) -> Vec<&'static str> {
+    let mut one_layer = everything(dimensions);
     let changes = "obstacles=none species.b.count=0 species.a.count=9000 species.a.rules.separation=none \
-        world.boundary=open species.a.start.box=[[0,0],[99,99]]";
+        world.boundary=open";
     for (key, value) in changes.split(' ').filter_map(|change| change.split_once('=')) {
         one_layer.set(key, value).unwrap();
     }
+    let [low, high] = [0.0, 99.0].map(|corner| dimensions.show(dimensions.splat(corner)));
+    one_layer.set("species.a.start.box", format!("[{low}, {high}]")).unwrap();
     let mut unchecked: BTreeSet<&str> = FILES.iter().map(|(path, _)| *path).collect();
-    for shader in [everything(), one_layer, hunted(), Scenario::built_in("evolution").unwrap()]
+    for shader in [everything(dimensions), one_layer, hunted(dimensions), showy(dimensions)]
         .iter()
         .flat_map(shaders)
         .map(|(shader, _)| shader)
@@ -108,7 +121,18 @@ fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
             }
         }
     }
-    assert_eq!(Vec::from_iter(unchecked), ["lib/world"], "only the list of what a world supplies declares nothing");
+    unchecked.into_iter().collect()
+}
+
+#[test]
+fn each_file_compiles_from_its_own_imports_and_uses_them_all() {
+    // The list of what a world supplies declares nothing, and only a plane has vision.
+    let [in_2d, in_3d] = BOTH.map(|dimensions| files_left_after_compiling_each(dimensions).join(" "));
+    assert_eq!(in_2d, "lib/axes_3d lib/frame_3d lib/vector_3d lib/world");
+    assert_eq!(
+        in_3d,
+        "large/see lib/axes_2d lib/field_of_gaps lib/field_of_segments lib/frame_2d lib/vector_2d lib/vision lib/world small/see"
+    );
     for module in Linker::new(&Shader::default()).modules {
         for import in module.imports.iter().filter(|import| !import.is_published) {
             assert!(
@@ -140,17 +164,20 @@ fn layout_in(modules: &[naga::Module], name: &str) -> (usize, Vec<usize>) {
 
 #[test]
 fn the_host_lays_out_what_it_shares_as_wgsl_does() {
-    let modules: Vec<_> =
-        shaders(&everything()).iter().map(|(shader, _)| shader).chain([&render::shader()]).map(module_of).collect();
-    for Declaration { name, stride, fields, .. } in shared::declarations().into_iter().chain(render::declarations()) {
-        let (size, offsets) = layout_in(&modules, name);
-        assert_eq!(
-            (size, &offsets[..fields.len()]),
-            (stride, &Vec::from_iter(fields.iter().map(|field| field.2))[..]),
-            "{name}"
-        );
+    for dimensions in BOTH {
+        let shaders = shaders(&everything(dimensions)).into_iter().map(|(shader, _)| shader).chain([render::shader()]);
+        let modules = Vec::from_iter(shaders.map(|shader| module_of(&shader)));
+        let declarations = [shared::declarations(), spatial::declarations(dimensions), render::declarations()];
+        for Declaration { name, stride, fields, .. } in declarations.into_iter().flatten() {
+            let (size, offsets) = layout_in(&modules, name);
+            assert_eq!(
+                (size, &offsets[..fields.len()]),
+                (stride, &Vec::from_iter(fields.iter().map(|field| field.2))[..]),
+                "{name}"
+            );
+        }
     }
-    for scenario in [everything(), Scenario::built_in("benchmark").unwrap()] {
+    for scenario in BOTH.map(everything).into_iter().chain([Scenario::built_in("benchmark").unwrap()]) {
         let ((shader, numbers), arena) = (shaders(&scenario).pop().unwrap(), Arena::of(scenario.model().unwrap()));
         let size = |name| layout_in(&[module_of(&shader)], name).0;
         assert_eq!(
@@ -171,7 +198,29 @@ fn a_column_that_a_scenario_lacks_or_no_neighbour_reads_is_not_stored_there() {
         let module = [module_of(&shaders(scenario)[0].0)];
         ["Details", "Shown"].map(|name| layout_in(&module, name).0)
     };
-    assert_eq!([sizes(&Scenario::built_in("predation").unwrap()), sizes(&everything())], [[20, 4], [24, 16]]);
+    assert_eq!(
+        [sizes(&Scenario::built_in("predation").unwrap()), sizes(&everything(Dimensions::Two))],
+        [[20, 4], [24, 16]]
+    );
+    assert_eq!(sizes(&everything(Dimensions::Three)), [28, 20]);
+}
+
+#[test]
+fn the_fullest_small_worlds_fit_the_default_workgroup_memory() {
+    for (dimensions, discs) in [(Dimensions::Two, 256), (Dimensions::Three, 128)] {
+        let forms = |discs: usize| {
+            let text = format!(
+                "food = {{ count = {discs}, radius = 1 }}\nspecies.a = {{ count = 256, rules.match_speed = {{}} }}"
+            );
+            shaders(&in_cube(dimensions, "torus", 9.0, &text))
+        };
+        assert_eq!([forms(discs).len(), forms(discs + 1).len()], [4, 2], "one more makes it large");
+        let module = module_of(&forms(discs)[0].0);
+        let shared = module.global_variables.iter().filter(|(_, it)| it.space == naga::AddressSpace::WorkGroup);
+        let bytes: u32 =
+            shared.map(|(_, it)| module.types[it.ty].inner.size(module.to_ctx()).next_multiple_of(16)).sum();
+        assert!((10_000..=wgpu::Limits::default().max_compute_workgroup_storage_size).contains(&bytes), "{bytes}");
+    }
 }
 
 #[test]

@@ -17,7 +17,8 @@ pub fn rows(arena: &Arena, state: &State) -> Vec<Row> {
 
 pub fn discs_row(arena: &Arena) -> Row {
     let (dimensions, discs) = (arena.columns().dimensions(), arena.disc_tiers().flat_map(|tier| tier.bins.bodies()));
-    let vectors = discs.flat_map(|disc| packed_body(dimensions, disc).into_iter().take(body_vectors(dimensions) as usize));
+    let vectors =
+        discs.flat_map(|disc| packed_body(dimensions, disc).into_iter().take(body_vectors(dimensions) as usize));
     Row::of("discs", &Vec::from_iter(vectors))
 }
 
