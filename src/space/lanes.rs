@@ -5,8 +5,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use std::ops::{Add, Mul, Sub};
 
 use super::vector::Vector32;
-
-pub const WALLS: usize = 4;
+use super::world::WALLS;
 use crate::simd::{Floats, Mask, splat};
 
 #[derive(Clone, Copy)]
