@@ -4,7 +4,6 @@
 // saturates it; far out, each is a faint soft mark, and the sum reads as density. Colours are in sRGB throughout.
 
 import package::draw::camera::{look, nearest_image, to_clip};
-import package::lib::body::{unpack_body};
 import package::lib::space::{TAU};
 import package::painter::{BATCH, BY_DIRECTION, BY_SPEED, BY_TRAIT, SPECIES_SHIFT};
 
@@ -49,7 +48,7 @@ fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
     if slot >= census[(species + 1u) / 4u][(species + 1u) % 4u] {
         return Bird(vec4f(2.0, 2.0, 0.0, 1.0), vec3f(), vec4f());
     }
-    let body = unpack_body(bodies[slot]);
+    let body = bodies[slot];
     let first_word = slot * look.details_words;
     let heading = bitcast<vec2f>(vec2u(details[first_word + look.heading_word], details[first_word + look.heading_word + 1u]));
 
@@ -60,11 +59,11 @@ fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
         // A GPU gives a zero vector any angle at all.
         colour = from_palette(select(fract(atan2(shown.y, shown.x) / TAU), 0.0, all(shown == vec2f())));
     } else if colouring == BY_SPEED {
-        colour = from_palette(between_ends(length(body.velocity)));
+        colour = from_palette(between_ends(length(body.zw)));
     } else if colouring == BY_TRAIT {
         colour = from_palette(between_ends(bitcast<f32>(details[first_word + look.trait_word])));
     }
-    if look.selection_count > 0u && is_neighbour(species, body.position) && details[first_word + look.details_words - 1u] != look.followed_id {
+    if look.selection_count > 0u && is_neighbour(species, body.xy) && details[first_word + look.details_words - 1u] != look.followed_id {
         colour = look.highlight.rgb;
     }
 
@@ -73,7 +72,7 @@ fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
     let size = max(true_length, least_length);
     let corner = vertex % 3u;
     let shape = select(vec2f(-0.4, select(0.315, -0.315, corner == 2u)), vec2f(0.6, 0.0), corner == 0u) * size;
-    let pixels = nearest_image(body.position - look.centre) * look.scale + shape.x * heading + shape.y * vec2f(-heading.y, heading.x);
+    let pixels = nearest_image(body.xy - look.centre) * look.scale + shape.x * heading + shape.y * vec2f(-heading.y, heading.x);
     let sides = vec3f(vec3u(corner) == vec3u(0u, 1u, 2u)) * vec3f(1.0, 0.6, 0.6) * size;
     return Bird(to_clip(pixels), sides, vec4f(colour, min(1.0, 0.2 * size)));
 }
