@@ -29,8 +29,6 @@ pub enum Processor {
 impl Processor {
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-        // Each engine's line goes when it is ready.
-
         Ok(match self {
             Self::Gpu(device) => gpu::load(device, arena, state)?,
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,
