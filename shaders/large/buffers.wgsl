@@ -96,7 +96,9 @@ fn alive_end() -> u32 {
 
 // Of species 0 to SPECIES, the last of which is the end.
 fn first_slot_of(species: u32) -> u32 {
-    return starts[select(grids[world_index].current[species].base, first_cell() + job.cells, species == SPECIES)];
+    // Microsoft's FXC refuses an index past the end, even one whose value is not used.
+    let base = grids[world_index].current[min(species, SPECIES - 1u)].base;
+    return starts[select(base, first_cell() + job.cells, species == SPECIES)];
 }
 
 fn species_at(slot: u32) -> u32 {

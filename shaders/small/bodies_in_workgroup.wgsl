@@ -1,19 +1,24 @@
 // What the agents of a world see of each other. The rest of an agent stays with its thread.
 
-import package::lib::body::{BODY_VECTORS, Body, first_of_body, second_of_body, unpack_body};
+import package::lib::body::{Body};
+import package::lib::vector::{IS_3D, vector_from, widened};
 import package::scenario::slots::{DISCS, SLOTS};
 import package::small::shown::{share_shown};
 
-var<workgroup> bodies: array<vec4f, BODY_VECTORS * (SLOTS + DISCS)>;
+// Of the position and the velocity: x and y, and then z. Workgroup memory has no room for padding.
+var<workgroup> bodies: array<vec4f, SLOTS + DISCS>;
+var<workgroup> heights: array<vec2f, select(1u, SLOTS + DISCS, IS_3D)>;
 
 fn body_at(slot: u32) -> Body {
-    return unpack_body(bodies[BODY_VECTORS * slot], bodies[BODY_VECTORS * slot + BODY_VECTORS - 1u]);
+    let level = bodies[slot];
+    let height = heights[select(0u, slot, IS_3D)];
+    return Body(vector_from(vec3f(level.xy, height.x)), vector_from(vec3f(level.zw, height.y)));
 }
 
 fn put_body(slot: u32, body: Body) {
-    bodies[BODY_VECTORS * slot] = first_of_body(body);
-    if BODY_VECTORS > 1u {
-        bodies[BODY_VECTORS * slot + 1u] = second_of_body(body);
+    bodies[slot] = vec4f(body.position.xy, body.velocity.xy);
+    if IS_3D {
+        heights[slot] = vec2f(widened(body.position).z, widened(body.velocity).z);
     }
 }
 

@@ -207,15 +207,15 @@ fn a_column_that_a_scenario_lacks_or_no_neighbour_reads_is_not_stored_there() {
 
 #[test]
 fn the_fullest_small_worlds_fit_the_default_workgroup_memory() {
-    for (dimensions, discs) in [(Dimensions::Two, 256), (Dimensions::Three, 128)] {
+    for dimensions in BOTH {
         let forms = |discs: usize| {
             let text = format!(
                 "food = {{ count = {discs}, radius = 1 }}\nspecies.a = {{ count = 256, rules.match_speed = {{}} }}"
             );
             shaders(&in_cube(dimensions, "torus", 9.0, &text))
         };
-        assert_eq!([forms(discs).len(), forms(discs + 1).len()], [4, 2], "one more makes it large");
-        let module = module_of(&forms(discs)[0].0);
+        assert_eq!([forms(256).len(), forms(257).len()], [4, 2], "one more makes it large");
+        let module = module_of(&forms(256)[0].0);
         let shared = module.global_variables.iter().filter(|(_, it)| it.space == naga::AddressSpace::WorkGroup);
         let bytes: u32 =
             shared.map(|(_, it)| module.types[it.ty].inner.size(module.to_ctx()).next_multiple_of(16)).sum();

@@ -2,15 +2,12 @@
 
 use crate::behaviour::tree::{Among, Input, Neighbours, Operation, Search, Selection, Statement};
 use crate::behaviour::{Function, Routine};
-use crate::engine::gpu::packing::body_vectors;
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::gpu::workload::{Cost, SERIAL_BUDGET, Workload};
 use crate::program::{Plan, Program};
 
-/// A workgroup's threads, and the most discs too.
+/// A workgroup's threads; and with as many discs, a world fits its 16 KiB.
 const MOST_AGENTS: usize = 256;
-/// Of its bodies, which leaves a quarter of a workgroup's 16 KiB for the rest.
-const MOST_VECTORS: usize = 768;
 /// Loop rounds that one thread may take in a dispatch, where the driver ends them at 65,535.
 const CAPPED_ROUNDS: usize = 60_000;
 /// The bound on loop rounds is generous, and a round is less work than a candidate.
@@ -79,10 +76,8 @@ fn rounds_per_dispatch(tuning: Tuning) -> usize {
 /// Decided by the starting size and the adapter alone, never by how many worlds run together.
 pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
-    let discs = model.obstacles.total() + model.food.total();
     (1..=MOST_AGENTS).contains(&model.agent_count())
-        && discs <= MOST_AGENTS
-        && (model.agent_count() + discs) * body_vectors(model.world.dimensions) as usize <= MOST_VECTORS
+        && model.obstacles.total() + model.food.total() <= MOST_AGENTS
         && rounds_per_step(program) <= rounds_per_dispatch(tuning)
 }
 
