@@ -38,6 +38,11 @@ impl Fault {
             }
             Self::Argument("by", id) => (format!("gives `die` a `by` of {id}"), "give it an agent's id".to_owned()),
             Self::Argument(name, number) => not_finite(format!("has a `{name}` of {number}")),
+            // f32 has hidden that it is not quite whole.
+            Self::Index { list, index, length } if index.fract() == 0.0 && (0.0..length as f64).contains(&index) => (
+                format!("takes an entry of `{}` that is very nearly {index}, but not whole", parameters[list].name),
+                "put `round` round the index".to_owned(),
+            ),
             Self::Index { list, index, length } => (
                 format!("takes entry {index} of `{}`, which has {length}", parameters[list].name),
                 format!("keep the index a whole number from 0 to {}", length - 1),

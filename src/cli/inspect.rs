@@ -14,7 +14,8 @@ use crate::engine::actor::Acted;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
-use crate::scenario::{Model, Species, Trait};
+use crate::program::{Columns, Individual, Program};
+use crate::scenario::{Species, Trait};
 use crate::simulation::Simulation;
 use crate::space::turning::{in_world, pitch_of, signed_angle};
 use crate::space::{Dimensions, Vector};
@@ -68,7 +69,6 @@ pub fn run(options: &Options) -> Result<()> {
     if let Some(id) = options.agent.filter(|_| inspections.is_empty()) {
         return Err(bad_input!("there is no agent with id {id}; ids count from 0, or come from the start table"));
     }
-    let model = simulation.model();
     if !options.json {
         return inspections.chunks(256).try_for_each(|some| {
             console::print(&some.iter().map(|inspection| as_text(&simulation.arena, inspection)).collect::<String>())
@@ -76,7 +76,8 @@ pub fn run(options: &Options) -> Result<()> {
     }
     console::print("{\"agents\": [")?;
     for (index, some) in inspections.chunks(256).enumerate() {
-        let lines: Vec<String> = some.iter().map(|inspection| as_json(model, inspection).to_string()).collect();
+        let lines: Vec<String> =
+            some.iter().map(|inspection| as_json(&simulation.arena.program, inspection).to_string()).collect();
         console::print(&format!("{}\n{}", if index == 0 { "" } else { "," }, lines.join(",\n")))?;
     }
     say!("]}}")
@@ -94,7 +95,16 @@ fn turn_in_degrees(dimensions: Dimensions, heading: Vector, turn: Vector) -> Vec
     numbers.into_iter().map(|angle| angle.to_degrees() + 0.0).collect()
 }
 
-fn as_json(model: &Model, Inspection { agent, rules, acted, field, .. }: &Inspection) -> Value {
+/// Each number of each of its species' variables, before the step.
+fn variables<'a>(columns: &'a Columns, agent: &'a Individual) -> impl Iterator<Item = (&'a str, f64)> {
+    let own = columns.variable_places().filter(|&place| columns.traits()[place].is_of(agent.species()));
+    own.map(|place| (&columns.traits()[place].name[..], agent.traits[place]))
+}
+
+fn as_json(
+    Program { model, columns, .. }: &Program,
+    Inspection { agent, rules, acted, field, .. }: &Inspection,
+) -> Value {
     let (species, dimensions) = (&model.species[agent.species()], model.world.dimensions);
     let entry = |force: Vector, turn: Vector| {
         let turn = turn_in_degrees(dimensions, agent.heading, turn);
@@ -119,6 +129,9 @@ fn as_json(model: &Model, Inspection { agent, rules, acted, field, .. }: &Inspec
             (name.to_owned(), value)
         };
         report["locals"] = Value::Object(locals(species, acted).map(shown).collect());
+    }
+    for (name, value) in variables(columns, agent) {
+        report["variables"][name] = json!(value);
     }
     if let Some(field) = field {
         report["field"] = field.iter().map(|arc| json!({ "from": arc.from.to_degrees(), "to": arc.to.to_degrees(), "of": model.layer_name(arc.layer) })).collect();
@@ -160,13 +173,16 @@ fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspec
     let figure = |value: f64| console::figure(value, 5);
     let [heading, pitch] = [signed_angle, pitch_of].map(|angle| figure(angle(agent.heading).to_degrees()));
     format!(
-        "agent {} ({}) at {}, heading {heading}°{}, speed {}, age {}\n{}{}\n",
+        "agent {} ({}) at {}, heading {heading}°{}, speed {}, age {}{}\n{}{}\n",
         agent.id,
         species.name,
         Datum::Vector(agent.position).show(dimensions, figure),
         if dimensions.is_3d() { format!(", pitch {pitch}°") } else { String::new() },
         figure(agent.speed),
         figure(arena.columns().get(agent, Trait::Age)),
+        String::from_iter(
+            variables(arena.columns(), agent).map(|(name, value)| format!(", {name} {}", short(value, 5)))
+        ),
         console::table(&rows),
         locals.into_iter().chain(runs).collect::<String>()
     )

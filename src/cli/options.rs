@@ -13,7 +13,7 @@ use crate::files::inputs::{SCENARIO, START};
 use crate::files::run::{Origin, replay_warning};
 use crate::files::scenario::load_start_table;
 use crate::files::table::{Column, Reading};
-use crate::program::{cost_warnings, model_warnings, wrapped_places};
+use crate::program::{model_warnings, wrapped_places};
 use crate::scenario::{Measure, Model, Scenario};
 use crate::words::{Named, counted};
 
@@ -285,6 +285,5 @@ pub fn prepare(
 pub fn vet(model: &Model) -> Result<()> {
     crate::simulation::check_fits(model)?;
     model_warnings(model).iter().for_each(|warning| note!("warning: {}", warning.text));
-    cost_warnings(model).iter().for_each(|warning| note!("warning: {warning}"));
     Ok(())
 }

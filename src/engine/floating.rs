@@ -12,7 +12,6 @@ use super::state::{Caught, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::program::precision::check_rates;
 use crate::space::{Boundary, Vector};
 
 /// Loads a world into an engine that computes in f32, or refuses one that it would get wrong.
@@ -20,7 +19,7 @@ pub fn load_fast<L>(arena: Arc<Arena>, state: State, load: L) -> Result<Box<dyn 
 where
     L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send + 'static,
 {
-    check_rates(arena.model())?;
+    arena.program.rates.clone()?;
     if arena.model().world.boundary != Boundary::Open {
         return load(arena, state);
     }

@@ -137,7 +137,8 @@ pub trait Engine: Send {
 
 pub fn blew_up(step: u32) -> Error {
     failure!(
-        "in step {step} a position or speed stopped being finite, or passed {:e}; set `motion.max_speed`, or lower `dt` or the weights",
-        crate::limits::RUNAWAY
+        "in step {step} a position or speed stopped being finite, or passed {:e}; set `motion.max_speed`, or lower `dt` or the weights. A large `power` can also overflow single precision, which {} does not",
+        crate::limits::RUNAWAY,
+        crate::error::Cure::ReferenceEngine
     )
 }

@@ -56,20 +56,19 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
                     bad_input!("solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles", species.name)
                 })?;
             }
-            let settle = |agent: &mut Individual| {
-                agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
-                row.into_iter().for_each(|row| take_from_row(arena, row, &table_places, agent));
-            };
-            settle(&mut agent);
+            agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
+            let take_row = |agent: &mut Individual| row.inspect(|row| take_from_row(arena, row, &table_places, agent));
+            take_row(&mut agent);
+            // What `setup` gives is not rounded, so that on `reference` it equals the number that was assigned.
             if species.code.setup.is_some() {
                 set_up(&moment, &mut agent, None)?;
-                settle(&mut agent);
+                take_row(&mut agent);
             }
             agents.push(agent);
         }
     }
     if table.is_none() {
-        // With these and the traits as f32, every engine starts from the very same numbers.
+        // With these and the drawn traits as f32, every engine starts from the very same numbers.
         let origin = origin_among(model, &agents, Vector::ZERO);
         agents
             .iter_mut()

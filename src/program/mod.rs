@@ -2,23 +2,26 @@
 
 mod columns;
 mod cost;
+mod cost_warnings;
 mod individual;
 pub mod numbers;
 mod plan;
 pub mod precision;
+mod rates;
 mod sample;
 mod tiers;
 mod typical;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};
-pub use cost::{Reach, cost_warnings, step_cost, widest_search};
+pub use cost::{Reach, step_cost, widest_search};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 pub use tiers::{Tier, Tiers, classed_radii};
 pub use typical::TypicalSearch;
 pub use warnings::{model_warnings, wrapped_places};
 
+use crate::error::Result;
 use crate::scenario::{Model, RuleKind};
 
 #[derive(Debug)]
@@ -32,6 +35,8 @@ pub struct Program {
     /// For each species; see [`precision::usual_step`].
     pub usual_steps: Vec<f64>,
     pub tiers: Tiers,
+    /// Whether the fast engines can carry all that it changes in a step.
+    pub rates: Result<()>,
 }
 
 impl Program {
@@ -49,6 +54,6 @@ impl Program {
         let typical_searches = model.species.iter().map(|kind| typical::typical_searches(&model, kind)).collect();
         let usual_steps = model.species.iter().map(|kind| precision::usual_step(&model, kind)).collect();
         let (columns, tiers) = (Columns::new(&model, &plans), Tiers::new(&model));
-        Self { model, columns, plans, typical_searches, usual_steps, tiers }
+        Self { rates: rates::check_rates(&model), model, columns, plans, typical_searches, usual_steps, tiers }
     }
 }

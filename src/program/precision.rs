@@ -1,9 +1,10 @@
 //! Where f32, in which the fast engines compute, would drop what a scenario changes in a step.
 
 use super::typical::{MEDIAN, typical_pace, typical_species};
-use crate::error::{Cure, Error, Result, bad_input, failure};
-use crate::scenario::{Launch, Model, PairRule, Reduce, Rule, RuleKind, Species};
-use crate::space::{Boundary, Vector};
+use super::{Individual, Program};
+use crate::error::{Cure, Error, failure};
+use crate::scenario::{Launch, Model, PairRule, Reduce, RuleKind, Species, Target};
+use crate::space::{Boundary, Place, Vector};
 
 /// A sum is rounded by up to this share of the power of two below it.
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
@@ -15,22 +16,31 @@ pub const CARRIED_STEPS: f64 = MOST_LOST / ROUNDING;
 const FAR_STEPS: f64 = 8192.0;
 
 /// The speed that its code gives it, or else that it cruises at, starts with or may reach. It is 0 only if it cannot move.
-fn usual_speed(model: &Model, species: &Species) -> f64 {
+pub fn usual_speed(model: &Model, species: &Species) -> f64 {
+    /// Of a speed that it reaches otherwise. To start slower than this is to start at rest.
+    const AT_REST: f64 = 1e-3;
     let cruising =
         species.rules.iter().map(|rule| if let RuleKind::Cruise { speed } = rule.kind { speed } else { 0.0 });
     let launched = species.start.iter().map(|group| match group.launch {
         Launch::Velocity(span) | Launch::Heading { speed: span, .. } => span.low.abs().max(span.high.abs()),
     });
     let (least, most) = (species.motion.min_speed, species.motion.max_speed);
-    let given = match typical_pace(model, species) {
+    let given = match typical_pace(model, species, MEDIAN) {
         Some(pace) => return pace,
         // Each then keeps the speed that it starts with, and the slowest that move are lost first.
         None if !species.is_pushed() => {
             [launched.filter(|speed| *speed > 0.0).fold(f64::INFINITY, f64::min), 0.0, 0.0, 0.0]
         }
-        None => [cruising.map(f64::abs).fold(0.0, f64::max), launched.fold(0.0, f64::max), most, 1.0],
+        None => {
+            let fastest = launched.clone().fold(0.0, f64::max);
+            let slowest = launched.filter(|speed| *speed >= AT_REST * fastest).fold(fastest, f64::min);
+            [cruising.map(f64::abs).fold(0.0, f64::max), slowest, most, 1.0]
+        }
     };
-    given.into_iter().find(|speed| speed.is_finite() && *speed > 0.0).unwrap_or(0.0).max(least).min(most)
+    let usual = given.into_iter().find(|speed| speed.is_finite() && *speed > 0.0).unwrap_or(0.0);
+    let cruises = species.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Cruise { .. }));
+    let listed = species.listed.and_then(|listed| listed.usual_speed).filter(|_| !cruises);
+    listed.filter(|speed| !species.is_pushed() || *speed >= AT_REST * usual).unwrap_or(usual).max(least).min(most)
 }
 
 /// The length of a step at that speed; infinite if it takes none.
@@ -66,49 +76,56 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
     )
 }
 
-/// Refuses rates so slow that a step's change to the energy, the speed or the heading would be rounded away.
-pub fn check_rates(model: &Model) -> Result<()> {
-    for species in model.species.iter().filter(|species| species.count > 0) {
-        let species = &*typical_species(model, species, MEDIAN);
-        let (motion, speed, name) = (&species.motion, usual_speed(model, species), &species.name);
-        // Each as a share of what it changes. Energy and a heading's components are below 1, and so rounded as a half is.
-        let mut rates = vec![
-            (format!("species.{name}.motion.boost"), motion.boost.abs() / speed),
-            (format!("species.{name}.motion.max_turn"), 2.0 * motion.max_turn),
-        ];
-        let pushing = Vec::from_iter(species.rules.iter().filter(|rule| !rule.only_turns()));
-        if let [rule @ Rule { kind: RuleKind::Cruise { .. }, .. }] = pushing[..] {
-            rates.push((format!("species.{name}.rules.{}.weight", rule.name), rule.weight.abs() / motion.mass));
-        }
-        if let Some(stamina) = species.stamina {
-            let drain = stamina.drain * (speed / motion.max_speed).powi(2);
-            let key = if drain > stamina.recovery { "drain" } else { "recovery" };
-            rates.push((format!("species.{name}.stamina.{key}"), 2.0 * drain.max(stamina.recovery)));
-            rates.extend((model.food.total() > 0).then(|| ("food.gain".to_owned(), 2.0 * model.food_gain)));
-        }
-        if let Some((key, rate)) = rates.iter().find(|(_, rate)| *rate > 0.0 && rate * model.dt * CARRIED_STEPS < 1.0) {
-            return Err(bad_input!(
-                "`{key}` changes so little in a step that single precision would lose over 1% of it; raise `dt` to {:.1e} or more, raise the rate, or use {}",
-                1.05 / (rate * CARRIED_STEPS),
-                Cure::ReferenceEngine
-            ));
-        }
+/// If most of a species ended a run too slow for its steps to be carried, which no look at the scenario can foresee.
+pub fn crawl_warnings(
+    Program { model, usual_steps, .. }: &Program,
+    agents: &[Individual],
+    origin: Vector,
+) -> Vec<String> {
+    /// Of the usual step. Anything shorter is rest.
+    const AT_REST: f64 = 1e-5;
+    let mut counts = vec![(0, 0); model.species.len()];
+    for agent in agents {
+        let (step, (crawling, all)) = (agent.speed.abs() * model.dt, &mut counts[agent.species()]);
+        let is_moving = step > AT_REST * usual_steps[agent.species()];
+        (*crawling, *all) =
+            (*crawling + usize::from(is_moving && is_too_coarse(agent.position - origin, step)), *all + 1);
     }
-    Ok(())
+    let crawlers = model.species.iter().zip(counts).filter(|(_, (crawling, all))| 2 * crawling > *all);
+    let warning = |(species, _): (&Species, _)| {
+        format!(
+            "most of `species.{}` ended so slow that single precision loses over 1% of each of their steps. Unless they were coming to rest, raise `dt`, or use {}",
+            species.name,
+            Cure::ReferenceEngine
+        )
+    };
+    crawlers.map(warning).collect()
+}
+
+/// The least and the greatest distance at which a rule is likely to meet anyone.
+pub fn distances(model: &Model, species: &Species, rule: &PairRule) -> [f64; 2] {
+    let home = if let Target::Point(home) = rule.selection.of { Some(home) } else { None };
+    let corners = model.species.iter().flat_map(Species::places).flat_map(|(_, place)| <[_; 2]>::from(place.corners()));
+    let (low, high) =
+        corners.chain(home).fold((Vector::MAX, Vector::MIN), |(low, high), corner| (low.min(corner), high.max(corner)));
+    let extent = if model.world.boundary == Boundary::Open { high - low } else { model.world.size };
+    let farthest = rule.selection.within(species.sight).range.min(extent.length());
+    // The closest pairs are far closer than the mean spacing.
+    let closest = |(count, place): (f64, Place)| {
+        let (low, high) = place.corners();
+        low.distance(high) / model.world.dimensions.stretch_for(count.max(1.0)) / 100.0
+    };
+    let spacings = species.places().into_iter().map(closest).filter(|spacing| *spacing > 0.0 && home.is_none());
+    [spacings.fold(farthest / 100.0, f64::min), farthest]
 }
 
 /// The length in which a rule's distances are taken before they are raised to its power. It is 1, unless the weights
 /// would leave f32's range and only their ratios count. A power of two, so that dividing by it is exact.
 pub fn unit_of_length(model: &Model, species: &Species, rule: &PairRule) -> f64 {
     const MOST_DIGITS: f64 = 20.0;
-    let corners =
-        model.species.iter().flat_map(|species| &species.start).flat_map(|group| <[_; 2]>::from(group.place.corners()));
-    let (low, high) =
-        corners.fold((Vector::MAX, Vector::MIN), |(low, high), corner| (low.min(corner), high.max(corner)));
-    let extent = if model.world.boundary == Boundary::Open { high - low } else { model.world.size };
-    let farthest = rule.selection.within(species.sight).range.min(extent.length());
-    let is_extreme = rule.term.power.abs() > 2.0 && (rule.term.power * farthest.log10()).abs() > MOST_DIGITS;
+    let (ends, power) = (distances(model, species, rule).map(f64::log10), rule.term.power);
+    let is_extreme = power.abs() > 2.0 && ends.iter().any(|end| (power * end).abs() > MOST_DIGITS);
     let is_scale_free = matches!(rule.reduce, Reduce::Direction | Reduce::WeightedMean);
-    // Most neighbours are well within the farthest.
-    if is_extreme && is_scale_free && farthest.is_normal() { (farthest.log2().floor() - 3.0).exp2() } else { 1.0 }
+    let middle = ends[0].midpoint(ends[1]) * std::f64::consts::LOG2_10;
+    if is_extreme && is_scale_free && middle.is_finite() { middle.round().exp2() } else { 1.0 }
 }

@@ -29,6 +29,11 @@ pub struct Loner<'a> {
 }
 
 pub fn sample<'a>(model: &'a Model, species: &'a Species) -> impl Iterator<Item = Loner<'a>> {
+    sample_over(model, species, (AGENTS as u64 - 1) * STEPS_APART)
+}
+
+/// The first is met at the start, and the last after so many steps.
+pub fn sample_over<'a>(model: &'a Model, species: &'a Species, steps: u64) -> impl Iterator<Item = Loner<'a>> {
     (0..AGENTS).filter_map(move |index| {
         let mut generator = ChaCha8Rng::seed_from_u64(index as u64);
         let group = species.start.get(index % species.start.len().max(1))?;
@@ -52,7 +57,7 @@ pub fn sample<'a>(model: &'a Model, species: &'a Species) -> impl Iterator<Item 
         let parameters = Cow::Borrowed(&model.parameters.numbers[..]);
         let mut loner = Loner { model, species, time: 0.0, parameters, fields: fields.into(), generator };
         species.code.setup.iter().for_each(|setup| _ = loner.values(setup));
-        loner.time = time_of(index as u64 * STEPS_APART, model.dt);
+        loner.time = time_of(index as u64 * steps / (AGENTS as u64 - 1), model.dt);
         loner.parameters = model.parameters.at(loner.time).ok()?;
         Some(loner)
     })
@@ -79,6 +84,18 @@ impl Loner<'_> {
         let motion = &self.species.motion;
         let held = speed.or(self.field(Field::Speed).map(Datum::number))?.max(motion.min_speed).min(motion.max_speed);
         (speed.is_some() || leap > 0.0).then_some(held.max(leap))
+    }
+
+    /// By what share of its size one step changes each of these.
+    pub fn changes(&mut self, fields: &[Field]) -> Vec<f64> {
+        let read = |loner: &Self, field| match loner.field(field) {
+            Some(Datum::Vector(vector)) if field == Field::Heading => vector.normalize_or_zero(),
+            Some(Datum::Vector(vector)) => vector,
+            number => Vector::X * number.map_or(0.0, Datum::number),
+        };
+        let before = Vec::from_iter(fields.iter().map(|&field| read(self, field)));
+        self.species.code.step.iter().for_each(|step| _ = self.values(step));
+        fields.iter().zip(before).map(|(&field, before)| read(self, field).distance(before) / before.length()).collect()
     }
 
     fn block(&mut self, routine: &Routine, block: &Block, values: &mut [Datum], is_taken: bool) {

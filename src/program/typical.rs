@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::plan::Plan;
-use super::sample::sample;
-use crate::behaviour::tree::{Among, Search};
+use super::sample::{sample, sample_over};
+use crate::behaviour::tree::{Among, Field, Search, Statement};
 use crate::scenario::{Model, Selection, Species, Target};
 
 /// Shares of the sample that lie below a number. Agents search side by side, so long ranges weigh the most.
@@ -24,7 +24,9 @@ pub fn typical_species<'a>(model: &Model, species: &'a Species, share: f64) -> C
     if species.code.settings.is_empty() {
         return tuned;
     }
+    // Only warnings ask for the highest, so it may follow from the length of the run.
     let mut agents = Vec::from_iter(sample(model, species));
+    agents.extend((share == HIGHEST).then(|| sample_over(model, species, model.steps.into())).into_iter().flatten());
     for (setting, formula) in &species.code.settings {
         let results =
             agents.iter_mut().filter_map(|it| setting.in_model(it.values(formula)[formula.result?.0].number()));
@@ -35,11 +37,34 @@ pub fn typical_species<'a>(model: &Model, species: &'a Species, share: f64) -> C
     tuned
 }
 
-/// The speed that a species' code gives most of its agents, if it gives them one.
-pub fn typical_pace(model: &Model, species: &Species) -> Option<f64> {
+/// The speed that a species' code gives its agents, if it gives them one.
+pub fn typical_pace(model: &Model, species: &Species, share: f64) -> Option<f64> {
     species.code.step.as_ref().or(species.code.setup.as_ref())?;
     let paces = sample(model, species).map(|mut agent| agent.pace().unwrap_or(0.0));
-    quantile(paces.collect(), MEDIAN).filter(|pace| pace.is_finite() && *pace > 0.0)
+    quantile(paces.collect(), share).filter(|pace| pace.is_finite() && *pace > 0.0)
+}
+
+/// What a species' `step` changes in most of its agents, and by what share.
+pub fn typical_changes(model: &Model, species: &Species) -> Vec<(Field, f64)> {
+    /// Less is f64's own rounding.
+    const LEAST: f64 = 1e-12;
+    let mut fields = Vec::new();
+    for statement in species.code.step.iter().flat_map(|step| step.statements()) {
+        match *statement {
+            Statement::Store(Field::Position | Field::Force, _) => {}
+            Statement::Store(field, _) if !fields.contains(&field) => fields.push(field),
+            _ => {}
+        }
+    }
+    let agents = sample(model, species).take_while(|_| !fields.is_empty());
+    let changes = Vec::from_iter(agents.map(|mut agent| agent.changes(&fields)));
+    let of_field = |(place, &field): (usize, &Field)| {
+        Some((
+            field,
+            quantile(changes.iter().map(|shares| shares[place]).collect(), MEDIAN).filter(|share| *share > LEAST)?,
+        ))
+    };
+    fields.iter().enumerate().filter_map(of_field).collect()
 }
 
 /// A search by a rule or by code, as far as it usually reaches.
@@ -61,11 +86,11 @@ impl TypicalSearch {
 pub fn typical_searches(model: &Model, species: &Species) -> Vec<TypicalSearch> {
     let typical = typical_species(model, species, LONG);
     let of_rules = Plan::new(&typical).searches.into_iter().map(|search| search.selection);
-    of_rules.chain(selections_in_code(model, species)).map(|it| TypicalSearch::of(&it, &typical)).collect()
+    of_rules.chain(selections_in_code(model, species, LONG)).map(|it| TypicalSearch::of(&it, &typical)).collect()
 }
 
 /// Each distinct selection that a `step` uses, with a typical range if it gives one. Cones are left out.
-pub fn selections_in_code(model: &Model, species: &Species) -> Vec<Selection> {
+pub fn selections_in_code(model: &Model, species: &Species, share: f64) -> Vec<Selection> {
     let Some(step) = species.code.step.as_ref().filter(|step| !step.searches.is_empty()) else { return Vec::new() };
     let values = Vec::from_iter(sample(model, species).map(|mut agent| agent.values(step)));
     let used = step.reductions.iter().map(|it| &it.selection).chain(step.picks.iter().map(|it| &it.selection));
@@ -74,7 +99,7 @@ pub fn selections_in_code(model: &Model, species: &Species) -> Vec<Selection> {
         let Search::Neighbours(search) = search else { continue };
         let Among::Layers(layers) = &search.of else { continue };
         let ranges = search.range.map(|range| values.iter().map(|values| values[range.0].number()).collect());
-        let range = ranges.and_then(|ranges| quantile(ranges, LONG));
+        let range = ranges.and_then(|ranges| quantile(ranges, share));
         let of = Target::Layers(layers.clone());
         let selection = Selection { of, range, angle: None, beyond: None, nearest: search.nearest };
         if !selections.contains(&selection) {
@@ -88,7 +113,8 @@ pub fn selections_in_code(model: &Model, species: &Species) -> Vec<Selection> {
 mod tests {
     use super::*;
     use crate::Scenario;
-    use crate::program::{cost_warnings, model_warnings, precision, step_cost, widest_search};
+    use crate::program::cost_warnings::cost_warnings;
+    use crate::program::{Program, model_warnings, rates, step_cost, widest_search};
 
     fn model(lines: &str) -> Model {
         let world =
@@ -124,14 +150,14 @@ mod tests {
 
     #[test]
     fn warnings_see_through_code() {
-        let warnings = |lines| cost_warnings(&model(lines)).concat();
+        let warnings = |lines| String::from_iter(cost_warnings(&model(lines)).into_iter().map(|warning| warning.text));
         assert!(warnings("step = 'me.speed = len(neighbours(range=200))'").contains("`species.boid.step`"));
         assert!(warnings("step = 'me.speed = len(neighbours())'").contains("`species.boid.sight.range` is unlimited"));
         assert_eq!(warnings("step = 'me.speed = len(neighbours(nearest=3))'"), "");
         let jumps =
             |top| model_warnings(&model(&format!("motion = {{ boost = 1, max_speed = '{top} + 0 * t' }}"))).len();
         assert_eq!([jumps(0.5), jumps(3.0)], [0, 1]);
-        let is_refused = |boost| precision::check_rates(&model(&format!("motion.boost = '{boost} + 0 * t'"))).is_err();
+        let is_refused = |boost| rates::check_rates(&model(&format!("motion.boost = '{boost} + 0 * t'"))).is_err();
         assert_eq!([is_refused(1e-3), is_refused(1e-9)], [false, true]);
     }
 }

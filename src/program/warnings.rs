@@ -1,7 +1,9 @@
 //! What a scenario is allowed to do, but its author is unlikely to mean.
 
+use super::cost_warnings::cost_warnings;
 use super::precision::{is_too_coarse, usual_step};
-use super::typical::{HIGHEST, typical_species};
+use super::rates::rate_warnings;
+use super::typical::{HIGHEST, typical_pace, typical_species};
 use crate::behaviour::Routine;
 use crate::behaviour::tree::{Field, Input, Operation, Statement};
 use crate::scenario::{Launch, Model, Motion, Species, StartGroup, Wrapped};
@@ -16,7 +18,8 @@ pub struct Warning {
 }
 
 pub fn model_warnings(model: &Model) -> Vec<Warning> {
-    long_steps(model).into_iter().chain(wrapped_places(model)).chain(coarse_places(model)).collect()
+    let of_numbers = long_steps(model).into_iter().chain(wrapped_places(model)).chain(coarse_places(model));
+    of_numbers.chain(rate_warnings(model)).chain(cost_warnings(model)).collect()
 }
 
 /// The engines hold positions from an origin nearby, but code's own numbers are in the scenario's coordinates.
@@ -67,7 +70,12 @@ fn highest_speed(species: &Species, dimensions: Dimensions) -> f64 {
         Launch::Heading { speed, .. } => speed.high,
         Launch::Velocity(span) => span.low.abs().max(span.high.abs()) * diagonal,
     };
-    let launch = species.start.iter().map(at_launch).fold(motion.min_speed, f64::max);
+    let launch = species
+        .start
+        .iter()
+        .map(at_launch)
+        .chain(species.listed.map(|listed| listed.top_speed))
+        .fold(motion.min_speed, f64::max);
     let top = motion.max_speed * if motion.limit_axes { diagonal } else { 1.0 };
     // Braking alone makes nobody faster.
     let is_pushed =
@@ -90,7 +98,8 @@ fn long_steps(model: &Model) -> Option<Warning> {
     let present = model.species.iter().filter(|species| species.count > 0);
     let (speed, name) = present
         .map(|species| {
-            (highest_speed(&typical_species(model, species, HIGHEST), model.world.dimensions), &species.name)
+            let top = highest_speed(&typical_species(model, species, HIGHEST), model.world.dimensions);
+            (top.max(typical_pace(model, species, HIGHEST).unwrap_or(0.0)), &species.name)
         })
         .max_by(|a, b| a.0.total_cmp(&b.0))?;
     if speed * model.dt <= radius {

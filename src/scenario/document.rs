@@ -79,6 +79,15 @@ impl Scenario {
         let document = text.parse::<DocumentMut>().map_err(|error| {
             let fix = match error.span().and_then(|span| text.get(span.start..)) {
                 Some(rest) if rest.starts_with(['“', '”', '‘', '’']) => "use straight quotes, like \"torus\"",
+                Some(rest) if rest.starts_with(|first: char| first.is_alphabetic() && !first.is_ascii()) => {
+                    "put quotes round text, and round a name with such letters, like \"α\" = 2"
+                }
+                Some(rest)
+                    if rest.starts_with(char::is_alphabetic)
+                        && text[..text.len() - rest.len()].trim_end().ends_with('=') =>
+                {
+                    "put text and formulas in quotes, like `count = \"n - 1\"`"
+                }
                 _ => "a scenario is TOML: `key = value`, with text in quotes and a point for decimals",
             };
             diagnose::at_span(name, text, error.span(), error.message(), fix)
@@ -121,9 +130,8 @@ impl Scenario {
             return Err(bad_input!("{} has no agents to scale; give a species a `count` above 0", self.name));
         }
         let lists_groups = |species: &str| self.item(&["species", species, "start"]).is_some_and(edit::is_list);
-        let edits = scale::scaled(&model, agents as f64 / model.agent_count() as f64, lists_groups, |path| {
-            self.item(path).is_some()
-        });
+        let edits =
+            scale::scaled(&model, agents as f64 / model.agent_count() as f64, lists_groups, |path| self.item(path));
         edits.into_iter().try_for_each(|(path, value)| self.assign(path, Some(value)))?;
         Ok(self)
     }
@@ -220,6 +228,10 @@ impl Scenario {
         Ok(tunables.into_inner())
     }
 
+    fn read_document(&self, tunables: Option<&RefCell<Vec<Tunable>>>) -> Checked<Model> {
+        read::read_model(&Section::root(self.document.as_item(), ROOT, tunables)?, self.table.is_some())
+    }
+
     fn read(&self, tunables: Option<&RefCell<Vec<Tunable>>>) -> Result<Model> {
         // Checked first: a newer file's unknown keys are not the user's mistake.
         if let Some(format) =
@@ -228,9 +240,7 @@ impl Scenario {
             let what = format!("is {format}, but this version of Volery reads format {}", read::FORMAT);
             return Err(self.explain(&Problem::new(&["format".into()], what, "update Volery")));
         }
-        let model = Section::root(self.document.as_item(), ROOT, tunables)
-            .and_then(|root| read::read_model(&root, self.table.is_some()));
-        let mut model = model.map_err(|problem| self.explain(&problem))?;
+        let mut model = self.read_document(tunables).map_err(|problem| self.explain(&problem))?;
         if let Some(table) = &self.table {
             table.populate(&mut model)?;
         }
@@ -241,10 +251,8 @@ impl Scenario {
     /// Setting a misspelt parameter would otherwise add a new one, and change nothing.
     fn check_added_parameters(&self, model: &Model) -> Checked<()> {
         for name in self.added_parameters.iter().filter(|name| model.parameters.find(name).is_some()) {
-            let text = self.to_toml();
-            if text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| word == name).count()
-                < 2
-            {
+            let (path, mut without) = (["parameters".to_owned(), name.clone()], self.clone());
+            if without.assign(path.to_vec(), None).is_ok() && without.read_document(None).is_ok() {
                 let known =
                     Vec::from_iter(model.parameters.named.iter().map(|it| &it.name).filter(|known| *known != name));
                 let fix = if known.is_empty() {
@@ -252,7 +260,6 @@ impl Scenario {
                 } else {
                     suggest(name, known)
                 };
-                let path = ["parameters".to_owned(), name.clone()];
                 return Err(Problem::new(&path, "is no parameter of the file, and nothing uses it", fix));
             }
         }

@@ -44,6 +44,7 @@ pub fn read_species(section: &Section, index: usize, context: &Context) -> Check
         catches,
         respawn: section.flag("respawn")?,
         start: Vec::new(),
+        listed: None,
         rules: Vec::new(),
         code: Default::default(),
     };

@@ -29,6 +29,8 @@ pub struct Species {
     pub catches: Vec<usize>,
     pub respawn: bool,
     pub start: Vec<StartGroup>,
+    /// If a start table gives its agents.
+    pub listed: Option<Listed>,
     pub rules: Vec<Rule>,
     /// Shared, since an agent whose numbers vary gets a copy of the rest.
     pub code: Arc<Code>,
@@ -58,6 +60,16 @@ pub struct StartGroup {
     pub launch: Launch,
     /// In the order of [`Trait`].
     pub traits: [Span; TRAITS],
+}
+
+/// What estimates and warnings need to know of the agents in a table.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Listed {
+    /// The box round them.
+    pub place: Place,
+    /// The median of those that move.
+    pub usual_speed: Option<f64>,
+    pub top_speed: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -130,12 +142,24 @@ impl Species {
         levels.into_values().collect()
     }
 
-    /// For each start group, the chance that a respawn picks it or an earlier one.
-    pub fn respawn_thresholds(&self) -> Vec<f32> {
+    /// How many start in each group, on average.
+    fn group_counts(&self) -> impl Iterator<Item = f64> + Clone {
         let fixed: usize = self.start.iter().filter_map(|group| group.count).sum();
         let open = self.start.iter().filter(|group| group.count.is_none()).count();
         let open_share = self.count.saturating_sub(fixed) as f64 / open.max(1) as f64;
-        let shares = self.start.iter().map(|group| group.count.map_or(open_share, |count| count as f64));
+        self.start.iter().map(move |group| group.count.map_or(open_share, |count| count as f64))
+    }
+
+    /// Where its agents start, and how many in each place.
+    pub fn places(&self) -> Vec<(f64, Place)> {
+        let drawn = self.group_counts().zip(self.start.iter().map(|group| group.place));
+        self.listed
+            .map_or_else(|| drawn.filter(|(count, _)| *count > 0.0).collect(), |it| vec![(self.count as f64, it.place)])
+    }
+
+    /// For each start group, the chance that a respawn picks it or an earlier one.
+    pub fn respawn_thresholds(&self) -> Vec<f32> {
+        let shares = self.group_counts();
         let total = shares.clone().sum::<f64>().max(f64::MIN_POSITIVE);
         let mut so_far = 0.0;
         shares

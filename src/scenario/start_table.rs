@@ -1,11 +1,12 @@
 //! Agents taken from a table rather than drawn.
 
 use super::model::Model;
+use super::species::Listed;
 use super::tracks::Track;
 use super::traits::Trait;
 use crate::error::{Result, bad_input};
 use crate::space::turning::{pitch_of, signed_angle};
-use crate::space::{Dimensions, Vector};
+use crate::space::{Dimensions, Place, Vector};
 use crate::words::{Named, suggest};
 
 /// One frame of a table, sorted by id.
@@ -22,6 +23,16 @@ pub struct StartTable {
     pub unused: Vec<String>,
     /// What the user should know of how it was read.
     pub notes: Vec<String>,
+}
+
+fn listed<'a>(rows: impl Iterator<Item = &'a Track> + Clone) -> Option<Listed> {
+    let (low, high) =
+        rows.clone().map(|row| (row.position, row.position)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+    let speeds = rows.filter_map(|row| row.velocity.map(Vector::length).or(row.speed.map(f64::abs)));
+    let mut speeds = Vec::from_iter(speeds.filter(|speed| *speed > 0.0));
+    let (top_speed, middle) = (speeds.iter().copied().fold(0.0, f64::max), speeds.len() / 2);
+    let usual_speed = (!speeds.is_empty()).then(|| *speeds.select_nth_unstable_by(middle, f64::total_cmp).1);
+    Some(Listed { place: Place::Box { low, high }, usual_speed, top_speed })
 }
 
 impl StartTable {
@@ -112,6 +123,9 @@ impl StartTable {
                 ));
             }
             model.species[species[usize::from(row.species)]].count += 1;
+        }
+        for (index, kind) in model.species.iter_mut().enumerate() {
+            kind.listed = listed(self.rows.iter().filter(|row| species[usize::from(row.species)] == index));
         }
         model.wrapped.note(&model.world, || self.source.clone(), self.rows.iter().map(|row| row.position));
         Ok(())

@@ -44,9 +44,10 @@ pub fn check_variable(variables: &[Variable], index: usize, at: Extent, dimensio
     let clash = variable_titles(variable, dimensions).into_iter().find(is_taken);
     let mut statistics = statistic_titles(variable, dimensions).into_iter();
     match clash.or_else(|| statistics.find(|title| is_of_samples(title, dimensions))) {
-        Some(title) if AXIS_NAMES.contains(&&title[..]) => {
-            at.refuse(format!("the tables already have a column `{title}`"), "to move the agent, assign `me.position`")
-        }
+        Some(title) if AXIS_NAMES.contains(&&title[..]) => at.refuse(
+            format!("the tables keep the column `{title}` for the position"),
+            "to move the agent, assign `me.position`",
+        ),
         Some(title) => {
             at.refuse(format!("the tables already have a column `{title}`"), "give the variable another name")
         }

@@ -33,6 +33,48 @@ fn header(desk: &Desk, file: &str) -> String {
 }
 
 #[test]
+fn a_scaled_scenario_still_follows_its_parameters() {
+    let desk = Desk::new();
+    desk.write(
+        "box.toml",
+        "steps = 1\nparameters = { n = 100, side = 10 }\nworld = { boundary = 'torus', size = ['side # wide', 10] }
+        obstacles.at = [['side / 2', 5, 'side / 10']]
+        [species.a]\ncount = 'n'\nsetup = 'me.wide = size.x'",
+    );
+    desk.run("sweep box.toml --agents 400 --vary parameters.side=10,30 --vary parameters.n=100,50 --out sweep");
+    let runs = Vec::from_iter(desk.rows("sweep/runs.csv").iter().map(|run| number(run, "wide_mean")));
+    let counts = Vec::from_iter(desk.rows("sweep/stats.csv").iter().step_by(2).map(|row| number(row, "count")));
+    assert_eq!((runs, counts), (vec![20.0, 20.0, 60.0, 60.0], vec![400.0, 200.0, 400.0, 200.0]));
+    assert!(desk.text("sweep/scenario.toml").replace('\'', "\"").contains("[[\"(side / 2) * 2\", 10, \"side / 10\"]]"));
+    assert!(desk.fail(2, "run box.toml --set parameters.count=3").contains("nothing uses it"));
+}
+
+#[test]
+fn every_engine_runs_a_row_of_guards_and_finds_what_setup_assigned() {
+    let guards = String::from_iter((1..=14).map(|n| {
+        format!("    if x >= {n}:\n        if x == {n}:\n            return {n} * me.heading\n        if x == 99:\n            return -me.heading\n")
+    }));
+    let step = format!(
+        "def पक्षी(x):\n    \"\"\"A docstring\n    of two lines.\"\"\"\n{guards}    return len(neighbours()) * me.heading
+me.found = length(पक्षी(me.id))\nme.same = me.share == 0.1"
+    );
+    let desk = Desk::new();
+    let species = format!("count = 20\nsetup = 'me.share = 0.1; me.found = me.same = 0'\nstep = '''\n{step}\n'''");
+    desk.write(
+        "guards.toml",
+        format!("steps = 1\nworld = {{ boundary = 'torus', size = [9, 9] }}\n[species.a]\n{species}"),
+    );
+    for engine in ["reference", "cpu", "gpu"] {
+        desk.run(&format!("run guards.toml --engine {engine} --out {engine}"));
+        for (id, row) in desk.rows(&format!("{engine}/final.csv")).iter().enumerate() {
+            let wanted = if (1..=14).contains(&id) { id as f64 } else { 19.0 };
+            assert!((number(row, "found") - wanted).abs() < 1e-4 && number(row, "same") == 1.0, "{engine}: {row:?}");
+        }
+    }
+    assert!(desk.run("inspect guards.toml --agent 3 --engine reference").contains("share 0.1, found 0"));
+}
+
+#[test]
 fn variables_and_schedules_are_columns() {
     let desk = desk();
     assert!(desk.run("run own.toml --engine reference --trajectory csv --out out").contains("caught"));

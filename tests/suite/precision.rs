@@ -147,6 +147,57 @@ fn the_step_that_counts_is_the_one_that_agents_take() {
 }
 
 #[test]
+fn no_slow_change_is_dropped_without_a_word() {
+    let desk = Desk::new();
+    desk.write("slow.csv", "x,y,speed\n3000,3000,0.1\n3001,3001,0.1\n");
+    let (far, flock) = ("box = [[3000, 3000], [3020, 3020]]", "rules.alignment = { weight = 0.5, range = 9 }");
+    let near = "start = { box = [[1, 1], [2, 2]], speed = 1 }\nmotion.max_speed = 1";
+    let (stopped, refused, warned) = (1, 2, 0);
+    for (code, species, flags) in [
+        (stopped, format!("motion.max_speed = 40\n{flock}"), "--start slow.csv"),
+        (stopped, format!("start = [{{ count = 1, {far}, speed = 0.1 }}, {{ speed = 30 }}]\n{flock}"), ""),
+        (
+            warned,
+            format!("start = {{ {far}, speed = 20 }}\nstep = 'me.force = 10 * (0.1 - me.speed) * me.heading'"),
+            "",
+        ),
+        (refused, format!("{near}\nstamina = {{ drain = 0.1, recovery = 0.0005 }}"), ""),
+        (refused, format!("{near}\nstamina = {{ drain = 0.0105, recovery = 0.01 }}"), ""),
+        (refused, format!("{near}\nstamina.drain = 0\nstep = 'me.energy -= 0.001 * dt'"), ""),
+        (refused, format!("{near}\nstep = 'me.heading = rotate(me.heading, 0.001 * dt)'"), ""),
+        (refused, format!("{near}\nrules.homing = {{ point = [9, 9], weight = 0.001 }}"), ""),
+        (warned, format!("{near}\nrules.cruise = {{ speed = 2, weight = 0.001 }}\n{flock}"), ""),
+    ] {
+        let world = "dt = 0.001\nsteps = 2000\nworld = { boundary = 'torus', size = [4000, 4000] }";
+        desk.write("slow.toml", format!("{world}\n[species.a]\ncount = 2\n{species}"));
+        let said = desk.fail(code, &format!("run slow.toml --engine cpu --out out --force {flags}"));
+        assert!(said.contains("precision") && said.contains("--engine reference"), "{species}: {said}");
+    }
+}
+
+#[test]
+fn extreme_powers_agree_with_the_reference_in_a_clump_and_from_afar() {
+    let vast = "boundary = 'torus', size = [1e7, 1e7]";
+    for (world, rule) in [
+        (vast, "alignment = { power = 6, reduce = 'weighted_mean', weight = 0.5, nearest = 7 }"),
+        (vast, "alignment = { power = -6, reduce = 'weighted_mean', weight = 0.5, nearest = 7 }"),
+        ("boundary = 'open'", "homing = { point = [1e8, 1e8], power = -6, reduce = 'direction', weight = 100 }"),
+        ("boundary = 'open'", "homing = { point = [1e8, 1e8], power = 6, reduce = 'direction', weight = 100 }"),
+    ] {
+        let species = "count = 100\nstart = { speed = 500, box = [[0, 0], [1, 1]] }";
+        let scenario =
+            Scenario::from_toml("powers", &format!("world = {{ {world} }}\n[species.a]\n{species}\nrules.{rule}"))
+                .unwrap();
+        let [want, fast @ ..] = [EngineKind::Reference, EngineKind::Cpu, EngineKind::Gpu].map(|kind| {
+            let mut simulation = Simulation::new(&scenario, &Backend::new(kind).unwrap()).unwrap();
+            simulation.step(1).unwrap();
+            simulation.column("speed").unwrap()
+        });
+        assert!(fast.iter().all(|got| got.iter().zip(&want).all(|(got, want)| (got - want).abs() < 0.05)), "{rule}");
+    }
+}
+
+#[test]
 fn code_that_works_with_far_places_is_warned_of() {
     let desk = Desk::new();
     for (corner, is_far) in [("5e6", true), ("5", false)] {

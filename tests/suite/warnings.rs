@@ -10,6 +10,7 @@ species.boid = { count = 5, motion.max_speed = 0.5, rules.homing.point = [40, 0]
 fn warnings(line: &str) -> Vec<String> {
     let desk = Desk::new();
     desk.write("pen.toml", PEN);
+    desk.write("fast.csv", "x,y,speed\n1,1,3");
     desk.write("astray.csv", "x,y\n1,1\n41,2\n-1,3");
     desk.fail(0, line).lines().filter(|line| line.starts_with("warning: ")).map(str::to_owned).collect()
 }
@@ -33,6 +34,10 @@ fn a_step_that_can_pass_through_a_solid_obstacle_is_warned_of() {
         ("--set species.boid.motion.advance=old --set species.boid.start.speed=2", "2 long"),
         ("--set species.boid.motion=none", "`motion.max_speed`"),
         ("--set species.boid.motion=none --set species.boid.rules=none --set dt=0.5", ""),
+        ("--set 'species.boid.step=me.position += me.heading'", "1 long"),
+        ("--set 'species.boid.motion.max_speed=0.1 if t < 2000 else 3'", ""),
+        ("--set 'species.boid.motion.max_speed=0.1 if t < 2000 else 3' --steps 3000", "3 long"),
+        ("--set species.boid.motion=none --set species.boid.rules=none --set dt=0.5 --start fast.csv", "1.5 long"),
         ("--set obstacles.count=2 --set 'obstacles.radius=[0.1, 3]'", "as small as 0.1"),
         ("--set obstacles.count=2 --set 'obstacles.radius=[0, 3]'", "`obstacles.radius`"),
     ] {
@@ -40,6 +45,7 @@ fn a_step_that_can_pass_through_a_solid_obstacle_is_warned_of() {
     }
     assert_warns("sweep pen.toml --vary dt=1,2,3,1.1", "in the combination dt=2:");
     assert_warns("sweep pen.toml --vary dt=1,2,3", "`dt` = 3");
+    assert_warns("sweep benchmark --agents 20k --steps 0 --vary species.boid.sight.range=1000,1", "quadratic");
 }
 
 #[test]

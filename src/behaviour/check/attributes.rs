@@ -160,6 +160,7 @@ impl<'a> Checker<'a> {
                 "position" if noun != "an edge" => {
                     "use `offset`, the way to it, which is right across a seam too".into()
                 }
+                "species" => "select each species apart, like `neighbours(of=\"hawk\")`".into(),
                 _ => suggest(text, offered.iter().map(|(known, _)| known)),
             };
             return at.refuse(format!("{noun} has no `{text}`"), fix);

@@ -28,7 +28,12 @@ fn place<'a>(function: Word, arguments: Arguments<'a>, names: &[&str]) -> Checke
             }
             None if index >= names.len() => {
                 let what = format!("`{}` takes {}", function.text, counted(names.len(), "argument"));
-                return value.at.refuse(what, usage(function, names));
+                let fix = match function.text {
+                    "log" => "for another base, write `log(x) / log(base)`".to_owned(),
+                    "round" => "for two decimals, write `round(100 * x) / 100`".to_owned(),
+                    _ => usage(function, names),
+                };
+                return value.at.refuse(what, fix);
             }
             None => index,
         };
@@ -107,7 +112,7 @@ impl<'a> Checker<'a> {
     fn components(&mut self, name: Word, arguments: Arguments<'a>) -> Checked<Vec<Value>> {
         let names = self.known.dimensions.axis_names();
         let mut values = self.typed_arguments(name, arguments, names, &[Type::Number; 3])?;
-        values.resize_with(3, || self.define(Operation::Constant(0.0), Type::Number, Varies::Never));
+        values.resize_with(3, || self.constant(0.0));
         Ok(values)
     }
 
@@ -117,20 +122,27 @@ impl<'a> Checker<'a> {
         }
         let fix = match text {
             "pow" | "power" => "write `x ** y`".to_owned(),
+            "log10" | "log2" => format!("write `log(x) / log({})`", &text[3..]),
             "int" => "use `floor` or `round`".to_owned(),
             "float" | "bool" => "leave it out: `True` is 1, and `False` is 0".to_owned(),
             "norm" | "hypot" => "use `length(v)`".to_owned(),
             "normalize" | "normalise" => "use `unit(v)`".to_owned(),
             "range" => "there are no loops; sum over `neighbours()`".to_owned(),
             "print" => "assign it to a local, which an inspection shows".to_owned(),
-            _ => suggest(text, function_names().chain(self.helpers.iter().map(|helper| helper.name.text))),
+            _ => match suggest(text, function_names().chain(self.helpers.iter().map(|helper| helper.name.text))) {
+                guess if guess.ends_with('?') => guess,
+                list => format!("put its `def` above this line, or {list}"),
+            },
         };
         at.refuse(format!("`{text}` is not a known function"), fix)
     }
 
     fn extreme(&mut self, name: Word, arguments: Arguments<'a>) -> Checked<Value> {
         if let Some(keyword) = arguments.iter().find_map(|argument| argument.keyword) {
-            let fix = format!("write `{0}(a, b)`, or `{0}((o.distance for o in near), default=0)`", name.text);
+            let fix = format!(
+                "write `{0}(a, b)`, or `{0}((o.distance for o in near), default=0)`; to find who has it, use `nlargest(1, ...)`",
+                name.text
+            );
             return keyword.at.refuse(format!("`{}` of numbers takes no `{}`", name.text, keyword.text), fix);
         }
         let function = if name.text == "min" { Function::Min } else { Function::Max };

@@ -54,7 +54,9 @@ impl<'a> Checker<'a> {
         let fix = match *thing {
             Thing::Value(value) if wanted.is_none_or(|wanted| wanted == self.kind(value)) => return Ok(value),
             Thing::Value(_) if wanted == Some(Type::Number) => "take its `length(...)`, or a component such as `.x`",
-            Thing::Value(_) => "multiply it by a direction such as `me.heading`, or write `vector(x, y)`",
+            Thing::Value(_) => {
+                "multiply it by a direction such as `me.heading`, or write `vector(...)`; to turn by an angle, use `rotate`"
+            }
             Thing::Selection(_) => "count it with `len(...)`, or reduce over it, like `mean(o.speed for o in ...)`",
             Thing::Member(_) => "take something of it, such as `.distance` or `.direction`",
             Thing::Me | Thing::Parent => "take something of it, such as `.speed` or `.id`",
@@ -125,7 +127,9 @@ impl<'a> Checker<'a> {
             (Number, "*", Vector) => return self.apply(Function::Scale, &[right, left]),
             (_, text, _) => {
                 let fix = match text {
-                    "+" | "-" => "multiply the number by a direction, or take the vector's `length(...)`",
+                    "+" | "-" => {
+                        "multiply the number by a direction, or take the vector's `length(...)`; to turn by an angle, use `rotate`"
+                    }
                     "*" => "use `dot(a, b)` or `cross(a, b)`",
                     _ => "take the vector's `length(...)`, or a component such as `.x`",
                 };

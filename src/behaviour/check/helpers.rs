@@ -2,7 +2,8 @@
 
 use super::checker::{Checker, Scope, Thing};
 use super::vocabulary::check_new_name;
-use crate::behaviour::mistake::Checked;
+use crate::behaviour::function::{Function, Type};
+use crate::behaviour::mistake::{Checked, Extent};
 use crate::behaviour::parse::syntax::{Action, Argument, Helper, Line, Word};
 use crate::behaviour::tree::Value;
 use crate::limits;
@@ -16,6 +17,19 @@ fn always_returns(lines: &[Line]) -> bool {
         Action::If(_, arms) => arms.iter().all(|arm| always_returns(arm)),
         action => is_return(action),
     })
+}
+
+/// Whether an `if` assigns nothing, and may go on to the next line from either arm.
+fn is_nested_guard(line: &Line, arms: &[Vec<Line>; 2]) -> bool {
+    !arms.iter().any(|arm| always_returns(arm))
+        && !line.has(&|action| matches!(action, Action::Assign(..) | Action::Update(..)))
+}
+
+/// What some lines return, if any path through them does, and a number that is true on those paths unless all do.
+#[derive(Clone, Copy, Default)]
+struct Returned {
+    value: Option<Value>,
+    only_if: Option<Value>,
 }
 
 impl<'a> Checker<'a> {
@@ -59,30 +73,74 @@ impl<'a> Checker<'a> {
         let caller = std::mem::replace(&mut self.scope, Scope { helper: Some(helper), ..Scope::default() });
         self.callers.push(caller);
         helper.parameters.iter().zip(things).try_for_each(|(parameter, thing)| self.bind_local(*parameter, thing))?;
-        let result = self.returned(&[&helper.body])?;
+        let result = self.returned(&[&helper.body])?.value;
         self.scope = self.callers.pop().unwrap_or_default();
-        Ok(result)
+        result.ok_or_else(|| name.at.mistake("the helper ends without a value", "end it with a `return`"))
     }
 
-    /// What these runs of lines return. Whatever follows an `if` that may return goes into each of its arms.
-    fn returned(&mut self, runs: &[&'a [Line<'a>]]) -> Checked<Value> {
+    /// What these runs of lines return. Whatever follows an `if` that may return goes into each of its arms,
+    /// unless it can wait for the `if` as a whole: a row of guards would otherwise double the code each time.
+    fn returned(&mut self, runs: &[&'a [Line<'a>]]) -> Checked<Returned> {
         for (run, lines) in runs.iter().enumerate() {
             for (index, line) in lines.iter().enumerate() {
+                let rest = [&[&lines[index + 1..]], &runs[run + 1..]].concat();
                 match &line.action {
-                    Action::Return(value) => return self.value(value),
+                    Action::Return(value) => return Ok(Returned { value: Some(self.value(value)?), only_if: None }),
                     Action::If(condition, arms) if line.has(&is_return) => {
-                        let (condition, before) = (self.condition(condition)?, self.scope.names.clone());
-                        let (branch, values) = self.branch(condition, |checker, arm| {
-                            checker.scope.names = before.clone();
-                            checker.returned(&[&[&arms[arm][..], &lines[index + 1..]], &runs[run + 1..]].concat())
+                        let (condition, waits) = (self.condition(condition)?, is_nested_guard(line, arms));
+                        let guard = self.either(condition, line.at, |checker, arm| {
+                            checker.returned(&[&[&arms[arm][..]], &rest[..if waits { 0 } else { rest.len() }]].concat())
                         })?;
-                        let joined = self.join(branch, values.map(Thing::Value), line.at)?;
-                        return self.as_value(&joined, None, line.at);
+                        let Some(has_returned) = guard.only_if.filter(|_| waits) else { return Ok(guard) };
+                        return self.either(has_returned, line.at, |checker, arm| match arm {
+                            0 => Ok(Returned { only_if: None, ..guard }),
+                            _ => checker.returned(&rest),
+                        });
                     }
                     _ => self.line(line)?,
                 }
             }
         }
-        self.at.refuse("the helper ends here without a value", "end it with a `return`")
+        Ok(Returned::default())
+    }
+
+    /// What one arm or the other returns.
+    fn either(
+        &mut self,
+        condition: Value,
+        at: Extent,
+        mut arm: impl FnMut(&mut Self, usize) -> Checked<Returned>,
+    ) -> Checked<Returned> {
+        let before = self.scope.names.clone();
+        let (branch, mut arms) = self.branch(condition, |checker, which| {
+            checker.scope.names = before.clone();
+            arm(checker, which)
+        })?;
+        self.scope.names = before;
+        let Some(kind) = arms.iter().find_map(|arm| arm.value).map(|value| self.kind(value)) else {
+            return Ok(arms[0]);
+        };
+        let is_certain = arms.iter().all(|arm| arm.value.is_some() && arm.only_if.is_none());
+        for (which, arm) in arms.iter_mut().enumerate().filter(|_| !is_certain) {
+            // Each arm says whether it has returned, and one that has not gives a zero that nothing reads.
+            let (added, ()) = self.in_block(|checker| {
+                let truth = checker.constant(arm.value.is_some().into());
+                let zero = |checker: &mut Self| {
+                    if kind == Type::Vector { checker.apply(Function::MakeVector, &[truth; 3]) } else { Ok(truth) }
+                };
+                *arm = Returned {
+                    value: Some(arm.value.map_or_else(|| zero(checker), Ok)?),
+                    only_if: arm.only_if.or(Some(truth)),
+                };
+                Ok(())
+            })?;
+            self.routine.branches[branch].arms[which].extend(added);
+        }
+        let mut join = |[first, second]: [Option<Value>; 2]| {
+            let Some(both) = first.zip(second) else { return Ok(None) };
+            let joined = self.join(branch, <[Value; 2]>::from(both).map(Thing::Value), at)?;
+            self.as_value(&joined, None, at).map(Some)
+        };
+        Ok(Returned { value: join(arms.map(|arm| arm.value))?, only_if: join(arms.map(|arm| arm.only_if))? })
     }
 }

@@ -51,7 +51,8 @@ impl<'a> Checker<'a> {
         let Some(Argument { keyword: None, value: Expression { form: Form::Generator(generator), .. } }) =
             arguments.first()
         else {
-            return at.refuse(format!("`{function}` needs a formula over a selection"), example);
+            let or_who = if needs_default { "; to find who has it, use `nlargest(1, ...)`" } else { "" };
+            return at.refuse(format!("`{function}` needs a formula over a selection"), example + or_who);
         };
         self.may_look("a reduction", name.at)?;
         let default = match (&arguments[1..], needs_default) {

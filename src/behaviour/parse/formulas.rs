@@ -113,7 +113,7 @@ fn with_suffixes<'a>(input: &mut Input<'_, 'a>) -> Parsed<Expression<'a>> {
                 (Form::Call(Word { text, at: start }, arguments), end)
             }
             _ => {
-                let fix = "to multiply, write `*`; a function goes before its value, like `length(v)`";
+                let fix = "a function stands alone, like `length(v)` or `die()`; to multiply, write `*`";
                 return wrong(start, "this is not a function", fix);
             }
         };
@@ -165,7 +165,11 @@ fn atom<'a>(input: &mut Input<'_, 'a>) -> Parsed<Expression<'a>> {
     let form = match (token.class, token.text) {
         (Class::Number(number), _) => Form::Number(number),
         (Class::Name, name) => Form::Name(name),
-        (Class::Text, quoted) => Form::Text(&quoted[1..quoted.len() - 1]),
+        (Class::Text, quoted) => {
+            let quotes =
+                if quoted.len() >= 6 && (quoted.starts_with("'''") || quoted.starts_with("\"\"\"")) { 3 } else { 1 };
+            Form::Text(&quoted[quotes..quoted.len() - quotes])
+        }
         (_, "True") => Form::Number(1.0),
         (_, "False") => Form::Number(0.0),
         (_, "(") => {

@@ -87,6 +87,13 @@ fn simple_lines<'a>(input: &mut Input<'_, 'a>) -> Parsed<Vec<Line<'a>>> {
 fn simple<'a>(input: &mut Input<'_, 'a>) -> Parsed<Line<'a>> {
     match opt(symbol(&["pass", "return"])).parse_next(input)? {
         Some(Word { text: "pass", at }) => return Ok(line(Action::Pass, at)),
+        Some(Word { at, .. }) if next(input).class == Class::LineEnd => {
+            return wrong(
+                at,
+                "this returns no value",
+                "give it one in a helper; elsewhere, put the rest under an `if`",
+            );
+        }
         Some(Word { at, .. }) => return Ok(line(Action::Return(expression(input)?), at)),
         None => {}
     }

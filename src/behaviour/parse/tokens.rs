@@ -1,10 +1,11 @@
 //! Splits code into tokens, with Python's marks for the ends of lines and for indentation.
 
+use unicode_ident::{is_xid_continue, is_xid_start};
 use winnow::Parser;
 use winnow::ascii::line_ending;
 use winnow::combinator::{alt, delimited, opt, repeat, separated};
 use winnow::error::EmptyError;
-use winnow::token::{one_of, take_till, take_while};
+use winnow::token::{one_of, take_till, take_until, take_while};
 
 use crate::behaviour::mistake::{Checked, Extent};
 use crate::limits;
@@ -46,8 +47,8 @@ const SYMBOLS: [&str; 41] = [
 type Lexed<T> = Result<T, EmptyError>;
 
 fn name<'a>(input: &mut &'a str) -> Lexed<&'a str> {
-    let first = one_of(|letter: char| letter.is_alphabetic() || letter == '_');
-    (first, take_while(0.., |letter: char| letter.is_alphanumeric() || letter == '_')).take().parse_next(input)
+    let first = one_of(|letter: char| is_xid_start(letter) || letter == '_');
+    (first, take_while(0.., is_xid_continue)).take().parse_next(input)
 }
 
 pub fn is_name(text: &str) -> bool {
@@ -73,8 +74,18 @@ fn token(input: &mut &str) -> Lexed<Class> {
     let quoted = |quote: char| delimited(quote, take_till(0.., [quote, '\n']), quote).value(Class::Text);
     let word = name.map(|word| if KEYWORDS.contains(&word) { Class::Symbol } else { Class::Name });
     let ending = line_ending.value(Class::LineEnd);
-    alt((word, number.map(Class::Number), quoted('"'), quoted('\''), symbol.value(Class::Symbol), ending))
-        .parse_next(input)
+    let long = |quotes: &'static str| delimited(quotes, take_until(0.., quotes), quotes).value(Class::Text);
+    alt((
+        word,
+        number.map(Class::Number),
+        long("\"\"\""),
+        long("'''"),
+        quoted('"'),
+        quoted('\''),
+        symbol.value(Class::Symbol),
+        ending,
+    ))
+    .parse_next(input)
 }
 
 /// Spaces, a comment, and lines that a backslash joins.

@@ -15,7 +15,6 @@ use crate::engine::moments::Extras;
 use crate::engine::traffic::Traffic;
 use crate::error::Result;
 use crate::program::Program;
-use crate::program::precision::check_rates;
 
 /// Each takes buffers and dispatches of its own, so only this many are mixed.
 const MOST_FLEETS: usize = 8;
@@ -83,7 +82,7 @@ impl<O: Observer> ManyRuns<O> for GpuRuns<O> {
             Some((_, blueprint)) => blueprint,
             None => {
                 let blueprint = Blueprint::new(&Arena::new(run.program.clone(), run.seed), self.gpu.tuning);
-                if let Err(error) = check_rates(&run.program.model).and_then(|()| blueprint.check_fits(&self.gpu)) {
+                if let Err(error) = run.program.rates.clone().and_then(|()| blueprint.check_fits(&self.gpu)) {
                     self.ended.push(run.failed(error));
                     return Ok(());
                 }

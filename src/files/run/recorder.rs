@@ -5,6 +5,7 @@
 
 use super::manifest::{MANIFEST, Manifest, Outputs, Status};
 use super::stops::{Needs, Readings, Stops};
+use crate::backend::EngineKind;
 use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::{Caught, State};
 use crate::error::Result;
@@ -20,6 +21,7 @@ use crate::files::trajectory::Trajectory;
 use crate::files::video::Video;
 use crate::files::write::{self, Appender};
 use crate::program::Individual;
+use crate::program::precision::crawl_warnings;
 use crate::render::Photographer;
 use crate::scenario::Model;
 use crate::simulation::Simulation;
@@ -66,7 +68,7 @@ fn is_due(every: Option<u32>, step: u64, on_schedule: bool) -> bool {
 /// The most steps in which no agent can cross half the torus.
 fn steps_per_half_lap(model: &Model) -> u32 {
     let fastest = model.species.iter().map(|species| species.motion.max_speed).fold(0.0, f64::max);
-    ((0.4 * model.world.size.min_element() / (fastest * model.dt)) as u32).max(1)
+    ((0.4 * model.world.shortest_side() / (fastest * model.dt)) as u32).max(1)
 }
 
 impl<'a> Recorder<'a> {
@@ -275,6 +277,10 @@ impl<'a> Recorder<'a> {
             write::replace(&self.folder.path().join(FINAL), |file| {
                 write_state(file, &self.simulation.arena.program, &state.agents)
             })?;
+            if self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
+                let warnings = crawl_warnings(&self.simulation.arena.program, &state.agents, state.frame.origin);
+                warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
+            }
             if let Some(photographer) = &mut self.picture {
                 write::write_png(&self.folder.path().join(PICTURE), &photographer.take(&mut self.simulation)?)?;
             }

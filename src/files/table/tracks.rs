@@ -123,6 +123,12 @@ impl Tracks {
         tracks.notes.extend(header.unread_height().filter(|&field| cells.varies(text, field)).map(|field| {
             format!("{:?} varies, but the table is read as flat; {TO_READ_HEIGHTS}", header.titles[field])
         }));
+        for variable in reading.variables.iter().filter(|variable| !tracks.variables.contains(variable)) {
+            let similar = tracks.unused.iter().find(|title| title.to_lowercase() == variable.to_lowercase());
+            tracks.notes.extend(
+                similar.map(|title| format!("to give the variable `{variable}`, spell the title {title:?} exactly so")),
+            );
+        }
         let unused = Vec::from_iter(tracks.unused.iter().take(8).map(|title| format!("{title:?}")));
         tracks.notes.extend((!unused.is_empty()).then(|| {
             format!("these columns are not used: {}; --column NAME=TITLE says what one holds", unused.join(", "))
