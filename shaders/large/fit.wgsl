@@ -1,8 +1,9 @@
 // Fits the next grid to where a flock is: one workgroup for each species. The twin of `src/engine/grid/fit.rs`.
 
 import package::host::{
-    BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FIT_SAMPLE, FIT_TRIMMED, Grid, LEAST_CROWDING, LONELINESS,
-    LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION, STAND_INS,
+    ALONE_BY_CHANCE, BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FAINTEST_CROWDING, FIT_SAMPLE, FIT_TRIMMED, Grid,
+    LEAST_CROWDING, LONELINESS, LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
+    STAND_INS,
 };
 import package::large::bodies::{body_at};
 import package::large::buffers::{begin_pass, enter, grids_out, starts};
@@ -77,7 +78,7 @@ fn next_grid(now: Grid, low: vec2f, high: vec2f, crowding: f32) -> Grid {
     }
     let magnitude = max(max(abs(low), abs(high)), select(vec2f(), world.size, IS_TORUS));
     let finest = max(now.finest, RESOLUTION * max(magnitude.x, magnitude.y));
-    let wanted = max(cell_height(now) * sqrt(BEST_CROWDING / max(crowding, 1.0 / 32.0)), finest);
+    let wanted = max(cell_height(now) * sqrt(BEST_CROWDING / max(crowding, FAINTEST_CROWDING)), finest);
     if IS_TORUS && wanted >= cell_height(plain) {
         return plain;
     }
@@ -118,7 +119,8 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
 
     if lane == 0u && is_wanted {
         let means = vec2f(vec2u(atomicLoad(&all_sharers), atomicLoad(&all_alone))) / f32(CROWDING_SAMPLE);
-        let crowding = means.x / (1.0 + LONELINESS * max(means.y - exp(-means.x) - 0.05, 0.0));
+        let thin = max(means.y - exp(-means.x) - ALONE_BY_CHANCE, 0.0);
+        let crowding = means.x / (1.0 + LONELINESS * thin * thin);
         grids_out[world_index].next[group.x] =
             next_grid(grid, vec2f(fit_bounds[0], fit_bounds[1]), vec2f(fit_bounds[2], fit_bounds[3]), crowding);
     }

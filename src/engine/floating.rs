@@ -24,7 +24,7 @@ where
     if arena.model().world.boundary != Boundary::Open {
         return load(arena, state);
     }
-    let (origin, step) = (origin_for(arena.model(), &state), state.progress.step);
+    let (origin, step) = (origin_for(&arena.program, &state), state.progress.step);
     Ok(Box::new(Floating {
         inner: load(arena_from(&arena, origin), state_from(state, origin))?,
         load,
@@ -108,7 +108,7 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Floating<L> {
     }
 
     fn follow(&mut self, state: State) -> Result<()> {
-        let origin = origin_for(self.arena.model(), &state);
+        let origin = origin_for(&self.arena.program, &state);
         self.surveyed = state.progress.step;
         if origin != self.origin {
             let mut catches = Vec::new();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::state::{Frame, State};
-use crate::program::precision::{far_distance, is_too_coarse, usual_step};
+use crate::program::precision::{far_distance, is_too_coarse};
 use crate::program::{Individual, Program};
 use crate::scenario::Model;
 use crate::space::{Boundary, Vector};
@@ -40,14 +40,16 @@ pub fn origin_among(model: &Model, agents: &[Individual], present: Vector) -> Ve
 }
 
 /// The one to take this state's next steps from.
-pub fn origin_for(model: &Model, State { agents, progress, frame, .. }: &State) -> Vector {
+pub fn origin_for(
+    Program { model, usual_steps, .. }: &Program,
+    State { agents, progress, frame, .. }: &State,
+) -> Vector {
     if model.world.boundary != Boundary::Open {
         return Vector::ZERO;
     }
-    let usual = Vec::from_iter(model.species.iter().map(|species| usual_step(model, species)));
     // Such a state is from an engine that needed no origin, or from other numbers.
     let is_stranded = |agent: &Individual| {
-        let step = usual[agent.species()].max(agent.speed.abs() * model.dt);
+        let step = usual_steps[agent.species()].max(agent.speed.abs() * model.dt);
         is_too_coarse(agent.position - frame.origin, step)
     };
     let may_move = progress.step.is_multiple_of(LEG) || agents.iter().any(is_stranded);

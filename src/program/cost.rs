@@ -1,5 +1,6 @@
 //! What a scenario will cost, before it runs.
 
+use super::Program;
 use super::typical::{LONG, TypicalSearch, selections_in_code, typical_searches, typical_species};
 use crate::scenario::{Model, RuleKind, Species};
 use crate::space::{Boundary, ball_volume};
@@ -26,13 +27,15 @@ fn neighbours(model: &Model, &TypicalSearch { ref layers, range, .. }: &TypicalS
 }
 
 /// The most of each, over a species' searches by range.
-pub fn widest_search(model: &Model, species: usize) -> Reach {
-    let searches = typical_searches(model, &model.species[species]);
-    searches.iter().filter(|search| search.nearest.is_none()).fold(Reach::default(), |widest, search| {
-        let neighbours = neighbours(model, search);
-        let among = search.layers.iter().map(|&layer| model.layer_size(layer)).sum();
-        Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
-    })
+pub fn widest_search(Program { model, typical_searches, .. }: &Program, species: usize) -> Reach {
+    typical_searches[species].iter().filter(|search| search.nearest.is_none()).fold(
+        Reach::default(),
+        |widest, search| {
+            let neighbours = neighbours(model, search);
+            let among = search.layers.iter().map(|&layer| model.layer_size(layer)).sum();
+            Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
+        },
+    )
 }
 
 /// Roughly what one step costs, in agent-steps of the standard workload, half of which goes to its 20 neighbours.

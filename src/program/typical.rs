@@ -88,7 +88,7 @@ pub fn selections_in_code(model: &Model, species: &Species) -> Vec<Selection> {
 mod tests {
     use super::*;
     use crate::Scenario;
-    use crate::program::{cost_warnings, model_warnings, precision, step_cost, widest_search};
+    use crate::program::{Program, cost_warnings, model_warnings, precision, step_cost, widest_search};
 
     fn model(lines: &str) -> Model {
         let world =
@@ -109,7 +109,8 @@ mod tests {
             let code = model(lines);
             assert_eq!(typical_searches(&code, &code.species[0]), typical_searches(&rule, &rule.species[0]), "{lines}");
             assert_eq!(step_cost(&code), step_cost(&rule));
-            assert_eq!(widest_search(&code, 0).neighbours, widest_search(&rule, 0).neighbours);
+            let widest = |model: &Model| widest_search(&Program::new(model.clone()), 0).neighbours;
+            assert_eq!(widest(&code), widest(&rule));
             assert!(cost_warnings(&code).is_empty(), "{lines}");
         }
     }

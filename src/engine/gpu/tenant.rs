@@ -61,7 +61,7 @@ impl<O: Observer> Applicant<O> {
     pub fn move_in(self, gpu: &Gpu, world: u32, since: u64, receipts: u32) -> Result<(Tenant<O>, Vec<Row>)> {
         let Self { arena, blueprint, state, observer } = self;
         let (model, step) = (arena.model(), state.progress.step);
-        let origin = origin_for(model, &state);
+        let origin = origin_for(&arena.program, &state);
         let (local, state) = (arena_from(&arena, origin), state_from(state, origin));
         let moved =
             (!Arc::ptr_eq(&local, &arena)).then(|| Blueprint::with_table(&local, gpu.tuning, blueprint.table.clone()));

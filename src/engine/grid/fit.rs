@@ -23,8 +23,12 @@ pub const BEST_CROWDING: f32 = 2.0;
 pub const MOST_CROWDING: f32 = 4.0;
 /// How many of an agent's entry are looked at.
 pub const STAND_INS: usize = 4;
-/// Those means rise by this times the share of agents that are in a thin part.
-pub const LONELINESS: f32 = 10.0;
+/// Those means rise by this times the square of the share of agents that are in a thin part.
+pub const LONELINESS: f32 = 400.0;
+/// So many more of a sample may be alone than are expected to be, by chance.
+pub const ALONE_BY_CHANCE: f32 = 0.05;
+/// A lower mean counts as this, so that cells grow a little at a time.
+pub const FAINTEST_CROWDING: f32 = 1.0 / 32.0;
 /// The least height of a cell, over its distance from the origin.
 pub const RESOLUTION: f32 = 4e-6;
 
@@ -108,7 +112,8 @@ impl Fit {
         let Some(finest) = self.finest.filter(|_| count > 0) else { return plain };
         let (crowding, alone) = crowding(now);
         // Where more are alone than chance would leave, the flock has a thin part, which larger cells suit.
-        let crowding = crowding / (1.0 + LONELINESS * (alone - (-crowding).exp() - 0.05).max(0.0));
+        let thin = (alone - (-crowding).exp() - ALONE_BY_CHANCE).max(0.0);
+        let crowding = crowding / (1.0 + LONELINESS * thin * thin);
         if now.grid.is_hashed() && (LEAST_CROWDING..=MOST_CROWDING).contains(&crowding) {
             return *now.grid;
         } else if !now.grid.is_hashed() && crowding <= PLAIN_CROWDING {
@@ -117,7 +122,7 @@ impl Fit {
         let (low, high) = bulk(count, position);
         let finest = finest.max(RESOLUTION * low.abs().max(high.abs()).max(period).max_element());
         let height = |scale: Vec2| (self.aspect / scale.x).sqrt() / scale.y.sqrt();
-        let wanted = (height(geometry.scale) * (BEST_CROWDING / crowding.max(1.0 / 32.0)).sqrt()).max(finest);
+        let wanted = (height(geometry.scale) * (BEST_CROWDING / crowding.max(FAINTEST_CROWDING)).sqrt()).max(finest);
         // Elsewhere it may have been outliers that crowded the plain grid, and would again. There the cells grow only
         // until the table is as wide as the bulk.
         let plain_height = height(plain.geometry.scale);

@@ -63,8 +63,14 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
         Operator::Length => each_row!(it, |a, b, _| maths::length::<S>(a, b)),
         Operator::Unit => each_row!(it, |a, b, _| maths::unit::<S>(a, b)),
         Operator::Index(length) => each_row!(it, |a, _, _| {
-            let (length, place) = (length as f32, a.simd_lt(0.0).select(a + length as f32, a));
-            (a.floor().simd_eq(a) & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
+            let whole = S::i32s::truncate_from(a);
+            let is_whole = Floats::<S>::float_from(whole).simd_eq(a);
+            if (is_whole & whole.cast_unsigned().simd_lt(length as u32)).all_true() {
+                a
+            } else {
+                let (length, place) = (length as f32, a.simd_lt(0.0).select(a + length as f32, a));
+                (is_whole & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
+            }
         }),
         Operator::Entry(first) => {
             let (table, mut near) = (&*cue.parameters, [[splat(simd, 0.0); 2]; 2]);
@@ -98,7 +104,12 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
         Operator::Require(demand) | Operator::RequireBoth(demand) => {
             let [guard, tested, shown] = it.from;
             let other = if operator == Operator::Require(demand) { tested } else { shown };
+            // Nearly always every number is finite, and then their sum is too.
+            let mut sums = [splat(simd, 0.0); 2];
             for row in 0..it.rows.min(ROWS) {
+                sums = [sums[1], sums[0] + (tested[row].get() + other[row].get())];
+            }
+            for row in 0..if (sums[0] + sums[1]).is_finite().all_true() { 0 } else { it.rows.min(ROWS) } {
                 let fails =
                     is_true::<S>(guard[row].get()) & !(tested[row].get().is_finite() & other[row].get().is_finite());
                 if fails.any_true() {

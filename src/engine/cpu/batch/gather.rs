@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::bank::{Column, ROWS};
 use super::listing::{MARKS, Mark};
+use super::widest::root_and_inverse;
 use super::window::has_windows;
 use crate::engine::body::Body;
 use crate::engine::cpu::block::Block;
@@ -116,10 +117,10 @@ impl<S: Simd> Gatherer<'_, S> {
             // A loop of its own keeps more roots under way at once.
             for row in self.rows().take_while(|_| needs_root) {
                 let offset = Vectors::<S> { x: x[row].get(), y: y[row].get() };
-                let length = offset.dot(offset).sqrt();
+                let (length, inverse) = root_and_inverse::<S>(offset.dot(offset));
                 put::<S>(distance, row, length);
                 if toward_x.or(toward_y).is_some() {
-                    let toward = offset.times(length.max(1e-19).recip());
+                    let toward = offset.times(inverse);
                     put::<S>(toward_x, row, toward.x);
                     put::<S>(toward_y, row, toward.y);
                 }

@@ -9,6 +9,7 @@ mod pass;
 mod run;
 mod tight;
 mod walk;
+mod widest;
 mod window;
 
 pub use bank::{Cue, Failure, ROWS};

@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::bank::Column;
 use super::gather::{SPARE, stored};
+use super::widest::pick;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Gather, Register};
 use crate::simd::{Floats, WIDEST, Words, load_rows};
@@ -23,28 +24,23 @@ pub fn has_windows<S: Simd>() -> bool {
     Floats::<S>::LEN == WIDEST
 }
 
-/// A shuffle names bytes.
-#[inline(always)]
-fn bytes_at<S: Simd>(places: Words<S>) -> Words<S> {
-    places * 0x0404_0404 + 0x0302_0100
-}
-
 /// Each place must be below twice [`WINDOW`].
 #[inline(always)]
-pub fn look_up<S: Simd>([[a, b], [c, d]]: &Table<S>, places: Words<S>) -> Floats<S> {
-    let bytes = bytes_at::<S>(places & (WINDOW as u32 - 1)).to_bytes();
-    places.simd_lt(WINDOW as u32).select(a.concat_swizzle_dyn(*b, bytes), c.concat_swizzle_dyn(*d, bytes))
+pub fn look_up<S: Simd>(&[first, second]: &Table<S>, places: Words<S>) -> Floats<S> {
+    places.simd_lt(WINDOW as u32).select(pick::<S>(first, places), pick::<S>(second, places))
 }
 
-/// Every `stride`-th number from `place` on.
+/// A window of every `stride`-th number from `place` on.
 #[inline(always)]
-fn strided<S: Simd>(simd: S, numbers: &[f32], stride: usize, place: usize) -> Floats<S> {
-    let width = Floats::<S>::LEN as u32;
+fn strided<S: Simd>(simd: S, numbers: &[f32], stride: usize, place: usize) -> [Floats<S>; 2] {
+    let (width, mut found) = (Floats::<S>::LEN, [Floats::<S>::splat(simd, 0.0); 2]);
     let places = Words::<S>::from_fn(simd, |lane| lane as u32) * stride as u32 + place as u32;
-    let (bytes, mut found) = (bytes_at::<S>(places & (width - 1)).to_bytes(), Floats::<S>::splat(simd, 0.0));
-    for (index, part) in numbers[..stride * width as usize].chunks_exact(width as usize).enumerate() {
-        let shuffled = Floats::<S>::from_slice(simd, part).swizzle_dyn(bytes);
-        found = places.simd_ge(index as u32 * width).select(shuffled, found);
+    let (low, high) = numbers[..2 * stride * width].split_at(stride * width);
+    for (index, (low, high)) in low.chunks_exact(width).zip(high.chunks_exact(width)).enumerate() {
+        let is_reached = places.simd_ge((index * width) as u32);
+        for (found, part) in found.iter_mut().zip([low, high]) {
+            *found = is_reached.select(pick::<S>([Floats::<S>::from_slice(simd, part); 2], places), *found);
+        }
     }
     found
 }
@@ -81,8 +77,7 @@ impl<S: Simd> Windows<S> {
         }
         for &(seen, register) in &gather.others {
             let Some((numbers, stride, place)) = stored(frozen, tier, seen) else { continue };
-            let (low, high) = (&numbers[first * stride..], &numbers[(first + WIDEST) * stride..]);
-            keep(register, [strided(simd, low, stride, place), strided(simd, high, stride, place)]);
+            keep(register, strided(simd, &numbers[first * stride..], stride, place));
         }
         self.0.truncate(used);
     }

@@ -135,6 +135,14 @@ impl Demand {
     }
 }
 
+/// A factor to stand for a divisor, since dividing is slow. A divisor that f32 must round gives no exact quotients, so
+/// none are lost; but it must still give 1 for itself, or `acos(r / most)` could be NaN.
+fn harmless_reciprocal(divisor: f64) -> Option<f64> {
+    let (narrow, factor) = (divisor as f32, (divisor as f32).recip());
+    let loses_nothing = f64::from(narrow) != divisor || divisor.to_bits() << 12 == 0;
+    (loses_nothing && narrow.is_normal() && factor.is_normal() && narrow * factor == 1.0).then_some(factor.into())
+}
+
 pub struct Graph<'a> {
     parameters: &'a [f64],
     pub terms: Vec<Term>,
@@ -207,6 +215,12 @@ impl<'a> Graph<'a> {
             (Operator::Select, None) if b == c => b,
             (Operator::Apply(Function::Multiply | Function::Divide), _) if b == ONE => a,
             (Operator::Apply(Function::Multiply), _) if a == ONE => b,
+            (Operator::Apply(Function::Divide), _)
+                if varies == Varies::ByMember
+                    && let Some(factor) = fixed[1].and_then(harmless_reciprocal) =>
+            {
+                self.apply_with(Function::Multiply, a, factor)
+            }
             _ => self.add(Term::Apply(operator, arguments), varies),
         }
     }

@@ -175,8 +175,7 @@ impl CellTable {
 /// Whether a thread for each member would leave the device waiting for a few long searches.
 fn is_far_sighted(program: &Program, species: usize) -> bool {
     const LONG_SEARCH: f64 = 4096.0;
-    let (count, Reach { neighbours, among }) =
-        (program.model.species[species].count, widest_search(&program.model, species));
+    let (count, Reach { neighbours, among }) = (program.model.species[species].count, widest_search(program, species));
     // Those whom a very few search may also bunch up round them.
     let is_outnumbered = among >= 2048 * count.max(4);
     count > 0 && (is_outnumbered || neighbours >= LONG_SEARCH.max(8.0 * count as f64))

@@ -138,7 +138,7 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
     let (model, agents, steady) = (arena.model(), table.slots as f32, CellTable::steady_work(arena));
     let (mut fixed, mut pooled) = (Workload { total: agents + steady, peak: 1.0 }, Workload::default());
     for (index, species) in model.species.iter().enumerate() {
-        let reach = widest_search(model, index).neighbours as f32;
+        let reach = widest_search(&arena.program, index).neighbours as f32;
         if table.is_pooled[index] {
             pooled = Workload { total: pooled.total + reach * species.count as f32, peak: pooled.peak.max(reach) };
         } else {
