@@ -1,6 +1,7 @@
 //! Carries out instructions, each over all the rows in use.
 
 use fearless_simd::prelude::*;
+use std::cell::Cell;
 use std::f32::consts::TAU;
 
 use super::bank::{Column, Cue, ROWS, TABLE, is_true};
@@ -63,8 +64,14 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
         Operator::Length => each_row!(it, |a, b, _| maths::length::<S>(a, b)),
         Operator::Unit => each_row!(it, |a, b, _| maths::unit::<S>(a, b)),
         Operator::Index(length) => each_row!(it, |a, _, _| {
-            let (length, place) = (length as f32, a.simd_lt(0.0).select(a + length as f32, a));
-            (a.floor().simd_eq(a) & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
+            let whole = S::i32s::truncate_from(a);
+            let is_whole = Floats::<S>::float_from(whole).simd_eq(a);
+            if (is_whole & whole.cast_unsigned().simd_lt(length as u32)).all_true() {
+                a
+            } else {
+                let (length, place) = (length as f32, a.simd_lt(0.0).select(a + length as f32, a));
+                (is_whole & place.simd_ge(0.0) & place.simd_lt(length)).select(place, splat(simd, f32::NAN))
+            }
         }),
         Operator::Entry(first) => {
             let (table, mut near) = (&*cue.parameters, [[splat(simd, 0.0); 2]; 2]);
@@ -98,6 +105,7 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
                 false => is_true::<S>(is_second).select(v, u),
             }
         }),
+        Operator::Require(_) if is_all_finite(simd, &it.from[1][..it.rows.min(ROWS)]) => {}
         Operator::Require(demand) | Operator::RequireAll(demand) => {
             for row in 0..it.rows.min(ROWS) {
                 let [a, b, c] = [it.from[0][row].get(), it.from[1][row].get(), it.from[2][row].get()];
@@ -114,6 +122,16 @@ fn operate<S: Simd>(simd: S, cue: &Cue, operator: Operator, it: Operands<S>, on_
             }
         }
     }
+}
+
+/// False too if their sum is not.
+#[inline(always)]
+fn is_all_finite<S: Simd>(simd: S, rows: &[Cell<Floats<S>>]) -> bool {
+    let mut sums = [splat(simd, 0.0); 2];
+    for row in rows {
+        sums = [sums[1], sums[0] + row.get()];
+    }
+    (sums[0] + sums[1]).is_finite().all_true()
 }
 
 #[inline(always)]

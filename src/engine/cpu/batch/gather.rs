@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::bank::{Column, ROWS};
 use super::listing::{MARKS, Mark};
+use super::widest::root_and_inverse;
 use super::window::has_windows;
 use crate::engine::body::Body;
 use crate::engine::cpu::block::Block;
@@ -109,7 +110,22 @@ impl<S: Simd> Gatherer<'_, S> {
             let registers = self.gather.offsets_or(self.bank.len() - SPARE);
             let offsets = each_axis!(|axis| &self.bank[registers[axis]]);
             let (bodies, at, wraps) = (layer.bodies, me.position, self.segment.wraps);
-            for row in self.rows() {
+            // The commonest case has a loop with no tests in it.
+            let is_usual = is_fetched && !wraps && towards.iter().all(Option::is_some);
+            if let Some(distance) = distance.filter(|_| is_usual) {
+                let towards = each_axis!(|axis| towards[axis].unwrap_or(distance));
+                for row in self.rows() {
+                    let offset = Vectors::<S, D>(each_axis!(|axis| offsets[axis][row].get())) - at;
+                    let (length, inverse) = root_and_inverse::<S>(offset.dot(offset));
+                    distance[row].set(length);
+                    for axis in 0..D {
+                        offsets[axis][row].set(offset[axis]);
+                        towards[axis][row].set(offset[axis] * inverse);
+                    }
+                }
+            }
+            let rows = || self.rows().take_while(|_| !is_usual || distance.is_none());
+            for row in rows() {
                 let fetched = Vectors(each_axis!(|axis| offsets[axis][row].get()));
                 let offset = if is_fetched { fetched } else { positions(bodies, &self.slots[row]) } - at;
                 let offset = if wraps { fold(offset, frozen.period) } else { offset };
@@ -118,12 +134,12 @@ impl<S: Simd> Gatherer<'_, S> {
                 }
             }
             // A loop of its own keeps more roots under way at once.
-            for row in self.rows().take_while(|_| needs_root) {
+            for row in rows().take_while(|_| needs_root) {
                 let offset = Vectors::<S, D>(each_axis!(|axis| offsets[axis][row].get()));
-                let length = offset.dot(offset).sqrt();
+                let (length, inverse) = root_and_inverse::<S>(offset.dot(offset));
                 put::<S>(distance, row, length);
                 if towards.iter().any(Option::is_some) {
-                    let toward = offset.times(length.max(1e-19).recip());
+                    let toward = offset.times(inverse);
                     for axis in 0..D {
                         put::<S>(towards[axis], row, toward[axis]);
                     }
