@@ -1,8 +1,9 @@
 // Fits the next grid to where a flock is: one workgroup for each species. The twin of `src/engine/grid/fit.rs`.
 
 import package::host::{
-    BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FIT_SAMPLE, FIT_TRIMMED, Grid, LEAST_CROWDING, LONELINESS,
-    LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION, STAND_INS,
+    ALONE_BY_CHANCE, BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FAINTEST_CROWDING, FIT_SAMPLE, FIT_TRIMMED, Grid,
+    LEAST_CROWDING, LONELINESS, LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
+    STAND_INS,
 };
 import package::large::bodies::{body_at};
 import package::large::buffers::{begin_pass, enter, grids_out, starts};
@@ -105,7 +106,7 @@ fn next_grid(now: Grid, low: Vector, high: Vector, crowding: f32) -> Grid {
     }
     let magnitude = max(max(abs(low), abs(high)), select(Vector(), world.size, IS_TORUS));
     let finest = max(now.finest, RESOLUTION * largest_part(magnitude));
-    let wanted = max(cell_height(now) * side_of(BEST_CROWDING / max(crowding, 1.0 / 32.0)), finest);
+    let wanted = max(cell_height(now) * side_of(BEST_CROWDING / max(crowding, FAINTEST_CROWDING)), finest);
     if IS_TORUS && wanted >= cell_height(plain) {
         return plain;
     }
@@ -146,7 +147,8 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
 
     if lane == 0u && is_wanted {
         let means = vec2f(vec2u(atomicLoad(&all_sharers), atomicLoad(&all_alone))) / f32(CROWDING_SAMPLE);
-        let crowding = means.x / (1.0 + LONELINESS * max(means.y - exp(-means.x) - 0.05, 0.0));
+        let thin = max(means.y - exp(-means.x) - ALONE_BY_CHANCE, 0.0);
+        let crowding = means.x / (1.0 + LONELINESS * thin * thin);
         let low = vector_from(vec3f(fit_bounds[0], fit_bounds[1], fit_bounds[2]));
         let high = vector_from(vec3f(fit_bounds[3], fit_bounds[4], fit_bounds[5]));
         grids_out[world_index].next[group.x] = next_grid(grid, low, high, crowding);

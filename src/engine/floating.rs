@@ -12,7 +12,6 @@ use super::state::{Caught, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::program::precision::check_rates;
 use crate::space::{Boundary, Vector};
 
 /// Loads a world into an engine that computes in f32, or refuses one that it would get wrong.
@@ -20,11 +19,11 @@ pub fn load_fast<L>(arena: Arc<Arena>, state: State, load: L) -> Result<Box<dyn 
 where
     L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send + 'static,
 {
-    check_rates(arena.model())?;
+    arena.program.rates.clone()?;
     if arena.model().world.boundary != Boundary::Open {
         return load(arena, state);
     }
-    let (origin, step) = (origin_for(arena.model(), &state), state.progress.step);
+    let (origin, step) = (origin_for(&arena.program, &state), state.progress.step);
     Ok(Box::new(Floating {
         inner: load(arena_from(&arena, origin), state_from(state, origin))?,
         load,
@@ -108,7 +107,7 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Floating<L> {
     }
 
     fn follow(&mut self, state: State) -> Result<()> {
-        let origin = origin_for(self.arena.model(), &state);
+        let origin = origin_for(&self.arena.program, &state);
         self.surveyed = state.progress.step;
         if origin != self.origin {
             let mut catches = Vec::new();
