@@ -175,8 +175,7 @@ impl CellTable {
 /// Whether a thread for each member would leave the device waiting for a few long searches.
 fn is_far_sighted(program: &Program, species: usize) -> bool {
     const LONG_SEARCH: f64 = 4096.0;
-    let (count, Reach { neighbours, among }) =
-        (program.model.species[species].count, widest_search(&program.model, species));
+    let (count, Reach { neighbours, among }) = (program.model.species[species].count, widest_search(program, species));
     // Those whom a very few search may also bunch up round them.
     let is_outnumbered = among >= 2048 * count.max(4);
     count > 0 && (is_outnumbered || neighbours >= LONG_SEARCH.max(8.0 * count as f64))
@@ -184,19 +183,18 @@ fn is_far_sighted(program: &Program, species: usize) -> bool {
 
 /// The cells of a layer that all agents read in a step. `scale` is unknown for a grid that follows its flock.
 fn cells_read(program: &Program, layer: usize, scale: Option<Vector32>, capacity: u32) -> f32 {
-    /// A crowded cell holds the nearest itself, or the next does.
-    const NEAREST_CELLS: f32 = 4.0;
-    const USUAL_RANGE_CELLS: f32 = 64.0;
+    /// Along each axis. A crowded cell holds the nearest itself, or the next does.
+    const NEAREST_CELLS: f32 = 2.0;
+    const USUAL_RANGE_CELLS: f32 = 8.0;
+    let axes = program.model.world.dimensions.count();
     let of_species = |(species, searches): (&Species, &Vec<TypicalSearch>)| {
         let cells = searches.iter().filter(|search| search.layers.contains(&layer)).map(|search| {
             let range = search.range as f32;
             match (search.nearest, scale) {
-                (None, Some(scale)) => {
-                    (2.0 * range * scale + 1.0).to_array()[..program.model.world.dimensions.count()].iter().product()
-                }
+                (None, Some(scale)) => (2.0 * range * scale + 1.0).to_array()[..axes].iter().product(),
                 (None, None) if range.is_infinite() => range,
-                (None, None) => USUAL_RANGE_CELLS,
-                (Some(_), _) => NEAREST_CELLS,
+                (None, None) => USUAL_RANGE_CELLS.powi(axes as i32),
+                (Some(_), _) => NEAREST_CELLS.powi(axes as i32),
             }
         });
         cells.fold(0.0, f32::max).min(capacity as f32) * species.count as f32
