@@ -1,6 +1,7 @@
 """The real window, under Xvfb, driven by xdotool."""
 
 import io
+import itertools
 import os
 import subprocess
 import time
@@ -200,18 +201,27 @@ def test_a_session_in_three_dimensions(display, engine):
 
 def drive_in_3d(window):
     def drag(button, across):
+        """The button stays down until a frame has seen it, however slow frames are."""
+        before, offsets = window.still(), itertools.cycle([10, 20])
         window.point(*MIDDLE, "mousedown", button)
-        window.point(MIDDLE[0] + across // 2, MIDDLE[1])
-        window.point(MIDDLE[0] + across, MIDDLE[1], "sleep", 0.3, "mouseup", button)
+
+        def has_moved():
+            window.point(MIDDLE[0] + next(offsets), MIDDLE[1])
+            return (window.shot()[WORLD] != before).any(2).mean() > 0.01
+
+        wait_for(has_moved)
+        before = window.still()
+        window.point(MIDDLE[0] + across, MIDDLE[1])
+        window.changes_from(before)
+        window.do("mouseup", button)
 
     wait_for(lambda: len(hued(window, 1)) > 5000)
-    start, middle = window.still(), hued(window, 1).mean(0)
+    middle = hued(window, 1).mean(0)
 
     # The left button goes round the flock, which stays where it is; the right one pushes it aside.
     drag(1, 100)
-    window.changes_from(start)
     assert abs(hued(window, 1).mean(0) - middle).max() < 20
-    drag(3, 100)
+    drag(3, 130)
     wait_for(lambda: hued(window, 1).mean(0)[1] > middle[1] + 60)
     window.do("key", "f")
     wait_for(lambda: abs(hued(window, 1).mean(0) - middle).max() < 20)
