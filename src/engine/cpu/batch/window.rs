@@ -47,14 +47,14 @@ fn strided<S: Simd>(simd: S, numbers: &[f32], stride: usize, place: usize) -> [F
     found
 }
 
-/// Of the first bodies.
+/// A window along each axis, of the first bodies.
 #[inline(always)]
-fn positions<S: Simd, const D: usize>(simd: S, bodies: &[Body<D>]) -> [Floats<S>; D] {
+fn positions<S: Simd, const D: usize>(simd: S, bodies: &[Body<D>]) -> [[Floats<S>; 2]; D] {
     if const { D == 3 } {
         return each_axis!(|axis| strided(simd, bytemuck::cast_slice(bodies), 2 * D, axis));
     }
-    let parts = load_rows(simd, bodies);
-    each_axis!(|axis| parts[axis])
+    let (low, high) = (load_rows(simd, bodies), load_rows(simd, &bodies[WIDEST..]));
+    each_axis!(|axis| [low[axis], high[axis]])
 }
 
 impl<S: Simd> Default for Windows<S> {
@@ -83,9 +83,8 @@ impl<S: Simd> Windows<S> {
         };
         if gather.reads_positions() {
             let (bodies, registers) = (&frozen.tier(tier).bodies[first..], gather.offsets_or(bank.len() - SPARE));
-            let (low, high) = (positions(simd, bodies), positions(simd, &bodies[WIDEST..]));
-            for axis in 0..D {
-                keep(registers[axis], [low[axis], high[axis]]);
+            for (register, window) in registers.into_iter().zip(positions(simd, bodies)) {
+                keep(register, window);
             }
         }
         for &(seen, register) in &gather.others {
