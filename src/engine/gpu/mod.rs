@@ -24,9 +24,12 @@ pub mod shader;
 mod shared;
 mod small;
 mod snapshot;
+mod spatial;
 mod tenant;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_in_3d;
 mod tuning;
 mod workload;
 mod worlds;

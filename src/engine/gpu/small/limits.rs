@@ -17,7 +17,7 @@ const MOST_STEPS_PER_SUBMISSION: usize = 1024;
 /// A bound on the loop rounds in one step. Threads that diverge share the count, so species add up.
 fn rounds_per_step(program: &Program) -> usize {
     let model = &program.model;
-    let bodies = model.agent_count() + model.obstacles.total();
+    let (bodies, walls) = (model.agent_count() + model.obstacles.total(), 2 * model.world.dimensions.count());
     let walk_of = |layer| model.layer_size(layer) + 4 * program.tiers.of_layer(layer).len().max(1);
     let of_species = |plan: &Plan| {
         let searches = plan.searches.iter().map(|search| {
@@ -27,7 +27,7 @@ fn rounds_per_step(program: &Program) -> usize {
                 search.sums.iter().map(|&sum| plan.sums[sum].term.profile.len()).sum::<usize>(),
             );
             // A tie for the k-th place takes a second pass.
-            (candidates + k + 5) * (2 + 2 * k + points)
+            (candidates + k + walls + 1) * (2 + 2 * k + points)
         });
         searches.sum::<usize>() + 3 * walk_of(model.obstacle_layer()) + walk_of(model.food_layer())
     };
@@ -50,7 +50,7 @@ fn rounds_per_step(program: &Program) -> usize {
         let of_search = |selection: &Selection| match &routine.searches[selection.search] {
             Search::Neighbours(Neighbours { of, nearest, .. }) => {
                 let layers = if let Among::Layers(layers) = of { &layers[..] } else { &[] };
-                let candidates = layers.iter().map(|&layer| walk_of(layer)).sum::<usize>() + 20;
+                let candidates = layers.iter().map(|&layer| walk_of(layer)).sum::<usize>() + walls * (walls + 1);
                 (candidates + nearest.unwrap_or(0)) * (2 + 2 * nearest.unwrap_or(0) + each)
             }
             Search::Edges(_) => 4 * bodies * each,
