@@ -25,12 +25,13 @@ def noted(prefix):
 
 def scenario(code, is_torus, dimensions):
     world = f'boundary = "{"torus" if is_torus else "open"}", size = {[SIDE] * dimensions}'
+    corners = [[0] * dimensions, [SIDE if dimensions == 2 else SIDE - 2] * dimensions]
     lines = [f"dt = {DT}", f"world = {{ {world} }}", "[parameters]"]
     lines += [f"{name} = {value}" for name, value in PARAMETERS.items()] + [f'tide = "{TIDE}"']
     for name, radius in RADII.items():
         lines += [
             f"[species.{name}]\ncount = 12\nradius = {radius}\nsight = {{ range = {RANGE}, angle = {ANGLE} }}",
-            f"start = {{ box = [{[0] * dimensions}, {[SIDE if dimensions == 2 else SIDE - 2] * dimensions}], speed = [0.2, 1] }}",
+            f"start = {{ box = {corners}, speed = [0.2, 1] }}",
             'setup = "me.a = normal(0, 1); me.v = random_direction()"',
             f"step = '''\n{code}\n'''",
         ]

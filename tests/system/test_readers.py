@@ -73,7 +73,11 @@ def test_gsd_holds_what_the_table_does(scenario):
             assert (inside >= -sides / 2).all() and (inside < sides / 2).all()
             np.testing.assert_allclose(inside + (laps + corner) * sides, rows[axes], atol=1e-6 * sides.max())
             np.testing.assert_array_equal(velocity, rows[[f"v{axis}" for axis in axes]].astype("float32"))
-            (w, x, y, z), heading, pitch = agents.orientation.T, np.radians(rows.heading), np.radians(rows.get("pitch", 0))
+            (w, x, y, z), heading, pitch = (
+                agents.orientation.T,
+                np.radians(rows.heading),
+                np.radians(rows.get("pitch", 0)),
+            )
             ahead = [1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)]
             wanted = [np.cos(pitch) * np.cos(heading), np.cos(pitch) * np.sin(heading), np.sin(pitch) + 0 * heading]
             np.testing.assert_allclose(ahead, wanted, atol=2e-6)
@@ -90,8 +94,9 @@ def test_freud_counts_the_neighbours_that_volery_does():
 
 
 def test_gsd_has_any_name_and_a_frame_with_nobody():
+    world = 'steps = 2\noutput.every = 1\nworld = { boundary = "torus", size = [9, 9] }'
     Path("last.toml").write_text(
-        'steps = 2\noutput.every = 1\n[species."椋鳥"]\ncount = 3\nradius = 2\nstep = "die()"\n', encoding="utf-8"
+        f'{world}\n[species."椋鳥"]\ncount = 3\nradius = 2\nstep = "die()"\n', encoding="utf-8"
     )
     volery("run last.toml --engine cpu --trajectory gsd --out run")
     with gsd.hoomd.open("run/trajectory.gsd") as frames:

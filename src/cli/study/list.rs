@@ -60,7 +60,7 @@ pub const STUDIES: [Study; 7] = [
     Study {
         name: "couzin",
         title: "Swarm, torus and school",
-        source: "after Couzin et al., Collective Memory and Spatial Sorting in Animal Groups",
+        source: "Couzin et al., Collective Memory and Spatial Sorting in Animal Groups",
         scenarios: &["couzin"],
         run: couzin::run,
     },
