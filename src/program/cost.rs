@@ -1,6 +1,5 @@
 //! What a scenario will cost, before it runs.
 
-use super::Program;
 use super::typical::{TypicalSearch, typical_searches};
 use crate::scenario::{Model, Species};
 use crate::space::{Boundary, Dimensions, Place};
@@ -38,15 +37,12 @@ pub fn neighbours(model: &Model, &TypicalSearch { ref layers, range, .. }: &Typi
 }
 
 /// The most of each, over a species' searches by range.
-pub fn widest_search(Program { model, typical_searches, .. }: &Program, species: usize) -> Reach {
-    typical_searches[species].iter().filter(|search| search.nearest.is_none()).fold(
-        Reach::default(),
-        |widest, search| {
-            let neighbours = neighbours(model, search);
-            let among = search.layers.iter().map(|&layer| model.layer_size(layer)).sum();
-            Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
-        },
-    )
+pub fn widest_search(model: &Model, searches: &[TypicalSearch]) -> Reach {
+    searches.iter().filter(|search| search.nearest.is_none()).fold(Reach::default(), |widest, search| {
+        let neighbours = neighbours(model, search);
+        let among = search.layers.iter().map(|&layer| model.layer_size(layer)).sum();
+        Reach { neighbours: widest.neighbours.max(neighbours), among: widest.among.max(among) }
+    })
 }
 
 /// Roughly what one step costs, in agent-steps of the standard workload, half of which goes to its 20 neighbours.

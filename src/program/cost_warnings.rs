@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::cost::neighbours;
 use super::typical::{LONG, TypicalSearch, selections_in_code, typical_species};
-use super::warnings::Warning;
+use super::warning::Warning;
 use crate::scenario::{Model, RuleKind, Selection, Species};
 use crate::space::{Boundary, Dimensions, Place, Vector};
 use crate::words::{grouped, short};

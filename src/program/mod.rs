@@ -11,10 +11,11 @@ mod rates;
 mod sample;
 mod tiers;
 mod typical;
+mod warning;
 mod warnings;
 
 pub use columns::{Column, Columns, Content};
-pub use cost::{Reach, step_cost, widest_search};
+pub use cost::{Reach, step_cost};
 pub use individual::Individual;
 pub use plan::{Plan, Search, cone_threshold};
 pub use tiers::{Tier, Tiers, classed_radii};
@@ -47,6 +48,10 @@ impl Program {
             RuleKind::Pair(pair) => precision::unit_of_length(&self.model, kind, pair),
             _ => 1.0,
         }
+    }
+
+    pub fn widest_search(&self, species: usize) -> Reach {
+        cost::widest_search(&self.model, &self.typical_searches[species])
     }
 
     pub fn new(model: Model) -> Self {

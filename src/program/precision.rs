@@ -1,7 +1,7 @@
 //! Where f32, in which the fast engines compute, would drop what a scenario changes in a step.
 
+use super::individual::Individual;
 use super::typical::{MEDIAN, typical_pace, typical_species};
-use super::{Individual, Program};
 use crate::error::{Cure, Error, failure};
 use crate::scenario::{Launch, Model, PairRule, Reduce, RuleKind, Species, Target};
 use crate::space::{Boundary, Place, Vector};
@@ -77,13 +77,10 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
 }
 
 /// If most of a species ended a run too slow for its steps to be carried, which no look at the scenario can foresee.
-pub fn crawl_warnings(
-    Program { model, usual_steps, .. }: &Program,
-    agents: &[Individual],
-    origin: Vector,
-) -> Vec<String> {
+pub fn crawl_warnings(model: &Model, agents: &[Individual], origin: Vector) -> Vec<String> {
     /// Of the usual step. Anything shorter is rest.
     const AT_REST: f64 = 1e-5;
+    let usual_steps = Vec::from_iter(model.species.iter().map(|species| usual_step(model, species)));
     let mut counts = vec![(0, 0); model.species.len()];
     for agent in agents {
         let (step, (crawling, all)) = (agent.speed.abs() * model.dt, &mut counts[agent.species()]);

@@ -2,7 +2,7 @@
 
 use super::precision::{CARRIED_STEPS, distances, usual_speed};
 use super::typical::{MEDIAN, typical_changes, typical_species};
-use super::warnings::Warning;
+use super::warning::Warning;
 use crate::error::{Cure, Result, bad_input};
 use crate::scenario::{Model, Quantity, Reduce, Rule, RuleKind, Species, Target};
 

@@ -114,7 +114,7 @@ mod tests {
     use super::*;
     use crate::Scenario;
     use crate::program::cost_warnings::cost_warnings;
-    use crate::program::{Program, model_warnings, rates, step_cost, widest_search};
+    use crate::program::{Program, model_warnings, rates, step_cost};
 
     fn model(lines: &str) -> Model {
         let world =
@@ -135,7 +135,7 @@ mod tests {
             let code = model(lines);
             assert_eq!(typical_searches(&code, &code.species[0]), typical_searches(&rule, &rule.species[0]), "{lines}");
             assert_eq!(step_cost(&code), step_cost(&rule));
-            let widest = |model: &Model| widest_search(&Program::new(model.clone()), 0).neighbours;
+            let widest = |model: &Model| Program::new(model.clone()).widest_search(0).neighbours;
             assert_eq!(widest(&code), widest(&rule));
             assert!(cost_warnings(&code).is_empty(), "{lines}");
         }

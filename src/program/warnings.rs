@@ -4,18 +4,12 @@ use super::cost_warnings::cost_warnings;
 use super::precision::{is_too_coarse, usual_step};
 use super::rates::rate_warnings;
 use super::typical::{HIGHEST, typical_pace, typical_species};
+use super::warning::Warning;
 use crate::behaviour::Routine;
 use crate::behaviour::tree::{Field, Input, Operation, Statement};
 use crate::scenario::{Launch, Model, Motion, Species, StartGroup, Wrapped};
 use crate::space::{Boundary, Dimensions, Vector};
 use crate::words::{counted, short};
-
-#[derive(Debug, Clone)]
-pub struct Warning {
-    /// What it is about. It is the same in each combination of a sweep.
-    pub subject: String,
-    pub text: String,
-}
 
 pub fn model_warnings(model: &Model) -> Vec<Warning> {
     let of_numbers = long_steps(model).into_iter().chain(wrapped_places(model)).chain(coarse_places(model));

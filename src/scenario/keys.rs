@@ -4,8 +4,8 @@ use super::key::Absent::{Flag, Follows, Span, Unlimited, Word, Words};
 use super::key::Unit::{Acceleration, Degrees, DegreesPerTime, Length, PerTime, Speed, Steps, Time};
 use super::key::{Bounds, Key, Shape, key};
 use super::kinds::{Kind, Reduce, Steer};
-use super::model::Scenery;
 use super::motion::{Advance, Limit, WanderShape};
+use super::scenery::Scenery;
 use super::traits::{TRAITS, Trait};
 use crate::limits;
 use crate::space::Boundary;
@@ -37,7 +37,7 @@ pub const ROOT: &[Key] = &[
     key("world", Shape::Table(&[
         key("boundary", Shape::Choice(Boundary::NAMES), "What happens at the edge.").required(),
         key("size", Shape::Point, "Its length along x, along y and, in 3D, along z, which is up. An open world has none, so its start groups need places.").unit(Length).like_either("[100, 100]", "[100, 100, 100]"),
-        key("dimensions", whole(2, 3), "2 or 3. Every point of the scenario has this many numbers.").absent(Follows("as many as `size` has, or else 2")).like("3"),
+        key("dimensions", whole(2, 3), "2 or 3. Every point of the scenario has this many numbers.").absent(Follows("as many as `size` has, or else 2")).like_either("2", "3"),
     ]), "The space that agents move in.").required().like("{ boundary = \"torus\", size = [100, 100] }"),
     key("obstacles", Shape::Table(&[
         DISCS_AT, DISCS_COUNT, DISCS_RADIUS,

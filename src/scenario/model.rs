@@ -2,12 +2,12 @@
 
 use super::measure_names::Measure;
 use super::rule::{RuleKind, Target};
+use super::scenery::Scenery;
 use super::span::Span;
 use super::species::Species;
 use super::titles::{statistic_titles, variable_titles};
 use crate::behaviour::{Parameters, Variable};
 use crate::space::{Disc, Place, Vector, World};
-use crate::words::named_enum;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
@@ -49,16 +49,6 @@ pub struct Output {
     pub link: Option<f64>,
     pub colour: Option<String>,
     pub scenery: Scenery,
-}
-
-named_enum! {
-    /// What a 3D world is drawn in.
-    #[derive(Default)]
-    pub enum Scenery {
-        #[default]
-        Night = "night",
-        Dusk = "dusk",
-    }
 }
 
 impl Model {

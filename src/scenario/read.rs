@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use super::context::Context;
 use super::measure_names::Measure;
-use super::model::{Discs, Model, Output, Scenery};
+use super::model::{Discs, Model, Output};
 use super::problem::{Checked, Problem};
 use super::read_code::read_code;
 use super::read_parameters::read_parameters;
 use super::read_species::read_species;
+use super::scenery::Scenery;
 use super::section::Section;
 use super::span::Span;
 use super::titles::clashing_schedule;
@@ -86,8 +87,9 @@ pub fn read_model(root: &Section, has_table: bool) -> Checked<Model> {
 }
 
 fn with_dimensions<'a>(root: &Section<'a>) -> Checked<Section<'a>> {
-    let world = root.table("world")?.without_sliders();
-    Ok(match (world.count("dimensions")?.and_then(Dimensions::from_count), world.dimensions_of("size")) {
+    let of_size = root.table("world")?.dimensions_of("size");
+    let world = root.with_dimensions(of_size.unwrap_or_default(), "world.size").table("world")?.without_sliders();
+    Ok(match (world.count("dimensions")?.and_then(Dimensions::from_count), of_size) {
         (None, Some(dimensions)) => root.with_dimensions(dimensions, "world.size"),
         (given, _) => root.with_dimensions(given.unwrap_or_default(), "world.dimensions"),
     })

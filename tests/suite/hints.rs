@@ -42,6 +42,11 @@ fn keys(schema: &Value, path: &str) -> Vec<String> {
 
 fn complaint(key: &str, value: &str) -> Option<String> {
     let mut scenario = Scenario::from_toml("full.toml", FULL).unwrap();
+    if key.contains("start.ball") || key.contains("start.pitch") {
+        let changes = [("world.size", "[100, 100, 100]"), ("species.boid.rules", "none")];
+        let ball = key.contains("ball.").then_some(("species.boid.start.ball", "{ centre = [9, 9, 9], radius = 1 }"));
+        changes.into_iter().chain(ball).for_each(|(key, value)| _ = scenario.set(key, value).unwrap());
+    }
     if key.contains("start.disc") {
         scenario.set("species.boid.start.disc", "{ centre = [9, 9], radius = 1 }").unwrap();
     }

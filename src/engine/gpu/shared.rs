@@ -159,9 +159,9 @@ shared_constants! {
     pub const ANY_STEERING: u32 = 0;
     pub const PLAIN_STEERING: u32 = 1;
     pub const GENERAL_STEERING: u32 = 2;
-    pub const PERIODIC: u32 = 0;
-    pub const ENDLESS: u32 = 1;
-    pub const CLAMPED: u32 = 2;
+    pub const PERIODIC: u32 = grid::Edge::Periodic as u32;
+    pub const ENDLESS: u32 = grid::Edge::Endless as u32;
+    pub const CLAMPED: u32 = grid::Edge::Clamped as u32;
     pub const DISPATCH_ROW: u32 = 32_768;
     pub const TEXTURE_WIDTH: u32 = 1024;
     pub const SCAN_THREADS: u32 = 64;

@@ -4,9 +4,8 @@ use glam::{UVec3, Vec3, Vec4};
 
 use super::shader::declare::Declaration;
 use super::shader::lay_out::{LaidOut, Spin, laid_out_structs};
-use super::shared::{CLAMPED, ENDLESS, PERIODIC};
 use crate::engine::grid::layout::Layout;
-use crate::engine::grid::{self, Edge, Geometry, tree};
+use crate::engine::grid::{self, Geometry, tree};
 use crate::program::numbers::FAR;
 use crate::space::Dimensions;
 
@@ -91,16 +90,11 @@ laid_out_structs! {
 impl Grid {
     pub fn new(grid: &grid::Grid, base: u32) -> Self {
         let Geometry { origin, scale, dims } = grid.geometry;
-        let edge = match grid.edge {
-            Edge::Periodic => PERIODIC,
-            Edge::Endless => ENDLESS,
-            Edge::Clamped => CLAMPED,
-        };
         Self {
             origin,
             scale,
             dims,
-            edge,
+            edge: grid.edge as u32,
             hash_bits: grid.hash_bits,
             base,
             capacity: grid.entries() as u32,

@@ -278,7 +278,7 @@ impl<'a> Recorder<'a> {
                 write_state(file, &self.simulation.arena.program, &state.agents)
             })?;
             if self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
-                let warnings = crawl_warnings(&self.simulation.arena.program, &state.agents, state.frame.origin);
+                let warnings = crawl_warnings(self.simulation.model(), &state.agents, state.frame.origin);
                 warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
             }
             if let Some(photographer) = &mut self.picture {

@@ -9,6 +9,9 @@ use crate::simd::{Floats, Mask};
 /// Enough to pay for reading an operation, and few enough that the registers in use stay in the nearest cache.
 pub const ROWS: usize = 32;
 
+/// The bank ends with this many registers that no script uses.
+pub const SPARE: usize = 3;
+
 /// A power of two, so that any index is brought within it at no cost.
 pub const TABLE: usize = limits::PARAMETER_NUMBERS.next_power_of_two();
 

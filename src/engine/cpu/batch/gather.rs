@@ -1,22 +1,18 @@
 //! Reads what a pass needs of each member into its registers.
 
-use bytemuck::cast_slice;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
-use super::bank::{Column, ROWS};
+use super::bank::{Column, ROWS, SPARE};
 use super::listing::{MARKS, Mark};
 use super::widest::root_and_inverse;
-use super::window::has_windows;
+use super::window::{has_windows, stored};
 use crate::engine::body::Body;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::script::{Gather, Register, Seen};
 use crate::simd::{Floats, Words};
 use crate::space::lanes::{Vectors, each_axis, fold};
-
-/// The bank ends with this many registers that no script uses.
-pub const SPARE: usize = 3;
 
 /// Rows of a pass whose members are all of one block's agents, and from one tier.
 #[derive(Clone)]
@@ -64,25 +60,6 @@ fn positions<S: Simd, const D: usize>(bodies: &[Body<D>], slots: &Words<S>) -> V
     let z =
         if const { D == 3 } { Floats::<S>::from_fn(simd, |lane| bodies[slots[lane] as usize].position().z) } else { y };
     Vectors(each_axis!(|axis| [x, y, z][axis]))
-}
-
-/// The array that holds this of each of a tier's members, how many numbers each has there, and this one's place.
-#[inline(always)]
-pub fn stored<'a, const D: usize>(
-    frozen: &FrozenState<'a, D>,
-    tier: usize,
-    seen: Seen,
-) -> Option<(&'a [f32], usize, usize)> {
-    let layer = frozen.tier(tier);
-    match seen {
-        Seen::Velocity(axis) => Some((cast_slice(layer.sorted.bodies), 2 * D, D + axis)),
-        Seen::Heading(axis) => Some((cast_slice(layer.details), 2 * D, axis)),
-        Seen::Speed => Some((cast_slice(layer.details), 2 * D, D)),
-        Seen::Trait(place) => {
-            Some((&frozen.flocks[tier].storage.traits, frozen.flocks[tier].storage.traits_each, place))
-        }
-        _ => None,
-    }
 }
 
 impl<S: Simd> Gatherer<'_, S> {

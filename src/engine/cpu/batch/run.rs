@@ -5,8 +5,8 @@ use std::any::Any;
 use std::cell::Cell;
 
 use super::arithmetic::compute;
-use super::bank::{Column, Cue, Failure};
-use super::gather::{SPARE, Segment};
+use super::bank::{Column, Cue, Failure, SPARE};
+use super::gather::Segment;
 use super::listing::{Listing, Mark};
 use super::pass::{Leader, Passing};
 use super::tight::Sums;

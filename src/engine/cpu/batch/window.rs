@@ -1,14 +1,14 @@
 //! Reads members' numbers by shuffling whole vectors, which is far cheaper than a load for each lane. It pays only with
 //! the widest vectors, of which two hold a run's slots.
 
+use bytemuck::cast_slice;
 use fearless_simd::prelude::*;
 
-use super::bank::Column;
-use super::gather::{SPARE, stored};
+use super::bank::{Column, SPARE};
 use super::widest::pick;
 use crate::engine::body::Body;
 use crate::engine::cpu::frozen::FrozenState;
-use crate::engine::cpu::script::{Gather, Register};
+use crate::engine::cpu::script::{Gather, Register, Seen};
 use crate::simd::{Floats, WIDEST, Words, load_rows};
 use crate::space::lanes::each_axis;
 
@@ -24,6 +24,25 @@ pub struct Windows<S: Simd>(Vec<(Table<S>, Register)>);
 #[inline(always)]
 pub fn has_windows<S: Simd>() -> bool {
     Floats::<S>::LEN == WIDEST
+}
+
+/// The array that holds this of each of a tier's members, how many numbers each has there, and this one's place.
+#[inline(always)]
+pub fn stored<'a, const D: usize>(
+    frozen: &FrozenState<'a, D>,
+    tier: usize,
+    seen: Seen,
+) -> Option<(&'a [f32], usize, usize)> {
+    let layer = frozen.tier(tier);
+    match seen {
+        Seen::Velocity(axis) => Some((cast_slice(layer.sorted.bodies), 2 * D, D + axis)),
+        Seen::Heading(axis) => Some((cast_slice(layer.details), 2 * D, axis)),
+        Seen::Speed => Some((cast_slice(layer.details), 2 * D, D)),
+        Seen::Trait(place) => {
+            Some((&frozen.flocks[tier].storage.traits, frozen.flocks[tier].storage.traits_each, place))
+        }
+        _ => None,
+    }
 }
 
 /// Each place must be below twice [`WINDOW`].
@@ -51,7 +70,7 @@ fn strided<S: Simd>(simd: S, numbers: &[f32], stride: usize, place: usize) -> [F
 #[inline(always)]
 fn positions<S: Simd, const D: usize>(simd: S, bodies: &[Body<D>]) -> [[Floats<S>; 2]; D] {
     if const { D == 3 } {
-        return each_axis!(|axis| strided(simd, bytemuck::cast_slice(bodies), 2 * D, axis));
+        return each_axis!(|axis| strided(simd, cast_slice(bodies), 2 * D, axis));
     }
     let (low, high) = (load_rows(simd, bodies), load_rows(simd, &bodies[WIDEST..]));
     each_axis!(|axis| [low[axis], high[axis]])

@@ -5,7 +5,7 @@ use crate::engine::gpu::shared::{PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::grid::{self, tree::tree_words};
 use crate::program::numbers::catcher_count;
-use crate::program::{Program, Reach, Tier, TypicalSearch, widest_search};
+use crate::program::{Program, Reach, Tier, TypicalSearch};
 use crate::scenario::{Model, Species};
 use crate::space::Vector32;
 
@@ -175,7 +175,7 @@ impl CellTable {
 /// Whether a thread for each member would leave the device waiting for a few long searches.
 fn is_far_sighted(program: &Program, species: usize) -> bool {
     const LONG_SEARCH: f64 = 4096.0;
-    let (count, Reach { neighbours, among }) = (program.model.species[species].count, widest_search(program, species));
+    let (count, Reach { neighbours, among }) = (program.model.species[species].count, program.widest_search(species));
     // Those whom a very few search may also bunch up round them.
     let is_outnumbered = among >= 2048 * count.max(4);
     count > 0 && (is_outnumbered || neighbours >= LONG_SEARCH.max(8.0 * count as f64))

@@ -20,7 +20,6 @@ use crate::engine::gpu::workload::{Burden, Cost, Workload};
 use crate::engine::overview::EXAMPLES;
 use crate::engine::sprites::details_words;
 use crate::error::{Cure, Result, bad_input};
-use crate::program::widest_search;
 use crate::scenario::Model;
 use crate::words::{grouped, in_bytes};
 
@@ -142,7 +141,7 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
     let (model, agents, steady) = (arena.model(), table.slots as f32, CellTable::steady_work(arena));
     let (mut fixed, mut pooled) = (Workload { total: agents + steady, peak: 1.0 }, Workload::default());
     for (index, species) in model.species.iter().enumerate() {
-        let reach = widest_search(&arena.program, index).neighbours as f32;
+        let reach = arena.program.widest_search(index).neighbours as f32;
         if table.is_pooled[index] {
             pooled = Workload { total: pooled.total + reach * species.count as f32, peak: pooled.peak.max(reach) };
         } else {
