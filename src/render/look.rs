@@ -124,7 +124,11 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
         is_3d: is_3d.into(),
         sky: opaque(style::SKY),
         outside: opaque(style::OUTSIDE),
-        highlight: opaque(style::HIGHLIGHT),
+        highlight: opaque(if model.output.scenery == Scenery::Dusk {
+            style::HIGHLIGHT_AT_DUSK
+        } else {
+            style::HIGHLIGHT
+        }),
         palette: view.shading.palette().map(|colour| colour.extend(1.0)),
         ..Look::default()
     };

@@ -13,6 +13,8 @@ use crate::space::{Boundary, Disc, Vector, World};
 pub const SKY: [u8; 3] = rgb(0x0e1622);
 pub const OUTSIDE: [u8; 3] = rgb(0x080b11);
 pub const HIGHLIGHT: [u8; 3] = rgb(0xfff27a);
+/// Yellow would be lost in a sunset.
+pub const HIGHLIGHT_AT_DUSK: [u8; 3] = rgb(0xe8102c);
 const ROCK: [u8; 3] = rgb(0x6b6660);
 const FOOD: [u8; 3] = rgb(0x2fa37c);
 /// An agent is drawn this many of its radii long.

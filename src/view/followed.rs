@@ -113,6 +113,8 @@ pub fn overlay(painter: &Painter, arena: &Arena, (bird, species): (&Inspection, 
     for (index, result) in yields.iter().enumerate() {
         let stroke = Stroke::new(2.0, rule_colour(index));
         if let Some(tip) = sketch.place(result.force / strongest * ARROW).filter(|tip| tip.distance(at) > 1.0) {
+            // A 3D picture may be light behind it.
+            is_3d.then(|| painter.arrow(at, tip - at, Stroke::new(4.5, Color32::from_black_alpha(170))));
             painter.arrow(at, tip - at, stroke);
         }
         // A turn is an arc from the heading, to the side that it turns.
