@@ -156,7 +156,7 @@ impl Stage {
         let covered: f64 = crowd.map(|species| model.species[species].count as f64 * length(species).powi(2)).sum();
         let sides = subject.sides().max(Vector::splat(0.05 * radius));
         let outline = sides.dot(Vector::new(sides.y, sides.z, sides.x)) / 2.0;
-        let thickness = if self.is_dusk == 1 { 0.4 } else { 1.2 };
+        let thickness = if self.is_dusk == 1 { 0.26 } else { 1.2 };
         let growth = (thickness * outline / (f64::from(self.figure_area) * covered)).sqrt().min(1e4);
         let (camera, least) = (&view.camera, f64::from(view.exposure(model).least_length));
         let front = (camera.seen(subject.middle()).z - radius).max(self.clearing.into());
