@@ -114,7 +114,7 @@ impl Camera {
         if camera.stays_above_ground && angles.elevation <= 0.0 {
             points.push(camera.centre.with_z(-0.05 * subject.high.z));
         }
-        let (room, margin) = if is_open { (0.43 * pixels, 5.0 * body) } else { (0.49 * pixels, 0.0) };
+        let (room, margin) = if is_open { (0.42 * pixels, 5.0 * body) } else { (0.49 * pixels, 0.0) };
         // The distance, the centre's height and, on the ground, the elevation each change the others.
         for round in 0..4 {
             if is_open && round > 0 {

@@ -159,12 +159,10 @@ impl Photographer {
         let mut camera = self.camera.map_or(aim, |camera| {
             let error = world.offset(camera.centre, aim.centre).length() * aim.scale / size.min_element()
                 + (aim.scale / camera.scale).ln().abs();
-            // With a horizon in view every twitch shows, so small errors are mended slowly.
-            camera.toward(
-                &aim,
-                if world.dimensions.is_3d() { (0.02 + 8.0 * error * error).min(0.8) } else { 0.35 },
-                world,
-            )
+            // With a horizon in view every twitch shows, so the camera hurries only when it might lose the flock.
+            let least = if aim.scale < 0.97 * camera.scale { 0.35 } else { 0.03 };
+            let share = if world.dimensions.is_3d() { (least + 8.0 * error * error).min(0.8) } else { 0.35 };
+            camera.toward(&aim, share, world)
         });
         if let Some(id) = self.framing.follow {
             // Once the agent is caught, the camera stays where it was.
