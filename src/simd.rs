@@ -3,6 +3,7 @@
 //! Everything here and in its callers is inlined into a function that was compiled for the CPU's features.
 
 use bytemuck::Pod;
+use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
 pub type Floats<S> = <S as Simd>::f32s;
@@ -11,6 +12,42 @@ pub type Mask<S> = <S as Simd>::mask32s;
 
 /// No instruction set has more lanes. Arrays are padded to a multiple of it.
 pub const WIDEST: usize = 16;
+
+/// The instruction set that work runs with where `level` is to be had. Each is one more copy of the engine to compile,
+/// so SSE4.2, which adds no lanes to SSE2, has none.
+pub fn compiled(level: Level) -> Level {
+    #[cfg(target_arch = "x86_64")]
+    if let (None, Some(baseline)) = (level.as_avx2(), level.as_sse2()) {
+        return Level::Sse2(baseline);
+    }
+    level
+}
+
+/// Runs some work as [`compiled`] for a level.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $work:expr) => {{
+        use fearless_simd::Simd;
+        match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2().expect("every x86-64 has SSE2")) {
+            (Some($simd), ..) => $simd.vectorize(
+                #[inline(always)]
+                || $work,
+            ),
+            (_, Some($simd), _) => $simd.vectorize(
+                #[inline(always)]
+                || $work,
+            ),
+            (.., $simd) => $simd.vectorize(
+                #[inline(always)]
+                || $work,
+            ),
+        }
+    }};
+}
+#[cfg(target_arch = "x86_64")]
+pub(crate) use dispatch;
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use fearless_simd::dispatch;
 
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {

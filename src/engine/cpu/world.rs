@@ -1,6 +1,6 @@
 //! One step of a whole world, shared out among threads.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -30,6 +30,7 @@ use crate::error::Result;
 use crate::program::Individual;
 use crate::program::precision::lost_precision;
 use crate::simd::WIDEST;
+use crate::simd::{compiled, dispatch};
 use crate::space::Vector;
 use crate::space::lanes::narrowed;
 
@@ -54,9 +55,9 @@ pub struct CpuWorld<const D: usize> {
 
 /// The instruction set, which stands in for an adapter: bits repeat for one of them.
 pub fn describe(level: Level) -> String {
-    let name = format!("{level:?}");
+    let name = format!("{:?}", compiled(level));
     let name = name.split('(').next().unwrap_or_default().to_uppercase();
-    format!("CPU with {}", name.replace("AVX512", "AVX-512").replace('_', ".").replace("FALLBACK", "no SIMD"))
+    format!("CPU with {}", name.replace("AVX512", "AVX-512").replace("FALLBACK", "no SIMD"))
 }
 
 fn stretches(count: usize, length: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {

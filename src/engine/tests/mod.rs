@@ -53,12 +53,7 @@ pub static GPUS: LazyLock<[Arc<Gpu>; 2]> = LazyLock::new(|| [Tuning::HARDWARE, T
 pub fn levels() -> Vec<Level> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let all = [
-        best.as_avx512().map(Level::Avx512),
-        best.as_avx2().map(Level::Avx2),
-        best.as_sse4_2().map(Level::Sse4_2),
-        best.as_sse2().map(Level::Sse2),
-    ];
+    let all = [best.as_avx512().map(Level::Avx512), best.as_avx2().map(Level::Avx2), best.as_sse2().map(Level::Sse2)];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let all = [Some(best)];
     all.into_iter().flatten().collect()

@@ -6,6 +6,9 @@ use super::table::Section;
 use crate::scenario::problem::Checked;
 use crate::space::{Dimensions, Vector};
 
+/// A point, and the `MORE` numbers that follow it.
+pub type Row<const MORE: usize> = (Vector, [f64; MORE]);
+
 impl Section<'_> {
     pub fn dimensions(&self) -> Dimensions {
         self.dimensions.0
@@ -29,13 +32,12 @@ impl Section<'_> {
         Err(self.problem(name, what, format!("change this key, or {other_world}")))
     }
 
-    /// A point, and the `MORE` numbers that follow it.
     fn place<const MORE: usize>(
         &self,
         name: &str,
         (index, value): (Option<usize>, Option<&Value>),
         wanted: &str,
-    ) -> Checked<(Vector, [f64; MORE])> {
+    ) -> Checked<Row<MORE>> {
         let (count, mut row) = (self.dimensions().count(), [0.0; 4]);
         let given = value.and_then(Value::as_array).and_then(|list| list.len().checked_sub(MORE));
         if let Some(other) = given.and_then(Dimensions::from_count).filter(|given| given.count() != count) {
@@ -55,7 +57,7 @@ impl Section<'_> {
         Ok(Some(point))
     }
 
-    pub fn places<const MORE: usize>(&self, name: &str, most: usize) -> Checked<Option<Vec<(Vector, [f64; MORE])>>> {
+    pub fn places<const MORE: usize>(&self, name: &str, most: usize) -> Checked<Option<Vec<Row<MORE>>>> {
         let length = self.dimensions().count() + MORE;
         self.each_row(name, (length, most), |index, row, wanted| self.place(name, (Some(index), Some(row)), wanted))
     }
