@@ -233,7 +233,7 @@ pub fn module(dimensions: Dimensions) -> String {
         ("LEAST_CROWDING", fit::LEAST_CROWDING),
         ("BEST_CROWDING", fit::BEST_CROWDING),
         ("MOST_CROWDING", fit::MOST_CROWDING),
-        ("FAINTEST_CROWDING", fit::FAINTEST_CROWDING),
+        ("FAINTEST_CROWDING", either(fit::FAINTEST_CROWDING, fit::FAINTEST_CROWDING_3D)),
         ("LONELINESS", fit::LONELINESS),
         ("ALONE_BY_CHANCE", fit::ALONE_BY_CHANCE),
         ("RESOLUTION", fit::RESOLUTION),

@@ -197,12 +197,14 @@ impl Grid {
                 || (self.dimensions.is_3d() && goes_round(2)))
     }
 
+    #[inline(always)]
     fn size(&self) -> Vec3 {
         let size = self.geometry.dims.as_vec3() / self.geometry.scale;
         if self.dimensions.is_3d() { size } else { size.with_z(0.0) }
     }
 
     /// A radius at which a search from this point reads every entry, if not every outlier.
+    #[inline(always)]
     pub fn span_from(&self, point: Vec3) -> f32 {
         let (size, scale, entries) = (self.size(), self.geometry.scale, self.entries() as f32);
         match self.edge {
@@ -217,6 +219,7 @@ impl Grid {
     }
 
     /// How far a point is from the nearest cell.
+    #[inline(always)]
     pub fn gap_from(&self, point: Vec3) -> f32 {
         match self.edge {
             Edge::Clamped => (point - point.clamp(self.geometry.origin, self.geometry.origin + self.size())).length(),

@@ -30,6 +30,8 @@ pub const LONELINESS: f32 = 400.0;
 pub const ALONE_BY_CHANCE: f32 = 0.05;
 /// A lower mean counts as this, so that cells grow a little at a time.
 pub const FAINTEST_CROWDING: f32 = 1.0 / 32.0;
+/// Which lets their sides grow as fast.
+pub const FAINTEST_CROWDING_3D: f32 = 1.0 / 256.0;
 /// The least height of a cell, over its distance from the origin.
 pub const RESOLUTION: f32 = 4e-6;
 
@@ -146,7 +148,7 @@ impl Fit {
         }
         let (low, high) = bulk(dimensions, count, position);
         let finest = finest.max(RESOLUTION * low.abs().max(high.abs()).max(period).max_element());
-        let growth = BEST_CROWDING / crowding.max(FAINTEST_CROWDING);
+        let growth = BEST_CROWDING / crowding.max(if D == 3 { FAINTEST_CROWDING_3D } else { FAINTEST_CROWDING });
         let wanted = (self.height(now.grid) * if D == 3 { growth.cbrt() } else { growth.sqrt() }).max(finest);
         // Elsewhere it may have been outliers that crowded the plain grid, and would again. There the cells grow only
         // until the table is as wide as the bulk.
