@@ -59,7 +59,8 @@ fn a_line_is_cheap_at_any_angle() {
 fn every_shape_in_three_dimensions_is_right_and_cheap() {
     let names = ["clump", "core", "far-flocks", "hunters", "giant-rock", "whale", "point", "sheet"];
     for (variety, name) in names.into_iter().enumerate() {
-        assert_right_and_cheap(&world(&shape(&format!("3d/{name}"), 30_000)), variety, 1500.0, name);
+        // An even flock has two and a half times the candidates that it has in a plane.
+        assert_right_and_cheap(&world(&shape(&format!("3d/{name}"), 30_000)), variety, 2500.0, name);
     }
 }
 
