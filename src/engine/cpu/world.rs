@@ -29,8 +29,7 @@ use crate::engine::state::{Caught, Progress, State};
 use crate::error::Result;
 use crate::program::Individual;
 use crate::program::precision::lost_precision;
-use crate::simd::WIDEST;
-use crate::simd::{compiled, dispatch};
+use crate::simd::{WIDEST, compiled, dispatch};
 use crate::space::Vector;
 use crate::space::lanes::narrowed;
 
