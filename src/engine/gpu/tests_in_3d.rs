@@ -31,8 +31,10 @@ fn the_standard_workload_keeps_to_its_memory_and_candidates() {
     let (model, count) = (arena.model(), state.agents.len());
     let in_range = count as f64 * Dimensions::Three.ball_volume(1.0) / model.world.volume();
     let mut engine = GpuEngine::new(&GPUS[0], arena.clone(), &state).unwrap();
+    // Before any inspection has enlarged the log.
+    assert!(engine.memory() <= 120 * count as u64, "{}", engine.memory());
     let candidates = mean_candidates(&mut engine, Watch::sample(1000, count));
-    assert!(candidates <= 3.5 * in_range && engine.memory() <= 120 * count as u64, "{candidates} {}", engine.memory());
+    assert!(candidates <= 3.5 * in_range, "{candidates}");
     assert_eq!(engine.dispatches_per_step(), Some(6));
     assert_agrees(&mut engine, &arena, Watch::sample(50, count), "the standard workload");
 }
