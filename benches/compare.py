@@ -20,9 +20,6 @@ import matplotlib.pyplot as plt
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
 SIZES = {"100k": 100_000, "1M": 1_000_000}
-# Each size in 2D, and in 3D: its agents, its dimensions and its scenario.
-WORKLOADS = {size: (agents, 2, "benchmark") for size, agents in SIZES.items()}
-WORKLOADS |= {f"3D, {size}": (agents, 3, "benchmark-3d") for size, agents in SIZES.items()}
 ENGINES = ("gpu", "cpu")
 PEERS = {
     "Taichi on Vulkan": ("taichi_boids.py", "vulkan"),
@@ -75,7 +72,7 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
     def peer(name: str, size: str) -> None:
         script, *backend = PEERS[name]
         found[f"{name} {size}"] = json.loads(
-            output(sys.executable, HERE / "peers" / script, *WORKLOADS[size][:2], *backend).splitlines()[-1]
+            output(sys.executable, HERE / "peers" / script, SIZES[size], 2, *backend).splitlines()[-1]
         )
 
     def sweep(engine: str) -> None:
@@ -90,11 +87,11 @@ def one_round(volery: Path, scratch: Path, settled: Path) -> Round:
         for name in samplings:
             found[f"{engine} {name}"] = json.loads((scratch.with_name(name) / "run.json").read_text())
 
-    for size, (agents, _, scenario) in WORKLOADS.items():
+    for size in SIZES:
         peer("Taichi on Vulkan", size)
-        bench(f"gpu {size}", "gpu", scenario, "--agents", agents)
+        bench(f"gpu {size}", "gpu", "--agents", size)
         peer("Numba", size)
-        bench(f"cpu {size}", "cpu", scenario, "--agents", agents)
+        bench(f"cpu {size}", "cpu", "--agents", size)
         peer("Taichi on the CPU", size)
     for threads in (1, 2):
         bench(f"cpu, {threads} threads", "cpu", "--agents", "1M", "--steps", 40, "--threads", threads)
@@ -123,11 +120,11 @@ def ratios(found: Round) -> dict[tuple[str, str], float]:
         return rate(found, first) / rate(found, second)
 
     rows = {}
-    for size in WORKLOADS:
+    for size in SIZES:
         rows[f"`gpu` ÷ Taichi on the same adapter, {size} agents", "≥ 1.5"] = over(
             f"gpu {size}", f"Taichi on Vulkan {size}"
         )
-    for size in WORKLOADS:
+    for size in SIZES:
         against = min(over(f"cpu {size}", f"{peer} {size}") for peer in ("Numba", "Taichi on the CPU"))
         rows[f"`cpu` ÷ the faster of Numba and Taichi, {size} agents", "≥ 2.5"] = against
     rows["`cpu` on two threads ÷ on one, 1M agents", "≥ 1.6"] = over("cpu, 2 threads", "cpu, 1 threads")
@@ -163,13 +160,12 @@ def tables(rounds: list[Round]) -> str:
     lines = [
         f"Medians of {len(rounds)} rounds. {adapters}.",
         "",
-        "| Million agent-steps a second | " + " | ".join(f"{size} agents" for size in WORKLOADS) + " |",
-        "|---" * (1 + len(WORKLOADS)) + "|",
+        "| Million agent-steps a second | 100k agents | 1M agents |",
+        "|---|---|---|",
     ]
     for name in ("gpu", "Taichi on Vulkan", "cpu", "Numba", "Taichi on the CPU"):
         label = f"**Volery `{name}`**" if name in ENGINES else name
-        rates = [f"{millions(rounds, f'{name} {size}'):.1f}" for size in WORKLOADS]
-        lines.append(f"| {label} | " + " | ".join(rates) + " |")
+        lines.append(f"| {label} | " + " | ".join(f"{millions(rounds, f'{name} {size}'):.1f}" for size in SIZES) + " |")
     lines += ["", "| Ratio, taken within each round | Median | Range | Target |", "|---|---|---|---|"]
     by_measure = defaultdict(list)
     for found in rounds:
