@@ -27,11 +27,11 @@ def require_close(what: str, got: float, want: float, tolerance: float, period: 
 
 
 def periods_of(scenario: str) -> list[float]:
-    """By pattern, since Python reads TOML only from 3.11."""
+    """Along x, y and z, or 0 for none. By pattern, since Python reads TOML only from 3.11."""
     if not re.search(r'^boundary = "torus"', scenario, re.MULTILINE):
-        return [0.0, 0.0]
+        return [0.0, 0.0, 0.0]
     (size,) = re.findall(r"^size = (\[.*?\])", scenario, re.MULTILINE)
-    return [float(side) for side in json.loads(size)]
+    return [float(side) for side in [*json.loads(size), 0][:3]]
 
 
 def check_state(desk: Desk, want: Any) -> None:
@@ -42,12 +42,14 @@ def check_state(desk: Desk, want: Any) -> None:
     rows = desk.rows("out/final.csv")
     alive = [agent for agent in want["agents"] if agent["id"] not in (want.get("caught") or [])]
     require(len(rows) == len(alive), f"{len(rows)} agents are left, and should be {len(alive)}")
-    width, height = periods_of(desk.bytes_of("case/scenario.toml").decode())
+    width, depth, height = periods_of(desk.bytes_of("case/scenario.toml").decode())
     columns = [
         ("x", "position", width),
-        ("y", "position", height),
+        ("y", "position", depth),
+        ("z", "position", height),
         ("vx", "velocity", 0.0),
         ("vy", "velocity", 0.0),
+        ("vz", "velocity", 0.0),
         ("heading", "heading", 360.0),
     ]
     by_id = {int(row["id"]): row for row in rows}
@@ -77,9 +79,12 @@ def check_terms(inspection: Any, want: Any) -> None:
         got = by_id[agent["id"]]
         for rule, term in (agent.get("rules") or {}).items():
             mine, what = got["rules"][rule], f"{rule} of {agent['id']}"
-            for axis in range(2):
-                require_close(f"the force of {what}", mine["force"][axis], term["force"][axis], tolerance["force"])
-            require_close(f"the turn of {what}", mine["turn"], term["turn"], tolerance["turn"])
+            for key in ("force", "turn"):
+                # A turn is one number in 2D, and three in 3D.
+                numbers, wanted = (it[key] if isinstance(it[key], list) else [it[key]] for it in (mine, term))
+                require(len(numbers) == len(wanted), f"the {key} of {what} is {numbers}, and should be {wanted}")
+                for number, right in zip(numbers, wanted):
+                    require_close(f"the {key} of {what}", number, right, tolerance[key])
             selected, counted = term.get("selected"), mine.get("selected")
             require(selected in (None, counted), f"{what} selects {counted}, and should {selected}")
         if agent.get("field") is not None:
