@@ -43,7 +43,11 @@ fn read_group(section: &Section, species: &Species, context: &Context) -> Checke
 fn read_launch(section: &Section, &Motion { min_speed, max_speed, .. }: &Motion) -> Checked<Launch> {
     if let Some(velocity) = section.given_span("velocity")? {
         return match ["heading", "pitch", "speed"].into_iter().find(|key| section.has(key)) {
-            Some(key) => Err(section.problem("velocity", format!("cannot go with `{key}`"), "keep one of the two")),
+            Some(key) => Err(section.problem(
+                "velocity",
+                format!("cannot go with `{key}`"),
+                "give `velocity`, or a direction and a speed",
+            )),
             None => Ok(Launch::Velocity(velocity)),
         };
     }

@@ -70,7 +70,9 @@ pub fn scaled<'a>(
         // Defaults scale by themselves.
         let old = given(&path)?.as_value().filter(|old| has_formula(old));
         let radius_at = path.ends_with(&["at".to_owned()]).then(|| dimensions.count());
-        let value = old.map_or(plain, |old| multiplied(old, times, radius_at));
+        // A count is multiplied as it was read, which is rounded.
+        let is_count = path.last().is_some_and(|key| key == "count" || key == "caught");
+        let value = old.map_or(plain, |old| multiplied(old, times, radius_at, if is_count { "round" } else { "" }));
         Some((path, value))
     };
     edits.into_iter().filter_map(written).collect()
@@ -80,17 +82,20 @@ fn has_formula(value: &Value) -> bool {
     value.is_str() || value.as_array().is_some_and(|list| list.iter().any(has_formula))
 }
 
-/// A formula stays one, so that its parameters can still be varied. The number at `radius_at` in a row stays as it is.
-fn multiplied(value: &Value, times: f64, radius_at: Option<usize>) -> Value {
+/// A formula stays one, inside `function`, so that its parameters can still be varied. The number at `radius_at` in a
+/// row stays as it is.
+fn multiplied(value: &Value, times: f64, radius_at: Option<usize>, function: &str) -> Value {
     let entry = |(place, entry): (usize, &Value)| match Some(place) == radius_at && !entry.is_array() {
         true => entry.clone(),
-        false => multiplied(entry, times, radius_at),
+        false => multiplied(entry, times, radius_at, function),
     };
     match value {
         Value::Array(list) => list.iter().enumerate().map(entry).collect(),
-        // A comment would swallow the bracket.
-        Value::String(formula) if formula.value().contains('#') => format!("({}\n) * {times}", formula.value()).into(),
-        Value::String(formula) => format!("({}) * {times}", formula.value()).into(),
+        Value::String(formula) => {
+            // A comment would swallow the bracket.
+            let end = if formula.value().contains('#') { "\n" } else { "" };
+            format!("{function}({}{end}) * {times}", formula.value()).into()
+        }
         _ => number(as_number(value).unwrap_or_default() * times),
     }
 }

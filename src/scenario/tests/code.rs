@@ -203,7 +203,7 @@ fn what_would_grow_without_bound_is_refused() {
         helpers("f(f(x))", 40),
         helpers("f(x)", 2000),
         helpers(&format!("{}f(x)", "-".repeat(45)), 45),
-        format!("def f(x):\n{} return 0\ny = f(1)", " if x:\n  if k: return 1\n".repeat(40)),
+        format!("def f(x):\n{} return 0\ny = f(1)", " if x:\n  if k: return 1\n  x = x + 1\n".repeat(40)),
         format!(
             "a = b = neighbours(nearest=1)[0]\n{}x = a.a",
             "if k: c = a; a = b; b = c\nif k: b = neighbours(nearest=1)[0]\n".repeat(30)
@@ -212,6 +212,8 @@ fn what_would_grow_without_bound_is_refused() {
     for code in runs.into_iter().chain(others) {
         assert!(model(&with_step(&code)).expect_err(&code).contains("limit"), "{code:.80}");
     }
+    // Guards that only return add to the code, and do not double it.
+    model(&with_step(&format!("def f(x):\n{} return 0\ny = f(1)", " if x:\n  if k: return 1\n".repeat(40)))).unwrap();
 }
 
 #[test]
