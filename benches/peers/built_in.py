@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,14 @@ def scenario(name: str) -> dict[str, Any]:
     return tomllib.loads((Path(__file__).parents[2] / "scenarios" / f"{name}.toml").read_text())
 
 
+def world_size(scenario: dict[str, Any]) -> list[float]:
+    """A built-in's formulas are Python as well."""
+    names = dict(vars(math))
+    for name, value in scenario.get("parameters", {}).items():
+        names[name] = eval(str(value), names)
+    return [eval(str(side), names) for side in scenario["world"]["size"]]
+
+
 def from_volery(volery: str, name: str, columns: list[str], *flags: object) -> tuple[np.ndarray, list[float]]:
     """The last state of a run, and the size of its world."""
     with tempfile.TemporaryDirectory() as out:
@@ -32,7 +41,7 @@ def from_volery(volery: str, name: str, columns: list[str], *flags: object) -> t
         with Path(out, "final.csv").open() as table:
             titles = table.readline().strip().split(",")
             state = np.loadtxt(table, "f4", delimiter=",", usecols=[titles.index(it) for it in [*columns, "id"]])
-        return state.T.copy(), tomllib.loads(Path(out, "scenario.toml").read_text())["world"]["size"]
+        return state.T.copy(), world_size(tomllib.loads(Path(out, "scenario.toml").read_text()))
 
 
 def report(name: str, columns: list[str], load: Load, without_noise: dict[str, float]) -> None:
