@@ -38,7 +38,9 @@ pub(crate) enum Cure {
     Agents,
     Start,
     Vary,
+    Points,
     Runs,
+    BurnIn,
     NudgedAgent,
     PictureSize,
     Trails,
@@ -51,7 +53,9 @@ pub(crate) enum Cure {
 }
 
 impl Cure {
-    const ALL: [Self; 15] = [
+    const ALL: [Self; 17] = [
+        Self::Points,
+        Self::BurnIn,
         Self::CpuEngine,
         Self::ReferenceEngine,
         Self::Agents,
@@ -78,16 +82,18 @@ impl Display for Cure {
             Self::Agents => "`Scenario::scale_to`",
             Self::Start => "`Scenario::start_from`",
             Self::Vary => "`Sweep::vary`",
+            Self::Points => "`Sweep::points`",
             Self::Runs => "`Sweep::runs`",
+            Self::BurnIn => "`Sweep::burn_in`",
             Self::NudgedAgent => "`Twins::agent`",
-            Self::PictureSize => "`Framing::size`",
+            Self::PictureSize => "`Shot::size`",
             Self::Link => "`Method::link`",
             Self::Model => "`Method::model`",
-            Self::Trails => "`Framing::trails`",
-            Self::View => "`Framing::view`",
-            Self::Orbit => "`Framing::orbit`",
+            Self::Trails => "`Shot::trails`",
+            Self::View => "`Shot::view`",
+            Self::Orbit => "`Shot::orbit`",
             Self::AdapterReport => "what `Backend::adapter` gives",
-            Self::Checkpoint => "go on from agents that `Simulation::agents` gave",
+            Self::Checkpoint => "go on from a `Checkpoint`",
         })
     }
 }

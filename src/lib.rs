@@ -1,7 +1,8 @@
 //! A fast, checked flocking simulator for GPUs and CPUs.
 //!
 //! Load a [`Scenario`], pick a [`Backend`], make a [`Simulation`], step it, and read its agents and measures.
-//! A [`Sweep`] runs many at once.
+//! Between steps, write its [columns](Simulation::set_column), [change](Simulation::change) its scenario, or take a
+//! [checkpoint](Simulation::checkpoint). A [`Sweep`] runs many at once, and a [`Table`] measures real tracks.
 //!
 //! ```
 //! use volery::{Backend, EngineKind, Measure, Scenario, Simulation};
@@ -18,6 +19,8 @@
 // A build with no files or no window has no caller for what only they use. The full build is held to these lints.
 #![cfg_attr(any(target_family = "wasm", not(feature = "window")), allow(dead_code, unused_imports))]
 
+#[cfg(not(target_family = "wasm"))]
+mod adapters;
 mod agent;
 mod backend;
 mod behaviour;
@@ -47,11 +50,17 @@ pub use backend::{Backend, EngineKind};
 pub use error::{Error, Result};
 pub use measure::{Sample, Snapshot};
 pub use scenario::{Measure, Scenario};
-pub use simulation::{SeenArc, Simulation};
-pub use sweep::{End, Run, Sweep};
+pub use simulation::{Explanation, RuleYield, SeenArc, Simulation};
+pub use sweep::{End, Keep, Run, Sweep};
+#[cfg(not(target_family = "wasm"))]
+pub use {
+    adapters::Adapter,
+    files::table::Table,
+    files::{Checkpoint, Method, Sampling, Shot, Tables, Watcher},
+};
 pub use twins::{Divergence, Twins};
 
 /// The `volery` program. It is no part of the library's interface.
 #[doc(hidden)]
 #[cfg(not(target_family = "wasm"))]
-pub use cli::main as run_program;
+pub use cli::{main as run_program, main_with as run_program_with};

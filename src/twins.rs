@@ -126,7 +126,7 @@ impl Twins {
                     ..*agent
                 }
             });
-            second = Simulation::restore(arena.clone(), State::new(state.progress, pulled.collect()), &backend)?;
+            second = Simulation::restore(&self.scenario, arena.clone(), State::new(state.progress, pulled.collect()), &backend)?;
         }
         Ok(series)
     }
@@ -170,7 +170,7 @@ impl Twins {
             };
             return Err(bad_input!("a nudge of {nudge:e} {fault}"));
         }
-        let second = Simulation::restore(first.arena.clone(), state, backend)?;
+        let second = Simulation::restore(&self.scenario, first.arena.clone(), state, backend)?;
         Ok((first, second))
     }
 

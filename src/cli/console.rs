@@ -6,8 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::progress::Progress;
 use crate::cancel::Cancel;
-use crate::error::{Cure, Result, failure, reworded};
-use crate::files::Monitor;
+use crate::error::{Result, failure};
+use crate::files::{Monitor, with_flags};
 use crate::words::short;
 
 static IS_STDOUT_CLOSED: AtomicBool = AtomicBool::new(false);
@@ -39,33 +39,12 @@ macro_rules! note {
 }
 pub(crate) use {note, say};
 
-/// The flag that cures an error.
-fn flag_for(cure: Cure) -> &'static str {
-    match cure {
-        Cure::CpuEngine => "`--engine cpu`",
-        Cure::ReferenceEngine => "--engine reference",
-        Cure::Agents => "--agents",
-        Cure::Start => "--start",
-        Cure::Vary => "--vary",
-        Cure::Runs => "--runs",
-        Cure::NudgedAgent => "--agent",
-        Cure::PictureSize => "--size",
-        Cure::Trails => "--trails",
-        Cure::View => "--view",
-        Cure::Orbit => "--orbit",
-        Cure::Link => "--link",
-        Cure::Model => "--scenario",
-        Cure::AdapterReport => "the output of `volery doctor`",
-        Cure::Checkpoint => "`volery resume` from a checkpoint",
-    }
-}
-
 pub struct Terminal;
 
 impl Monitor for Terminal {
     /// Unlike `eprintln!`, this cannot panic.
     fn note(&self, text: &str) {
-        let _ = std::io::stderr().write_all((self.word(text) + "\n").as_bytes());
+        let _ = std::io::stderr().write_all((with_flags(text) + "\n").as_bytes());
     }
 
     fn print(&self, text: &str) -> Result<()> {
@@ -79,10 +58,6 @@ impl Monitor for Terminal {
     fn progress(&self, done: u64, total: u64, unit: &str) -> Box<dyn Fn(u64)> {
         let progress = Progress::counting(done, total, unit);
         Box::new(move |done| progress.bar().set_position(done))
-    }
-
-    fn word(&self, message: &str) -> String {
-        reworded(message, flag_for)
     }
 }
 

@@ -7,7 +7,7 @@ use super::console::{note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Destination, Population, Sampling, parse_count, prepare, vet};
 use super::progress::Progress;
-use super::work::Work;
+use crate::sweep::Work;
 use crate::backend::EngineKind;
 use crate::error::{Result, bad_input};
 use crate::files::inputs::Inputs;

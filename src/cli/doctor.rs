@@ -1,7 +1,7 @@
 //! `volery doctor`.
 
-use super::adapters::{Wish, pick, warn_if_unreachable};
-use super::allocation::Allocation;
+use crate::adapters::{Wish, pick, warn_if_unreachable};
+use crate::adapters::Allocation;
 use super::console::{Terminal, say};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::agreement::check_step;
@@ -30,7 +30,7 @@ pub fn run() -> Result<()> {
         say!("\n{}", Terminal.word(&Gpu::no_adapter().to_string()))?;
     }
     let (allocation, mut faulty) = (Allocation::of_this_job(), 0);
-    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), false);
+    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), false, &super::console::Terminal);
     let infos = Vec::from_iter(adapters.iter().map(wgpu::Adapter::get_info));
     for index in (0..adapters.len()).map(Some).chain([None]) {
         let backend = match index {

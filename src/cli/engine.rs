@@ -4,11 +4,11 @@ use clap::Args;
 use pollster::block_on;
 use std::path::Path;
 
-use super::adapters::{self, Opened, Wish};
-use super::allocation::Allocation;
-use super::console::note;
+use crate::adapters::{self, Opened, Wish};
+use crate::adapters::Allocation;
+use super::console::{Terminal, note};
 use super::options::{Device, engine_parser};
-use super::work::Work;
+use crate::sweep::Work;
 use crate::backend::{Backend, EngineKind};
 use crate::engine::gpu;
 use crate::error::Result;
@@ -77,7 +77,7 @@ impl Task {
     /// The engine, and why. `Auto` is a hardware GPU if there is one.
     fn choice(&self) -> (EngineKind, String) {
         match self {
-            Self::New(work) => (if work.suits_gpu() { EngineKind::Auto } else { EngineKind::Cpu }, work.reason()),
+            Self::New(work) => (work.engine(), work.reason()),
             Self::Continued(earlier) => (earlier.engine, "the engine that the work so far used".to_owned()),
         }
     }
@@ -100,13 +100,13 @@ impl EngineOptions {
         let (kind, mut why) = self.named().map_or_else(|| task.choice(), |kind| (kind, String::new()));
         let earlier = if let Task::Continued(earlier) = task { Some(earlier) } else { None };
         let wish = Wish { adapter: self.device.adapter.as_deref(), earlier: earlier.map(|on| on.adapter.as_str()) };
-        let Opened { backend, place } = adapters::open(kind, wish)?;
+        let Opened { backend, place } = adapters::open(kind, wish, &Terminal)?;
         if kind == EngineKind::Auto && place.is_none() {
             why = "found no hardware GPU".to_owned();
         }
         // A small trial job should show what would leave the large one without its GPU.
         if let Some(allocation) = Allocation::of_this_job().filter(|_| self.named().is_none() && !kind.may_use_gpu()) {
-            adapters::warn_if_unreachable(&block_on(gpu::adapters(&gpu::instance())), Some(&allocation), false);
+            adapters::warn_if_unreachable(&block_on(gpu::adapters(&gpu::instance())), Some(&allocation), false, &Terminal);
         }
         let remarks = Vec::from_iter(Some(why).filter(|why| !why.is_empty()).into_iter().chain(place)).join("; ");
         note!("engine: {backend}{}{remarks}", if remarks.is_empty() { "" } else { ": " });

@@ -1,22 +1,19 @@
 //! `volery inspect`.
 
 use clap::Args;
-use serde_json::{Value, json};
 use std::path::PathBuf;
 
 use super::console::{self, note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
 use super::progress::Progress;
-use super::work::Work;
+use crate::sweep::Work;
 use crate::behaviour::Datum;
-use crate::engine::actor::Acted;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::error::{Result, bad_input};
-use crate::program::{Columns, Individual, Program};
-use crate::scenario::{Species, Trait};
-use crate::simulation::Simulation;
+use crate::scenario::Trait;
+use crate::simulation::{Explanation, Simulation, locals_of, turn_in_degrees, variables_of};
 use crate::space::turning::{in_world, pitch_of, signed_angle};
 use crate::space::{Dimensions, Vector};
 use crate::words::short;
@@ -77,66 +74,10 @@ pub fn run(options: &Options) -> Result<()> {
     console::print("{\"agents\": [")?;
     for (index, some) in inspections.chunks(256).enumerate() {
         let lines: Vec<String> =
-            some.iter().map(|inspection| as_json(&simulation.arena.program, inspection).to_string()).collect();
+            some.iter().map(|inspection| Explanation::new(&simulation.arena.program, inspection).to_json()).collect();
         console::print(&format!("{}\n{}", if index == 0 { "" } else { "," }, lines.join(",\n")))?;
     }
     say!("]}}")
-}
-
-/// Those that the block assigned on the path that it took.
-fn locals<'a>(species: &'a Species, acted: &'a Acted) -> impl Iterator<Item = (&'a str, Datum)> {
-    let names = species.code.step.iter().flat_map(|step| &step.locals);
-    names.zip(&acted.outcome.locals).filter_map(|((name, _), datum)| Some((&name[..], (*datum)?)))
-}
-
-/// In degrees: to the left in a plane, and else along each of the world's axes.
-fn turn_in_degrees(dimensions: Dimensions, heading: Vector, turn: Vector) -> Vec<f64> {
-    let numbers = if dimensions.is_3d() { in_world(heading, turn).to_array().to_vec() } else { vec![turn.y] };
-    numbers.into_iter().map(|angle| angle.to_degrees() + 0.0).collect()
-}
-
-/// Each number of each of its species' variables, before the step.
-fn variables<'a>(columns: &'a Columns, agent: &'a Individual) -> impl Iterator<Item = (&'a str, f64)> {
-    let own = columns.variable_places().filter(|&place| columns.traits()[place].is_of(agent.species()));
-    own.map(|place| (&columns.traits()[place].name[..], agent.traits[place]))
-}
-
-fn as_json(
-    Program { model, columns, .. }: &Program,
-    Inspection { agent, rules, acted, field, .. }: &Inspection,
-) -> Value {
-    let (species, dimensions) = (&model.species[agent.species()], model.world.dimensions);
-    let entry = |force: Vector, turn: Vector| {
-        let turn = turn_in_degrees(dimensions, agent.heading, turn);
-        let turn = if let [angle] = turn[..] { json!(angle) } else { json!(turn) };
-        json!({ "force": Vec::from_iter(dimensions.numbers(force + 0.0)), "turn": turn })
-    };
-    let rules = species.rules.iter().zip(rules).map(|(rule, result)| {
-        let mut entry = entry(in_world(agent.heading, result.force), result.turn);
-        entry["selected"] = json!(result.selected);
-        (rule.name.clone(), entry)
-    });
-    let mut report = json!({ "id": agent.id, "species": species.name, "rules": Value::Object(rules.collect()) });
-    if let Some(acted) = acted {
-        report["rules"]["step"] = entry(acted.force, Vector::ZERO);
-        // JSON has no `inf` or `NaN`.
-        let number = |number: &f64| if number.is_finite() { json!(number) } else { json!(number.to_string()) };
-        let shown = |(name, datum): (&str, Datum)| {
-            let value = match datum.numbers(dimensions) {
-                [one] => number(one),
-                several => several.iter().map(number).collect(),
-            };
-            (name.to_owned(), value)
-        };
-        report["locals"] = Value::Object(locals(species, acted).map(shown).collect());
-    }
-    for (name, value) in variables(columns, agent) {
-        report["variables"][name] = json!(value);
-    }
-    if let Some(field) = field {
-        report["field"] = field.iter().map(|arc| json!({ "from": arc.from.to_degrees(), "to": arc.to.to_degrees(), "of": model.layer_name(arc.layer) })).collect();
-    }
-    report
 }
 
 fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspection) -> String {
@@ -158,7 +99,7 @@ fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspec
         row(&rule.name, result.selected.to_string(), in_world(agent.heading, result.force), result.turn)
     }));
     rows.extend(acted.iter().map(|acted| row("step", String::new(), acted.force, Vector::ZERO)));
-    let locals = (acted.iter().flat_map(|acted| locals(species, acted)))
+    let locals = (acted.iter().flat_map(|acted| locals_of(species, acted)))
         .map(|(name, datum)| format!("    {name} = {}\n", datum.show(dimensions, |number| short(number, 5))));
     let locals =
         Some(locals.collect::<String>()).filter(|lines| !lines.is_empty()).map(|lines| format!("  locals\n{lines}"));
@@ -181,7 +122,7 @@ fn as_text(arena: &Arena, Inspection { agent, rules, acted, field, .. }: &Inspec
         figure(agent.speed),
         figure(arena.columns().get(agent, Trait::Age)),
         String::from_iter(
-            variables(arena.columns(), agent).map(|(name, value)| format!(", {name} {}", short(value, 5)))
+            variables_of(arena.columns(), agent).map(|(name, value)| format!(", {name} {}", short(value, 5)))
         ),
         console::table(&rows),
         locals.into_iter().chain(runs).collect::<String>()

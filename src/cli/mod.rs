@@ -1,7 +1,5 @@
 //! The command line: one thin file for each command.
 
-mod adapters;
-mod allocation;
 mod bench;
 mod console;
 mod diverge;
@@ -20,10 +18,10 @@ mod stray_flag;
 mod study;
 mod sweep;
 mod view;
-mod work;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 
@@ -81,13 +79,13 @@ enum Command {
     },
 }
 
-fn dispatch(arguments: Arguments) -> Result<()> {
+fn dispatch(arguments: Arguments, program: Option<&Path>) -> Result<()> {
     let Some(command) = arguments.command else { return view::showcase(&arguments.engine) };
     match command {
         Command::View(options) => view::run(&options),
         Command::Run(options) => run::run(&options),
         Command::Resume(options) => resume::run(&options),
-        Command::Sweep(options) => sweep::run(&options),
+        Command::Sweep(options) => sweep::run(&options, program),
         Command::Merge { folder } => sweep::conclude(&folder, &crate::files::sweep::merge(&folder, &Terminal)?),
         Command::Inspect(options) => inspect::run(&options),
         Command::Diverge(options) => diverge::run(&options),
@@ -119,20 +117,25 @@ fn without_panics(command: impl FnOnce() -> Result<()>) -> Result<()> {
     contained(command).unwrap_or_else(|why| Err(failure!("Volery panicked at {}: {why}; please report it", place())))
 }
 
-fn arguments() -> Arguments {
-    let submits_to_slurm = || std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"--slurm"));
-    Arguments::try_parse()
+fn arguments(words: &[OsString]) -> Arguments {
+    let submits_to_slurm = || words.iter().any(|word| word.as_encoded_bytes().starts_with(b"--slurm"));
+    Arguments::try_parse_from(words)
         .unwrap_or_else(|error| stray_flag::advised(error, &Arguments::command(), submits_to_slurm()).exit())
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let (label, error, code) = match without_panics(|| dispatch(arguments())) {
-        Ok(()) => return ExitCode::SUCCESS,
+    main_with(&Vec::from_iter(std::env::args_os()), None).into()
+}
+
+/// For a process that is not Volery's own, and so has its command in another `program`. Returns the exit code.
+pub fn main_with(words: &[OsString], program: Option<&Path>) -> u8 {
+    let (label, error, code) = match without_panics(|| dispatch(arguments(words), program)) {
+        Ok(()) => return 0,
         Err(Error::Input(text)) => ("error: ", text, 2),
         Err(Error::Failure(text)) => ("error: ", text, 1),
         Err(Error::Interrupted(text)) => ("", text, 130),
     };
     note!("{label}{error}");
-    ExitCode::from(code)
+    code
 }

@@ -4,7 +4,7 @@ use clap::Args;
 use clap::builder::TypedValueParser;
 use std::path::{Path, PathBuf};
 
-use super::adapters::{self, Wish};
+use crate::adapters::{self, Wish};
 use super::console::{Terminal, note};
 use crate::backend::{Backend, EngineKind};
 use crate::error::{Result, bad_input, failure};
@@ -50,7 +50,7 @@ pub fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
 /// One adapter at most, whatever the work.
 pub fn open_backend(kind: EngineKind, adapter: Option<&str>) -> Result<Backend> {
     adapters::refuse_all(adapter)?;
-    adapters::open(kind, Wish { adapter, earlier: None }).map(|opened| opened.backend)
+    adapters::open(kind, Wish { adapter, earlier: None }, &Terminal).map(|opened| opened.backend)
 }
 
 pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Terminal, note};
 use super::engine::{Earlier, EngineOptions, Task};
 use super::options::{Changes, Destination, Measures, Population, Sampling, at_least_one, named, prepare, vet};
-use super::work::Work;
+use crate::sweep::Work;
 use crate::backend::EngineKind;
 use crate::error::Result;
 use crate::files::inputs::SCENARIO;
@@ -96,16 +96,16 @@ pub fn parse_size(text: &str) -> Result<[u32; 2], String> {
         .split_once(['x', 'X', '×', ','])
         .and_then(|(width, height)| Some([width.trim().parse().ok()?, height.trim().parse().ok()?]));
     sides
-        .filter(|sides| sides.iter().all(|side| (16..=8192).contains(side)))
+        .filter(|sides| sides.iter().all(|side| Framing::SIDES.contains(side)))
         .ok_or("write WIDTHxHEIGHT, such as 1280x720, within the limit of 16 to 8192 a side".to_owned())
 }
 
 fn parse_zoom(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|zoom| (0.01..=1e6).contains(zoom)).ok_or("use a number from 0.01 to 1000000".to_owned())
+    text.parse().ok().filter(|zoom| Framing::ZOOMS.contains(zoom)).ok_or("use a number from 0.01 to 1000000".to_owned())
 }
 
 fn parse_orbit(text: &str) -> Result<f64, String> {
-    let degrees = text.trim().parse().ok().filter(|degrees: &f64| degrees.abs() <= 1e6);
+    let degrees = text.trim().parse().ok().filter(|degrees: &f64| degrees.abs() <= Framing::MOST_DEGREES);
     degrees.ok_or("use a number of degrees, such as 360, within ±1000000".to_owned())
 }
 

@@ -1,25 +1,22 @@
 //! `volery sweep`.
 
 use clap::Args;
-use rayon::prelude::*;
-use std::collections::BTreeMap;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Terminal, note, say};
 use super::engine::{EngineOptions, Task};
-use super::options::{Changes, Destination, Measures, Population, Sampling, parse_count, prepare, vet};
-use super::work::Work;
+use super::options::{Changes, Destination, Measures, Population, Sampling, parse_count, prepare};
+use crate::sweep::Work;
 use crate::backend::Backend;
-use crate::error::{Result, bad_input, failure};
+use crate::error::{Result, failure};
 use crate::files::FileContext;
 use crate::files::folder::typed;
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::sweep::slurm::Submission;
 use crate::files::sweep::{self, Design, Manifest, Shard};
 use crate::limits;
-use crate::program::model_warnings;
-use crate::scenario::Model;
-use crate::sweep::Sweep;
+use crate::sweep::{Keep, Sweep};
 use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
@@ -29,6 +26,12 @@ pub struct Options {
     /// KEY=A,B,C or KEY=FROM:TO:COUNT; repeat it for every combination; KEY1,KEY2=... moves keys together
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Vec<String>,
+    /// Run exactly the rows of this CSV file, whose titles are keys; each is combined with every --vary
+    #[arg(long, value_name = "FILE")]
+    points: Option<PathBuf>,
+    /// Also write each run's last state to final.csv, or its sampled ones to trajectory.csv
+    #[arg(long, value_name = "STATES", value_delimiter = ',', value_parser = PossibleValuesParser::new(Keep::NAMES).try_map(|name| name.parse::<Keep>()))]
+    keep: Vec<Keep>,
     /// Runs of each combination, with different seeds
     #[arg(long, value_name = "N", default_value = "1", value_parser = parse_count, allow_negative_numbers = true)]
     runs: u64,
@@ -77,30 +80,22 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
         .ok_or("write I/N with I from 0 to N - 1, such as 0/4".to_owned())
 }
 
-pub fn run(options: &Options) -> Result<()> {
+/// `program` is the command that Slurm's jobs are to run, if that is not this process's own file.
+pub fn run(options: &Options, program: Option<&Path>) -> Result<()> {
     options.engine.device.set_threads()?;
     let mut scenario =
         prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     options.measures.apply(&mut scenario)?;
-    let sweep = options
-        .vary
-        .iter()
-        .try_fold(Sweep::new(&scenario).runs(options.runs), |sweep, text| sweep.vary_as_written(text))?;
-    sweep.check()?;
-    let longest = sweep.model(0)?.steps.max(sweep.model(sweep.combinations() - 1)?.steps);
-    if options.burn_in > longest.into() {
-        return Err(bad_input!(
-            "--burn-in {} is past the last step, {longest}, so every mean would be empty; lower it, or raise --steps",
-            options.burn_in
-        ));
-    }
-    let last = sweep.model(sweep.combinations() - 1)?;
-    vet(&last)?;
-    warn_of_other_combinations(&sweep, &last);
-    let (design, Destination { out, force }) = (Design::of(&sweep, options.burn_in), &options.destination);
+    let sweep = Sweep::new(&scenario).runs(options.runs).burn_in(options.burn_in);
+    let sweep = options.points.iter().try_fold(options.keep.iter().copied().fold(sweep, Sweep::keep), Sweep::points_from)?;
+    let sweep = options.vary.iter().try_fold(sweep, |sweep, text| sweep.vary_as_written(text))?;
+    sweep.warnings()?.iter().for_each(|text| note!("warning: {text}"));
+    let (design, Destination { out, force }) = (Design::of(&sweep)?, &options.destination);
     let folder = out.clone().map_or_else(|| sweep::default_folder(&sweep, &design), Ok)?;
     if let Some(shards) = options.cluster.slurm {
-        return submit(options, &sweep, &design, &folder, shards);
+        let program = program.map_or_else(std::env::current_exe, |program| Ok(program.to_owned()));
+        let program = program.map_err(|error| failure!("cannot tell where this program is: {error}"))?;
+        return submit(options, &sweep, &design, &folder, shards, program);
     }
     let shard = options.cluster.shard;
     let folder = shard.map_or(folder.clone(), |shard| folder.join(shard.folder_name()));
@@ -108,23 +103,6 @@ pub fn run(options: &Options) -> Result<()> {
     let manifest = sweep::run(&sweep, design, shard, &backend, &folder, *force, &Terminal)?;
     note_shares(&backend);
     conclude(&folder, &manifest)
-}
-
-/// Gives each warning that the `vetted` combination did not, for the first one that earns it.
-fn warn_of_other_combinations(sweep: &Sweep, vetted: &Model) {
-    type Firsts = BTreeMap<String, (u64, String)>;
-    let of_combination = |index: u64| -> Firsts {
-        let warnings = sweep.model(index).map_or(Vec::new(), |model| model_warnings(&model));
-        warnings.into_iter().map(|warning| (warning.subject, (index, warning.text))).collect()
-    };
-    let earlier_wins = |earlier: Firsts, later: Firsts| later.into_iter().chain(earlier).collect();
-    let mut firsts =
-        (0..sweep.combinations() - 1).into_par_iter().map(of_combination).reduce(Firsts::new, earlier_wins);
-    model_warnings(vetted).iter().for_each(|given| _ = firsts.remove(&given.subject));
-    for (index, text) in firsts.into_values() {
-        let values = sweep.keys().into_iter().zip(sweep.labels(index)).map(|(key, value)| format!("{key}={value}"));
-        note!("warning: in the combination {}: {text}", Vec::from_iter(values).join(", "));
-    }
 }
 
 pub fn note_shares(backend: &Backend) {
@@ -137,12 +115,12 @@ pub fn note_shares(backend: &Backend) {
 fn repeating(folder: &Path, manifest: &Manifest) -> Option<String> {
     let Manifest { design, engine, ran_on, .. } = manifest;
     let start = if design.has_start { format!(" --start {}", typed(&folder.join(START))) } else { String::new() };
-    let values = if design.vary.is_empty() { "" } else { " --set KEY=VALUE" };
+    let values = if design.vary.is_empty() && design.points_crc32.is_none() { "" } else { " --set KEY=VALUE" };
     let scenario = typed(&folder.join(SCENARIO));
     (ran_on.len() == 1).then(|| format!("volery run {scenario}{start} --engine {engine} --seed SEED{values}"))
 }
 
-fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64) -> Result<()> {
+fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64, program: PathBuf) -> Result<()> {
     let EngineOptions { engine, device } = &options.engine;
     let flags = [
         engine.map(|engine| format!("--engine={}", engine.name())),
@@ -150,7 +128,7 @@ fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shar
         device.threads.map(|threads| format!("--threads={threads}")),
     ];
     let flags = flags.into_iter().flatten().collect();
-    let submission = Submission { shards, flags, sbatch_options: &options.cluster.sbatch };
+    let submission = Submission { program, shards, flags, sbatch_options: &options.cluster.sbatch };
     if !options.cluster.dry_run {
         submission.check_cluster()?;
     }

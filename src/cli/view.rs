@@ -4,11 +4,11 @@ use clap::Args;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::adapters::refuse_all;
+use crate::adapters::refuse_all;
 use super::console::{Terminal, note};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
-use super::work::Work;
+use crate::sweep::Work;
 use crate::error::{Result, failure};
 use crate::files::folder::DEFAULT_PARENT;
 use crate::files::run::{self, Outputs, RunOptions};

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::arena::Arena;
+use super::in_place::InPlace;
 use super::interface::{Engine, Reply, Request};
 use super::moments::Extras;
 use super::origin::{LEG, arena_from, end_of_leg, origin_for, state_from, state_in_scenario};
@@ -200,6 +201,10 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Engine for Floa
 
     fn memory(&self) -> u64 {
         self.inner.memory()
+    }
+
+    fn in_place(&mut self) -> Option<(&mut dyn InPlace, Vector)> {
+        self.inner.in_place().map(|(agents, _)| (agents, self.origin))
     }
 
     fn summable(&self, wanted: Extras) -> Extras {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::draw_source::DrawSource;
+use super::in_place::InPlace;
 use super::inspection::{Inspection, Watch};
 use super::interface::{Engine, Reply, Request};
 use super::moments::Moments;
@@ -61,6 +62,10 @@ pub trait HostStepper: HostWorld + Send {
     fn retune(&mut self, arena: &Arc<Arena>) -> bool;
     fn memory(&self) -> u64;
     fn reload(&mut self, state: State);
+
+    fn in_place(&mut self) -> Option<&mut dyn InPlace> {
+        None
+    }
 
     /// Whether a step is shared among threads.
     fn is_parallel(&self) -> bool {
@@ -154,5 +159,9 @@ impl<W: HostStepper> Engine for OnHost<W> {
 
     fn memory(&self) -> u64 {
         self.world.memory()
+    }
+
+    fn in_place(&mut self) -> Option<(&mut dyn InPlace, Vector)> {
+        Some((self.world.in_place()?, Vector::ZERO))
     }
 }

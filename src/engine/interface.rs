@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::draw_source::DrawSource;
+use super::in_place::InPlace;
 use super::inspection::{Inspection, Watch};
 use super::moments::{Extras, Moments};
 use super::overview::Overview;
@@ -87,6 +88,11 @@ pub trait Engine: Send {
 
     /// The bytes that it holds for the world.
     fn memory(&self) -> u64;
+
+    /// The agents, if the host can reach them where they lie, and the origin of their positions. No request may be open.
+    fn in_place(&mut self) -> Option<(&mut dyn InPlace, Vector)> {
+        None
+    }
 
     /// Those that it can sum where the agents are.
     fn summable(&self, _wanted: Extras) -> Extras {

@@ -13,6 +13,7 @@ mod floating;
 pub mod gpu;
 pub mod grid;
 mod host;
+pub mod in_place;
 pub mod inspection;
 mod interface;
 pub mod many;

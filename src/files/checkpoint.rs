@@ -14,7 +14,7 @@ use crate::limits;
 use crate::program::{Column, Columns, Individual, Program};
 use crate::space::Dimensions;
 
-const MAGIC: &[u8; 8] = b"VOLERYCK";
+pub const MAGIC: &[u8; 8] = b"VOLERYCK";
 const FORMAT: u32 = 1;
 
 /// Position, heading and speed.
@@ -30,11 +30,23 @@ pub struct Marks {
     pub trajectory: TrajectoryMark,
 }
 
+/// What a run keeps in the files beside its checkpoint, for one that has no folder.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Surroundings {
+    /// The scenario's, for messages.
+    pub name: String,
+    pub start: Option<String>,
+    pub engine: String,
+    pub adapter: String,
+    pub catches: String,
+}
+
 #[derive(Debug, PartialEq)]
-pub struct Checkpoint {
+pub struct CheckpointFile {
     pub scenario: String,
     pub marks: Marks,
-    /// Its agents have the traits that the file holds, until [`Checkpoint::into_state`].
+    pub surroundings: Option<Surroundings>,
+    /// Its agents have the traits that the file holds, until [`CheckpointFile::into_state`].
     state: State,
     dimensions: Dimensions,
     other_traits: Vec<String>,
@@ -61,6 +73,8 @@ struct Header {
     frame: Option<FrameBits>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_3d: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    surroundings: Option<Surroundings>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,6 +107,17 @@ fn other_names(columns: &Columns) -> Vec<String> {
 }
 
 pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &State) -> Result<()> {
+    write::replace(path, |file| encode(file, scenario, marks, None, columns, state))
+}
+
+pub fn encode(
+    file: &mut impl Write,
+    scenario: &str,
+    marks: &Marks,
+    surroundings: Option<Surroundings>,
+    columns: &Columns,
+    state: &State,
+) -> std::io::Result<()> {
     let dimensions = columns.dimensions();
     let motion = |agent| Individual::values(agent, dimensions).take(motion_values(dimensions));
     let values = |agent| motion(agent).chain(stored_traits::of_agent(columns, agent));
@@ -110,8 +135,8 @@ pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, stat
         other_traits: other_names(columns),
         frame: (state.frame != Frame::default()).then(|| FrameBits::new(&state.frame, dimensions)),
         is_3d: dimensions.is_3d(),
+        surroundings,
     };
-    write::replace(path, |file| {
         let mut checksum = crc32fast::Hasher::new();
         let mut put = |bytes: &[u8]| {
             checksum.update(bytes);
@@ -131,16 +156,18 @@ pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, stat
         }
         put(&state.order.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<u8>>())?;
         file.write_all(&checksum.finalize().to_le_bytes())
-    })
 }
 
-impl Checkpoint {
+/// A file's bytes, if there is room for them and for the agents that they hold.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let length = std::fs::metadata(path).reading(path)?.len();
+    limits::check_memory(length.saturating_mul(4), &format!("reading {}", path.display()))?;
+    std::fs::read(path).reading(path)
+}
+
+impl CheckpointFile {
     pub fn load(path: &Path) -> Result<Self> {
-        limits::check_memory(
-            std::fs::metadata(path).reading(path)?.len().saturating_mul(4),
-            &format!("reading {}", path.display()),
-        )?;
-        Self::decode(&std::fs::read(path).reading(path)?).map_err(|why| refusal(path, &why))
+        Self::decode(&read(path)?).map_err(|why| refusal(path, &why))
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self, String> {
@@ -200,6 +227,7 @@ impl Checkpoint {
         Ok(Self {
             scenario: header.scenario,
             marks: header.marks,
+            surroundings: header.surroundings,
             state,
             dimensions,
             other_traits: header.other_traits,

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::checkpoint::{self, Checkpoint, Marks};
+use super::checkpoint::{self, CheckpointFile, Marks};
 use super::folder::Folder;
 use super::monitor::Monitor;
 use super::plot::{self, Mark, Panel};
@@ -9,25 +9,6 @@ use crate::cancel::Cancel;
 use crate::engine::tests::world;
 
 const SCENARIO: &str = "world = { boundary = 'torus', size = [9, 9] }\n[species.a]\ncount = 6";
-
-/// Notes nothing, and is never cancelled.
-struct Unwatched;
-
-impl Monitor for Unwatched {
-    fn note(&self, _: &str) {}
-    fn print(&self, _: &str) -> crate::Result<()> {
-        Ok(())
-    }
-    fn cancellation(&self) -> Cancel {
-        Cancel::default()
-    }
-    fn progress(&self, _: u64, _: u64, _: &str) -> Box<dyn Fn(u64)> {
-        Box::new(|_| {})
-    }
-    fn word(&self, message: &str) -> String {
-        message.to_owned()
-    }
-}
 
 fn saved(scenario: &str) -> Vec<u8> {
     let (file, (arena, state)) = (tempfile::tempdir().unwrap(), world(scenario));
@@ -40,7 +21,7 @@ fn saved(scenario: &str) -> Vec<u8> {
 fn a_checkpoint_reads_back_whole_or_not_at_all() {
     let with_energy = format!("{SCENARIO}\nmotion.max_speed = 1\nstamina.drain = 1\nstart.energy = [0, 1]");
     for scenario in [SCENARIO, &with_energy] {
-        let (read, (arena, state)) = (Checkpoint::decode(&saved(scenario)).unwrap(), world(scenario));
+        let (read, (arena, state)) = (CheckpointFile::decode(&saved(scenario)).unwrap(), world(scenario));
         assert_eq!((&read.scenario[..], &read.marks), (scenario, &Marks { stats: 5, ..Marks::default() }));
         assert_eq!(read.into_state(&arena.program), Some(state));
     }
@@ -48,7 +29,7 @@ fn a_checkpoint_reads_back_whole_or_not_at_all() {
     for at in 0..bytes.len() {
         let mut altered = bytes.clone();
         altered[at] ^= 0x10;
-        assert!(Checkpoint::decode(&altered).is_err() && Checkpoint::decode(&bytes[..at]).is_err(), "{at}");
+        assert!(CheckpointFile::decode(&altered).is_err() && CheckpointFile::decode(&bytes[..at]).is_err(), "{at}");
     }
 }
 
@@ -71,20 +52,20 @@ fn users_text_stays_text() {
 fn force_removes_only_what_volery_wrote_and_a_folder_has_one_writer() {
     let (parent, path) = (tempfile::tempdir().unwrap(), std::path::Path::new);
     let (out, outside) = (parent.path().join("out"), parent.path().join("outside.txt"));
-    let mut folder = Folder::for_results(Some(&out), "", false, &Unwatched).unwrap();
+    let mut folder = Folder::for_results(Some(&out), "", false, &Watcher::default()).unwrap();
     folder.write("stats.csv", "ours").unwrap();
     folder.adopt(["../outside.txt"]).unwrap();
     assert!(
-        Folder::for_results(Some(&out), "", true, &Unwatched)
+        Folder::for_results(Some(&out), "", true, &Watcher::default())
             .is_err_and(|error| error.to_string().contains("another Volery process"))
     );
     drop(folder);
     [&outside, &out.join("final.csv")].iter().for_each(|file| std::fs::write(file, "theirs").unwrap());
     assert!(
-        Folder::for_results(Some(&out), "", false, &Unwatched)
+        Folder::for_results(Some(&out), "", false, &Watcher::default())
             .is_err_and(|error| error.to_string().contains("--force"))
     );
-    let mut folder = Folder::for_results(Some(&out), "", true, &Unwatched).unwrap();
+    let mut folder = Folder::for_results(Some(&out), "", true, &Watcher::default()).unwrap();
     assert!(folder.write("final.csv", "ours").is_err_and(|error| error.to_string().contains("did not write it")));
     assert!(outside.exists() && !out.join(path("stats.csv")).exists());
     assert_eq!(std::fs::read_to_string(out.join("final.csv")).unwrap(), "theirs");
@@ -101,7 +82,7 @@ proptest! {
         edits.into_iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = byte);
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         let (arena, _) = world(SCENARIO);
-        if let Some(forged) = Checkpoint::decode(&bytes).ok().and_then(|forged| forged.into_state(&arena.program)) {
+        if let Some(forged) = CheckpointFile::decode(&bytes).ok().and_then(|forged| forged.into_state(&arena.program)) {
             let (count, processor) = (forged.agents.len(), crate::engine::Processor::Cpu(fearless_simd::Level::new()));
             let mut engine = processor.load(arena, forged).unwrap();
             prop_assert!(engine.advance(1, &mut Vec::new()).is_err() || engine.state().unwrap().agents.len() == count);

@@ -32,6 +32,7 @@ impl Format {
                 .is_ok_and(|output| output.status.success())
         };
         match self {
+            _ if !(1..=240).contains(&fps) => Err(bad_input!("--fps cannot be {fps}; use 1 to 240 frames a second")),
             Self::Gif if fps > 50 => Err(bad_input!(
                 "players show a GIF at no more than 50 frames a second; lower --fps, or use --video mp4"
             )),

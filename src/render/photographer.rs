@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 use image::RgbImage;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::camera::{Angles, Camera};
@@ -42,6 +43,26 @@ pub struct Framing {
     pub orbit: Option<f64>,
 }
 
+impl Framing {
+    pub const SIDES: RangeInclusive<u32> = 16..=8192;
+    pub const ZOOMS: RangeInclusive<f64> = 0.01..=1e6;
+    pub const MOST_DEGREES: f64 = 1e6;
+
+    pub fn check(&self) -> Result<()> {
+        let is_angle = |degrees: f64| degrees.abs() <= Self::MOST_DEGREES;
+        if let Some([width, height]) = self.size.filter(|size| !size.iter().all(|side| Self::SIDES.contains(side))) {
+            return Err(bad_input!("{} cannot be {width} by {height}; use 16 to 8192 pixels a side", Cure::PictureSize));
+        }
+        if let Some(zoom) = self.zoom.filter(|zoom| !Self::ZOOMS.contains(zoom)) {
+            return Err(bad_input!("the zoom cannot be {zoom}; use a number from 0.01 to 1000000"));
+        }
+        if !self.view.is_none_or(|view| is_angle(view.azimuth) && view.elevation.abs() <= 90.0) {
+            return Err(bad_input!("{} needs two angles in degrees, the second from -90 to 90", Cure::View));
+        }
+        if self.orbit.is_none_or(is_angle) { Ok(()) } else { Err(bad_input!("{} needs a number of degrees", Cure::Orbit)) }
+    }
+}
+
 /// Takes pictures of one simulation.
 pub struct Photographer {
     framing: Framing,
@@ -71,8 +92,9 @@ fn position_of(simulation: &mut Simulation, id: u32) -> Result<Option<Vector>> {
 }
 
 impl Photographer {
-    /// `longest` is the longer side in pixels, unless the framing gives a size.
-    pub async fn new(simulation: &mut Simulation, framing: &Framing, longest: u32) -> Result<Self> {
+    /// `longest` is the longer side in pixels, unless the framing gives a size. An engine on the CPU is drawn on an
+    /// adapter only if this `may_open` one.
+    pub async fn new(simulation: &mut Simulation, framing: &Framing, longest: u32, may_open: bool) -> Result<Self> {
         let world = simulation.model().world;
         let dimensions = world.dimensions;
         let aspect = match simulation.model().output.scenery {
@@ -99,7 +121,7 @@ impl Photographer {
         }
         let gpu = match simulation.backend.gpu() {
             Some(gpu) => Some(gpu.clone()),
-            None if !has_room_for_a_driver() => None,
+            None if !may_open || !has_room_for_a_driver() => None,
             None => Backend::open(EngineKind::Gpu, None).await.ok().and_then(|backend| backend.gpu().cloned()),
         };
         if let Some(most) = gpu
@@ -136,6 +158,10 @@ impl Photographer {
             last_step,
             lettering,
         })
+    }
+
+    pub fn framing(&self) -> &Framing {
+        &self.framing
     }
 
     pub fn size(&self) -> [u32; 2] {

@@ -76,7 +76,7 @@ impl Measure {
     }
 
     /// Reads names, `all` and `none`. A repeated measure counts once.
-    pub(crate) fn parse_list<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Self>> {
+    pub fn parse_list<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Self>> {
         let mut measures = Vec::new();
         for name in names {
             let named = match name.trim() {

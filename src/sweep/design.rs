@@ -7,7 +7,35 @@ use crate::error::{Cure, Result, bad_input};
 use crate::limits;
 use crate::scenario::{Model, Scenario, edit};
 use crate::simulation::check_fits;
-use crate::words::grouped;
+use crate::words::{grouped, suggest};
+
+/// Which of each run's states a sweep's folder holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Keep {
+    /// The last, in `final.csv`.
+    Final,
+    /// Each that is sampled, in `trajectory.csv`.
+    Trajectory,
+}
+
+impl Keep {
+    pub(crate) const NAMES: [&str; 2] = ["final", "trajectory"];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+impl std::str::FromStr for Keep {
+    type Err = crate::error::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let known = [Self::Final, Self::Trajectory].into_iter().find(|keep| keep.name() == name);
+        known.ok_or_else(|| bad_input!("a sweep cannot keep `{name}`; {}", suggest(name, Self::NAMES)))
+    }
+}
 
 /// Many runs of one scenario: every combination of the varied keys, each with several seeds.
 ///
@@ -31,12 +59,16 @@ pub struct Sweep {
     pub(crate) axes: Vec<Axis>,
     pub(crate) replicates: u64,
     pub(crate) keeps_agents: bool,
+    pub(crate) burn_in: u64,
+    /// In order, and each once.
+    pub(crate) kept: Vec<Keep>,
 }
 
 impl Sweep {
     /// One run of the scenario as it is.
     pub fn new(scenario: &Scenario) -> Self {
-        Self { scenario: scenario.clone(), axes: Vec::new(), replicates: 1, keeps_agents: false }
+        let (axes, kept) = (Vec::new(), Vec::new());
+        Self { scenario: scenario.clone(), axes, replicates: 1, keeps_agents: false, burn_in: 0, kept }
     }
 
     /// Gives a key each of these values in turn. `a,b` moves two keys together. Values are TOML or bare words.
@@ -47,8 +79,35 @@ impl Sweep {
         ))
     }
 
-    pub(crate) fn vary_as_written(mut self, text: &str) -> Result<Self> {
-        let axis = Axis::parse(text)?;
+    /// Runs exactly these points, each with a value for each key. They change more slowly than any varied key.
+    ///
+    /// ```
+    /// let sweep = volery::Sweep::new(&volery::Scenario::load("vicsek")?).points(["dt", "steps"], [[1, 10], [2, 5]])?;
+    /// let mut steps = Vec::new();
+    /// sweep.for_each(&volery::Backend::new(volery::EngineKind::Cpu)?, |run| steps.push(run.steps))?;
+    /// assert_eq!(steps, [10, 5]);
+    /// # Ok::<(), volery::Error>(())
+    /// ```
+    pub fn points(
+        self,
+        keys: impl IntoIterator<Item = impl AsRef<str>>,
+        points: impl IntoIterator<Item = impl IntoIterator<Item = impl ToString>>,
+    ) -> Result<Self> {
+        if self.axes.iter().any(|axis| axis.text.is_none()) {
+            return Err(bad_input!("the sweep has points already; give them all in one {}", Cure::Points));
+        }
+        let keys = keys.into_iter().map(|key| edit::parse_path(key.as_ref())).collect::<Result<_>>()?;
+        let points = points.into_iter().map(|point| point.into_iter().map(|it| edit::parse_value(&it.to_string())).collect());
+        let mut sweep = self.with_axis(Axis::of_points(keys, points.collect())?)?;
+        sweep.axes.rotate_right(1);
+        Ok(sweep)
+    }
+
+    pub(crate) fn vary_as_written(self, text: &str) -> Result<Self> {
+        self.with_axis(Axis::parse(text)?)
+    }
+
+    fn with_axis(mut self, axis: Axis) -> Result<Self> {
         let mut keys: Vec<_> = self.axes.iter().chain([&axis]).flat_map(|axis| &axis.keys).collect();
         keys.sort();
         if let Some([key, _]) = keys.array_windows().find(|[a, b]| a == b) {
@@ -72,6 +131,19 @@ impl Sweep {
         Self { keeps_agents: true, ..self }
     }
 
+    /// Leaves the samples before this step out of the means in its folder.
+    pub fn burn_in(self, steps: u64) -> Self {
+        Self { burn_in: steps, ..self }
+    }
+
+    /// Adds a table of the agents to its folder.
+    pub fn keep(mut self, states: Keep) -> Self {
+        if let Err(place) = self.kept.binary_search(&states) {
+            self.kept.insert(place, states);
+        }
+        self
+    }
+
     pub(crate) fn combinations(&self) -> u64 {
         self.axes.iter().fold(1, |count, axis| count.saturating_mul(axis.len()))
     }
@@ -91,7 +163,14 @@ impl Sweep {
 
     /// The value of each varied key.
     pub(crate) fn labels(&self, combination: u64) -> Vec<String> {
-        self.choices(combination).flat_map(|(axis, index)| vec![axis.label(index); axis.keys.len()]).collect()
+        let choices = self.choices(combination);
+        choices.flat_map(|(axis, index)| (0..axis.keys.len()).map(move |key| axis.label(index, key))).collect()
+    }
+
+    /// Each varied key with its value.
+    pub(crate) fn describe(&self, combination: u64) -> String {
+        let pairs = self.keys().into_iter().zip(self.labels(combination));
+        Vec::from_iter(pairs.map(|(key, value)| format!("{key}={value}"))).join(", ")
     }
 
     pub(crate) fn keys(&self) -> Vec<String> {
@@ -101,7 +180,9 @@ impl Sweep {
     pub(crate) fn model(&self, combination: u64) -> Result<Model> {
         let mut scenario = self.scenario.clone();
         for (axis, index) in self.choices(combination) {
-            axis.keys.iter().try_for_each(|key| scenario.assign(key.clone(), axis.value(index)))?;
+            for (place, key) in axis.keys.iter().enumerate() {
+                scenario.assign(key.clone(), axis.value(index, place))?;
+            }
         }
         scenario.model()
     }
@@ -130,28 +211,36 @@ impl Sweep {
             (
                 model.sample_titles(&model.output.measures),
                 model.variables.clone(),
+                model.world.dimensions,
+                // Only the kept states have a column for each trait.
+                (!self.kept.is_empty()).then(|| Vec::from_iter(model.species.iter().map(|it| it.traits.clone()))),
                 model.species.iter().map(|species| species.name.clone()).collect::<Vec<_>>(),
             )
         };
         let first = self.model(0).map(|model| columns(&model));
         let check = |combination: u64| {
             let checked = self.model(combination).and_then(|model| match &first {
-                Ok(first) if *first != columns(&model) => Err(bad_input!("the measures, variables or species differ from the first combination's, so the tables would not line up; run separate sweeps")),
+                Ok(first) if *first != columns(&model) => Err(bad_input!("the measures, traits, variables, dimensions or species differ from the first combination's, so the tables would not line up; run separate sweeps")),
                 _ => check_fits(&model),
             });
-            let values: Vec<String> =
-                self.keys().iter().zip(self.labels(combination)).map(|(key, value)| format!("{key}={value}")).collect();
-            checked.err().map(|error| {
-                if values.is_empty() {
-                    error
-                } else {
-                    bad_input!("{error}\n  = note: in the combination {}", values.join(", "))
-                }
+            checked.err().map(|error| match self.axes.is_empty() {
+                true => error,
+                false => bad_input!("{error}\n  = note: in the combination {}", self.describe(combination)),
             })
         };
         // The last values are the likeliest to be past a limit, and a long sweep should not hide that.
         check(self.combinations() - 1)
             .or_else(|| (0..self.combinations()).into_par_iter().find_map_first(check))
-            .map_or(Ok(()), Err)
+            .map_or(Ok(()), Err)?;
+        let steps = |combination| self.model(combination).map_or(0, |model| u64::from(model.steps));
+        if self.burn_in > 0 && (0..self.combinations()).all(|combination| steps(combination) < self.burn_in) {
+            return Err(bad_input!(
+                "{} {} is past the last step, {}, so every mean would be empty; lower it, or take more steps",
+                Cure::BurnIn,
+                self.burn_in,
+                (0..self.combinations()).map(steps).max().unwrap_or(0)
+            ));
+        }
+        Ok(())
     }
 }

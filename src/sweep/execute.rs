@@ -16,7 +16,7 @@ use crate::engine::state::{Caught, Progress};
 use crate::engine::traffic::Traffic;
 use crate::error::{Error, Result};
 use crate::measure::{Measurer, Snapshot};
-use crate::program::Program;
+use crate::program::{Individual, Program};
 use crate::scenario::time_of;
 
 /// No run starts this far ahead of the oldest unfinished one, which bounds what waits in memory.
@@ -53,6 +53,15 @@ pub trait Recipient: Send + 'static {
     fn sample(&mut self, snapshot: Snapshot) -> Result<()>;
     fn catches(&mut self, catches: &[Caught]) -> Result<()>;
 
+    fn wants_states(&self) -> bool {
+        false
+    }
+
+    /// At each sample, if it wants them.
+    fn state(&mut self, _step: u64, _agents: &[Individual]) -> Result<()> {
+        Ok(())
+    }
+
     /// The run is over, but may wait long for earlier ones.
     fn rest(&mut self) -> Result<()> {
         Ok(())
@@ -68,12 +77,15 @@ struct Sampler<R> {
 
 impl<R: Recipient> Observer for Sampler<R> {
     fn wants_agents(&self, extras: Extras) -> bool {
-        self.keeps_agents || extras.need_agents(&self.planned.program.model.output.measures)
+        self.keeps_agents || self.recipient.wants_states() || extras.need_agents(&self.planned.program.model.output.measures)
     }
 
     fn sample(&mut self, arena: &Arena, reading: Reading) -> Result<()> {
         let (model, step) = (arena.model(), u64::from(reading.step));
         let agents = if self.keeps_agents { Agent::all(arena.columns(), reading.agents) } else { Vec::new() };
+        if self.recipient.wants_states() {
+            self.recipient.state(step, reading.agents)?;
+        }
         let samples = Measurer::new(arena, &model.output.measures).read(reading);
         self.recipient.sample(Snapshot { step, time: time_of(step, model.dt), samples, agents })
     }

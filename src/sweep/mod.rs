@@ -6,7 +6,10 @@ mod execute;
 #[cfg(test)]
 mod tests;
 mod vary;
+mod warnings;
+mod work;
 
 pub use collect::Run;
-pub use design::Sweep;
+pub use design::{Keep, Sweep};
+pub use work::Work;
 pub use execute::{End, Ending, PlannedRun, Recipient, execute};

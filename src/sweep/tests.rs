@@ -6,13 +6,14 @@ use crate::Scenario;
 
 fn labels(text: &str) -> Vec<String> {
     let axis = Axis::parse(text).unwrap();
-    (0..axis.len()).map(|index| axis.label(index)).collect()
+    (0..axis.len()).map(|index| axis.label(index, 0)).collect()
 }
 
 #[test]
 fn values_are_lists_or_even_ranges() {
     assert_eq!(labels("dt=-0.3:0.3:7"), ["-0.3", "-0.2", "-0.1", "0", "0.1", "0.2", "0.3"]);
     assert_eq!(labels("a=1_000, walls,\"x,y\",[1, 2],none"), ["1000", "walls", "x,y", "[1, 2]", "none"]);
+    assert_eq!(labels(r#"title="a\",b","c\\",d"#), ["a\",b", "c\\", "d"]);
     for wrong in ["dt", "dt=", "dt=1,,2", "dt=1:2", "dt=1:2:0", "dt=1:nan:3", "dt=0:1:1e9", "=1"] {
         assert!(Axis::parse(wrong).is_err(), "{wrong}");
     }

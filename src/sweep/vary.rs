@@ -9,8 +9,8 @@ use crate::words::grouped;
 
 #[derive(Debug, Clone)]
 pub struct Axis {
-    /// As it was written.
-    pub text: String,
+    /// As it was written. Given points have none.
+    pub text: Option<String>,
     pub keys: Vec<KeyPath>,
     values: Values,
 }
@@ -19,13 +19,17 @@ pub struct Axis {
 enum Values {
     List(Vec<Value>),
     Even { from: f64, to: f64, count: u64 },
+    /// Each has a value for each key.
+    Points(Vec<Vec<Value>>),
 }
 
 /// Splits at the commas that are outside brackets and quotes.
 fn split(text: &str) -> Vec<&str> {
-    let (mut depth, mut quote) = (0, None);
+    let (mut depth, mut quote, mut is_escaped) = (0, None, false);
     let is_separator = |letter: char| {
         match (quote, letter) {
+            _ if is_escaped => is_escaped = false,
+            (Some('"'), '\\') => is_escaped = true,
             (Some(open), _) => quote = (letter != open).then_some(open),
             (None, '"' | '\'') => quote = Some(letter),
             (None, '[' | '{') => depth += 1,
@@ -66,22 +70,34 @@ impl Axis {
             _ if split(values).iter().any(|value| value.trim().is_empty()) => return Err(wrong("a value is empty")),
             _ => Values::List(split(values).into_iter().map(edit::parse_value).collect()),
         };
-        Ok(Self { text: text.to_owned(), keys, values })
+        Ok(Self { text: Some(text.to_owned()), keys, values })
+    }
+
+    pub fn of_points(keys: Vec<KeyPath>, points: Vec<Vec<Value>>) -> Result<Self> {
+        if keys.is_empty() || points.is_empty() {
+            return Err(bad_input!("{} is empty; give at least one key, and one point", Cure::Points));
+        }
+        if let Some(index) = points.iter().position(|point| point.len() != keys.len()) {
+            let (given, wanted) = (points[index].len(), keys.len());
+            return Err(bad_input!("point {index} has {given} values for {wanted} keys; give one for each"));
+        }
+        Ok(Self { text: None, keys, values: Values::Points(points) })
     }
 
     pub fn len(&self) -> u64 {
         match &self.values {
             Values::List(values) => values.len() as u64,
             Values::Even { count, .. } => *count,
+            Values::Points(points) => points.len() as u64,
         }
     }
 
-    /// `None` for the word `none`, which removes the key.
-    pub fn value(&self, index: u64) -> Option<Value> {
+    /// Of the key at that place among its own. `None` for the word `none`, which removes the key.
+    pub fn value(&self, index: u64, key: usize) -> Option<Value> {
+        let unless_none = |value: &Value| (value.as_str() != Some("none")).then(|| value.clone());
         match self.values {
-            Values::List(ref values) => {
-                Some(values[index as usize].clone()).filter(|value| value.as_str() != Some("none"))
-            }
+            Values::List(ref values) => unless_none(&values[index as usize]),
+            Values::Points(ref points) => unless_none(&points[index as usize][key]),
             Values::Even { from, to, count } => {
                 let exact = from + (to - from) * index as f64 / (count - 1).max(1) as f64;
                 // Twelve digits drop the binary tail of 0.1 + 0.2, and what is left of 0 after cancelling.
@@ -91,8 +107,8 @@ impl Axis {
         }
     }
 
-    pub fn label(&self, index: u64) -> String {
-        match self.value(index) {
+    pub fn label(&self, index: u64, key: usize) -> String {
+        match self.value(index, key) {
             None => "none".to_owned(),
             Some(Value::Integer(number)) => number.value().to_string(),
             Some(Value::Float(number)) => number.value().to_string(),

@@ -213,7 +213,7 @@ impl Worker {
             self.simulation.arena = arena;
         } else {
             let state = transplant(&self.simulation.engine.state()?, &self.simulation.arena, &arena, scenario.table())?;
-            self.simulation = Simulation::restore(arena, state, &self.simulation.backend)?;
+            self.simulation = Simulation::restore(&scenario, arena, state, &self.simulation.backend)?;
             self.pacer = Pacer::new(LONGEST_ORDER);
         }
         (self.scenario, self.model, self.lure) = (scenario, model, lure);

@@ -4,7 +4,7 @@ use indicatif::ProgressBar;
 use std::sync::OnceLock;
 
 use crate::cli::engine::{EngineOptions, Task};
-use crate::cli::work::Work;
+use crate::sweep::Work;
 use crate::{Backend, Result};
 
 pub struct Engines {

@@ -3,7 +3,7 @@
 use indicatif::ProgressBar;
 
 use super::engines::Engines;
-use crate::cli::work::Work;
+use crate::sweep::Work;
 use crate::words::grouped;
 use crate::{Backend, End, Result, Run, Scenario, Sweep};
 

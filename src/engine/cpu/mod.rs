@@ -5,6 +5,7 @@ mod apart;
 mod batch;
 mod block;
 mod cells;
+mod columns;
 mod deaths;
 mod descent;
 mod formula;

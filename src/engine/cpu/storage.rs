@@ -23,7 +23,8 @@ pub const NO_CELL: u32 = u32::MAX;
 pub struct Details<const D: usize>([[f32; D]; 2]);
 
 impl<const D: usize> Details<D> {
-    fn new(heading: Vector32, speed: f32, id: u32) -> Self {
+    #[inline(always)]
+    pub fn new(heading: Vector32, speed: f32, id: u32) -> Self {
         Self([narrowed(heading), narrowed(Vector32::new(speed, f32::from_bits(id), 0.0))])
     }
 

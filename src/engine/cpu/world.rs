@@ -20,6 +20,7 @@ use crate::engine::body::Body;
 use crate::engine::grid::Bins;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::host::{HostStepper, HostWorld};
+use crate::engine::in_place::InPlace;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::interface::blew_up;
 use crate::engine::moments::Moments;
@@ -274,6 +275,10 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
         first_of(failures)?;
         found.sort_unstable_by_key(|inspection| inspection.agent.id);
         Ok(found)
+    }
+
+    fn in_place(&mut self) -> Option<&mut dyn InPlace> {
+        Some(&mut self.flocks)
     }
 
     fn reload(&mut self, state: State) {

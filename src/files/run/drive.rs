@@ -36,7 +36,7 @@ pub fn drive(mut recorder: Recorder, options: RunOptions) -> Result<Finished> {
     let outcome = advance(&mut recorder, options, &cancel).and_then(|status| recorder.close(status).map(|()| status));
     let Recorder { folder, mut manifest, mut simulation, .. } = recorder;
     manifest.traffic += simulation.engine.take_traffic();
-    manifest.record(&simulation, earlier_seconds + began.elapsed().as_secs_f64(), &outcome, options.monitor);
+    manifest.record(&simulation, earlier_seconds + began.elapsed().as_secs_f64(), &outcome);
     let saved = manifest.save(folder.path());
     if outcome? == Status::Interrupted {
         saved?;
@@ -78,7 +78,7 @@ fn advance(recorder: &mut Recorder, options: RunOptions, cancel: &Cancel) -> Res
         recorder.manifest.agent_steps += steps * alive.iter().sum::<usize>() as u64;
         if recorder.simulation.is_finished() {
             // A run that was caught takes no steps to the stop that is still asked for.
-            stops.drain(&mut *recorder.simulation.engine)?;
+            stops.abandon(&mut *recorder.simulation.engine, &mut Vec::new());
         }
         recorder.after_steps(readings)?;
         bar.iter().for_each(|show| show(recorder.simulation.steps_done()));

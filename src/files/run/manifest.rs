@@ -7,7 +7,7 @@ use crate::backend::Backend;
 use crate::engine::traffic::Traffic;
 use crate::error::Result;
 use crate::files::inputs::{Inputs, SCENARIO};
-use crate::files::monitor::Monitor;
+use crate::files::monitor::{Monitor, with_flags};
 use crate::files::{trajectory, video, write};
 use crate::render::Framing;
 use crate::simulation::Simulation;
@@ -185,7 +185,7 @@ impl Manifest {
             (backend.engine().name().to_owned(), backend.adapter(), backend.driver_version());
     }
 
-    pub fn record(&mut self, simulation: &Simulation, seconds: f64, outcome: &Result<Status>, monitor: &dyn Monitor) {
+    pub fn record(&mut self, simulation: &Simulation, seconds: f64, outcome: &Result<Status>) {
         if self.driver != simulation.backend.driver_version() {
             self.move_to(&simulation.backend);
         }
@@ -194,7 +194,7 @@ impl Manifest {
         self.agent_steps_per_second = (self.agent_steps as f64 / seconds.max(1e-9)).round();
         (self.end, self.error) = (
             *outcome.as_ref().unwrap_or(&Status::Error),
-            outcome.as_ref().err().map(|error| monitor.word(&error.to_string())),
+            outcome.as_ref().err().map(|error| with_flags(&error.to_string())),
         );
     }
 }

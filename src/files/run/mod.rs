@@ -3,15 +3,16 @@
 mod branch;
 mod drive;
 mod manifest;
-mod misfit;
 mod recorder;
 mod replay;
 mod start;
-mod stops;
+pub mod stops;
 mod stored;
 
 pub use branch::Branch;
 pub use drive::{Finished, RunOptions};
 pub use manifest::{MANIFEST, Manifest, Origin, Outputs, Status};
+pub use recorder::CHECKPOINT;
 pub use replay::replay_warning;
 pub use start::{resume, start};
+pub use stored::Stored;

@@ -109,9 +109,9 @@ impl<'a> Recorder<'a> {
         let is_fresh = checkpoint.as_ref().is_none_or(|(marks, _)| marks.stats == 0);
         let mut marks = Marks::default();
         if let Some((saved, state)) = checkpoint {
-            let (arena, backend) = (simulation.arena.clone(), simulation.backend.clone());
-            drop(simulation);
-            (simulation, marks) = (Simulation::restore(arena, state, &backend)?, saved);
+            let Simulation { scenario, arena, backend, engine, .. } = simulation;
+            drop(engine);
+            (simulation, marks) = (Simulation::restore(&scenario, arena, state, &backend)?, saved);
         }
         let every = model.output.every;
         let trajectory_every = outputs.trajectory.map(|_| outputs.trajectory_every.unwrap_or(every));

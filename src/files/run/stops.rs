@@ -22,20 +22,24 @@ pub struct Readings {
     pub state: State,
 }
 
-/// Those that are asked for, oldest first.
 #[derive(Default)]
-pub struct Stops(VecDeque<Needs>);
+pub struct Stops {
+    /// Oldest first.
+    asked: VecDeque<Needs>,
+    /// The replies that the engine has yet to give.
+    owed: usize,
+}
 
 impl Stops {
     /// More would only make Ctrl-C slower.
     const MOST: usize = 2;
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.asked.is_empty()
     }
 
     pub fn has_room(&self) -> bool {
-        self.0.len() < Self::MOST && !self.0.back().is_some_and(|needs| needs.frame)
+        self.asked.len() < Self::MOST && !self.asked.back().is_some_and(|needs| needs.frame)
     }
 
     fn requests(steps: u32, needs: Needs) -> impl Iterator<Item = Request> {
@@ -45,15 +49,16 @@ impl Stops {
     }
 
     pub fn ask(&mut self, engine: &mut dyn Engine, steps: u32, needs: Needs) {
-        Self::requests(steps, needs).for_each(|request| engine.submit(request));
-        self.0.push_back(needs);
+        self.owed += Self::requests(steps, needs).map(|request| engine.submit(request)).count();
+        self.asked.push_back(needs);
     }
 
     /// Waits for the oldest. If a step fails, `catches` still gets those of the steps before it.
     pub fn reach(&mut self, engine: &mut dyn Engine, catches: &mut Vec<Caught>) -> Result<Readings> {
-        let (needs, mut readings) = (self.0.pop_front().unwrap_or_default(), Readings::default());
+        let (needs, mut readings) = (self.asked.pop_front().unwrap_or_default(), Readings::default());
         for _ in Self::requests(0, needs) {
             let reply = engine.next_reply();
+            self.owed -= 1;
             engine.take_catches(catches);
             match reply? {
                 Reply::Moments(moments) => readings.moments = moments,
@@ -64,10 +69,11 @@ impl Stops {
         Ok(readings)
     }
 
-    pub fn drain(&mut self, engine: &mut dyn Engine) -> Result<()> {
-        while !self.is_empty() {
-            self.reach(engine, &mut Vec::new())?;
+    /// Waits for every reply that is owed, and keeps only the catches. A lasting fault shows again in the next request.
+    pub fn abandon(&mut self, engine: &mut dyn Engine, catches: &mut Vec<Caught>) {
+        for _ in 0..std::mem::take(self).owed {
+            let _ = engine.next_reply();
         }
-        Ok(())
+        engine.take_catches(catches);
     }
 }

@@ -6,7 +6,7 @@ use super::manifest::Manifest;
 use super::recorder::CHECKPOINT;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
-use crate::files::checkpoint::{Checkpoint, Marks, refusal};
+use crate::files::checkpoint::{CheckpointFile, Marks, refusal};
 use crate::files::folder::typed;
 use crate::files::inputs::{self, SCENARIO, START};
 use crate::program::Program;
@@ -17,7 +17,7 @@ pub const ORIGIN: &str = "origin.bin";
 
 pub struct Stored {
     path: PathBuf,
-    checkpoint: Checkpoint,
+    checkpoint: CheckpointFile,
 }
 
 impl Stored {
@@ -36,7 +36,7 @@ impl Stored {
                 ));
             }
         };
-        let (checkpoint, model) = (Checkpoint::load(&path)?, scenario.model()?);
+        let (checkpoint, model) = (CheckpointFile::load(&path)?, scenario.model()?);
         let mut saved = Scenario::from_toml(CHECKPOINT, &checkpoint.scenario)?;
         saved.share_table(scenario);
         if !saved.model().is_ok_and(|saved| Model { steps: model.steps, title: model.title.clone(), ..saved } == model)

@@ -5,18 +5,20 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::fingerprint::Fingerprint;
+use super::points::{self, POINTS};
 use crate::backend::EngineKind;
 use crate::engine::traffic::Traffic;
 use crate::error::{Result, bad_input};
-use crate::files::folder::DEFAULT_PARENT;
+use crate::files::folder::{DEFAULT_PARENT, Folder};
 use crate::files::inputs::{self, Inputs, SCENARIO, START};
 use crate::files::write;
-use crate::sweep::Sweep;
+use crate::sweep::{Keep, Sweep};
 
 pub const MANIFEST: &str = "sweep.json";
 pub const TABLES: [&str; 4] = ["runs.csv", "stats.csv", "catches.csv", "errors.csv"];
 pub const SUMMARIES: [&str; 2] = ["summary.csv", "summary.svg"];
-pub const FORMAT: u64 = 1;
+/// The latest. See [`Design::format`].
+const FORMAT: u64 = 2;
 
 /// With the folder's scenario and start table, this says which sweep it is.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,6 +27,11 @@ pub struct Design {
     pub runs: u64,
     pub burn_in: u64,
     pub has_start: bool,
+    /// Of the folder's `points.csv`, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub points_crc32: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub keep: Vec<Keep>,
 }
 
 /// Share `index` of `count`: consecutive runs, so that merging is joining end to end.
@@ -55,7 +62,7 @@ pub struct Manifest {
     pub failed: u64,
     pub is_complete: bool,
     /// The bytes of each of the tables that belong to the runs that are done.
-    pub lengths: [u64; 4],
+    pub lengths: Vec<u64>,
     pub seconds: f64,
     pub agent_steps: u64,
     pub agent_steps_per_second: f64,
@@ -68,20 +75,50 @@ pub struct Manifest {
 }
 
 impl Design {
-    pub fn of(sweep: &Sweep, burn_in: u64) -> Self {
-        Self {
-            vary: sweep.axes.iter().map(|axis| axis.text.clone()).collect(),
+    pub fn of(sweep: &Sweep) -> Result<Self> {
+        Ok(Self {
+            vary: sweep.axes.iter().filter_map(|axis| axis.text.clone()).collect(),
             runs: sweep.replicates,
-            burn_in,
+            burn_in: sweep.burn_in,
             has_start: sweep.scenario.table().is_some(),
-        }
+            points_crc32: points::as_csv(sweep)?.as_deref().map(crc32fast::hash),
+            keep: sweep.kept.clone(),
+        })
+    }
+
+    /// A release that reads only format 1 would pass over the points and the kept states, so it must refuse those.
+    pub fn format(&self) -> u64 {
+        if self.points_crc32.is_none() && self.keep.is_empty() { 1 } else { FORMAT }
+    }
+
+    /// The files that grow with each run, in the order of [`Manifest::lengths`].
+    pub fn tables(&self) -> impl Iterator<Item = &'static str> {
+        TABLES.into_iter().chain(self.keep.iter().map(|keep| match keep {
+            Keep::Final => "final.csv",
+            Keep::Trajectory => "trajectory.csv",
+        }))
+    }
+
+    pub fn all_files(&self) -> impl Iterator<Item = &'static str> {
+        let inputs = self.has_start.then_some(START).into_iter().chain(self.points_crc32.map(|_| POINTS));
+        [SCENARIO, MANIFEST].into_iter().chain(self.tables()).chain(SUMMARIES).chain(inputs)
     }
 
     /// The sweep that a folder with this design holds.
     pub fn sweep_in(&self, folder: &Path) -> Result<Sweep> {
-        self.vary.iter().try_fold(Sweep::new(&inputs::load(folder, self.has_start)?).runs(self.runs), |sweep, text| {
-            sweep.vary_as_written(text)
-        })
+        let mut sweep = Sweep::new(&inputs::load(folder, self.has_start)?).runs(self.runs).burn_in(self.burn_in);
+        if let Some(crc32) = self.points_crc32 {
+            sweep = sweep.points_from(folder.join(POINTS))?;
+            let is_same = |bytes: Vec<u8>| crc32fast::hash(&bytes) == crc32;
+            if !std::fs::read(folder.join(POINTS)).is_ok_and(is_same) && !points::as_csv(&sweep)?.is_some_and(is_same) {
+                return Err(bad_input!(
+                    "the sweep in {} was begun with other points than its {POINTS} now holds; undo the edit, or start a new sweep with another --out",
+                    folder.display()
+                ));
+            }
+        }
+        let sweep = self.keep.iter().copied().fold(sweep, Sweep::keep);
+        self.vary.iter().try_fold(sweep, |sweep, text| sweep.vary_as_written(text))
     }
 }
 
@@ -98,7 +135,10 @@ impl Shard {
 
 impl Manifest {
     pub fn load(folder: &Path) -> Result<Self> {
-        write::read_json(&folder.join(MANIFEST), FORMAT)
+        let (path, damaged) = (folder.join(MANIFEST), "is damaged: `lengths` does not list each table; restore it");
+        let manifest: Self = write::read_json(&path, FORMAT)?;
+        let is_whole = manifest.lengths.len() == manifest.design.tables().count() && manifest.design.keep.is_sorted();
+        if is_whole { Ok(manifest) } else { Err(bad_input!("{} {damaged}", path.display())) }
     }
 
     pub fn save(&self, folder: &Path) -> Result<()> {
@@ -140,6 +180,8 @@ pub fn default_folder(sweep: &Sweep, design: &Design) -> Result<PathBuf> {
             inputs.scenario.as_bytes(),
             &inputs.start.unwrap_or_default(),
             format!("{:?} {} {}", design.vary, design.runs, design.burn_in).as_bytes(),
+            &points::as_csv(sweep)?.unwrap_or_default(),
+            String::from_iter(design.keep.iter().map(|keep| keep.name())).as_bytes(),
         ]
         .concat(),
     );
@@ -151,8 +193,10 @@ pub fn default_folder(sweep: &Sweep, design: &Design) -> Result<PathBuf> {
         .expect("the numbers do not run out"))
 }
 
-pub fn all_files(has_start: bool) -> impl Iterator<Item = &'static str> {
-    [SCENARIO, MANIFEST].into_iter().chain(TABLES).chain(SUMMARIES).chain(has_start.then_some(START))
+/// Puts the sweep's scenario, start table and points in a folder.
+pub fn write_inputs(sweep: &Sweep, inputs: &Inputs, folder: &mut Folder) -> Result<()> {
+    inputs.write(folder)?;
+    points::as_csv(sweep)?.map_or(Ok(()), |points| folder.write(POINTS, points))
 }
 
 /// The titles of `runs.csv` for the varied keys, and for the measures' means.

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::fingerprint::{Fingerprint, has_inputs_of};
-use super::manifest::{MANIFEST, Manifest, Shard, TABLES, all_files};
+use super::manifest::{MANIFEST, Manifest, Shard, write_inputs};
 use super::summary;
 use crate::error::{Result, bad_input};
 use crate::files::folder::{Folder, entries};
@@ -94,9 +94,8 @@ fn gather(path: &Path) -> Result<(Vec<Part>, Sweep, Inputs)> {
         ));
     }
     for part in &parts {
-        if let Some((name, _)) = TABLES
-            .iter()
-            .zip(part.manifest.lengths)
+        if let Some((name, _)) = (part.manifest.design.tables())
+            .zip(part.manifest.lengths.iter().copied())
             .find(|(name, length)| !std::fs::metadata(part.path.join(name)).is_ok_and(|file| file.len() == *length))
         {
             return Err(bad_input!(
@@ -144,9 +143,9 @@ pub fn merge(path: &Path, monitor: &dyn Monitor) -> Result<Manifest> {
         ));
     }
     let mut folder = Folder::open(path, monitor)?;
-    folder.claim_all(all_files(merged.design.has_start))?;
-    inputs.write(&mut folder)?;
-    for (table, name) in TABLES.iter().enumerate() {
+    folder.claim_all(merged.design.all_files())?;
+    write_inputs(&sweep, &inputs, &mut folder)?;
+    for (table, name) in merged.design.tables().enumerate() {
         merged.lengths[table] = 0;
         write::replace(&path.join(name), |file| {
             for (index, part) in parts.iter().enumerate() {

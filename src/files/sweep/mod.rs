@@ -3,7 +3,9 @@
 mod fingerprint;
 mod manifest;
 mod merge;
+mod points;
 mod progress;
+mod run_rows;
 mod sbatch_options;
 pub mod slurm;
 mod spool;

@@ -8,21 +8,22 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::fingerprint::{Fingerprint, has_inputs_of};
-use super::manifest::{Design, FORMAT, MANIFEST, Manifest, Shard, TABLES, all_files, columns};
-use super::spool::{Scratch, Spool};
+use super::manifest::{Design, MANIFEST, Manifest, Shard, columns, write_inputs};
+use super::points::POINTS;
+use super::run_rows::RunRows;
+use super::spool::Scratch;
 use super::summary;
 use crate::backend::Backend;
-use crate::engine::state::Caught;
 use crate::engine::traffic::Traffic;
 use crate::error::{Error, Result, bad_input};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::Inputs;
-use crate::files::monitor::Monitor;
-use crate::files::rows::{Cell, Rows, catches_header, field};
+use crate::files::monitor::{Monitor, with_flags};
+use crate::files::rows::{Cell, Rows, catches_header, field, state_header};
+use crate::files::watcher::Watcher;
 use crate::files::write::Appender;
-use crate::measure::Snapshot;
 use crate::program::Program;
-use crate::sweep::{End, Ending, PlannedRun, Recipient, Sweep, execute};
+use crate::sweep::{End, Ending, Keep, PlannedRun, Sweep, execute};
 use crate::words::counted;
 
 /// Finished runs are committed after this long or this much work, which bounds what a kill makes it redo.
@@ -30,6 +31,17 @@ const COMMIT_EVERY: Duration = Duration::from_millis(250);
 const COMMIT_AGENT_STEPS: u64 = 20_000_000;
 /// A fast GPU does that much in moments, so the work must also have taken this many times as long as a commit does.
 const COMMIT_SPACING: u32 = 20;
+
+impl Sweep {
+    /// Runs it into a folder as `volery sweep` does, and returns how many runs failed.
+    ///
+    /// What an earlier start of the same sweep finished there is kept. Other results of Volery's are refused, or with
+    /// `force` replaced.
+    pub fn run_into(&self, folder: impl AsRef<Path>, force: bool, backend: &Backend, watcher: &Watcher) -> Result<u64> {
+        self.check()?;
+        run(self, Design::of(self)?, None, backend, folder.as_ref(), force, watcher).map(|manifest| manifest.failed)
+    }
+}
 
 /// Runs the sweep, or a shard of it, in `path`. What an earlier start of the same one finished there is kept.
 pub fn run(
@@ -56,13 +68,14 @@ pub fn run(
     let mut folder = Folder::for_results(
         Some(path),
         "",
-        force || (inputs.are_all_that_is_in(path, &[]) && Folder::is_ours(path)),
+        force || (inputs.are_all_that_is_in(path, &[POINTS]) && Folder::is_ours(path)),
         monitor,
     )?;
-    folder.claim_all(all_files(design.has_start))?;
-    inputs.write(&mut folder)?;
+    folder.claim_all(design.all_files())?;
+    write_inputs(sweep, &inputs, &mut folder)?;
     let manifest = Manifest {
-        format: FORMAT,
+        format: design.format(),
+        lengths: design.tables().map(|_| 0).collect(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         design,
         shard,
@@ -74,7 +87,6 @@ pub fn run(
         done: 0,
         failed: 0,
         is_complete: false,
-        lengths: [0; 4],
         seconds: 0.0,
         agent_steps: 0,
         agent_steps_per_second: 0.0,
@@ -100,47 +112,11 @@ pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<M
         manifest.fingerprint = Some(Fingerprint::of(&Inputs::of(&sweep.scenario)?));
     }
     monitor.note(&format!("continuing {} after {}", path.display(), counted(manifest.done, "finished run")));
-    folder.adopt(all_files(manifest.design.has_start))?;
+    folder.adopt(manifest.design.all_files())?;
     carry_on(&sweep, backend, folder, manifest, monitor)
 }
 
-/// One run's rows, and the sums for its line of `runs.csv`.
-struct RunRows {
-    scratch: Arc<Scratch>,
-    program: Arc<Program>,
-    rows: Arc<Rows>,
-    prefix: String,
-    burn_in: u64,
-    stats: Spool,
-    catches: Spool,
-    /// A sum and a count for each species and column.
-    sums: Vec<(f64, f64)>,
-    last: (u64, u64),
-    agent_steps: u64,
-}
-
-impl Recipient for RunRows {
-    fn sample(&mut self, Snapshot { step, samples, .. }: Snapshot) -> Result<()> {
-        let values =
-            samples.iter().flat_map(|sample| sample.columns()).map(|(_, value)| value.filter(|_| step >= self.burn_in));
-        for ((sum, count), value) in self.sums.iter_mut().zip(values) {
-            (*sum, *count) = (*sum + value.unwrap_or(0.0), *count + f64::from(value.is_some()));
-        }
-        self.agent_steps += (step - self.last.0) * self.last.1;
-        self.last = (step, samples.iter().map(|sample| sample.count() as u64).sum());
-        self.stats.append(&self.scratch, |out| self.rows.stats(out, &self.prefix, step, &samples))
-    }
-
-    fn catches(&mut self, catches: &[Caught]) -> Result<()> {
-        self.catches.append(&self.scratch, |out| self.rows.catches(out, &self.prefix, &self.program.columns, catches))
-    }
-
-    fn rest(&mut self) -> Result<()> {
-        self.stats.rest(&self.scratch).and_then(|()| self.catches.rest(&self.scratch))
-    }
-}
-
-fn open_tables(sweep: &Sweep, folder: &Path, lengths: [u64; 4]) -> Result<Vec<Appender>> {
+fn open_tables(sweep: &Sweep, folder: &Path, Manifest { design, lengths, .. }: &Manifest) -> Result<Vec<Appender>> {
     let (keys, means) = columns(sweep)?;
     let first = Program::new(sweep.model(0)?);
     let titles = |names: &[String]| names.iter().map(|name| format!(",{}", field(name))).collect::<String>();
@@ -150,16 +126,18 @@ fn open_tables(sweep: &Sweep, folder: &Path, lengths: [u64; 4]) -> Result<Vec<Ap
         format!("run,{}", catches_header(&first.columns)),
         "run,error\n".to_owned(),
     ];
-    let open = |((name, length), header): ((&str, u64), String)| {
+    let of_states = design.keep.iter().map(|keep| {
+        format!("run,{}{}", if *keep == Keep::Trajectory { "step,time," } else { "" }, state_header(&first.columns))
+    });
+    let open = |((name, &length), header): ((&str, &u64), String)| {
         let mut table = Appender::open(folder.join(name), length)?;
         table.append(|out| out.extend(header.bytes().filter(|_| length == 0))).map(|()| table)
     };
-    TABLES.into_iter().zip(lengths).zip(headers).map(open).collect()
+    design.tables().zip(lengths).zip(headers.into_iter().chain(of_states)).map(open).collect()
 }
 
 struct Tables<'a> {
     folder: &'a Path,
-    monitor: &'a dyn Monitor,
     files: Vec<Appender>,
     manifest: Manifest,
     last_commit: Instant,
@@ -175,34 +153,31 @@ impl Tables<'_> {
         Ending { progress, end, traffic }: Ending,
         run: RunRows,
     ) -> Result<()> {
+        let [runs, stats, catches, errors, kept @ ..] = &mut self.files[..] else { unreachable!("a sweep has those tables") };
         let word = match &end {
             End::Steps => "steps",
             End::Caught => "caught",
             End::Error(error) => {
                 self.manifest.failed += 1;
-                self.files[3].append(|out| {
-                    out.extend(format!("{},{}\n", planned.run, field(&self.monitor.word(&error.to_string()))).bytes())
+                errors.append(|out| {
+                    out.extend(format!("{},{}\n", planned.run, field(&with_flags(&error.to_string()))).bytes())
                 })?;
                 "error"
             }
         };
         let values: String =
             sweep.labels(planned.combination).iter().map(|value| format!(",{}", field(value))).collect();
-        let means: String = run
-            .sums
-            .iter()
-            .map(|&(sum, count)| format!(",{}", Cell((count > 0.0 && word != "error").then(|| sum / count))))
-            .collect();
-        run.stats.pour(&run.scratch, &mut self.files[1])?;
-        run.catches.pour(&run.scratch, &mut self.files[2])?;
+        let (has_failed, agent_steps) = (matches!(end, End::Error(_)), run.agent_steps);
+        let means: String = run.means().map(|mean| format!(",{}", Cell(mean.filter(|_| !has_failed)))).collect();
+        run.pour([stats, catches], kept, has_failed)?;
         let line = format!(
             "{},{},{}{values},{},{},{word}{means}\n",
             planned.run, planned.replicate, planned.seed, progress.step, progress.caught
         );
-        self.files[0].append(|out| out.extend(line.bytes()))?;
+        runs.append(|out| out.extend(line.bytes()))?;
         self.manifest.done += 1;
         self.manifest.traffic += traffic;
-        self.manifest.agent_steps += run.agent_steps;
+        self.manifest.agent_steps += agent_steps;
         Ok(())
     }
 
@@ -224,7 +199,7 @@ impl Tables<'_> {
         drop(self.files);
         // If even that cannot be read, the next start cuts them.
         let Ok(saved) = Manifest::load(self.folder) else { return };
-        for (name, length) in TABLES.iter().zip(saved.lengths) {
+        for (name, length) in saved.design.tables().zip(saved.lengths.iter().copied()) {
             let _ = Appender::open(self.folder.join(name), length);
         }
     }
@@ -251,13 +226,12 @@ fn carry_on(
     let path = &folder.path().to_owned();
     manifest.save(path)?;
     let share = manifest.shard.map_or(0..sweep.total(), |shard| shard.runs(sweep.total()));
-    let (scratch, burn_in, columns) = (Arc::new(Scratch::new(path)), manifest.design.burn_in, columns(sweep)?.1.len());
+    let (scratch, means) = (Arc::new(Scratch::new(path)), columns(sweep)?.1.len());
     let bar = monitor.progress(manifest.done, share.end.saturating_sub(share.start), "runs");
     let remaining = share.start.saturating_add(manifest.done)..share.end;
     let mut tables = Tables {
         folder: path,
-        monitor,
-        files: open_tables(sweep, path, manifest.lengths)?,
+        files: open_tables(sweep, path, &manifest)?,
         committed_agent_steps: manifest.agent_steps,
         manifest,
         last_commit: Instant::now(),
@@ -269,18 +243,7 @@ fn carry_on(
         let shared = latest_rows.take().filter(|(combination, _)| *combination == planned.combination);
         let rows = shared.map_or_else(|| Arc::new(Rows::new(&planned.program.model)), |(_, rows)| rows);
         latest_rows.set(Some((planned.combination, rows.clone())));
-        RunRows {
-            scratch: scratch.clone(),
-            program: planned.program.clone(),
-            rows,
-            prefix: format!("{},", planned.run),
-            burn_in,
-            stats: Spool::default(),
-            catches: Spool::default(),
-            sums: vec![(0.0, 0.0); columns],
-            last: (0, 0),
-            agent_steps: 0,
-        }
+        RunRows::new(sweep, planned, scratch.clone(), rows, means)
     };
     let outcome = execute(sweep, backend, remaining, &cancel, &observe, &mut |planned, ending, run| {
         tables.add(sweep, &planned, ending, run)?;

@@ -1,10 +1,11 @@
 //! A sweep as a Slurm job array, and a job that merges it afterwards.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::fingerprint::has_inputs_of;
-use super::manifest::Design;
+use super::manifest::{Design, write_inputs};
+use super::points::{self, POINTS};
 use super::sbatch_options::{ARRAY, CLUSTERS, PLACE, for_merge, is_kept_from_merge, is_place};
 use crate::error::{Result, bad_input, failure};
 use crate::files::context::FileContext;
@@ -17,6 +18,8 @@ const ARRAY_SCRIPT: &str = "slurm-sweep.sh";
 const MERGE_SCRIPT: &str = "slurm-merge.sh";
 
 pub struct Submission<'a> {
+    /// The `volery` command.
+    pub program: PathBuf,
     pub shards: u64,
     /// Flags for each shard's `volery sweep`, such as its engine.
     pub flags: Vec<String>,
@@ -47,15 +50,15 @@ fn array_limit(config: &str) -> Option<(u64, &'static str)> {
 impl Submission<'_> {
     /// The array's script and the merge's. The `#SBATCH` lines hold nothing that the user typed but a number.
     fn scripts(&self, design: &Design, folder: &Path) -> Result<[String; 2]> {
-        let program =
-            std::env::current_exe().map_err(|error| failure!("cannot tell where this program is: {error}"))?;
         // `exec`, so that Slurm's SIGTERM reaches Volery and not the shell.
-        let start = format!("set -eu\ncd {}\nexec {}", quoted_path(folder)?, quoted_path(&program)?);
+        let start = format!("set -eu\ncd {}\nexec {}", quoted_path(folder)?, quoted_path(&self.program)?);
         let flags = design
             .vary
             .iter()
             .map(|text| format!("--vary={text}"))
-            .chain([format!("--runs={}", design.runs), format!("--burn-in={}", design.burn_in)]);
+            .chain([format!("--runs={}", design.runs), format!("--burn-in={}", design.burn_in)])
+            .chain(design.points_crc32.map(|_| format!("--points={POINTS}")))
+            .chain(design.keep.iter().map(|keep| format!("--keep={}", keep.name())));
         let flags = flags.chain(design.has_start.then(|| format!("--start={START}"))).chain(self.flags.iter().cloned());
         let flags: String = flags.map(|flag| Ok(format!(" \\\n    {}", quoted(&flag)?))).collect::<Result<_>>()?;
         let (count, last) = (self.shards, self.shards - 1);
@@ -79,6 +82,7 @@ impl Submission<'_> {
     ) -> Result<String> {
         let (inputs, [array, merge]) = (Inputs::of(&sweep.scenario)?, self.scripts(design, path)?);
         let is_same = has_inputs_of(path, sweep, &inputs)
+            && std::fs::read(path.join(POINTS)).ok() == points::as_csv(sweep)?
             && std::fs::read_to_string(path.join(ARRAY_SCRIPT)).is_ok_and(|earlier| earlier == array);
         let mut folder = if is_same && !force {
             Folder::open(path, monitor)?
@@ -94,7 +98,7 @@ impl Submission<'_> {
         {
             Folder::for_results(Some(&shard), "", true, monitor)?;
         }
-        inputs.write(&mut folder)?;
+        write_inputs(sweep, &inputs, &mut folder)?;
         folder.write(ARRAY_SCRIPT, &array)?;
         folder.write(MERGE_SCRIPT, merge).map(|()| array)
     }

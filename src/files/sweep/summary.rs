@@ -80,13 +80,20 @@ fn panel(sweep: &Sweep, combinations: &[Combination], column: usize, name: &str)
     let first = sweep.axes.first();
     let (values, keys) = (first.map_or(1, |axis| axis.len()), sweep.keys());
     let lines = sweep.combinations() / values;
-    let labels: Vec<String> = (0..values.min(MOST_PLOTTED as u64))
-        .map(|index| first.map_or("all runs".to_owned(), |axis| axis.label(index)))
-        .collect();
+    // Given points need not be in any order, and several keys of theirs fit no one axis.
+    let points = first.filter(|axis| axis.text.is_none());
+    let is_counted = points.is_some_and(|axis| axis.keys.len() > 1);
+    let label = |index: u64| match first {
+        Some(_) if is_counted => index.to_string(),
+        Some(axis) => axis.label(index, 0),
+        None => "all runs".to_owned(),
+    };
+    let labels = Vec::from_iter((0..values.min(MOST_PLOTTED as u64)).map(label));
     let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
     let is_partial = lines > MOST_LINES as u64 || sweep.combinations() > MOST_PLOTTED as u64;
     let title = format!("{name}: mean, 95% interval{}", if is_partial { " (first few)" } else { "" });
-    let mut panel = Panel::new(title, keys.first().cloned().unwrap_or_default(), name)
+    let along = if is_counted { "point".to_owned() } else { keys.first().cloned().unwrap_or_default() };
+    let mut panel = Panel::new(title, along, name)
         .categories(0, labels.iter().filter(|_| numbers.is_none()));
     for line in 0..lines.min(MOST_LINES as u64) {
         let point = |combination: &Combination| {
@@ -100,7 +107,7 @@ fn panel(sweep: &Sweep, combinations: &[Combination], column: usize, name: &str)
         let others = keys.iter().zip(sweep.labels(line)).skip(first.map_or(0, |axis| axis.keys.len()));
         let label: Vec<String> =
             others.map(|(key, value)| format!("{} {value}", key.rsplit('.').next().unwrap_or(key))).collect();
-        let mark = if numbers.is_some() { Mark::Points } else { Mark::Dots };
+        let mark = if numbers.is_some() && points.is_none() { Mark::Points } else { Mark::Dots };
         panel = panel.with(
             label.join(", "),
             plot::ink(line as usize),

@@ -5,10 +5,10 @@ use std::time::Duration;
 use wgpu::AdapterInfo;
 
 use super::allocation::Allocation;
-use super::console::note;
 use crate::backend::{Backend, EngineKind};
 use crate::engine::gpu::{self, Gpu};
 use crate::error::{Result, bad_input};
+use crate::files::Monitor;
 
 /// Between looks at several busy GPUs: far less than the work that each has queued.
 const PAUSE: Duration = Duration::from_micros(200);
@@ -80,7 +80,7 @@ pub fn pick(infos: &[AdapterInfo], wish: Wish, allocation: Option<&Allocation>) 
 }
 
 /// `Auto` takes a hardware GPU if there is one, whatever the work.
-pub fn open(kind: EngineKind, wish: Wish) -> Result<Opened> {
+pub fn open(kind: EngineKind, wish: Wish, monitor: &dyn Monitor) -> Result<Opened> {
     if !kind.may_use_gpu() {
         return match wish.adapter {
             Some(_) => {
@@ -91,7 +91,7 @@ pub fn open(kind: EngineKind, wish: Wish) -> Result<Opened> {
     }
     let (adapters, allocation) = (block_on(gpu::adapters(&gpu::instance())), Allocation::of_this_job());
     let needs_gpu = kind == EngineKind::Gpu || wish.adapter.is_some();
-    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), needs_gpu);
+    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), needs_gpu, monitor);
     // Slurm's numbers mean nothing among software adapters that would not be taken.
     let allocation = allocation.filter(|_| has_hardware || needs_gpu);
     let picked = pick(&Vec::from_iter(adapters.iter().map(wgpu::Adapter::get_info)), wish, allocation.as_ref())?;
@@ -109,10 +109,10 @@ pub fn open(kind: EngineKind, wish: Wish) -> Result<Opened> {
 }
 
 /// Returns whether there is a hardware GPU. With no adapter at all, one that `needs_gpu` gets an error instead.
-pub fn warn_if_unreachable(adapters: &[wgpu::Adapter], allocation: Option<&Allocation>, needs_gpu: bool) -> bool {
+pub fn warn_if_unreachable(adapters: &[wgpu::Adapter], allocation: Option<&Allocation>, needs_gpu: bool, monitor: &dyn Monitor) -> bool {
     let has_hardware = adapters.iter().any(Gpu::is_hardware);
     if let Some(allocation) = allocation.filter(|_| !(has_hardware || needs_gpu && adapters.is_empty())) {
-        note!("{}", allocation.warning_of_no_driver());
+        monitor.note(&allocation.warning_of_no_driver());
     }
     has_hardware
 }

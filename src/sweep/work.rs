@@ -3,10 +3,11 @@
 //!
 //! The thresholds come from reasoning, and from no measurement of a hardware GPU.
 
+use super::design::Sweep;
+use crate::backend::EngineKind;
 use crate::error::Result;
 use crate::program::step_cost;
-use crate::scenario::Model;
-use crate::sweep::Sweep;
+use crate::scenario::{Model, Scenario};
 use crate::words::short;
 
 /// Opening a device and compiling takes about a second, in which eight cores at 30 million agent-steps a second each
@@ -57,6 +58,10 @@ impl Work {
         self.total >= WORTH_OPENING && self.at_once >= WORTH_A_STEP
     }
 
+    pub fn engine(self) -> EngineKind {
+        if self.suits_gpu() { EngineKind::Auto } else { EngineKind::Cpu }
+    }
+
     /// Why it does, or does not.
     pub fn reason(self) -> String {
         let amount = format!("work worth about {} agent-steps", short(self.total.round(), 2));
@@ -68,10 +73,23 @@ impl Work {
     }
 }
 
+impl Scenario {
+    /// [`EngineKind::Auto`] if a run of it would repay opening a GPU, and else [`EngineKind::Cpu`].
+    pub fn suited_engine(&self) -> Result<EngineKind> {
+        Ok(Work::of_run(&self.model()?).engine())
+    }
+}
+
+impl Sweep {
+    /// [`EngineKind::Auto`] if its runs would repay opening a GPU, and else [`EngineKind::Cpu`].
+    pub fn suited_engine(&self) -> Result<EngineKind> {
+        Work::of_sweep(self).map(Work::engine)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Scenario;
 
     fn run(name: &str, agents: Option<usize>, steps: u64) -> Work {
         let mut scenario = Scenario::built_in(name).unwrap();

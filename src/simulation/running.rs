@@ -6,7 +6,7 @@ use crate::agent::{Agent, Catch, Obstacle};
 use crate::backend::Backend;
 use crate::engine::Engine;
 use crate::engine::arena::Arena;
-use crate::engine::inspection::Watch;
+use crate::engine::in_place::Roster;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
 use crate::engine::start::initial_state;
@@ -14,9 +14,9 @@ use crate::engine::state::State;
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::measure::{Measurer, Sample};
-use crate::program::Individual;
+use crate::program::{Individual, model_warnings};
 use crate::scenario::{Measure, Model, Scenario, time_of};
-use crate::words::{grouped, suggest};
+use crate::words::grouped;
 
 /// A scenario, running on an engine.
 ///
@@ -33,27 +33,24 @@ pub struct Simulation {
     pub(crate) backend: Backend,
     pub(crate) arena: Arc<Arena>,
     pub(crate) engine: Box<dyn Engine>,
-}
-
-/// An arc of a visual field that shows one species.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct SeenArc {
-    /// Degrees to the left of the heading, in [−180, 180).
-    pub from: f64,
-    /// Above `from`, and so past 180 for an arc that crosses dead astern.
-    pub to: f64,
-    /// The species' name, or `obstacles`.
-    pub of: String,
+    pub(crate) scenario: Scenario,
+    /// As of the last time that a column was asked for.
+    pub(super) roster: Option<Arc<Roster>>,
 }
 
 /// Refuses a world that this process cannot hold: the engine's copies, and one more to read it out.
-pub(crate) fn check_fits(model: &Model) -> Result<()> {
+pub fn check_fits(model: &Model) -> Result<()> {
     const BYTES_PER_AGENT: u64 = 256;
     limits::check_memory(
         BYTES_PER_AGENT * model.agent_count() as u64,
         &format!("{} agents", grouped(model.agent_count())),
     )
+}
+
+fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+    let mut engine = backend.processor.load(arena.clone(), state)?;
+    // So that a fault in loading shows here.
+    engine.advance(0, &mut Vec::new()).map(|()| engine)
 }
 
 impl Simulation {
@@ -67,23 +64,55 @@ impl Simulation {
         check_fits(&model)?;
         let arena = Arena::of(model);
         let state = initial_state(&arena, scenario.table())?;
-        Self::restore(arena, state, backend)
+        Self::restore(scenario, arena, state, backend)
     }
 
-    pub(crate) fn restore(arena: Arc<Arena>, state: State, backend: &Backend) -> Result<Self> {
-        let mut engine = backend.processor.load(arena.clone(), state)?;
-        // So that a fault in loading shows here.
-        engine.advance(0, &mut Vec::new())?;
-        Ok(Self { engine, arena, backend: backend.clone() })
+    pub(crate) fn restore(scenario: &Scenario, arena: Arc<Arena>, state: State, backend: &Backend) -> Result<Self> {
+        let engine = loaded(backend, &arena, state)?;
+        Ok(Self { engine, arena, backend: backend.clone(), scenario: scenario.clone(), roster: None })
+    }
+
+    /// For the same agents. If it fails, the world is as it was.
+    pub(super) fn reload(&mut self, arena: Arc<Arena>, state: State) -> Result<()> {
+        (self.engine, self.arena) = (loaded(&self.backend, &arena, state)?, arena);
+        Ok(())
+    }
+
+    /// The scenario that it follows, with every [change](Simulation::change) so far.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The engine that it runs on.
+    pub fn backend(&self) -> &Backend {
+        &self.backend
+    }
+
+    /// What its scenario allows, but will make slow or surprising.
+    pub fn warnings(&self) -> Vec<String> {
+        model_warnings(self.model()).into_iter().map(|warning| warning.text).collect()
+    }
+
+    /// How many agents are alive.
+    pub fn agent_count(&self) -> usize {
+        self.engine.population().iter().sum()
+    }
+
+    /// Until the scenario's `steps` is reached.
+    pub fn steps_left(&self) -> u64 {
+        u64::from(self.model().steps).saturating_sub(self.steps_done())
+    }
+
+    pub(crate) fn step_after(&self, steps: u64) -> Result<u64> {
+        let too_many = || bad_input!("that many steps are over the limit of {} in one run", grouped(limits::STEPS));
+        Some(self.steps_done().saturating_add(steps)).filter(|&last| last <= limits::STEPS).ok_or_else(too_many)
     }
 
     /// Takes this many steps, or fewer if the scenario's `stop.caught` is reached, and returns their catches.
     ///
     /// The scenario's `steps` does not limit it. One call for many steps is faster than many calls.
     pub fn step(&mut self, steps: u64) -> Result<Vec<Catch>> {
-        if self.steps_done().saturating_add(steps) > limits::STEPS {
-            return Err(bad_input!("that many steps are over the limit of {} in one run", grouped(limits::STEPS)));
-        }
+        self.step_after(steps)?;
         let mut catches = Vec::new();
         self.engine.advance(steps as u32, &mut catches)?;
         Ok(Catch::all(self.arena.columns(), &catches))
@@ -124,25 +153,6 @@ impl Simulation {
         self.model().world.dimensions.count()
     }
 
-    /// The names of the agents' columns: `position`, `heading`, `speed`, `age`, and any others that the scenario has.
-    pub fn columns(&self) -> Vec<&str> {
-        self.arena.columns().all().iter().map(|column| column.name.as_str()).collect()
-    }
-
-    /// One column of every agent that is alive, in id order. A vector, such as the position or the unit heading, gives
-    /// [`Simulation::dimensions`] numbers for each. A variable is NaN in a species that lacks it.
-    pub fn column(&mut self, name: &str) -> Result<Vec<f64>> {
-        let unknown = || bad_input!("the agents have no column `{name}`; {}", suggest(name, self.columns()));
-        let column = self.arena.columns().find(name).ok_or_else(unknown)?;
-        let agents = self.engine.state()?.agents;
-        let values = agents.iter().flat_map(|agent| {
-            let values =
-                agent.values(self.arena.columns().dimensions()).take(column.values.end).skip(column.values.start);
-            values.map(|value| if column.is_of(agent.species()) { value } else { f64::NAN })
-        });
-        Ok(values.collect())
-    }
-
     /// Every agent that is alive, in id order. On a GPU this copies them all to the host.
     pub fn agents(&mut self) -> Result<Vec<Agent>> {
         Ok(Agent::all(self.arena.columns(), &self.engine.state()?.agents))
@@ -160,22 +170,6 @@ impl Simulation {
     pub(crate) fn measure_from(&self, measures: &[Measure], moments: &[Moments], agents: &[Individual]) -> Vec<Sample> {
         let (step, population) = (self.engine.progress().step, &self.engine.population());
         Measurer::new(&self.arena, measures).read(Reading { step, population, moments, agents })
-    }
-
-    /// What an agent with a vision rule sees now, as the engine computes it.
-    pub fn visual_field(&mut self, id: u32) -> Result<Vec<SeenArc>> {
-        let inspection =
-            self.engine.inspect(Watch::one(id))?.pop().ok_or_else(|| bad_input!("there is no agent with id {id}"))?;
-        let field =
-            inspection.field.ok_or_else(|| bad_input!("agent {id} has no vision rule, and so no visual field"))?;
-        Ok(field
-            .iter()
-            .map(|arc| SeenArc {
-                from: arc.from.to_degrees(),
-                to: arc.to.to_degrees(),
-                of: self.model().layer_name(arc.layer).to_owned(),
-            })
-            .collect())
     }
 
     pub(crate) fn model(&self) -> &Model {
