@@ -96,7 +96,7 @@ impl Extras {
             Measure::Centre | Measure::Milling | Measure::Shape => !self.centre,
             Measure::NearestDistance => !self.nearest,
             Measure::PairDistance => !self.pairs,
-            Measure::Groups | Measure::Variables => true,
+            Measure::Groups | Measure::Variables | Measure::Circling => true,
         })
     }
 }

@@ -28,6 +28,8 @@ pub enum Mark {
     Bars(f64),
     /// Squares of side 1, coloured by the third number from 0 to 1.
     Tiles,
+    /// The same, of this side and with no numbers on them.
+    Heat(f64),
 }
 
 #[derive(Debug, Clone)]
@@ -96,7 +98,7 @@ impl Panel {
         let place = |&[x, y, spread]: &[f64; 3]| {
             let end = |value: f64| Some(self.place(1, value)).filter(|end| end.is_finite()).unwrap_or(self.place(1, y));
             match series.mark {
-                Mark::Tiles => [x, y, spread, spread],
+                Mark::Tiles | Mark::Heat(_) => [x, y, spread, spread],
                 _ => [self.place(0, x), self.place(1, y), end(y - spread), end(y + spread)],
             }
         };
@@ -111,6 +113,7 @@ impl Panel {
                 let extents = match series.mark {
                     Mark::Bars(width) => [(x - width / 2.0, x + width / 2.0), (low.min(0.0), high.max(0.0))],
                     Mark::Tiles => [(x - 0.5, x + 0.5), (y - 0.5, y + 0.5)],
+                    Mark::Heat(side) => [x, y].map(|middle| (middle - side / 2.0, middle + side / 2.0)),
                     _ => [(x, x), (low, high)],
                 };
                 ends = [0, 1].map(|axis| (ends[axis].0.min(extents[axis].0), ends[axis].1.max(extents[axis].1)));
@@ -171,7 +174,7 @@ impl Panel {
             .draw()?;
         for series in &self.series {
             let (colour, [left, bottom]) = (pen(series.colour), axes.each_ref().map(|axis| axis.offset));
-            let band = if series.mark == Mark::Tiles { 0.0 } else { bottom };
+            let band = if matches!(series.mark, Mark::Tiles | Mark::Heat(_)) { 0.0 } else { bottom };
             let shifted = |[x, y, low, high]: [f64; 4]| [x - left, y - bottom, low - band, high - band];
             let points = Vec::from_iter(self.placed(series).into_iter().map(shifted));
             let line = points.iter().map(|&[x, y, ..]| (x, y));
@@ -206,6 +209,12 @@ impl Panel {
                         Rectangle::new([(x - 0.5 * width, 0.0), (x + 0.5 * width, y)], colour.mix(0.65).filled())
                     }))?;
                     chart.draw_series(errors)?;
+                }
+                Mark::Heat(side) => {
+                    chart.draw_series(points.iter().map(|&[x, y, share, _]| {
+                        let corners = [-0.5, 0.5].map(|half| (x + half * side, y + half * side));
+                        Rectangle::new(corners, pen(rising_colour(share as f32)).filled())
+                    }))?;
                 }
                 Mark::Tiles => {
                     let tile = |&[x, y, share, _]: &[f64; 4]| {

@@ -100,12 +100,8 @@ impl Flock<'_> {
             }
             Measure::OriginDistance => [moments.origin_distance.mean(), moments.origin_distance.deviation(), None],
             Measure::Centre => [0, 1, 2].map(|axis| self.centre().map(|centre| centre[axis])),
-            Measure::Milling => {
-                let moving = self.offsets().zip(self.members).filter(|(_, agent)| !agent.speed.is_nan());
-                let spins = moving
-                    .map(|(offset, agent)| offset.normalize_or_zero().cross(agent.velocity().normalize_or_zero()));
-                one(mean(spins).map(Vector::length))
-            }
+            Measure::Milling => one(mean(self.spins()).map(Vector::length)),
+            Measure::Circling => one(mean(self.spins().map(Vector::length))),
             Measure::Shape => {
                 [mean(self.offsets().map(Vector::length_squared)).map(f64::sqrt), self.elongation(), None]
             }
@@ -120,6 +116,11 @@ impl Flock<'_> {
                 [spread.mean(), spread.deviation(), Some(spread.count)]
             }
         }
+    }
+
+    fn spins(&self) -> impl Iterator<Item = Vector> {
+        let moving = self.offsets().zip(self.members).filter(|(_, agent)| !agent.speed.is_nan());
+        moving.map(|(offset, agent)| offset.normalize_or_zero().cross(agent.velocity().normalize_or_zero()))
     }
 
     fn positions(&self) -> Vec<Vector> {

@@ -1,5 +1,6 @@
 //! Statistics of a state. None costs more than n log n, but for `pair_distance` in a small flock.
 
+pub mod fluctuation;
 mod measurer;
 pub mod pairs;
 mod sample;

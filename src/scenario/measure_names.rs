@@ -28,10 +28,15 @@ pub enum Measure {
     PairDistance,
     /// Mean and deviation of each variable that a scenario's `setup` assigns, and the length of a vector's mean.
     Variables,
+    /// As milling, but those that circle either way round both count.
+    Circling,
 }
 
 impl Measure {
-    /// Every measure, in the order of their columns.
+    /// Those that are not in [`Measure::ALL`], and are asked for by name.
+    pub const BY_NAME: &'static [Self] = &[Self::Circling];
+
+    /// The usual, cheap measures, in the order of their columns.
     pub const ALL: &'static [Self] = &[
         Self::Speed,
         Self::Polarisation,
@@ -72,6 +77,7 @@ impl Measure {
             Self::OriginDistance => ("origin_distance", &["origin_distance_mean", "origin_distance_sd"]),
             Self::PairDistance => ("pair_distance", &["pair_distance_mean", "pair_distance_sd", "pair_samples"]),
             Self::Variables => ("variables", &[]),
+            Self::Circling => ("circling", &["circling"]),
         }
     }
 
@@ -103,8 +109,9 @@ impl std::str::FromStr for Measure {
             "polarization" => "polarisation",
             name => name,
         };
-        Self::ALL.iter().copied().find(|measure| measure.name() == british).ok_or_else(|| {
-            let known = Self::ALL.iter().map(|measure| measure.name()).chain(["all", "none"]);
+        let every = || Self::ALL.iter().chain(Self::BY_NAME).copied();
+        every().find(|measure| measure.name() == british).ok_or_else(|| {
+            let known = every().map(|measure| measure.name()).chain(["all", "none"]);
             bad_input!("`{name}` is not a measure; {}", suggest(name, known))
         })
     }
