@@ -88,7 +88,7 @@ impl Display for Cure {
             Self::NudgedAgent => "`Twins::agent`",
             Self::PictureSize => "`Shot::size`",
             Self::Link => "`Method::link`",
-            Self::Model => "`Method::model`",
+            Self::Model => "`Method::scenario`",
             Self::Trails => "`Shot::trails`",
             Self::View => "`Shot::view`",
             Self::Orbit => "`Shot::orbit`",

@@ -52,13 +52,13 @@ pub use measure::{Sample, Snapshot};
 pub use scenario::{Measure, Scenario};
 pub use simulation::{Explanation, RuleYield, SeenArc, Simulation};
 pub use sweep::{End, Keep, Run, Sweep};
+pub use twins::{Divergence, Twins};
 #[cfg(not(target_family = "wasm"))]
 pub use {
     adapters::Adapter,
     files::table::Table,
     files::{Checkpoint, Method, Sampling, Shot, Tables, Watcher},
 };
-pub use twins::{Divergence, Twins};
 
 /// The `volery` program. It is no part of the library's interface.
 #[doc(hidden)]

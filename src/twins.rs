@@ -126,7 +126,12 @@ impl Twins {
                     ..*agent
                 }
             });
-            second = Simulation::restore(&self.scenario, arena.clone(), State::new(state.progress, pulled.collect()), &backend)?;
+            second = Simulation::restore(
+                &self.scenario,
+                arena.clone(),
+                State::new(state.progress, pulled.collect()),
+                &backend,
+            )?;
         }
         Ok(series)
     }

@@ -6,6 +6,7 @@ import json
 import re
 import shutil
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +111,6 @@ def checks(sizes: Sizes) -> dict[str, Check]:
     cases = sorted(path for path in folder.glob("*") if path.is_dir())
     if not cases:
         return {"the cases": lambda _: require(False, f"{folder} holds none; run this from a whole checkout")}
-    # A sample takes its share of the rules' cases, and of those of code.
-    kinds = [[case for case in cases if case.name.startswith("code-") == is_code] for is_code in (False, True)]
+    # A sample takes its share of each family, which is named by the first word.
+    kinds = [list(kind) for _, kind in groupby(cases, lambda case: case.name.split("-")[0])]
     return {case.name: partial(check_case, case) for kind in kinds for case in kind[:: sizes.case_stride]}

@@ -109,7 +109,12 @@ pub fn open(kind: EngineKind, wish: Wish, monitor: &dyn Monitor) -> Result<Opene
 }
 
 /// Returns whether there is a hardware GPU. With no adapter at all, one that `needs_gpu` gets an error instead.
-pub fn warn_if_unreachable(adapters: &[wgpu::Adapter], allocation: Option<&Allocation>, needs_gpu: bool, monitor: &dyn Monitor) -> bool {
+pub fn warn_if_unreachable(
+    adapters: &[wgpu::Adapter],
+    allocation: Option<&Allocation>,
+    needs_gpu: bool,
+    monitor: &dyn Monitor,
+) -> bool {
     let has_hardware = adapters.iter().any(Gpu::is_hardware);
     if let Some(allocation) = allocation.filter(|_| !(has_hardware || needs_gpu && adapters.is_empty())) {
         monitor.note(&allocation.warning_of_no_driver());

@@ -19,7 +19,8 @@ pub struct Adapter {
 impl Backend {
     /// The adapters that can run the GPU engine, best first. [`Backend::on_adapter`] counts them in this order.
     pub fn adapters() -> Vec<Adapter> {
-        let describe = |it| Adapter { name: gpu::describe(&wgpu::Adapter::get_info(it)), is_hardware: Gpu::is_hardware(it) };
+        let describe =
+            |it| Adapter { name: gpu::describe(&wgpu::Adapter::get_info(it)), is_hardware: Gpu::is_hardware(it) };
         pollster::block_on(gpu::adapters(&gpu::instance())).iter().map(describe).collect()
     }
 

@@ -7,12 +7,12 @@ use super::console::{note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Destination, Population, Sampling, parse_count, prepare, vet};
 use super::progress::Progress;
-use crate::sweep::Work;
 use crate::backend::EngineKind;
 use crate::error::{Result, bad_input};
 use crate::files::inputs::Inputs;
 use crate::files::plot::{self, Mark, Panel};
 use crate::files::rows::Cell;
+use crate::sweep::Work;
 use crate::twins::{Divergence, Twins};
 use crate::words::{counted, grouped, short};
 

@@ -1,14 +1,14 @@
 //! `volery doctor`.
 
-use crate::adapters::{Wish, pick, warn_if_unreachable};
-use crate::adapters::Allocation;
 use super::console::{Terminal, say};
+use crate::adapters::Allocation;
+use crate::adapters::{Wish, pick, warn_if_unreachable};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::agreement::check_step;
 use crate::engine::gpu::{self, Gpu};
 use crate::engine::inspection::Watch;
 use crate::error::{Result, failure};
-use crate::files::Monitor;
+use crate::files::with_flags;
 use crate::scenario::Scenario;
 use crate::simulation::Simulation;
 use crate::words::{counted, grouped, in_bytes};
@@ -27,10 +27,10 @@ pub fn run() -> Result<()> {
     )?;
     let adapters = pollster::block_on(gpu::adapters(&gpu::instance()));
     if adapters.is_empty() {
-        say!("\n{}", Terminal.word(&Gpu::no_adapter().to_string()))?;
+        say!("\n{}", with_flags(&Gpu::no_adapter().to_string()))?;
     }
     let (allocation, mut faulty) = (Allocation::of_this_job(), 0);
-    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), false, &super::console::Terminal);
+    let has_hardware = warn_if_unreachable(&adapters, allocation.as_ref(), false, &Terminal);
     let infos = Vec::from_iter(adapters.iter().map(wgpu::Adapter::get_info));
     for index in (0..adapters.len()).map(Some).chain([None]) {
         let backend = match index {
@@ -59,7 +59,7 @@ pub fn run() -> Result<()> {
             )?,
             Err(error) => {
                 faulty += 1;
-                say!("  FAILED: {}", Terminal.word(&error.to_string()))?;
+                say!("  FAILED: {}", with_flags(&error.to_string()))?;
             }
         }
     }

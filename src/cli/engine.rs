@@ -4,15 +4,15 @@ use clap::Args;
 use pollster::block_on;
 use std::path::Path;
 
-use crate::adapters::{self, Opened, Wish};
-use crate::adapters::Allocation;
 use super::console::{Terminal, note};
 use super::options::{Device, engine_parser};
-use crate::sweep::Work;
+use crate::adapters::Allocation;
+use crate::adapters::{self, Opened, Wish};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::gpu;
 use crate::error::Result;
 use crate::files::{run, sweep};
+use crate::sweep::Work;
 
 #[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Engine")]
@@ -106,7 +106,12 @@ impl EngineOptions {
         }
         // A small trial job should show what would leave the large one without its GPU.
         if let Some(allocation) = Allocation::of_this_job().filter(|_| self.named().is_none() && !kind.may_use_gpu()) {
-            adapters::warn_if_unreachable(&block_on(gpu::adapters(&gpu::instance())), Some(&allocation), false, &Terminal);
+            adapters::warn_if_unreachable(
+                &block_on(gpu::adapters(&gpu::instance())),
+                Some(&allocation),
+                false,
+                &Terminal,
+            );
         }
         let remarks = Vec::from_iter(Some(why).filter(|why| !why.is_empty()).into_iter().chain(place)).join("; ");
         note!("engine: {backend}{}{remarks}", if remarks.is_empty() { "" } else { ": " });

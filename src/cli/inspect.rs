@@ -7,7 +7,6 @@ use super::console::{self, note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
 use super::progress::Progress;
-use crate::sweep::Work;
 use crate::behaviour::Datum;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::{Inspection, Watch};
@@ -16,6 +15,7 @@ use crate::scenario::Trait;
 use crate::simulation::{Explanation, Simulation, locals_of, turn_in_degrees, variables_of};
 use crate::space::turning::{in_world, pitch_of, signed_angle};
 use crate::space::{Dimensions, Vector};
+use crate::sweep::Work;
 use crate::words::short;
 
 #[derive(Args)]

@@ -17,6 +17,7 @@ mod signals;
 mod stray_flag;
 mod study;
 mod sweep;
+mod table;
 mod view;
 
 use clap::{CommandFactory, Parser, Subcommand};

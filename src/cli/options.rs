@@ -4,15 +4,15 @@ use clap::Args;
 use clap::builder::TypedValueParser;
 use std::path::{Path, PathBuf};
 
-use crate::adapters::{self, Wish};
 use super::console::{Terminal, note};
+use super::table::TableOptions;
+use crate::adapters::{self, Wish};
 use crate::backend::{Backend, EngineKind};
 use crate::error::{Result, bad_input, failure};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::run::{Origin, replay_warning};
-use crate::files::scenario::load_start_table;
-use crate::files::table::{Column, Reading};
+use crate::limits;
 use crate::program::{model_warnings, wrapped_places};
 use crate::scenario::{Measure, Model, Scenario};
 use crate::words::{Named, counted};
@@ -31,11 +31,6 @@ pub fn parse_count(text: &str) -> Result<u64, String> {
         .map(|number| number * unit)
         .filter(|count| *count >= 0.0 && (count - count.round()).abs() < 1e-6);
     count.map(|count| count.round() as u64).ok_or("write a whole number such as 5000, 200k or 1M".to_owned())
-}
-
-pub fn parse_column(text: &str) -> Result<(Column, String), String> {
-    let (name, title) = text.split_once('=').ok_or("write NAME=TITLE, such as x=centroid_u")?;
-    Ok((name.parse().map_err(|error: crate::Error| error.to_string())?, title.to_owned()))
 }
 
 pub fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
@@ -80,9 +75,8 @@ pub struct Population {
     /// The frame of --start to take [default: the first]
     #[arg(long, value_name = "N", requires = "start", allow_negative_numbers = true)]
     start_frame: Option<f64>,
-    /// Say which column of --start holds what, such as x=centroid_u
-    #[arg(long, value_name = "NAME=TITLE", value_parser = parse_column, requires = "start")]
-    column: Vec<(Column, String)>,
+    #[command(flatten)]
+    table: TableOptions,
 }
 
 #[derive(Args, Default, Clone)]
@@ -99,9 +93,15 @@ pub struct Sampling {
 #[derive(Args, Default, Clone)]
 #[command(next_help_heading = "Sampling")]
 pub struct Measures {
-    /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance, variables, all or none
+    /// speed, polarisation, centre, milling, shape, nearest_distance, groups, origin_distance, pair_distance and variables, which `all` stands for; circling, correlation, neighbour_map, msd; or none
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     measure: Vec<String>,
+    /// Also measure all species as one flock, named `all`
+    #[arg(long)]
+    pub together: bool,
+    /// Which neighbour the neighbour_map shows [default: 1, the nearest]
+    #[arg(long, alias = "neighbor", value_name = "K", value_parser = clap::value_parser!(u8).range(1..=limits::NEAREST as i64))]
+    pub neighbour: Option<u8>,
 }
 
 #[derive(Args, Default, Clone)]
@@ -166,19 +166,19 @@ impl Population {
                 .filter(|warning| wrapped_places(&after).all(|kept| kept.subject != warning.subject))
                 .for_each(|warning| note!("warning: before --agents scales it, {}", warning.text));
         }
-        if let Some(path) = &self.start {
-            // The world and `dt` are needed to turn a trajectory's positions into velocities.
-            let model = scenario.model_without_agents()?;
-            let reading = Reading {
-                columns: self.column.clone(),
-                variables: model.variable_titles(),
-                dimensions: model.world.dimensions,
-                frame_time: Some(model.dt),
-                torus: model.world.torus(),
-            };
-            let table = load_start_table(path, self.start_frame, &reading)?;
-            table.notes.iter().for_each(|text| note!("note: {text}"));
-            scenario.use_table(table);
+        match &self.start {
+            Some(path) => {
+                let table = scenario.read_start(&self.table.of(std::slice::from_ref(path)), self.start_frame)?;
+                note!("note: for the start, {}", table.account);
+                table.remarks.iter().for_each(|text| note!("{text}"));
+                scenario.use_table(table);
+            }
+            None if self.table != TableOptions::default() => {
+                return Err(bad_input!(
+                    "--column, --part, --where and --resample say how to read a table; add --start FILE"
+                ));
+            }
+            None => {}
         }
         Ok(())
     }
@@ -205,6 +205,8 @@ impl Measures {
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {
+        self.together.then(|| scenario.set("output.together", true)).transpose()?;
+        self.neighbour.map(|rank| scenario.set("output.neighbour", rank)).transpose()?;
         let Some(mut measures) = self.parse()? else { return Ok(()) };
         // So `all` gives the text that it always has, and a stored sweep is still known as the same.
         if scenario.model_without_agents().is_ok_and(|model| model.variables.is_empty()) {

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Terminal, note};
 use super::engine::{Earlier, EngineOptions, Task};
 use super::options::{Changes, Destination, Measures, Population, Sampling, at_least_one, named, prepare, vet};
-use crate::sweep::Work;
 use crate::backend::EngineKind;
 use crate::error::Result;
 use crate::files::inputs::SCENARIO;
 use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
 use crate::files::{folder, trajectory, video};
 use crate::render::{Angles, Colouring, Framing};
+use crate::scenario::Measure;
+use crate::sweep::Work;
 use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
@@ -167,11 +168,10 @@ pub fn conclude(Finished { folder, manifest, mut simulation }: Finished, has_pri
         "{steps} of {agents}{why}{caught}\n{:.2} s, {rate} agent-steps a second with all output, on {}\n",
         manifest.seconds, manifest.adapter
     );
-    let measures = simulation.model().output.measures.clone();
+    // The last state alone does not tell how far the agents have come.
+    let measures = Vec::from_iter(simulation.model().output.measures.iter().copied().filter(|&it| it != Measure::Msd));
     let samples = simulation.measure(&measures)?;
-    let mut rows = vec![
-        ["".to_owned()].into_iter().chain(simulation.species().into_iter().map(str::to_owned)).collect::<Vec<_>>(),
-    ];
+    let mut rows = vec![["".to_owned()].into_iter().chain(simulation.model().flock_names()).collect::<Vec<_>>()];
     rows.push(["count".to_owned()].into_iter().chain(samples.iter().map(|sample| grouped(sample.count()))).collect());
     for column in &simulation.model().sample_titles(&measures) {
         rows.push(

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Terminal, note, say};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Destination, Measures, Population, Sampling, parse_count, prepare};
-use crate::sweep::Work;
 use crate::backend::Backend;
 use crate::error::{Result, failure};
 use crate::files::FileContext;
@@ -16,6 +15,7 @@ use crate::files::inputs::{SCENARIO, START};
 use crate::files::sweep::slurm::Submission;
 use crate::files::sweep::{self, Design, Manifest, Shard};
 use crate::limits;
+use crate::sweep::Work;
 use crate::sweep::{Keep, Sweep};
 use crate::words::{counted, grouped, short};
 
@@ -87,7 +87,8 @@ pub fn run(options: &Options, program: Option<&Path>) -> Result<()> {
         prepare(&options.scenario, &options.changes, &options.population, &options.sampling, &options.destination)?;
     options.measures.apply(&mut scenario)?;
     let sweep = Sweep::new(&scenario).runs(options.runs).burn_in(options.burn_in);
-    let sweep = options.points.iter().try_fold(options.keep.iter().copied().fold(sweep, Sweep::keep), Sweep::points_from)?;
+    let sweep =
+        options.points.iter().try_fold(options.keep.iter().copied().fold(sweep, Sweep::keep), Sweep::points_from)?;
     let sweep = options.vary.iter().try_fold(sweep, |sweep, text| sweep.vary_as_written(text))?;
     sweep.warnings()?.iter().for_each(|text| note!("warning: {text}"));
     let (design, Destination { out, force }) = (Design::of(&sweep)?, &options.destination);
@@ -120,7 +121,14 @@ fn repeating(folder: &Path, manifest: &Manifest) -> Option<String> {
     (ran_on.len() == 1).then(|| format!("volery run {scenario}{start} --engine {engine} --seed SEED{values}"))
 }
 
-fn submit(options: &Options, sweep: &Sweep, design: &Design, folder: &Path, shards: u64, program: PathBuf) -> Result<()> {
+fn submit(
+    options: &Options,
+    sweep: &Sweep,
+    design: &Design,
+    folder: &Path,
+    shards: u64,
+    program: PathBuf,
+) -> Result<()> {
     let EngineOptions { engine, device } = &options.engine;
     let flags = [
         engine.map(|engine| format!("--engine={}", engine.name())),

@@ -4,15 +4,15 @@ use clap::Args;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::adapters::refuse_all;
 use super::console::{Terminal, note};
 use super::engine::{EngineOptions, Task};
 use super::options::{Changes, Population, parse_count, vet};
-use crate::sweep::Work;
+use crate::adapters::refuse_all;
 use crate::error::{Result, failure};
 use crate::files::folder::DEFAULT_PARENT;
 use crate::files::run::{self, Outputs, RunOptions};
 use crate::scenario::Scenario;
+use crate::sweep::Work;
 
 const SHOWCASE: &str = "murmuration";
 const SIZE: &str = "1440x860";

@@ -11,7 +11,10 @@ pub enum Part {
     Position,
     Motion(Motion),
     /// Among its traits. `owners` has a bit for each species in which they can be written.
-    Traits { places: Range<usize>, owners: u32 },
+    Traits {
+        places: Range<usize>,
+        owners: u32,
+    },
 }
 
 /// Each of these follows from the heading and the speed, and writing it changes them.

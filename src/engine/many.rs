@@ -108,7 +108,7 @@ impl<O: Observer> SampledRun<O> {
     }
 
     fn ask_for_sample(&mut self, step: u32) {
-        let extras = self.engine.summable(Extras::of(&self.arena.model().output.measures));
+        let extras = self.engine.summable(Extras::wanted(self.arena.model(), &self.arena.model().output.measures));
         let requests = [
             Some(Request::Steps(step - std::mem::replace(&mut self.asked, step))),
             (!self.arena.model().output.measures.is_empty()).then_some(Request::Moments(extras)),

@@ -1,7 +1,7 @@
 //! Sums that an engine can make where its agents are, without handing them over.
 
 use crate::program::Individual;
-use crate::scenario::Measure;
+use crate::scenario::{Measure, Model};
 use crate::space::Vector;
 
 /// Above this many agents, pair distance is of a seeded sample. Its mean is then good to about 0.1%.
@@ -89,6 +89,11 @@ impl Extras {
         }
     }
 
+    /// Those of the species cannot be put together, so a model that asks for that has none.
+    pub fn wanted(model: &Model, measures: &[Measure]) -> Self {
+        if model.output.together { Self::default() } else { Self::of(measures) }
+    }
+
     /// Whether moments with these leave any of the measures to be taken from the agents.
     pub fn need_agents(self, measures: &[Measure]) -> bool {
         measures.iter().any(|measure| match measure {
@@ -97,6 +102,7 @@ impl Extras {
             Measure::NearestDistance => !self.nearest,
             Measure::PairDistance => !self.pairs,
             Measure::Groups | Measure::Variables | Measure::Circling => true,
+            Measure::Correlation | Measure::NeighbourMap | Measure::Msd => true,
         })
     }
 }

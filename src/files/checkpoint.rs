@@ -11,6 +11,7 @@ use crate::engine::grid::Geometry;
 use crate::engine::state::{Frame, Progress, State};
 use crate::error::{Result, bad_input};
 use crate::limits;
+use crate::measure::Profiles;
 use crate::program::{Column, Columns, Individual, Program};
 use crate::space::Dimensions;
 
@@ -28,6 +29,9 @@ pub struct Marks {
     pub stats: u64,
     pub catches: u64,
     pub trajectory: TrajectoryMark,
+    /// The sums behind the tables that are written at the end.
+    #[serde(default, skip_serializing_if = "Profiles::is_empty")]
+    pub profiles: Profiles,
 }
 
 /// What a run keeps in the files beside its checkpoint, for one that has no folder.
@@ -137,25 +141,25 @@ pub fn encode(
         is_3d: dimensions.is_3d(),
         surroundings,
     };
-        let mut checksum = crc32fast::Hasher::new();
-        let mut put = |bytes: &[u8]| {
-            checksum.update(bytes);
-            file.write_all(bytes)
-        };
-        let header = serde_json::to_vec(&header)?;
-        put(&[&MAGIC[..], &FORMAT.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat())?;
-        for agents in state.agents.chunks(1024) {
-            let mut bytes = Vec::new();
-            for agent in agents {
-                bytes.extend([agent.id, agent.species].map(u32::to_le_bytes).as_flattened());
-                values(agent).for_each(|value| {
-                    if doubles { bytes.extend(value.to_le_bytes()) } else { bytes.extend((value as f32).to_le_bytes()) }
-                });
-            }
-            put(&bytes)?;
+    let mut checksum = crc32fast::Hasher::new();
+    let mut put = |bytes: &[u8]| {
+        checksum.update(bytes);
+        file.write_all(bytes)
+    };
+    let header = serde_json::to_vec(&header)?;
+    put(&[&MAGIC[..], &FORMAT.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat())?;
+    for agents in state.agents.chunks(1024) {
+        let mut bytes = Vec::new();
+        for agent in agents {
+            bytes.extend([agent.id, agent.species].map(u32::to_le_bytes).as_flattened());
+            values(agent).for_each(|value| {
+                if doubles { bytes.extend(value.to_le_bytes()) } else { bytes.extend((value as f32).to_le_bytes()) }
+            });
         }
-        put(&state.order.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<u8>>())?;
-        file.write_all(&checksum.finalize().to_le_bytes())
+        put(&bytes)?;
+    }
+    put(&state.order.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<u8>>())?;
+    file.write_all(&checksum.finalize().to_le_bytes())
 }
 
 /// A file's bytes, if there is room for them and for the agents that they hold.

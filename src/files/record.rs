@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::context::FileContext;
 use super::monitor::Monitor;
 use super::pacer::{Pacer, next_multiple};
+use super::profiles;
 use super::rows::{Rows, StateRow, catches_header, state_header, write_state};
 use super::run::stops::{Needs, Readings, Stops};
 use super::watcher::Watcher;
@@ -13,10 +14,12 @@ use crate::engine::moments::Extras;
 use crate::engine::state::Caught;
 use crate::error::{Error, Result, bad_input};
 use crate::limits;
+use crate::measure::{Profile, Profiles, Tick};
 use crate::program::precision::crawl_warnings;
 use crate::scenario::{Measure, time_of};
 use crate::simulation::Simulation;
-use crate::words::grouped;
+use crate::space::Dimensions;
+use crate::words::{Named, grouped};
 
 /// A stop is heard within about this long.
 const LONGEST_PIECE: Duration = Duration::from_millis(200);
@@ -31,6 +34,21 @@ pub struct Tables {
     pub catches: Vec<u8>,
     /// The agents of each sample, if they were asked for.
     pub trajectory: Vec<u8>,
+    /// The tables that some measures have of their own, each with its measure's name. These are replaced.
+    pub others: Vec<(&'static str, Vec<u8>)>,
+}
+
+impl Tables {
+    pub(super) fn set_profiles(
+        &mut self,
+        measures: &[Measure],
+        dimensions: Dimensions,
+        names: &[String],
+        sums: &Profiles,
+    ) {
+        let table = |it| profiles::header(it, dimensions) + &profiles::rows(it, dimensions, "", names, sums);
+        self.others = Profile::of(measures).into_iter().map(|it| (it.name(), table(it).into_bytes())).collect();
+    }
 }
 
 /// What [`Simulation::record`] samples. What is not given is as the scenario's `output` says.
@@ -45,11 +63,14 @@ pub struct Sampling {
     pub trajectory: bool,
 }
 
+/// It is also given the catches since its last visit.
+type Visit<'a> = dyn FnMut(&mut Simulation, Readings, &[Caught], &mut Tables) -> Result<()> + 'a;
+
 /// Is shown the world at the first step, at each multiple of `every`, and at the last.
 pub(super) struct Visitor<'a> {
     pub every: u32,
     pub needs: Needs,
-    pub visit: &'a mut dyn FnMut(&mut Simulation, Readings, &mut Tables) -> Result<()>,
+    pub visit: &'a mut Visit<'a>,
 }
 
 impl Simulation {
@@ -74,7 +95,8 @@ impl Simulation {
         let (arena, rows) = (self.arena.clone(), Rows::new(self.model()));
         let (model, keeps_agents) = (arena.model(), sampling.trajectory);
         let measures = sampling.measures.as_ref().unwrap_or(&model.output.measures);
-        let (every, extras) = (sampling.every.unwrap_or(model.output.every), self.engine.summable(Extras::of(measures)));
+        let (every, extras) =
+            (sampling.every.unwrap_or(model.output.every), self.engine.summable(Extras::wanted(model, measures)));
         if keeps_agents && every > 0 && model.stop_caught.is_none() {
             let count = (steps / u64::from(every) + 1).saturating_mul(self.agent_count() as u64);
             self.check_room_for_rows(count, "a trajectory")?;
@@ -88,20 +110,28 @@ impl Simulation {
             state: keeps_agents || extras.need_agents(measures),
             frame: false,
         };
-        let visit = &mut |simulation: &mut Self, Readings { moments, state }, tables: &mut Tables| {
-            let step = simulation.steps_done();
-            rows.stats(&mut tables.stats, "", step, &simulation.measure_from(measures, &moments, &state.agents));
-            if keeps_agents {
-                let states = Vec::from_iter(state.agents.iter().map(|agent| StateRow::new(&arena.program, agent)));
-                let text = rows.states(&format!("{step},{:?},", time_of(step, model.dt)), &states).concat();
-                if text.len() > tables.trajectory.capacity() - tables.trajectory.len() {
-                    limits::check_memory(4 * tables.trajectory.len() as u64, "a longer trajectory")?;
+        let mut profiles = Profiles::default();
+        let visit =
+            &mut |simulation: &mut Self, Readings { moments, state }, catches: &[Caught], tables: &mut Tables| {
+                let step = simulation.steps_done();
+                profiles.note_catches(catches);
+                let tick =
+                    Tick { interval: steps.min(every.into()) as f64 * model.dt, ..Tick::of_step(model, step, every) };
+                let samples = simulation.sample_from(measures, &moments, &state.agents, tick, &mut profiles)?;
+                rows.stats(&mut tables.stats, "", step, &samples);
+                if keeps_agents {
+                    let states = Vec::from_iter(state.agents.iter().map(|agent| StateRow::new(&arena.program, agent)));
+                    let text = rows.states(&format!("{step},{:?},", time_of(step, model.dt)), &states).concat();
+                    if text.len() > tables.trajectory.capacity() - tables.trajectory.len() {
+                        limits::check_memory(4 * tables.trajectory.len() as u64, "a longer trajectory")?;
+                    }
+                    tables.trajectory.extend(text);
                 }
-                tables.trajectory.extend(text);
-            }
-            Ok(())
-        };
-        self.tour(steps, Some(Visitor { every, needs, visit }), tables, watcher)?;
+                Ok(())
+            };
+        let outcome = self.tour(steps, Some(Visitor { every, needs, visit }), tables, watcher);
+        tables.set_profiles(measures, model.world.dimensions, &model.flock_names(), &profiles);
+        outcome?;
         if steps > 0 && self.backend.engine() != EngineKind::Reference {
             let state = self.engine.state()?;
             crawl_warnings(model, &state.agents, state.frame.origin).iter().for_each(|text| watcher.note(text));
@@ -162,6 +192,7 @@ impl Simulation {
             schedule.filter(|(every, _)| step == first || step == last || step.is_multiple_of((*every).into()))
         };
         schedule.inspect(|&(_, needs)| stops.ask(&mut *self.engine, 0, needs));
+        let mut shown = 0;
         loop {
             while asked < last && stops.has_room() && !cancel.is_requested() {
                 let next = schedule.map_or(last, |(every, _)| next_multiple(asked, every).min(last));
@@ -187,7 +218,7 @@ impl Simulation {
                 readings = stops.reach(&mut *self.engine, catches)?;
             }
             if let Some(visitor) = visitor.as_mut().filter(|_| is_stopped || due_at(step).is_some()) {
-                (visitor.visit)(self, readings, tables)?;
+                (visitor.visit)(self, readings, &catches[std::mem::replace(&mut shown, catches.len())..], tables)?;
             }
             if is_stopped {
                 return Ok(());

@@ -146,11 +146,7 @@ pub fn state_header(columns: &Columns) -> String {
 
 impl Rows {
     pub fn new(model: &Model) -> Self {
-        Self {
-            dt: model.dt,
-            far: far_distance(model),
-            ..Self::named(model.species.iter().map(|species| species.name.as_str()))
-        }
+        Self { dt: model.dt, far: far_distance(model), ..Self::named(model.flock_names().iter().map(String::as_str)) }
     }
 
     pub fn named<'a>(species: impl IntoIterator<Item = &'a str>) -> Self {

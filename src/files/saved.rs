@@ -93,7 +93,10 @@ impl Checkpoint {
             let is_read = file.take(checkpoint::MAGIC.len() as u64).read_to_end(&mut beginning).is_ok();
             let is_of_run = path.with_file_name(run::MANIFEST).exists() && path.extension() == Some("bin".as_ref());
             if !is_read || is_of_run || !(beginning.is_empty() || beginning == checkpoint::MAGIC) {
-                return Err(bad_input!("{} is there already, and is no saved simulation; pick another name", path.display()));
+                return Err(bad_input!(
+                    "{} is there already, and is no saved simulation; pick another name",
+                    path.display()
+                ));
             }
         }
         write::replace_with(path, self.to_bytes()?)
@@ -121,7 +124,8 @@ impl Checkpoint {
             scenario.start_from_table(&Table::from_csv(inputs::START, start), None)?;
         }
         let arena = arena_of(&scenario)?;
-        let state = file.into_state(&arena.program).ok_or_else(|| refusal("holds agents that do not fit its scenario"))?;
+        let state =
+            file.into_state(&arena.program).ok_or_else(|| refusal("holds agents that do not fit its scenario"))?;
         Ok(Self { scenario, arena, state, engine: engine.parse()?, adapter, catches: catches.into_bytes() })
     }
 
@@ -138,7 +142,9 @@ impl Checkpoint {
         let (log, mut catches) = (folder.join("catches.csv"), Vec::new());
         if marks.catches > 0 {
             write::Appender::check(&log, marks.catches)?;
-            std::fs::File::open(&log).and_then(|file| file.take(marks.catches).read_to_end(&mut catches)).reading(&log)?;
+            std::fs::File::open(&log)
+                .and_then(|file| file.take(marks.catches).read_to_end(&mut catches))
+                .reading(&log)?;
         }
         Ok(Self { scenario, arena, state, engine: manifest.engine.parse()?, adapter: manifest.adapter, catches })
     }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::context::FileContext;
-use super::table::{Column, Reading, read_text};
+use super::table::{Column, Reading, Table, read_text};
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::scenario::{Frame, Scenario, StartTable, Track, Tracks};
+use crate::scenario::{Frame, Model, Scenario, StartTable, Track, Tracks};
 use crate::words::counted;
 
 impl Scenario {
@@ -34,8 +34,24 @@ impl Scenario {
         let known = self.model_without_agents().map(|model| (model.variable_titles(), model.world.dimensions));
         let (variables, dimensions) = known.unwrap_or_default();
         let reading = Reading { variables, dimensions, ..Reading::default() };
-        self.use_table(load_start_table(table.as_ref(), None, &reading)?);
+        self.use_table(load_start_table(&Table::from_files([table.as_ref()]), None, &reading)?);
         Ok(self)
+    }
+
+    /// Takes the agents from a table, as `--start` does: from the frame with that number, or else from the first.
+    /// Returns what the user should know of how it was read. Set the world and the code first.
+    pub fn start_from_table(&mut self, table: &Table, frame: Option<f64>) -> Result<Vec<String>> {
+        let table = self.read_start(table, frame)?;
+        let account = (!table.is_plain).then(|| format!("{}: {}", table.source, table.account));
+        let remarks = table.remarks.iter().filter_map(|text| Some(text.split_once(": ")?.1.to_owned()));
+        let said = account.into_iter().chain(remarks).collect();
+        self.use_table(table);
+        Ok(said)
+    }
+
+    pub(crate) fn read_start(&self, table: &Table, frame: Option<f64>) -> Result<StartTable> {
+        // The world and `dt` are needed to turn a trajectory's positions into velocities.
+        load_start_table(table, frame, &reading_for(table, &self.model_without_agents()?))
     }
 
     /// A name for files and folders that come from this scenario.
@@ -44,10 +60,20 @@ impl Scenario {
     }
 }
 
+/// The table's own reading, in a model's world.
+pub fn reading_for(table: &Table, model: &Model) -> Reading {
+    Reading {
+        variables: model.variable_titles(),
+        dimensions: model.world.dimensions,
+        step_time: Some(model.dt),
+        torus: model.world.torus(),
+        ..table.reading.clone()
+    }
+}
+
 /// Reads the frame numbered `frame`, or else the first.
-pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> Result<StartTable> {
-    let mut tracks = Tracks::load(path, reading)?;
-    let source = path.display().to_string();
+fn load_start_table(table: &Table, frame: Option<f64>, reading: &Reading) -> Result<StartTable> {
+    let (mut tracks, source) = (table.read(reading)?, table.name());
     let chosen = match frame {
         None => 0,
         Some(_) if !tracks.has_frames => {
@@ -63,7 +89,7 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
         })?,
     };
     let mut notes = std::mem::take(&mut tracks.notes);
-    if let Some(gap) = tracks.gaps.first().filter(|_| tracks.frames.len() <= 1) {
+    if let Some(gap) = tracks.first_gap.map(Tracks::number_of).filter(|_| tracks.frames.len() <= 1) {
         return Err(bad_input!(
             "{source}, line {gap}: {} is empty or not a finite number; fill it in, or remove the row",
             reading.dimensions.axis_names().join(" or ")
@@ -82,8 +108,10 @@ pub fn load_start_table(path: &Path, frame: Option<f64>, reading: &Reading) -> R
     limits::check_memory((sightings.len() * size_of::<Track>()) as u64, &format!("the animals in {source}"))?;
     let rows = Vec::from_iter(sightings.iter().map(|sighting| tracks.track(sighting)));
     notes.extend(rows.is_empty().then(|| format!("{source} has no rows, so there are no agents")));
-    let Tracks { species, variables, unused, .. } = tracks;
-    StartTable { source, dimensions: reading.dimensions, species, rows, variables, unused, notes }.checked()
+    tracks.notes = notes;
+    let (remarks, dimensions) = (tracks.remarks().collect(), reading.dimensions);
+    let Tracks { species, variables, unused, account, is_plain, .. } = tracks;
+    StartTable { source, dimensions, species, rows, variables, unused, account, is_plain, remarks }.checked()
 }
 
 /// The table as clean CSV that reads back to the same numbers.
@@ -96,6 +124,7 @@ pub fn start_table_as_csv(table: &StartTable) -> Result<Vec<u8>> {
         Column::Speed => row.speed,
         Column::Trait(which) => row.traits[which as usize],
         Column::Id | Column::Species | Column::Frame | Column::Time => None,
+        Column::Longitude | Column::Latitude | Column::Date => None,
     };
     let is_used = |&column: &Column| {
         matches!(column, Column::Position(_)) || table.rows.iter().any(|row| cell(row, column).is_some())

@@ -96,7 +96,8 @@ impl Simulation {
     ) -> Result<()> {
         let (path, fps) = (path.as_ref(), shot.fps.unwrap_or(25));
         let format = path.extension().and_then(|end| Format::from_name(&end.to_str()?.to_lowercase()));
-        let format = format.ok_or_else(|| bad_input!("{} is no name for a video; end it in .gif or .mp4", path.display()))?;
+        let format =
+            format.ok_or_else(|| bad_input!("{} is no name for a video; end it in .gif or .mp4", path.display()))?;
         format.check(fps, shot.size)?;
         let mut photographer = with_fonts(shot.photographer(self, steps, 720)?, self, watcher);
         video::check_memory(None, Some((&photographer, format)))?;
@@ -105,7 +106,7 @@ impl Simulation {
         std::fs::File::create(&draft).writing(path)?;
         let (every, mut frames) = (shot.every.unwrap_or(self.model().output.every), 0);
         let outcome = Video::create(&draft, format, photographer.size(), fps).and_then(|mut video| {
-            let visit = &mut |simulation: &mut Self, _, _: &mut Tables| {
+            let visit = &mut |simulation: &mut Self, _, _: &[_], _: &mut Tables| {
                 video.add(&photographer.take(simulation)?).map(|()| frames += 1)
             };
             let visitor = Visitor { every, needs: Needs { frame: true, ..Needs::default() }, visit };

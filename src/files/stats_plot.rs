@@ -9,6 +9,9 @@ use crate::error::Result;
 /// A longer series is thinned evenly, which keeps memory flat.
 const MOST_POINTS: usize = 1000;
 
+/// These only say how large a sample was.
+pub const COUNTS_OF_SAMPLES: [&str; 3] = ["pair_samples", "correlation_pairs", "msd_agents"];
+
 struct Thinned {
     species: String,
     rows: Vec<Vec<f64>>,
@@ -39,7 +42,9 @@ pub fn draw(stats: &Path) -> Result<String> {
     }
     let count_changes = all.iter().any(|series| series.rows.iter().any(|row| row[3] != series.rows[0][3]));
     let is_plotted = |name: &str| {
-        !name.ends_with("_sd") && name != "pair_samples" && (name != "count" || count_changes || header.len() == 4)
+        !name.ends_with("_sd")
+            && !COUNTS_OF_SAMPLES.contains(&name)
+            && (name != "count" || count_changes || header.len() == 4)
     };
     let panel = |(column, name): (usize, &String)| {
         let stem = name.trim_end_matches("_mean");

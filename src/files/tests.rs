@@ -2,10 +2,8 @@ use proptest::prelude::*;
 
 use super::checkpoint::{self, CheckpointFile, Marks};
 use super::folder::Folder;
-use super::monitor::Monitor;
 use super::plot::{self, Mark, Panel};
-use super::{html, rows};
-use crate::cancel::Cancel;
+use super::{Watcher, html, rows};
 use crate::engine::tests::world;
 
 const SCENARIO: &str = "world = { boundary = 'torus', size = [9, 9] }\n[species.a]\ncount = 6";

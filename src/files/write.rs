@@ -17,17 +17,27 @@ pub fn draft_of(path: &Path) -> PathBuf {
 
 /// Replaces a file all at once.
 pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> std::io::Result<()>) -> Result<()> {
+    replace_if(path, |file| write(file).writing(path))
+}
+
+/// For work that can fail in other ways than by writing.
+pub fn replace_if<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Result<T>) -> Result<T> {
     let draft = draft_of(path);
-    let written = File::create(&draft).and_then(|file| {
+    let written = File::create(&draft).writing(path).and_then(|file| {
         let mut writer = BufWriter::new(file);
-        write(&mut writer)?;
-        writer.into_inner()?.sync_data()?;
-        rename(&draft, path)
+        let result = write(&mut writer)?;
+        writer
+            .into_inner()
+            .writing(path)?
+            .sync_data()
+            .and_then(|()| rename(&draft, path))
+            .writing(path)
+            .map(|()| result)
     });
     if written.is_err() {
         let _ = fs::remove_file(&draft);
     }
-    written.writing(path)
+    written
 }
 
 pub fn replace_with(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {

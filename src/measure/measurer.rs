@@ -2,6 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use super::correlation::{correlation, first_zero};
+use super::histogram::Histogram;
+use super::neighbour_map::neighbour_map;
 use super::sample::Sample;
 use super::tree::Tree;
 use super::{pairs, variables};
@@ -19,6 +22,9 @@ pub struct Measurer<'a> {
     pub world: World,
     /// For each species, the distance that joins two agents into a group.
     pub links: Vec<f64>,
+    /// That of all species as one flock, if they are to be measured so too.
+    pub link_of_all: Option<f64>,
+    pub neighbour: usize,
     pub seed: u64,
     /// Tracks have none, and so no variables.
     pub program: Option<&'a Program>,
@@ -27,10 +33,14 @@ pub struct Measurer<'a> {
 impl<'a> Measurer<'a> {
     pub fn new(arena: &'a Arena, measures: &'a [Measure]) -> Self {
         let model = arena.model();
+        let links =
+            Vec::from_iter(model.species.iter().map(|species| model.output.link.unwrap_or(species.sight.range)));
         Self {
             measures,
             world: model.world,
-            links: model.species.iter().map(|species| model.output.link.unwrap_or(species.sight.range)).collect(),
+            link_of_all: model.output.together.then(|| links.iter().copied().fold(0.0, f64::max)),
+            neighbour: model.output.neighbour,
+            links,
             seed: arena.seed,
             program: Some(&arena.program),
         }
@@ -45,26 +55,37 @@ impl<'a> Measurer<'a> {
 
     pub fn read(&self, Reading { step, population, moments, agents }: Reading) -> Vec<Sample> {
         let needs_agents = Extras::default().need_agents(self.measures);
-        let of_species = |(species, &count): (usize, &usize)| {
-            let members: Vec<&Individual> =
-                agents.iter().filter(|agent| needs_agents && agent.species() == species).collect();
-            let flock =
-                Flock { measurer: self, members: &members, tree: Default::default(), centre: Default::default() };
-            let mut values = Vec::new();
+        let of_flock = |species: Option<usize>, count: usize, moments: &Moments, link: f64| {
+            let is_member =
+                |agent: &&Individual| needs_agents && species.is_none_or(|species| agent.species() == species);
+            let members = &Vec::from_iter(agents.iter().filter(is_member));
+            let (tree, centre, correlation) = Default::default();
+            let (flock, mut values) = (Flock { measurer: self, members, step, tree, centre, correlation }, Vec::new());
             for &measure in self.measures {
-                let figures = flock.figures(measure, &moments[species], self.links[species], step);
+                let figures = flock.figures(measure, moments, link);
                 values.extend(measure.columns_in(self.world.dimensions).iter().copied().zip(figures));
             }
             let mut named = Vec::new();
             if let Some(program) = self.program {
                 if self.measures.contains(&Measure::Variables) {
-                    named = variables::statistics(program, &members);
+                    named = variables::statistics(program, members);
                 }
                 named.extend(variables::schedules(&program.model, step));
             }
-            Sample { count, values, named }
+            Sample { count, values, named, histograms: flock.histograms() }
         };
-        population.iter().enumerate().map(of_species).collect()
+        let moments_of = |species: usize| moments.get(species).copied().unwrap_or_default();
+        let of_species =
+            |species| of_flock(Some(species), population[species], &moments_of(species), self.links[species]);
+        let of_all = self.link_of_all.map(|link| {
+            of_flock(
+                None,
+                population.iter().sum(),
+                &moments.iter().copied().fold(Moments::default(), Moments::merge),
+                link,
+            )
+        });
+        (0..population.len()).map(of_species).chain(of_all).collect()
     }
 }
 
@@ -72,6 +93,8 @@ impl<'a> Measurer<'a> {
 struct Flock<'a> {
     measurer: &'a Measurer<'a>,
     members: &'a [&'a Individual],
+    step: u32,
+    correlation: std::cell::OnceCell<Option<Histogram>>,
     tree: std::cell::OnceCell<Tree>,
     centre: std::cell::OnceCell<Option<Vector>>,
 }
@@ -83,7 +106,7 @@ fn mean<T: std::iter::Sum + std::ops::Div<f64, Output = T>>(values: impl Iterato
 }
 
 impl Flock<'_> {
-    fn figures(&self, measure: Measure, moments: &Moments, link: f64, step: u32) -> [Option<f64>; 3] {
+    fn figures(&self, measure: Measure, moments: &Moments, link: f64) -> [Option<f64>; 3] {
         let one = |value| [value, None, None];
         match measure {
             Measure::Centre if let Some(outline) = moments.outline => outline.centre.to_array().map(Some),
@@ -92,8 +115,12 @@ impl Flock<'_> {
                 [Some(outline.gyration_radius), outline.elongation, None]
             }
             Measure::NearestDistance if let Some(nearest) = moments.nearest => one(nearest.mean()),
-            // Its columns are not fixed, so it is measured apart.
-            Measure::Variables => [None; 3],
+            // The first's columns are not fixed, the second has none, and the third needs the earlier samples.
+            Measure::Variables | Measure::NeighbourMap | Measure::Msd => [None; 3],
+            Measure::Correlation => {
+                let pairs = self.correlation().iter().flat_map(Histogram::cells).map(|(_, sums)| sums.count);
+                [self.correlation().as_ref().and_then(first_zero), Some(pairs.sum::<f64>() + 0.0), None]
+            }
             Measure::Speed => [moments.speed.mean(), moments.speed.deviation(), None],
             Measure::Polarisation => {
                 one((moments.speed.count > 0.0).then(|| (moments.course.length() / moments.speed.count).min(1.0)))
@@ -112,10 +139,26 @@ impl Flock<'_> {
             }
             Measure::PairDistance => {
                 let spread =
-                    moments.pairs.unwrap_or_else(|| pairs::distances(&self.positions(), self.measurer.seed, step));
+                    moments.pairs.unwrap_or_else(|| pairs::distances(&self.positions(), self.measurer.seed, self.step));
                 [spread.mean(), spread.deviation(), Some(spread.count)]
             }
         }
+    }
+
+    fn correlation(&self) -> &Option<Histogram> {
+        self.correlation.get_or_init(|| {
+            let mut radii = Vec::from_iter(self.offsets().map(Vector::length));
+            let middle = radii.len().checked_sub(1)?.div_ceil(2);
+            let radius = *radii.select_nth_unstable_by(middle, f64::total_cmp).1;
+            correlation(self.members, &self.measurer.world, radius, self.measurer.seed, self.step)
+        })
+    }
+
+    fn histograms(mut self) -> Option<Box<[Histogram; 2]>> {
+        let wants_map = self.measurer.measures.contains(&Measure::NeighbourMap);
+        let map = wants_map.then(|| neighbour_map(self.members, self.tree(), self.measurer.neighbour)).flatten();
+        let both = [self.correlation.take().flatten(), map];
+        both.iter().any(Option::is_some).then(|| Box::new(both.map(Option::unwrap_or_default)))
     }
 
     fn spins(&self) -> impl Iterator<Item = Vector> {

@@ -1,8 +1,13 @@
-//! Statistics of a state. None costs more than n log n, but for `pair_distance` in a small flock.
+//! Statistics of a state. None costs more than n log n, but for those of pairs in a small flock.
 
+mod correlation;
 pub mod fluctuation;
+mod histogram;
 mod measurer;
+mod neighbour_map;
 pub mod pairs;
+mod paths;
+mod profiles;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -10,6 +15,10 @@ pub mod tracks;
 mod tree;
 mod variables;
 
+pub use correlation::first_zero;
+pub use histogram::Histogram;
 pub use measurer::Measurer;
+pub use paths::{Tick, lag};
+pub use profiles::{Profile, Profiles, Summed};
 pub use sample::{Sample, Snapshot};
 pub use tree::Tree;

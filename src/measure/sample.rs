@@ -1,5 +1,6 @@
 //! Measures, as the library's users see them.
 
+use super::histogram::Histogram;
 use crate::agent::Agent;
 
 /// The measures of one species at one moment.
@@ -9,6 +10,8 @@ pub struct Sample {
     pub(super) values: Vec<(&'static str, Option<f64>)>,
     /// Those whose names come from the scenario.
     pub(super) named: Vec<(String, Option<f64>)>,
+    /// Of the correlation and of the neighbours, until they are added to a run's.
+    pub(super) histograms: Option<Box<[Histogram; 2]>>,
 }
 
 impl Sample {
@@ -44,7 +47,7 @@ pub struct Snapshot {
     pub step: u64,
     /// Steps taken, times `dt`.
     pub time: f64,
-    /// One for each species.
+    /// One for each species, and with `output.together` one more for all.
     pub samples: Vec<Sample>,
     /// In id order; empty unless [`Sweep::keep_agents`](crate::Sweep::keep_agents) was called.
     pub agents: Vec<Agent>,

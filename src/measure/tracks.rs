@@ -4,12 +4,14 @@ use rayon::prelude::*;
 use std::collections::HashMap;
 
 use super::measurer::Measurer;
+use super::paths::{Paths, Tick};
+use super::profiles::Profiles;
 use super::sample::Sample;
 use crate::engine::moments::Spread;
 use crate::error::{Cure, Result, bad_input};
 use crate::limits;
 use crate::program::Individual;
-use crate::scenario::{Frame, Measure, Model, Tracks};
+use crate::scenario::{Frame, Measure, Model, Tracks, flock_names};
 use crate::space::turning::AHEAD;
 use crate::space::{Dimensions, Vector, World};
 use crate::words::{grouped, suggest};
@@ -27,7 +29,7 @@ pub struct Blemishes {
 
 /// How tracks are to be measured. What is not given comes from the model, if there is one.
 #[derive(Default)]
-pub struct Method<'a> {
+pub struct Terms<'a> {
     pub model: Option<&'a Model>,
     pub torus: Option<World>,
     /// Of an open world, where neither of those is given.
@@ -36,18 +38,23 @@ pub struct Method<'a> {
     pub link: Option<f64>,
     /// With no model either, all of them.
     pub measures: Option<Vec<Measure>>,
+    pub neighbour: Option<usize>,
+    pub together: bool,
 }
 
-/// A [`Method`] that is settled for one table.
+/// A [`Terms`] that is settled for one table.
 pub struct Measuring {
-    pub species: Vec<String>,
+    /// Of each of a frame's samples.
+    pub names: Vec<String>,
     pub measures: Vec<Measure>,
     /// What the user should know.
     pub notes: Vec<String>,
-    /// Each of the table's species among `species`.
+    /// Each of the table's species among the names.
     places: Vec<usize>,
     world: World,
     links: Vec<f64>,
+    link_of_all: Option<f64>,
+    neighbour: usize,
     seed: u64,
     frames_at_once: usize,
 }
@@ -56,7 +63,7 @@ pub struct Measuring {
 #[derive(Default)]
 pub struct Means(Vec<Vec<Spread>>);
 
-impl Method<'_> {
+impl Terms<'_> {
     pub fn world(&self) -> World {
         self.torus.or(self.model.map(|model| model.world)).unwrap_or(World::open(self.dimensions))
     }
@@ -93,7 +100,7 @@ impl Method<'_> {
         let of_model = self.model.map(|model| &model.output.measures[..]);
         let mut measures = self.measures.as_deref().or(of_model).unwrap_or(Measure::ALL).to_vec();
         if self.link_of(0).is_none() && measures.contains(&Measure::Groups) {
-            if self.measures.as_ref().is_some_and(|asked| asked != Measure::ALL) {
+            if self.measures.as_ref().is_some_and(|asked| !Measure::ALL.iter().all(|it| asked.contains(it))) {
                 return Err(bad_input!(
                     "`groups` needs the distance that joins two animals; give {} or {}",
                     Cure::Link,
@@ -110,17 +117,21 @@ impl Method<'_> {
         if rows().all(|row| row.velocity.is_none()) {
             notes.push("no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time".to_owned());
         }
-        let links = (0..species.len()).map(|species| self.link_of(species).unwrap_or(0.0)).collect();
+        let links = Vec::from_iter((0..species.len()).map(|species| self.link_of(species).unwrap_or(0.0)));
+        let together = (self.together || self.model.is_some_and(|model| model.output.together)) && species != ["all"];
+        let link_of_all = together.then(|| links.iter().copied().fold(0.0, f64::max));
+        let neighbour = self.neighbour.or(self.model.map(|model| model.output.neighbour)).unwrap_or(1);
         let (frames_at_once, seed) =
             (frames_at_once(source, tracks, species.len())?, self.model.map_or(0, |model| model.seed));
-        Ok(Measuring { species, measures, notes, places, world, links, seed, frames_at_once })
+        let names = flock_names(species, together);
+        Ok(Measuring { names, measures, notes, places, world, links, link_of_all, neighbour, seed, frames_at_once })
     }
 }
 
 /// Enough to keep every thread busy, and few enough that their samples take little memory.
 fn frames_at_once(source: &str, tracks: &Tracks, species: usize) -> Result<usize> {
     const BYTES_PER_ANIMAL: usize = 256;
-    const BYTES_PER_SAMPLE: usize = 1024;
+    const BYTES_PER_SAMPLE: usize = 2048;
     const BYTES_AT_ONCE: usize = 16 << 20;
     let (fullest, threads) =
         (tracks.frames.iter().map(|frame| frame.rows.len()).max().unwrap_or(0), rayon::current_num_threads());
@@ -135,20 +146,45 @@ impl Measuring {
         self.measures.iter().flat_map(|measure| measure.columns_in(self.world.dimensions)).copied()
     }
 
-    /// Each frame with a sample for each species. They are measured as they are asked for, and none is kept.
-    pub fn frames<'a>(&'a self, tracks: &'a Tracks) -> impl Iterator<Item = (&'a Frame, Vec<Sample>)> {
+    pub fn dimensions(&self) -> Dimensions {
+        self.world.dimensions
+    }
+
+    /// Hands over each frame with its samples, in order, and keeps none.
+    pub fn each_frame(
+        &self,
+        tracks: &Tracks,
+        mut take: impl FnMut(&Frame, &[Sample]) -> Result<()>,
+    ) -> Result<Profiles> {
+        let Self { world, seed, neighbour, link_of_all, .. } = *self;
         let measurer = Measurer {
             measures: &self.measures,
-            world: self.world,
             links: self.links.clone(),
-            seed: self.seed,
             program: None,
+            world,
+            seed,
+            neighbour,
+            link_of_all,
         };
-        tracks.frames.chunks(self.frames_at_once).flat_map(move |frames| {
-            let read =
-                |frame: &Frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &self.places, &self.world));
-            frames.iter().zip(frames.par_iter().map(read).collect::<Vec<_>>())
-        })
+        let mut profiles = Profiles { paths: Paths::of_all(self.links.len()), ..Profiles::default() };
+        // Paths that span more than the torus have been unwrapped already.
+        let positions = tracks.frames.iter().flat_map(|frame| &frame.rows).map(|row| (row.position, row.position));
+        let (low, high) = positions.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let of_paths = if (high - low).cmpgt(1.1 * world.size).any() { World::open(world.dimensions) } else { world };
+        let (mut turns, mut last_time) = (tracks.turns(), None);
+        for frames in tracks.frames.chunks(self.frames_at_once) {
+            let read = |frame: &Frame| measurer.read_agents(frame.step as u32, &agents_of(frame, &self.places, &world));
+            for (frame, mut samples) in frames.iter().zip(frames.par_iter().map(read).collect::<Vec<_>>()) {
+                let interval =
+                    frame.time - last_time.replace(frame.time).filter(|_| frame.missed == 0).unwrap_or(frame.time);
+                let (tick, follows) =
+                    (Tick { time: frame.time, turn: turns.next(), interval }, self.measures.contains(&Measure::Msd));
+                let agents = if follows { agents_of(frame, &self.places, &of_paths) } else { Vec::new() };
+                profiles.add(&measurer, &of_paths, (tick, true), &agents, &mut samples)?;
+                take(frame, &samples)?;
+            }
+        }
+        Ok(profiles)
     }
 }
 
@@ -183,14 +219,11 @@ fn agents_of(frame: &Frame, species: &[usize], world: &World) -> Vec<Individual>
 }
 
 pub fn blemishes(tracks: &Tracks) -> Blemishes {
-    // Frames that the table skips altogether are gaps too.
-    let interval = tracks.usual_interval().unwrap_or(1.0);
-    let mut last_seen = HashMap::<u32, f64>::new();
-    let mut found = Blemishes::default();
-    for (frame, row) in tracks.frames.iter().flat_map(|frame| frame.rows.iter().map(move |row| (frame, row))) {
-        found.gaps += last_seen
-            .insert(row.id, frame.step)
-            .map_or(0, |last| (((frame.step - last) / interval).round() as usize).saturating_sub(1));
+    let (mut last_seen, mut found) = (HashMap::<u32, u64>::new(), Blemishes::default());
+    for (turn, row) in
+        tracks.turns().zip(&tracks.frames).flat_map(|(turn, it)| it.rows.iter().map(move |row| (turn, row)))
+    {
+        found.gaps += last_seen.insert(row.id, turn).map_or(0, |last| (turn - last).saturating_sub(1) as usize);
         found.standing += usize::from(row.velocity == Some(Vector::ZERO));
         found.without_velocity += usize::from(row.velocity.is_none());
     }

@@ -1,6 +1,7 @@
 //! A k-d tree for nearest distances and groups. Unlike a grid it needs no scale, so no flock is too dense for it.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 use std::ops::Range;
 
 use crate::space::{Vector, World};
@@ -112,6 +113,34 @@ impl Tree {
             (0..count).into_par_iter().map(distance).collect()
         };
         distances.iter().sum::<f64>() / count as f64
+    }
+
+    /// From one of its points to the other that is the `rank`-th nearest, counted from 1.
+    pub fn way_to_nearest(&self, point: Vector, rank: usize) -> Option<Vector> {
+        // In order of distance, and the point itself is the first.
+        let mut best = SmallVec::<[(f64, Vector); 8]>::new();
+        let mut pending = SmallVec::<[(f64, Node); 32]>::from_iter([(0.0, self.root())]);
+        while let Some((gap, node)) = pending.pop() {
+            let worst = |best: &[(f64, Vector)]| best.get(rank).map_or(f64::INFINITY, |&(squared, _)| squared);
+            if gap >= worst(&best) {
+                continue;
+            }
+            if let Some(children) = node.children() {
+                let [first, second] = children.map(|child| (self.gap_squared(&child, point), child));
+                pending.extend(if first.0 < second.0 { [second, first] } else { [first, second] });
+                continue;
+            }
+            for way in self.points[node.points].iter().map(|&other| self.world.offset(point, other)) {
+                if way.length_squared() < worst(&best) {
+                    best.truncate(rank);
+                    best.insert(
+                        best.partition_point(|found| found.0 <= way.length_squared()),
+                        (way.length_squared(), way),
+                    );
+                }
+            }
+        }
+        best.get(rank).map(|&(_, way)| way)
     }
 
     /// How many points lie within `range` of a place.

@@ -51,7 +51,10 @@ impl Framing {
     pub fn check(&self) -> Result<()> {
         let is_angle = |degrees: f64| degrees.abs() <= Self::MOST_DEGREES;
         if let Some([width, height]) = self.size.filter(|size| !size.iter().all(|side| Self::SIDES.contains(side))) {
-            return Err(bad_input!("{} cannot be {width} by {height}; use 16 to 8192 pixels a side", Cure::PictureSize));
+            return Err(bad_input!(
+                "{} cannot be {width} by {height}; use 16 to 8192 pixels a side",
+                Cure::PictureSize
+            ));
         }
         if let Some(zoom) = self.zoom.filter(|zoom| !Self::ZOOMS.contains(zoom)) {
             return Err(bad_input!("the zoom cannot be {zoom}; use a number from 0.01 to 1000000"));
@@ -59,7 +62,11 @@ impl Framing {
         if !self.view.is_none_or(|view| is_angle(view.azimuth) && view.elevation.abs() <= 90.0) {
             return Err(bad_input!("{} needs two angles in degrees, the second from -90 to 90", Cure::View));
         }
-        if self.orbit.is_none_or(is_angle) { Ok(()) } else { Err(bad_input!("{} needs a number of degrees", Cure::Orbit)) }
+        if self.orbit.is_none_or(is_angle) {
+            Ok(())
+        } else {
+            Err(bad_input!("{} needs a number of degrees", Cure::Orbit))
+        }
     }
 }
 

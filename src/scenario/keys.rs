@@ -51,6 +51,8 @@ pub const ROOT: &[Key] = &[
         key("every", whole(1, limits::STEPS), "How far apart samples are.").or(10.0).unit(Steps),
         key("measure", Shape::Names, "The measures to record. The default also has `variables`, where there are any.").absent(Words(&["speed", "polarisation"])),
         key("link", POSITIVE, "The distance that joins two agents into a group.").absent(Follows("`sight.range`")).unit(Length),
+        key("together", Shape::Flag, "Whether all species are also measured as one flock, named `all`.").absent(Flag(false)),
+        key("neighbour", whole(1, limits::NEAREST), "Which neighbour `neighbour_map` shows: 1 is the nearest.").or(1.0),
         key("colour", Shape::Text, "What pictures and the window colour the agents by: `species`, `heading`, `speed`, `age`, `energy` or a variable.").absent(Follows("`species`")).like("\"speed\""),
         key("scenery", Shape::Choice(Scenery::NAMES), "What a 3D world is drawn in: darts over a grid, or birds against the sky over a marsh at z = 0.").absent(Word("night")),
     ]), "What a run records."),

@@ -30,11 +30,17 @@ pub enum Measure {
     Variables,
     /// As milling, but those that circle either way round both count.
     Circling,
+    /// The distance at which two agents' departures from the mean velocity cease to be alike. It also has a table.
+    Correlation,
+    /// Where the nearest neighbour, or another, lies in an agent's frame. It has only a table.
+    NeighbourMap,
+    /// Mean squared displacement since a run's first sample, so one moment alone has none. It also has a table.
+    Msd,
 }
 
 impl Measure {
     /// Those that are not in [`Measure::ALL`], and are asked for by name.
-    pub const BY_NAME: &'static [Self] = &[Self::Circling];
+    pub const BY_NAME: &'static [Self] = &[Self::Circling, Self::Correlation, Self::NeighbourMap, Self::Msd];
 
     /// The usual, cheap measures, in the order of their columns.
     pub const ALL: &'static [Self] = &[
@@ -78,6 +84,9 @@ impl Measure {
             Self::PairDistance => ("pair_distance", &["pair_distance_mean", "pair_distance_sd", "pair_samples"]),
             Self::Variables => ("variables", &[]),
             Self::Circling => ("circling", &["circling"]),
+            Self::Correlation => ("correlation", &["correlation_length", "correlation_pairs"]),
+            Self::NeighbourMap => ("neighbour_map", &[]),
+            Self::Msd => ("msd", &["msd", "msd_agents"]),
         }
     }
 
@@ -107,6 +116,9 @@ impl std::str::FromStr for Measure {
         let british = match name {
             "center" => "centre",
             "polarization" => "polarisation",
+            "neighbor_map" => "neighbour_map",
+            "correlation_length" => "correlation",
+            "mean_squared_displacement" | "displacement" => "msd",
             name => name,
         };
         let every = || Self::ALL.iter().chain(Self::BY_NAME).copied();

@@ -47,7 +47,7 @@ pub use key::Bounds;
 pub use kinds::{Form, Kind, Subject};
 pub use kinds::{Meaning, Quantity, Reduce};
 pub use measure_names::Measure;
-pub use model::{Discs, Model, time_of};
+pub use model::{Discs, Model, flock_names, time_of};
 pub use motion::Motion;
 pub use problem::KeyPath;
 pub use rule::{PairRule, Rule, RuleKind, Selection, Share, Sight, Target, Term, VisionRule};

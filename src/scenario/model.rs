@@ -47,8 +47,20 @@ pub struct Output {
     pub every: u32,
     pub measures: Vec<Measure>,
     pub link: Option<f64>,
+    pub together: bool,
+    pub neighbour: usize,
     pub colour: Option<String>,
     pub scenery: Scenery,
+}
+
+/// The species' names, and then one for all `together`.
+pub fn flock_names(mut names: Vec<String>, together: bool) -> Vec<String> {
+    let mut all = "all".to_owned();
+    while names.contains(&all) {
+        all += " together";
+    }
+    names.extend(together.then_some(all));
+    names
 }
 
 impl Model {
@@ -145,6 +157,11 @@ impl Model {
             .chain(measured.flat_map(|variable| statistic_titles(variable, dimensions)))
             .chain(self.parameters.scheduled().map(|(_, title)| title))
             .collect()
+    }
+
+    /// The name of each of a moment's samples.
+    pub fn flock_names(&self) -> Vec<String> {
+        flock_names(self.species.iter().map(|species| species.name.clone()).collect(), self.output.together)
     }
 
     /// The columns that its variables have in a table of agents.

@@ -150,5 +150,6 @@ fn read_output(section: &Section, model: &Model) -> Checked<Output> {
     if scenery != Scenery::Night && !model.world.dimensions.is_3d() {
         return section.refuse_other_dimensions("scenery", "needs 3D");
     }
-    Ok(Output { every, measures, link, colour: colour.map(str::to_owned), scenery })
+    let (together, neighbour) = (section.flag("together")?, section.whole("neighbour")? as usize);
+    Ok(Output { every, measures, link, together, neighbour, colour: colour.map(str::to_owned), scenery })
 }

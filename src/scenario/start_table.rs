@@ -21,8 +21,10 @@ pub struct StartTable {
     pub variables: Vec<String>,
     /// The titles that nothing claimed when it was read.
     pub unused: Vec<String>,
-    /// What the user should know of how it was read.
-    pub notes: Vec<String>,
+    /// As [`Tracks`](super::Tracks) gives these.
+    pub account: String,
+    pub is_plain: bool,
+    pub remarks: Vec<String>,
 }
 
 fn listed<'a>(rows: impl Iterator<Item = &'a Track> + Clone) -> Option<Listed> {

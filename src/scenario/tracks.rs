@@ -40,6 +40,7 @@ impl Track {
 /// The part of a [`Track`] that every row has. A table may hold millions.
 #[derive(Debug)]
 pub struct Sighting {
+    /// See [`Tracks::line_in`].
     pub line: u64,
     pub id: u32,
     pub species: u16,
@@ -63,6 +64,8 @@ pub struct Frame {
     pub time: f64,
     /// Sorted by id.
     pub rows: Vec<Sighting>,
+    /// How many frames the table leaves out just before it.
+    pub missed: u32,
 }
 
 #[derive(Debug, Default)]
@@ -78,23 +81,51 @@ pub struct Tracks {
     pub has_times: bool,
     /// In order of first appearance; empty if there is no such column.
     pub species: Vec<String>,
-    /// The lines that had no position.
-    pub gaps: Vec<u64>,
+    /// The first line that had no position.
+    pub first_gap: Option<u64>,
+    /// What was taken for the animal, the time and the unit.
+    pub account: String,
+    /// Whether every column that was read has Volery's own title.
+    pub is_plain: bool,
     pub notes: Vec<String>,
+    /// Of what the data says against that reading.
+    pub warnings: Vec<String>,
 }
 
+const LINE_BITS: u32 = 40;
+
 impl Tracks {
+    /// A line of one of a table's files or sheets, as one number.
+    pub fn line_in(text: usize, number: u64) -> u64 {
+        (text as u64) << LINE_BITS | number
+    }
+
+    pub fn text_of(line: u64) -> usize {
+        (line >> LINE_BITS) as usize
+    }
+
+    pub fn number_of(line: u64) -> u64 {
+        line % (1 << LINE_BITS)
+    }
+
+    /// The notes and the warnings, each after its label.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let notes = self.notes.iter().map(|text| format!("note: {text}"));
+        notes.chain(self.warnings.iter().map(|text| format!("warning: {text}")))
+    }
+
     pub fn track(&self, &Sighting { line, id, species, position, velocity }: &Sighting) -> Track {
         let place = self.details.binary_search_by_key(&line, |(line, _)| *line);
         let Details { heading, pitch, speed, traits, variables } =
             place.map_or(Details::default(), |place| self.details[place].1.clone());
-        Track { line, id, species, position, velocity, heading, pitch, speed, traits, variables }
+        Track { line: Self::number_of(line), id, species, position, velocity, heading, pitch, speed, traits, variables }
     }
 
-    /// The median distance from one frame number to the next.
-    pub fn usual_interval(&self) -> Option<f64> {
-        let mut intervals: Vec<f64> = self.frames.array_windows().map(|[a, b]| b.step - a.step).collect();
-        intervals.sort_by(f64::total_cmp);
-        intervals.get(intervals.len().checked_sub(1)? / 2).copied()
+    /// Each frame's place in the sequence, counting those that the table leaves out.
+    pub fn turns(&self) -> impl Iterator<Item = u64> {
+        self.frames.iter().scan(0, |next, frame| {
+            *next += u64::from(frame.missed) + 1;
+            Some(*next - 1)
+        })
     }
 }

@@ -153,7 +153,8 @@ impl Simulation {
         let [least, most] = self.arena.columns().find(name).map_or([f64::MIN, f64::MAX], |column| column.bounds);
         let bounds = least.max(-limits::MAGNITUDE)..=most.min(limits::MAGNITUDE);
         // With no early exit, this loop is vectorised.
-        let are_within = values.iter().fold(true, |all, value| all & (value >= bounds.start()) & (value <= bounds.end()));
+        let are_within =
+            values.iter().fold(true, |all, value| all & (value >= bounds.start()) & (value <= bounds.end()));
         if are_within && !matches!(part, Part::Position | Part::Motion(Motion::Heading)) {
             return Ok(());
         }

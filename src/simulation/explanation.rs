@@ -109,7 +109,8 @@ impl Explanation {
     pub fn to_json(&self) -> String {
         // JSON has no `inf` or `NaN`.
         let number = |number: &f64| if number.is_finite() { json!(number) } else { json!(number.to_string()) };
-        let numbers = |numbers: &[f64]| if let [one] = numbers { number(one) } else { numbers.iter().map(number).collect() };
+        let numbers =
+            |numbers: &[f64]| if let [one] = numbers { number(one) } else { numbers.iter().map(number).collect() };
         let mut report = json!({ "id": self.id, "species": self.species, "rules": {} });
         for RuleYield { name, force, turn, selected } in &self.rules {
             report["rules"][name] = json!({ "force": force, "turn": numbers(turn) });

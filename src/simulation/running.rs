@@ -13,7 +13,7 @@ use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
 use crate::limits;
-use crate::measure::{Measurer, Sample};
+use crate::measure::{Measurer, Profiles, Sample, Tick};
 use crate::program::{Individual, model_warnings};
 use crate::scenario::{Measure, Model, Scenario, time_of};
 use crate::words::grouped;
@@ -98,6 +98,11 @@ impl Simulation {
         self.engine.population().iter().sum()
     }
 
+    /// Whether it has enough agents to share work among the threads of the rayon pool that it is called in.
+    pub fn wants_threads(&self) -> bool {
+        self.agent_count() > if self.model().has_vision() { 64 } else { 512 }
+    }
+
     /// Until the scenario's `steps` is reached.
     pub fn steps_left(&self) -> u64 {
         u64::from(self.model().steps).saturating_sub(self.steps_done())
@@ -158,9 +163,9 @@ impl Simulation {
         Ok(Agent::all(self.arena.columns(), &self.engine.state()?.agents))
     }
 
-    /// The measures now: one sample for each species.
+    /// The measures now: one sample for each species, and with `output.together` one more for all.
     pub fn measure(&mut self, measures: &[Measure]) -> Result<Vec<Sample>> {
-        let extras = self.engine.summable(Extras::of(measures));
+        let extras = self.engine.summable(Extras::wanted(self.model(), measures));
         let moments = if measures.is_empty() { Vec::new() } else { self.engine.moments(extras)? };
         let agents = if extras.need_agents(measures) { self.engine.state()?.agents } else { Vec::new() };
         Ok(self.measure_from(measures, &moments, &agents))
@@ -170,6 +175,20 @@ impl Simulation {
     pub(crate) fn measure_from(&self, measures: &[Measure], moments: &[Moments], agents: &[Individual]) -> Vec<Sample> {
         let (step, population) = (self.engine.progress().step, &self.engine.population());
         Measurer::new(&self.arena, measures).read(Reading { step, population, moments, agents })
+    }
+
+    /// As one of a run's samples, which `profiles` has followed so far.
+    pub(crate) fn sample_from(
+        &self,
+        measures: &[Measure],
+        moments: &[Moments],
+        agents: &[Individual],
+        tick: Tick,
+        profiles: &mut Profiles,
+    ) -> Result<Vec<Sample>> {
+        let mut samples = self.measure_from(measures, moments, agents);
+        let measurer = Measurer::new(&self.arena, measures);
+        profiles.add(&measurer, &measurer.world, (tick, true), agents, &mut samples).map(|()| samples)
     }
 
     pub(crate) fn model(&self) -> &Model {

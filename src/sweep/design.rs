@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::vary::Axis;
 use crate::error::{Cure, Result, bad_input};
 use crate::limits;
+use crate::measure::Profile;
 use crate::scenario::{Model, Scenario, edit};
 use crate::simulation::check_fits;
 use crate::words::{grouped, suggest};
@@ -97,7 +98,8 @@ impl Sweep {
             return Err(bad_input!("the sweep has points already; give them all in one {}", Cure::Points));
         }
         let keys = keys.into_iter().map(|key| edit::parse_path(key.as_ref())).collect::<Result<_>>()?;
-        let points = points.into_iter().map(|point| point.into_iter().map(|it| edit::parse_value(&it.to_string())).collect());
+        let points =
+            points.into_iter().map(|point| point.into_iter().map(|it| edit::parse_value(&it.to_string())).collect());
         let mut sweep = self.with_axis(Axis::of_points(keys, points.collect())?)?;
         sweep.axes.rotate_right(1);
         Ok(sweep)
@@ -214,7 +216,8 @@ impl Sweep {
                 model.world.dimensions,
                 // Only the kept states have a column for each trait.
                 (!self.kept.is_empty()).then(|| Vec::from_iter(model.species.iter().map(|it| it.traits.clone()))),
-                model.species.iter().map(|species| species.name.clone()).collect::<Vec<_>>(),
+                model.flock_names(),
+                Profile::of(&model.output.measures),
             )
         };
         let first = self.model(0).map(|model| columns(&model));

@@ -15,7 +15,7 @@ use crate::engine::random::replicate_seed;
 use crate::engine::state::{Caught, Progress};
 use crate::engine::traffic::Traffic;
 use crate::error::{Error, Result};
-use crate::measure::{Measurer, Snapshot};
+use crate::measure::{Measurer, Profiles, Snapshot, Tick};
 use crate::program::{Individual, Program};
 use crate::scenario::time_of;
 
@@ -62,6 +62,11 @@ pub trait Recipient: Send + 'static {
         Ok(())
     }
 
+    /// Once, when the run is over.
+    fn profiles(&mut self, _sums: &Profiles) -> Result<()> {
+        Ok(())
+    }
+
     /// The run is over, but may wait long for earlier ones.
     fn rest(&mut self) -> Result<()> {
         Ok(())
@@ -72,12 +77,16 @@ pub trait Recipient: Send + 'static {
 struct Sampler<R> {
     planned: PlannedRun,
     keeps_agents: bool,
+    burn_in: u64,
+    profiles: Profiles,
     recipient: R,
 }
 
 impl<R: Recipient> Observer for Sampler<R> {
     fn wants_agents(&self, extras: Extras) -> bool {
-        self.keeps_agents || self.recipient.wants_states() || extras.need_agents(&self.planned.program.model.output.measures)
+        self.keeps_agents
+            || self.recipient.wants_states()
+            || extras.need_agents(&self.planned.program.model.output.measures)
     }
 
     fn sample(&mut self, arena: &Arena, reading: Reading) -> Result<()> {
@@ -86,11 +95,14 @@ impl<R: Recipient> Observer for Sampler<R> {
         if self.recipient.wants_states() {
             self.recipient.state(step, reading.agents)?;
         }
-        let samples = Measurer::new(arena, &model.output.measures).read(reading);
+        let (measurer, all) = (Measurer::new(arena, &model.output.measures), reading.agents);
+        let (mut samples, tick) = (measurer.read(reading), Tick::of_step(model, step, model.output.every));
+        self.profiles.add(&measurer, &model.world, (tick, step >= self.burn_in), all, &mut samples)?;
         self.recipient.sample(Snapshot { step, time: time_of(step, model.dt), samples, agents })
     }
 
     fn catches(&mut self, catches: &[Caught]) -> Result<()> {
+        self.profiles.note_catches(catches);
         self.recipient.catches(catches)
     }
 }
@@ -126,14 +138,17 @@ pub fn execute<R: Recipient>(
         {
             next = (planned.run + 1 < runs.end).then(|| plan(sweep, planned.run + 1, Some(&planned))).transpose()?;
             let (program, seed, start) = (planned.program.clone(), planned.seed, sweep.scenario.shared_table());
-            let observer = Sampler { recipient: recipient(&planned), planned, keeps_agents: sweep.keeps_agents };
+            let (keeps_agents, burn_in, profiles) = (sweep.keeps_agents, sweep.burn_in, Profiles::default());
+            let observer = Sampler { recipient: recipient(&planned), planned, keeps_agents, burn_in, profiles };
             engine.submit(NewRun { program, seed, start, observer })?;
         }
         let ended = engine.advance_many()?;
         if ended.is_empty() {
             engine.wait();
         }
-        for EndedRun { progress, outcome, traffic, observer: Sampler { planned, mut recipient, .. } } in ended {
+        for EndedRun { progress, outcome, traffic, observer: Sampler { planned, mut recipient, profiles, .. } } in ended
+        {
+            recipient.profiles(&profiles)?;
             let whole = if progress.is_stopped(&planned.program.model) { End::Caught } else { End::Steps };
             if planned.run != next_due {
                 recipient.rest()?;

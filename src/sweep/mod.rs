@@ -11,5 +11,5 @@ mod work;
 
 pub use collect::Run;
 pub use design::{Keep, Sweep};
-pub use work::Work;
 pub use execute::{End, Ending, PlannedRun, Recipient, execute};
+pub use work::Work;

@@ -18,7 +18,11 @@ pub struct Axis {
 #[derive(Debug, Clone)]
 enum Values {
     List(Vec<Value>),
-    Even { from: f64, to: f64, count: u64 },
+    Even {
+        from: f64,
+        to: f64,
+        count: u64,
+    },
     /// Each has a value for each key.
     Points(Vec<Vec<Value>>),
 }

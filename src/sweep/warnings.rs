@@ -23,7 +23,8 @@ impl Sweep {
         let mut firsts =
             (0..self.combinations() - 1).into_par_iter().map(of_combination).reduce(Firsts::new, earlier_wins);
         of_last.iter().for_each(|given| _ = firsts.remove(&given.subject));
-        let of_others = firsts.into_values().map(|(index, text)| format!("in the combination {}: {text}", self.describe(index)));
+        let of_others =
+            firsts.into_values().map(|(index, text)| format!("in the combination {}: {text}", self.describe(index)));
         Ok(of_last.into_iter().map(|warning| warning.text).chain(of_others).collect())
     }
 }

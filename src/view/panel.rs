@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         appearance(ui, session);
         ui.separator();
         if let Some(problem) = &session.problem {
-            ui.label(RichText::new(session.settings.monitor.word(problem)).color(WARNING).monospace().size(11.0));
+            ui.label(RichText::new(crate::files::with_flags(problem)).color(WARNING).monospace().size(11.0));
             ui.separator();
         }
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

@@ -102,7 +102,9 @@ fn the_core_knows_no_terminal_file_clock_or_global_flag() {
     let outside = "print! println! std::io std::fs std::path std::process std::thread Instant SystemTime \
         clap indicatif ctrlc set_hook `volery";
     let mut wrong = Vec::new();
-    for (module, code) in modules().iter().filter(|(module, _)| !["files", "adapters", "view", "cli"].contains(&&module[0][..])) {
+    for (module, code) in
+        modules().iter().filter(|(module, _)| !["files", "adapters", "view", "cli"].contains(&&module[0][..]))
+    {
         let is_flag = |rest: &str| rest.split_once('=').is_some_and(|(declared, _)| declared.contains(": Atomic"));
         let has_flag = code.replace("'static", "").split("static ").skip(1).any(is_flag);
         let found = outside.split(' ').filter(|name| code.contains(name)).chain(has_flag.then_some("a global flag"));

@@ -1,5 +1,6 @@
 """scripts/check-gpu on the software adapter, and on binaries that misbehave."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -43,7 +44,8 @@ def test_every_part_passes_on_the_software_adapter():
     assert report.startswith("# Volery's GPU check: passed")
     for words in ["| Adapter | llvmpipe", "Mesa", "| Parts not run | none", "agent-steps/s", "--adapter=llvmpipe"]:
         assert words in report
-    assert "| the window, 10,000 agents | passed" in report and "| vision-sparse50-swarm | passed" in report
+    assert "| the window, 10,000 agents | passed" in report
+    assert {"vision", "code", "space"} <= set(re.findall(r"\| (\w+)-\S+ \| passed", report))
 
 
 def test_a_software_adapter_is_refused_unless_asked_for():

@@ -12,7 +12,12 @@ const PIECE: usize = 8192;
 
 impl<const D: usize> Flock<D> {
     #[inline(always)]
-    fn scatter<const WIDTH: usize>(&self, roster: &Roster, column: &mut [f64], of: impl Fn(&Body<D>, &Details<D>) -> [f64; 3]) {
+    fn scatter<const WIDTH: usize>(
+        &self,
+        roster: &Roster,
+        column: &mut [f64],
+        of: impl Fn(&Body<D>, &Details<D>) -> [f64; 3],
+    ) {
         let (rows, _) = column.as_chunks_mut::<WIDTH>();
         for (body, details) in self.storage.bodies[..self.count].iter().zip(&self.storage.details) {
             rows[roster.row_of(details.id())].copy_from_slice(&of(body, details)[..WIDTH]);
@@ -70,7 +75,11 @@ impl<const D: usize> InPlace for Vec<Flock<D>> {
 
     fn write_motion(&mut self, motion: Motion, roster: &Roster, width: usize, column: &[f64]) {
         for flock in self {
-            if width == 1 { flock.gather::<1>(motion, roster, column) } else { flock.gather::<D>(motion, roster, column) }
+            if width == 1 {
+                flock.gather::<1>(motion, roster, column)
+            } else {
+                flock.gather::<D>(motion, roster, column)
+            }
         }
     }
 

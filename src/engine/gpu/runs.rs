@@ -53,7 +53,7 @@ impl<O: Observer> GpuRuns<O> {
     /// Moves the fleet that suits a run to the end of the list.
     fn bring_forward(&mut self, run: &NewRun<O>, blueprint: &Blueprint) -> Result<()> {
         let model = &run.program.model;
-        let extras = blueprint.summable(model, Extras::of(&model.output.measures));
+        let extras = blueprint.summable(model, Extras::wanted(model, &model.output.measures));
         let sampling = Sampling { every: model.output.every, extras, reads_agents: run.observer.wants_agents(extras) };
         let fleet = match self.fleets.iter().position(|fleet| fleet.suits(&run.program, &blueprint.form, sampling)) {
             Some(index) => self.fleets.remove(index),

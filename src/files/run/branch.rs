@@ -100,4 +100,3 @@ impl<'a> Branch<'a> {
         drive(Recorder::open(folder, manifest, inputs.scenario, simulation, photographers, origin, monitor)?, options)
     }
 }
-

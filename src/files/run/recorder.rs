@@ -15,11 +15,13 @@ use crate::files::fonts;
 use crate::files::inputs::{SCENARIO, START};
 use crate::files::monitor::Monitor;
 use crate::files::pacer::next_multiple;
+use crate::files::profiles;
 use crate::files::rows::{Rows, catches_header, write_state};
 use crate::files::stats_plot;
 use crate::files::trajectory::Trajectory;
 use crate::files::video::Video;
 use crate::files::write::{self, Appender};
+use crate::measure::{Profile, Profiles, Tick};
 use crate::program::Individual;
 use crate::program::precision::crawl_warnings;
 use crate::render::Photographer;
@@ -42,6 +44,7 @@ pub struct Recorder<'a> {
     rows: Rows,
     stats: Appender,
     catches: Appender,
+    profiles: Profiles,
     trajectory: Option<Trajectory>,
     picture: Option<Photographer>,
     video: Option<(Photographer, Video)>,
@@ -113,6 +116,13 @@ impl<'a> Recorder<'a> {
             drop(engine);
             (simulation, marks) = (Simulation::restore(&scenario, arena, state, &backend)?, saved);
         }
+        let of_profiles = profiles::files_of(&Profile::of(&model.output.measures));
+        let of_profiles = of_profiles.iter().map(String::as_str);
+        if is_fresh {
+            folder.claim_all(of_profiles)?
+        } else {
+            folder.adopt(of_profiles)?
+        }
         let every = model.output.every;
         let trajectory_every = outputs.trajectory.map(|_| outputs.trajectory_every.unwrap_or(every));
         let counts_laps = outputs.unwrap && model.world.boundary == Boundary::Torus;
@@ -149,6 +159,7 @@ impl<'a> Recorder<'a> {
         }
         Ok(Self {
             rows: Rows::new(model),
+            profiles: marks.profiles,
             monitor,
             folder,
             manifest,
@@ -201,6 +212,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn log(&mut self, catches: &[Caught]) -> Result<()> {
+        self.profiles.note_catches(catches);
         self.catches.append(|out| self.rows.catches(out, "", self.simulation.arena.columns(), catches))
     }
 
@@ -217,7 +229,7 @@ impl<'a> Recorder<'a> {
     pub fn needs(&self, step: u64, on_schedule: bool) -> Needs {
         let (Cadence { stats, trajectory, laps, video, checkpoint }, model) = (self.cadence, self.simulation.model());
         let measures = if is_due(Some(stats), step, on_schedule) { &model.output.measures[..] } else { &[] };
-        let extras = self.simulation.engine.summable(Extras::of(measures));
+        let extras = self.simulation.engine.summable(Extras::wanted(model, measures));
         Needs {
             moments: (!measures.is_empty()).then_some(extras),
             state: extras.need_agents(measures)
@@ -240,7 +252,10 @@ impl<'a> Recorder<'a> {
         let step = self.simulation.steps_done();
         let is_due = |every: Option<u32>| is_due(every, step, on_schedule);
         if is_due(Some(self.cadence.stats)) {
-            let samples = self.simulation.measure_from(&self.simulation.model().output.measures, moments, &agents);
+            let model = self.simulation.model();
+            let tick = Tick::of_step(model, step, self.cadence.stats);
+            let samples =
+                self.simulation.sample_from(&model.output.measures, moments, &agents, tick, &mut self.profiles)?;
             let mut text = Vec::new();
             self.rows.stats(&mut text, "", step, &samples);
             self.stats.append(|out| out.extend(&text))?;
@@ -264,7 +279,8 @@ impl<'a> Recorder<'a> {
 
     fn checkpoint(&mut self, state: &State) -> Result<()> {
         let trajectory = self.trajectory.as_mut().map(Trajectory::mark).transpose()?.unwrap_or_default();
-        let marks = Marks { stats: self.stats.commit()?, catches: self.catches.commit()?, trajectory };
+        let (stats, catches) = (self.stats.commit()?, self.catches.commit()?);
+        let marks = Marks { stats, catches, trajectory, profiles: self.profiles.clone() };
         let path = self.folder.path().join(CHECKPOINT);
         checkpoint::write(&path, &self.scenario, &marks, self.simulation.arena.columns(), state)
     }
@@ -281,6 +297,9 @@ impl<'a> Recorder<'a> {
                 let warnings = crawl_warnings(self.simulation.model(), &state.agents, state.frame.origin);
                 warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
             }
+            let model = self.simulation.model();
+            let (wanted, names) = (Profile::of(&model.output.measures), model.flock_names());
+            profiles::write(&mut self.folder, &wanted, model.world.dimensions, &names, &self.profiles)?;
             if let Some(photographer) = &mut self.picture {
                 write::write_png(&self.folder.path().join(PICTURE), &photographer.take(&mut self.simulation)?)?;
             }

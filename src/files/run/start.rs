@@ -23,7 +23,8 @@ pub fn prepare(
 ) -> Result<(Simulation, [Option<Photographer>; 2])> {
     outputs.video.map_or(Ok(()), |format| format.check(outputs.fps, outputs.framing.size))?;
     let mut simulation = Simulation::new(scenario, backend)?;
-    let mut photographer = |longest| pollster::block_on(Photographer::new(&mut simulation, &outputs.framing, longest, true));
+    let mut photographer =
+        |longest| pollster::block_on(Photographer::new(&mut simulation, &outputs.framing, longest, true));
     let picture = outputs.picture.then(|| photographer(1400)).transpose()?;
     let video = outputs.video.map(|_| photographer(720)).transpose()?;
     crate::files::video::check_memory(picture.as_ref(), video.as_ref().zip(outputs.video))?;

@@ -11,7 +11,8 @@ use crate::engine::traffic::Traffic;
 use crate::error::{Result, bad_input};
 use crate::files::folder::{DEFAULT_PARENT, Folder};
 use crate::files::inputs::{self, Inputs, SCENARIO, START};
-use crate::files::write;
+use crate::files::{profiles, write};
+use crate::measure::Profile;
 use crate::sweep::{Keep, Sweep};
 
 pub const MANIFEST: &str = "sweep.json";
@@ -32,6 +33,9 @@ pub struct Design {
     pub points_crc32: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub keep: Vec<Keep>,
+    /// The measures that have tables of their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub profiles: Vec<Profile>,
 }
 
 /// Share `index` of `count`: consecutive runs, so that merging is joining end to end.
@@ -83,20 +87,22 @@ impl Design {
             has_start: sweep.scenario.table().is_some(),
             points_crc32: points::as_csv(sweep)?.as_deref().map(crc32fast::hash),
             keep: sweep.kept.clone(),
+            profiles: Profile::of(&sweep.model(0)?.output.measures),
         })
     }
 
-    /// A release that reads only format 1 would pass over the points and the kept states, so it must refuse those.
+    /// A release that reads only format 1 would pass over the points and the further tables, so it must refuse those.
     pub fn format(&self) -> u64 {
-        if self.points_crc32.is_none() && self.keep.is_empty() { 1 } else { FORMAT }
+        if self.points_crc32.is_none() && self.tables().count() == TABLES.len() { 1 } else { FORMAT }
     }
 
     /// The files that grow with each run, in the order of [`Manifest::lengths`].
     pub fn tables(&self) -> impl Iterator<Item = &'static str> {
-        TABLES.into_iter().chain(self.keep.iter().map(|keep| match keep {
+        let of_states = self.keep.iter().map(|keep| match keep {
             Keep::Final => "final.csv",
             Keep::Trajectory => "trajectory.csv",
-        }))
+        });
+        TABLES.into_iter().chain(of_states).chain(self.profiles.iter().copied().map(profiles::table_of))
     }
 
     pub fn all_files(&self) -> impl Iterator<Item = &'static str> {
@@ -203,14 +209,17 @@ pub fn write_inputs(sweep: &Sweep, inputs: &Inputs, folder: &mut Folder) -> Resu
 pub fn columns(sweep: &Sweep) -> Result<(Vec<String>, Vec<String>)> {
     let model = sweep.model(0)?;
     let names = model.sample_titles(&model.output.measures);
-    let means = model.species.iter().flat_map(|species| {
-        names
-            .iter()
-            .map(|name| if model.species.len() == 1 { name.clone() } else { format!("{}.{name}", species.name) })
-    });
     let keys = sweep
         .keys()
         .into_iter()
         .map(|key| if ["seed", "steps"].contains(&&key[..]) { format!("scenario.{key}") } else { key });
-    Ok((keys.collect(), means.collect()))
+    Ok((keys.collect(), for_each_flock(&model.flock_names(), &names)))
+}
+
+pub fn for_each_flock(flocks: &[String], titles: &[impl AsRef<str>]) -> Vec<String> {
+    let of_flock = |flock: &String| {
+        let prefix = if flocks.len() == 1 { String::new() } else { format!("{flock}.") };
+        titles.iter().map(move |title| format!("{prefix}{}", title.as_ref()))
+    };
+    flocks.iter().flat_map(of_flock).collect()
 }

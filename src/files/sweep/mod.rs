@@ -1,6 +1,7 @@
 //! Sweeps in folders, whole or in shards.
 
 mod fingerprint;
+mod fluctuations;
 mod manifest;
 mod merge;
 mod points;

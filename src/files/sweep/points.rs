@@ -26,8 +26,8 @@ impl Sweep {
     /// As [`Sweep::points`], from a CSV file whose titles are the keys.
     pub fn points_from(self, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (keys, points) =
-            parse(&read_text(path, limits::SCENARIO_BYTES << 4)?).map_err(|why| bad_input!("{}{why}", path.display()))?;
+        let (keys, points) = parse(&read_text(path, limits::SCENARIO_BYTES << 4)?)
+            .map_err(|why| bad_input!("{}{why}", path.display()))?;
         self.points(keys, points).map_err(|error| bad_input!("{}: {error}", path.display()))
     }
 }
@@ -62,9 +62,10 @@ fn parse(text: &str) -> Result<(Vec<String>, Vec<Vec<String>>), String> {
     }
     let decimal_mark = marks.decimal_mark().map_err(|why| format!(", {why}"))?;
     let value = |line: u64, row: &csv::StringRecord, field: usize| match row.get(field).unwrap_or("") {
-        cell if ["", "na", "nan", "#n/a"].contains(&&*cell.to_lowercase()) => {
-            Err(format!(", line {line}: `{}` has no value; fill it in, or write none to remove the key", &titles[field]))
-        }
+        cell if ["", "na", "nan", "#n/a"].contains(&&*cell.to_lowercase()) => Err(format!(
+            ", line {line}: `{}` has no value; fill it in, or write none to remove the key",
+            &titles[field]
+        )),
         cell if ["true", "false"].contains(&&*cell.to_lowercase()) => Ok(cell.to_lowercase()),
         // A seed can have more digits than an f64.
         cell if is_number(cell) && cell.parse::<i64>().is_err() => {

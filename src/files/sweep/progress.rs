@@ -19,6 +19,7 @@ use crate::error::{Error, Result, bad_input};
 use crate::files::folder::{Folder, typed};
 use crate::files::inputs::Inputs;
 use crate::files::monitor::{Monitor, with_flags};
+use crate::files::profiles;
 use crate::files::rows::{Cell, Rows, catches_header, field, state_header};
 use crate::files::watcher::Watcher;
 use crate::files::write::Appender;
@@ -129,11 +130,13 @@ fn open_tables(sweep: &Sweep, folder: &Path, Manifest { design, lengths, .. }: &
     let of_states = design.keep.iter().map(|keep| {
         format!("run,{}{}", if *keep == Keep::Trajectory { "step,time," } else { "" }, state_header(&first.columns))
     });
+    let of_profiles =
+        design.profiles.iter().map(|&it| format!("run,{}", profiles::header(it, first.columns.dimensions())));
     let open = |((name, &length), header): ((&str, &u64), String)| {
         let mut table = Appender::open(folder.join(name), length)?;
         table.append(|out| out.extend(header.bytes().filter(|_| length == 0))).map(|()| table)
     };
-    design.tables().zip(lengths).zip(headers.into_iter().chain(of_states)).map(open).collect()
+    design.tables().zip(lengths).zip(headers.into_iter().chain(of_states).chain(of_profiles)).map(open).collect()
 }
 
 struct Tables<'a> {
@@ -153,7 +156,9 @@ impl Tables<'_> {
         Ending { progress, end, traffic }: Ending,
         run: RunRows,
     ) -> Result<()> {
-        let [runs, stats, catches, errors, kept @ ..] = &mut self.files[..] else { unreachable!("a sweep has those tables") };
+        let [runs, stats, catches, errors, kept @ ..] = &mut self.files[..] else {
+            unreachable!("a sweep has those tables")
+        };
         let word = match &end {
             End::Steps => "steps",
             End::Caught => "caught",

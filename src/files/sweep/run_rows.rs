@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::spool::{Scratch, Spool};
 use crate::engine::state::Caught;
 use crate::error::Result;
+use crate::files::profiles;
 use crate::files::rows::{Rows, STATE_PIECE, StateRow};
 use crate::files::write::Appender;
-use crate::measure::Snapshot;
+use crate::measure::{Profile, Profiles, Snapshot};
 use crate::program::{Individual, Program};
 use crate::scenario::time_of;
 use crate::sweep::{Keep, PlannedRun, Recipient, Sweep};
@@ -21,6 +22,7 @@ pub struct RunRows {
     stats: Spool,
     catches: Spool,
     kept: Vec<(Keep, Spool)>,
+    profiles: Vec<Spool>,
     /// The latest state, until the run is known to be over.
     latest: Vec<Individual>,
     /// A sum and a count for each species and column.
@@ -42,6 +44,7 @@ impl RunRows {
             stats: Spool::default(),
             catches: Spool::default(),
             kept: sweep.kept.iter().map(|&keep| (keep, Spool::default())).collect(),
+            profiles: Vec::new(),
             latest: Vec::new(),
             sums: vec![(0.0, 0.0); means],
             last: (0, 0),
@@ -53,13 +56,21 @@ impl RunRows {
         self.sums.iter().map(|&(sum, count)| (count > 0.0).then(|| sum / count))
     }
 
-    /// A run that has failed has no last state.
-    pub fn pour(mut self, [stats, catches]: [&mut Appender; 2], kept: &mut [Appender], has_failed: bool) -> Result<()> {
+    /// `others` are the tables of kept states and then of profiles. A run that has failed has no last state.
+    pub fn pour(
+        mut self,
+        [stats, catches]: [&mut Appender; 2],
+        others: &mut [Appender],
+        has_failed: bool,
+    ) -> Result<()> {
         self.keep_last()?;
         self.stats.pour(&self.scratch, stats)?;
         self.catches.pour(&self.scratch, catches)?;
-        let mut wanted = self.kept.into_iter().zip(kept).filter(|((keep, _), _)| !(has_failed && *keep == Keep::Final));
-        wanted.try_for_each(|((_, spool), table)| spool.pour(&self.scratch, table))
+        let kept = self
+            .kept
+            .into_iter()
+            .map(|(keep, it)| if has_failed && keep == Keep::Final { Spool::default() } else { it });
+        kept.chain(self.profiles).zip(others).try_for_each(|(spool, table)| spool.pour(&self.scratch, table))
     }
 
     fn keep(&mut self, which: Keep, prefix: &str, agents: &[Individual]) -> Result<()> {
@@ -86,7 +97,11 @@ impl Recipient for RunRows {
 
     fn state(&mut self, step: u64, agents: &[Individual]) -> Result<()> {
         agents.clone_into(&mut self.latest);
-        self.keep(Keep::Trajectory, &format!("{}{step},{:?},", self.prefix, time_of(step, self.program.model.dt)), agents)
+        self.keep(
+            Keep::Trajectory,
+            &format!("{}{step},{:?},", self.prefix, time_of(step, self.program.model.dt)),
+            agents,
+        )
     }
 
     fn sample(&mut self, Snapshot { step, samples, .. }: Snapshot) -> Result<()> {
@@ -96,12 +111,22 @@ impl Recipient for RunRows {
             (*sum, *count) = (*sum + value.unwrap_or(0.0), *count + f64::from(value.is_some()));
         }
         self.agent_steps += (step - self.last.0) * self.last.1;
-        self.last = (step, samples.iter().map(|sample| sample.count() as u64).sum());
+        self.last =
+            (step, samples.iter().take(self.program.model.species.len()).map(|sample| sample.count() as u64).sum());
         self.stats.append(&self.scratch, |out| self.rows.stats(out, &self.prefix, step, &samples))
     }
 
     fn catches(&mut self, catches: &[Caught]) -> Result<()> {
         self.catches.append(&self.scratch, |out| self.rows.catches(out, &self.prefix, &self.program.columns, catches))
+    }
+
+    fn profiles(&mut self, sums: &Profiles) -> Result<()> {
+        let model = &self.program.model;
+        for profile in Profile::of(&model.output.measures) {
+            let rows = profiles::rows(profile, model.world.dimensions, &self.prefix, &model.flock_names(), sums);
+            self.profiles.push_mut(Spool::default()).append(&self.scratch, |out| out.extend(rows.bytes()))?;
+        }
+        Ok(())
     }
 
     fn rest(&mut self) -> Result<()> {

@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
-use super::manifest::{SUMMARIES, TABLES, columns};
+use super::fluctuations::{FIGURES, Fluctuations};
+use super::manifest::{SUMMARIES, TABLES, columns, for_each_flock};
 use crate::engine::moments::Spread;
 use crate::error::Result;
 use crate::files::context::FileContext;
 use crate::files::folder::Folder;
 use crate::files::plot::{self, Mark, Panel};
 use crate::files::rows::{Cell, field};
+use crate::files::stats_plot::COUNTS_OF_SAMPLES;
 use crate::files::write;
 use crate::sweep::Sweep;
 
@@ -18,14 +20,16 @@ const MOST_LINES: usize = 8;
 
 struct Combination {
     index: u64,
-    failed: u64,
-    /// Steps, caught, and each measure's mean.
-    spreads: Vec<Spread>,
+    /// Steps, caught, each measure's mean and the fluctuations, each with half its interval.
+    figures: Vec<Option<(f64, Option<f64>)>>,
 }
 
 pub fn write(sweep: &Sweep, folder: &mut Folder) -> Result<()> {
     let (keys, means) = columns(sweep)?;
-    let names: Vec<String> = ["steps", "caught"].map(str::to_owned).into_iter().chain(means).collect();
+    let mut names: Vec<String> = ["steps", "caught"].map(str::to_owned).into_iter().chain(means).collect();
+    let (averaged, flocks) = (names.len(), sweep.model(0)?.flock_names());
+    let mut fluctuations = Fluctuations::open(sweep, &folder.path().join(TABLES[1]), flocks.len())?;
+    names.extend(fluctuations.iter().flat_map(|_| for_each_flock(&flocks, &FIGURES.map(|(name, _)| name))));
     let path = folder.path().join(TABLES[0]);
     let mut runs = csv::Reader::from_path(&path).reading(&path)?.into_records();
     let mut plotted = Vec::new();
@@ -43,23 +47,28 @@ pub fn write(sweep: &Sweep, folder: &mut Folder) -> Result<()> {
                 .join(",")
         )?;
         for index in 0..sweep.combinations() {
-            let mut combination = Combination { index, failed: 0, spreads: vec![Spread::default(); names.len()] };
-            for run in runs.by_ref().take(sweep.replicates as usize) {
+            let (mut failed, mut spreads) = (0, vec![Spread::default(); averaged]);
+            for (run, number) in runs.by_ref().take(sweep.replicates as usize).zip(index * sweep.replicates..) {
                 let run = run?;
                 let has_failed = run.get(5 + keys.len()) == Some("error");
-                combination.failed += u64::from(has_failed);
+                failed += u64::from(has_failed);
                 let cells =
                     run.iter().enumerate().filter(|(column, _)| *column >= 3 + keys.len() && *column != 5 + keys.len());
-                for (spread, (_, cell)) in combination.spreads.iter_mut().zip(cells).filter(|_| !has_failed) {
+                for (spread, (_, cell)) in spreads.iter_mut().zip(cells).filter(|_| !has_failed) {
                     *spread = spread.merge(Spread::of(cell.parse().ok()));
                 }
+                fluctuations.iter_mut().for_each(|it| it.add_run(number, has_failed));
             }
+            let means = spreads.iter().map(|spread| Some((spread.mean()?, spread.margin())));
+            let combination = Combination {
+                index,
+                figures: means.chain(fluctuations.iter_mut().flat_map(Fluctuations::take)).collect(),
+            };
             sweep.labels(index).iter().try_for_each(|value| write!(file, "{},", field(value)))?;
-            write!(file, "{},{}", sweep.replicates, combination.failed)?;
-            for spread in &combination.spreads {
-                let end =
-                    |sign: f64| Cell(spread.mean().zip(spread.margin()).map(|(mean, margin)| mean + sign * margin));
-                write!(file, ",{},{},{}", Cell(spread.mean()), end(-1.0), end(1.0))?;
+            write!(file, "{},{failed}", sweep.replicates)?;
+            for figure in &combination.figures {
+                let end = |sign: f64| Cell(figure.and_then(|(value, margin)| Some(value + sign * margin?)));
+                write!(file, ",{},{},{}", Cell(figure.map(|(value, _)| value)), end(-1.0), end(1.0))?;
             }
             writeln!(file)?;
             plotted.extend((plotted.len() < MOST_PLOTTED).then_some(combination));
@@ -68,7 +77,9 @@ pub fn write(sweep: &Sweep, folder: &mut Folder) -> Result<()> {
     })?;
     let has_catching = sweep.model(0)?.has_deaths();
     let is_shown = |(column, name): &(usize, &String)| {
-        (*column >= 2 || has_catching) && !name.ends_with("_sd") && !name.ends_with("pair_samples")
+        (*column >= 2 || has_catching)
+            && !name.ends_with("_sd")
+            && !COUNTS_OF_SAMPLES.iter().any(|count| name.ends_with(count))
     };
     let panels: Vec<Panel> =
         names.iter().enumerate().filter(is_shown).map(|(column, name)| panel(sweep, &plotted, column, name)).collect();
@@ -91,18 +102,13 @@ fn panel(sweep: &Sweep, combinations: &[Combination], column: usize, name: &str)
     let labels = Vec::from_iter((0..values.min(MOST_PLOTTED as u64)).map(label));
     let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
     let is_partial = lines > MOST_LINES as u64 || sweep.combinations() > MOST_PLOTTED as u64;
-    let title = format!("{name}: mean, 95% interval{}", if is_partial { " (first few)" } else { "" });
+    let title = format!("{name}, with 95% intervals{}", if is_partial { " (first few)" } else { "" });
     let along = if is_counted { "point".to_owned() } else { keys.first().cloned().unwrap_or_default() };
-    let mut panel = Panel::new(title, along, name)
-        .categories(0, labels.iter().filter(|_| numbers.is_none()));
+    let mut panel = Panel::new(title, along, name).categories(0, labels.iter().filter(|_| numbers.is_none()));
     for line in 0..lines.min(MOST_LINES as u64) {
         let point = |combination: &Combination| {
-            let (place, spread) = ((combination.index / lines) as usize, combination.spreads[column]);
-            Some([
-                numbers.as_ref().map_or(place as f64, |numbers| numbers[place]),
-                spread.mean()?,
-                spread.margin().unwrap_or(0.0),
-            ])
+            let (place, (value, margin)) = ((combination.index / lines) as usize, combination.figures[column]?);
+            Some([numbers.as_ref().map_or(place as f64, |numbers| numbers[place]), value, margin.unwrap_or(0.0)])
         };
         let others = keys.iter().zip(sweep.labels(line)).skip(first.map_or(0, |axis| axis.keys.len()));
         let label: Vec<String> =

@@ -31,6 +31,10 @@ impl Census {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
     /// Refuses a table that would not fit.
     pub fn room(self, has_details: bool) -> Result<Room> {
         /// Its entries in the maps that find a frame or an animal, and an animal's label.

@@ -1,14 +1,32 @@
 //! Reads text files and tables of positions as people, spreadsheets and trackers save them.
+//!
+//! Every kind of file becomes text (`convert`). Its header is found (`dialect`, `header`, `wide`), its rows are put into
+//! frames (`cells`, `gather`), and the frames are made into tracks and checked against the reading (`tracks`).
 
 mod cells;
 mod census;
+mod clock;
 mod columns;
+mod convert;
 mod dialect;
+mod doubts;
+mod gather;
+mod globe;
+mod header;
+mod ids;
+mod motion;
 mod number;
+mod reading;
+mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+mod titles;
 mod tracks;
+mod wide;
 
-pub use columns::{Column, Reading};
+pub use columns::Column;
+pub use number::{Marks, parse as parse_number};
+pub use reading::{Legend, Reading};
+pub use source::Table;
 pub use text::read_text;

@@ -6,8 +6,12 @@ use crate::scenario::Tracks;
 
 const CLEAN: &str = "id,species,x,y,vx,vy\n7,boid,1.5,-2.25,0.5,0\n3,hawk,1200,4,0,0.001\n";
 
+fn parse(text: &str, reading: &Reading) -> Result<Tracks, String> {
+    Table::from_csv("table", text).read(reading).map_err(|error| error.to_string())
+}
+
 fn read(bytes: &[u8]) -> Result<Vec<(u32, String, [f64; 4])>, String> {
-    let tracks = Tracks::parse(&decode(bytes)?, &Reading::default())?;
+    let tracks = parse(&decode(bytes)?, &Reading::default())?;
     let rows = tracks.frames.iter().flat_map(|frame| &frame.rows).map(|row| {
         let velocity = row.velocity.unwrap_or_default();
         (
@@ -85,8 +89,8 @@ fn what_is_ambiguous_or_wrong_is_named() {
         ("1,2\n3,4\n", "found no header"),
         ("frame,x,y\n0,1,1\n0,2,2\n1,1,1\n", "no `id` column"),
         ("frame,id,species,x,y\n0,1,cod,1,1\n1,1,COD,1,1\n", "line 3: this animal is \"COD\""),
-        ("PAR1", "--trajectory csv"),
-        ("PK\u{3}\u{4}", "save the sheet as CSV"),
+        ("PAR1", "text is needed here"),
+        ("PK\u{3}\u{4}", "save it as CSV"),
     ] {
         let complaint = read(text.as_bytes()).expect_err(text);
         assert!(complaint.contains(words), "{text}: {complaint}");
@@ -101,7 +105,7 @@ fn a_heading_is_in_radians_only_where_its_title_says_so() {
         ("heading_rad", 1f64.to_degrees()),
         ("heading..rad.", 1f64.to_degrees()),
     ] {
-        let tracks = Tracks::parse(&format!("x,y,{title},haeding\n0,0,1,2"), &Reading::default()).unwrap();
+        let tracks = parse(&format!("x,y,{title},haeding\n0,0,1,2"), &Reading::default()).unwrap();
         assert_eq!(tracks.track(&tracks.frames[0].rows[0]).heading, Some(degrees), "{title}");
         assert!(tracks.notes[0].contains("not used: \"haeding\""));
     }
@@ -110,7 +114,7 @@ fn a_heading_is_in_radians_only_where_its_title_says_so() {
 #[test]
 fn velocities_are_derived_but_never_across_a_gap() {
     let text = "frame,individual,x,y\n0,b,0,0\n1,b,1,0\n2,b,4,0\n3,b,inf,inf\n4,b,9,9\n0,a,5,5\n1,a,5,5\n";
-    let tracks = Tracks::parse(text, &Reading { frame_time: Some(0.5), ..Reading::default() }).unwrap();
+    let tracks = parse(text, &Reading { frame_time: Some(0.5), ..Reading::default() }).unwrap();
     let speeds = |id: u32| {
         tracks
             .frames

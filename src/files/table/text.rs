@@ -42,13 +42,11 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("is a workbook or an archive, not text; save the sheet as CSV");
+    if [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"PAR1", b"\x93NUMPY"].iter().any(|mark| bytes.starts_with(mark)) {
+        return Err("is a workbook, an archive, Parquet or NPY, and text is needed here; save it as CSV or as text");
     }
-    if bytes.starts_with(b"PAR1") || bytes.starts_with(b"\x93NUMPY") {
-        return Err(
-            "is Parquet or NPY, and Volery reads text tables; convert it to CSV, or write it with --trajectory csv",
-        );
+    if bytes.starts_with(b"\x89HDF") || bytes.starts_with(b"\x1f\x8b") {
+        return Err("is HDF5 or compressed, which Volery does not read; unpack it, or export the tracks as CSV");
     }
     // A byte-order mark overrules the guess.
     let (text, _, damaged) = guess(bytes).decode(bytes);

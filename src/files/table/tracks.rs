@@ -1,252 +1,401 @@
-//! Reads a table of positions into frames.
-
-use std::collections::HashMap;
-use std::path::Path;
+//! Makes tracks of a table's texts, by the reading that fits them best, and says which that was.
 
 use super::cells::Cells;
-use super::columns::{Column, Reading};
+use super::clock::Clock;
+use super::columns::Column;
+use super::convert::Text;
 use super::dialect::{Dialect, TO_READ_HEIGHTS};
-use super::number;
-use super::text::read_text;
-use crate::error::{Result, bad_input};
-use crate::limits;
-use crate::scenario::{Details, Frame, Sighting, TRAITS, Tracks, Trait};
-use crate::space::Vector;
-use crate::words::{Named, grouped};
+use super::gather::{Counting, Gathering, Sheet, is_detail};
+use super::ids::Fault;
+use super::reading::Reading;
+use super::titles::is_of_trials;
+use super::{doubts, globe, motion, number};
+use crate::scenario::Tracks;
+use crate::words::{counted, short};
 
-impl Tracks {
-    pub fn load(path: &Path, reading: &Reading) -> Result<Self> {
-        const LARGEST: u64 = 8 << 30;
-        let text = read_text(path, LARGEST)?;
-        Self::parse(&text, reading).map_err(|cause| {
-            bad_input!("{}{} {cause}", path.display(), if cause.starts_with("line") { "," } else { ":" })
-        })
+/// The texts of one table, each with its name.
+struct Texts<'a> {
+    dialects: Vec<(&'a str, Dialect<'a>)>,
+    name: &'a str,
+    reading: &'a Reading,
+}
+
+/// What the titles leave open.
+#[derive(Clone, Copy)]
+struct Choice {
+    /// Among the columns that could name the animal. `None` takes each text for one.
+    id: Option<usize>,
+    uses_loose_time: bool,
+}
+
+/// Tracks by one [`Choice`].
+struct Draft {
+    tracks: Tracks,
+    /// What was taken for the animal, and for the time.
+    animal: String,
+    time: String,
+    has_frame_numbers: bool,
+    /// How many times an animal is in two frames in a row, and how far it then goes on the mean.
+    legs: usize,
+    stride: f64,
+}
+
+fn in_text(name: &str, cause: String) -> String {
+    format!("{name}{} {cause}", if cause.starts_with("line") { "," } else { ":" })
+}
+
+impl<'a> Texts<'a> {
+    fn at(&self, line: u64, cause: String) -> String {
+        in_text(self.dialects[Tracks::text_of(line)].0, format!("line {}: {cause}", Tracks::number_of(line)))
     }
 
-    pub(super) fn parse(text: &str, reading: &Reading) -> Result<Self, String> {
-        let dialect = Dialect::detect(text, reading)?;
-        let (header, dimensions) = (&dialect.header, reading.dimensions);
-        let (cells, census) = Cells::survey(&dialect, text)?;
-        let is_detail = |column| matches!(column, Column::Heading | Column::Pitch | Column::Speed | Column::Trait(_));
+    /// As seen from the line `from`.
+    fn line(&self, line: u64, from: u64) -> String {
+        let (text, number) = (Tracks::text_of(line), Tracks::number_of(line));
+        if text == Tracks::text_of(from) {
+            format!("line {number}")
+        } else {
+            format!("line {number} of {}", self.dialects[text].0)
+        }
+    }
+
+    fn explain(&self, fault: Fault, sheets: &[Sheet]) -> String {
+        match fault {
+            Fault::At(line, why) => self.at(line, why),
+            Fault::ChangedSpecies { names: [before, now], lines: [first, line] } => {
+                let first = self.line(first, line);
+                self.at(line, format!("this animal is {now:?}, but on {first} it is {before:?}; correct one, or give each animal its own id"))
+            }
+            Fault::Duplicate { label, lines: [first, line] } => {
+                let cells = &sheets[Tracks::text_of(line)].cells;
+                let rows =
+                    Vec::from_iter(cells.rows().filter(|(number, _)| {
+                        [first, line].contains(&Tracks::line_in(Tracks::text_of(line), *number))
+                    }));
+                let is_label =
+                    |cell: &str| number::parse(cell, cells.decimal_mark).is_none_or(|number| number.fract() == 0.0);
+                let mut telling = Vec::from_iter(cells.dialect.header.unused().into_iter().filter(|&field| {
+                    matches!(&rows[..], [(_, a), (_, b)] if cells.at(a, field) != cells.at(b, field) && is_label(cells.at(a, field)))
+                }));
+                telling.sort_by_key(|&field| !is_of_trials(&cells.dialect.header.titles[field]));
+                let fix = match telling.first() {
+                    Some(&field) => {
+                        let (title, value) = (&cells.dialect.header.titles[field], cells.at(&rows[0].1, field));
+                        let instead = if cells.dialect.header.has_frames() { "id" } else { "frame" };
+                        format!(
+                            "they differ in {title:?}, so pick some rows with --where {title}={value}, or say what it holds with --column {instead}=TITLE"
+                        )
+                    }
+                    None if self.dialects.len() > 1 => {
+                        "give each animal its own id, or read one file at a time, or one sheet with --where sheet=NAME"
+                            .to_owned()
+                    }
+                    None => "give each agent its own id".to_owned(),
+                };
+                self.at(line, format!("the id {label} is a duplicate of the one on {}; {fix}", self.line(first, line)))
+            }
+        }
+    }
+
+    fn sheet<'d>(&self, index: usize, dialect: &'d Dialect) -> Result<Sheet<'d>, String> {
+        let (header, Reading { frame_time, step_time, dimensions, .. }) = (&dialect.header, self.reading);
+        let (cells, census) = Cells::survey(dialect)?;
         let has_details = header.columns().any(is_detail) || !header.variables.is_empty();
-        let room = census.room(has_details).map_err(|error| error.to_string())?;
-        let mut tracks = Self { has_frames: header.has_frames(), ..Self::default() };
-        let mut labels = HashMap::<String, u32>::new();
-        let (mut frames, mut places) = (Vec::with_capacity(room.frames), HashMap::with_capacity(room.frames));
-        tracks.details.reserve_exact(room.details);
-        for row in dialect.rows(text) {
-            let (line, row) = row?;
-            let at_line = |cause: String| format!("line {line}: {cause}");
-            let number = |column| cells.number(&row, column).map_err(at_line);
-            let needed = |column: Column| match number(column)? {
-                None if header.has(column) => {
-                    Err(at_line(format!("`{}` is empty; fill it in, or remove the row", column.name())))
-                }
-                value => Ok(value),
-            };
-            let (step, time) = (needed(Column::Frame)?, needed(Column::Time)?);
-            let key = step.or(time).unwrap_or(0.0);
-            let time = time.unwrap_or(key * reading.frame_time.unwrap_or(1.0));
-            // Adding 0 makes one key of 0 and −0.
-            let place = *places.entry((key + 0.0).to_bits()).or_insert_with(|| {
-                frames.push(Frame { step: key, time, rows: Vec::with_capacity(room.rows_per_frame) });
-                frames.len() - 1
-            });
-            let frame = &mut frames[place];
-            let numbers = |column: fn(usize) -> Column| {
-                let z = if dimensions.is_3d() { number(column(2))? } else { None };
-                Ok::<_, String>([number(column(0))?, number(column(1))?, z])
-            };
-            let whole =
-                |[x, y, z]: [Option<f64>; 3]| Some(Vector::new(x?, y?, if dimensions.is_3d() { z? } else { 0.0 }));
-            let Some(position) = whole(numbers(Column::Position)?) else {
-                tracks.gaps.push(line);
-                continue;
-            };
-            let id = match cells.label(&row, Column::Id).map_err(at_line)? {
-                None => frame.rows.len() as u32,
-                Some(label) => {
-                    let next = labels.len() as u32;
-                    *labels.entry(label.to_owned()).or_insert(next)
-                }
-            };
-            let species = cells
-                .label(&row, Column::Species)
-                .and_then(|name| name.map_or(Ok(0), |name| tracks.species_index(name)))
-                .map_err(at_line)?;
-            let degrees = |column| {
-                let in_degrees = |angle: f64| if header.is_in_radians(column) { angle.to_degrees() } else { angle };
-                number(column).map(|angle| angle.map(in_degrees))
-            };
-            let (heading, pitch, components) =
-                (degrees(Column::Heading)?, degrees(Column::Pitch)?, numbers(Column::Velocity)?);
-            let velocity = whole(components);
-            let mut traits = [None; TRAITS];
-            for (value, &which) in traits.iter_mut().zip(Trait::ALL) {
-                *value = number(Column::Trait(which))?;
+        let is_one_animal = self.dialects.len() > 1 && !header.has(Column::Id) && !header.is_wide();
+        let counting = match self.dialects.len() {
+            _ if header.has_frames() => Counting::Nothing,
+            _ if header.is_wide() || is_one_animal => Counting::Rows,
+            2.. => Counting::Files,
+            _ => Counting::Nothing,
+        };
+        let mut room = census.room(has_details).map_err(|error| error.to_string())?;
+        room.rows_per_frame = if is_one_animal { self.dialects.len() } else { room.rows_per_frame };
+        let frame_time = frame_time.or(dialect.frame_rate.map(f64::recip)).or(*step_time).unwrap_or(1.0);
+        Ok(Sheet { index, cells, room, counting, is_one_animal, frame_time, dimensions: *dimensions })
+    }
+
+    fn draft(&self, choice: Choice) -> Result<Draft, String> {
+        let mut dialects = self.dialects.clone();
+        for (_, Dialect { header, .. }) in &mut dialects {
+            if !header.is_wide() {
+                header.set(Column::Id, choice.id.and_then(|id| header.ids.get(id).copied()));
             }
-            let variables = cells.variables(&row).map_err(at_line)?;
-            let details = Details { heading, pitch, speed: number(Column::Speed)?, traits, variables };
-            tracks.details.extend((details != Details::default()).then_some((line, details)));
-            // One state has no gaps to excuse a hole.
-            if !tracks.has_frames {
-                let holed =
-                    (header.columns().filter(|&column| is_detail(column) || matches!(column, Column::Velocity(_))))
-                        .find(|&column| cells.text(&row, column).is_some_and(|cell| cell.eq_ignore_ascii_case("nan")));
-                let is_partial = velocity.is_none() && components.iter().any(Option::is_some);
-                let lacking = components.iter().position(Option::is_none).filter(|_| is_partial);
-                if let Some(column) = holed.or(lacking.map(Column::Velocity)) {
-                    return Err(at_line(format!(
-                        "`{}` has no usable number; fill it in, or leave the whole value empty to have it drawn",
-                        column.name()
-                    )));
-                }
-            }
-            if frame.rows.len() == frame.rows.capacity() {
-                frame.rows.reserve_exact(frame.rows.len() / 4 + 1);
-            }
-            frame.rows.push(Sighting { line, id, species, position, velocity });
-        }
-        drop(places);
-        frames.sort_unstable_by(|a, b| a.step.total_cmp(&b.step));
-        tracks.frames = frames;
-        tracks.assign_ids(&labels, cells.decimal_mark)?;
-        if tracks.frames.len() > 1 {
-            tracks.check_sequence(header.has(Column::Id))?;
-            if tracks.frames.iter().flat_map(|frame| &frame.rows).all(|row| row.velocity.is_none()) {
-                tracks.derive_velocities(reading);
+            if header.has_loose_time && !choice.uses_loose_time {
+                [Column::Time, Column::Date].into_iter().for_each(|column| header.set(column, None));
             }
         }
-        tracks.has_times = header.has(Column::Time);
-        tracks.variables = header.variables.iter().map(|&field| header.titles[field].clone()).collect();
-        tracks.unused = header.unused();
-        tracks.notes.extend(header.unread_height().filter(|&field| cells.varies(text, field)).map(|field| {
-            format!("{:?} varies, but the table is read as flat; {TO_READ_HEIGHTS}", header.titles[field])
-        }));
-        for variable in reading.variables.iter().filter(|variable| !tracks.variables.contains(variable)) {
-            let similar = tracks.unused.iter().find(|title| title.to_lowercase() == variable.to_lowercase());
-            tracks.notes.extend(
-                similar.map(|title| format!("to give the variable `{variable}`, spell the title {title:?} exactly so")),
+        let (mut gathering, mut sheets) = (Gathering::default(), Vec::new());
+        for (index, (name, dialect)) in dialects.iter().enumerate() {
+            let sheet = self.sheet(index, dialect).and_then(|sheet| gathering.add(&sheet).map(|()| sheet));
+            sheets.push(sheet.map_err(|cause| in_text(name, cause))?);
+        }
+        let (first, header) = (&sheets[0], &dialects[0].1.header);
+        if let Some(other) = sheets.iter().find(|other| kind_of(other) != kind_of(first)) {
+            let [first, other] = [first, other].map(|sheet| (dialects[sheet.index].0, kind_of(sheet)));
+            return Err(format!("{} has {}, but {} has {}; make them alike", first.0, first.1, other.0, other.1));
+        }
+        let has_frame_numbers = header.has(Column::Frame) || !header.has(Column::Time);
+        gathering.order_frames(first.cells.clock, has_frame_numbers);
+        gathering.assign_ids(first.cells.decimal_mark).map_err(|fault| self.explain(fault, &sheets))?;
+        let Gathering { mut tracks, labels, strays, .. } = gathering;
+        let in_table = |cause: &str| Err(in_text(self.name, cause.to_owned()));
+        if tracks.frames.len() > 1 && labels.is_empty() && tracks.frames.iter().any(|frame| frame.rows.len() > 1) {
+            return in_table(
+                "has several frames but no `id` column to follow an animal by; add one, or name it with --column id=TITLE",
             );
         }
-        let unused = Vec::from_iter(tracks.unused.iter().take(8).map(|title| format!("{title:?}")));
-        tracks.notes.extend((!unused.is_empty()).then(|| {
-            format!("these columns are not used: {}; --column NAME=TITLE says what one holds", unused.join(", "))
+        if let Some([a, b]) = tracks.frames.array_windows().find(|[a, b]| a.time >= b.time) {
+            return in_table(&format!(
+                "time does not rise from frame {} to frame {}; correct the time column, or remove it",
+                a.step, b.step
+            ));
+        }
+        // A date beside each animal of one state is no clock.
+        let rows = tracks.frames.iter().map(|frame| frame.rows.len()).sum::<usize>();
+        if header.has_loose_time && choice.uses_loose_time && labels.len() == rows && tracks.frames.len() > 1 {
+            return in_table("has no animal that is seen twice");
+        }
+        motion::count_missed(&mut tracks.frames, has_frame_numbers);
+        tracks.notes.extend((strays > 0).then(|| format!("left out {} with no id", counted(strays, "row"))));
+        tracks.has_times = header.has(Column::Time);
+        remark_on_columns(&mut tracks, &first.cells, self.reading);
+        let strides = motion::legs(&tracks.frames).map(|[a, b]| self.reading.way(a.position, b.position).length());
+        let (legs, distance) = strides.fold((0, 0.0), |(legs, distance), stride| (legs + 1, distance + stride));
+        let (animal, time) = (animal_of(first, tracks.has_frames), time_of(first, self.reading));
+        Ok(Draft { tracks, animal, time, has_frame_numbers, legs, stride: distance / legs.max(1) as f64 })
+    }
+
+    /// Of the columns that could name the animal, the likeliest, unless by another the animals move clearly less.
+    fn draft_by_best_id(&self, uses_loose_time: bool) -> Result<Draft, String> {
+        let draft = |id| self.draft(Choice { id, uses_loose_time });
+        let (ids, mut best) = (self.dialects[0].1.header.ids.len(), draft(Some(0)));
+        for other in (1..ids).filter_map(|id| draft(Some(id)).ok()) {
+            let is_better = |best: &Draft| {
+                other.legs > 2 * best.legs || (2 * other.legs > best.legs && other.stride < 0.98 * best.stride)
+            };
+            // A column that tells every row apart does not excuse a fault in the likeliest.
+            if best.as_ref().map_or(other.legs > 0, is_better) {
+                let earlier = best.map_or("the likelier column".to_owned(), |best| best.animal);
+                let note = format!(
+                    "{} follows the animals better than {earlier} does; --column id=TITLE overrules that",
+                    other.animal
+                );
+                best = Ok(other).map(|mut other| {
+                    other.tracks.notes.push(note);
+                    other
+                });
+            }
+        }
+        best.or_else(|fault| if self.dialects.len() > 1 && ids > 0 { draft(None).or(Err(fault)) } else { Err(fault) })
+    }
+
+    fn best_draft(&self) -> Result<Draft, String> {
+        let header = &self.dialects[0].1.header;
+        self.draft_by_best_id(true).or_else(|fault| {
+            let can_do_without = header.has_loose_time && (header.has(Column::Frame) || header.has(Column::Id));
+            let Some(Ok(mut draft)) = can_do_without.then(|| self.draft_by_best_id(false)) else { return Err(fault) };
+            let title = header.title(Column::Time).unwrap_or_default();
+            draft.tracks.notes.push(format!("{title:?} is not taken as the time, since by it {fault}"));
+            Ok(draft)
+        })
+    }
+}
+
+/// What must be the same in all the texts of a table.
+fn kind_of(Sheet { cells, frame_time, .. }: &Sheet) -> String {
+    let header = &cells.dialect.header;
+    let time = match cells.clock {
+        _ if !header.has(Column::Time) => format!("frames {frame_time} apart"),
+        Clock::Numbers => format!("times in {}", unit_of(cells.dialect, Column::Time).unwrap_or("numbers")),
+        Clock::Dates { .. } => "dates".to_owned(),
+        Clock::TimesOfDay { .. } => "clock times".to_owned(),
+    };
+    let numbers = if header.has(Column::Frame) { "frame numbers, " } else { "" };
+    format!("{numbers}{time} and positions in {}", length_of(cells.dialect))
+}
+
+fn unit_of<'d>(dialect: &'d Dialect, column: Column) -> Option<&'d str> {
+    dialect.units[dialect.header.field(column)?].as_deref()
+}
+
+fn length_of<'d>(dialect: &'d Dialect) -> &'d str {
+    let unit = || unit_of(dialect, Column::Position(0)).unwrap_or("the table's own unit");
+    if dialect.header.is_in_degrees { "degrees" } else { unit() }
+}
+
+fn animal_of(sheet: &Sheet, has_frames: bool) -> String {
+    let header = &sheet.cells.dialect.header;
+    match header.title(Column::Id) {
+        _ if header.is_wide() => format!("each of {} pairs of x and y", header.slots.len()),
+        _ if sheet.is_one_animal => "each file or sheet".to_owned(),
+        Some(title) => format!("{title:?}"),
+        None => if has_frames { "the whole table" } else { "each row" }.to_owned(),
+    }
+}
+
+fn time_of(Sheet { cells, counting, frame_time, .. }: &Sheet, reading: &Reading) -> String {
+    let (dialect, header) = (cells.dialect, &cells.dialect.header);
+    let apart = match (reading.frame_time, dialect.frame_rate, reading.step_time) {
+        (None, Some(rate), _) => format!("at the {rate} frames a second that it states"),
+        (None, None, None) => "counted in frames (--dt gives their length)".to_owned(),
+        _ => format!("with frames {frame_time} apart"),
+    };
+    match (header.title(Column::Time), header.title(Column::Frame), counting) {
+        (Some(title), ..) => match cells.clock {
+            Clock::Numbers => {
+                format!("{title:?} as the time, in {}", unit_of(dialect, Column::Time).unwrap_or("its own unit"))
+            }
+            Clock::TimesOfDay { first }
+                if cells.rows().any(|(_, row)| {
+                    cells
+                        .number(&row, &header.slots[0], Column::Time)
+                        .is_ok_and(|it| it >= Some(86_400.0) && first > 0.0)
+                }) =>
+            {
+                format!("{title:?} as the time, in seconds from the first, and on past midnight")
+            }
+            _ => format!("{title:?} as the time, in seconds from the first"),
+        },
+        (None, Some(title), _) => format!("{title:?} as the time, {apart}"),
+        (None, None, Counting::Rows) => format!("the order of the rows as the time, {apart}"),
+        (None, None, Counting::Files) => format!("the order of the files as the time, {apart}"),
+        (None, None, Counting::Nothing) => "all rows as one moment".to_owned(),
+    }
+}
+
+fn remark_on_columns(tracks: &mut Tracks, cells: &Cells, reading: &Reading) {
+    let (dialect, header) = (cells.dialect, &cells.dialect.header);
+    let title = |field: usize| &header.titles[field];
+    tracks.variables = header.variables.iter().map(|&field| title(field).clone()).collect();
+    tracks.unused = header.unused().into_iter().map(|field| title(field).clone()).collect();
+    tracks.notes.extend(dialect.notes.iter().cloned());
+    tracks.notes.extend(
+        header
+            .unread_height()
+            .filter(|&field| cells.first_of_several(field).is_some())
+            .map(|field| format!("{:?} varies, but the table is read as flat; {TO_READ_HEIGHTS}", title(field))),
+    );
+    for variable in reading.variables.iter().filter(|variable| !tracks.variables.contains(variable)) {
+        let similar = tracks.unused.iter().find(|title| title.to_lowercase() == variable.to_lowercase());
+        tracks.notes.extend(
+            similar.map(|title| format!("to give the variable `{variable}`, spell the title {title:?} exactly so")),
+        );
+    }
+    let unused = Vec::from_iter(tracks.unused.iter().take(8).map(|title| format!("{title:?}")));
+    tracks.notes.extend((!unused.is_empty()).then(|| {
+        format!("these columns are not used: {}; --column NAME=TITLE says what one holds", unused.join(", "))
+    }));
+    if header.has_compass_headings() {
+        tracks
+            .notes
+            .push("headings are taken as a compass's, clockwise from north, as NetLogo and GPS give them".into());
+    }
+    let is_named = |label: &String| !label.contains(char::is_numeric);
+    if header.is_wide() && header.slots.iter().flat_map(|slot| &slot.label).all(is_named) && header.part.is_none() {
+        tracks.warnings.push(
+            "each pair of x and y is taken as an animal; if they are parts of one, pick one with --part NAME".into(),
+        );
+    }
+    for field in header.unused().into_iter().filter(|&field| is_of_trials(title(field))) {
+        tracks.warnings.extend(cells.first_of_several(field).map(|value| {
+            format!(
+                "{0:?} varies, but all rows are taken as one flock; to take one trial, add --where {0}={value}",
+                title(field)
+            )
         }));
+    }
+    if let [Some(x), Some(y)] = [0, 1].map(|axis| unit_of(dialect, Column::Position(axis)))
+        && x != y
+    {
+        tracks.warnings.push(format!("x is in {x} and y in {y}, but they are taken as alike; convert one"));
+    }
+    if let Some((rate, time)) =
+        dialect.frame_rate.zip(reading.frame_time).filter(|(rate, time)| (rate * time - 1.0).abs() > 0.01)
+    {
+        tracks.warnings.push(format!(
+            "the table states {rate} frames a second, but frames are taken as {time} apart, as --dt says"
+        ));
+    }
+}
+
+impl Tracks {
+    /// `name` stands for all the texts in messages.
+    pub(super) fn parse(texts: &[Text], name: &str, reading: &Reading) -> Result<Self, String> {
+        let detected = texts
+            .iter()
+            .map(|text| (text, Dialect::detect(&text.text, reading).map_err(|why| in_text(&text.name, why))));
+        let (mut dialects, mut skipped) = (Vec::new(), Vec::new());
+        for (text, dialect) in detected {
+            match dialect {
+                Ok(dialect) => dialects.push((&text.name[..], dialect)),
+                Err(why) if text.is_sheet && why.contains("found no header") => skipped.push((&text.name, why)),
+                Err(why) => return Err(why),
+            }
+        }
+        if let Some((_, why)) = skipped.first().filter(|_| dialects.is_empty()) {
+            return Err(why.clone());
+        }
+        let texts = Texts { dialects, name, reading };
+        let Draft { mut tracks, animal, time, has_frame_numbers, .. } = texts.best_draft()?;
+        tracks.notes.extend(skipped.iter().map(|(name, _)| format!("{name} has no positions, and is passed over")));
+        let dialect = &texts.dialects[0].1;
+        let header = &dialect.header;
+        let mut length = length_of(dialect).to_owned();
+        if header.is_in_degrees {
+            let off_globe = |line| {
+                texts.at(
+                    line,
+                    "that is no longitude and latitude in degrees; swap the two, or title them x and y".into(),
+                )
+            };
+            let [east, north] = globe::project(&mut tracks).map_err(off_globe)?.map(|degrees| short(degrees, 6));
+            length = format!("degrees, made into metres east and north of longitude {east}, latitude {north}");
+        } else if reading.step_time.is_none() {
+            tracks.warnings.extend(doubts::degrees(&tracks.frames).map(str::to_owned));
+        }
+        let place =
+            Vec::from_iter((0..reading.dimensions.count()).filter_map(|axis| header.title(Column::Position(axis))));
+        let place = match &header.part {
+            Some(part) => format!("the body part {part:?}"),
+            None if header.is_wide() => "those pairs".to_owned(),
+            None => Vec::from_iter(place.chunk_by(PartialEq::eq).map(|title| format!("{:?}", title[0]))).join(", "),
+        };
+        tracks.account = format!("took {animal} as an animal; {time}; and {place} as the position, in {length}");
+        tracks.is_plain =
+            !header.is_wide() && header.columns().all(|column| header.title(column) == Some(column.name()));
+        tracks.follow(has_frame_numbers, reading).map_err(|why| in_text(name, why))?;
         Ok(tracks)
     }
 
-    fn species_index(&mut self, name: &str) -> Result<u16, String> {
-        let index = self.species.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.species.push(name.to_owned());
-            self.species.len() - 1
-        });
-        if index >= 4 * limits::SPECIES {
-            return Err(format!(
-                "{name:?} makes more species than the limit of {}; check that column",
-                limits::SPECIES
-            ));
-        }
-        Ok(index as u16)
-    }
-
-    /// Whole numbers are kept as ids. Text labels are numbered in alphabetical order.
-    fn assign_ids(&mut self, labels: &HashMap<String, u32>, decimal_mark: char) -> Result<(), String> {
-        let mut sorted: Vec<(&String, u32)> = labels.iter().map(|(label, &seen)| (label, seen)).collect();
-        sorted.sort_unstable();
-        let numbers: Option<Vec<f64>> = sorted.iter().map(|(label, _)| number::parse(label, decimal_mark)).collect();
-        let mut ids = vec![(0, ""); sorted.len()];
-        for (rank, &(label, seen)) in sorted.iter().enumerate() {
-            let id = numbers.as_ref().map_or(rank as f64, |numbers| numbers[rank]);
-            if id.fract() != 0.0 || !(0.0..=limits::ID as f64).contains(&id) {
-                let line = self
-                    .frames
-                    .iter()
-                    .flat_map(|frame| &frame.rows)
-                    .find(|row| row.id == seen)
-                    .map_or(0, |row| row.line);
-                return Err(format!(
-                    "line {line}: the id {label} is not a whole number from 0 to {}; use such numbers, or names",
-                    grouped(limits::ID)
-                ));
+    fn follow(&mut self, has_frame_numbers: bool, reading: &Reading) -> Result<(), String> {
+        if let Some(interval) = reading.resample {
+            self.frames = motion::resample(&self.frames, interval, reading)?;
+        } else if let Some((share, text)) = (!has_frame_numbers).then(|| doubts::own_clocks(&self.frames)).flatten() {
+            if share > 0.1 {
+                return Err(text);
             }
-            ids[seen as usize] = (id as u32, label);
+            self.warnings.push(text);
         }
-        if numbers.is_none() {
-            let shown: Vec<String> =
-                sorted.iter().take(5).enumerate().map(|(id, (label, _))| format!("{label:?} is {id}")).collect();
-            self.notes.push(format!(
-                "the ids are text, and are numbered in alphabetical order: {}{}",
-                shown.join(", "),
-                if sorted.len() > 5 { ", ..." } else { "" }
-            ));
+        if reading.torus.is_none() && reading.step_time.is_none() {
+            self.warnings.extend(doubts::seam(&self.frames));
         }
-        for frame in self.frames.iter_mut().filter(|_| !ids.is_empty()) {
-            frame.rows.sort_by_key(|row| ids[row.id as usize].0);
-            if let Some([a, b]) = frame.rows.array_windows().find(|[a, b]| ids[a.id as usize].0 == ids[b.id as usize].0)
-            {
-                return Err(format!(
-                    "line {}: the id {} is a duplicate of the one on line {}; give each agent its own id",
-                    b.line, ids[b.id as usize].1, a.line
-                ));
-            }
-            frame.rows.iter_mut().for_each(|row| row.id = ids[row.id as usize].0);
+        let rows = |tracks: &Self, wanted: fn(Option<_>) -> bool| {
+            tracks.frames.iter().flat_map(|frame| &frame.rows).filter(|row| wanted(row.velocity)).count()
+        };
+        if self.frames.len() > 1 && rows(self, |velocity| velocity.is_some()) == 0 {
+            motion::derive_velocities(self, reading);
+            self.notes.push(
+                "the table has no vx and vy, so velocities come from the change of position between frames".into(),
+            );
+            self.warnings.extend(doubts::unfaithful_ids(&self.frames, reading));
+            let [lacking, all] = [rows(self, |velocity| velocity.is_none()), rows(self, |_| true)];
+            self.warnings.extend((10 * lacking > all).then(|| {
+                format!(
+                    "{}% of the positions have no velocity, since that animal is in neither frame beside them; if the animals were seen at different rates, use --resample INTERVAL",
+                    100 * lacking / all
+                )
+            }));
         }
         Ok(())
-    }
-
-    fn check_sequence(&self, has_ids: bool) -> Result<(), String> {
-        if !has_ids && self.frames.iter().any(|frame| frame.rows.len() > 1) {
-            return Err("has several frames but no `id` column to follow an animal by; add one, or name it with --column id=TITLE".to_owned());
-        }
-        let mut first_seen = HashMap::<u32, &Sighting>::new();
-        for row in self.frames.iter().flat_map(|frame| &frame.rows) {
-            let first = *first_seen.entry(row.id).or_insert(row);
-            if first.species != row.species {
-                let [before, now] = [first, row].map(|row| &self.species[usize::from(row.species)]);
-                return Err(format!(
-                    "line {}: this animal is {now:?}, but on line {} it is {before:?}; correct one, or give each animal its own id",
-                    row.line, first.line
-                ));
-            }
-        }
-        match self.frames.array_windows().find(|[a, b]| a.time >= b.time) {
-            Some([a, b]) => Err(format!(
-                "time does not rise from frame {} to frame {}; correct the time column, or remove it",
-                a.step, b.step
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// Central differences, or one-sided ones at an end or a gap. None is taken across a gap.
-    fn derive_velocities(&mut self, &Reading { torus, dimensions, .. }: &Reading) {
-        let longest = 1.5 * self.usual_interval().unwrap_or(0.0);
-        for index in 0..self.frames.len() {
-            let frame = &self.frames[index];
-            let velocity = |row: &Sighting| {
-                let leg = |other: usize| {
-                    let other = self.frames.get(other).filter(|other| (other.step - frame.step).abs() <= longest)?;
-                    let there = other.rows[other.rows.binary_search_by_key(&row.id, |row| row.id).ok()?].position;
-                    let jump = there - row.position;
-                    let laps = torus.map(|size| size * dimensions.vector(|axis| jump[axis] / size[axis]).round());
-                    Some((jump - laps.unwrap_or_default(), other.time - frame.time))
-                };
-                let ((back, before), (ahead, after)) =
-                    (leg(index.wrapping_sub(1)).unwrap_or_default(), leg(index + 1).unwrap_or_default());
-                (after > before).then(|| (ahead - back) / (after - before))
-            };
-            let velocities: Vec<_> = frame.rows.iter().map(velocity).collect();
-            for (row, velocity) in self.frames[index].rows.iter_mut().zip(velocities) {
-                row.velocity = velocity;
-            }
-        }
-        // A tracker's own heading and speed are in its own units, and need not match.
-        self.details
-            .iter_mut()
-            .for_each(|(_, details)| (details.heading, details.pitch, details.speed) = (None, None, None));
-        self.notes.push(
-            "the table has no vx and vy, so velocities come from the change of position between frames".to_owned(),
-        );
     }
 }

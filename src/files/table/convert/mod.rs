@@ -1,0 +1,60 @@
+//! Turns each kind of file into text, so that all are read by the same rules.
+
+mod npy;
+mod parquet;
+mod workbook;
+
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::Path;
+
+use super::reading::Reading;
+use super::text::read_text;
+use crate::error::{Result, bad_input, contained};
+use crate::files::context::FileContext;
+use crate::limits;
+use crate::words::grouped;
+
+pub struct Text<'a> {
+    /// For messages.
+    pub name: String,
+    pub text: Cow<'a, str>,
+    pub is_sheet: bool,
+}
+
+pub fn texts_of(path: &Path, reading: &Reading) -> Result<Vec<Text<'static>>> {
+    const LARGEST: u64 = 8 << 30;
+    let mut mark = Vec::new();
+    // A pipe can be read only once.
+    if path.is_file() {
+        std::fs::File::open(path).and_then(|file| file.take(8).read_to_end(&mut mark)).reading(path)?;
+    }
+    let whole = |text: String| vec![Text { name: path.display().to_string(), text: text.into(), is_sheet: false }];
+    let convert = || match &mark[..] {
+        [b'P', b'A', b'R', b'1', ..] => parquet::as_csv(path).map(whole),
+        [0x93, b'N', b'U', b'M', ..] => npy::as_csv(path, reading.legend.as_ref()).map(whole),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::sheets(path, reading),
+        [0xdf, 0x65, 0xdf, 0x65, ..] => {
+            Err(bad_input!("{} is GSD, which Volery only writes; use --trajectory parquet", path.display()))
+        }
+        _ => read_text(path, LARGEST).map(whole),
+    };
+    contained(convert).unwrap_or_else(|why| Err(bad_input!("{} is damaged ({why}); save it again", path.display())))
+}
+
+/// For the text, and for the tracks that are made of it.
+fn check_room(path: &Path, cells: u64) -> Result<()> {
+    const BYTES_PER_CELL: u64 = 32;
+    limits::check_memory(
+        cells.saturating_mul(BYTES_PER_CELL),
+        &format!("the {} cells of {}", grouped(cells), path.display()),
+    )
+}
+
+fn writer() -> csv::Writer<Vec<u8>> {
+    csv::WriterBuilder::new().flexible(true).from_writer(Vec::new())
+}
+
+fn finish(writer: csv::Writer<Vec<u8>>, path: &Path) -> Result<String> {
+    String::from_utf8(writer.into_inner().reading(path)?).reading(path)
+}
