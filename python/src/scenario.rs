@@ -63,9 +63,17 @@ impl Scenario {
         self.0.clone().scale_to(agents).cloned().map(Self).or_raise()
     }
 
-    fn started(&self, py: Python, table: &Table, frame: Option<f64>) -> PyResult<Self> {
+    /// A column that nothing claims is an error if it `is_strict`, and else gets a note.
+    fn started(&self, py: Python, table: &Table, frame: Option<f64>, is_strict: bool) -> PyResult<Self> {
         let mut scenario = self.0.clone();
-        warn(py, at_once(py, Size::Small, || scenario.start_from_table(&table.0, frame))?)?;
-        Ok(Self(scenario))
+        let notes = at_once(py, Size::Small, || scenario.start_from_table(&table.0, frame))?;
+        if let Some(title) = scenario.unused_columns().first().filter(|_| is_strict) {
+            let known = "id, species, position, velocity, heading, speed, age, energy or a variable";
+            return Err(Error::Input(format!(
+                "`start` has `{title}`, which these agents lack; give {known}, in the world's dimensions"
+            )))
+            .or_raise();
+        }
+        warn(py, notes).map(|()| Self(scenario))
     }
 }

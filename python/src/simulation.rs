@@ -147,13 +147,6 @@ impl Simulation {
         self.at_once(py, |world| world.checkpoint()?.save(path))
     }
 
-    fn copy(&self, py: Python) -> PyResult<Self> {
-        self.at_once(py, |World { simulation, tables, .. }| {
-            let copy = volery::Simulation::resume(simulation.checkpoint()?, simulation.backend())?;
-            Ok(Self::of(copy, tables.catches.clone()))
-        })
-    }
-
     /// The steps done, the steps left, the time, whether it is finished, and how many are alive.
     fn progress(&self) -> PyResult<(u64, u64, f64, bool, usize)> {
         let it = &self.world()?.simulation;

@@ -49,6 +49,11 @@ impl Scenario {
         Ok(said)
     }
 
+    /// The titles in its start table that stand for nothing that its agents have.
+    pub fn unused_columns(&self) -> &[String] {
+        self.table().map_or(&[], |table| &table.unused)
+    }
+
     pub(crate) fn read_start(&self, table: &Table, frame: Option<f64>) -> Result<StartTable> {
         // The world and `dt` are needed to turn a trajectory's positions into velocities.
         load_start_table(table, frame, &reading_for(table, &self.model_without_agents()?))

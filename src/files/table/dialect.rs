@@ -118,8 +118,18 @@ impl<'a> Dialect<'a> {
         let above = lines[..index].iter().rev().take(MORE_TITLE_ROWS).map(|line| cells_of(line, separator));
         let mut above = Vec::from_iter(above.take_while(|cells| cells.len() == titles.len()));
         above.reverse();
+        let mut before = index + usize::from(!is_untitled);
+        // Under several rows of titles, pandas gives the first column's title a row of its own.
+        if (2..titles.len()).any(|field| titles[1..field].contains(&titles[field])) {
+            let below = lines[before..].iter().take(MORE_TITLE_ROWS).map(|line| cells_of(line, separator));
+            let mut below = Vec::from_iter(below.take_while(|cells| cells.len() == titles.len() && !is_number(&cells[0])));
+            let is_title = |cells: &Vec<String>| !cells[0].is_empty() && cells[1..].iter().all(String::is_empty);
+            if let Some(last) = below.iter().position(is_title) {
+                (titles[0], before) = (below[last][0].clone(), before + last + 1);
+                above.extend(below.drain(..last));
+            }
+        }
         let Some(header) = Header::new(titles, &above, reading, is_loose)? else { return Ok(None) };
-        let before = index + usize::from(!is_untitled);
         let mut dialect = Self {
             body: lines[..before].iter().map(|line| line.len()).sum()..text.len(),
             units: header.titles.iter().map(|title| unit(title)).collect(),
