@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 import volery
 from mesa.examples import BoidFlockers
-from mesa.examples.basic.boid_flockers.model import BoidsScenario
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 MANY, FEW, STEPS = 100_000, 100, 100
@@ -64,7 +63,7 @@ def steering_cost(engine: str) -> float:
 
 def mesa_run() -> None:
     side = float(np.sqrt(FEW * np.pi * 10**2 / NEIGHBOURS))
-    model = BoidFlockers(BoidsScenario(population_size=FEW, width=side, height=side, vision=10))
+    model = BoidFlockers(population_size=FEW, width=side, height=side, vision=10)
     for _ in range(STEPS):
         model.step()
 

@@ -33,16 +33,18 @@ _EMPTY_TYPES: dict[str, Any] = {
 
 
 def data_frame(text: bytes, has_few_digits: bool = False) -> pd.DataFrame:
-    """pandas' quick parser is exact only for numbers as short as an f32's."""
     import pandas as pd
 
-    table = pd.read_csv(
+    # Before 3.1, pandas' usual parser was exact only for numbers as short as an f32's.
+    is_exact = has_few_digits or tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    precision: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
+    table: pd.DataFrame = pd.read_csv(
         io.BytesIO(text),
         dtype={"species": str},
         keep_default_na=False,
         na_values=["", "NaN"],
-        float_precision=None if has_few_digits else "round_trip",
         low_memory=False,
+        **precision,
     )
     return table if len(table) else table.astype({title: _EMPTY_TYPES.get(title, "float64") for title in table.columns})
 

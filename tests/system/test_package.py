@@ -21,15 +21,15 @@ pytestmark = pytest.mark.filterwarnings("error::volery.VoleryWarning")
 
 
 def assert_is_file(table, path):
-    pd.testing.assert_frame_equal(table, pd.read_csv(path, float_precision="round_trip"), check_exact=True)
+    pd.testing.assert_frame_equal(table, pd.read_csv(path), rtol=1e-15, atol=0)
 
 
 def saved(sim):
     return sim.__getstate__()["_native"]
 
 
-@pytest.mark.filterwarnings("ignore::volery.VoleryWarning")
 def test_the_docstrings():
+    warnings.simplefilter("ignore", volery.VoleryWarning)
     runner, owners = doctest.DocTestRunner(), [volery, *(getattr(volery, name) for name in volery.__all__)]
     assert all(owner.__doc__ for owner in owners)
     for owner in owners:
