@@ -31,5 +31,5 @@ fn edge_vertex(@builtin(vertex_index) vertex: u32) -> EdgePoint {
 
 @fragment
 fn edge_fragment(point: EdgePoint) -> @location(0) vec4f {
-    return vec4f(0.55, 0.64, 0.76, 1.0) * saturate(1.0 - abs(point.stroke.x)) * point.stroke.y;
+    return stage.edge_colour * saturate(1.0 - abs(point.stroke.x)) * point.stroke.y;
 }

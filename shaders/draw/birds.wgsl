@@ -22,7 +22,7 @@ fn bird(vertex: u32, instance: u32, least_length: f32) -> Bird {
     let body = bodies[agent.slot];
     let heading = level_vector_of(agent, look.heading_word);
     let from_followed = nearest_image(body.xy - look.followed.xy);
-    var colour = colour_of(agent, length(body.zw));
+    var colour = look.brightness * colour_of(agent, length(body.zw));
     if look.selection_count > 0u && is_neighbour(agent, length(from_followed), dot(from_followed, look.followed.zw)) {
         colour = look.highlight.rgb;
     }

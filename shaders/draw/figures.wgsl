@@ -71,7 +71,7 @@ fn shadow_vertex(@builtin(vertex_index) vertex: u32, @builtin(instance_index) in
         return no_figure();
     }
     var drawn = figure(vertex, agent, place, bird.size * bird.depth / place.z, vec3f(1.0, 1.0, 0.0));
-    drawn.colour.a = 0.5 * ground_strength(below);
+    drawn.colour.a = stage.shadow * ground_strength(below);
     return drawn;
 }
 

@@ -7,8 +7,8 @@ const SUN = vec3f(-0.707, 0.707, -0.02);
 
 fn sky(ray: vec3f) -> vec3f {
     let height = abs(ray.z);
-    if stage.is_dusk == 0u {
-        return mix(vec3f(0.075, 0.11, 0.165), vec3f(0.03, 0.045, 0.075), smoothstep(0.0, 0.7, height));
+    if stage.has_sunset == 0u {
+        return mix(stage.low_sky.rgb, stage.high_sky.rgb, smoothstep(0.0, 0.7, height));
     }
     let from_sun = 1.0 - dot(vec3f(ray.xy, height), SUN);
     let low = mix(vec3f(0.8, 0.6, 0.6), vec3f(1.0, 0.62, 0.33), exp(-2.0 * from_sun));
@@ -43,7 +43,7 @@ fn night(ray: vec3f) -> vec3f {
     let at = (point.xy + stage.pattern_offset) / stage.pattern_size;
     let blur = far / (stage.focal * stage.pattern_size) * sqrt(1.0 + ray.xy * ray.xy / max(ray.z * ray.z, 1e-12));
     let lines = max(stage.fine_lines * grid_lines(at, blur), grid_lines(at / 4.0, blur / 4.0));
-    return mix(sky(ray), mix(vec3f(0.13, 0.18, 0.25), vec3f(0.25, 0.32, 0.42), lines), ground_strength(point) * sqrt(clarity(far)));
+    return mix(sky(ray), mix(stage.floor_colour.rgb, stage.grid_colour.rgb, lines), ground_strength(point) * sqrt(clarity(far)));
 }
 
 fn lattice(cell: vec2f) -> f32 {

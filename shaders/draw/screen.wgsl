@@ -49,7 +49,7 @@ fn compose_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         sum /= 5.0;
     }
     let inside = inside_world(pixel.xy);
-    var colour = mix(look.outside.rgb, look.sky.rgb, saturate(inside + 0.5)) + 0.12 * saturate(1.0 - abs(inside));
+    var colour = mix(look.outside.rgb, look.sky.rgb, saturate(inside + 0.5)) + look.border * saturate(1.0 - abs(inside));
     if look.trail_fade > 0.0 {
         let old = 0.55 * textureLoad(trail, vec2i(pixel.xy), 0);
         colour = colour * (1.0 - old.a) + old.rgb;

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::files::inputs::SCENARIO;
 use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
 use crate::files::{folder, trajectory, video};
-use crate::render::{Angles, Colouring, Framing};
+use crate::render::{Angles, Colouring, Framing, Theme};
 use crate::words::{counted, grouped, short};
 
 #[derive(Args)]
@@ -71,6 +71,9 @@ struct Pictures {
     /// What the colours show: species, heading, speed, age, energy or a variable [default: output.colour, or species]
     #[arg(long, alias = "color", value_name = "BY", requires = "drawn")]
     colour: Option<String>,
+    /// `light` draws on white, for a page
+    #[arg(long, value_name = "THEME", default_value = "dark", value_parser = named::<Theme>(), requires = "drawn")]
+    theme: Theme,
     /// Magnify the middle of the picture this many times
     #[arg(long, value_name = "TIMES", value_parser = parse_zoom, requires = "drawn")]
     zoom: Option<f64>,
@@ -126,12 +129,25 @@ pub fn run(options: &Options) -> Result<()> {
     let model = scenario.model()?;
     vet(&model)?;
     options.population.warn_of_replay(&model, model.steps.into());
-    let Pictures { picture, video, video_every, fps, size, ref colour, zoom, follow, view, orbit, trails, field } =
-        options.pictures;
+    let Pictures {
+        picture,
+        video,
+        video_every,
+        fps,
+        size,
+        ref colour,
+        theme,
+        zoom,
+        follow,
+        view,
+        orbit,
+        trails,
+        field,
+    } = options.pictures;
     let Options { trajectory, trajectory_every, unwrap, checkpoint_every, .. } = *options;
     let colouring = colour.clone().map_or_else(|| Colouring::of(&model), Colouring::from);
     let orbit = orbit.map(|degrees| degrees / f64::from(model.steps.max(1)));
-    let framing = Framing { size, colouring, trails, field_of: field, zoom, follow, view, orbit };
+    let framing = Framing { size, colouring, trails, field_of: field, zoom, follow, view, orbit, theme };
     let outputs =
         Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };

@@ -17,8 +17,6 @@ use crate::words::grouped;
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 type Drawn<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const INK: RGBColor = RGBColor(225, 230, 238);
-
 /// Plots need no font on the machine. In a browser, plotters takes no font of ours.
 #[cfg(not(target_family = "wasm"))]
 pub fn register_font() {
@@ -55,12 +53,19 @@ pub fn write(
     drawn.map_err(|error| failure!("cannot write on the picture: {error}"))
 }
 
-fn line_style(size: i32) -> TextStyle<'static> {
-    ("sans-serif", size).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center))
+fn line_style(size: i32, ink: RGBColor) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&ink).pos(Pos::new(HPos::Left, VPos::Center))
 }
 
 /// Returns where the text ends. Plotters knows one font, so letters of any other are drawn here.
-fn write_line(area: &Area, lettering: &Lettering, text: &str, (mut x, middle): (i32, i32), size: i32) -> Drawn<i32> {
+fn write_line(
+    area: &Area,
+    lettering: &Lettering,
+    text: &str,
+    (mut x, middle): (i32, i32),
+    size: i32,
+    ink: RGBColor,
+) -> Drawn<i32> {
     // Where plotters puts it.
     let baseline = middle + size / 2 - (f64::from(size) / 1.24) as i32 / 2;
     let letters = text.chars().map(|letter| if letter.is_whitespace() { ' ' } else { letter });
@@ -69,11 +74,11 @@ fn write_line(area: &Area, lettering: &Lettering, text: &str, (mut x, middle): (
         if let [(letter, Some(font))] = run {
             let (pixels, width) = pixels_of(font, *letter, size);
             for (right, down, cover) in pixels {
-                area.draw_pixel((x + right, baseline + down), &INK.mix(cover.min(1.0).into()))?;
+                area.draw_pixel((x + right, baseline + down), &ink.mix(cover.min(1.0).into()))?;
             }
             x += width;
         } else {
-            let (run, style) = (String::from_iter(run.iter().map(|(letter, _)| letter)), line_style(size));
+            let (run, style) = (String::from_iter(run.iter().map(|(letter, _)| letter)), line_style(size, ink));
             area.draw_text(&run, &style, (x, middle))?;
             x += area.estimate_text_size(&run, &style)?.0 as i32;
         }
@@ -84,11 +89,12 @@ fn write_line(area: &Area, lettering: &Lettering, text: &str, (mut x, middle): (
 /// One strip along the top.
 fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Lettering, unit: i32) -> Drawn {
     let (model, width) = (simulation.model(), view.size[0] as i32);
+    let (theme, ink) = (view.theme, colour(view.theme.tones().text));
     let (middle, half) = (4 * unit / 5, unit / 4);
-    area.draw(&Rectangle::new([(0, 0), (width, 2 * middle)], colour(style::OUTSIDE).mix(0.75).filled()))?;
+    area.draw(&Rectangle::new([(0, 0), (width, 2 * middle)], colour(theme.tones().outside).mix(0.75).filled()))?;
     let mut x = unit / 2;
     let text = |x: &mut i32, text: &str| -> Drawn {
-        *x = write_line(area, lettering, text, (*x, middle), unit)? + unit / 2;
+        *x = write_line(area, lettering, text, (*x, middle), unit, ink)? + unit / 2;
         Ok(())
     };
     text(&mut x, &format!("step {}  ", grouped(simulation.steps_done())))?;
@@ -96,7 +102,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
         for (species, count) in model.species.iter().zip(simulation.engine.population()) {
             area.draw(&Rectangle::new(
                 [(x, middle - half), (x + 2 * half, middle + half)],
-                colour(species.colour).filled(),
+                colour(theme.shown(species.colour)).filled(),
             ))?;
             x += 3 * half;
             text(&mut x, &format!("{} {} ", species.name, grouped(count)))?;
@@ -109,7 +115,7 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
             let fill = view.shading.climbing_at(step as f32 / (6 * unit) as f32, -down as f32 / half as f32);
             area.draw(&Rectangle::new(
                 [(x + step, middle + down), (x + step + 1, middle + down + 1)],
-                colour(fill).filled(),
+                colour(theme.shown(fill)).filled(),
             ))?;
         }
         x += 13 * unit / 2;
@@ -118,34 +124,36 @@ fn legend(area: &Area, simulation: &Simulation, view: &View, lettering: &Letteri
     // The longest round length that takes under a sixth of the width. In 3D it holds at the centre's depth.
     let length = style::round_below(f64::from(width) / 6.0 / view.camera.scale);
     let (label, left) = ((length as f32).to_string(), width - unit / 2 - (length * view.camera.scale) as i32);
-    let mut start = left - unit / 2 - area.estimate_text_size(&label, &line_style(unit))?.0 as i32;
+    let mut start = left - unit / 2 - area.estimate_text_size(&label, &line_style(unit, ink))?.0 as i32;
     if start > x {
         text(&mut start, &label)?;
-        area.draw(&Rectangle::new([(left, middle - 1), (width - unit / 2, middle + 1)], INK.filled()))?;
+        area.draw(&Rectangle::new([(left, middle - 1), (width - unit / 2, middle + 1)], ink.filled()))?;
     }
     Ok(())
 }
 
 /// A ring on the agent, and along the bottom its field over angle, as in Leskovec and Vojvoda's figures.
 fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i32) -> Drawn {
+    let (theme, ink) = (view.theme, colour(view.theme.tones().text));
+    let ring = if theme.is_dark() { style::HIGHLIGHT } else { style::HIGHLIGHT_ON_PALE };
     let at = view.to_pixel(&model.world, watched.agent.position).as_ivec2();
     let radius = (2.2 * model.species[watched.agent.species()].radius * view.camera.scale).max(f64::from(unit) * 0.7);
-    area.draw(&Circle::new((at.x, at.y), radius, colour(style::HIGHLIGHT).stroke_width(1)))?;
+    area.draw(&Circle::new((at.x, at.y), radius, colour(ring).stroke_width(1)))?;
     let (_, strip) = area.split_vertically(view.size[1] as i32 - 6 * unit);
-    strip.fill(&colour(style::OUTSIDE).mix(0.85))?;
+    strip.fill(&colour(theme.tones().outside).mix(0.85))?;
     let mut chart = ChartBuilder::on(&strip)
         .margin(unit / 2)
         .margin_left(2 * unit)
         .margin_right(2 * unit)
         .x_label_area_size(3 * unit)
         .build_cartesian_2d(-180.0..180.0, 0.0..1.0)?;
-    let font = ("sans-serif", unit).into_font().color(&INK);
+    let font = ("sans-serif", unit).into_font().color(&ink);
     let title = format!("what agent {} sees, in degrees left of its heading", watched.agent.id);
     chart
         .configure_mesh()
         .disable_mesh()
         .disable_y_axis()
-        .axis_style(INK)
+        .axis_style(ink)
         .label_style(font)
         .set_all_tick_mark_size(unit / 3)
         .x_labels(9)
@@ -153,8 +161,11 @@ fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i3
         .x_desc(title)
         .draw()?;
     for arc in watched.field.iter().flatten() {
-        let (from, to, fill) =
-            (arc.from.to_degrees(), arc.to.to_degrees(), colour(style::layer_colour(model, arc.layer)).filled());
+        let (from, to, fill) = (
+            arc.from.to_degrees(),
+            arc.to.to_degrees(),
+            colour(theme.shown(style::layer_colour(model, arc.layer))).filled(),
+        );
         let pieces = [(from, to.min(180.0)), (-180.0, to - 360.0)];
         chart.draw_series(
             pieces

@@ -11,7 +11,7 @@ use crate::engine::gpu::shader::declare::shared_structs;
 use crate::engine::inspection::Inspection;
 use crate::engine::sprites::{details_words, first_word};
 use crate::limits::{RULES, SPECIES};
-use crate::scenario::{Scenery, Species};
+use crate::scenario::Species;
 use crate::space::{Boundary, Vector};
 
 const BY_SPECIES: u32 = 0;
@@ -41,8 +41,9 @@ shared_structs! {
         palette_ends: Vec2,
         /// From a pixel now to the same place in the last trail texture.
         trail_offset: Vec2,
-        /// The struct must fill a whole number of `Vec4`s.
-        spare: Vec2,
+        /// What the line round a plane adds to its ground, and what its birds' colours are multiplied by.
+        border: f32,
+        brightness: f32,
         trail_zoom: f32,
         trail_fade: f32,
         /// Pixels per unit.
@@ -87,6 +88,7 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
     let (is_3d, level) = (model.world.dimensions.is_3d(), |vector: Vector| vector.truncate().as_vec2());
     let (camera, exposure, before) = (view.camera, view.exposure(model), trail_camera.unwrap_or(view.camera));
     let opaque = |colour| unit_colour(colour).extend(1.0);
+    let (tones, is_dark) = (view.theme.tones(), view.has_dark_ground(model));
     let mut look = Look {
         centre: level(camera.centre - origin),
         scale: camera.scale as f32,
@@ -120,15 +122,13 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
         least_marked_length: exposure.least_marked_length,
         gain: exposure.gain,
         blur: exposure.blur,
-        glow: if is_3d { f32::from(model.output.scenery == Scenery::Night) } else { exposure.blur.min(1.0) },
+        glow: f32::from(is_dark) * if is_3d { 1.0 } else { exposure.blur.min(1.0) },
         is_3d: is_3d.into(),
-        sky: opaque(style::SKY),
-        outside: opaque(style::OUTSIDE),
-        highlight: opaque(if model.output.scenery == Scenery::Dusk {
-            style::HIGHLIGHT_AT_DUSK
-        } else {
-            style::HIGHLIGHT
-        }),
+        sky: opaque(tones.sky),
+        outside: opaque(tones.outside),
+        border: tones.border,
+        brightness: tones.brightness,
+        highlight: opaque(if is_dark { style::HIGHLIGHT } else { style::HIGHLIGHT_ON_PALE }),
         palette: view.shading.palette().map(|colour| colour.extend(1.0)),
         ..Look::default()
     };

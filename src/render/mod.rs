@@ -14,6 +14,7 @@ mod shader;
 mod shading;
 mod software;
 mod style;
+mod theme;
 
 pub use camera::Angles;
 #[cfg(feature = "window")]
@@ -36,3 +37,4 @@ pub use shading::rising_colour;
 pub use shading::{Scale, Shading, Values};
 #[cfg(feature = "window")]
 pub use style::{BODY_LENGTH, HIGHLIGHT, View, layer_colour, round_below};
+pub use theme::Theme;

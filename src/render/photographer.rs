@@ -10,6 +10,7 @@ use super::lettering::Lettering;
 use super::painter::Painter;
 use super::shading::{Shading, Values};
 use super::style::View;
+use super::theme::Theme;
 use super::{caption, perspective, software};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::DrawSource;
@@ -40,6 +41,8 @@ pub struct Framing {
     /// How many degrees the eye goes round in each step.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub orbit: Option<f64>,
+    #[serde(default, skip_serializing_if = "Theme::is_dark")]
+    pub theme: Theme,
 }
 
 /// Takes pictures of one simulation.
@@ -186,6 +189,7 @@ impl Photographer {
             middle: size / 2.0,
             density: (size.min_element() / 900.0).max(0.7),
             shading: Shading::new(&self.framing.colouring, &arena.program, self.values),
+            theme: self.framing.theme,
             step: simulation.steps_done(),
             trail_steps,
             followed: None,

@@ -30,8 +30,9 @@ pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
             ((middle - half).as_vec2(), (middle + half).as_vec2())
         }
     };
+    let tones = view.theme.tones();
     for ((low, high), colour) in
-        [((Vec2::ZERO, Vec2::new(width as f32, height as f32)), style::OUTSIDE), (sky, style::SKY)]
+        [((Vec2::ZERO, Vec2::new(width as f32, height as f32)), tones.outside), (sky, tones.sky)]
     {
         if let Some(rect) =
             Rect::from_ltrb(low.x.max(0.0), low.y.max(0.0), high.x.min(width as f32), high.y.min(height as f32))
@@ -94,7 +95,7 @@ fn draw_birds(
     for slot in sprites.slots_of(species) {
         let details = sprites.details_at(slot);
         let Vec2 { x, y } = Vec2::from_slice(&details[heading..]);
-        let colour = shading.of_agent(model, species, &details[shown..]);
+        let colour = view.theme.shown(shading.of_agent(model, species, &details[shown..]));
         let centre = view.to_pixel(&model.world, sprites.origin + sprites.position_at(slot).as_dvec3()).as_vec2();
         let [nose, left, right] = [(0.6, 0.0), (-0.4, 0.315), (-0.4, -0.315)]
             .map(|corner| centre + length * Vec2::new(x, -y).rotate(corner.into()));

@@ -4,17 +4,16 @@ use glam::DVec2;
 
 use super::camera::{Camera, FLIP};
 use super::shading::Shading;
+use super::theme::Theme;
 use crate::engine::arena::Arena;
 use crate::engine::inspection::Inspection;
 use crate::scenario::colour::rgb;
-use crate::scenario::{Model, Species};
+use crate::scenario::{Model, Scenery, Species};
 use crate::space::{Boundary, Disc, Vector, World};
 
-pub const SKY: [u8; 3] = rgb(0x0e1622);
-pub const OUTSIDE: [u8; 3] = rgb(0x080b11);
 pub const HIGHLIGHT: [u8; 3] = rgb(0xfff27a);
-/// Yellow would be lost in a sunset.
-pub const HIGHLIGHT_AT_DUSK: [u8; 3] = rgb(0xe8102c);
+/// Yellow would be lost in a sunset, or on white.
+pub const HIGHLIGHT_ON_PALE: [u8; 3] = rgb(0xe8102c);
 const ROCK: [u8; 3] = rgb(0x6b6660);
 const FOOD: [u8; 3] = rgb(0x2fa37c);
 /// An agent is drawn this many of its radii long.
@@ -57,6 +56,7 @@ pub struct View<'a> {
     /// Pixels per point, which scales the smallest marks.
     pub density: f64,
     pub shading: Shading,
+    pub theme: Theme,
     /// It times the wingbeats.
     pub step: u64,
     /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
@@ -74,6 +74,11 @@ pub struct Exposure {
 }
 
 impl View<'_> {
+    /// Only there can a dense crowd whiten, or yellow stand out.
+    pub fn has_dark_ground(&self, model: &Model) -> bool {
+        self.theme.is_dark() && model.output.scenery == Scenery::Night
+    }
+
     /// In a plane.
     pub fn to_pixel(&self, world: &World, position: Vector) -> DVec2 {
         self.middle + world.offset(self.camera.centre, position).truncate() * self.camera.scale * FLIP

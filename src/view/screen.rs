@@ -149,6 +149,7 @@ impl Screen {
             middle: viewpoint.middle * density,
             density,
             shading: session.shading(),
+            theme: Default::default(),
             step: session.step(),
             trail_steps,
             followed: session.latest.followed_with_species(),

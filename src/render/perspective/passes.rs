@@ -30,7 +30,7 @@ pub fn paint(easel: &mut Easel, model: &Model, stage: &Stage, has_trails: bool) 
     }
     let spheres = (SPHERE_VERTICES * (model.obstacles.total() + model.food.total())) as u32;
     let mut pass = easel.begin(Layer::Picture);
-    pass.fill(if stage.is_dusk == 1 { &DUSK } else { &NIGHT });
+    pass.fill(if stage.has_sunset == 1 { &DUSK } else { &NIGHT });
     pass.birds(&SHADOWS, model, |species| stage.casts_shadow(species));
     if has_trails {
         pass.fill(&TRAILS);

@@ -36,6 +36,12 @@ shared_structs! {
         ground: Vec4,
         followed: Vec4,
         followed_heading: Vec4,
+        /// The theme's colours.
+        low_sky: Vec4,
+        high_sky: Vec4,
+        floor_colour: Vec4,
+        grid_colour: Vec4,
+        edge_colour: Vec4,
         /// A species' true length, the length that it has from afar, and how bright it is.
         species: [Vec4; SPECIES],
         corners: [Vec4; 3 * FACETS],
@@ -62,6 +68,12 @@ shared_structs! {
         marked_species: u32,
         figured_species: u32,
         edge_count: u32,
+        /// The light theme keeps the dusk's birds, but not its sky and marsh.
+        has_sunset: u32,
+        /// The opacity of a shadow.
+        shadow: f32,
+        /// The struct must fill a whole number of `Vec4`s.
+        spare: Vec2,
     }
 }
 
@@ -84,6 +96,7 @@ impl Stage {
         };
         // Within a crowd the haze closes in, or the far side would drown all that is near.
         let haze = if is_dusk { 4.0 * radius } else { radius.min(1.2 * distance) };
+        let tones = view.theme.tones();
         let mut stage = Self {
             right: padded(axes.x_axis),
             up: padded(axes.y_axis),
@@ -103,6 +116,13 @@ impl Stage {
             figure_area: figure.area as f32,
             beat: (view.step as f64 * BEAT).fract() as f32,
             is_dusk: is_dusk.into(),
+            has_sunset: (is_dusk && view.theme.is_dark()).into(),
+            low_sky: tones.low_sky.extend(1.0),
+            high_sky: tones.high_sky.extend(1.0),
+            floor_colour: tones.floor.extend(1.0),
+            grid_colour: tones.grid.extend(1.0),
+            edge_colour: tones.edge.extend(1.0),
+            shadow: tones.shadow,
             ..Self::default()
         };
         if let Some((followed, _)) = view.followed {
@@ -164,7 +184,7 @@ impl Stage {
             let is_marked = style::is_marked(model, species);
             let is_silhouette = self.is_dusk == 1 && view.shading.scale_of(species) == Scale::Species;
             let brightness = if !is_silhouette {
-                1.0
+                view.theme.tones().brightness.into()
             } else if is_marked && covered > 0.0 {
                 0.55
             } else {

@@ -105,7 +105,7 @@ impl Sighting {
 
     pub fn draw_shadow(&self, film: &mut Film, stage: &Stage) {
         let below = self.offset.with_z(stage.ground.z);
-        let (place, opacity) = (stage.seen(below), 0.5 * stage.ground_strength(below));
+        let (place, opacity) = (stage.seen(below), stage.shadow * stage.ground_strength(below));
         if place.z >= stage.clearing {
             let pose = (place, self.size * self.place.z / place.z, Vec3::ONE.with_z(0.0));
             self.figure(film, stage, pose, Depth::Ignored, |_| opacity * Vec4::W);

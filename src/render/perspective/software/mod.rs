@@ -6,7 +6,7 @@ mod lens;
 mod scenery;
 mod spheres;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 use image::RgbImage;
 
 use super::stage::Stage;
@@ -40,13 +40,13 @@ pub fn draw(arena: &Arena, sprites: &Sprites, view: &View) -> RgbImage {
     }
     spheres(&mut film, false);
     for ends in stage.edges.chunks(2).take(stage.edge_count as usize) {
-        draw_edge(&mut film, ends[0], ends[1]);
+        draw_edge(&mut film, ends[0], ends[1], stage.edge_colour);
     }
     kinds.flat_map(|species| flock.sightings(species)).for_each(|bird| bird.draw_speck(&mut film, stage));
-    film.developed(f32::from(stage.is_dusk == 0))
+    film.developed(f32::from(view.has_dark_ground(arena.model())))
 }
 
-fn draw_edge(film: &mut Film, from: Vec4, to: Vec4) {
+fn draw_edge(film: &mut Film, from: Vec4, to: Vec4, colour: Vec4) {
     let [first, last] = [from, to].map(|end| Vec2::new(end.x, end.y));
     let along = last - first;
     film.paint(first.min(last) - 1.0, first.max(last) + 1.0, Depth::Tested, |pixels| {
@@ -54,7 +54,7 @@ fn draw_edge(film: &mut Film, from: Vec4, to: Vec4) {
             (along.dot(pixels - first) / along.length_squared(), along.normalize().perp_dot(pixels - first));
         let mixed = |from: f32, to: f32| from + share * (to - from);
         ((0.0..=1.0).contains(&share) && aside.abs() < 1.0).then(|| {
-            let colour = Vec3::new(0.55, 0.64, 0.76).extend(1.0) * (1.0 - aside.abs()) * mixed(from.w, to.w);
+            let colour = colour * (1.0 - aside.abs()) * mixed(from.w, to.w);
             (colour, mixed(from.z.recip(), to.z.recip()).recip())
         })
     });

@@ -30,13 +30,13 @@ fn rough_noise(at: Vec2) -> f32 {
 
 impl Stage {
     pub(super) fn backdrop(&self, ray: Vec3) -> Vec3 {
-        if self.is_dusk == 1 { self.dusk(ray) } else { self.night(ray) }
+        if self.has_sunset == 1 { self.dusk(ray) } else { self.night(ray) }
     }
 
     pub(super) fn sky(&self, ray: Vec3) -> Vec3 {
         let height = ray.z.abs();
-        if self.is_dusk == 0 {
-            return vec3(0.075, 0.11, 0.165).lerp(vec3(0.03, 0.045, 0.075), smoothstep(0.0, 0.7, height));
+        if self.has_sunset == 0 {
+            return self.low_sky.truncate().lerp(self.high_sky.truncate(), smoothstep(0.0, 0.7, height));
         }
         let from_sun = 1.0 - ray.with_z(height).dot(SUN);
         let low = vec3(0.8, 0.6, 0.6).lerp(vec3(1.0, 0.62, 0.33), (-2.0 * from_sun).exp());
@@ -65,7 +65,7 @@ impl Stage {
         let stretch = ray.truncate().map(|part| (1.0 + part * part / (ray.z * ray.z).max(1e-12)).sqrt());
         let blur = far / (self.focal * self.pattern_size) * stretch;
         let lines = (self.fine_lines * grid_lines(at, blur)).max(grid_lines(at / 4.0, blur / 4.0));
-        let floor = vec3(0.13, 0.18, 0.25).lerp(vec3(0.25, 0.32, 0.42), lines);
+        let floor = self.floor_colour.truncate().lerp(self.grid_colour.truncate(), lines);
         self.sky(ray).lerp(floor, self.ground_strength(point) * self.clarity(far).sqrt())
     }
 
