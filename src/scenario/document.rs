@@ -10,7 +10,7 @@ use super::problem::{Checked, KeyPath, Problem};
 use super::section::{Section, Tunable};
 use super::species::Species;
 use super::start_table::StartTable;
-use super::{built_in, diagnose, edit, read, scale};
+use super::{built_in, diagnose, edit, encounters, read, scale};
 use crate::behaviour::Routine;
 use crate::error::{Cure, Error, Result, bad_input};
 use crate::limits;
@@ -60,7 +60,18 @@ fn check_room_to_parse(name: &str, text: &str) -> Result<()> {
 
 impl Scenario {
     /// The built-in of that name, whatever files there are.
+    ///
+    /// Each `encounter-*` also takes a number from 1 to 15, as in `encounter-nearest-8`.
     pub fn built_in(name: &str) -> Result<Self> {
+        if let Some((base, number)) = encounters::parts_of(name) {
+            let last = encounters::COUNT;
+            let unknown = || bad_input!("there is no encounter {number}; use `{base}-1` to `{base}-{last}`");
+            let mut staged = Self::built_in(base)?;
+            for (key, value) in encounters::staging(number).ok_or_else(unknown)? {
+                staged.set(key, value)?;
+            }
+            return Self::from_toml(name, &staged.to_toml());
+        }
         let unknown = || {
             bad_input!("`{name}` is neither a file nor a built-in scenario; {}", suggest(name, Self::built_in_names()))
         };

@@ -7,6 +7,7 @@ mod context;
 mod diagnose;
 mod document;
 pub mod edit;
+pub mod encounters;
 pub mod key;
 pub mod keys;
 mod kinds;
