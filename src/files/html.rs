@@ -4,7 +4,7 @@ const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:72rem;mar
 h1{margin-bottom:.2rem}h2{margin-top:2.2rem}table{border-collapse:collapse;margin:1rem 0}\
 th,td{text-align:left;vertical-align:top;padding:.4rem .9rem .4rem 0;border-bottom:1px solid #d9dde4}\
 figure{margin:1.5rem 0}svg{max-width:100%;height:auto}figcaption,.aside{color:#566074}\
-.holds{color:#00694c;font-weight:600}.fails{color:#b34700;font-weight:600;white-space:nowrap}";
+.holds{color:#00694c;font-weight:600}.fails{color:#b34700;font-weight:600;white-space:nowrap}.open{color:#566074;font-weight:600}";
 
 pub struct Page {
     text: String,

@@ -40,6 +40,21 @@ pub struct Series {
     pub mark: Mark,
     /// x, y, and half the height of the band or error bar.
     pub points: Vec<[f64; 3]>,
+    /// Each point's low and high end, where those are not as far from it; else empty.
+    intervals: Vec<[f64; 2]>,
+}
+
+impl Series {
+    /// x, y, and the low and high end of the band or error bar.
+    pub fn spans(&self) -> impl Iterator<Item = [f64; 4]> {
+        self.points.iter().enumerate().map(|(index, &[x, y, spread])| {
+            let [low, high] = match self.mark {
+                Mark::Tiles | Mark::Heat(_) => [spread; 2],
+                _ => self.intervals.get(index).copied().unwrap_or([y - spread, y + spread]),
+            };
+            [x, y, low, high]
+        })
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -68,7 +83,22 @@ impl Panel {
         mark: Mark,
         points: impl IntoIterator<Item = [f64; 3]>,
     ) -> Self {
-        self.series.push(Series { label: label.into(), colour, mark, points: points.into_iter().collect() });
+        let points = points.into_iter().collect();
+        self.series.push(Series { label: label.into(), colour, mark, points, intervals: Vec::new() });
+        self
+    }
+
+    /// Each span is x, y, and the two ends of its interval. An end that is not finite is not drawn.
+    pub fn with_intervals(
+        mut self,
+        label: impl Into<String>,
+        colour: [u8; 3],
+        mark: Mark,
+        spans: impl IntoIterator<Item = [f64; 4]>,
+    ) -> Self {
+        let (points, intervals) =
+            spans.into_iter().map(|[x, y, low, high]| ([x, y, (high - low) / 2.0], [low, high])).unzip();
+        self.series.push(Series { label: label.into(), colour, mark, points, intervals });
         self
     }
 
@@ -95,14 +125,14 @@ impl Panel {
 
     /// x, y, and the low and high end of the band, as they are drawn.
     fn placed(&self, series: &Series) -> Vec<[f64; 4]> {
-        let place = |&[x, y, spread]: &[f64; 3]| {
+        let place = |[x, y, low, high]: [f64; 4]| {
             let end = |value: f64| Some(self.place(1, value)).filter(|end| end.is_finite()).unwrap_or(self.place(1, y));
             match series.mark {
-                Mark::Tiles | Mark::Heat(_) => [x, y, spread, spread],
-                _ => [self.place(0, x), self.place(1, y), end(y - spread), end(y + spread)],
+                Mark::Tiles | Mark::Heat(_) => [x, y, low, high],
+                _ => [self.place(0, x), self.place(1, y), end(low), end(high)],
             }
         };
-        series.points.iter().map(place).filter(|point| point[0].is_finite() && point[1].is_finite()).collect()
+        series.spans().map(place).filter(|point| point[0].is_finite() && point[1].is_finite()).collect()
     }
 
     fn axes(&self, (width, height): (f64, f64)) -> [Axis; 2] {

@@ -138,3 +138,25 @@ fn a_view_that_cannot_be_is_refused() {
         assert!(complaint.contains(advice), "{line}: {complaint}");
     }
 }
+
+#[test]
+fn the_light_theme_draws_dark_birds_on_white() {
+    let desk = Desk::new();
+    // White birds, which would be lost if they kept their colour.
+    let white = ["vision-line --set species.bird.colour=white", "couzin --set species.fish.colour=white"];
+    for scenario in white.into_iter().chain(["murmuration-3d --agents 2000"]) {
+        for picture in both(&desk, &format!("{scenario} --steps 20 --engine cpu --theme light")) {
+            let share = |is_so: fn(u8) -> bool, rows: std::ops::Range<u32>| {
+                let pixels = picture.enumerate_pixels().filter(|(_, y, pixel)| rows.contains(y) && is_so(pixel[1]));
+                pixels.count() as f64 / f64::from(320 * (rows.end - rows.start))
+            };
+            let [ground, birds] = [share(|green| green > 225, 24..240), share(|green| green < 190, 24..240)];
+            let text = share(|green| green < 120, 0..22);
+            assert!(
+                ground > 0.7 && birds > 0.005 && (0.002..0.2).contains(&text),
+                "{scenario}: {ground} {birds} {text}"
+            );
+        }
+    }
+    assert!(desk.text("out/run.json").contains("\"light\""), "a resumed run keeps it");
+}

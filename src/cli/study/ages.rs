@@ -1,174 +1,186 @@
-//! Brüscke and Golks: who gets caught, and what their three proposals change.
+//! Brüscke and Golks: who gets caught, and what obstacles do.
 
-use super::estimate::{Estimate, mean};
-use super::lab::{Lab, mean_from, with};
-use super::report::{Report, Test};
+use super::claim::{Test, ours, paper};
+use super::estimate::{Estimate, differences, mean};
+use super::lab::{Lab, last_agents, mean_of, second_half, with};
+use super::report::Report;
+use super::survival;
 use crate::files::plot::{Mark, Panel, ink};
 use crate::{Result, Sweep};
 
 const BINS: usize = 10;
+const CATCHES: usize = 4;
+/// Half the 95% interval of a difference in the share between two sets of 100 runs, which is what the paper compares.
+const VISIBLE: f64 = 0.06;
+/// Boids this close are in one flock.
+const LINK: u32 = 200;
 
 struct Hunt {
-    /// Of the first four caught, the share with |age − 0.5| > 0.25.
-    share: Estimate,
-    histogram: Panel,
+    name: String,
+    /// Of each run's first catches.
+    ages: Vec<Vec<f64>>,
 }
 
-fn hunt(lab: &Lab, report: &mut Report, name: &str, settings: &[(&str, String)]) -> Result<Hunt> {
-    let scenario =
-        lab.scenario("predation", &[with!["output.measure" => "[]", "output.every" => 1000], settings].concat())?;
-    let runs = lab.each(Sweep::new(&scenario).runs(lab.size(2000, 100)), |run| {
-        (run.catches.iter().take(4).map(|catch| catch.age).collect::<Vec<_>>(), run.steps)
-    })?;
-    let share =
-        Estimate::mean(runs.iter().map(|(ages, _)| mean(ages.iter().map(|age| f64::from((age - 0.5).abs() > 0.25)))));
-    report.figure(format!("median steps, {name}"), Estimate::median(runs.iter().map(|(_, steps)| *steps as f64)));
-    let bar = |bin: usize| {
-        let in_bin =
-            runs.iter().flat_map(|(ages, _)| ages).map(|age| ((age * BINS as f64) as usize).min(BINS - 1) == bin);
-        Estimate::share(in_bin).at((bin as f64 + 0.5) / BINS as f64)
-    };
-    let histogram = Panel::new(name, "age", "share of the caught")
-        .with("", ink(0), Mark::Bars(1.0 / BINS as f64), (0..BINS).map(bar))
-        .reaching(0.35);
-    Ok(Hunt { share: report.figure(format!("share, {name}"), share), histogram })
+impl Hunt {
+    fn run(lab: &Lab, report: &mut Report, name: &str, settings: &[(&str, String)]) -> Result<Self> {
+        let scenario =
+            lab.scenario("predation", &[with!["output.measure" => "[]", "output.every" => 1000], settings].concat())?;
+        let columns = ["steps", "first_age", "second_age", "third_age", "fourth_age"];
+        let [steps, ages @ ..] = lab.runs(name, Sweep::new(&scenario).runs(lab.size(2000, 100)), columns, |run| {
+            let age = |index: usize| run.catches.get(index).map_or(f64::NAN, |catch| catch.age);
+            [run.steps as f64, age(0), age(1), age(2), age(3)]
+        })?;
+        let of_run = |run: usize| ages.iter().map(|column| column[run]).filter(|age| !age.is_nan()).collect();
+        let hunt = Self { name: name.to_owned(), ages: (0..steps.len()).map(of_run).collect() };
+        report.figure(format!("median steps, {name}"), Estimate::median(&steps));
+        report.figure(format!("share, {name}"), hunt.share(is_young_or_old));
+        Ok(hunt)
+    }
+
+    fn by_run(&self, counts: impl Fn(f64) -> bool) -> Vec<f64> {
+        self.ages.iter().map(|ages| mean(ages.iter().map(|&age| f64::from(counts(age))))).collect()
+    }
+
+    fn share(&self, counts: impl Fn(f64) -> bool) -> Estimate {
+        Estimate::clustered_share(&self.by_run(counts), CATCHES)
+    }
+
+    /// In the share of the young and the old.
+    fn minus(&self, other: &Self) -> Estimate {
+        Estimate::share_difference(&self.by_run(is_young_or_old), &other.by_run(is_young_or_old), CATCHES)
+    }
+
+    fn histogram(&self) -> Panel {
+        let bar = |bin: usize| {
+            self.share(|age| ((age * BINS as f64) as usize).min(BINS - 1) == bin).at((bin as f64 + 0.5) / BINS as f64)
+        };
+        Panel::new(&self.name, "age, as a share of a life", "share of the caught")
+            .with_intervals("", ink(0), Mark::Bars(1.0 / BINS as f64), (0..BINS).map(bar))
+            .reaching(0.35)
+    }
+}
+
+fn is_young_or_old(age: f64) -> bool {
+    (age - 0.5).abs() > 0.25
 }
 
 pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
+    who_is_caught(lab, report)?;
+    head_on(lab, report)?;
+    let panels = [flock_sizes(lab, report)?, survival::run(lab, report)?];
+    let caption =
+        "Left: flocks among obstacles, without predators. Right: the paper's three proposals, each taken away in turn.";
+    report.plot("flocks-and-survival", caption, 2, &panels)
+}
+
+fn who_is_caught(lab: &Lab, report: &mut Report) -> Result<()> {
     report.method(format!(
-        "Each condition is {} runs of `predation`, to the fourth catch. The share is of caught boids with an age under 0.25 or over 0.75; it is 0.5 if age does not matter.",
+        "Each condition is {} runs of `predation`, with the values of the paper's appendix, to the fourth catch. The share is of the young and the old among the caught; it is 0.5 if age does not matter.",
         lab.size(2000, 100)
     ));
-    let mut hunt_with = |loss: u32, obstacles: u32| {
-        hunt(
-            lab,
-            report,
-            &format!("speed loss {loss}, {obstacles} obstacles"),
-            with!["species.boid.ageing.speed_loss" => loss, "obstacles.count" => obstacles],
-        )
+    report.chose("The young, and the old", "under 0.25, and over 0.75");
+    report.chose("The least change in their share that shows between two sets of the paper's 100 runs", VISIBLE);
+    report.chose(
+        "The losses of range and of angle that match a speed loss of 200: a third at either end of life",
+        "1267 and 293",
+    );
+    report.chose_keys(&lab.scenario("predation", &[])?, &[("The most steps that a hunt may take", "steps")]);
+    let mut hunt = |loss: u32, obstacles: u32| {
+        let settings = with!["species.boid.ageing.speed_loss" => loss, "obstacles.count" => obstacles];
+        Hunt::run(lab, report, &format!("speed loss {loss}, {obstacles} obstacles"), settings)
     };
-    let [none, mild, usual, harsh] = [hunt_with(0, 4)?, hunt_with(20, 4)?, hunt_with(50, 4)?, hunt_with(200, 4)?];
-    let [some_rocks, many_rocks, harsh_rocks] = [hunt_with(50, 20)?, hunt_with(50, 40)?, hunt_with(200, 40)?];
-    // The same handicap as a speed loss of 200: a third less at either end of life.
+    let [none, mild, usual, harsh] = [hunt(0, 4)?, hunt(20, 4)?, hunt(50, 4)?, hunt(200, 4)?];
+    let [some_rocks, many_rocks, harsh_rocks] = [hunt(50, 20)?, hunt(50, 40)?, hunt(200, 40)?];
     let sight = with!["species.boid.ageing.speed_loss" => 0, "species.boid.ageing.range_loss" => 1267, "species.boid.ageing.angle_loss" => 293];
-    let dim = hunt(lab, report, "sight loss of a third", sight)?;
+    let dim = Hunt::run(lab, report, "sight loss of a third", sight)?;
 
-    report.claim(
-        "u_shape",
-        "The young and the old are caught most.",
-        "The share, at a speed loss of 50.",
-        usual.share,
-        Test::Above(0.55),
+    report.judge(
+        paper("u_shape", "The young and the old are caught most."),
+        "The smaller of the young's share and the old's, at a speed loss of 50. Chance gives each 0.25.",
+        usual.share(|age| age < 0.25).least(usual.share(|age| age > 0.75)),
+        Test::Above(0.275),
     );
-    report.claim(
-        "steeper",
-        "A larger speed loss makes the U deeper.",
+    report.judge(
+        paper("steeper", "A larger speed loss makes the U deeper."),
         "The share at 200, less that at 20.",
-        harsh.share.minus(mild.share),
+        harsh.minus(&mild),
         Test::Above(0.0),
     );
-    report.claim(
-        "speed_over_sight",
-        "Speed matters more than sight.",
+    report.judge(
+        paper("speed_over_sight", "Speed matters more than sight."),
         "The share with a third less speed, less that with a third less range and angle.",
-        harsh.share.minus(dim.share),
+        harsh.minus(&dim),
         Test::Above(0.0),
     );
-    report.claim(
-        "obstacles",
-        "Obstacles have no effect on who is caught.",
-        "The share with 40 obstacles, less that with 4, at a speed loss of 200.",
-        harsh_rocks.share.minus(harsh.share),
-        Test::Includes(0.0),
+    report.judge(
+        paper("obstacles", "In 100 runs, obstacles have no visible effect on who is caught."),
+        "The share with 40 obstacles, less that with 4, at the paper's speed loss of 50. The margin is what 100 runs can show.",
+        many_rocks.minus(&usual),
+        Test::Within(-VISIBLE, VISIBLE),
     );
-    report.plot(
-        "by-speed-loss",
-        "The paper's Figure 10, with two controls: no speed loss, and a loss of sight alone.",
-        3,
-        &[mild.histogram, usual.histogram.clone(), harsh.histogram, none.histogram, dim.histogram],
-    )?;
-    report.plot(
-        "by-obstacles",
-        "The paper's Figure 11.",
-        3,
-        &[usual.histogram, some_rocks.histogram, many_rocks.histogram],
-    )?;
-    let panels = [flock_sizes(lab, report)?, survival(lab, report)?];
-    report.plot(
-        "flocks-and-survival",
-        "Left: flocks among obstacles, without predators. Right: the paper's three proposals, each taken away in turn.",
-        2,
-        &panels,
-    )
+    report.judge(
+        ours("obstacles_when_harsh", "With a speed loss of 200, obstacles make the U deeper."),
+        "The share with 40 obstacles, less that with 4.",
+        harsh_rocks.minus(&harsh),
+        Test::Above(0.0),
+    );
+    let caption = "The paper's Figure 10, with two controls: no speed loss, and a loss of sight alone.";
+    report.plot("by-speed-loss", caption, 3, &[&mild, &usual, &harsh, &none, &dim].map(Hunt::histogram))?;
+    report.plot("by-obstacles", "The paper's Figure 11.", 3, &[&usual, &some_rocks, &many_rocks].map(Hunt::histogram))
+}
+
+fn head_on(lab: &Lab, report: &mut Report) -> Result<()> {
+    let runs = lab.size(200, 40);
+    report.method(format!("Head on: in {runs} runs a boid flies straight at one obstacle. It is alone, so that only the obstacle can turn it."));
+    report.chose(
+        "Head on: the boid's distance from the obstacle, the most that it is off its line, and the steps",
+        "500, 35 and 60",
+    );
+    let settings = with![
+        "steps" => 60,
+        "species.predator.count" => 0,
+        "species.boid.count" => 1,
+        "species.boid.start" => "{ box = [[1500, 1965], [1500, 2035]], heading = 0, speed = 130 }",
+        "obstacles.count" => 0,
+        "obstacles.at" => "[[2000, 2000, 35]]",
+    ];
+    let sweep = Sweep::new(&lab.scenario("predation", settings)?).runs(runs).keep_agents();
+    let [thrown_back] = lab.runs("head on", sweep, ["thrown_back"], |run| {
+        [last_agents(run).first().map_or(f64::NAN, |boid| f64::from(boid.velocity()[0] < 0.0))]
+    })?;
+    report.judge(
+        paper("mirrored", "A boid that meets an obstacle head on is thrown back, and does not go round."),
+        "The share of runs that end with it flying back.",
+        Estimate::share(&thrown_back),
+        Test::Above(0.5),
+    );
+    Ok(())
 }
 
 fn flock_sizes(lab: &Lab, report: &mut Report) -> Result<Panel> {
-    report.method("Flock sizes are the largest group at distance 200, over steps 1,000 to 2,000 without predators.");
-    let mut largest = |obstacles: u32| -> Result<(f64, Estimate)> {
-        let settings = with!["species.predator.count" => 0, "obstacles.count" => obstacles, "steps" => 2000, "output.measure" => "groups", "output.link" => 200, "output.every" => 100];
-        let sizes = lab.each(Sweep::new(&lab.scenario("predation", settings)?).runs(lab.size(200, 20)), |run| {
-            mean_from(run, 1000, 0, "largest_group")
-        })?;
-        Ok((obstacles.into(), report.figure(format!("largest flock, {obstacles} obstacles"), Estimate::mean(sizes))))
-    };
-    let sizes = [largest(0)?, largest(4)?, largest(20)?, largest(40)?];
-    report.claim(
-        "small_flocks",
-        "Obstacles keep flocks small.",
-        "The largest flock with 40 obstacles, less that with none.",
-        sizes[3].1.minus(sizes[0].1),
-        Test::Below(0.0),
-    );
-    Ok(Panel::new("The largest flock, of 35 boids", "obstacles", "boids")
-        .with("", ink(0), Mark::Points, sizes.map(|(count, size)| size.at(count)))
-        .reaching(0.0))
-}
-
-fn survival(lab: &Lab, report: &mut Report) -> Result<Panel> {
-    let steps = lab.size(4000, 1500);
-    report.method(format!("Survival is the number of 60 boids caught in {steps} steps of `survival`. The paper only proposes these three; the claims about them are ours."));
-    let conditions: [(&str, &[(&str, String)]); 5] = [
-        ("all three", &[]),
-        ("tireless", with!["species.boid.stamina.drain" => 0]),
-        ("no food", with!["food.gain" => 0]),
-        ("no swerve", with!["species.boid.rules.avoid.swerve" => 0]),
-        ("no hiding", with!["species.boid.rules.hide.weight" => 0]),
-    ];
-    let mut caught = Vec::new();
-    for (name, settings) in conditions {
-        let scenario = lab.scenario(
-            "survival",
-            &[with!["steps" => steps, "output.measure" => "[]", "output.every" => steps], settings].concat(),
-        )?;
-        let counts = lab.each(Sweep::new(&scenario).runs(lab.size(300, 16)), |run| run.catches.len() as f64)?;
-        caught.push(report.figure(format!("caught, {name}"), Estimate::mean(counts)));
+    const OBSTACLES: [u32; 4] = [0, 4, 20, 40];
+    let runs = lab.size(200, 16);
+    report.method(format!(
+        "Flock sizes are the largest group over steps 1,000 to 2,000 of {runs} runs without predators."
+    ));
+    report.chose("The distance within which boids are one flock", LINK);
+    report.chose("The obstacles among which flocks are said to stay small", OBSTACLES[3]);
+    let (mut sizes, mut points) = (Vec::new(), Vec::new());
+    for obstacles in OBSTACLES {
+        let settings = with!["species.predator.count" => 0, "obstacles.count" => obstacles, "steps" => 2000, "output.measure" => "groups", "output.link" => LINK, "output.every" => 100];
+        let (name, sweep) =
+            (format!("largest flock, {obstacles} obstacles"), Sweep::new(&lab.scenario("predation", settings)?));
+        let [largest] =
+            lab.runs(&name, sweep.runs(runs), ["largest_group"], |run| [mean_of(second_half(run), "largest_group")])?;
+        points.push(report.figure(name, Estimate::mean(&largest)).at(obstacles.into()));
+        sizes.push(largest);
     }
-    report.claim(
-        "stamina",
-        "Proposed: tiring costs lives.",
-        "Boids caught, less those caught when they never tire.",
-        caught[0].minus(caught[1]),
-        Test::Above(0.0),
-    );
-    report.claim(
-        "swerve",
-        "Proposed: steering round obstacles saves lives.",
-        "Boids caught, less those caught when they bounce off.",
-        caught[0].minus(caught[3]),
+    report.judge(
+        paper("small_flocks", "Obstacles keep flocks small."),
+        "The largest flock with 40 obstacles, less that with none.",
+        Estimate::mean(&differences(&sizes[3], &sizes[0])),
         Test::Below(0.0),
     );
-    report.claim(
-        "hiding",
-        "Proposed: hiding saves lives.",
-        "Boids caught, less those caught when they do not hide.",
-        caught[0].minus(caught[4]),
-        Test::Below(0.0),
-    );
-    let bars = caught.iter().enumerate().map(|(index, estimate)| estimate.at(index as f64));
-    Ok(Panel::new("Boids caught, of 60", "", "boids").categories(0, conditions.map(|(name, _)| name)).with(
-        "",
-        ink(1),
-        Mark::Bars(0.8),
-        bars,
-    ))
+    let panel = Panel::new("The largest flock, of 35 boids", "obstacles", "boids");
+    Ok(panel.with_intervals("", ink(0), Mark::Points, points).reaching(0.0))
 }

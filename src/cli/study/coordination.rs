@@ -1,130 +1,176 @@
 //! Nisi, Rosini and Seren: a flock's statistics over time, and two species that keep apart.
 
-use glam::DVec2;
-
-use super::estimate::{Estimate, mean};
-use super::lab::{Lab, mean_from, value_at, with};
-use super::report::{Report, Test};
+use super::claim::{Test, ours, paper};
+use super::estimate::{Estimate, differences, mean};
+use super::lab::{Lab, column_of, from_step, last_agents, mean_of, value_at, with};
+use super::report::Report;
+use super::series::{deviation, rhythm};
 use crate::files::plot::{Mark, Panel, ink};
-use crate::{Agent, Result, Run, Sweep};
+use crate::space::{Vector, World};
+use crate::{Agent, Result, Run, Snapshot, Sweep};
 
 /// The sight range of both species.
 const NEAR: f64 = 0.03;
+/// The step from which two species have had time to part.
+const PARTED: u64 = 500;
 
 pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
-    let (seeds, agents) = lab.size((7, 2000), (3, 400));
-    report.method(format!("{seeds} runs of `coordination` with {agents} boids at the paper's density. Late values are means over steps 4,000 to 5,000, and then medians over runs."));
-    let mut scenario = lab.scenario("coordination", with!["output.every" => lab.size(20, 50)])?;
-    let runs = lab.each(Sweep::new(scenario.scale_to(agents)?).runs(seeds), Run::clone)?;
-    let mut late = |column: &str| {
-        report
-            .figure(format!("late {column}"), Estimate::median(runs.iter().map(|run| mean_from(run, 4000, 0, column))))
+    one_flock(lab, report)?;
+    segregation(lab, report)
+}
+
+fn place(agent: &Agent) -> Vector {
+    glam::DVec2::from(agent.position()).extend(0.0)
+}
+
+/// How much the mean distance between boids varies when it is taken across the seam, over how much when it is not.
+///
+/// Ids have nothing to do with places, so each boid and the next are a fair sample of the pairs.
+fn swing_without_seam(world: &World, snapshots: &[Snapshot]) -> f64 {
+    let swing = |apart: &dyn Fn(Vector, Vector) -> f64| {
+        let at = |now: &Snapshot| mean(now.agents.windows(2).map(|pair| apart(place(&pair[0]), place(&pair[1]))));
+        deviation(&Vec::from_iter(snapshots.iter().map(at)))
     };
-    let [speed, deviation, polarisation] = [late("speed_mean"), late("speed_sd"), late("polarisation")];
-    let early = report
-        .figure("speed_mean at step 100", Estimate::median(runs.iter().map(|run| value_at(run, 100, 0, "speed_mean"))));
-    report.claim(
-        "speeds_up",
-        "The flock speeds up, and levels off at its limit.",
-        "The late mean speed, less that at step 100.",
-        speed.minus(early),
-        Test::Above(1.5),
-    );
-    report.claim(
-        "one_speed",
-        "The deviation of the speeds falls to about 0.06.",
+    swing(&|from, to| world.offset(from, to).length()) / swing(&Vector::distance)
+}
+
+fn one_flock(lab: &Lab, report: &mut Report) -> Result<()> {
+    let (seeds, agents, steps, every) = lab.size((12, 2000, 5000, 20), (9, 400, 2500, 10));
+    let size = lab.size("as in the paper", "at the density of the paper's 2,000");
+    report.method(format!("{seeds} runs of `coordination` with {agents} boids, {size}. Late values are means over the last two fifths of a run, and then medians over runs."));
+    report.method("A distance's rhythm is its best correlation with itself some time later, once it has been opposed: near 1 if it oscillates, and low for noise or a drift.");
+    let mut scenario = lab.scenario("coordination", with!["steps" => steps, "output.every" => every])?;
+    let from_program = [
+        ("The length of a run", "steps"),
+        ("From the authors' program: the time step", "dt"),
+        ("From their program: the boost, the speed limit and the wander", "species.boid.motion"),
+        ("From their program: the first velocities", "species.boid.start"),
+    ];
+    report.chose_keys(&scenario, &from_program);
+    let (world, mut panels) = (scenario.scale_to(agents)?.model()?.world, Vec::new());
+    let columns =
+        ["early_speed", "speed_mean", "speed_sd", "polarisation", "origin_rhythm", "pair_rhythm", "swing_without_seam"];
+    let sweep = Sweep::new(&scenario).runs(seeds).keep_agents();
+    let [early, speed, spread, polarisation, origin, pairs, seamless] =
+        lab.runs("one flock", sweep, columns, |run| {
+            if run.replicate == 0 {
+                panels = statistics(run).into();
+            }
+            let late = from_step(run, run.steps * 3 / 5);
+            let [speed, spread, order] = ["speed_mean", "speed_sd", "polarisation"].map(|column| mean_of(late, column));
+            let [origin, pairs] =
+                ["origin_distance_mean", "pair_distance_mean"].map(|column| rhythm(&column_of(late, column)));
+            [value_at(run, 100, "speed_mean"), speed, spread, order, origin, pairs, swing_without_seam(&world, late)]
+        })?;
+    let mut median = |name: &str, values: &[f64]| report.figure(name, Estimate::median(values));
+    median("late speed_mean", &speed);
+    let [spread, polarisation] = [median("late speed_sd", &spread), median("late polarisation", &polarisation)];
+    median("speed_mean at step 100", &early);
+    let rhythms = median("rhythm of origin_distance", &origin).least(median("rhythm of pair_distance", &pairs));
+    report.judge(
+        paper("one_speed", "The deviation of the speeds falls to about 0.06."),
         "The late deviation.",
-        deviation,
+        spread,
         Test::Within(0.04, 0.1),
     );
-    report.claim(
-        "aligned",
-        "The boids come to fly one way.",
+    report.judge(
+        paper("oscillates", "The distances from the origin and between boids keep oscillating."),
+        "The weaker of their two late rhythms.",
+        rhythms,
+        Test::Above(0.7),
+    );
+    report.judge(
+        paper("torus", "They do so because boids cross the edge of the torus."),
+        "The share of the swing in the distance between boids that is left when it is measured across the edge.",
+        Estimate::median(&seamless),
+        Test::Below(0.2),
+    );
+    report.judge(
+        ours("speeds_up", "The flock speeds up."),
+        "The late mean speed, less that at step 100.",
+        Estimate::median(&differences(&speed, &early)),
+        Test::Above(1.5),
+    );
+    report.judge(
+        ours("aligned", "The boids come to fly one way."),
         "The late polarisation.",
         polarisation,
-        Test::Within(0.7, 1.0),
+        Test::Above(0.7),
     );
-
-    let over_time = |title: &str, unit: &str, column: &str, deviation: &str| {
-        let points = runs[0].snapshots.iter().map(|at| {
-            [at.time, at.samples[0].get(column).unwrap_or(f64::NAN), at.samples[0].get(deviation).unwrap_or(0.0)]
-        });
-        Panel::new(title, "time", unit).with("", ink(0), Mark::Line, points).reaching(0.0)
-    };
-    let panels = [
-        over_time("Distance from the origin", "length", "origin_distance_mean", "origin_distance_sd"),
-        over_time("Speed", "length per unit time", "speed_mean", "speed_sd"),
-        over_time("Distance between two boids", "length", "pair_distance_mean", "pair_distance_sd"),
-        over_time("Polarisation", "from 0 to 1", "polarisation", ""),
-    ];
     report.plot(
         "statistics",
         "The paper's Figure 1, from the first run: each mean, in a band of one deviation.",
         2,
         &panels,
-    )?;
-    segregation(lab, report)
-}
-
-/// The share of agents that have one of the other species near, on the unit torus.
-fn mixed_share(agents: &[Agent]) -> f64 {
-    let is_near = |a: &Agent, b: &Agent| {
-        let offset = (DVec2::from(a.position()) - DVec2::from(b.position())).abs();
-        offset.min(1.0 - offset).length() <= NEAR
-    };
-    mean(
-        agents.iter().map(|agent| {
-            f64::from(agents.iter().any(|other| other.species() != agent.species() && is_near(agent, other)))
-        }),
     )
 }
 
-fn segregation(lab: &Lab, report: &mut Report) -> Result<()> {
-    let (seeds, steps) = lab.size((7, 5000), (3, 1000));
-    report.method(format!("{seeds} runs of `two-species` for {steps} steps, and as many of a control in which the species ignore each other."));
-    let runs_with = |weight: u32| {
-        let settings = with!["steps" => steps, "output.every" => 50, "species.swift.rules.shun.weight" => weight, "species.swallow.rules.shun.weight" => weight];
-        lab.each(Sweep::new(&lab.scenario("two-species", settings)?).runs(seeds).keep_agents(), |run| {
-            (run.snapshots.iter().map(|at| [at.time, mixed_share(&at.agents)]).collect::<Vec<_>>(), run.clone())
-        })
+fn statistics(run: &Run) -> [Panel; 4] {
+    let over_time = |title: &str, unit: &str, column: &str, deviation: &str| {
+        let spans = run.snapshots.iter().map(|at| {
+            let (middle, margin) = (at.samples[0].get(column).unwrap_or(f64::NAN), at.samples[0].get(deviation));
+            Estimate::around(middle, margin).clamped(0.0, f64::INFINITY).at(at.time)
+        });
+        Panel::new(title, "time", unit).with_intervals("", ink(0), Mark::Line, spans).reaching(0.0)
     };
-    let (apart, control) = (runs_with(1)?, runs_with(0)?);
-    for step in [100, 500] {
-        report.figure(
-            format!("two species, speed_mean at step {step}"),
-            Estimate::median(apart.iter().map(|(_, run)| value_at(run, step, 0, "speed_mean"))),
-        );
+    [
+        over_time("Distance from the origin", "length", "origin_distance_mean", "origin_distance_sd"),
+        over_time("Speed", "length per unit time", "speed_mean", "speed_sd"),
+        over_time("Distance between two boids", "length", "pair_distance_mean", "pair_distance_sd"),
+        over_time("Polarisation", "from 0 to 1", "polarisation", ""),
+    ]
+}
+
+/// The share of agents that have one of the other species near.
+fn mixed_share(world: &World, agents: &[Agent]) -> f64 {
+    let places = Vec::from_iter(agents.iter().map(|agent| (agent.species(), place(agent))));
+    let is_mixed = |&(species, at): &(usize, Vector)| {
+        places.iter().any(|&(other, there)| other != species && world.offset(at, there).length_squared() <= NEAR * NEAR)
+    };
+    mean(places.iter().map(is_mixed).map(f64::from))
+}
+
+fn segregation(lab: &Lab, report: &mut Report) -> Result<()> {
+    let (seeds, steps, every) = lab.size((12, 5000, 50), (6, 1000, 100));
+    report.method(format!("{seeds} runs of `two-species` for {steps} steps, and as many of a control in which the species ignore each other."));
+    report.chose("The distance within which two species count as mixed", NEAR);
+    report.chose("The step from which their mixing is measured", PARTED);
+    let (mut panel, mut last) =
+        (Panel::new("Boids with the other species in sight", "time", "share of boids"), Vec::new());
+    for (index, (name, weight)) in [("avoiding", 1), ("ignoring", 0)].into_iter().enumerate() {
+        let settings = with!["steps" => steps, "output.every" => every, "species.swift.rules.shun.weight" => weight, "species.swallow.rules.shun.weight" => weight];
+        let scenario = lab.scenario("two-species", settings)?;
+        let (world, mut curves) = (scenario.model()?.world, Vec::new());
+        let (condition, sweep) = (format!("two species, {name}"), Sweep::new(&scenario).runs(seeds).keep_agents());
+        let [mixed, speeds @ ..] =
+            lab.runs(&condition, sweep, ["mixed_share", "early_speed", "speed_at_500"], |run| {
+                if last.is_empty() {
+                    last = last_agents(run).to_vec();
+                }
+                let curve = Vec::from_iter(run.snapshots.iter().map(|at| [at.time, mixed_share(&world, &at.agents)]));
+                let settled = mean(curve.iter().rev().take(from_step(run, PARTED).len()).map(|[_, share]| *share));
+                curves.push(curve);
+                [settled, value_at(run, 100, "speed_mean"), value_at(run, 500, "speed_mean")]
+            })?;
+        let mixed = report.figure(format!("mixed share from step {PARTED}, {name}"), Estimate::median(&mixed));
+        if weight > 0 {
+            for (step, speeds) in [100, 500].into_iter().zip(speeds) {
+                report.figure(format!("two species, speed_mean at step {step}"), Estimate::median(&speeds));
+            }
+            let what = "The share with the other species within 0.03, from step 500 on.";
+            report.judge(paper("segregation", "Two species avoid each other."), what, mixed, Test::Below(0.02));
+        }
+        let at = |(sample, &[time, _]): (usize, &[f64; 2])| {
+            Estimate::median(&Vec::from_iter(curves.iter().filter_map(|curve| Some(curve.get(sample)?[1])))).at(time)
+        };
+        panel = panel.with_intervals(name, ink(index + 2), Mark::Line, curves[0].iter().enumerate().map(at));
     }
-    let mut panel = Panel::new("Boids with the other species in sight", "time", "share");
-    let mut shares = Vec::new();
-    for (index, (name, runs)) in [("avoiding", &apart), ("ignoring", &control)].into_iter().enumerate() {
-        let settled = runs.iter().map(|(shares, _)| mean(shares.iter().skip(10).map(|[_, share]| *share)));
-        shares.push(report.figure(format!("mixed share from step 500, {name}"), Estimate::median(settled)));
-        let curve = (0..runs[0].0.len())
-            .map(|sample| Estimate::median(runs.iter().map(|(shares, _)| shares[sample][1])).at(runs[0].0[sample][0]))
-            .map(|[time, share, _]| [time, share, 0.0]);
-        panel = panel.with(name, ink(index + 2), Mark::Line, curve);
+    let mut map = Panel::new("The last step of the first run", "distance across", "distance up").map();
+    for (species, name) in ["swift", "swallow"].into_iter().enumerate() {
+        let places = last.iter().filter(|agent| agent.species() == species).map(|agent| place(agent).to_array());
+        map = map.with(name, ink(species), Mark::Dots, places);
     }
-    report.claim(
-        "segregation",
-        "Two species form separate flocks.",
-        "The share with the other species within 0.03, from step 500 on.",
-        shares[0],
-        Test::Below(0.02),
-    );
-    let last = apart[0].1.snapshots.last().map_or(&[][..], |last| &last.agents);
-    let map = ["swift", "swallow"].into_iter().enumerate().fold(
-        Panel::new("The last step of the first run", "x", "y").map(),
-        |map, (species, name)| {
-            map.with(
-                name,
-                ink(species),
-                Mark::Dots,
-                last.iter()
-                    .filter(|agent| agent.species() == species)
-                    .map(|agent| [agent.position()[0], agent.position()[1], 0.0]),
-            )
-        },
-    );
-    report.plot("segregation", "Two species that avoid each other, beside a control that does not.", 2, &[panel, map])
+    let caption =
+        "Two species that avoid each other, beside a control that does not: medians, with their 95% intervals.";
+    report.plot("segregation", caption, 2, &[panel, map])
 }

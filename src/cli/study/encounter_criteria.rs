@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::report::Report;
 use crate::{Agent, Snapshot};
 
 /// Boids this close are in one group.
@@ -11,8 +12,27 @@ const COLLISION: f64 = 1.0;
 const BONDING: f64 = 5.0;
 const BREAKING: f64 = 2.0;
 const SETTLED: f64 = 5.0;
+/// A flock flies as one with this polarisation, if its fastest boid is no more than this many times its slowest.
+const ALIGNED: f64 = 0.9;
+const SPEED_RATIO: f64 = 1.1;
 
 pub const NAMES: [&str; 5] = ["all four", "merge", "no collision", "no loss", "no split"];
+pub const COLUMNS: [&str; 5] = ["all_four", "merge", "no_collision", "no_loss", "no_split"];
+
+pub fn describe(report: &mut Report) {
+    report.method("Merge: at the end there is one group, which flies as one. No collision: no pair comes too close. A pair is bonded if it starts in one group or shares one for a while, and breaks after a while apart. \
+        No loss: no bond breaks leaving a boid alone. No split: none breaks between two groups.");
+    let numbers = [
+        ("The distance within which boids are one group", LINK),
+        ("The distance that is a collision", COLLISION),
+        ("The time in one group that bonds a pair", BONDING),
+        ("The time apart that breaks a bond", BREAKING),
+        ("The time for which a merged flock must last", SETTLED),
+        ("Its least polarisation", ALIGNED),
+        ("The most that its fastest boid may be of its slowest", SPEED_RATIO),
+    ];
+    numbers.into_iter().for_each(|(what, number)| report.chose(what, number));
+}
 
 /// Each boid's group, named by its lowest member, and whether any two collide.
 fn groups(agents: &[Agent]) -> (Vec<usize>, bool) {
@@ -37,7 +57,7 @@ fn flies_as_one(agents: &[Agent]) -> bool {
     let (slowest, fastest) = agents
         .iter()
         .fold((f64::INFINITY, 0.0), |(low, high): (f64, f64), agent| (low.min(agent.speed()), high.max(agent.speed())));
-    course.length() >= 0.9 * agents.len() as f64 && fastest <= 1.1 * slowest
+    course.length() >= ALIGNED * agents.len() as f64 && fastest <= SPEED_RATIO * slowest
 }
 
 /// Whether the run meets each of [`NAMES`].

@@ -1,11 +1,14 @@
 //! What every study is given: engines, a size, and the user's changes.
 
 use indicatif::ProgressBar;
+use rayon::prelude::*;
+use std::cell::RefCell;
 
 use super::engines::Engines;
+use super::logbook::{Entry, Logbook};
 use crate::cli::work::Work;
 use crate::words::grouped;
-use crate::{Backend, End, Result, Run, Scenario, Sweep};
+use crate::{Agent, Backend, Divergence, End, Result, Run, Scenario, Snapshot, Sweep, Twins};
 
 pub struct Lab {
     pub engines: Engines,
@@ -15,6 +18,7 @@ pub struct Lab {
     pub changes: Vec<(String, String)>,
     /// Told what is being run.
     pub bar: ProgressBar,
+    pub logbook: RefCell<Logbook>,
 }
 
 /// Builds a list of keys and values of any types.
@@ -49,44 +53,82 @@ impl Lab {
         self.engines.for_work(Work::of_run(&scenario.model()?))
     }
 
-    /// One result from each run of a sweep. A run that fails fails the study.
-    pub fn each<T>(&self, sweep: Sweep, mut result: impl FnMut(&Run) -> T) -> Result<Vec<T>> {
-        let (mut results, doing) = (Vec::new(), self.bar.message());
+    /// Takes some values from each run of a sweep, logs them, and returns them by column. A run that fails fails the study.
+    pub fn runs<const N: usize>(
+        &self,
+        condition: &str,
+        sweep: Sweep,
+        columns: [&'static str; N],
+        mut values: impl FnMut(&Run) -> [f64; N],
+    ) -> Result<[Vec<f64>; N]> {
+        let (mut entries, doing, keys) = (Vec::new(), self.bar.message(), sweep.keys());
         sweep.for_each(&self.engines.for_work(Work::of_sweep(&sweep)?)?, |run| {
-            results.push(if let End::Error(error) = &run.end { Err(error.clone()) } else { Ok(result(&run)) });
+            let varied = keys.iter().zip(sweep.labels(run.combination)).map(|(key, value)| format!("{key}={value}"));
+            entries.push(match &run.end {
+                End::Error(error) => Err(error.clone()),
+                _ => Ok(Entry { seed: run.seed, set: Vec::from_iter(varied).join(" "), values: values(&run).into() }),
+            });
             self.bar.set_message(format!(
                 "{doing}, {} of {} runs done",
-                grouped(results.len()),
+                grouped(entries.len()),
                 grouped(sweep.total())
             ));
         })?;
         self.bar.set_message(doing);
-        results.into_iter().collect()
+        let entries = entries.into_iter().collect::<Result<_>>()?;
+        Ok(self.logbook.borrow_mut().add(condition, &sweep.scenario, columns, entries))
     }
 
-    /// The scenario with each of `count` seeds.
-    pub fn seeded(&self, scenario: &Scenario, count: u64) -> Result<Vec<Scenario>> {
-        (0..count)
-            .map(|index| scenario.clone().set("seed", 1000 * (self.seed % 1_000_000_000) + index).cloned())
-            .collect()
+    /// What `follow` finds of twins with each of `count` seeds, and the values that are logged of it.
+    pub fn twins<const N: usize>(
+        &self,
+        condition: &str,
+        (scenario, count): (&Scenario, u64),
+        follow: impl Fn(Twins) -> Result<Vec<Divergence>> + Sync,
+        columns: [&'static str; N],
+        values: impl Fn(&[Divergence]) -> [f64; N],
+    ) -> Result<(Vec<Vec<Divergence>>, [Vec<f64>; N])> {
+        let seeds = Vec::from_iter((0..count).map(|index| self.nth_seed(index)));
+        let of_seed = |seed: &u64| follow(Twins::new(scenario.clone().set("seed", seed)?));
+        let runs = seeds.par_iter().map(of_seed).collect::<Result<Vec<_>>>()?;
+        let entries = seeds.into_iter().zip(&runs).map(|(seed, run)| Entry {
+            seed,
+            set: String::new(),
+            values: values(run).into(),
+        });
+        let by_column = self.logbook.borrow_mut().add(condition, scenario, columns, entries.collect());
+        Ok((runs, by_column))
+    }
+
+    /// One of a thousand seeds that no other `--seed` gives.
+    pub fn nth_seed(&self, index: u64) -> u64 {
+        1000 * (self.seed % 1_000_000_000) + index
     }
 }
 
-/// The mean of one species' column over the samples from step `from` on.
-pub fn mean_from(run: &Run, from: u64, species: usize, column: &str) -> f64 {
-    super::estimate::mean(
-        run.snapshots
-            .iter()
-            .filter(|snapshot| snapshot.step >= from)
-            .filter_map(|snapshot| snapshot.samples[species].get(column)),
-    )
+/// The samples of a run's second half.
+pub fn second_half(run: &Run) -> &[Snapshot] {
+    from_step(run, run.steps / 2)
 }
 
-/// One species' column at one step.
-pub fn value_at(run: &Run, step: u64, species: usize, column: &str) -> f64 {
-    run.snapshots
-        .iter()
-        .find(|snapshot| snapshot.step >= step)
-        .and_then(|snapshot| snapshot.samples[species].get(column))
-        .unwrap_or(f64::NAN)
+pub fn from_step(run: &Run, step: u64) -> &[Snapshot] {
+    &run.snapshots[run.snapshots.partition_point(|snapshot| snapshot.step < step)..]
+}
+
+/// A column of the first species, where it is defined.
+pub fn column_of(snapshots: &[Snapshot], column: &str) -> Vec<f64> {
+    snapshots.iter().filter_map(|snapshot| snapshot.samples[0].get(column)).collect()
+}
+
+pub fn mean_of(snapshots: &[Snapshot], column: &str) -> f64 {
+    super::estimate::mean(column_of(snapshots, column))
+}
+
+/// A column of the first species at one step.
+pub fn value_at(run: &Run, step: u64, column: &str) -> f64 {
+    from_step(run, step).first().and_then(|snapshot| snapshot.samples[0].get(column)).unwrap_or(f64::NAN)
+}
+
+pub fn last_agents(run: &Run) -> &[Agent] {
+    run.snapshots.last().map_or(&[], |last| &last.agents)
 }

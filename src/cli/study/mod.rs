@@ -2,6 +2,8 @@
 
 mod ages;
 mod chaos;
+mod claim;
+mod convergence;
 mod coordination;
 mod couzin;
 mod encounter_criteria;
@@ -10,7 +12,13 @@ mod engines;
 mod estimate;
 mod lab;
 mod list;
+mod logbook;
+mod page;
 mod report;
+mod series;
+mod survival;
+#[cfg(test)]
+mod tests;
 mod vicsek;
 mod vision;
 
@@ -24,6 +32,7 @@ use super::progress::Progress;
 use crate::error::{Result, bad_input};
 use crate::scenario::Scenario;
 use crate::words::suggest;
+use claim::Claim;
 use engines::Engines;
 use lab::Lab;
 use list::STUDIES;
@@ -33,7 +42,7 @@ use report::Report;
 pub struct Options {
     /// The study to run; without one, all are listed
     name: Option<String>,
-    /// Use few runs, for a first look in seconds; the intervals are then wide
+    /// Use few runs, for a first look in seconds; the intervals are then wide, and some verdicts inconclusive
     #[arg(long)]
     quick: bool,
     #[command(flatten)]
@@ -66,7 +75,14 @@ pub fn run(options: &Options) -> Result<()> {
     options.destination.check()?;
     let (began, progress) = (Instant::now(), Progress::doing("starting"));
     let (engines, seed) = (Engines::new(&options.engine, progress.bar()), options.changes.seed.unwrap_or(0));
-    let lab = Lab { engines, is_quick: options.quick, seed, changes, bar: progress.bar().clone() };
+    let lab = Lab {
+        engines,
+        is_quick: options.quick,
+        seed,
+        changes,
+        bar: progress.bar().clone(),
+        logbook: Default::default(),
+    };
     let mut report = Report::default();
     let outcome = (study.run)(&lab, &mut report);
     drop(progress);
@@ -82,11 +98,15 @@ pub fn run(options: &Options) -> Result<()> {
         began.elapsed().as_secs_f64()
     );
     let mut folder = options.destination.folder(&format!("study-{name}"))?;
-    report.write(study.title, study.source, &conditions, &mut folder)?;
-    let rows: Vec<Vec<String>> = report
-        .claims
-        .iter()
-        .map(|claim| vec![claim.verdict().to_owned(), claim.text.to_owned(), claim.estimate.to_string()])
-        .collect();
+    report.write(&mut folder)?;
+    lab.logbook.borrow().write(&mut folder)?;
+    folder.write("report.html", page::html(&report, study, &conditions))?;
+    let row = |claim: &Claim| {
+        [claim.verdict().name(), claim.whose.name(), claim.text, &claim.estimate.to_string()]
+            .map(str::to_owned)
+            .to_vec()
+    };
+    let header = ["verdict", "whose", "claim", "result (95% interval)"].map(str::to_owned).to_vec();
+    let rows = Vec::from_iter([header].into_iter().chain(report.claims.iter().map(row)));
     say!("{}\n{conditions}\nwrote {}", console::table(&rows), folder.path().join("report.html").display())
 }

@@ -1,72 +1,56 @@
 //! What a study found: claims with verdicts, figures, and the tables behind them.
 
+use super::claim::{Claim, Question, Test};
 use super::estimate::Estimate;
-use crate::Result;
 use crate::files::folder::Folder;
-use crate::files::html::Page;
-use crate::files::plot::{self, Panel};
+use crate::files::plot::{self, Mark, Panel};
 use crate::files::rows::{Cell, field};
-use crate::words::short;
+use crate::{Result, Scenario};
 
-/// What must be true of a figure for its claim to hold.
-#[derive(Debug, Clone, Copy)]
-pub enum Test {
-    /// Of the whole interval.
-    Above(f64),
-    Below(f64),
-    Includes(f64),
-    /// Of the value.
-    Within(f64, f64),
-}
-
-impl Test {
-    fn passes(self, Estimate { value, low, high }: Estimate) -> bool {
-        match self {
-            Self::Above(bound) => low > bound,
-            Self::Below(bound) => high < bound,
-            Self::Includes(point) => (low..=high).contains(&point),
-            Self::Within(least, most) => (least..=most).contains(&value),
-        }
-    }
-
-    fn describe(self) -> String {
-        match self {
-            Self::Above(bound) => format!("the interval is above {bound}"),
-            Self::Below(bound) => format!("the interval is below {bound}"),
-            Self::Includes(point) => format!("the interval includes {point}"),
-            Self::Within(least, most) => format!("it is from {least} to {most}"),
-        }
-    }
-}
-
-pub struct Claim {
-    pub text: &'static str,
-    /// The name of the figure that decides it.
-    pub figure: String,
-    what: &'static str,
-    pub estimate: Estimate,
-    test: Test,
-}
-
-impl Claim {
-    pub fn verdict(&self) -> &'static str {
-        if self.test.passes(self.estimate) { "holds" } else { "does not hold" }
-    }
+pub struct Plot {
+    stem: &'static str,
+    pub caption: &'static str,
+    pub svg: String,
 }
 
 #[derive(Default)]
 pub struct Report {
     pub claims: Vec<Claim>,
-    method: Vec<String>,
-    figures: Vec<(String, Estimate)>,
-    /// A file's stem, a caption, and the SVG.
-    plots: Vec<(&'static str, &'static str, String)>,
+    pub method: Vec<String>,
+    /// What the paper leaves open, and the value that we gave it.
+    pub choices: Vec<[String; 2]>,
+    pub figures: Vec<(String, Estimate)>,
+    pub plots: Vec<Plot>,
     tables: Vec<(&'static str, String)>,
+}
+
+fn cells<const N: usize>(values: [f64; N]) -> String {
+    values.map(|value| Cell(Some(value).filter(|value| value.is_finite())).to_string()).join(",")
+}
+
+fn table_of(header: &str, rows: impl IntoIterator<Item = String>) -> String {
+    std::iter::once(header.to_owned()).chain(rows).map(|row| row + "\n").collect()
 }
 
 impl Report {
     pub fn method(&mut self, text: impl Into<String>) {
         self.method.push(text.into());
+    }
+
+    pub fn chose(&mut self, what: impl Into<String>, value: impl ToString) {
+        self.choices.push([what.into(), value.to_string()]);
+    }
+
+    /// Lists keys whose values are ours, each with its meaning, as the scenario has them.
+    pub fn chose_keys(&mut self, scenario: &Scenario, keys: &[(&str, &str)]) {
+        for (meaning, key) in keys {
+            let mut value = scenario.item(&Vec::from_iter(key.split('.'))).and_then(|item| item.as_value()).cloned();
+            // A comment in the file is no part of the value.
+            value.iter_mut().for_each(|value| value.decor_mut().clear());
+            let text = value.map_or("none".to_owned(), |value| value.to_string());
+            let what = format!("{meaning} ({key} in {})", scenario.name());
+            self.chose(what, Vec::from_iter(text.split_whitespace()).join(" "));
+        }
     }
 
     /// Records a figure in `figures.csv`, and hands it back.
@@ -75,99 +59,46 @@ impl Report {
         estimate
     }
 
-    pub fn claim(&mut self, figure: &str, text: &'static str, what: &'static str, estimate: Estimate, test: Test) {
-        self.claims.push(Claim { text, figure: figure.to_owned(), what, estimate, test });
+    /// `what` says what was measured.
+    pub fn judge(&mut self, question: Question, what: &'static str, estimate: Estimate, test: Test) {
+        self.claims.push(question.judged_by(what, estimate, test));
     }
 
     /// Draws the panels, and keeps their points as a table of the same name.
     pub fn plot(&mut self, stem: &'static str, caption: &'static str, columns: usize, panels: &[Panel]) -> Result<()> {
-        let mut table = "panel,series,x,y,spread\n".to_owned();
+        let mut rows = Vec::new();
         for panel in panels {
             for (index, series) in panel.series.iter().enumerate() {
-                let names = format!(
-                    "{},{}",
-                    field(&panel.title),
-                    if series.label.is_empty() { index.to_string() } else { field(&series.label) }
-                );
-                table.extend(
-                    series
-                        .points
-                        .iter()
-                        .map(|point| point.map(|value| Cell(Some(value).filter(|value| value.is_finite()))))
-                        .map(|[x, y, spread]| format!("{names},{x},{y},{spread}\n")),
-                );
+                let label = if series.label.is_empty() { index.to_string() } else { field(&series.label) };
+                let names = format!("{},{label}", field(&panel.title));
+                rows.extend(series.points.iter().zip(series.spans()).map(|(&point, [.., low, high])| {
+                    let has_ends = series.mark != Mark::Tiles && high > low;
+                    format!("{names},{},{}", cells(point), cells(if has_ends { [low, high] } else { [f64::NAN; 2] }))
+                }));
             }
         }
-        self.tables.push((stem, table));
-        self.plots.push((stem, caption, plot::svg(panels, columns)?));
+        self.table(stem, "panel,series,x,y,spread,low,high", rows);
+        self.plots.push(Plot { stem, caption, svg: plot::svg(panels, columns)? });
         Ok(())
     }
 
     pub fn table(&mut self, stem: &'static str, header: &str, rows: impl IntoIterator<Item = String>) {
-        self.tables.push((stem, std::iter::once(header.to_owned()).chain(rows).map(|row| row + "\n").collect()));
+        self.tables.push((stem, table_of(header, rows)));
     }
 
-    /// `conditions` says how it was run.
-    pub fn write(&self, title: &str, source: &str, conditions: &str, folder: &mut Folder) -> Result<()> {
-        let numbers = |estimate: Estimate| {
-            [estimate.value, estimate.low, estimate.high]
-                .map(|value| Cell(Some(value).filter(|value| value.is_finite())).to_string())
-                .join(",")
-        };
+    pub fn write(&self, folder: &mut Folder) -> Result<()> {
+        let numbers = |Estimate { value, low, high }| cells([value, low, high]);
         let claims = self.claims.iter().map(|claim| {
-            format!(
-                "{},{},{},{},{}\n",
-                claim.figure,
-                field(claim.text),
-                numbers(claim.estimate),
-                field(&claim.test.describe()),
-                claim.verdict()
-            )
+            let (text, test) = (field(claim.text), field(&claim.test.describe()));
+            let (verdict, whose) = (claim.verdict().name(), claim.whose.name());
+            format!("{},{text},{},{test},{verdict},{whose}", claim.name, numbers(claim.estimate))
         });
-        folder.write(
-            "claims.csv",
-            claims.fold("name,claim,value,low,high,holds_if,verdict\n".to_owned(), |table, row| table + &row),
-        )?;
-        let figures = self.figures.iter().map(|(name, estimate)| format!("{},{}\n", field(name), numbers(*estimate)));
-        folder.write("figures.csv", figures.fold("name,value,low,high\n".to_owned(), |table, row| table + &row))?;
+        folder.write("claims.csv", table_of("name,claim,value,low,high,holds_if,verdict,whose", claims))?;
+        let figures = self.figures.iter().map(|(name, estimate)| format!("{},{}", field(name), numbers(*estimate)));
+        folder.write("figures.csv", table_of("name,value,low,high", figures))?;
+        let choices = self.choices.iter().map(|[what, value]| format!("{},{}", field(what), field(value)));
+        folder.write("choices.csv", table_of("what,value", choices))?;
         self.tables.iter().try_for_each(|(stem, table)| folder.write(&format!("{stem}.csv"), table))?;
-        self.plots.iter().try_for_each(|(stem, _, svg)| folder.write(&format!("{stem}.svg"), svg))?;
-
-        let mut page = Page::new(title);
-        page.aside(&format!("After {source}. {conditions}"));
-        page.heading("Claims");
-        let row = |claim: &Claim| {
-            vec![
-                claim.text.to_owned(),
-                claim.what.to_owned(),
-                claim.estimate.to_string(),
-                claim.test.describe(),
-                claim.verdict().to_owned(),
-            ]
-        };
-        let class_of = |cell: &str| match cell {
-            "holds" => "holds",
-            "does not hold" => "fails",
-            _ => "",
-        };
-        page.table(
-            &["Claim", "What was measured", "Result (95% interval)", "It holds if", "Verdict"],
-            &self.claims.iter().map(row).collect::<Vec<_>>(),
-            class_of,
-        );
-        page.heading("Figures");
-        self.plots.iter().for_each(|(_, caption, svg)| page.figure(svg, caption));
-        page.heading("Method");
-        self.method.iter().for_each(|text| page.aside(text));
-        page.heading("All results");
-        let row = |(name, estimate): &(String, Estimate)| {
-            vec![
-                name.clone(),
-                short(estimate.value, 4),
-                format!("{} to {}", short(estimate.low, 4), short(estimate.high, 4)),
-            ]
-        };
-        page.table(&["Name", "Value", "95% interval"], &self.figures.iter().map(row).collect::<Vec<_>>(), |_| "");
-        folder.write("report.html", page.finish())
+        self.plots.iter().try_for_each(|plot| folder.write(&format!("{}.svg", plot.stem), &plot.svg))
     }
 }
