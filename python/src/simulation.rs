@@ -32,6 +32,7 @@ pub struct Simulation(Mutex<OfProcess<World>>);
 struct ShotKeywords {
     size: Option<[u32; 2]>,
     colour: Option<String>,
+    theme: Option<String>,
     zoom: Option<f64>,
     follow: Option<u32>,
     view: Option<[f64; 2]>,
@@ -44,11 +45,11 @@ struct ShotKeywords {
 
 impl ShotKeywords {
     fn shot(self, py: Python) -> Shot {
-        let (Self { size, colour, zoom, follow, view, field, orbit, trails, every, fps }, mut shot) =
+        let (Self { size, colour, theme, zoom, follow, view, field, orbit, trails, every, fps }, mut shot) =
             (self, Shot::default());
         (shot.size, shot.colour, shot.zoom, shot.follow, shot.view) = (size, colour, zoom, follow, view);
         (shot.field, shot.orbit, shot.trails, shot.every, shot.fps) = (field, orbit, trails, every, fps);
-        shot.without_adapter = are_drivers_inherited(py);
+        (shot.theme, shot.without_adapter) = (theme, are_drivers_inherited(py));
         shot
     }
 }

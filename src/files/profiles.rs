@@ -7,7 +7,7 @@ use super::folder::Folder;
 use super::plot::{self, Mark, Panel, ink};
 use super::rows::{Exact, field};
 use crate::error::Result;
-use crate::measure::{Histogram, Profile, Profiles, Summed, first_zero, lag};
+use crate::measure::{Histogram, Profile, Profiles, Summed, finished_map, first_zero, lag};
 use crate::space::Dimensions;
 use crate::words::{Named, short};
 
@@ -45,7 +45,8 @@ fn numbers(
                 .collect()
         }
         Profile::NeighbourMap => {
-            let (side, all) = (neighbours.side(), neighbours.cells().map(|(_, sums)| sums.count).sum::<f64>());
+            let neighbours = finished_map(neighbours.clone());
+            let (side, all) = (neighbours.side(), neighbours.all().count);
             let cells = neighbours.cells().map(|(low, sums)| (dimensions.numbers(low + side / 2.0), sums.count));
             cells.map(|(middle, count)| middle.chain([count, count / all, side]).collect()).collect()
         }
@@ -72,11 +73,9 @@ pub fn rows(profile: Profile, dimensions: Dimensions, prefix: &str, names: &[Str
 
 /// Seen from above, or with `across` 2 from the side, out to twice the mean distance.
 fn heat_map(name: &str, map: &Histogram, across: usize) -> Panel {
-    const MOST_CELLS: f64 = 40.0;
-    let (count, total) =
-        map.cells().fold((0.0, 0.0), |(count, total), (_, it)| (count + it.count, total + it.totals[0]));
-    let side = map.side() * (2.0 * total / count / map.side() / MOST_CELLS).log2().ceil().exp2().max(1.0);
-    let reach = (2.0 * total / count / side).ceil().max(2.0) as i32;
+    let map = finished_map(map.clone());
+    let (side, [distance, _]) = (map.side(), map.all().means());
+    let reach = (2.0 * distance / side).ceil().max(2.0) as i32;
     let mut cells = BTreeMap::from_iter((-reach..reach).flat_map(|x| (-reach..reach).map(move |y| ([x, y], 0.0))));
     for (low, sums) in map.cells() {
         let place = [low.x, low[across]].map(|at| (at / side).floor() as i32);
@@ -101,8 +100,8 @@ fn panels(profile: Profile, dimensions: Dimensions, names: &[String], sums: &Pro
             let panel = Panel::new("Correlation of departures from the mean velocity", "distance", "correlation");
             let farthest = sums.flocks.iter().flat_map(curve).map(|point| point[0]).fold(0.0, f64::max);
             let panel = panel.with("", ink(7), Mark::Line, [[0.0; 3], [farthest, 0.0, 0.0]]);
-            vec![flocks().fold(panel, |panel, (index, (name, flock))| {
-                let zero =
+            vec![flocks().filter(|(_, (_, it))| it.correlation.all().count > 0.0).fold(panel, |panel, (index, (name, flock))| {
+ let zero =
                     first_zero(&flock.correlation).map_or(String::new(), |at| format!(": zero at {}", short(at, 3)));
                 panel.with(format!("{name}{zero}"), ink(index), Mark::Points, curve(flock))
             })]

@@ -10,9 +10,9 @@ use super::video::{self, Format, Video};
 use super::watcher::Watcher;
 use super::{fonts, write};
 use crate::error::{Result, bad_input};
-use crate::render::{Angles, Colouring, Framing, Photographer};
+use crate::render::{Angles, Colouring, Framing, Photographer, Theme};
 use crate::simulation::Simulation;
-use crate::words::Named;
+use crate::words::{Named, suggest};
 
 /// What a picture or a video shows. Each field is like the flag of `volery run` that has its name.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Shot {
     pub size: Option<[u32; 2]>,
     /// What the colours show: `species`, `heading`, `speed`, `age`, `energy` or a variable.
     pub colour: Option<String>,
+    /// `dark`, or `light` for a white page.
+    pub theme: Option<String>,
     /// How many times the middle is magnified.
     pub zoom: Option<f64>,
     /// The agent that is kept in the middle.
@@ -47,7 +49,10 @@ impl Shot {
     fn photographer(&self, simulation: &mut Simulation, steps: u64, longest: u32) -> Result<Photographer> {
         let &Self { size, zoom, follow, field, trails, .. } = self;
         let orbit = self.orbit.map(|degrees| degrees / steps.max(1) as f64);
+        let unknown = |name| bad_input!("there is no theme `{name}`; {}", suggest(name, Theme::NAMES));
+        let theme = self.theme.as_deref().map(|name| Theme::from_name(name).ok_or_else(|| unknown(name))).transpose()?;
         let mut framing = Framing {
+            theme: theme.unwrap_or_default(),
             colouring: self.colour.clone().map_or_else(|| Colouring::of(simulation.model()), Colouring::from),
             view: self.view.map(|[azimuth, elevation]| Angles { azimuth, elevation }),
             field_of: field,

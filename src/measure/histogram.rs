@@ -70,7 +70,7 @@ impl Histogram {
     /// The sum has the longer of the two sides.
     pub fn absorb(&mut self, other: Self) {
         /// Past this many cells, they are made larger.
-        const MOST: usize = 1 << 18;
+        const MOST: usize = 1 << 16;
         if other.cells.is_empty() {
             return;
         }
@@ -81,6 +81,18 @@ impl Histogram {
         while self.cells.len() > MOST {
             self.coarsen(self.power + 1);
         }
+    }
+
+    pub fn all(&self) -> Sums {
+        self.cells.values().fold(Sums::default(), |mut all, &sums| {
+            all.add(sums);
+            all
+        })
+    }
+
+    /// Makes its side that of the other, if that is longer.
+    pub fn widen_to(&mut self, other: &Self) {
+        self.coarsen(self.power.max(other.power));
     }
 
     fn coarsen(&mut self, power: i32) {

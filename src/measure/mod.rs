@@ -18,6 +18,7 @@ mod variables;
 pub use correlation::first_zero;
 pub use histogram::Histogram;
 pub use measurer::Measurer;
+pub use neighbour_map::finished_map;
 pub use paths::{Tick, lag};
 pub use profiles::{Profile, Profiles, Summed};
 pub use sample::{Sample, Snapshot};

@@ -108,15 +108,16 @@ impl Simulation {
 
     fn part(&self, name: &str) -> Result<Part> {
         let (columns, model) = (self.arena.columns(), self.model());
+        if name == VELOCITY {
+            return Ok(Part::Motion(Motion::Velocity));
+        }
         let Some(column) = columns.find(name) else {
             let needs = Trait::from_name(name).and_then(|which| which.declaration().needs);
             let advice = needs.map_or_else(
                 || suggest(name, FIXED.into_iter().chain([VELOCITY]).chain(self.columns())),
                 |(key, _)| format!("give a species `{key}`"),
             );
-            return (name == VELOCITY)
-                .then_some(Part::Motion(Motion::Velocity))
-                .ok_or_else(|| bad_input!("the agents have no column `{name}`; {advice}"));
+            return Err(bad_input!("the agents have no column `{name}`; {advice}"));
         };
         let Some(first) = column.values.start.checked_sub(first_trait(columns)) else {
             return Ok(match column.content {
@@ -152,9 +153,9 @@ impl Simulation {
         }
         let [least, most] = self.arena.columns().find(name).map_or([f64::MIN, f64::MAX], |column| column.bounds);
         let bounds = least.max(-limits::MAGNITUDE)..=most.min(limits::MAGNITUDE);
-        // With no early exit, this loop is vectorised.
-        let are_within =
-            values.iter().fold(true, |all, value| all & (value >= bounds.start()) & (value <= bounds.end()));
+        let (low, high) = (*bounds.start(), *bounds.end());
+        // Counting has no early exit, and so is vectorised.
+        let are_within = values.iter().filter(|&&value| (value >= low) & (value <= high)).count() == values.len();
         if are_within && !matches!(part, Part::Position | Part::Motion(Motion::Heading)) {
             return Ok(());
         }

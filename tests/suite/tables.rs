@@ -237,3 +237,19 @@ fn a_damaged_binary_table_is_named() {
         }
     }
 }
+
+#[test]
+fn animals_on_unrelated_clocks_are_put_on_straight_lines() {
+    let fix = |id: u32, time: f64| format!("{time},{id},{},{}\n", 2.0 * time, 3 * id);
+    let fixes = (0..30).flat_map(|index| [fix(0, 0.7 * f64::from(index)), fix(1, 0.45 + 0.65 * f64::from(index))]);
+    let desk = Desk::new();
+    desk.write("input.csv", format!("time,id,x,y\n{}", String::from_iter(fixes)));
+    assert!(desk.fail(2, "measure input.csv").contains("--resample"));
+    assert_close(&read(&desk, "input.csv --resample 1 --where id=0 --where id=1", false).0[..2], &[2.0, 1.0], 1e-9, "");
+    assert_eq!(
+        Vec::from_iter(
+            desk.rows("out/stats.csv").iter().skip(1).take(19).map(|row| number(row, "nearest_distance_mean") as f32)
+        ),
+        [3.0; 19]
+    );
+}

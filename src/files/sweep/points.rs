@@ -6,6 +6,7 @@ use crate::error::{Result, bad_input};
 use crate::files::context::FileContext;
 use crate::files::table::{Marks, parse_number, read_text};
 use crate::limits;
+use crate::scenario::edit;
 use crate::sweep::Sweep;
 
 pub const POINTS: &str = "points.csv";
@@ -33,6 +34,10 @@ impl Sweep {
 }
 
 fn parse(text: &str) -> Result<(Vec<String>, Vec<Vec<String>>), String> {
+    // Notes above the titles become empty lines, so that the others keep their numbers.
+    let is_note = |line: &&str| line.trim().is_empty() || line.starts_with('#') || line.starts_with("sep=");
+    let notes = text.lines().take_while(is_note).count();
+    let text = &("\n".repeat(notes) + &String::from_iter(text.split_inclusive('\n').skip(notes)));
     let header = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
     let separator = [b',', b';', b'\t'].into_iter().find(|&mark| header.contains(char::from(mark)));
     let mut reader = csv::ReaderBuilder::new();
@@ -69,7 +74,7 @@ fn parse(text: &str) -> Result<(Vec<String>, Vec<Vec<String>>), String> {
         cell if ["true", "false"].contains(&&*cell.to_lowercase()) => Ok(cell.to_lowercase()),
         // A seed can have more digits than an f64.
         cell if is_number(cell) && cell.parse::<i64>().is_err() => {
-            Ok(parse_number(cell, decimal_mark).map_or(cell.to_owned(), |number| format!("{number:?}")))
+            Ok(parse_number(cell, decimal_mark).map_or(cell.to_owned(), |number| edit::number(number).to_string()))
         }
         cell => Ok(cell.to_owned()),
     };

@@ -14,6 +14,7 @@ use crate::limits;
 pub struct Cells<'a> {
     pub dialect: &'a Dialect<'a>,
     pub decimal_mark: char,
+    pub doubt_of_marks: Option<String>,
     pub clock: Clock,
     /// 1 where R has put row names in front, under no title.
     shift: usize,
@@ -32,6 +33,12 @@ fn component(cell: &str, index: usize) -> &str {
     }
 }
 
+/// As text, or as numbers.
+fn is_same(first: &str, second: &str) -> bool {
+    let number = |text: &str| number::parse(text, '.').or_else(|| number::parse(text, ','));
+    first == second || first.to_lowercase() == second.to_lowercase() || number(first).is_some_and(|it| Some(it) == number(second))
+}
+
 impl<'a> Cells<'a> {
     pub fn survey(dialect: &'a Dialect) -> Result<(Self, Census), String> {
         let (header, titles) = (&dialect.header, dialect.header.titles.len());
@@ -40,7 +47,7 @@ impl<'a> Cells<'a> {
         // With commas, an extra field is far more likely a decimal comma than a row name, unless R's quotes say so.
         let named_rows = (dialect.separator != b',' || dialect.is_quoted())
             && dialect.rows().all(|row| row.is_ok_and(|(_, row)| row.len() == titles + 1 && filled(&row) > titles));
-        let mut cells = Self { dialect, decimal_mark: '.', clock: Clock::Numbers, shift: usize::from(named_rows) };
+        let mut cells = Self { dialect, decimal_mark: '.', doubt_of_marks: None, clock: Clock::Numbers, shift: usize::from(named_rows) };
         let last_read =
             header.slots.iter().flat_map(|slot| &slot.fields).map(|(_, field)| field.index).max().unwrap_or(0);
         let (mut marks, mut census, mut times) = (Marks::default(), Census::default(), clock::Survey::default());
@@ -61,8 +68,7 @@ impl<'a> Cells<'a> {
             if !cells.is_wanted(&row) {
                 continue;
             }
-            let differ =
-                |&&(_, first, second): &&(Column, usize, usize)| cells.at(&row, first) != cells.at(&row, second);
+            let differ = |&&(_, first, second): &&(Column, usize, usize)| !is_same(cells.at(&row, first), cells.at(&row, second));
             if let Some(&(column, first, second)) = header.twins.iter().find(differ) {
                 return Err(format!("line {line}: {}", clash(&header.titles, column, first, second)));
             }
@@ -86,7 +92,7 @@ impl<'a> Cells<'a> {
             }
             header.variables.iter().for_each(|&field| marks.observe(line, cells.at(&row, field)));
         }
-        (cells.decimal_mark, cells.clock) = (marks.decimal_mark()?, times.clock()?);
+        (cells.decimal_mark, cells.doubt_of_marks, cells.clock) = (marks.decimal_mark()?, marks.doubt(), times.clock()?);
         match header.filters.first().filter(|_| census.is_empty()) {
             Some(_) => Err(cells.none_wanted()),
             None => Ok((cells, census)),
@@ -98,16 +104,8 @@ impl<'a> Cells<'a> {
     }
 
     fn is_wanted(&self, row: &StringRecord) -> bool {
-        let number = |text: &str| number::parse(text, '.').or_else(|| number::parse(text, ','));
-        self.dialect.header.filters.iter().all(|(field, values)| {
-            let cell = self.at(row, *field);
-            let is_same = |value: &str| {
-                cell == value
-                    || cell.to_lowercase() == value.to_lowercase()
-                    || number(cell).is_some_and(|it| Some(it) == number(value))
-            };
-            values.iter().any(|value| is_same(value.trim()))
-        })
+        let mut filters = self.dialect.header.filters.iter();
+        filters.all(|(field, values)| values.iter().any(|value| is_same(self.at(row, *field), value.trim())))
     }
 
     fn none_wanted(&self) -> String {

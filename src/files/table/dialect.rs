@@ -159,8 +159,10 @@ impl<'a> Dialect<'a> {
     /// Some trackers give the titles again in other words, and then the units.
     fn pass_more_titles(&mut self) {
         let is_titles = |(_, row): &(u64, StringRecord)| {
-            self.x_of(row)
-                .is_some_and(|cell| !number::is_missing(cell) && !cell.contains(|letter: char| letter.is_ascii_digit()))
+            let is_unit = |cell: &str| unit_in(cell).is_some() || cell.starts_with(['(', '[']);
+            let x = self.x_of(row).unwrap_or("");
+            !x.contains(|letter: char| letter.is_ascii_digit())
+                && (!number::is_missing(x) || row.iter().any(is_unit))
                 && row.len() == self.header.titles.len()
                 && !row.iter().any(is_number)
                 && !(self.separator == b' ' && row.iter().any(|cell| cell.eq_ignore_ascii_case("x")))

@@ -49,10 +49,24 @@ impl Gathering {
             .push(format!("names that differ only in case, such as {first:?} and {second:?}, are taken as one animal"));
     }
 
+    /// A name that is seen once, where the others are seen often, is likelier a slip than an animal.
+    pub fn lone_name(&self) -> Option<String> {
+        const OFTEN: usize = 4;
+        let mut counts = vec![0; self.labels.values().max().map_or(0, |&last| last as usize + 1)];
+        let rows = self.tracks.frames.iter().flat_map(|frame| &frame.rows);
+        rows.for_each(|row| counts.get_mut(row.id as usize).into_iter().for_each(|count| *count += 1));
+        let is_rare = 2 * counts.iter().filter(|&&count| count >= OFTEN).count() > counts.len();
+        let is_lone = |(label, seen): &(&String, &u32)| counts[**seen as usize] == 1 && label.contains(char::is_alphabetic);
+        let (name, _) = self.labels.iter().filter(is_lone).min().filter(|_| is_rare)?;
+        Some(format!("{name:?} is in only one row, and is taken as an animal of its own; if it is a slip, correct it"))
+    }
+
     /// Whole numbers are kept as ids. Text labels are numbered in alphabetical order.
     pub fn assign_ids(&mut self, decimal_mark: char) -> Result<(), Fault> {
         let mut ids = vec![(0, ""); self.labels.len()];
         self.join_spellings();
+        let lone_name = self.lone_name();
+        self.tracks.warnings.extend(lone_name);
         let mut sorted: Vec<(&String, u32)> = self.labels.iter().map(|(label, &seen)| (label, seen)).collect();
         sorted.sort_unstable();
         let numbers: Option<Vec<f64>> = sorted.iter().map(|(label, _)| number::parse(label, decimal_mark)).collect();

@@ -74,23 +74,29 @@ pub fn derive_velocities(tracks: &mut Tracks, reading: &Reading) {
         .for_each(|(_, details)| (details.heading, details.pitch, details.speed) = (None, None, None));
 }
 
-/// Puts every animal on the multiples of `interval`, along straight lines between its fixes.
+/// Puts every animal on the multiples of `interval`. Also returns the farthest that a fix was moved in time.
 ///
-/// A pause of over two and a half of its usual intervals is not bridged. At either end of a stretch, the line is drawn
-/// out to the nearest multiple.
-pub fn resample(frames: &[Frame], interval: f64, reading: &Reading) -> Result<Vec<Frame>, String> {
+/// A stretch that is only out of step keeps its places, since straight lines between them would smooth its turns. A
+/// pause of over two and a half of an animal's usual intervals is not bridged.
+pub fn resample(frames: &[Frame], interval: f64, reading: &Reading) -> Result<(Vec<Frame>, f64), String> {
     const PAUSE: f64 = 2.5;
+    const NEAR: f64 = 1.0 / 3.0;
+    const ROUNDING: f64 = 1e-6;
     let mut animals = BTreeMap::<u32, Vec<(f64, &Sighting)>>::new();
     for (frame, row) in frames.iter().flat_map(|frame| frame.rows.iter().map(move |row| (frame, row))) {
-        animals.entry(row.id).or_default().push((frame.time, row));
+        animals.entry(row.id).or_default().push((frame.time / interval, row));
     }
-    let mut stretches = Vec::new();
-    for fixes in animals.values() {
-        let usual = median(fixes.array_windows().map(|[a, b]| b.0 - a.0)).unwrap_or(0.0);
-        let reach = usual.min(interval) * 0.499;
-        for stretch in fixes.chunk_by(|a, b| b.0 - a.0 <= PAUSE * usual.max(interval / 2.0)).filter(|it| it.len() > 1) {
-            let (first, last) = (stretch[0].0 - reach, stretch[stretch.len() - 1].0 + reach);
-            stretches.push((stretch, (first / interval).ceil() as i64..=(last / interval).floor() as i64));
+    let (mut stretches, mut farthest) = (Vec::new(), 0f64);
+    for fixes in animals.values_mut() {
+        let off = fixes.iter().map(|(tick, _)| (tick - tick.round()).abs()).fold(0.0, f64::max);
+        let usual = median(fixes.array_windows().map(|[a, b]| b.0 - a.0)).unwrap_or(1.0);
+        if off <= NEAR && usual.round() == 1.0 && fixes.is_sorted_by(|a, b| a.0.round() < b.0.round()) {
+            fixes.iter_mut().for_each(|(tick, _)| *tick = tick.round());
+            farthest = farthest.max(if off > ROUNDING { off * interval } else { 0.0 });
+        }
+        for stretch in fixes.chunk_by(|a, b| b.0 - a.0 <= PAUSE * usual.max(0.5)) {
+            let (first, last) = (stretch[0].0 - ROUNDING, stretch[stretch.len() - 1].0 + ROUNDING);
+            stretches.push((stretch, first.ceil() as i64..=last.floor() as i64));
         }
     }
     let count: f64 = stretches.iter().map(|(_, ticks)| *ticks.end() as f64 - *ticks.start() as f64 + 1.0).sum();
@@ -99,10 +105,9 @@ pub fn resample(frames: &[Frame], interval: f64, reading: &Reading) -> Result<Ve
         .map_err(|it| it.to_string())?;
     let mut ticks = BTreeMap::<i64, Vec<Sighting>>::new();
     for (stretch, tick) in stretches.into_iter().flat_map(|(stretch, ticks)| ticks.map(move |tick| (stretch, tick))) {
-        let time = tick as f64 * interval;
-        let next = stretch.partition_point(|fix| fix.0 <= time).clamp(1, stretch.len() - 1);
-        let ((begin, from), (end, to)) = (stretch[next - 1], stretch[next]);
-        let share = (time - begin) / (end - begin);
+        let before = stretch.partition_point(|fix| fix.0 <= tick as f64).saturating_sub(1);
+        let ((begin, from), (end, to)) = (stretch[before], stretch[(before + 1).min(stretch.len() - 1)]);
+        let share = if end > begin { (tick as f64 - begin) / (end - begin) } else { 0.0 };
         let position = from.position + reading.way(from.position, to.position) * share;
         let velocity = from.velocity.zip(to.velocity).map(|(from, to)| from.lerp(to, share));
         ticks.entry(tick).or_default().push(Sighting { position, velocity, ..*from });
@@ -119,5 +124,5 @@ pub fn resample(frames: &[Frame], interval: f64, reading: &Reading) -> Result<Ve
         let missed = previous.replace(tick).map_or(0, |previous| (tick - previous - 1).try_into().unwrap_or(u32::MAX));
         Frame { step: time, time, rows, missed }
     };
-    Ok(ticks.into_iter().map(frame).collect())
+    Ok((ticks.into_iter().map(frame).collect(), farthest))
 }

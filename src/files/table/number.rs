@@ -5,6 +5,7 @@
 pub struct Marks {
     point: Evidence,
     comma: Evidence,
+    has_both_in_one: bool,
 }
 
 #[derive(Debug, Default)]
@@ -17,6 +18,7 @@ struct Evidence {
 
 impl Marks {
     pub fn observe(&mut self, line: u64, cell: &str) {
+        self.has_both_in_one |= cell.contains('.') && cell.contains(',');
         let Some(at) = cell.rfind(['.', ',']) else { return };
         let (whole, mark, fraction) = (cell[..at].trim_start_matches(['-', '+', '−']), &cell[at..=at], &cell[at + 1..]);
         if whole.contains(mark) {
@@ -29,6 +31,13 @@ impl Marks {
         let evidence = if mark == "." { &mut self.point } else { &mut self.comma };
         let slot = if could_group { &mut evidence.doubtful } else { &mut evidence.certain };
         slot.get_or_insert_with(|| (line, cell.to_owned()));
+    }
+
+    /// If points are taken to group thousands, though no cell shows that they do.
+    pub fn doubt(&self) -> Option<String> {
+        let (line, cell) = self.point.doubtful.as_ref().filter(|_| self.comma.certain.is_some() && !self.has_both_in_one)?;
+        let whole = cell.replace('.', "");
+        Some(format!("the table has decimal commas, so {cell} on line {line} is read as {whole}; if that is a decimal point, use one kind throughout"))
     }
 
     /// The file's decimal mark, or why it cannot be told.

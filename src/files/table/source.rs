@@ -58,7 +58,7 @@ impl Table {
         self
     }
 
-    /// Interpolates every animal's track at the multiples of this time.
+    /// Puts every animal on one clock, at the multiples of this time.
     pub fn resample(mut self, interval: f64) -> Result<Self> {
         self.reading.resample = checked_time("the interval to resample at", interval)?;
         Ok(self)

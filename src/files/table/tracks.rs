@@ -290,6 +290,14 @@ fn remark_on_columns(tracks: &mut Tracks, cells: &Cells, reading: &Reading) {
             .notes
             .push("headings are taken as a compass's, clockwise from north, as NetLogo and GPS give them".into());
     }
+    tracks.warnings.extend(cells.doubt_of_marks.clone());
+    // Those are the years 1982 to 2064.
+    let is_day_number = tracks.frames.first().is_some_and(|frame| (30e3..60e3).contains(&frame.time));
+    if let Some(title) = header.title(Column::Time).filter(|title| ["date", "stamp"].iter().any(|it| title.to_lowercase().contains(it)))
+        && is_day_number
+    {
+        tracks.warnings.push(format!("{title:?} looks like a spreadsheet's count of days, so speeds would be per day; save it as dates to have seconds"));
+    }
     let is_named = |label: &String| !label.contains(char::is_numeric);
     if header.is_wide() && header.slots.iter().flat_map(|slot| &slot.label).all(is_named) && header.part.is_none() {
         tracks.warnings.push(
@@ -369,7 +377,11 @@ impl Tracks {
 
     fn follow(&mut self, has_frame_numbers: bool, reading: &Reading) -> Result<(), String> {
         if let Some(interval) = reading.resample {
-            self.frames = motion::resample(&self.frames, interval, reading)?;
+            let (frames, moved) = motion::resample(&self.frames, interval, reading)?;
+            self.frames = frames;
+            self.notes.extend((moved > 0.0).then(|| {
+                format!("fixes that were only out of step with the clock are moved to it, by up to {} in time", short(moved, 2))
+            }));
         } else if let Some((share, text)) = (!has_frame_numbers).then(|| doubts::own_clocks(&self.frames)).flatten() {
             if share > 0.1 {
                 return Err(text);
