@@ -17,6 +17,9 @@ use crate::work::{Size, at_once, watched};
 /// A few agents take this many steps before anyone could press Ctrl-C.
 const FEW_STEPS: u64 = 16;
 
+/// The engine, the adapter, the species, the stored columns and the dimensions.
+type Description = (&'static str, String, Vec<String>, Vec<String>, usize);
+
 struct World {
     simulation: volery::Simulation,
     /// Every catch so far, and what the latest run has sampled.
@@ -154,8 +157,7 @@ impl Simulation {
         Ok((it.steps_done(), it.steps_left(), it.time(), it.is_finished(), it.agent_count()))
     }
 
-    /// The engine, the adapter, the species, the stored columns and the dimensions.
-    fn description(&self) -> PyResult<(&'static str, String, Vec<String>, Vec<String>, usize)> {
+    fn description(&self) -> PyResult<Description> {
         let (it, owned) =
             (&self.world()?.simulation, |names: Vec<&str>| names.into_iter().map(str::to_owned).collect());
         Ok((

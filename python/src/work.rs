@@ -89,10 +89,11 @@ fn attend<T>(outcome: &Receiver<Result<T>>, watcher: &Watcher, unit: &str) -> Py
             Ok(outcome) => break Ok(outcome),
             Err(RecvTimeoutError::Disconnected) => break Ok(Err(Error::Failure("the work was lost".to_owned()))),
             // Python may be shutting down under a daemon thread.
-            Err(RecvTimeoutError::Timeout) => match Python::try_attach(&mut look) {
-                Some(Err(raised)) => break Err(raised),
-                Some(Ok(())) | None => {}
-            },
+            Err(RecvTimeoutError::Timeout) => {
+                if let Some(Err(raised)) = Python::try_attach(&mut look) {
+                    break Err(raised);
+                }
+            }
         }
     };
     watcher.stop();

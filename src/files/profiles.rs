@@ -100,11 +100,14 @@ fn panels(profile: Profile, dimensions: Dimensions, names: &[String], sums: &Pro
             let panel = Panel::new("Correlation of departures from the mean velocity", "distance", "correlation");
             let farthest = sums.flocks.iter().flat_map(curve).map(|point| point[0]).fold(0.0, f64::max);
             let panel = panel.with("", ink(7), Mark::Line, [[0.0; 3], [farthest, 0.0, 0.0]]);
-            vec![flocks().filter(|(_, (_, it))| it.correlation.all().count > 0.0).fold(panel, |panel, (index, (name, flock))| {
- let zero =
-                    first_zero(&flock.correlation).map_or(String::new(), |at| format!(": zero at {}", short(at, 3)));
-                panel.with(format!("{name}{zero}"), ink(index), Mark::Points, curve(flock))
-            })]
+            vec![flocks().filter(|(_, (_, it))| it.correlation.all().count > 0.0).fold(
+                panel,
+                |panel, (index, (name, flock))| {
+                    let zero = first_zero(&flock.correlation)
+                        .map_or(String::new(), |at| format!(": zero at {}", short(at, 3)));
+                    panel.with(format!("{name}{zero}"), ink(index), Mark::Points, curve(flock))
+                },
+            )]
         }
         Profile::NeighbourMap => {
             let filled = flocks().filter(|(_, (_, flock))| flock.neighbours.cells().next().is_some());

@@ -50,7 +50,8 @@ impl Shot {
         let &Self { size, zoom, follow, field, trails, .. } = self;
         let orbit = self.orbit.map(|degrees| degrees / steps.max(1) as f64);
         let unknown = |name| bad_input!("there is no theme `{name}`; {}", suggest(name, Theme::NAMES));
-        let theme = self.theme.as_deref().map(|name| Theme::from_name(name).ok_or_else(|| unknown(name))).transpose()?;
+        let theme =
+            self.theme.as_deref().map(|name| Theme::from_name(name).ok_or_else(|| unknown(name))).transpose()?;
         let mut framing = Framing {
             theme: theme.unwrap_or_default(),
             colouring: self.colour.clone().map_or_else(|| Colouring::of(simulation.model()), Colouring::from),

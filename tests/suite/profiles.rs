@@ -21,7 +21,8 @@ fn state(flags: &str, agents: impl Iterator<Item = [f64; 4]>) -> Desk {
 #[test]
 fn a_ring_that_is_flown_both_ways_circles_but_does_not_mill() {
     let bird = |index: u32| {
-        let ((sin, cos), way) = ((TAU * f64::from(index) / 100.0).sin_cos(), if index % 2 == 0 { 1.0 } else { -1.0 });
+        let ((sin, cos), way) =
+            ((TAU * f64::from(index) / 100.0).sin_cos(), if index.is_multiple_of(2) { 1.0 } else { -1.0 });
         [cos, sin, -way * sin, way * cos]
     };
     let stats = &state("--measure milling,circling", (0..100).map(bird)).rows("out/stats.csv")[0];

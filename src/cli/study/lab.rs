@@ -5,12 +5,8 @@ use rayon::prelude::*;
 use std::cell::RefCell;
 
 use super::engines::Engines;
-<<<<<<< HEAD
-use crate::sweep::Work;
-=======
 use super::logbook::{Entry, Logbook};
-use crate::cli::work::Work;
->>>>>>> verdicts
+use crate::sweep::Work;
 use crate::words::grouped;
 use crate::{Agent, Backend, Divergence, End, Result, Run, Scenario, Snapshot, Sweep, Twins};
 

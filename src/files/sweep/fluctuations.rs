@@ -9,8 +9,9 @@ use crate::files::context::FileContext;
 use crate::measure::fluctuation::{Powers, pooled};
 use crate::sweep::Sweep;
 
-pub const FIGURES: [(&str, fn(&Powers) -> f64); 2] =
-    [("binder", Powers::binder), ("susceptibility", Powers::susceptibility)];
+type Figure = fn(&Powers) -> f64;
+
+pub const FIGURES: [(&str, Figure); 2] = [("binder", Powers::binder), ("susceptibility", Powers::susceptibility)];
 
 /// A row's run, step, count and polarisation.
 type Row = (u64, u64, f64, Option<f64>);

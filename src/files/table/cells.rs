@@ -36,7 +36,9 @@ fn component(cell: &str, index: usize) -> &str {
 /// As text, or as numbers.
 fn is_same(first: &str, second: &str) -> bool {
     let number = |text: &str| number::parse(text, '.').or_else(|| number::parse(text, ','));
-    first == second || first.to_lowercase() == second.to_lowercase() || number(first).is_some_and(|it| Some(it) == number(second))
+    first == second
+        || first.to_lowercase() == second.to_lowercase()
+        || number(first).is_some_and(|it| Some(it) == number(second))
 }
 
 impl<'a> Cells<'a> {
@@ -47,7 +49,13 @@ impl<'a> Cells<'a> {
         // With commas, an extra field is far more likely a decimal comma than a row name, unless R's quotes say so.
         let named_rows = (dialect.separator != b',' || dialect.is_quoted())
             && dialect.rows().all(|row| row.is_ok_and(|(_, row)| row.len() == titles + 1 && filled(&row) > titles));
-        let mut cells = Self { dialect, decimal_mark: '.', doubt_of_marks: None, clock: Clock::Numbers, shift: usize::from(named_rows) };
+        let mut cells = Self {
+            dialect,
+            decimal_mark: '.',
+            doubt_of_marks: None,
+            clock: Clock::Numbers,
+            shift: usize::from(named_rows),
+        };
         let last_read =
             header.slots.iter().flat_map(|slot| &slot.fields).map(|(_, field)| field.index).max().unwrap_or(0);
         let (mut marks, mut census, mut times) = (Marks::default(), Census::default(), clock::Survey::default());
@@ -68,7 +76,9 @@ impl<'a> Cells<'a> {
             if !cells.is_wanted(&row) {
                 continue;
             }
-            let differ = |&&(_, first, second): &&(Column, usize, usize)| !is_same(cells.at(&row, first), cells.at(&row, second));
+            let differ = |&&(_, first, second): &&(Column, usize, usize)| {
+                !is_same(cells.at(&row, first), cells.at(&row, second))
+            };
             if let Some(&(column, first, second)) = header.twins.iter().find(differ) {
                 return Err(format!("line {line}: {}", clash(&header.titles, column, first, second)));
             }
@@ -92,7 +102,8 @@ impl<'a> Cells<'a> {
             }
             header.variables.iter().for_each(|&field| marks.observe(line, cells.at(&row, field)));
         }
-        (cells.decimal_mark, cells.doubt_of_marks, cells.clock) = (marks.decimal_mark()?, marks.doubt(), times.clock()?);
+        (cells.decimal_mark, cells.doubt_of_marks, cells.clock) =
+            (marks.decimal_mark()?, marks.doubt(), times.clock()?);
         match header.filters.first().filter(|_| census.is_empty()) {
             Some(_) => Err(cells.none_wanted()),
             None => Ok((cells, census)),

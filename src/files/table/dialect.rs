@@ -122,7 +122,8 @@ impl<'a> Dialect<'a> {
         // Under several rows of titles, pandas gives the first column's title a row of its own.
         if (2..titles.len()).any(|field| titles[1..field].contains(&titles[field])) {
             let below = lines[before..].iter().take(MORE_TITLE_ROWS).map(|line| cells_of(line, separator));
-            let mut below = Vec::from_iter(below.take_while(|cells| cells.len() == titles.len() && !is_number(&cells[0])));
+            let mut below =
+                Vec::from_iter(below.take_while(|cells| cells.len() == titles.len() && !is_number(&cells[0])));
             let is_title = |cells: &Vec<String>| !cells[0].is_empty() && cells[1..].iter().all(String::is_empty);
             if let Some(last) = below.iter().position(is_title) {
                 (titles[0], before) = (below[last][0].clone(), before + last + 1);
@@ -161,11 +162,12 @@ impl<'a> Dialect<'a> {
         let is_titles = |(_, row): &(u64, StringRecord)| {
             let is_unit = |cell: &str| unit_in(cell).is_some() || cell.starts_with(['(', '[']);
             let x = self.x_of(row).unwrap_or("");
-            !x.contains(|letter: char| letter.is_ascii_digit())
-                && (!number::is_missing(x) || row.iter().any(is_unit))
-                && row.len() == self.header.titles.len()
-                && !row.iter().any(is_number)
-                && !(self.separator == b' ' && row.iter().any(|cell| cell.eq_ignore_ascii_case("x")))
+            let is_data = x.contains(|letter: char| letter.is_ascii_digit())
+                || (number::is_missing(x) && !row.iter().any(is_unit))
+                || row.iter().any(is_number);
+            // The line above may then be prose.
+            let is_real_header = self.separator == b' ' && row.iter().any(|cell| cell.eq_ignore_ascii_case("x"));
+            row.len() == self.header.titles.len() && !is_data && !is_real_header
         };
         for (line, row) in Vec::from_iter(self.rows().flatten().take(MORE_TITLE_ROWS).take_while(is_titles)) {
             self.last_title_line = line;

@@ -56,7 +56,8 @@ impl Gathering {
         let rows = self.tracks.frames.iter().flat_map(|frame| &frame.rows);
         rows.for_each(|row| counts.get_mut(row.id as usize).into_iter().for_each(|count| *count += 1));
         let is_rare = 2 * counts.iter().filter(|&&count| count >= OFTEN).count() > counts.len();
-        let is_lone = |(label, seen): &(&String, &u32)| counts[**seen as usize] == 1 && label.contains(char::is_alphabetic);
+        let is_lone =
+            |(label, seen): &(&String, &u32)| counts[**seen as usize] == 1 && label.contains(char::is_alphabetic);
         let (name, _) = self.labels.iter().filter(is_lone).min().filter(|_| is_rare)?;
         Some(format!("{name:?} is in only one row, and is taken as an animal of its own; if it is a slip, correct it"))
     }

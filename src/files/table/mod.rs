@@ -1,8 +1,9 @@
 //! Reads text files and tables of positions as people, spreadsheets and trackers save them.
 //!
 //! Every kind of file becomes text (`convert`). Its header is found (`dialect`, `header`, `wide`), its rows are put into
-//! frames (`cells`, `gather`), and the frames are made into tracks and checked against the reading (`tracks`).
+//! frames (`cells`, `gather`, `drafts`), and the frames are made into tracks and checked against the reading (`tracks`).
 
+mod account;
 mod cells;
 mod census;
 mod clock;
@@ -10,6 +11,7 @@ mod columns;
 mod convert;
 mod dialect;
 mod doubts;
+mod drafts;
 mod gather;
 mod globe;
 mod header;

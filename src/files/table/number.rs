@@ -35,9 +35,12 @@ impl Marks {
 
     /// If points are taken to group thousands, though no cell shows that they do.
     pub fn doubt(&self) -> Option<String> {
-        let (line, cell) = self.point.doubtful.as_ref().filter(|_| self.comma.certain.is_some() && !self.has_both_in_one)?;
+        let (line, cell) =
+            self.point.doubtful.as_ref().filter(|_| self.comma.certain.is_some() && !self.has_both_in_one)?;
         let whole = cell.replace('.', "");
-        Some(format!("the table has decimal commas, so {cell} on line {line} is read as {whole}; if that is a decimal point, use one kind throughout"))
+        Some(format!(
+            "the table has decimal commas, so {cell} on line {line} is read as {whole}; if that is a decimal point, use one kind throughout"
+        ))
     }
 
     /// The file's decimal mark, or why it cannot be told.
