@@ -49,7 +49,8 @@ pub fn csv_of(titles: Vec<String>, columns: Vec<Column>, rows: usize) -> PyResul
     let (mut writer, failed) = (csv::Writer::from_writer(Vec::new()), |why: String| Error::Input(why));
     let cell = |column: &Column, row: usize| match column {
         Column::Numbers(numbers) => {
-            numbers.get(row).map(|number| format!("{number:?}").trim_end_matches(".0").to_owned())
+            let number = numbers.get(row).filter(|number| !number.is_nan());
+            number.map(|number| format!("{number:?}").trim_end_matches(".0").to_owned())
         }
         Column::Texts(texts) => texts.get(row).cloned(),
     };

@@ -95,7 +95,10 @@ def path(keyword: str, value: object) -> Path:
 def floats(keyword: str, values: Any) -> NDArray[np.float64]:
     """Of any real type, order and stride. What a masked array hides is NaN."""
     try:
-        array = np.asarray(values)
+        # A table of pandas' nullable types would come as objects.
+        kinds = {it.kind for it in np.ravel(getattr(values, "dtypes", []))} if hasattr(values, "to_numpy") else None
+        is_numeric = kinds and kinds <= set("fiub")
+        array = np.asarray(values.to_numpy(np.float64, na_value=np.nan) if is_numeric else values)
     except ValueError:
         raise refusal(keyword, values, "numbers, in rows of one length") from None
     if array.dtype.kind not in "fiub":

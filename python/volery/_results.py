@@ -16,6 +16,10 @@ class _Result:
         self._tables: dict[str, bytes | pd.DataFrame] = dict(texts)
 
     def _table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            import pandas as pd
+
+            return pd.DataFrame()  # A run that was stopped before its first sample.
         table = self._tables[name]
         if isinstance(table, bytes):
             table = self._tables[name] = _tables.data_frame(table, has_few_digits=name in ("final", "trajectory"))

@@ -40,6 +40,8 @@ def _rows(points: Any) -> tuple[list[str], list[list[Any]]]:
     if _tables.is_data_frame(points):
         if lacking := [title for title, column in points.items() if column.isna().any()]:
             raise InputError(f"`points` has no value for `{lacking[0]}` in some row; fill it in")
+        levels = [name for name in points.index.names if name is not None and name not in points.columns]
+        points = points.reset_index(levels) if levels else points
         return [str(title) for title in points.columns], [list(row) for row in points.itertuples(index=False)]
     wanted = "a DataFrame, a list of dicts or a path"
     rows = [dict(_arguments.pairs("a point", row)) for row in _arguments.several("points", points, wanted, MOST_RUNS)]
@@ -76,6 +78,10 @@ def sweep(
     agents: int | str | None = None,
     seed: int | None = None,
     start: PathLike | pd.DataFrame | Mapping[str, ArrayLike] | None = None,
+    start_frame: float | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    part: str | None = None,
+    where: Mapping[str, object] | None = None,
     engine: str = "auto",
     adapter: str | int | Adapter | None = None,
 ) -> SweepResult:
@@ -106,7 +112,7 @@ def sweep(
         "output.together": bool(together) or None,
         "output.measure": _arguments.optional_names("measure", measure),
     }
-    prepared = _scenario.prepared(scenario, set, agents, seed, start, None, _tables.Reading())
+    prepared = _scenario.prepared(scenario, set, agents, seed, start, start_frame, _tables.Reading(columns, part, where))
     prepared = prepared.changed([(key, value) for key, value in sampling.items() if value is not None])
     is_file = isinstance(points, str | os.PathLike)
     design = {

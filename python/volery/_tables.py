@@ -8,7 +8,7 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 AXES = "xyz"
+MOST_VALUES = 1_000_000
 # The types of an empty table's columns. Any other is of floats.
 _EMPTY_TYPES: dict[str, Any] = {
     "species": str,
@@ -64,7 +65,9 @@ class Reading(NamedTuple):
 
     def applied_to(self, table: _native.Table) -> _native.Table:
         def each(values: object) -> list[object]:
-            return list(values) if isinstance(values, list | tuple | set | range) else [values]
+            if isinstance(values, str) or not isinstance(values, Iterable):
+                return [values]
+            return _arguments.several("where", values, "a value, or a list of them", MOST_VALUES)
 
         return table.read_as(
             [(name, str(title)) for name, title in _arguments.pairs("columns", self.columns)],
@@ -88,7 +91,7 @@ def _of_data_frame(table: pd.DataFrame) -> _native.Table:
     table = table.reset_index(levels) if levels else table
 
     def cells(column: pd.Series[Any]) -> NDArray[np.float64] | list[str]:
-        if column.dtype.kind in "fiub":
+        if column.dtype.kind in "fiu":
             return np.require(column.to_numpy(np.float64, na_value=np.nan), requirements="A")
         return ["" if is_missing else str(cell) for cell, is_missing in zip(column, column.isna(), strict=True)]
 
@@ -132,6 +135,10 @@ def of_arrays(arrays: Mapping[Any, Any]) -> _native.Table:
     if places.ndim != 1 + ("position" in given):
         raise InputError("`start` needs a `position` of the shape (agents, dimensions), or an `x` and a `y`")
     rows, columns = len(places), dict[str, Any]()
+    if np.shape(given.get("heading")) == places.shape[1:] != ():
+        if rows == places.shape[1]:
+            raise InputError("`heading` in `start` could be a vector or an angle each; give a vector for each agent")
+        given["heading"] = np.broadcast_to(given["heading"], places.shape)
     for name, values in given.items():
         array = np.asarray(values, str) if name == "species" else _arguments.floats(name, values)
         is_vector = array.ndim == 2 or name in ("position", "velocity")
@@ -142,4 +149,10 @@ def of_arrays(arrays: Mapping[Any, Any]) -> _native.Table:
         except ValueError:
             raise InputError(f"`{name}` in `start` has the shape {array.shape}, but there are {rows} agents") from None
         columns |= _split_vector(name, array) if is_vector else {name: array.tolist() if name == "species" else array}
+    if "velocity" in given:
+        speed = np.linalg.norm([columns[f"v{axis}"] for axis in AXES if f"v{axis}" in columns], axis=0)
+        if np.isnan(speed).any():
+            raise InputError("`velocity` in `start` holds NaN; give numbers, or leave it out to have it drawn")
+        if not np.allclose(np.abs(columns.get("speed", speed)), speed, rtol=1e-4):
+            raise InputError("`speed` in `start` is not the length of its `velocity`; give only one of them")
     return _of_columns(list(columns.items()), rows)

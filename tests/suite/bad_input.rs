@@ -107,7 +107,7 @@ fn bad_input_is_refused_before_anything_is_written() {
         ("diverge predation --burn-in 30000 --engine cpu", "before the nudge"),
         ("sweep vicsek --start nameless.csv --vary species.particle.count=1,2", "would change nothing"),
         ("measure film.csv --measure groups", "--link"),
-        ("measure film.csv --column x=u", "no header"),
+        ("measure film.csv --column x=u", "has no column \"u\"; it has frame, id, x, y"),
         ("measure film.csv --dt 0", "above 0"),
         ("study age", "`ages`"),
         ("study ages --set species.bat.count=1", "no species"),

@@ -6,7 +6,7 @@ use super::columns::Column;
 use super::dialect::{Dialect, TO_READ_HEIGHTS};
 use super::gather::{Counting, Sheet};
 use super::reading::Reading;
-use super::titles::is_of_trials;
+use super::titles::{all_words, is_of_trials, simplify};
 use crate::scenario::Tracks;
 
 /// What must be the same in all the texts of a table.
@@ -71,6 +71,32 @@ pub fn time_of(Sheet { cells, counting, frame_time, .. }: &Sheet, reading: &Read
     }
 }
 
+fn doubt_of_dates(Tracks { frames, .. }: &Tracks, cells: &Cells) -> Option<String> {
+    const YEAR: f64 = 364.0 * 86_400.0;
+    let (header, fix) = (&cells.dialect.header, "save date and time like 2023-06-30 22:00:00");
+    let time = header.title(Column::Time)?;
+    let is_date = |&field: &usize| all_words(&header.titles[field]).iter().any(|word| word == "date" || word == "day");
+    let mut dates = header.field(Column::Date).into_iter().chain(header.unused().into_iter().filter(is_date));
+    let could_be_clock = |time: f64| time.fract() == 0.0 && (1e4..24e4).contains(&time) && time % 100.0 < 60.0;
+    match cells.clock {
+        Clock::Dates { .. } => frames.array_windows().any(|[a, b]| b.time - a.time > YEAR).then(|| {
+            format!(
+                "the dates leap by a year or more; if they begin with a year of two digits, they are misread, so {fix}"
+            )
+        }),
+        Clock::Numbers if header.has(Column::Date) && frames.iter().all(|frame| could_be_clock(frame.time)) => {
+            Some(format!("{time:?} is taken as a plain number; if it has hours, minutes and seconds, {fix}"))
+        }
+        Clock::Numbers if !header.has(Column::Date) => None,
+        _ => dates.find(|&field| cells.first_of_several(field).is_some()).map(|field| {
+            format!(
+                "{:?} varies, but the time is {time:?} alone; if that starts anew each day, {fix}",
+                header.titles[field]
+            )
+        }),
+    }
+}
+
 pub fn remark_on_columns(tracks: &mut Tracks, cells: &Cells, reading: &Reading) {
     let (dialect, header) = (cells.dialect, &cells.dialect.header);
     let title = |field: usize| &header.titles[field];
@@ -106,6 +132,13 @@ pub fn remark_on_columns(tracks: &mut Tracks, cells: &Cells, reading: &Reading) 
         && is_day_number
     {
         tracks.warnings.push(format!("{title:?} looks like a spreadsheet's count of days, so speeds would be per day; save it as dates to have seconds"));
+    }
+    tracks.warnings.extend(doubt_of_dates(tracks, cells));
+    let is_unused = |column: Column| tracks.unused.iter().any(|it| column.spellings().contains(&&simplify(it)[..]));
+    if !header.is_in_degrees && is_unused(Column::Longitude) && is_unused(Column::Latitude) {
+        tracks.warnings.push(
+            "x and y are taken as the position, though there are degrees too; to take those, add --column longitude=TITLE --column latitude=TITLE".into(),
+        );
     }
     let is_named = |label: &String| !label.contains(char::is_numeric);
     if header.is_wide() && header.slots.iter().flat_map(|slot| &slot.label).all(is_named) && header.part.is_none() {

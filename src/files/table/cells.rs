@@ -20,9 +20,9 @@ pub struct Cells<'a> {
     shift: usize,
 }
 
-/// One number of a cell such as `(1.5, 2)`, `[1.5 2.0]` or `POINT (1.5 2)`. The whole cell, if it has too few.
+/// One number of a cell that has several. The whole cell, if it has too few.
 fn component(cell: &str, index: usize) -> &str {
-    let mut numbers = cell.split(['(', ')', '[', ']', ',', ';', ' ']).filter(|word| word.parse::<f64>().is_ok());
+    let mut numbers = number::components(cell);
     let is_several = numbers.clone().nth(index.max(1)).is_some();
     if is_several {
         numbers.nth(index).unwrap_or(cell)

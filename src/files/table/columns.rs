@@ -45,12 +45,12 @@ impl Column {
             Self::Id => &[
                 "individuallocalidentifier", "individualid", "uniqueid", "subject", "subjectid", "trajectory",
                 "trajectoryid", "traj", "trackletid", "objectid", "obj", "name", "tag", "tagid", "taglocalidentifier",
-                "deviceid", "collarid",
+                "deviceid", "collarid", "animalsid", "trackn", "tid",
             ],
             Self::Position(0) => &["xcor", "easting", "utmeasting"],
             Self::Position(1) => &["ycor", "northing", "utmnorthing"],
             Self::Position(_) => &["zcor", "altitude", "alt", "height", "heightabovemsl", "heightaboveellipsoid"],
-            Self::Frame => &["framenr", "frameno", "framenum", "fr", "ticks", "timestep", "slice"],
+            Self::Frame => &["framenr", "frameno", "framenum", "fr", "ticks", "timestep", "slice", "slicen", "imagenumber"],
             _ => &[],
         }
     }
@@ -69,7 +69,7 @@ impl Column {
             ],
             Self::Longitude => &["longitude", "lon", "long", "lng", "locationlong", "decimallongitude", "gpslongitude"],
             Self::Latitude => &["latitude", "lat", "locationlat", "decimallatitude", "gpslatitude"],
-            Self::Date => &["date", "utcdate", "dateutc", "gpsdate"],
+            Self::Date => &["date", "utcdate", "dateutc", "gpsdate", "gmtdate", "dategmt", "localdate", "fixdate"],
             Self::Species => &["species"],
             Self::Position(0) => &["x", "posx", "xpos", "positionx", "xposition", "centroidx", "xcentroid", "xcoord"],
             Self::Position(1) => &["y", "posy", "ypos", "positiony", "yposition", "centroidy", "ycentroid", "ycoord"],

@@ -4,6 +4,7 @@ use csv::StringRecord;
 use std::ops::Range;
 
 use super::columns::Column;
+use super::frame_rate::frame_rate_in;
 use super::header::{self, Header};
 use super::number;
 use super::reading::Reading;
@@ -77,7 +78,9 @@ impl<'a> Dialect<'a> {
                     Err(why) if separator != b' ' || is_loose => return Err(format!("line {}: {why}", index + 1)),
                     found => found.ok().flatten(),
                 };
-                let Some(dialect) = found else { continue };
+                // A note may speak of a "position", so a header with an x and a y is looked for first.
+                let is_sound = |it: &Self| !it.has_pairs() || (is_loose && it.has_numbers());
+                let Some(dialect) = found.filter(is_sound) else { continue };
                 // Under a header that is split by spaces, the rows may be split by anything.
                 let others = SEPARATORS.into_iter().filter(|_| separator == b' ');
                 let others = others.map(|separator| Self { separator, ..dialect.clone() });
@@ -177,13 +180,20 @@ impl<'a> Dialect<'a> {
         }
     }
 
+    fn has_pairs(&self) -> bool {
+        self.header.slots[0].field(Column::Position(0)).is_some_and(|field| field.component.is_some())
+    }
+
     fn has_numbers(&self) -> bool {
         let mut rows = self.rows().flatten().take(PREAMBLE_LINES);
         let first = rows.find(|(_, row)| !self.x_of(row).is_some_and(number::is_missing));
-        let is_pair = self.header.slots[0].field(Column::Position(0)).is_some_and(|field| field.component.is_some());
         first.is_some_and(|(_, row)| {
-            (row.len() >= 2 || is_pair)
-                && self.x_of(&row).is_some_and(|cell| cell.contains(|it: char| it.is_ascii_digit()))
+            let x = self.x_of(&row).unwrap_or("");
+            if self.has_pairs() {
+                number::components(x).nth(1).is_some()
+            } else {
+                row.len() >= 2 && x.contains(|it: char| it.is_ascii_digit())
+            }
         })
     }
 
@@ -269,25 +279,6 @@ impl<'a> Dialect<'a> {
             (!is_comment && !is_titles && holds_any).then_some(Ok((line, record)))
         })
     }
-}
-
-/// As in `framerate: 25` or `recorded at 29.97 fps`.
-fn frame_rate_in(line: &str) -> Option<f64> {
-    let line = line.to_lowercase();
-    let (name, at) = ["framerate", "frame rate", "frame_rate", "frames per second", "fps"]
-        .into_iter()
-        .find_map(|name| Some((name, line.find(name)?)))?;
-    let is_digit = |letter: char| letter.is_ascii_digit() || ".,".contains(letter);
-    let after = line[at + name.len()..]
-        .trim_start_matches("(fps)")
-        .trim_start_matches(|letter: char| !letter.is_alphanumeric());
-    let after = after
-        .trim_start_matches("fps")
-        .trim_start_matches("hz")
-        .trim_start_matches(|letter: char| !letter.is_alphanumeric());
-    let before = line[..at].trim_end().rsplit(|letter| !is_digit(letter)).next().filter(|_| !name.contains("rate"));
-    let digits = before.filter(|digits| !digits.is_empty()).or(after.split(|letter| !is_digit(letter)).next())?;
-    digits.trim_matches(['.', ',']).replace(',', ".").parse().ok().filter(|rate| (1e-9..1e9).contains(rate))
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {

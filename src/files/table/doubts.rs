@@ -60,6 +60,23 @@ pub fn seam(frames: &[Frame]) -> Option<String> {
     ))
 }
 
+/// A position far from those before and after it, as when a tracker writes 0, 0 for an animal that it has lost.
+pub fn stray_fixes(frames: &[Frame]) -> Option<String> {
+    let usual = median(legs(frames).take(SAMPLE).map(|[a, b]| a.position.distance(b.position)))?;
+    let mut strays = frames.array_windows().flat_map(|[before, frame, after]| {
+        frame.rows.iter().filter_map(move |row| {
+            let [a, b] = [before.row_of(row.id)?, after.row_of(row.id)?].map(|other| other.position);
+            let leap = row.position.distance(a);
+            (usual > 0.0 && leap > 20.0 * usual && leap > 10.0 * a.distance(b)).then_some((row.id, frame.time))
+        })
+    });
+    let (id, time) = strays.next()?;
+    Some(format!(
+        "animals leap far away and straight back {}, as {id} does at time {time}, and each leap counts as a flight; if those positions are false, empty their cells",
+        counted(1 + strays.count(), "time")
+    ))
+}
+
 /// Ids that number the animals afresh in each frame: someone is always near where each one was, but not that one.
 pub fn unfaithful_ids(frames: &[Frame], reading: &Reading) -> Option<String> {
     const PAIRS: usize = 4_000_000;

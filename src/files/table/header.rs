@@ -95,7 +95,22 @@ impl Search<'_> {
 
     fn is_free(&self, field: usize) -> bool {
         let is_chosen = |(_, title): &(Column, String)| find(&self.header.titles, title) == Some(field);
-        !self.header.variables.contains(&field) && !self.reading.columns.iter().any(is_chosen)
+        let is_taken = self.header.variables.contains(&field) || self.reading.columns.iter().any(is_chosen);
+        !(is_taken || (field == 0 && self.begins_with_row_names()))
+    }
+
+    /// R titles them `X`, once it has read a table of its own back.
+    fn begins_with_row_names(&self) -> bool {
+        let (titles, x) = (&self.header.titles, PLANE[0]);
+        let is_x = |field: usize| {
+            [x.spellings(), x.looser_spellings(), Column::Longitude.spellings()]
+                .concat()
+                .contains(&&self.simple[field][..])
+                || all_words(&titles[field]).iter().any(|word| word == "x")
+        };
+        let is_its_y =
+            |field: usize| titles[field] == "Y" || (self.simple[field] == "y" && !titles.contains(&"x".into()));
+        titles[0] == "X" && (1..titles.len()).any(is_x) && !(1..titles.len()).any(is_its_y)
     }
 
     /// In the order of the spellings.

@@ -12,6 +12,7 @@ mod convert;
 mod dialect;
 mod doubts;
 mod drafts;
+mod frame_rate;
 mod gather;
 mod globe;
 mod header;

@@ -78,3 +78,8 @@ pub fn parse(cell: &str, decimal_mark: char) -> Option<f64> {
     let point = if fraction.is_empty() { "" } else { "." };
     format!("{}{point}{fraction}", groups.concat()).parse().ok()
 }
+
+/// The numbers of a cell such as `(1.5, 2)`, `[1.5 2.0]` or `POINT (1.5 2)`.
+pub fn components(cell: &str) -> impl Iterator<Item = &str> + Clone {
+    cell.split(['(', ')', '[', ']', ',', ';', ' ']).filter(|word| word.parse::<f64>().is_ok())
+}

@@ -11,6 +11,8 @@ fn is_unit(word: &str) -> bool {
 
 /// A title apart from a unit in brackets or after a slash. R makes `X (mm)` into `X..mm.`.
 fn split(title: &str) -> (&str, Option<&str>) {
+    // NetLogo puts whole titles in brackets.
+    let title = title.strip_prefix('[').and_then(|title| title.strip_suffix(']')).unwrap_or(title);
     let bracketed = title.split_once("..").or_else(|| title.split_once(['(', '[']));
     let parts = bracketed.or_else(|| title.split_once('/').filter(|(_, rest)| is_unit(rest)));
     parts.map_or((title, None), |(name, rest)| (name, Some(rest.trim_matches([')', ']', '.', ' ']))))
@@ -60,8 +62,11 @@ pub fn unit_in(cell: &str) -> Option<&str> {
 /// Whether it is the title of a time, though not one that [`Column`](super::Column) lists.
 pub fn may_be_time(title: &str) -> bool {
     const TIMES: [&str; 4] = ["time", "timestamp", "datetime", "t"];
-    const KINDS: [&str; 11] =
-        ["date", "stamp", "trial", "recording", "elapsed", "utc", "gps", "local", "study", "position", "in"];
+    #[rustfmt::skip]
+    const KINDS: [&str; 14] = [
+        "date", "stamp", "trial", "recording", "elapsed", "utc", "gmt", "gps", "local", "study", "position", "in", "fix",
+        "acquisition",
+    ];
     let words = all_words(split(title).0);
     let is_known = |word: &String| TIMES.contains(&&word[..]) || KINDS.contains(&&word[..]) || is_unit(word);
     words.iter().any(|word| TIMES.contains(&&word[..])) && words.iter().all(is_known)

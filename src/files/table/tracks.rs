@@ -55,11 +55,11 @@ impl Tracks {
         tracks.account = format!("took {animal} as an animal; {time}; and {place} as the position, in {length}");
         tracks.is_plain =
             !header.is_wide() && header.columns().all(|column| header.title(column) == Some(column.name()));
-        tracks.follow(has_frame_numbers, reading).map_err(|why| in_text(name, why))?;
+        tracks.follow(has_frame_numbers, !header.is_in_degrees, reading).map_err(|why| in_text(name, why))?;
         Ok(tracks)
     }
 
-    fn follow(&mut self, has_frame_numbers: bool, reading: &Reading) -> Result<(), String> {
+    fn follow(&mut self, has_frame_numbers: bool, may_wrap: bool, reading: &Reading) -> Result<(), String> {
         if let Some(interval) = reading.resample {
             let (frames, moved) = motion::resample(&self.frames, interval, reading)?;
             self.frames = frames;
@@ -76,7 +76,8 @@ impl Tracks {
             self.warnings.push(text);
         }
         if reading.torus.is_none() && reading.step_time.is_none() {
-            self.warnings.extend(doubts::seam(&self.frames));
+            let seam = doubts::seam(&self.frames).filter(|_| may_wrap);
+            self.warnings.extend(seam.or_else(|| doubts::stray_fixes(&self.frames)));
         }
         let rows = |tracks: &Self, wanted: fn(Option<_>) -> bool| {
             tracks.frames.iter().flat_map(|frame| &frame.rows).filter(|row| wanted(row.velocity)).count()

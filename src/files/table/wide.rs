@@ -102,10 +102,15 @@ impl Group {
 
 /// One group for each animal in a row, and the part that they are of. With an id column, a row is of one animal.
 pub fn animals(
-    groups: Vec<Group>,
+    mut groups: Vec<Group>,
     wanted: Option<&str>,
     has_ids: bool,
 ) -> Result<(Vec<Group>, Option<String>), String> {
+    // DeepLabCut's name for the landmarks that belong to no animal.
+    let is_landmark = |group: &Group| group.part.is_some() && group.words == ["single"];
+    if !groups.iter().all(is_landmark) {
+        groups.retain(|group| !is_landmark(group));
+    }
     let mut parts = Vec::new();
     for part in groups.iter().map(|group| group.body_part(has_ids)) {
         parts.extend(Some(part).filter(|part| !parts.contains(part)));

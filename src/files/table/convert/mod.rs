@@ -2,9 +2,9 @@
 
 mod npy;
 mod parquet;
+mod text;
 mod workbook;
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
@@ -12,15 +12,8 @@ use super::reading::Reading;
 use super::text::read_text;
 use crate::error::{Result, bad_input, contained};
 use crate::files::context::FileContext;
-use crate::limits;
-use crate::words::grouped;
 
-pub struct Text<'a> {
-    /// For messages.
-    pub name: String,
-    pub text: Cow<'a, str>,
-    pub is_sheet: bool,
-}
+pub use self::text::Text;
 
 pub fn texts_of(path: &Path, reading: &Reading) -> Result<Vec<Text<'static>>> {
     const LARGEST: u64 = 8 << 30;
@@ -40,21 +33,4 @@ pub fn texts_of(path: &Path, reading: &Reading) -> Result<Vec<Text<'static>>> {
         _ => read_text(path, LARGEST).map(whole),
     };
     contained(convert).unwrap_or_else(|why| Err(bad_input!("{} is damaged ({why}); save it again", path.display())))
-}
-
-/// For the text, and for the tracks that are made of it.
-fn check_room(path: &Path, cells: u64) -> Result<()> {
-    const BYTES_PER_CELL: u64 = 32;
-    limits::check_memory(
-        cells.saturating_mul(BYTES_PER_CELL),
-        &format!("the {} cells of {}", grouped(cells), path.display()),
-    )
-}
-
-fn writer() -> csv::Writer<Vec<u8>> {
-    csv::WriterBuilder::new().flexible(true).from_writer(Vec::new())
-}
-
-fn finish(writer: csv::Writer<Vec<u8>>, path: &Path) -> Result<String> {
-    String::from_utf8(writer.into_inner().reading(path)?).reading(path)
 }

@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use super::super::reading::Legend;
-use super::{check_room, finish, writer};
+use super::text::{check_room, finish, writer};
 use crate::error::{Result, bad_input};
 use crate::files::context::FileContext;
 use crate::space::AXIS_NAMES;

@@ -6,7 +6,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 use std::path::Path;
 
-use super::{check_room, finish, writer};
+use super::text::{check_room, finish, writer};
 use crate::error::{Result, bad_input};
 use crate::files::context::FileContext;
 

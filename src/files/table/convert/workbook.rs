@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use super::super::reading::Reading;
-use super::{Text, check_room, finish, writer};
+use super::text::{Text, check_room, finish, writer};
 use crate::error::{Result, bad_input};
 use crate::files::context::FileContext;
 
