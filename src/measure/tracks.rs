@@ -14,7 +14,7 @@ use crate::program::Individual;
 use crate::scenario::{Frame, Measure, Model, Tracks, flock_names};
 use crate::space::turning::AHEAD;
 use crate::space::{Dimensions, Vector, World};
-use crate::words::{grouped, suggest};
+use crate::words::{grouped, short, suggest};
 
 /// What a table lacked. Counts are of one animal in one frame.
 #[derive(Debug, Default, PartialEq)]
@@ -116,6 +116,15 @@ impl Terms<'_> {
         measures.retain(|&measure| measure != Measure::Variables);
         if rows().all(|row| row.velocity.is_none()) {
             notes.push("no animal is in two frames in a row, so nothing has a speed. All animals of one moment must share one frame number or time".to_owned());
+        }
+        let usual = |[a, b]: &[Frame; 2]| (b.time - a.time) / (b.missed + 1) as f64;
+        let intervals = tracks.frames.array_windows().map(usual).map(|it| (it, it));
+        if let Some((least, most)) = intervals.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            && most > 1.5 * least
+            && measures.contains(&Measure::Msd)
+        {
+            let (least, most) = (short(least, 3), short(most, 3));
+            notes.push(format!("frames are from {least} to {most} apart, so each lag of `msd` mixes windows of different lengths; resample the tracks to one interval"));
         }
         let links = Vec::from_iter((0..species.len()).map(|species| self.link_of(species).unwrap_or(0.0)));
         let together = (self.together || self.model.is_some_and(|model| model.output.together)) && species != ["all"];

@@ -35,6 +35,19 @@ fn format_1_shards_resume_and_merge() {
 }
 
 #[test]
+fn format_2_shards_merge_with_their_points_and_kept_states() {
+    let desk = Desk::with(&fixture("formats/shard-2"), "sweep/shard-0-of-2");
+    let stored = desk.text("sweep/shard-0-of-2/final.csv");
+    desk.write("model.toml", desk.text("sweep/shard-0-of-2/scenario.toml"));
+    desk.write("points.csv", "dt\n1\n2\n");
+    desk.run("sweep model.toml --points points.csv --keep final --engine reference --shard 1/2 --out sweep");
+    desk.run("merge sweep");
+    assert_eq!(Vec::from_iter(desk.rows("sweep/runs.csv").iter().map(|run| run["dt"].clone())), ["1", "2"]);
+    let merged = desk.text("sweep/final.csv");
+    assert!(merged.starts_with(&stored) && merged.len() > stored.len());
+}
+
+#[test]
 fn a_gpu_sweep_that_names_no_driver_resumes_and_says_so() {
     let desk = Desk::with(&fixture("formats/shard-1"), "shard");
     let stored = desk.text("shard/sweep.json");

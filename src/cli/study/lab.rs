@@ -10,6 +10,9 @@ use crate::sweep::Work;
 use crate::words::grouped;
 use crate::{Agent, Backend, Divergence, End, Result, Run, Scenario, Snapshot, Sweep, Twins};
 
+/// How one pair of twins parts over time.
+type Course = Vec<Divergence>;
+
 pub struct Lab {
     pub engines: Engines,
     pub is_quick: bool,
@@ -84,10 +87,10 @@ impl Lab {
         &self,
         condition: &str,
         (scenario, count): (&Scenario, u64),
-        follow: impl Fn(Twins) -> Result<Vec<Divergence>> + Sync,
+        follow: impl Fn(Twins) -> Result<Course> + Sync,
         columns: [&'static str; N],
         values: impl Fn(&[Divergence]) -> [f64; N],
-    ) -> Result<(Vec<Vec<Divergence>>, [Vec<f64>; N])> {
+    ) -> Result<(Vec<Course>, [Vec<f64>; N])> {
         let seeds = Vec::from_iter((0..count).map(|index| self.nth_seed(index)));
         let of_seed = |seed: &u64| follow(Twins::new(scenario.clone().set("seed", seed)?));
         let runs = seeds.par_iter().map(of_seed).collect::<Result<Vec<_>>>()?;
