@@ -112,7 +112,9 @@ def sweep(
         "output.together": bool(together) or None,
         "output.measure": _arguments.optional_names("measure", measure),
     }
-    prepared = _scenario.prepared(scenario, set, agents, seed, start, start_frame, _tables.Reading(columns, part, where))
+    prepared = _scenario.prepared(
+        scenario, set, agents, seed, start, start_frame, _tables.Reading(columns, part, where)
+    )
     prepared = prepared.changed([(key, value) for key, value in sampling.items() if value is not None])
     is_file = isinstance(points, str | os.PathLike)
     design = {

@@ -134,8 +134,10 @@ def of_arrays(arrays: Mapping[Any, Any]) -> _native.Table:
     places = _arguments.floats("position", given.get("position", given.get("x", 0)))
     if places.ndim != 1 + ("position" in given):
         raise InputError("`start` needs a `position` of the shape (agents, dimensions), or an `x` and a `y`")
+    if len(holes := np.argwhere(np.isnan(places))):
+        raise InputError(f"the position in row {holes[0][0]} of `start` is NaN; fill it in, or leave that agent out")
     rows, columns = len(places), dict[str, Any]()
-    if np.shape(given.get("heading")) == places.shape[1:] != ():
+    if np.shape(given.get("heading", 0)) == places.shape[1:] != ():
         if rows == places.shape[1]:
             raise InputError("`heading` in `start` could be a vector or an angle each; give a vector for each agent")
         given["heading"] = np.broadcast_to(given["heading"], places.shape)

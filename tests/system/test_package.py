@@ -206,6 +206,20 @@ def test_a_start_may_be_a_path_a_table_or_arrays():
             assert sim[name] == pytest.approx(first[name], abs=1e-5)
     sim = volery.Simulation("vicsek", start={"position": np.ones((3, 2), "i2"), "heading": 90})
     assert sim["heading"].tolist() == [[0, 1]] * 3
+    sim = volery.Simulation("vicsek", start={"position": np.ones((3, 2)), "heading": [0, 2]})
+    assert sim["heading"].tolist() == [[0, 1]] * 3
+
+
+def test_pandas_own_ways_are_understood():
+    table = pd.DataFrame({"x": [1, 2, 3], "y": 1, "heading": [90, np.nan, 0], "is_kept": [True, True, False]})
+    sim = volery.Simulation("vicsek", start=table, where={"is_kept": True})
+    assert len(sim) == 2 and sim["heading"][0].tolist() == [0, 1]
+    assert len(volery.Simulation("vicsek", start=table, where={"x": np.array([1, 3])})) == 2
+    sim["position"] = table[["y", "x"]][:2].convert_dtypes() / 10
+    assert sim["position"] == pytest.approx(np.array([[0.1, 0.1], [0.1, 0.2]]))
+    points = pd.DataFrame({"dt": [1, 2], "steps": [4, 2]}).set_index("dt")
+    result = volery.sweep("vicsek", points=points, start=table, where={"is_kept": True})
+    assert result.runs.dt.tolist() == [1, 2] and set(result.stats["count"]) == {2}
 
 
 def test_a_scenario_survives_as_a_dict():
@@ -237,7 +251,11 @@ def vicsek(**keywords):
         (lambda: vicsek(engine="cuda"), "not an engine"),
         (lambda: vicsek(engine="cpu", adapter=0), '`adapter` picks a GPU, so it cannot go with engine="cpu"'),
         (lambda: vicsek(agents=5, start="a.csv"), "drop `agents` or `start`"),
-        (lambda: vicsek(start={"position": [[0, 0], [np.nan, 1]]}), "row 1: x or y is empty"),
+        (lambda: vicsek(start={"position": [[0, 0], [np.nan, 1]]}), "row 1 of `start` is NaN"),
+        (lambda: vicsek(start=pd.DataFrame({"x": [0, np.nan], "y": 1})), "row 1: x or y is empty"),
+        (lambda: vicsek(start={"position": np.ones((3, 2)), "velocity": [np.nan, np.nan]}), "holds NaN"),
+        (lambda: vicsek(start={"position": np.ones((3, 2)), "velocity": [3, 4], "speed": 1}), "only one of them"),
+        (lambda: vicsek(start={"position": np.ones((2, 2)), "heading": [0, 1]}), "a vector or an angle"),
         (lambda: vicsek(start={"position": np.ones((4, 2)), "sped": 1}), "`sped`"),
         (lambda: vicsek(start={"position": np.ones((4, 3))}), "`z`"),
         (lambda: vicsek(start={"position": np.ones((4, 2)), "speed": [1, 2]}), "4 agents"),
