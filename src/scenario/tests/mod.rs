@@ -134,8 +134,8 @@ fn the_scenarios_that_the_engines_are_held_to_use_every_key_kind_and_choice() {
     for dimensions in [Dimensions::Two, Dimensions::Three] {
         check(cases(dimensions), scenarios(dimensions), strike_out).unwrap();
     }
-    let not_of_a_step =
-        "about format output.colour output.every output.link output.measure species.*.colour steps stop.caught title";
+    let not_of_a_step = "about format output.colour output.every output.link output.measure output.neighbour output.together \
+         species.*.colour steps stop.caught title";
     let scenery = ["output.scenery = night", "output.scenery = dusk"];
     let of_random_programs = "parameters species.*.inherit species.*.setup species.*.step";
     let excused = not_of_a_step.split(' ').chain(of_random_programs.split(' ')).chain(scenery);
