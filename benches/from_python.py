@@ -89,7 +89,8 @@ def table(program: Path, rounds: int) -> str:
         middle = statistics.median(values)
         is_missed = target and (middle < float(target[2:]) if target[0] == "≥" else middle > float(target[2:]))
         target += ", **missed**" if is_missed else ""
-        lines.append(f"| {title} | {middle:.3g} | {min(values):.3g}–{max(values):.3g} | {target} |")
+        usual, least, most = (f"{float(f'{value:.3g}'):,g}" for value in (middle, min(values), max(values)))
+        lines.append(f"| {title} | {usual} | {least}–{most} | {target} |")
     return "\n".join(lines)
 
 

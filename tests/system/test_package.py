@@ -220,7 +220,7 @@ def test_pandas_own_ways_are_understood():
     table = pd.DataFrame({"x": [1, 2, 3], "y": 1, "heading": [90, np.nan, 0], "is_kept": [True, True, False]})
     sim = volery.Simulation("vicsek", start=table, where={"is_kept": True})
     assert len(sim) == 2 and sim["heading"][0].tolist() == [0, 1]
-    assert len(volery.Simulation("vicsek", start=table, where={"x": np.array([1, 3])})) == 2
+    assert len(volery.Simulation("vicsek", start=table[["x", "y"]], where={"x": np.array([1, 3])})) == 2
     sim["position"] = table[["y", "x"]][:2].convert_dtypes() / 10
     assert sim["position"] == pytest.approx(np.array([[0.1, 0.1], [0.1, 0.2]]))
     points = pd.DataFrame({"dt": [1, 2], "steps": [4, 2]}).set_index("dt")
