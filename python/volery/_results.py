@@ -22,9 +22,7 @@ class _Result:
             return pd.DataFrame()  # A run that was stopped before its first sample.
         table = self._tables[name]
         if isinstance(table, bytes):
-            table = self._tables[name] = _tables.data_frame(
-                table, has_few_digits=name in ("final", "trajectory"), has_users_keys=name in ("runs", "summary")
-            )
+            table = self._tables[name] = _tables.data_frame(table, has_few_digits=name in ("final", "trajectory"))
         return table
 
     def _optional(self, name: str) -> pd.DataFrame | None:

@@ -22,13 +22,18 @@ if TYPE_CHECKING:
 
 AXES = "xyz"
 MOST_VALUES = 1_000_000
-_TEXTS = {"species", "error"}
-# Any other column is of floats, even where all its numbers happen to be whole.
-_COUNTS = {"run", "step", "id", "by", "count", "groups", "largest_group", "pairs", "windows", "lag_samples"}
-_COUNTS |= {"pair_samples", "correlation_pairs", "msd_agents"}
+# The types of an empty table's columns. Any other is of floats.
+_EMPTY_TYPES: dict[str, Any] = {
+    "species": str,
+    "error": str,
+    "run": "int64",
+    "step": "int64",
+    "id": "int64",
+    "by": "int64",
+}
 
 
-def data_frame(text: bytes, has_few_digits: bool = False, has_users_keys: bool = False) -> pd.DataFrame:
+def data_frame(text: bytes, has_few_digits: bool = False) -> pd.DataFrame:
     import pandas as pd
 
     # Before 3.1, pandas' usual parser was exact only for numbers as short as an f32's.
@@ -42,12 +47,7 @@ def data_frame(text: bytes, has_few_digits: bool = False, has_users_keys: bool =
         low_memory=False,
         **precision,
     )
-    if table.empty:
-        return table.astype({it: str if it in _TEXTS else "int64" if it in _COUNTS else "float64" for it in table})
-    for title, kind in [] if has_users_keys else table.dtypes.items():
-        if kind == np.int64 and title not in _COUNTS:
-            table[title] = table[title].to_numpy(np.float64)
-    return table
+    return table if len(table) else table.astype({title: _EMPTY_TYPES.get(title, "float64") for title in table.columns})
 
 
 def is_data_frame(value: object) -> bool:

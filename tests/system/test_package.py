@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::volery.VoleryWarning")
 
 
 def assert_is_file(table, path):
-    pd.testing.assert_frame_equal(table, pd.read_csv(path), check_dtype=False, check_exact=False, rtol=1e-15, atol=0)
+    pd.testing.assert_frame_equal(table, pd.read_csv(path), rtol=1e-15, atol=0)
 
 
 def saved(sim):
@@ -208,12 +208,6 @@ def test_a_start_may_be_a_path_a_table_or_arrays():
     assert sim["heading"].tolist() == [[0, 1]] * 3
     sim = volery.Simulation("vicsek", start={"position": np.ones((3, 2)), "heading": [0, 2]})
     assert sim["heading"].tolist() == [[0, 1]] * 3
-
-
-def test_only_counts_are_integers():
-    sim = volery.Simulation("vicsek", start={"position": np.ones((3, 2)), "heading": 0})
-    assert list(sim.agents().select_dtypes("integer")) == ["id"]
-    assert list(sim.measure("polarisation").select_dtypes("integer")) == ["step", "count"]
 
 
 def test_pandas_own_ways_are_understood():
