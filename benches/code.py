@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import statistics
 import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+
+from figures import publish
 
 HERE = Path(__file__).parent
 # Each with the steps to time. Both sides of a ratio take the same steps, since clumps make later ones dearer.
@@ -69,13 +70,7 @@ def main() -> None:
     parser.add_argument("volery", type=Path)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    text = table(arguments.volery, arguments.rounds)
-    print(text)
-    page, figures = HERE.parent / "docs" / "performance.md", re.compile(r"(?s)(<!-- code -->\n).*?(<!-- end -->)")
-    rewritten, sections = figures.subn(lambda found: f"{found[1]}{text}\n{found[2]}", page.read_text())
-    if not sections:
-        sys.exit(f"{page} has no <!-- code --> section")
-    page.write_text(rewritten)
+    publish("code", table(arguments.volery, arguments.rounds))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import signal
 import statistics
 import subprocess
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+from figures import publish
 
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
@@ -214,15 +214,7 @@ def main() -> None:
         rounds = [
             one_round(arguments.volery, Path(scratch) / "out", settled / "final.csv") for _ in range(arguments.rounds)
         ]
-    text, page = tables(rounds), DOCS / "performance.md"
-    print(text)
-    page.write_text(
-        re.sub(
-            r"(?s)(<!-- compare -->\n).*?(<!-- end -->)",
-            lambda found: f"{found[1]}{text}\n{found[2]}",
-            page.read_text(),
-        )
-    )
+    publish("compare", tables(rounds))
     plot(rounds, DOCS / "images" / "peers.png")
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import statistics
 import subprocess
 import time
@@ -13,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import volery
+from figures import publish
 from mesa.examples import BoidFlockers
 
-PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 MANY, FEW, STEPS = 100_000, 100, 100
 # The standard workload's.
 NEIGHBOURS = 20
@@ -99,9 +98,7 @@ def main() -> None:
     parser.add_argument("volery", type=Path)
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
-    text = table(arguments.volery, arguments.rounds)
-    print(text)
-    PAGE.write_text(re.sub(r"(?s)(<!-- python -->\n).*?(<!-- end -->)", rf"\g<1>{text}\n\g<2>", PAGE.read_text()))
+    publish("python", table(arguments.volery, arguments.rounds))
 
 
 if __name__ == "__main__":

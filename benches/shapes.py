@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import re
 import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+
+from figures import publish
 
 HERE = Path(__file__).parent
 ENGINES = ("cpu", "gpu")
@@ -99,11 +100,7 @@ def main() -> None:
     arguments = parser.parse_args()
     lines = ["| Shape | Cost, `cpu` | Growth, `cpu` | Cost, `gpu` | Growth, `gpu` |", "|---|---|---|---|---|"]
     lines += [shape_row(arguments.volery, path, arguments.rounds) for path in sorted((HERE / "shapes").glob("*.toml"))]
-    text = "\n".join([*lines, "", start_line(arguments.volery, arguments.rounds)])
-    print(text)
-    page = HERE.parent / "docs" / "performance.md"
-    figures = re.compile(r"(?s)(<!-- shapes -->\n).*?(<!-- end -->)")
-    page.write_text(figures.sub(lambda found: f"{found[1]}{text}\n{found[2]}", page.read_text()))
+    publish("shapes", "\n".join([*lines, "", start_line(arguments.volery, arguments.rounds)]))
 
 
 if __name__ == "__main__":

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import statistics
 import sys
 from pathlib import Path
 
-from compare import DOCS, ENGINES, HERE, PEERS, SIZES, output
+from compare import ENGINES, HERE, PEERS, SIZES, output
+from figures import publish
 
 # Each engine with its peers, and the least that it should be of the fastest of them.
 RIVALS = {"gpu": (["Taichi on Vulkan"], 1.5), "cpu": (["Numba", "Taichi on the CPU"], 2.5)}
@@ -47,10 +47,7 @@ def main() -> None:
         "|---|---|---|---|---|---|",
         *(row(arguments.volery, engine, agents, arguments.rounds) for engine in ENGINES for agents in SIZES.values()),
     ]
-    text, page = "\n".join(lines), DOCS / "performance.md"
-    print(text)
-    figures = re.compile(r"(?s)(<!-- space -->\n).*?(<!-- end -->)")
-    page.write_text(figures.sub(lambda found: f"{found[1]}{text}\n{found[2]}", page.read_text()))
+    publish("space", "\n".join(lines))
 
 
 if __name__ == "__main__":
