@@ -40,8 +40,7 @@ def _rows(points: Any) -> tuple[list[str], list[list[Any]]]:
     if _tables.is_data_frame(points):
         if lacking := [title for title, column in points.items() if column.isna().any()]:
             raise InputError(f"`points` has no value for `{lacking[0]}` in some row; fill it in")
-        levels = [name for name in points.index.names if name is not None and name not in points.columns]
-        points = points.reset_index(levels) if levels else points
+        points = _tables.with_named_index(points)
         return [str(title) for title in points.columns], [list(row) for row in points.itertuples(index=False)]
     wanted = "a DataFrame, a list of dicts or a path"
     rows = [dict(_arguments.pairs("a point", row)) for row in _arguments.several("points", points, wanted, MOST_RUNS)]

@@ -83,12 +83,17 @@ def _of_columns(columns: list[tuple[str, NDArray[np.float64] | list[str]]], rows
     return _native.Table.from_csv(IN_MEMORY, _native.csv_of(titles, values, rows))
 
 
+def with_named_index(table: pd.DataFrame) -> pd.DataFrame:
+    """With a column for each level of the index that has a name of its own."""
+    levels = [name for name in table.index.names if name is not None and name not in table.columns]
+    return table.reset_index(levels) if levels else table
+
+
 def _of_data_frame(table: pd.DataFrame) -> _native.Table:
     if table.columns.nlevels > 1:
         return _native.Table.from_csv(IN_MEMORY, table.to_csv(lineterminator="\n"))
     # Mesa and trackpy keep the frame or the animal in the index.
-    levels = [name for name in table.index.names if name is not None and name not in table.columns]
-    table = table.reset_index(levels) if levels else table
+    table = with_named_index(table)
 
     def cells(column: pd.Series[Any]) -> NDArray[np.float64] | list[str]:
         if column.dtype.kind in "fiu":
