@@ -13,7 +13,7 @@ use crate::limits;
 use crate::program::Individual;
 use crate::scenario::{Frame, Measure, Model, Tracks, flock_names};
 use crate::space::turning::AHEAD;
-use crate::space::{Dimensions, Vector, World};
+use crate::space::{Dimensions, Vector, World, corners};
 use crate::words::{grouped, short, suggest};
 
 /// What a table lacked. Counts are of one animal in one frame.
@@ -177,8 +177,8 @@ impl Measuring {
         };
         let mut profiles = Profiles { paths: Paths::of_all(self.links.len()), ..Profiles::default() };
         // Paths that span more than the torus have been unwrapped already.
-        let positions = tracks.frames.iter().flat_map(|frame| &frame.rows).map(|row| (row.position, row.position));
-        let (low, high) = positions.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let positions = tracks.frames.iter().flat_map(|frame| &frame.rows).map(|row| row.position);
+        let (low, high) = corners(positions).unwrap_or_default();
         let of_paths = if (high - low).cmpgt(1.1 * world.size).any() { World::open(world.dimensions) } else { world };
         let (mut turns, mut last_time) = (tracks.turns(), None);
         for frames in tracks.frames.chunks(self.frames_at_once) {

@@ -6,7 +6,7 @@ use super::tracks::Track;
 use super::traits::Trait;
 use crate::error::{Result, bad_input};
 use crate::space::turning::{pitch_of, signed_angle};
-use crate::space::{Dimensions, Place, Vector};
+use crate::space::{Dimensions, Place, Vector, corners};
 use crate::words::{Named, suggest};
 
 /// One frame of a table, sorted by id.
@@ -28,8 +28,7 @@ pub struct StartTable {
 }
 
 fn listed<'a>(rows: impl Iterator<Item = &'a Track> + Clone) -> Option<Listed> {
-    let (low, high) =
-        rows.clone().map(|row| (row.position, row.position)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+    let (low, high) = corners(rows.clone().map(|row| row.position))?;
     let speeds = rows.filter_map(|row| row.velocity.map(Vector::length).or(row.speed.map(f64::abs)));
     let mut speeds = Vec::from_iter(speeds.filter(|speed| *speed > 0.0));
     let (top_speed, middle) = (speeds.iter().copied().fold(0.0, f64::max), speeds.len() / 2);

@@ -9,7 +9,7 @@ pub mod turning;
 mod vector;
 mod world;
 
-pub use placement::{Place, sunflower};
+pub use placement::{Place, corners, sunflower};
 pub use scatter::{elongation, elongation_from};
 pub use vector::{AXIS_NAMES, Dimensions, Planar, Vector, Vector32};
 pub use world::{Boundary, Disc, World};

@@ -63,3 +63,8 @@ pub fn sunflower(disc: Disc, member: usize, members: usize, phase: f64) -> Vecto
     let (golden_angle, member) = (PI * (3.0 - 5f64.sqrt()), member as f64);
     on_disc(disc, (member + 0.5) / members as f64, phase + member * golden_angle)
 }
+
+/// The low and the high corner of the least box that holds them all.
+pub fn corners(points: impl Iterator<Item = Vector>) -> Option<(Vector, Vector)> {
+    points.map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}

@@ -54,11 +54,10 @@ pub fn time_of(Sheet { cells, counting, frame_time, .. }: &Sheet, reading: &Read
                 format!("{title:?} as the time, in {}", unit_of(dialect, Column::Time).unwrap_or("its own unit"))
             }
             Clock::TimesOfDay { first }
-                if cells.rows().any(|(_, row)| {
-                    cells
-                        .number(&row, &header.slots[0], Column::Time)
-                        .is_ok_and(|it| it >= Some(86_400.0) && first > 0.0)
-                }) =>
+                if first > 0.0
+                    && cells.rows().any(|(_, row)| {
+                        cells.number(&row, &header.slots[0], Column::Time).is_ok_and(|it| it >= Some(86_400.0))
+                    }) =>
             {
                 format!("{title:?} as the time, in seconds from the first, and on past midnight")
             }

@@ -83,7 +83,7 @@ impl<'a> Cells<'a> {
                 return Err(format!("line {line}: {}", clash(&header.titles, column, first, second)));
             }
             let time = cells.text(&row, &header.slots[0], Column::Time).filter(|cell| !number::is_missing(cell));
-            let is_number = time.is_some_and(|cell| ['.', ','].iter().any(|&mark| number::parse(cell, mark).is_some()));
+            let is_number = time.is_some_and(number::is_number);
             if let Some(time) = time {
                 times.observe(line, &if is_number { time.into() } else { cells.moment(&row) }, is_number);
             }

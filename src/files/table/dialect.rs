@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::columns::Column;
 use super::frame_rate::frame_rate_in;
 use super::header::{self, Header};
-use super::number;
+use super::number::{self, is_number};
 use super::reading::Reading;
 use super::titles::{unit, unit_in};
 
@@ -40,10 +40,6 @@ fn cells_of(line: &str, separator: u8) -> Vec<String> {
         line.strip_prefix(['#', '%']).filter(|rest| !rest.starts_with([',', ';', '\t'])).map_or(line, str::trim_start);
     let record = reader(bare, separator).records().next().and_then(Result::ok);
     record.map_or(Vec::new(), |record| tidy(record, separator).iter().map(str::to_owned).collect())
-}
-
-fn is_number(cell: &str) -> bool {
-    ['.', ','].into_iter().any(|mark| number::parse(cell, mark).is_some())
 }
 
 /// Whether a line is a row of a table with no titles, whose x and y the user gave by number.

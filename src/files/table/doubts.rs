@@ -5,15 +5,14 @@ use std::collections::HashMap;
 use super::motion::{legs, median};
 use super::reading::Reading;
 use crate::scenario::Frame;
-use crate::space::{AXIS_NAMES, Vector};
+use crate::space::{self, AXIS_NAMES, Vector};
 use crate::words::{counted, short};
 
 /// Enough to know what is usual.
 const SAMPLE: usize = 100_000;
 
 fn corners(frames: &[Frame]) -> Option<(Vector, Vector)> {
-    let positions = frames.iter().flat_map(|frame| &frame.rows).map(|row| (row.position, row.position));
-    positions.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    space::corners(frames.iter().flat_map(|frame| &frame.rows).map(|row| row.position))
 }
 
 /// If animals are seen at different times: the share of frames that this adds, and what to do.

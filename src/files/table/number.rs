@@ -79,6 +79,11 @@ pub fn parse(cell: &str, decimal_mark: char) -> Option<f64> {
     format!("{}{point}{fraction}", groups.concat()).parse().ok()
 }
 
+/// With either decimal mark.
+pub fn is_number(cell: &str) -> bool {
+    ['.', ','].into_iter().any(|mark| parse(cell, mark).is_some())
+}
+
 /// The numbers of a cell such as `(1.5, 2)`, `[1.5 2.0]` or `POINT (1.5 2)`.
 pub fn components(cell: &str) -> impl Iterator<Item = &str> + Clone {
     cell.split(['(', ')', '[', ']', ',', ';', ' ']).filter(|word| word.parse::<f64>().is_ok())
