@@ -151,6 +151,7 @@ const MOTION: &[Key] = &[
 #[rustfmt::skip]
 const RULE: &[Key] = &[
     key("kind", Shape::Choice(Kind::NAMES), "What the rule does.").absent(Follows("its name")),
+    key("enabled", Shape::Flag, "With false, the agent acts as if the rule were not there.").absent(Flag(true)),
     key("weight", ANY, "Multiplies its force and turn.").or(1.0).varies(1.0),
     key("of", Shape::Names, "A species, a list of them, `\"obstacles\"`, `\"food\"` or `\"walls\"`. In a world with no walls, `\"walls\"` selects nothing.").absent(Follows("its own species")),
     key("range", NOT_NEGATIVE, "Selects others no farther than this. It does not age.").absent(Follows("`sight.range`")).unit(Length).varies(UNLIMITED),

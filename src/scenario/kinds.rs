@@ -153,7 +153,7 @@ impl Kind {
             Form::Pair(_) => &["range", "beyond", "angle", "power", "profile", "reduce"],
             Form::Cruise | Form::Vision | Form::Hide => &[],
         };
-        [&["kind", "weight", "priority", "blend"], of_form, keys].concat()
+        [&["kind", "weight", "priority", "blend"], of_form, keys, &["enabled"]].concat()
     }
 }
 

@@ -38,7 +38,8 @@ pub fn read_code(sections: &[(&str, Section)], model: &mut Model) -> Checked<()>
         if section.has("inherit") && !model.species[own].respawn {
             return Err(section.problem("inherit", "runs only for a respawned agent", "add `respawn = true`"));
         }
-        let rules = section.named("rules", limits::RULES)?;
+        let mut rules = section.named("rules", limits::RULES)?;
+        rules.retain(|(name, _)| model.species[own].rules.iter().any(|enabled| enabled.name == *name));
         if let Some((_, rule)) = rules.iter().find(|(name, _)| *name == "step" && section.has("step")) {
             return Err(rule.own_problem("has the name that `me.force` goes by", "give the rule another name"));
         }

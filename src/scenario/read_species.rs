@@ -53,11 +53,11 @@ pub fn read_species(section: &Section, index: usize, context: &Context) -> Check
         (top_speed.is_finite() && top_speed > 0.0) || section.table("motion")?.varying_formula("max_speed").is_some();
     species.stamina = read_stamina(&section.table("stamina")?, has_top_speed)?;
     species.start = read_start(section, &species, context)?;
-    species.rules = section
-        .named("rules", limits::RULES)?
-        .iter()
-        .map(|(name, rule)| read_rule(rule, name, index, &species, context))
-        .collect::<Checked<_>>()?;
+    for (name, section) in section.named("rules", limits::RULES)? {
+        // One that is switched off is still checked.
+        let rule = read_rule(&section, name, index, &species, context)?;
+        species.rules.extend(section.flag("enabled")?.then_some(rule));
+    }
     Ok(species)
 }
 

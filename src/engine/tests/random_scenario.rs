@@ -209,6 +209,7 @@ fn rule(dice: &mut Dice, kinds: usize, has_stamina: bool, site: Site) -> String 
         odds(takes("hungry"), 0.5) => ("hungry = 0.8"),
         odds(takes("cover"), 0.5) => ("cover = 4, margin = 0.3"),
         odds(takes("alpha0"), 1.0) => ("alpha0 = 0.5, alpha1 = 0.08, beta0 = 0.3, beta1 = -0.1"),
+        0.04 => ("enabled = false"),
     )
 }
 
