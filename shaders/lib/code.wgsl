@@ -33,11 +33,11 @@ fn begin_block(me: Agent) {
 }
 
 fn demand(holds: bool, place: u32, value: Vector) -> bool {
-    if !holds && failed_at == 0u {
-        faults_found |= HALT_CODE;
-        failed_at = place;
-        failed_value = value;
-    }
+    // With no branch, since SwiftShader takes minutes to compile a few dozen of those in a row.
+    let is_first = !holds & (failed_at == 0u);
+    faults_found |= select(0u, HALT_CODE, is_first);
+    failed_at = select(failed_at, place, is_first);
+    failed_value = select(failed_value, value, is_first);
     return holds;
 }
 
