@@ -3,9 +3,11 @@
 use fearless_simd::Level;
 use std::sync::Arc;
 
+use crate::engine::arena::Arena;
 use crate::engine::gpu::{self, Gpu};
 use crate::engine::shared_runs::Team;
-use crate::engine::{Processor, cpu};
+use crate::engine::state::State;
+use crate::engine::{Awaited, Engine, Processor, cpu};
 use crate::error::{Error, Result, bad_input};
 use crate::words::suggest;
 
@@ -138,6 +140,23 @@ impl Backend {
             Processor::Gpus(team) => team.members(),
             Processor::Cpu(_) | Processor::Reference => &[],
         }
+    }
+
+    /// Lets a page go on drawing while a world's kernels compile; with `inspects`, an inspection's too.
+    #[cfg_attr(not(all(target_family = "wasm", feature = "window")), expect(unused_variables))]
+    pub(crate) async fn prepare(&self, arena: &Arena, inspects: bool) -> Result<()> {
+        #[cfg(all(target_family = "wasm", feature = "window"))]
+        if let Some(gpu) = self.gpu() {
+            gpu::compile_ahead(gpu, arena, inspects).await?;
+        }
+        Ok(())
+    }
+
+    /// A fault in loading shows here.
+    pub(crate) async fn load(&self, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
+        self.prepare(arena, false).await?;
+        let mut engine = self.processor.load(arena.clone(), state)?;
+        Awaited(&mut *engine).advance(0, &mut Vec::new()).await.map(|()| engine)
     }
 
     /// How many runs each GPU has ended, if several share them.

@@ -29,7 +29,7 @@ mod cancel;
 mod cli;
 mod engine;
 mod error;
-#[cfg(not(target_family = "wasm"))]
+#[cfg_attr(target_family = "wasm", path = "files/on_a_page.rs")]
 mod files;
 mod limits;
 mod measure;
@@ -40,8 +40,9 @@ mod simd;
 mod simulation;
 mod space;
 mod sweep;
+mod trial;
 mod twins;
-#[cfg(all(feature = "window", not(target_family = "wasm")))]
+#[cfg(feature = "window")]
 mod view;
 mod words;
 

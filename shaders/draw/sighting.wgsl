@@ -32,7 +32,7 @@ fn sighting(agent: Agent) -> Sighting {
     if any(stage.followed_heading != vec4f()) {
         let apart = folded(position - stage.followed.xyz);
         let is_heeded = is_neighbour(agent, length(apart), dot(apart, stage.followed_heading.xyz));
-        colour = select(colour, look.highlight.rgb, is_heeded);
+        colour = select(colour, look.highlight.rgb, is_heeded && agent.species == look.followed_species);
         is_picked = is_heeded || id_of(agent) == look.followed_id;
     }
 

@@ -1,7 +1,6 @@
 // Far birds. Each adds the area that it would cover to the crowd's sums, spread over a soft dot.
 
 import package::draw::agents::{OFF_SCREEN, agent_of};
-import package::draw::camera::{look};
 import package::draw::lens::{at_depth, clarity, stage, triangle_corner};
 import package::draw::sighting::{Sighting, sighting};
 import package::lib::space::{PI};
@@ -28,14 +27,6 @@ fn speck(vertex: u32, bird: Sighting, size: f32) -> Speck {
 fn speck_vertex(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: u32) -> Speck {
     let bird = sighting(agent_of(vertex, instance));
     return speck(vertex, bird, select(bird.size, 0.0, bird.is_figure));
-}
-
-// A figure leaves a thin, solid trail.
-@vertex
-fn trail_vertex(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: u32) -> Speck {
-    let bird = sighting(agent_of(vertex, instance));
-    let mark = speck(vertex, bird, min(bird.size, look.least_length));
-    return Speck(mark.position, mark.local, mark.sum * select(1.0, 4.0, bird.is_figure));
 }
 
 @fragment

@@ -19,4 +19,6 @@ pub use function::{Datum, Function, Type};
 pub use mistake::{Extent, Mistake};
 pub use parameter::Parameter;
 pub use parameters::Parameters;
+#[cfg(feature = "window")]
+pub use parse::KEYWORDS;
 pub use tree::{Routine, Variable};

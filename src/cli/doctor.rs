@@ -4,18 +4,11 @@ use super::console::{Terminal, say};
 use crate::adapters::Allocation;
 use crate::adapters::{Wish, pick, warn_if_unreachable};
 use crate::backend::{Backend, EngineKind};
-use crate::engine::agreement::check_step;
 use crate::engine::gpu::{self, Gpu};
-use crate::engine::inspection::Watch;
 use crate::error::{Result, failure};
 use crate::files::with_flags;
-use crate::scenario::Scenario;
-use crate::simulation::Simulation;
-use crate::words::{counted, grouped, in_bytes};
-
-/// Between them these use the grid, the nearest search, catching, walls, vision and the small-world kernel.
-const TRIALS: [(&str, usize); 5] =
-    [("benchmark", 3000), ("murmuration", 3000), ("priorities", 20), ("vision-disruptor", 11), ("vision-crowd", 600)];
+use crate::trial::health;
+use crate::words::{counted, in_bytes};
 
 pub fn run() -> Result<()> {
     say!(
@@ -51,12 +44,8 @@ pub fn run() -> Result<()> {
                 in_bytes(gpu.largest_buffer())
             )?;
         }
-        match backend.and_then(|backend| check(&backend)) {
-            Ok(checked) => say!(
-                "  ok: agrees with the reference engine on {} agents in {} scenarios",
-                grouped(checked),
-                TRIALS.len()
-            )?,
+        match backend.and_then(|backend| pollster::block_on(health::check(&backend))) {
+            Ok(found) => say!("  ok: {found}")?,
             Err(error) => {
                 faulty += 1;
                 say!("  FAILED: {}", with_flags(&error.to_string()))?;
@@ -73,22 +62,4 @@ pub fn run() -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-fn check(backend: &Backend) -> Result<usize> {
-    let mut checked = 0;
-    for (name, agents) in TRIALS {
-        let mut simulation = Simulation::new(Scenario::built_in(name)?.scale_to(agents)?, backend)?;
-        simulation.step(3)?;
-        let agreement = check_step(&mut *simulation.engine, &simulation.arena, Watch::sample(500, agents))?;
-        if let Some(first) = agreement.wrong.first() {
-            return Err(failure!(
-                "in `{name}`, {} of {} agents are wrong: {first}",
-                agreement.wrong.len(),
-                agreement.checked
-            ));
-        }
-        checked += agreement.checked;
-    }
-    Ok(checked)
 }

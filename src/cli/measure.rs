@@ -9,6 +9,7 @@ use super::progress::Progress;
 use super::table::{TableOptions, parse_positive};
 use crate::error::Result;
 use crate::files::measuring::write_stats;
+use crate::files::table::Table;
 use crate::files::{Method, profiles, stats_plot, write};
 use crate::measure::Profile;
 use crate::measure::tracks::blemishes;
@@ -24,24 +25,39 @@ pub struct Options {
     /// Take the world, the link distance and the measures from a scenario [default: that of the run, for a run's own table]
     #[arg(long, value_name = "SCENARIO")]
     scenario: Option<PathBuf>,
-    /// Measure on a torus of this size, such as 100x100, or 100x100x20 in 3D [default: an open world]
-    #[arg(long, value_name = "WxH", value_parser = parse_sides)]
-    torus: Option<Sides>,
-    /// With 3, read the table's z as well [default: those of --scenario or --torus, or else 2]
-    #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
-    dimensions: Option<Dimensions>,
+    #[command(flatten)]
+    tracks: TrackOptions,
     /// The distance that joins two animals into a group
     #[arg(long, value_name = "DISTANCE", value_parser = parse_positive, allow_negative_numbers = true)]
     link: Option<f64>,
-    /// The time from one frame to the next, where there is no time column [default: as the table states, or else 1]
-    #[arg(long, value_name = "TIME", value_parser = parse_positive, allow_negative_numbers = true)]
-    dt: Option<f64>,
     #[command(flatten)]
     table: TableOptions,
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
     destination: Destination,
+}
+
+/// The space and time that a table's numbers stand in.
+#[derive(Args, Default, Clone, PartialEq)]
+pub struct TrackOptions {
+    /// The tracks lie on a torus of this size, such as 100x100, or 100x100x20 in 3D [default: an open world]
+    #[arg(long, value_name = "WxH", value_parser = parse_sides)]
+    torus: Option<Sides>,
+    /// With 3, read the table's z as well [default: those of the scenario or of --torus; or else 2, but 3 for `view` if there is a z]
+    #[arg(long, value_name = "2|3", value_parser = parse_dimensions)]
+    dimensions: Option<Dimensions>,
+    /// The time from one frame to the next, where there is no time column [default: as the table states, or else 1]
+    #[arg(long, value_name = "TIME", value_parser = parse_positive, allow_negative_numbers = true)]
+    dt: Option<f64>,
+}
+
+impl TrackOptions {
+    pub fn apply(&self, mut table: Table) -> (Table, Method) {
+        table.reading.frame_time = self.dt;
+        let (torus, dimensions) = (self.torus.clone(), self.dimensions.map(Dimensions::count));
+        (table, Method { torus, dimensions, ..Method::default() })
+    }
 }
 
 /// Under this name clap takes it for one value.
@@ -58,19 +74,17 @@ fn parse_dimensions(text: &str) -> Result<Dimensions, &'static str> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    let (table, method) = options.tracks.apply(options.table.of(&options.files));
     let method = Method {
         scenario: options.scenario.as_ref().map(Scenario::load).transpose()?,
-        torus: options.torus.clone(),
-        dimensions: options.dimensions.map(Dimensions::count),
         link: options.link,
         measures: options.measures.parse()?,
         neighbour: options.measures.neighbour.map(usize::from),
         together: options.measures.together,
+        ..method
     };
     options.files.iter().try_for_each(|file| options.destination.spare(file))?;
     options.destination.check()?;
-    let mut table = options.table.of(&options.files);
-    table.reading.frame_time = options.dt;
     let reading = Progress::doing(&format!("reading {}", table.name()));
     let (tracks, measuring) = method.prepare(&table, &|text| reading.bar().suspend(|| note!("{text}")))?;
     drop(reading);

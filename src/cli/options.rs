@@ -52,7 +52,7 @@ pub fn at_least_one() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..)
 }
 
-#[derive(Args, Default, Clone)]
+#[derive(Args, Default, Clone, PartialEq)]
 #[command(next_help_heading = "Changes to the scenario")]
 pub struct Changes {
     /// Override a key, such as species.boid.rules.cohesion.weight=0.3; the value `none` removes it
@@ -76,7 +76,7 @@ pub struct Population {
     #[arg(long, value_name = "N", requires = "start", allow_negative_numbers = true)]
     start_frame: Option<f64>,
     #[command(flatten)]
-    table: TableOptions,
+    pub table: TableOptions,
 }
 
 #[derive(Args, Default, Clone)]
@@ -155,6 +155,15 @@ impl Changes {
 impl Population {
     pub fn of_table(start: Option<PathBuf>) -> Self {
         Self { start, ..Self::default() }
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.agents.is_some() || self.start.is_some()
+    }
+
+    /// Where the flags for reading a table have tracks to act on, they need no `--start`.
+    pub fn sparing_tracks(&self) -> Self {
+        Self { table: self.start.as_ref().map(|_| self.table.clone()).unwrap_or_default(), ..self.clone() }
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<()> {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::arena::Arena;
 use super::inspection::{Inspection, Watch};
-use super::interface::Engine;
+use super::interface::{Awaited, Engine};
 use super::reference;
 use crate::behaviour::tree::{Field, Statement};
 use crate::error::{Error, Result};
@@ -36,13 +36,18 @@ pub struct Agreement {
 /// Numbers that should agree: a name, the value, and how far apart two may be.
 type Figures<'a> = Vec<(&'a str, f64, f64)>;
 
-/// Inspects the watched agents, takes one step, and compares both with the reference.
+#[cfg(test)]
 pub fn check_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Result<Agreement> {
-    let before = engine.state()?;
-    let inspections = engine.inspect(watch)?;
+    pollster::block_on(compare_step(engine, arena, watch))
+}
+
+/// Inspects the watched agents, takes one step, and compares both with the reference.
+pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) -> Result<Agreement> {
+    let before = Awaited(&mut *engine).state().await?;
+    let inspections = Awaited(&mut *engine).inspect(watch).await?;
     let mut catches = Vec::new();
-    engine.advance(1, &mut catches)?;
-    let after = engine.state()?;
+    Awaited(&mut *engine).advance(1, &mut catches).await?;
+    let after = Awaited(&mut *engine).state().await?;
     // An engine rounds positions as measured from its own origin.
     let (step, origin) = (before.progress.step, after.frame.origin);
     let has_stepped = after.progress.step > step;

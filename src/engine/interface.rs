@@ -1,6 +1,8 @@
 //! What every engine does: it takes requests, and answers them in order while its caller does other things.
 
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::Poll;
 
 use super::arena::Arena;
 use super::draw_source::DrawSource;
@@ -56,10 +58,7 @@ pub type PassTimes = Vec<(&'static str, f64)>;
 macro_rules! blocking {
     ($name:ident($($argument:ident: $type:ty),*) -> $result:ty, $reply:ident, $request:expr) => {
         fn $name(&mut self, $($argument: $type),*) -> Result<$result> {
-            match self.ask($request)? {
-                Reply::$reply(result) => Ok(result),
-                _ => Err(failure!("an engine was asked one thing while it owed the answer to another")),
-            }
+            if let Reply::$reply(result) = self.ask($request)? { Ok(result) } else { Err(crossed_replies()) }
         }
     };
 }
@@ -138,7 +137,51 @@ pub trait Engine: Send {
     blocking!(inspect(watch: Watch) -> Vec<Inspection>, Inspections, Request::Inspections(watch));
     blocking!(overview(pointer: Option<Vector>) -> Overview, Overview, Request::Overview { pointer });
     blocking!(draw_source() -> DrawSource, DrawSource, Request::DrawSource);
-    blocking!(time_passes() -> Option<PassTimes>, PassTimes, Request::PassTimes);
+}
+
+/// An engine whose replies are awaited, as a page must. Anywhere else each call blocks, and so never pends.
+///
+/// Nothing wakes it. A page polls it again whenever [a copy arrives](super::gpu::Gpu::on_arrival).
+pub struct Awaited<'a>(pub &'a mut dyn Engine);
+
+macro_rules! awaited {
+    ($name:ident($($argument:ident: $type:ty),*) -> $result:ty, $reply:ident, $request:expr) => {
+        pub async fn $name(self, $($argument: $type),*) -> Result<$result> {
+            if let Reply::$reply(result) = self.ask($request).await? { Ok(result) } else { Err(crossed_replies()) }
+        }
+    };
+}
+
+impl Awaited<'_> {
+    pub async fn next_reply(self) -> Result<Reply> {
+        match cfg!(target_family = "wasm") {
+            // The first poll may only take in what has arrived. If the second finds nothing, more is on its way.
+            true => poll_fn(|_| self.0.poll().or_else(|| self.0.poll()).map_or(Poll::Pending, Poll::Ready)).await,
+            false => self.0.next_reply(),
+        }
+    }
+
+    pub async fn ask(self, request: Request) -> Result<Reply> {
+        self.0.submit(request);
+        self.next_reply().await
+    }
+
+    pub async fn advance(self, steps: u32, catches: &mut Vec<Caught>) -> Result<()> {
+        let outcome = Awaited(&mut *self.0).ask(Request::Steps(steps)).await;
+        self.0.take_catches(catches);
+        outcome.map(drop)
+    }
+
+    awaited!(state() -> State, State, Request::State);
+    awaited!(moments(extras: Extras) -> Vec<Moments>, Moments, Request::Moments(extras));
+    awaited!(inspect(watch: Watch) -> Vec<Inspection>, Inspections, Request::Inspections(watch));
+    awaited!(overview(pointer: Option<Vector>) -> Overview, Overview, Request::Overview { pointer });
+    awaited!(time_passes() -> Option<PassTimes>, PassTimes, Request::PassTimes);
+    awaited!(draw_source() -> DrawSource, DrawSource, Request::DrawSource);
+}
+
+fn crossed_replies() -> Error {
+    failure!("an engine was asked one thing while it owed the answer to another")
 }
 
 pub fn blew_up(step: u32) -> Error {

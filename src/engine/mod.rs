@@ -28,10 +28,11 @@ pub mod shared_runs;
 pub mod sprites;
 pub mod start;
 pub mod state;
+pub mod still;
 #[cfg(test)]
 pub mod tests;
 pub mod traffic;
 
 pub use draw_source::DrawSource;
-pub use interface::{Engine, PassTimes, Reply, Request};
+pub use interface::{Awaited, Engine, PassTimes, Reply, Request};
 pub use processor::Processor;

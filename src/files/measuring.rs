@@ -92,6 +92,13 @@ impl Method {
         })
     }
 
+    /// Its own, or else that of the run that wrote the table.
+    pub(crate) fn scenario_for(&self, table: &Table, note: &dyn Fn(&str)) -> Result<Option<Scenario>> {
+        let beside = run_beside(table).map(|folder| folder.join(inputs::SCENARIO)).filter(|_| self.scenario.is_none());
+        beside.iter().for_each(|path| note(&format!("note: the world and the measures come from {}", path.display())));
+        Ok(beside.map(Scenario::load).transpose()?.or(self.scenario.clone()))
+    }
+
     /// Reads the table, and settles how it is to be measured.
     pub(crate) fn prepare(&self, table: &Table, note: &dyn Fn(&str)) -> Result<(Tracks, Measuring)> {
         if let Some(link) = self.link.filter(|&link| !is_length(link)) {
@@ -100,10 +107,7 @@ impl Method {
         if let Some(rank) = self.neighbour.filter(|&rank| !(1..=limits::NEAREST).contains(&(rank as u64))) {
             return Err(bad_input!("--neighbour cannot be {rank}; use 1 to {}", limits::NEAREST));
         }
-        let beside = run_beside(table).map(|folder| folder.join(inputs::SCENARIO)).filter(|_| self.scenario.is_none());
-        beside.iter().for_each(|path| note(&format!("note: the world and the measures come from {}", path.display())));
-        let scenario = beside.map(Scenario::load).transpose()?.or(self.scenario.clone());
-        let model = scenario.as_ref().map(Scenario::model_without_agents).transpose()?;
+        let model = self.scenario_for(table, note)?.as_ref().map(Scenario::model_without_agents).transpose()?;
         let Self { link, neighbour, together, .. } = *self;
         let (torus, dimensions, measures) = (self.torus()?, self.dimensions(model.as_ref())?, self.measures.clone());
         let terms = Terms { model: model.as_ref(), torus, dimensions, link, measures, neighbour, together };

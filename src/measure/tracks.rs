@@ -50,8 +50,8 @@ pub struct Measuring {
     /// What the user should know.
     pub notes: Vec<String>,
     /// Each of the table's species among the names.
-    places: Vec<usize>,
-    world: World,
+    pub places: Vec<usize>,
+    pub world: World,
     links: Vec<f64>,
     link_of_all: Option<f64>,
     neighbour: usize,

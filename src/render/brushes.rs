@@ -1,7 +1,7 @@
 //! Render pipelines, each compiled when it is first used.
 
 use std::collections::HashMap;
-use wgpu::{BlendState, Device, RenderPipeline, TextureFormat};
+use wgpu::{BlendState, ComputePipeline, Device, RenderPipeline, TextureFormat};
 
 pub const DEPTHS: TextureFormat = TextureFormat::Depth32Float;
 
@@ -14,9 +14,11 @@ pub enum Input {
     Census,
     Discs,
     Stage,
+    Past,
     Crowd,
-    Trail,
     Sampler,
+    /// The same buffer as the past, to write.
+    NextPast,
 }
 
 #[derive(Clone, Copy)]
@@ -48,10 +50,7 @@ pub struct Brushes {
     pub sampler: wgpu::Sampler,
     module: wgpu::ShaderModule,
     pipelines: HashMap<(&'static str, &'static str, bool), RenderPipeline>,
-}
-
-impl Input {
-    pub const LAYERS: &[Self] = &[Self::Crowd, Self::Trail, Self::Sampler];
+    remember: Option<ComputePipeline>,
 }
 
 impl Brush {
@@ -80,7 +79,23 @@ impl Brushes {
             }),
             module: device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("draw"), source }),
             pipelines: HashMap::new(),
+            remember: None,
         }
+    }
+
+    /// It notes where the agents are, for their trails.
+    pub fn remember(&mut self) -> ComputePipeline {
+        let compile = || {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some("remember"),
+                layout: None,
+                module: &self.module,
+                entry_point: Some("remember"),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        };
+        self.remember.get_or_insert_with(compile).clone()
     }
 
     /// A brush always paints on one format.

@@ -142,6 +142,13 @@ impl Camera {
         }
     }
 
+    /// However it lags behind a [framing](Self::framing), the flock stays within that one's margin.
+    pub fn keeping_up_with(self, framing: &Self, pixels: DVec2, world: &World) -> Self {
+        let slack = 0.035 * pixels.min_element() / framing.scale;
+        let centre = world.wrap(framing.centre + world.offset(framing.centre, self.centre).clamp_length_max(slack));
+        Self { centre, scale: self.scale.min(1.1 * framing.scale), ..self }
+    }
+
     /// From the eye to the centre.
     pub fn distance(&self) -> f64 {
         self.focal / self.scale

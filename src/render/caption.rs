@@ -146,9 +146,9 @@ fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i3
         .margin_left(2 * unit)
         .margin_right(2 * unit)
         .x_label_area_size(3 * unit)
-        .build_cartesian_2d(-180.0..180.0, 0.0..1.0)?;
+        .build_cartesian_2d(-180.0..180.0f64, 0.0..1.0)?;
     let font = ("sans-serif", unit).into_font().color(&ink);
-    let title = format!("what agent {} sees, in degrees left of its heading", watched.agent.id);
+    let title = format!("what agent {} sees, in degrees from its heading", watched.agent.id);
     chart
         .configure_mesh()
         .disable_mesh()
@@ -157,22 +157,12 @@ fn field(area: &Area, model: &Model, view: &View, watched: &Inspection, unit: i3
         .label_style(font)
         .set_all_tick_mark_size(unit / 3)
         .x_labels(9)
-        .x_label_formatter(&|angle| format!("{angle:.0}"))
+        .x_label_formatter(&|&angle| style::side_of(angle))
         .x_desc(title)
         .draw()?;
     for arc in watched.field.iter().flatten() {
-        let (from, to, fill) = (
-            arc.from.to_degrees(),
-            arc.to.to_degrees(),
-            colour(theme.shown(style::layer_colour(model, arc.layer))).filled(),
-        );
-        let pieces = [(from, to.min(180.0)), (-180.0, to - 360.0)];
-        chart.draw_series(
-            pieces
-                .into_iter()
-                .filter(|(from, to)| to > from)
-                .map(|(from, to)| Rectangle::new([(from, 0.0), (to, 1.0)], fill)),
-        )?;
+        let fill = colour(theme.shown(style::layer_colour(model, arc.layer))).filled();
+        chart.draw_series(style::rightward(arc).map(|[from, to]| Rectangle::new([(from, 0.0), (to, 1.0)], fill)))?;
     }
     Ok(())
 }

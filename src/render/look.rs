@@ -2,10 +2,10 @@
 
 use glam::{Vec2, Vec4};
 
-use super::camera::{Camera, FLIP};
-use super::colouring::unit_colour;
+use super::colouring::{speed_range, unit_colour};
 use super::shading::Scale;
 use super::style::{self, View};
+use super::trails::{DEEPEST, Trails};
 use crate::engine::arena::Arena;
 use crate::engine::gpu::shader::declare::shared_structs;
 use crate::engine::inspection::Inspection;
@@ -18,8 +18,6 @@ const BY_SPECIES: u32 = 0;
 pub const BY_DIRECTION: u32 = 1;
 pub const BY_SPEED: u32 = 2;
 pub const BY_TRAIT: u32 = 3;
-/// What is left of a trail after one step.
-const TRAIL_FADE: f32 = 0.97;
 
 shared_structs! {
     pub struct Look in uniform {
@@ -33,19 +31,27 @@ shared_structs! {
         palette: [Vec4; 9],
         /// Who the followed bird's rules select: inner and outer distance, the cone's cosine, and a bit for each species.
         selections: [Vec4; RULES],
+        /// For each piece of a trail, from the newest: the opacity of its two ends, and the time that it spans.
+        trail_pieces: [Vec4; DEEPEST],
         /// The world point that the camera looks at, and the pixel that shows it.
         centre: Vec2,
         middle: Vec2,
         target_size: Vec2,
         world_size: Vec2,
         palette_ends: Vec2,
-        /// From a pixel now to the same place in the last trail texture.
-        trail_offset: Vec2,
         /// What the line round a plane adds to its ground, and what its birds' colours are multiplied by.
         border: f32,
         brightness: f32,
-        trail_zoom: f32,
-        trail_fade: f32,
+        /// The number of the newest place in the past, how many are drawn, and the past's columns and rows.
+        trail_serial: u32,
+        trail_count: u32,
+        trail_depth: u32,
+        trail_rows: u32,
+        /// In pixels.
+        trail_width: f32,
+        top_speed: f32,
+        species_count: u32,
+        followed_species: u32,
         /// Pixels per unit.
         scale: f32,
         is_torus: u32,
@@ -82,11 +88,11 @@ shared_structs! {
 }
 
 /// Positions are measured from `origin`.
-pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Vector) -> Look {
+pub fn look(arena: &Arena, view: &View, trails: Option<&Trails>, origin: Vector) -> Look {
     let (model, columns) = (arena.model(), arena.columns());
     let word_of = |column: Option<_>| column.map_or(0, |column| first_word(columns, column)) as u32;
     let (is_3d, level) = (model.world.dimensions.is_3d(), |vector: Vector| vector.truncate().as_vec2());
-    let (camera, exposure, before) = (view.camera, view.exposure(model), trail_camera.unwrap_or(view.camera));
+    let (camera, exposure) = (view.camera, view.exposure(model));
     let opaque = |colour| unit_colour(colour).extend(1.0);
     let (tones, is_dark) = (view.theme.tones(), view.has_dark_ground(model));
     let mut look = Look {
@@ -98,16 +104,9 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
         target_size: Vec2::from(view.size.map(|side| side as f32)),
         world_size: level(model.world.size),
         palette_ends: view.shading.palette_ends().into(),
-        trail_offset: (before.seen(model.world.offset(before.centre, camera.centre)).truncate() * before.scale * FLIP)
-            .as_vec2(),
-        trail_zoom: (before.scale / camera.scale) as f32,
-        trail_fade: view
-            .trail_steps
-            // Trails that do not fade would smear for good as the camera goes round.
-            .filter(|&steps| {
-                trail_camera.is_some() && steps != u64::MAX && (steps > 0 || before.angles == camera.angles)
-            })
-            .map_or(0.0, |steps| TRAIL_FADE.powf(steps.min(8) as f32)),
+        trail_width: view.density.max(1.0) as f32,
+        top_speed: speed_range(model)[1] as f32,
+        species_count: model.species.len() as u32,
         colouring: match view.shading.scale {
             Scale::Species => BY_SPECIES,
             Scale::Direction => BY_DIRECTION,
@@ -135,7 +134,15 @@ pub fn look(arena: &Arena, view: &View, trail_camera: Option<Camera>, origin: Ve
     for (entry, species) in look.species.iter_mut().zip(&model.species) {
         *entry = unit_colour(species.colour).extend(species.radius as f32);
     }
+    if let Some(trails) = trails {
+        (look.trail_serial, look.trail_depth, look.trail_rows) = (trails.serial, trails.depth, trails.rows);
+        for (entry, piece) in look.trail_pieces.iter_mut().zip(trails.pieces(view.step, model.dt)) {
+            *entry = piece;
+            look.trail_count += 1;
+        }
+    }
     if let Some((followed, species)) = view.followed {
+        look.followed_species = followed.agent.species;
         (look.followed, look.followed_id) =
             (Vec4::from((level(followed.agent.position - origin), level(followed.agent.heading))), followed.agent.id);
         for (entry, selection) in look

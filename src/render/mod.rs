@@ -15,6 +15,7 @@ mod shading;
 mod software;
 mod style;
 mod theme;
+mod trails;
 
 pub use camera::Angles;
 #[cfg(feature = "window")]
@@ -36,5 +37,5 @@ pub use shading::rising_colour;
 #[cfg(feature = "window")]
 pub use shading::{Scale, Shading, Values};
 #[cfg(feature = "window")]
-pub use style::{BODY_LENGTH, HIGHLIGHT, View, layer_colour, round_below};
+pub use style::{BODY_LENGTH, HIGHLIGHT, View, layer_colour, rightward, round_below, side_of};
 pub use theme::Theme;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use wgpu::{Buffer, BufferUsages, TextureFormat, TextureUsages, TextureView};
 
 use super::brushes::{Blend, Brush, Brushes, Input};
-use super::camera::Camera;
 use super::colouring::unit_colour;
 use super::easel::{Canvas, Easel, Layer, texture};
 use super::look::{DrawnDisc, Look, look};
 use super::perspective::{self, Stage};
 use super::shader::shader;
 use super::style::{self, View};
+use super::trails::Trails;
 use crate::engine::DrawSource;
 use crate::engine::arena::Arena;
 use crate::engine::gpu::shader::declare::{bytes_for, encode};
@@ -23,7 +23,13 @@ use crate::space::{Dimensions, Vector};
 const CROWD: Brush = Brush::of_birds("crowd_vertex", "crowd_fragment", Blend::Add);
 const MARKED: Brush = Brush::of_birds("marked_vertex", "marked_fragment", Blend::Over);
 const DISCS: Brush = Brush::new("disc_vertex", "disc_fragment", Blend::Over, &[Input::Discs]);
-const COMPOSE: Brush = Brush::new("screen_vertex", "compose_fragment", Blend::Replace, Input::LAYERS);
+const COMPOSE: Brush = Brush::new("screen_vertex", "compose_fragment", Blend::Replace, &[Input::Crowd, Input::Sampler]);
+const TRAILS: Brush = Brush::new(
+    "level_trail_vertex",
+    "trail_fragment",
+    Blend::Add,
+    &[Input::Bodies, Input::Details, Input::Census, Input::Past],
+);
 
 pub struct Painter {
     gpu: Arc<Gpu>,
@@ -33,8 +39,7 @@ pub struct Painter {
     stage: Buffer,
     census: Buffer,
     canvas: Option<Canvas>,
-    /// The camera that the latest trail was drawn with.
-    trail_camera: Option<Camera>,
+    trails: Option<Trails>,
     /// What was last uploaded, and where: a paused window uploads nothing.
     sprites: Option<(Arc<Sprites>, [Buffer; 2])>,
     discs: Option<(Arc<Arena>, Vector, Buffer)>,
@@ -50,7 +55,7 @@ impl Painter {
             stage: gpu.buffer("stage", bytes_for::<Stage>(1), BufferUsages::UNIFORM),
             census: gpu.buffer("census", 80, BufferUsages::UNIFORM),
             canvas: None,
-            trail_camera: None,
+            trails: None,
             sprites: None,
             discs: None,
         })
@@ -62,9 +67,9 @@ impl Painter {
         4 + if is_discrete { 0 } else { Canvas::bytes_per_pixel(dimensions) + 4 }
     }
 
-    /// A texture that can be drawn to and read back.
+    /// A texture that can be drawn to, shown and read back.
     pub fn target(&self, size: [u32; 2]) -> wgpu::Texture {
-        texture(&self.gpu.device, size, self.format, TextureUsages::COPY_SRC)
+        texture(&self.gpu.device, size, self.format, TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING)
     }
 
     fn upload(&self, reused: Option<Buffer>, bytes: &[u8]) -> Buffer {
@@ -128,25 +133,38 @@ impl Painter {
         let (model, dimensions) = (arena.model(), arena.model().world.dimensions);
         let ([bodies, details], discs) = (self.bird_buffers(encoder, birds), self.disc_buffer(arena, birds.origin()));
         let kept = self.canvas.take().filter(|canvas| canvas.suits(view.size, dimensions));
-        let trail_camera = self.trail_camera.filter(|_| kept.is_some());
         let canvas = self.canvas.insert(kept.unwrap_or_else(|| Canvas::new(&self.gpu.device, view.size, dimensions)));
-        self.trail_camera = view.trail_steps.map(|_| view.camera);
-        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look(arena, view, trail_camera, birds.origin())]));
-        let buffers = [&self.look, &bodies, &details, &self.census, &discs, &self.stage];
-        let mut easel = Easel { encoder, brushes: &mut self.brushes, buffers, canvas, target: (target, self.format) };
+        let kept = self.trails.take().filter(|trails| trails.lead_to(model, birds.origin(), view.step));
+        self.trails = view.has_trails.then(|| kept.unwrap_or_else(|| Trails::new(&self.gpu, model, birds.origin())));
+        let remembers = self.trails.as_mut().is_some_and(|trails| trails.note(view.step));
+        let look = look(arena, view, self.trails.as_ref(), birds.origin());
+        self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look]));
+        // With no trails, nothing reads a past.
+        let past = self.trails.as_ref().map_or(&discs, |trails| &trails.past);
+        let buffers = [&self.look, &bodies, &details, &self.census, &discs, &self.stage, past];
+        let (brushes, target) = (&mut self.brushes, (target, self.format));
+        let mut easel = Easel { encoder, brushes, buffers, canvas, target, area: view.area };
+        if remembers {
+            easel.remember(model.agent_count());
+        }
         if dimensions.is_3d() {
             let stage = Stage::of(arena, view, birds.origin());
             self.gpu.queue.write_buffer(&self.stage, 0, &encode(&[stage]));
-            return perspective::paint(&mut easel, model, &stage, view.trail_steps.is_some());
+            return perspective::paint(&mut easel, model, &stage, look.trail_count);
         }
-        easel.begin(Layer::Crowd).birds(&CROWD, model, |_| true);
-        if view.trail_steps.is_some() {
-            easel.lengthen_trails();
-        }
+        let mut pass = easel.begin(Layer::Crowd);
+        pass.trails(&TRAILS, model, look.trail_count);
+        pass.birds(&CROWD, model, |_| true);
+        drop(pass);
         let mut pass = easel.begin(Layer::Picture);
         pass.fill(&COMPOSE);
         pass.draw(&DISCS, 24 * (model.obstacles.total() + model.food.total()) as u32);
         pass.birds(&MARKED, model, |species| style::is_marked(model, species));
+    }
+
+    /// For when the agents have jumped.
+    pub fn forget_trails(&mut self) {
+        self.trails = None;
     }
 
     pub fn picture(&mut self, arena: &Arc<Arena>, birds: &DrawSource, view: &View) -> Result<RgbImage> {

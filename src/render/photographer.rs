@@ -83,7 +83,6 @@ pub struct Photographer {
     camera: Option<Camera>,
     /// Of the variable that the colours show, in all pictures so far.
     values: Option<Values>,
-    last_step: u64,
     /// Without it, names are written in the built-in font alone.
     pub lettering: Lettering,
 }
@@ -157,17 +156,8 @@ impl Photographer {
                 Cure::Trails
             ));
         }
-        let (last_step, lettering) = (simulation.steps_done(), Lettering::default());
-        Ok(Self {
-            framing: framing.clone(),
-            size,
-            dimensions,
-            painter,
-            camera: None,
-            values: None,
-            last_step,
-            lettering,
-        })
+        let lettering = Lettering::default();
+        Ok(Self { framing: framing.clone(), size, dimensions, painter, camera: None, values: None, lettering })
     }
 
     pub fn framing(&self) -> &Framing {
@@ -197,8 +187,10 @@ impl Photographer {
                 + (aim.scale / camera.scale).ln().abs();
             // With a horizon in view every twitch shows, so the camera hurries only when it might lose the flock.
             let least = if aim.scale < 0.97 * camera.scale { 0.35 } else { 0.03 };
-            let share = if world.dimensions.is_3d() { (least + 8.0 * error * error).min(0.8) } else { 0.35 };
-            camera.toward(&aim, share, world)
+            match world.dimensions {
+                Dimensions::Three => camera.toward(&aim, (least + 8.0 * error * error).min(0.8), world),
+                Dimensions::Two => camera.toward(&aim, 0.35, world).keeping_up_with(&aim, size, world),
+            }
         });
         if let Some(id) = self.framing.follow {
             // Once the agent is caught, the camera stays where it was.
@@ -214,17 +206,16 @@ impl Photographer {
             self.values = Values::of(arena.columns(), name, &simulation.engine.state()?.agents, self.values);
         }
         let (birds, camera) = (simulation.engine.draw_source()?, self.move_camera(simulation, size)?);
-        let steps = simulation.steps_done() - std::mem::replace(&mut self.last_step, simulation.steps_done());
-        let trail_steps = self.framing.trails.then_some(steps.min(4));
         let view = View {
             camera,
             size: self.size,
+            area: [0, 0, self.size[0], self.size[1]],
             middle: size / 2.0,
             density: (size.min_element() / 900.0).max(0.7),
             shading: Shading::new(&self.framing.colouring, &arena.program, self.values),
             theme: self.framing.theme,
             step: simulation.steps_done(),
-            trail_steps,
+            has_trails: self.framing.trails,
             followed: None,
         };
         let mut image = match (&mut self.painter, &birds) {

@@ -6,7 +6,7 @@ use super::camera::{Camera, FLIP};
 use super::shading::Shading;
 use super::theme::Theme;
 use crate::engine::arena::Arena;
-use crate::engine::inspection::Inspection;
+use crate::engine::inspection::{FieldArc, Inspection};
 use crate::scenario::colour::rgb;
 use crate::scenario::{Model, Scenery, Species};
 use crate::space::{Boundary, Disc, Vector, World};
@@ -27,6 +27,21 @@ pub fn round_below(limit: f64) -> f64 {
 
 pub fn layer_colour(model: &Model, layer: usize) -> [u8; 3] {
     model.species.get(layer).map_or(if layer == model.obstacle_layer() { ROCK } else { FOOD }, |species| species.colour)
+}
+
+/// The one or two stretches of an arc on a graph of the visual field, in degrees to the right, so that left is left.
+pub fn rightward(arc: &FieldArc) -> impl Iterator<Item = [f64; 2]> {
+    let (from, to) = (-arc.to.to_degrees(), -arc.from.to_degrees());
+    [[from.max(-180.0), to], [from + 360.0, 180.0]].into_iter().filter(|[from, to]| to > from)
+}
+
+/// A label on that graph.
+pub fn side_of(degrees: f64) -> String {
+    match degrees {
+        0.0 => "ahead".to_owned(),
+        ..0.0 => format!("{:.0} left", -degrees),
+        _ => format!("{degrees:.0} right"),
+    }
 }
 
 /// Each disc with its colour and the opacity of its inside. One that is not solid is little more than a ring.
@@ -51,16 +66,17 @@ pub struct View<'a> {
     pub camera: Camera,
     /// Of the target, in pixels.
     pub size: [u32; 2],
+    /// The part of it that is painted: its left, top, width and height.
+    pub area: [u32; 4],
     /// The pixel that shows the camera's centre.
     pub middle: DVec2,
     /// Pixels per point, which scales the smallest marks.
     pub density: f64,
     pub shading: Shading,
     pub theme: Theme,
-    /// It times the wingbeats.
+    /// It times the wingbeats and the trails.
     pub step: u64,
-    /// With trails on: the steps since the last frame, by which they fade; `u64::MAX` clears them.
-    pub trail_steps: Option<u64>,
+    pub has_trails: bool,
     /// Its neighbours are highlighted. Its species has the numbers that its formulas give it now.
     pub followed: Option<(&'a Inspection, &'a Species)>,
 }

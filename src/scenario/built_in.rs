@@ -40,3 +40,14 @@ pub const BUILT_INS: &[(&str, &str)] = embed![
     "benchmark-3d",
     "circles",
 ];
+
+/// The built-ins under headings, for a picker or a gallery.
+#[rustfmt::skip]
+pub const GROUPS: &[(&str, &[&str])] = &[
+    ("Starlings and schools", &["murmuration", "murmuration-3d", "couzin", "roost", "priorities", "coordination", "two-species"]),
+    ("Hunters and prey", &["predation", "survival", "evolution", "alarm"]),
+    ("Who counts as a neighbour", &["encounter-radius", "encounter-nearest", "encounter-zones", "encounter-hybrid"]),
+    ("Flocking by sight", &["vision-line", "vision-crystal", "vision-swarm", "vision-mill", "vision-disruptor", "projection"]),
+    ("Classic models", &["vicsek", "informed", "burst-and-coast", "morse-mill", "swarmalators", "active-particles", "particle-life"]),
+    ("Benchmarks", &["benchmark", "benchmark-code", "benchmark-3d", "circles", "vision-crowd"]),
+];

@@ -27,8 +27,14 @@ pub fn at_span(name: &str, text: &str, span: Option<Range<usize>>, title: &str, 
     Error::Input(Renderer::plain().render(&[report]))
 }
 
+/// A message without the lines that quote the file: what is wrong, and the fix.
+pub fn brief(message: &str) -> String {
+    let what = message.lines().next().unwrap_or("");
+    message.split_once("= help: ").map_or(message.to_owned(), |(_, fix)| format!("{what}\nFix: {fix}"))
+}
+
 /// The deepest part of the problem's path that the file has, or the place in its code.
-fn locate(mut item: &Item, text: &str, Problem { path, within, .. }: &Problem) -> Option<Range<usize>> {
+pub fn locate(mut item: &Item, text: &str, Problem { path, within, .. }: &Problem) -> Option<Range<usize>> {
     let mut span = None;
     for name in path {
         let (key_span, inner) = if is_list(item) {

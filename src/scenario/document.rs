@@ -1,8 +1,9 @@
 //! A scenario as users hold it: its TOML, their changes, and its start table.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::Arc;
-use toml_edit::{DocumentMut, Item, Value};
+use toml_edit::{Document, DocumentMut, Item, Value};
 
 use super::keys::ROOT;
 use super::model::Model;
@@ -162,6 +163,11 @@ impl Scenario {
         &self.name
     }
 
+    #[cfg(feature = "window")]
+    pub(crate) fn rename(&mut self, name: &str) {
+        name.clone_into(&mut self.name);
+    }
+
     /// A top-level text such as `title`.
     #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub(crate) fn text(&self, key: &str) -> &str {
@@ -237,6 +243,17 @@ impl Scenario {
         let tunables = RefCell::default();
         self.read(Some(&tunables))?;
         Ok(tunables.into_inner())
+    }
+
+    /// Where the first mistake would be, if this scenario had another text.
+    pub(crate) fn place_of_mistake(&self, text: &str) -> Option<Range<usize>> {
+        let document = match Document::parse(text) {
+            Ok(document) => document,
+            Err(error) => return error.span(),
+        };
+        let root = Section::root(document.as_item(), ROOT, None);
+        let problem = root.and_then(|root| read::read_model(&root, self.table.is_some())).err()?;
+        diagnose::locate(document.as_item(), text, &problem)
     }
 
     fn read_document(&self, tunables: Option<&RefCell<Vec<Tunable>>>) -> Checked<Model> {

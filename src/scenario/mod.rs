@@ -41,7 +41,9 @@ mod traits;
 mod tuning;
 mod wrapped;
 
+pub use built_in::GROUPS as BUILT_IN_GROUPS;
 pub use code::Occasion;
+pub use diagnose::brief;
 pub use document::Scenario;
 pub use key::Bounds;
 #[cfg(test)]

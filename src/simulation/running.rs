@@ -67,6 +67,15 @@ impl Simulation {
         Self::restore(scenario, arena, state, backend)
     }
 
+    /// One that can be inspected, too, without holding a page up.
+    pub(crate) async fn awaited(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
+        check_fits(&model)?;
+        let arena = Arena::of(model);
+        backend.prepare(&arena, true).await?;
+        let engine = backend.load(&arena, initial_state(&arena, scenario.table())?).await?;
+        Ok(Self { engine, arena, backend: backend.clone(), scenario: scenario.clone(), roster: None })
+    }
+
     pub(crate) fn restore(scenario: &Scenario, arena: Arc<Arena>, state: State, backend: &Backend) -> Result<Self> {
         let engine = loaded(backend, &arena, state)?;
         Ok(Self { engine, arena, backend: backend.clone(), scenario: scenario.clone(), roster: None })

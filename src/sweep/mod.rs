@@ -12,4 +12,5 @@ mod work;
 pub use collect::Run;
 pub use design::{Keep, Sweep};
 pub use execute::{End, Ending, PlannedRun, Recipient, execute};
+pub use vary::Axis;
 pub use work::Work;

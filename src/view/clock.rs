@@ -1,7 +1,8 @@
 //! Steps by the wall clock, so that simulated time does not depend on the screen's refresh rate.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+use web_time::Instant;
 
 /// A machine that falls further behind than this slows down rather than racing to catch up later.
 const LONGEST_DEBT: f64 = 0.25;

@@ -1,334 +1,436 @@
-//! What the window knows: the scenario being edited, the latest update, and what the user has asked for.
+//! All that the view knows: its panes, its clock, and what the user has asked for.
 
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant, SystemTime};
+use std::collections::BTreeMap;
 use toml_edit::Value;
+use web_time::Instant;
 
+use super::charts::{Chart, Wanted};
 use super::clock::{Clock, Meter};
-use super::history::History;
-use super::settings::Settings;
-use super::sliders::Sliders;
-use super::viewpoint::Viewpoint;
-use super::worker::{Order, Update, Worker};
-use crate::backend::Backend;
-use crate::error::{Result, contained, failure};
-use crate::files::FileContext;
-use crate::files::write::replace_with;
-use crate::render::{Colouring, Shading};
-use crate::scenario::{KeyPath, Model, Scenario};
+use super::draft::{Draft, in_brief, suited};
+use super::history::as_csv;
+use super::host::IS_PAGE;
+use super::lab::{Lure, Order, Report, Timeline};
+use super::pane::{Matter, Pane, Reload};
+use super::shelf::Shelf;
+use super::viewpoint::Tool;
+use crate::error::{Error, Result};
+use crate::files::rows::write_state;
+use crate::files::scenario::start_table_as_csv;
+use crate::scenario::Scenario;
+use crate::words::grouped;
 
-/// The worker's thread. Dropping this waits for it, so that the device is never torn down under a step.
-struct Link {
-    orders: Option<Sender<Order>>,
-    updates: Receiver<Result<Update>>,
-    thread: Option<JoinHandle<()>>,
+pub const SIDES: [&str; 2] = ["A", "B"];
+
+/// What only the host can do.
+pub enum Errand {
+    /// A new file, whose name is `stem` and `extension`. A pane is given if this is its scenario.
+    Save {
+        stem: String,
+        extension: &'static str,
+        bytes: Vec<u8>,
+        pane: Option<usize>,
+    },
+    Screenshot,
+    StartOrEndVideo,
+    Open,
+    /// On a page each built-in has an address, which the host goes to.
+    Choose(#[cfg_attr(not(target_family = "wasm"), expect(dead_code))] String),
+    Share,
+    Gallery,
+    Redraw,
+    Quit,
 }
 
-impl Drop for Link {
-    fn drop(&mut self) {
-        self.orders = None;
-        self.thread.take().map(JoinHandle::join);
-    }
+pub enum Question {
+    /// These panes' files have changed under changes that are not saved.
+    Reload(Vec<(usize, Scenario)>),
+    Quit,
 }
 
-/// The file that the window was opened with, and when it last changed.
-struct Watched {
-    path: PathBuf,
-    stamp: Option<(SystemTime, u64)>,
-    last_look: Instant,
+pub struct Notice {
+    pub text: String,
+    pub is_warning: bool,
+    pub since: Instant,
 }
 
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    std::fs::metadata(path).ok().and_then(|file| Some((file.modified().ok()?, file.len())))
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Tab {
+    #[default]
+    Controls,
+    Code,
+    /// Only where there is no room for them on the right.
+    Graphs,
+}
+
+/// What is on show.
+#[derive(Default)]
+pub struct Furniture {
+    pub tab: Tab,
+    pub hides_side: bool,
+    pub hides_graphs: bool,
+    pub is_narrow: bool,
+    pub shows_trails: bool,
+    pub shows_help: bool,
+    pub shows_picker: bool,
+    pub focuses_editor: bool,
+    pub has_followed: bool,
+    pub is_filming: bool,
+    /// Those graphs that the user has turned on or off.
+    pub charts: BTreeMap<String, bool>,
+}
+
+/// An order that is out.
+struct Flight {
+    follows: Vec<Option<u32>>,
+    /// If it starts or changes a flock, which may take a while.
+    building_since: Option<Instant>,
 }
 
 pub struct Session {
-    pub settings: Settings,
-    pub backend: Backend,
-    /// With every edit so far, which may have made it invalid.
-    pub scenario: Scenario,
-    pub sliders: Sliders,
-    pub latest: Update,
-    pub history: History,
-    pub viewpoint: Viewpoint,
+    pub engine: String,
+    /// One or two.
+    pub panes: Vec<Pane>,
+    /// The one that the controls are for.
+    pub chosen: usize,
+    shelf: Shelf,
     pub clock: Clock,
-    /// What the next order will carry.
-    pub pending: Order,
-    pub colouring: Colouring,
-    pub shows_trails: bool,
-    pub shows_controls: bool,
-    pub shows_graphs: bool,
-    pub shows_help: bool,
-    pub wants_screenshot: bool,
-    pub is_closing: bool,
-    /// Shown until it is mended.
-    pub problem: Option<String>,
-    pub notice: Option<(String, Instant)>,
-    pub frames: u64,
+    pub timeline: Timeline,
+    /// No order goes past it, and the clock pauses there.
+    pub pause_at: Option<u64>,
+    /// A built-in opens with no more.
+    pub most_agents: usize,
+    pub tool: Tool,
+    /// Until the user sets it, it suits the zoom.
+    pub obstacle_radius: Option<f64>,
+    pub furniture: Furniture,
+    pub errands: Vec<Errand>,
+    pub question: Option<Question>,
+    pub notice: Option<Notice>,
     pub frame_rate: Meter,
     pub agent_step_rate: Meter,
-    /// Steps since the last frame, by which trails fade.
-    pub undrawn_steps: u64,
-    link: Link,
-    /// While an order is out: the bird that it follows, which the user may have changed since.
-    in_flight: Option<Option<u32>>,
-    is_dirty: bool,
-    watched: Option<Watched>,
-}
-
-/// Real time where that is watchable.
-fn natural_rate(model: &Model) -> f64 {
-    model.dt.recip().clamp(60.0, 240.0)
+    /// For the next order.
+    restarts: bool,
+    pub seek: Option<u64>,
+    single_steps: u64,
+    /// As the last order had them, and whether it left the flocks moving.
+    told: (Vec<(Option<Lure>, Wanted)>, bool),
+    flight: Option<Flight>,
 }
 
 impl Session {
-    /// `wake` is called from the worker's thread whenever an update is ready.
-    pub fn new(settings: Settings, backend: Backend, wake: impl Fn() + Send + 'static) -> Result<Self> {
-        let scenario = settings.scenario.clone();
-        let mut worker = Worker::new(&scenario, &backend)?;
-        let colouring = Colouring::of(&scenario.model()?);
-        let latest = worker.obey(Order { wants_survey: true, colouring: colouring.clone(), ..Order::default() })?;
-        let ((orders, inbox), (outbox, updates)) = (channel(), channel());
-        let thread = std::thread::spawn(move || {
-            while let Ok(order) = inbox.recv()
-                && outbox
-                    .send(contained(|| worker.obey(order)).unwrap_or_else(|why| {
-                        Err(failure!("the simulation met a bug in Volery ({why}); please report it"))
-                    }))
-                    .is_ok()
-            {
-                wake();
-            }
-        });
-        let path = PathBuf::from(scenario.name());
-        let mut history = History::default();
-        history.add(&latest);
-        Ok(Self {
-            sliders: Sliders::new(&scenario)?,
-            clock: Clock::new(natural_rate(latest.arena.model()), settings.is_paused, Instant::now()),
-            watched: path.is_file().then(|| Watched { stamp: stamp(&path), path, last_look: Instant::now() }),
-            link: Link { orders: Some(orders), updates, thread: Some(thread) },
-            viewpoint: Viewpoint::default(),
-            pending: Order::default(),
-            colouring,
-            shows_trails: false,
-            shows_controls: true,
-            shows_graphs: true,
-            shows_help: false,
-            wants_screenshot: false,
-            is_closing: false,
-            problem: None,
+    pub fn new(engine: String, panes: Vec<Pane>) -> Self {
+        Self {
+            engine,
+            clock: Clock::new(panes[0].matter.natural_rate(), false, Instant::now()),
+            panes,
+            chosen: 0,
+            shelf: Shelf::default(),
+            timeline: Timeline::default(),
+            pause_at: None,
+            most_agents: usize::MAX,
+            tool: Tool::Follow,
+            obstacle_radius: None,
+            furniture: Furniture::default(),
+            errands: Vec::new(),
+            question: None,
             notice: None,
-            frames: 0,
             frame_rate: Meter::default(),
             agent_step_rate: Meter::default(),
-            undrawn_steps: 0,
-            in_flight: None,
-            is_dirty: false,
-            settings,
-            backend,
-            scenario,
-            latest,
-            history,
-        })
+            restarts: true,
+            seek: None,
+            single_steps: 0,
+            told: Default::default(),
+            flight: None,
+        }
     }
 
-    pub fn step(&self) -> u64 {
-        self.latest.step
+    pub fn pane(&mut self) -> &mut Pane {
+        &mut self.panes[self.chosen]
     }
 
-    pub fn has_taken_its_steps(&self) -> bool {
-        self.settings.steps.is_some_and(|steps| self.step() >= steps)
+    pub fn is_replay(&self) -> bool {
+        self.panes.iter().all(|pane| pane.draft().is_none())
     }
 
-    pub fn colourings(&self) -> Vec<Colouring> {
-        Colouring::all(&self.latest.arena.program)
-    }
-
-    pub fn shading(&self) -> Shading {
-        let values = self.latest.values.filter(|_| self.latest.colouring == self.colouring);
-        Shading::new(&self.colouring, &self.latest.arena.program, values)
+    pub fn has_played_to_the_end(&self) -> bool {
+        self.is_replay() && !self.panes[0].is_loading && self.timeline.now >= self.timeline.last
     }
 
     pub fn is_busy(&self) -> bool {
-        self.in_flight.is_some()
+        self.flight.is_some()
     }
 
-    /// Changes the next order, and sees that it goes out even while paused.
-    pub fn ask(&mut self, change: impl FnOnce(&mut Order)) {
-        change(&mut self.pending);
-        self.is_dirty = true;
+    pub fn building_since(&self) -> Option<Instant> {
+        self.flight.as_ref()?.building_since
     }
 
-    /// Sends an order if the worker is free and there is something to do. Returns when to try again.
-    pub fn send(&mut self) -> Option<Instant> {
+    /// Of all panes, each once.
+    pub fn charts(&self) -> Vec<(&Chart, bool)> {
+        let (all, mut charts) = (|| self.panes.iter().flat_map(|pane| &pane.charts), Vec::<(&Chart, bool)>::new());
+        for chart in all() {
+            if charts.iter().all(|(known, _)| known.column != chart.column) {
+                let is_usual = all().any(|other| other.column == chart.column && other.is_usual);
+                charts.push((chart, self.furniture.charts.get(&chart.column).copied().unwrap_or(is_usual)));
+            }
+        }
+        charts
+    }
+
+    /// None while one is out, or if there is nothing to do.
+    pub fn next_order(&mut self) -> Option<Order> {
         if self.is_busy() {
             return None;
         }
-        let due = self.clock.due(Instant::now()).min(if self.settings.profiles { 1 } else { u64::MAX });
-        let steps = due
-            .max(self.pending.steps.min(1))
-            .min(self.settings.steps.map_or(u64::MAX, |steps| steps.saturating_sub(self.step())));
-        if steps == 0 && !self.is_dirty && self.latest.colouring == self.colouring {
-            return self.clock.next_due().filter(|_| !self.has_taken_its_steps());
+        if self.panes.iter().any(Pane::must_restart) {
+            self.restart();
         }
-        let Order { lure, follow, steps: single_steps, .. } = self.pending;
-        let order = std::mem::replace(
-            &mut self.pending,
-            Order { lure, follow, steps: single_steps.saturating_sub(1), ..Order::default() },
-        );
-        self.is_dirty = self.pending.steps > 0;
-        self.dispatch(Order { steps, wants_survey: self.shows_graphs, ..order });
-        None
+        let due = self.clock.due(Instant::now()).max(self.single_steps.min(1));
+        let room = self.pause_at.filter(|&end| end > self.timeline.now).map_or(due, |end| end - self.timeline.now);
+        let steps = if self.restarts || self.seek.is_some() { 0 } else { due.min(room) };
+        let charts = self.charts();
+        let is_shown = |chart: &&Chart| charts.iter().any(|(it, is_shown)| *is_shown && it.column == chart.column);
+        let standing = self.panes.iter().map(|pane| (pane.wish.lure, Wanted::of(pane.charts.iter().filter(is_shown))));
+        // One more order follows a pause, so that the graphs end on the step that is shown.
+        let told = (Vec::from_iter(standing), steps > 0 || (self.told.1 && !self.clock.is_paused));
+        let has_news = self.restarts || self.seek.is_some() || self.panes.iter().any(Pane::has_news);
+        if steps == 0 && !has_news && told == self.told {
+            return None;
+        }
+        let start =
+            std::mem::take(&mut self.restarts).then(|| self.panes.iter().map(|it| it.matter.subject()).collect());
+        let mut wishes = Vec::from_iter(self.panes.iter_mut().map(Pane::take_wish));
+        for (wish, (_, wanted)) in wishes.iter_mut().zip(&told.0) {
+            wish.survey = Some(wanted.clone());
+            wish.change.take_if(|_| start.is_some());
+        }
+        let is_building = start.is_some() || wishes.iter().any(|wish| wish.change.is_some());
+        let follows = wishes.iter().map(|wish| wish.follow).collect();
+        (self.flight, self.told) = (Some(Flight { follows, building_since: is_building.then(Instant::now) }), told);
+        let takes_one_frame = self.single_steps > 0 || (self.clock.is_flat_out && self.is_replay());
+        self.single_steps -= steps.min(self.single_steps);
+        Some(Order { start, seek: self.seek.take(), steps, takes_one_frame, wishes })
     }
 
-    pub fn dispatch(&mut self, order: Order) {
-        self.in_flight = Some(order.follow);
-        // If the worker has gone, the next `receive` says so.
-        if let Some(orders) = &self.link.orders {
-            let _ = orders.send(Order { colouring: self.colouring.clone(), ..order });
-        }
-    }
-
-    /// Takes the worker's update if there is one, or with `waits` once there is.
-    pub fn receive(&mut self, waits: bool) -> Result<bool> {
-        let update = match self.link.updates.recv_timeout(if waits { Duration::MAX } else { Duration::ZERO }) {
-            Err(std::sync::mpsc::RecvTimeoutError::Timeout) => return Ok(false),
-            received => received.map_err(|_| failure!("the simulation's thread stopped"))??,
-        };
-        if self.in_flight.take() == Some(self.pending.follow) {
-            self.pending.follow = update.followed.as_ref().map(|followed| followed.agent.id);
-        }
-        self.clock.pay(update.steps_taken);
-        self.undrawn_steps += update.steps_taken;
-        self.agent_step_rate.add((update.steps_taken * update.population.iter().sum::<usize>() as u64) as f64);
-        if update.is_restarted || update.population.len() != self.latest.population.len() {
-            self.history = History::default();
-            self.viewpoint.has_jumped = true;
-        }
-        self.history.add(&update);
-        if let Some(trouble) = &update.trouble {
-            if self.settings.steps.is_some() {
-                return Err(failure!("{trouble}"));
+    /// Returns what has stopped a flock, if anything has. The pane shows that too.
+    pub fn take_report(&mut self, report: Report) -> Option<Error> {
+        // The panes may be others by now.
+        let flight = self.flight.take().filter(|_| !self.restarts)?;
+        let (steps, mut failure, mut stops) = (report.steps_taken, None, Vec::new());
+        self.timeline = report.timeline;
+        self.clock.pay(steps);
+        let agents: usize = report.updates.iter().flat_map(|update| &update.population).sum();
+        self.agent_step_rate.add(steps as f64 * agents as f64);
+        for (index, (mut update, follow)) in report.updates.into_iter().zip(flight.follows).enumerate() {
+            let pane = &mut self.panes[index];
+            let (trouble, stopped_at, agents) = (update.trouble.take(), update.stopped_at, update.agents.take());
+            report.branched_at.inspect(|&step| pane.history.forget_after(step));
+            pane.take_update(update, follow);
+            pane.viewpoint.has_jumped |= report.has_jumped;
+            self.furniture.has_followed |= pane.latest.followed.is_some();
+            if let Some(state) = agents {
+                let (stem, mut bytes) = (format!("{}-agents", pane.matter.stem()), Vec::new());
+                write_state(&mut bytes, &pane.latest.arena.program, &state.agents).expect("memory takes any write");
+                self.errands.push(Errand::Save { stem, extension: "csv", bytes, pane: None });
             }
-            (self.problem, self.clock.is_paused) = (Some(trouble.clone()), true);
+            match trouble {
+                None if steps > 0 => pane.draft_mut().into_iter().filter(|it| !it.has_news).for_each(Draft::prove),
+                None => {}
+                Some(error) if pane.draft_mut().is_some_and(Draft::spring_back) => {
+                    self.warn(format!("The slider springs back: {}", in_brief(&error)));
+                }
+                Some(error) => {
+                    (pane.problem, self.clock.is_paused) = (Some(crate::files::with_flags(&error.to_string())), true);
+                    failure = Some(error);
+                }
+            }
+            if let Some(step) = stopped_at.filter(|&step| self.pause_at.is_none_or(|end| end < step)) {
+                let side = if self.panes.len() > 1 { format!(" in {}", SIDES[index]) } else { String::new() };
+                stops.push(format!("{side} at step {}", grouped(step)));
+            }
         }
-        if update.has_reached_stop && self.settings.steps.is_none() {
+        if !stops.is_empty() {
             self.clock.is_paused = true;
-            self.announce("stop.caught is reached. Space flies on, R restarts.".to_owned());
+            self.announce(format!("stop.caught is reached{}. Play flies on.", stops.join(", and")));
         }
-        let is_chosen_anew = update.arena.model().output.colour != self.latest.arena.model().output.colour;
-        self.latest = update;
-        if is_chosen_anew || !self.colourings().contains(&self.colouring) {
-            self.colouring = Colouring::of(self.latest.arena.model());
-        }
-        Ok(true)
+        self.clock.is_paused |= steps > 0 && (self.pause_at == Some(self.timeline.now) || self.has_played_to_the_end());
+        failure
     }
 
     pub fn announce(&mut self, text: String) {
-        self.notice = Some((text, Instant::now()));
+        self.notice = Some(Notice { text, is_warning: false, since: Instant::now() });
     }
 
-    /// Hands the edited scenario to the worker if it is valid. If not, the old one keeps running.
-    fn apply(&mut self, restarts: bool) {
-        match self.scenario.model() {
-            Ok(model) => {
-                let restarts = restarts || self.pending.scenario.as_ref().is_some_and(|(_, _, restarts)| *restarts);
-                let scenario = self.scenario.clone();
-                self.problem = None;
-                self.ask(|order| order.scenario = Some((scenario, model, restarts)));
-            }
-            Err(error) => self.problem = Some(error.to_string()),
+    pub fn warn(&mut self, text: String) {
+        self.notice = Some(Notice { text, is_warning: true, since: Instant::now() });
+    }
+
+    /// Of the chosen pane, unless that is a replay. Returns whether it was taken.
+    pub fn edit(&mut self, edit: impl FnOnce(&mut Draft) -> Result<()>) -> bool {
+        let outcome = self.pane().draft_mut().map(edit);
+        outcome.is_some_and(|outcome| outcome.inspect_err(|error| self.warn(in_brief(error))).is_ok())
+    }
+
+    pub fn play_or_pause(&mut self) {
+        self.clock.is_paused ^= true;
+        if !self.clock.is_paused && self.has_played_to_the_end() {
+            self.seek = Some(0);
         }
     }
 
-    pub fn edit(&mut self, changes: impl IntoIterator<Item = (KeyPath, Value)>) {
-        match changes.into_iter().try_for_each(|(path, value)| self.scenario.assign(path, Some(value))) {
-            Ok(()) => self.apply(false),
-            Err(error) => self.problem = Some(error.to_string()),
-        }
+    pub fn step_once(&mut self) {
+        (self.clock.is_paused, self.single_steps) = (true, self.single_steps + 1);
+    }
+
+    pub fn go_to(&mut self, step: u64) {
+        (self.clock.is_paused, self.seek, self.single_steps) = (true, Some(step), 0);
+        self.panes.iter_mut().for_each(|pane| (pane.bursts, pane.fate, pane.problem) = Default::default());
+    }
+
+    pub fn step_back(&mut self) {
+        let shown = self.panes.iter().map(|pane| pane.latest.step).max().unwrap_or(0);
+        self.go_to(self.seek.unwrap_or(shown).saturating_sub(1));
     }
 
     pub fn restart(&mut self) {
-        self.apply(true);
+        (self.restarts, self.seek, self.single_steps, self.notice) = (true, None, 0, None);
+        self.panes.iter_mut().for_each(Pane::clear_for_restart);
     }
 
-    pub fn new_seed(&mut self) {
-        self.edit([(vec!["seed".to_owned()], Value::from(rand::random_range(0..1_000_000i64)))]);
+    /// Both sides take it, so that they differ only in what the user has changed.
+    pub fn reseed(&mut self, seed: u64) {
+        let change = || [(vec!["seed".to_owned()], Some(Value::from(seed as i64)))];
+        match self.panes.iter_mut().filter_map(Pane::draft_mut).try_for_each(|draft| draft.set(change())) {
+            Ok(()) => self.restart(),
+            Err(error) => self.warn(in_brief(&error)),
+        }
+    }
+
+    /// And starts the panes that are left.
+    fn shelve(&mut self, pane: Pane) {
         self.restart();
-    }
-
-    /// Takes up another scenario, or shows what is wrong with it.
-    fn replace(&mut self, scenario: Result<Scenario>, restarts: bool) {
-        match scenario.and_then(|scenario| Ok((Sliders::new(&scenario)?, scenario))) {
-            Ok((sliders, scenario)) => {
-                (self.sliders, self.scenario) = (sliders, scenario);
-                self.apply(restarts);
-            }
-            Err(error) => self.problem = Some(error.to_string()),
+        if let Some(name) = self.shelf.put(pane, &self.panes) {
+            self.announce(format!("The code that you typed is kept under Models, as {name}."));
         }
     }
 
-    /// The file that the window was opened with, if any, and then the built-ins.
-    pub fn choices(&self) -> Vec<String> {
-        self.watched
-            .iter()
-            .map(|_| self.settings.scenario.name())
-            .chain(Scenario::built_in_names().map(|name| -> &str { name }))
-            .map(str::to_owned)
-            .collect()
+    /// In the chosen pane.
+    pub fn open(&mut self, matter: Matter, reload: Option<Reload>) {
+        (self.clock.rate, self.obstacle_radius) = (matter.natural_rate(), None);
+        self.furniture.charts.clear();
+        let before = std::mem::replace(self.pane(), Pane::new(matter, reload));
+        self.shelve(before);
     }
 
+    /// What is or was open, other than the built-ins.
+    pub fn own_names(&self) -> Vec<String> {
+        let all = self.shelf.all().chain(self.panes.iter().map(|pane| &pane.matter));
+        let is_own = |name: &&str| !Scenario::built_in_names().any(|built_in| built_in == *name);
+        let mut names = Vec::from_iter(all.map(Matter::name).filter(is_own).map(str::to_owned));
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// One that was open before comes back with its changes.
     pub fn choose(&mut self, name: &str) {
-        let scenario =
-            if name == self.settings.scenario.name() { (self.settings.reload)() } else { Scenario::built_in(name) };
-        if let Ok(model) = scenario.as_ref().map_err(Clone::clone).and_then(Scenario::model) {
-            (self.clock.rate, self.viewpoint) = (natural_rate(&model), Viewpoint::default());
+        if IS_PAGE && self.panes.len() == 1 && Scenario::built_in(name).is_ok() {
+            return self.errands.push(Errand::Choose(name.to_owned()));
         }
-        self.replace(scenario, true);
-    }
-
-    /// Reloads the scenario's file if it has changed on disk, and says whether it did.
-    pub fn watch_file(&mut self) -> bool {
-        const LOOK_EVERY: Duration = Duration::from_millis(200);
-        let is_shown = self.scenario.name() == self.settings.scenario.name();
-        let Some(watched) =
-            self.watched.as_mut().filter(|watched| is_shown && watched.last_look.elapsed() > LOOK_EVERY)
-        else {
-            return false;
-        };
-        watched.last_look = Instant::now();
-        // Editors replace a file by removing it first, so its absence is no news.
-        let Some(now) = stamp(&watched.path).filter(|&now| Some(now) != watched.stamp) else { return false };
-        watched.stamp = Some(now);
-        self.replace((self.settings.reload)(), false);
-        if self.problem.is_none() {
-            self.announce("Reloaded the scenario.".to_owned());
+        let open = self.panes[self.chosen..].iter().chain(&self.panes).find(|pane| pane.matter.name() == name);
+        let known = open.map(|pane| (pane.matter.clone(), pane.reload.clone())).or_else(|| self.shelf.find(name));
+        let built_in =
+            || Ok((Matter::Draft(Box::new(Draft::new(suited(Scenario::built_in(name)?, self.most_agents)?)?)), None));
+        match known.map_or_else(built_in, Ok) {
+            Ok((matter, reload)) => self.open(matter, reload),
+            Err(error) => return self.warn(in_brief(&error)),
         }
-        true
+        self.say_if_smaller();
     }
 
-    /// Writes a new file named after the scenario, never over an old one.
-    pub fn save_as(&mut self, extension: &str, write: impl FnOnce(&Path) -> Result<()>) {
-        let folder = &self.settings.folder;
-        let path = (1..)
-            .map(|number| folder.join(format!("{}-{number}.{extension}", self.scenario.stem())))
-            .find(|path| !path.exists())
-            .expect("the numbers do not run out");
-        let saved = std::fs::create_dir_all(folder)
-            .writing(folder)
-            .and_then(|()| write(&path))
-            .and_then(|()| self.settings.monitor.print(&format!("saved {}\n", path.display())));
-        self.announce(saved.map_or_else(|error| error.to_string(), |()| format!("Saved {}", path.display())));
+    /// Of a built-in that has been scaled down to suit the device.
+    pub fn say_if_smaller(&mut self) {
+        let Some(draft) = self.pane().draft().filter(|draft| draft.text == draft.first_text && IS_PAGE) else { return };
+        let full =
+            Scenario::built_in(draft.scenario.name()).and_then(|full| full.model()).map_or(0, |it| it.agent_count());
+        if draft.model.agent_count() < full {
+            let [own, full] = [draft.model.agent_count(), full].map(grouped);
+            self.announce(format!("To suit this device it has {own} agents, not {full}. Press Double for more."));
+        }
     }
 
+    pub fn area_of_worlds(&self) -> egui::Rect {
+        self.panes.iter().fold(egui::Rect::NOTHING, |area, pane| area.union(pane.viewpoint.area))
+    }
+
+    /// Puts a copy beside the pane, or keeps only the chosen one.
+    pub fn compare_or_stop(&mut self) {
+        if self.panes.len() == 1 {
+            self.panes.push(Pane::new(self.panes[0].matter.clone(), self.panes[0].reload.clone()));
+            self.restart();
+        } else {
+            let other = self.panes.remove(1 - self.chosen);
+            self.shelve(other);
+        }
+        self.chosen = self.panes.len() - 1;
+    }
+
+    /// The pane's file has changed. It is taken up at once, unless that would drop changes or `insists`.
+    pub fn reload(&mut self, index: usize, scenario: Result<Scenario>, insists: bool) {
+        let Some(pane) = self.panes.get_mut(index) else { return };
+        let Some(draft) = pane.draft_mut() else { return };
+        match scenario {
+            Ok(scenario) if !insists && !draft.is_saved() => {
+                let mut all = if let Some(Question::Reload(all)) = self.question.take() { all } else { Vec::new() };
+                all.push((index, scenario));
+                (pane.problem, self.question) = (None, Some(Question::Reload(all)));
+            }
+            scenario => match scenario.and_then(|scenario| draft.reload(scenario)) {
+                Ok(()) => self.announce("Reloaded the scenario.".to_owned()),
+                Err(error) => pane.problem = Some(crate::files::with_flags(&error.to_string())),
+            },
+        }
+    }
+
+    /// With the table that it starts from, if it has one.
     pub fn save_scenario(&mut self) {
-        let (checked, text) = (self.scenario.check(), self.scenario.to_toml());
-        match checked {
-            Ok(()) => self.save_as("toml", |path| replace_with(path, text)),
-            Err(_) => self.announce("Not saved: mend the mistake in the panel first.".to_owned()),
+        let (stem, pane) = (self.pane().matter.stem(), Some(self.chosen));
+        let start_stem = format!("{stem}-start");
+        self.pane().draft_mut().into_iter().for_each(Draft::read_typing);
+        match self.panes[self.chosen].draft() {
+            Some(draft) if draft.mistake.is_none() => {
+                self.errands.push(Errand::Save { stem, extension: "toml", bytes: draft.text.clone().into(), pane });
+                if let Some(Ok(bytes)) = draft.scenario.table().map(start_table_as_csv) {
+                    self.errands.push(Errand::Save { stem: start_stem, extension: "csv", bytes, pane: None });
+                }
+            }
+            Some(_) => self.warn("Not saved: mend the mistake in the code first.".to_owned()),
+            None => self.warn("Not saved: a replay has no scenario to save.".to_owned()),
+        }
+    }
+
+    pub fn note_saved(&mut self, pane: usize) {
+        if let Some(draft) = self.panes.get_mut(pane).and_then(Pane::draft_mut) {
+            draft.saved_text.clone_from(&draft.text);
+        }
+    }
+
+    pub fn save_agents(&mut self) {
+        self.pane().wish.wants_agents = true;
+    }
+
+    pub fn save_graphs(&mut self) {
+        let sides = Vec::from_iter(SIDES.into_iter().zip(self.panes.iter().map(|pane| &pane.history)));
+        let stem = format!("{}-graphs", self.panes[0].matter.stem());
+        self.errands.push(Errand::Save { stem, extension: "csv", bytes: as_csv(&sides).into(), pane: None });
+    }
+
+    /// Asks first if typed code would be lost.
+    pub fn quit(&mut self) {
+        let mut all = self.panes.iter().map(|pane| &pane.matter).chain(self.shelf.all());
+        let would_lose = all.any(|matter| matches!(matter, Matter::Draft(draft) if draft.has_unsaved_typing()));
+        match self.question {
+            None | Some(Question::Reload(..)) if would_lose => self.question = Some(Question::Quit),
+            _ => self.errands.push(Errand::Quit),
         }
     }
 }

@@ -1,8 +1,7 @@
-//! A slider for each number that the model reads, grouped as the scenario's tables are.
+//! A slider for each number that the model reads.
 
-use egui::Ui;
 use std::ops::RangeInclusive;
-use toml_edit::Value;
+use toml_edit::Item;
 
 use crate::error::Result;
 use crate::scenario::key::Bounds;
@@ -12,9 +11,15 @@ use crate::space::AXIS_NAMES;
 /// These say how a run is recorded, not how it behaves.
 const NOT_LIVE: [&str; 4] = ["format", "seed", "steps", "output"];
 
-pub struct Sliders {
-    /// Each with a range that stays put while it is dragged.
-    pub(super) tunables: Vec<(Tunable, RangeInclusive<f64>)>,
+#[derive(Clone)]
+pub struct Slider {
+    pub tunable: Tunable,
+    /// It stays put while the slider is dragged.
+    pub range: RangeInclusive<f64>,
+    /// The value that it is reset to.
+    pub first: f64,
+    /// Whether the scenario's author gave it, and it acts on a living flock.
+    pub is_main: bool,
 }
 
 /// The key's own bounds where they are tight, or else a few times its value. Any value can still be typed.
@@ -26,97 +31,100 @@ fn range_of(tunable: &Tunable) -> RangeInclusive<f64> {
     };
     match tunable.bounds {
         Bounds::Between(low, high) if high - low <= 360.0 => low..=high,
-        Bounds::Between(low, high) => low.max(0.0).min(2.0 * tunable.value)..=size.min(high),
+        Bounds::Between(low, high) => low.max(tunable.value.min(0.0) * 2.0)..=size.min(high),
         Bounds::Positive => size / 100.0..=size,
         Bounds::Any if tunable.value <= 0.0 => -size..=size,
         Bounds::NotNegative | Bounds::Any => 0.0..=size,
     }
 }
 
-/// The titles from the outermost group to the slider. `species` and `rules` go without saying.
-fn titles(path: &[String]) -> Vec<String> {
-    let (mut titles, is_species) = (path.to_vec(), path[0] == "species");
-    if let [.., name, index] = path
-        && path[0] != "parameters"
-        && let ends = if ["size", "point", "centre"].contains(&&name[..]) { &AXIS_NAMES[..] } else { &["low", "high"] }
-        && let Some(end) = index.parse().ok().and_then(|end: usize| ends.get(end))
-    {
-        titles.splice(path.len() - 2.., [format!("{name} {end}")]);
-    }
-    match titles.len() {
-        _ if is_species && path[2] == "rules" => [&titles[1..2], &titles[3..]].concat(),
-        _ if is_species => titles.split_off(1),
-        1 => vec!["world".to_owned(), titles.remove(0)],
-        _ => titles,
-    }
-}
-
-impl Sliders {
-    pub fn new(scenario: &Scenario) -> Result<Self> {
-        let is_live =
-            |tunable: &Tunable| !NOT_LIVE.contains(&&tunable.path[0][..]) && tunable.path != ["world", "dimensions"];
-        let mut tunables: Vec<Tunable> = scenario.tunables()?.into_iter().filter(is_live).collect();
-        // Parameters come first, then species, with their rules first within them; otherwise groups keep the order in which they were read.
-        let order: Vec<Vec<String>> = tunables.iter().map(|tunable| titles(&tunable.path)).collect();
-        tunables.sort_by_cached_key(|tunable| {
-            let (mine, rank) =
-                (titles(&tunable.path), |prefix: &[String]| order.iter().position(|other| other.starts_with(prefix)));
-            let section = (mine.len() > 2, tunable.path.get(2).is_none_or(|key| key != "rules"));
-            (
-                (tunable.path[0] != "parameters", tunable.path[0] != "species"),
-                rank(&mine[..1]),
-                section,
-                (2..=mine.len()).map(|depth| rank(&mine[..depth])).collect::<Vec<_>>(),
-            )
-        });
-        Ok(Self {
-            tunables: tunables
-                .into_iter()
-                .map(|tunable| {
-                    let range = range_of(&tunable);
-                    (tunable, range)
-                })
-                .collect(),
-        })
-    }
-
-    /// Returns the numbers that the user has just changed.
-    pub fn show(&mut self, ui: &mut Ui, scenario: &Scenario) -> Vec<(KeyPath, Value)> {
-        let mut changes = Vec::new();
-        ui.push_id(scenario.name(), |ui| group(ui, &mut self.tunables, 0, &mut changes));
-        changes
-    }
-}
-
-fn group(
-    ui: &mut Ui,
-    tunables: &mut [(Tunable, RangeInclusive<f64>)],
-    depth: usize,
-    changes: &mut Vec<(KeyPath, Value)>,
-) {
-    let heading = |tunable: &Tunable| {
-        Some(titles(&tunable.path))
-            .filter(|titles| titles.len() > depth + 1)
-            .map(|mut titles| titles.swap_remove(depth))
+/// Those among the `earlier` ones keep their range and their place.
+pub fn sliders_of(scenario: &Scenario, earlier: &[Slider]) -> Result<Vec<Slider>> {
+    let is_live = |Tunable { path, .. }: &Tunable| {
+        let is_set_by_table = scenario.table().is_some() && path[0] == "species" && path[path.len() - 1] == "count";
+        !NOT_LIVE.contains(&&path[0][..]) && *path != ["world", "dimensions"] && !is_set_by_table
     };
-    for (index, members) in tunables.chunk_by_mut(|a, b| heading(&a.0) == heading(&b.0)).enumerate() {
-        let Some(title) = heading(&members[0].0) else {
-            members.iter_mut().for_each(|(tunable, range)| slider(ui, tunable, range, changes));
+    let mut sliders = Vec::<Slider>::new();
+    for tunable in scenario.tunables()?.into_iter().filter(is_live) {
+        let is_same = |slider: &&Slider| slider.tunable.path == tunable.path;
+        if sliders.iter().find(is_same).is_some() {
             continue;
-        };
-        let is_open = if depth == 0 { index == 0 } else { members[0].0.path.get(2).is_some_and(|key| key == "rules") };
-        egui::CollapsingHeader::new(&title)
-            .id_salt((index, &title))
-            .default_open(is_open)
-            .show(ui, |ui| group(ui, members, depth + 1, changes));
+        }
+        let (old, path) = (earlier.iter().find(is_same), &tunable.path);
+        let is_minor = path[0] == "species" && ["start", "radius"].contains(&&path[2][..]);
+        sliders.push(Slider {
+            range: old
+                .map(|old| old.range.clone())
+                .filter(|it| it.contains(&tunable.value))
+                .unwrap_or(range_of(&tunable)),
+            first: old.map_or(tunable.value, |old| old.first),
+            is_main: old.map_or(scenario.item(path).is_some() && !is_minor, |old| old.is_main),
+            tunable,
+        });
+    }
+    Ok(sliders)
+}
+
+impl Slider {
+    pub fn path(&self) -> &[String] {
+        &self.tunable.path
+    }
+
+    /// Its path from this depth on, without the words that go without saying.
+    pub fn label(&self, depth: usize) -> String {
+        let mut words = self.path()[depth..].to_vec();
+        if let [top, .., name, index] = self.path()
+            && top != "parameters"
+            && let ends =
+                if ["size", "point", "centre"].contains(&&name[..]) { &AXIS_NAMES[..] } else { &["low", "high"] }
+            && let Some(end) = index.parse().ok().and_then(|end: usize| ends.get(end))
+        {
+            words.splice(words.len() - 1.., [end.to_string()]);
+        }
+        if words.len() > 1 && ["motion", "rules", "world"].contains(&&words[0][..]) {
+            words.remove(0);
+        }
+        words.join(" ").replace("wander amplitude", "noise (wander)")
     }
 }
 
-fn slider(ui: &mut Ui, tunable: &mut Tunable, range: &RangeInclusive<f64>, changes: &mut Vec<(KeyPath, Value)>) {
-    let (label, before) = (titles(&tunable.path).pop().unwrap_or_default(), tunable.value);
-    let slider = egui::Slider::new(&mut tunable.value, range.clone()).clamping(egui::SliderClamping::Never).text(label);
-    ui.add(if tunable.whole { slider.integer() } else { slider }).on_hover_text(&tunable.about);
-    if tunable.value != before {
-        changes.push((tunable.path.clone(), edit::number(tunable.value)));
+/// The scenario with one number changed. Start groups that share out a species' whole count go on doing so.
+pub fn with_number(scenario: &Scenario, path: &[String], value: f64) -> Result<Scenario> {
+    let mut changed = scenario.clone();
+    let mut set = |path: KeyPath, value: f64| changed.assign(path, Some(edit::number(value)));
+    set(path.to_vec(), value)?;
+    if let [top, _, .., last] = path
+        && (top == "species" && last == "count")
+        && let Some(groups) = counted_groups(scenario, &path[..2])
+    {
+        let total: f64 = groups.iter().map(|(_, count)| count).sum();
+        match groups.iter().find(|(group, _)| group == path) {
+            Some((_, before)) => set([&path[..2], &["count".to_owned()]].concat(), total - before + value)?,
+            None => {
+                let (mut share, mut placed) = (0.0, 0.0);
+                for (group, count) in &groups {
+                    share += if total > 0.0 { count / total } else { 1.0 / groups.len() as f64 };
+                    let count = (share * value).round() - placed;
+                    placed += count;
+                    set(group.clone(), count)?;
+                }
+            }
+        }
     }
+    Ok(changed)
+}
+
+/// The path and the value of each start group's count, if every group has a plain one.
+fn counted_groups(scenario: &Scenario, species: &[String]) -> Option<Vec<(KeyPath, f64)>> {
+    let under = |path: &[String], name: &str| [path, &[name.to_owned()]].concat();
+    let start = under(species, "start");
+    let groups = match edit::is_list(scenario.item(&start)?) {
+        true => (0..).map(|at| under(&start, &at.to_string())).take_while(|it| scenario.item(it).is_some()).collect(),
+        false => vec![start],
+    };
+    let counted = |group: KeyPath| {
+        let path = under(&group, "count");
+        scenario.item(&path).and_then(Item::as_integer).map(|count| (path, count as f64))
+    };
+    groups.into_iter().map(counted).collect()
 }

@@ -1,10 +1,10 @@
 //! Where the user is looking, and what the mouse does there.
 
-use egui::Pos2;
+use egui::{Pos2, Rect};
 use glam::DVec2;
 
 use crate::render::{Angles, Camera};
-use crate::space::Vector;
+use crate::space::{Vector, World};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -18,10 +18,11 @@ pub struct Viewpoint {
     /// Its pixels are points.
     pub camera: Camera,
     /// In points.
-    pub middle: DVec2,
+    pub area: Rect,
     /// Once the user has gone round a 3D world.
     pub angles: Option<Angles>,
-    pub tool: Tool,
+    /// The obstacles of a drag that is under way.
+    pub stroke: Vec<Vector>,
     /// Whether the camera keeps the whole world, or an open flock, in view.
     pub is_framing: bool,
     /// After a restart nothing eases, and old trails go.
@@ -42,9 +43,9 @@ impl Default for Viewpoint {
     fn default() -> Self {
         Self {
             camera: Camera::default(),
-            middle: DVec2::ZERO,
+            area: Rect::ZERO,
             angles: None,
-            tool: Tool::Follow,
+            stroke: Vec::new(),
             is_framing: true,
             has_jumped: true,
             chase: None,
@@ -57,8 +58,25 @@ pub fn vector(x: f32, y: f32) -> DVec2 {
 }
 
 impl Viewpoint {
+    pub fn middle(&self) -> DVec2 {
+        vector(self.area.center().x, self.area.center().y)
+    }
+
     pub fn points_to(&self, point: Pos2) -> DVec2 {
-        vector(point.x, point.y) - self.middle
+        vector(point.x, point.y) - self.middle()
+    }
+
+    /// The place under a point, unless that is in the margin round the world.
+    pub fn place_under(&self, point: Pos2, world: &World) -> Option<Vector> {
+        let at = self.to_world(point);
+        let is_drawn = world.torus().is_none_or(|size| (at - self.camera.centre).abs().cmple(size / 2.0).all());
+        (is_drawn && world.contains(at)).then(|| world.wrap(at))
+    }
+
+    /// Where a place is drawn, and how many points a unit spans there.
+    pub fn locate(&self, place: Vector, world: &World) -> Option<(Pos2, f64)> {
+        let offset = world.offset(self.camera.centre, place);
+        Some((self.to_screen(offset)?, self.camera.focal / self.camera.seen(offset).z))
     }
 
     /// In 3D, at the depth of the camera's centre.
@@ -68,7 +86,7 @@ impl Viewpoint {
 
     /// Of an offset from the camera's centre, if that is in front of the eye.
     pub fn to_screen(&self, offset: Vector) -> Option<Pos2> {
-        let at = (self.middle + self.camera.pixels_to(self.camera.seen(offset))?).as_vec2();
+        let at = (self.middle() + self.camera.pixels_to(self.camera.seen(offset))?).as_vec2();
         Some(Pos2::new(at.x, at.y))
     }
 }

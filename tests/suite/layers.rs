@@ -80,7 +80,7 @@ fn no_imports_go_in_a_circle() {
 #[test]
 fn each_layer_imports_only_from_those_below() {
     let order = "words cancel error limits simd space behaviour scenario program engine agent backend measure simulation \
-        twins sweep render files adapters view cli";
+        twins sweep render files adapters trial view cli";
     let height = |module: &Module| order.split(' ').position(|layer| layer == module[0]).expect(&module[0]);
     let mut wrong = Vec::new();
     for (module, used) in graph() {
@@ -103,7 +103,7 @@ fn the_core_knows_no_terminal_file_clock_or_global_flag() {
         clap indicatif ctrlc set_hook `volery";
     let mut wrong = Vec::new();
     for (module, code) in
-        modules().iter().filter(|(module, _)| !["files", "adapters", "view", "cli"].contains(&&module[0][..]))
+        modules().iter().filter(|(module, _)| !["files", "adapters", "trial", "view", "cli"].contains(&&module[0][..]))
     {
         let is_flag = |rest: &str| rest.split_once('=').is_some_and(|(declared, _)| declared.contains(": Atomic"));
         let has_flag = code.replace("'static", "").split("static ").skip(1).any(is_flag);

@@ -1,5 +1,6 @@
 """The real window, under Xvfb, driven by xdotool."""
 
+import contextlib
 import io
 import itertools
 import os
@@ -9,6 +10,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import VOLERY, run, volery, wait_for
 from PIL import Image
@@ -32,9 +34,10 @@ GREEN, RED, HIGHLIGHT, SLIDER, WARNING, ROCK = (
     (255, 160, 110),
     (107, 102, 96),
 )
-# Clear of the panels and of the words over the world.
-WORLD, CONTROLS = np.s_[90:640, 330:910], np.s_[:, :310]
-MIDDLE = (620, 350)
+ALARM = (255, 105, 105)
+# Clear of the panels and of the usual words over the world.
+WORLD, CONTROLS = np.s_[130:550, 330:900], np.s_[:, :300]
+MIDDLE, SCRUBBER = (615, 351), (600, 686)
 
 
 @pytest.fixture
@@ -89,6 +92,40 @@ class Window:
     def changes_from(self, before):
         wait_for(lambda: (self.shot()[WORLD] != before).any(2).mean() > 0.01)
 
+    def saved(self, key, name):
+        self.do("key", key)
+        wait_for(Path(name).exists)
+        return name
+
+    def agents(self, stem="flock"):
+        number = len(list(Path().glob(f"{stem}-agents-*.csv"))) + 1
+        return pd.read_csv(self.saved("w", f"{stem}-agents-{number}.csv"))
+
+    def step(self, times=1):
+        for _ in range(times):
+            before = self.still()
+            self.do("key", "period")
+            wait_for(lambda before=before: (self.shot()[WORLD] != before).any())
+
+    def scrub(self, x):
+        before = self.still()
+        self.point(*SCRUBBER, "mousedown", 1, "sleep", 0.5)
+        self.point(x, SCRUBBER[1], "sleep", 0.5, "mouseup", 1)
+        wait_for(lambda: (self.still() != before).any())
+
+
+@contextlib.contextmanager
+def opened(*arguments):
+    """The window must then close cleanly, with the keys that quit."""
+    window = Window(*arguments)
+    try:
+        wait_for(lambda: len(window.where(GREEN, slack=120)) > 50)
+        yield window
+        window.do("key", "q")
+        assert "showed" in window.process.communicate(timeout=60)[0] and window.process.returncode == 0
+    finally:
+        window.process.kill()
+
 
 def mean_run(picture, colour):
     """The mean width of a bird. The greatest would depend on which birds happen to overlap."""
@@ -99,13 +136,8 @@ def mean_run(picture, colour):
 @pytest.mark.parametrize("engine", ["gpu", "cpu"])
 def test_a_session(display, engine):
     Path("flock.toml").write_text(SCENARIO)
-    window = Window("flock.toml", "--engine", engine)
-    try:
+    with opened("flock.toml", "--engine", engine) as window:
         drive(window)
-        window.do("key", "q")
-        assert "showed" in window.process.communicate(timeout=60)[0] and window.process.returncode == 0
-    finally:
-        window.process.kill()
 
 
 def drive(window):
@@ -145,21 +177,133 @@ def drive(window):
     assert 1800 < saved["species"]["boid"]["count"] <= 3600 and len(saved["obstacles"]["at"]) == 1
     volery("run flock-1.toml --steps 1 --out saved")
 
-    # A mistake on disk shows in the panel while the old flock stays; mending it reloads.
+    # A mistake on disk is shown while the old flock stays; mending it reloads.
     Path("flock.toml").write_text(SCENARIO.replace("count", "cuont"))
-    wait_for(lambda: len(window.where(WARNING, CONTROLS, 40)) > 50)
+    wait_for(lambda: len(window.where(WARNING, np.s_[:300, 300:930], 40)) > 50)
     assert len(window.where(GREEN)) > 5000
     Path("flock.toml").write_text(SCENARIO.replace("#00ff00", "#ff0000"))
-    wait_for(lambda: len(window.where(RED)) > 5000 and len(window.where(WARNING, CONTROLS, 40)) == 0)
+    wait_for(lambda: len(window.where(RED)) > 5000 and len(window.where(WARNING, np.s_[:300, 300:930], 40)) == 0)
 
     window.do("key", "f", "space", "F5")
     for size in ((1, 1), (1380, 880)):
         window.do("windowsize", "--sync", window.id, *size)
     window.do("windowunmap", "--sync", window.id, "windowmap", "--sync", window.id, "windowfocus", "--sync", window.id)
-    wait_for(lambda: len(window.where(RED, np.s_[720:, 940:1090])) > 200)
+    wait_for(lambda: len(window.where(RED, np.s_[720:820, 940:1090])) > 200)
     window.do("key", "x")
     wait_for(Path("flock-1.png").exists)
     assert Image.open("flock-1.png").size == (1380, 880)
+
+
+CODE = '''setup = "me.level = 0"
+step = """
+me.level = 1
+"""'''
+
+
+def test_code_is_edited_under_the_living_flock(display):
+    Path("flock.toml").write_text(SCENARIO + CODE)
+    with opened("flock.toml", "--engine", "gpu", "--paused") as window:
+        window.step(2)
+        before = window.agents()
+        window.do("key", "e", "sleep", 1, "key", "ctrl+End", "Up", "Up", "End", "Return")
+        window.do("type", "--delay", 30, "if me.id < 10:\rme.level = sevn")
+        wait_for(lambda: len(window.where(ALARM, np.s_[130:, :480], 30)) > 200)
+        window.do("key", "BackSpace", "BackSpace", "BackSpace", "BackSpace", "7", "sleep", 2, "key", "Escape")
+        window.do("sleep", 1, "key", "e")
+        assert window.agents().equals(before)
+        window.step()
+        assert list(window.agents().level) == [7] * 10 + [1] * 890
+
+        # Neither a changed file nor the key that quits drops it without asking.
+        Path("flock.toml").write_text(SCENARIO)
+        for asker in ([], ["key", "q"]):
+            window.do(*asker, "sleep", 0.1)
+            wait_for(lambda: len(window.where(GREEN)) == 0)
+            window.do("sleep", 0.5, "key", "Escape")
+            wait_for(lambda: len(window.where(GREEN)) > 0)
+        text = Path(window.saved("s", "flock-1.toml")).read_text()
+        assert "me.level = 1\nif me.id < 10:\n    me.level = 7\n" in text
+
+
+def test_two_sides_go_in_step_and_their_graphs_are_exported(display):
+    Path("flock.toml").write_text(SCENARIO)
+    vary = ["--vary", "species.boid.rules.alignment.weight=0,0.5"]
+    with opened("flock.toml", *vary, "--engine", "cpu", "--paused") as window:
+        window.step(3)
+        graphs = pd.read_csv(window.saved("d", "flock-graphs-1.csv"))
+    for side, weight in [("A", 0), ("B", 0.5)]:
+        change = f"--set species.boid.rules.alignment.weight={weight}"
+        volery(f"run flock.toml {change} --engine cpu --steps 3 --every 1 --out {side}")
+        stats = pd.read_csv(f"{side}/stats.csv")
+        assert graphs[graphs.side == side].reset_index()[stats.columns].astype(stats.dtypes).equals(stats)
+    assert graphs.polarisation[7] > 2 * graphs.polarisation[3]
+
+
+def test_a_rewound_flock_flies_the_same_way_again(display):
+    Path("flock.toml").write_text(SCENARIO)
+    with opened("flock.toml", "--engine", "gpu", "--paused") as window:
+        start = window.agents()
+        window.step(3)
+        end = window.agents()
+        window.scrub(100)
+        assert window.agents().equals(start) and not end.equals(start)
+        window.step(3)
+        assert window.agents().equals(end)
+
+
+def test_a_run_is_replayed_beside_real_tracks(display):
+    Path("flock.toml").write_text(SCENARIO)
+    volery("run flock.toml --steps 40 --every 10 --trajectory csv --out flight")
+    frames = pd.read_csv("flight/trajectory.csv").groupby("step")
+
+    def is_frame(agents, step):
+        return np.allclose(agents[["x", "y"]], frames.get_group(step)[["x", "y"]], atol=1e-4)
+
+    with opened("flight", "--paused") as window:
+        window.step(2)
+        assert is_frame(window.agents("flight"), 20)
+        window.scrub(1150)
+        assert is_frame(window.agents("flight"), 40)
+
+    rows = [f"{5000 + frame};{name};{frame + x},5;{x}" for frame in range(30) for name, x in [("Ada", 0), ("Bo", 8)]]
+    Path("fish.csv").write_text("\n".join(["frame;id;x;y", *rows]))
+    with opened("fish.csv", "flight", "--paused") as window:
+        window.step(4)
+        assert list(window.agents("fish").x) == [4.5, 12.5]
+    assert "showed 29 steps" in volery("view fish.csv --steps 100 --size 400x300").stdout
+
+
+@pytest.mark.parametrize("kind", ["gif", "mp4"])
+def test_a_key_records_the_world(display, kind):
+    Path("flock.toml").write_text(SCENARIO)
+    with opened("flock.toml", "--paused", "--video", kind) as window:
+        window.do("key", "t", "v")
+        window.step(3)
+        window.do("key", "v")
+    run("ffmpeg", "-i", f"flock-1.{kind}", "frame-%03d.png")
+    first, *_, last = [np.asarray(Image.open(it).convert("RGB")).astype(int) for it in sorted(Path().glob("frame-*"))]
+    assert first.shape[1] == 630 and (abs(first - last).max(2) > 60).mean() > 0.02
+    assert all((abs(frame - GREEN).max(2) < 90).sum() > 5000 for frame in (first, last))
+
+
+def test_a_drag_draws_a_row_of_obstacles_and_the_margin_takes_none(display):
+    Path("flock.toml").write_text(SCENARIO.replace("[60, 60]", "[30, 60]"))
+    with opened("flock.toml", "--paused") as window:
+        window.do("key", "4")
+        window.point(350, 351, "click", 1, "sleep", 0.5)
+        window.point(500, 351, "mousedown", 1, "sleep", 0.5)
+        window.point(730, 351, "sleep", 1, "mouseup", 1)
+        wait_for(lambda: len(window.where(ROCK, slack=1)) > 1000)
+        x, y, radius = np.array(tomllib.loads(Path(window.saved("s", "flock-1.toml")).read_text())["obstacles"]["at"]).T
+    assert len(x) > 6 and np.allclose(y, 30, atol=0.3) and np.allclose(np.diff(x), 1.5 * radius[0], atol=1e-3)
+
+
+def test_it_fits_a_dense_screen(display, monkeypatch):
+    monkeypatch.setenv("WINIT_X11_SCALE_FACTOR", "2")
+    with subprocess.Popen([VOLERY, "view", "roost", "--paused"]) as process:
+        found = run("xdotool", "search", "--sync", "--onlyvisible", "--name", "^Volery$", "getwindowgeometry").stdout
+        process.kill()
+    assert "1260x810" in found
 
 
 SPACE = """
@@ -190,13 +334,8 @@ def lit(window):
 @pytest.mark.parametrize("engine", ["gpu", "cpu"])
 def test_a_session_in_three_dimensions(display, engine):
     Path("flock.toml").write_text(SPACE)
-    window = Window("flock.toml", "--engine", engine, "--paused")
-    try:
+    with opened("flock.toml", "--engine", engine, "--paused") as window:
         drive_in_3d(window)
-        window.do("key", "q")
-        assert "showed" in window.process.communicate(timeout=60)[0] and window.process.returncode == 0
-    finally:
-        window.process.kill()
 
 
 def drive_in_3d(window):

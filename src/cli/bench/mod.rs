@@ -1,12 +1,9 @@
 //! `volery bench`.
 
-mod rates;
 mod report;
-mod timing;
 
 use clap::Args;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use super::console::{note, say};
 use super::options::{Changes, Destination, Device, Population, engine_parser, open_backend, parse_count, vet};
@@ -15,13 +12,9 @@ use crate::backend::{Backend, EngineKind};
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::space::Boundary;
-use timing::{Method, Timing};
+use crate::trial::timing::{self, Method, STANDARD, STANDARD_SIZES, Timing};
 
-const STANDARD: &str = "benchmark";
-const STANDARD_SIZES: [u64; 4] = [1_000, 10_000, 100_000, 1_000_000];
 const ALL_PAIRS_SIZES: [u64; 3] = [1_000, 3_000, 10_000];
-/// Two of these warm a GPU's clocks up.
-const ROUND: Duration = Duration::from_millis(300);
 /// The world's area is divided by each of these, at one number of agents.
 const CROWDINGS: [f64; 5] = [0.25, 0.5, 1.0, 4.0, 16.0];
 
@@ -40,7 +33,7 @@ pub struct Options {
     #[arg(long, value_name = "N", value_parser = parse_count)]
     steps: Option<u64>,
     /// Steps to take first
-    #[arg(long, value_name = "N", default_value = "5", value_parser = parse_count)]
+    #[arg(long, value_name = "N", default_value_t = Method::USUAL.warm_up, value_parser = parse_count)]
     warm_up: u64,
     /// Print one line of JSON for each size and engine
     #[arg(long)]
@@ -104,7 +97,9 @@ impl Options {
 
     fn time_all(&self, scenarios: &[Scenario], backends: &[Backend], method: Method) -> Result<Vec<Timing>> {
         let time = |(scenario, backend)| {
-            let timing = Progress::during(&format!("timing {backend}"), || timing::time(scenario, backend, method))?;
+            let timing = Progress::during(&format!("timing {backend}"), || {
+                pollster::block_on(timing::time(scenario, backend, method))
+            })?;
             if self.json { say!("{}", timing.json()) } else { say!("{}", line(&timing.row())) }.map(|()| timing)
         };
         scenarios
@@ -136,7 +131,7 @@ pub fn run(options: &Options) -> Result<()> {
     if !options.json {
         say!("{}", line(&report::HEADER))?;
     }
-    let method = Method { warm_up: options.warm_up, steps: options.steps, round: ROUND, all_pairs: false };
+    let method = Method { warm_up: options.warm_up, steps: options.steps, ..Method::USUAL };
     let mut timings = options.time_all(&by_size, &backends, method)?;
     if !wants_report {
         return Ok(());
@@ -144,7 +139,7 @@ pub fn run(options: &Options) -> Result<()> {
     let brief = Method {
         steps: method.steps.map(|steps| steps.min(10)),
         warm_up: method.warm_up.min(5),
-        round: ROUND / 4,
+        round: method.round / 4,
         ..method
     };
     let largest = timings.iter().map(|timing| timing.agents as u64).max().unwrap_or(0);

@@ -1,10 +1,10 @@
 //! Benchmarks as a table, plots and one page to share.
 
-use super::timing::Timing;
 use crate::error::Result;
 use crate::files::folder::Folder;
 use crate::files::html::Page;
 use crate::files::plot::{self, Mark, Panel};
+use crate::trial::timing::Timing;
 use crate::words::{grouped, short};
 
 pub const FILES: [&str; 3] = ["bench.jsonl", "bench.svg", "report.html"];
@@ -31,10 +31,6 @@ impl Timing {
             self.bytes_per_agent.to_string(),
         ];
         [self.label(), grouped(self.agents)].into_iter().chain(figures).chain([passes.join(", ")]).collect()
-    }
-
-    pub fn json(&self) -> String {
-        serde_json::to_string(self).unwrap_or_default()
     }
 }
 

@@ -41,6 +41,7 @@ pub struct Gpu {
     queue_gate: Mutex<()>,
     /// How to pass the time between polls, where a blocking poll would freeze a window.
     pub(super) nap: OnceLock<fn()>,
+    pub(super) arrival: OnceLock<fn()>,
     submissions: AtomicU32,
     allocations: AtomicU64,
 }
@@ -106,6 +107,7 @@ impl Gpu {
             spare_staging: Mutex::default(),
             queue_gate: Mutex::default(),
             nap: OnceLock::new(),
+            arrival: OnceLock::new(),
             submissions: 0.into(),
             allocations: 0.into(),
         }))
@@ -136,6 +138,12 @@ impl Gpu {
     /// A blocking poll holds locks that presenting a frame needs, so from now on waits poll between naps.
     pub fn share_with_window(&self, nap: fn()) {
         let _ = self.nap.set(nap);
+    }
+
+    /// From now on this is called whenever a copy reaches the host.
+    #[cfg(target_family = "wasm")]
+    pub fn on_arrival(&self, tell: fn()) {
+        let _ = self.arrival.set(tell);
     }
 
     /// So far; the count wraps.

@@ -1,6 +1,8 @@
 //! The WGSL engine. `shaders/` holds the passes; this holds their buffers and the order in which they run.
 
 mod adapter;
+#[cfg(all(target_family = "wasm", feature = "window"))]
+mod ahead;
 mod arrivals;
 mod blueprint;
 mod bodies;
@@ -35,6 +37,8 @@ mod workload;
 mod worlds;
 
 pub use adapter::{adapters, describe, instance};
+#[cfg(all(target_family = "wasm", feature = "window"))]
+pub use ahead::compile_ahead;
 pub use device::Gpu;
 pub use engine::load;
 pub use readback::Submission;

@@ -59,8 +59,11 @@ impl Submission {
         let Self { gpu, encoder, parts } = self;
         let (submission, (sender, mapped)) = (gpu.submit(encoder), channel());
         for (buffer, _) in &parts {
-            let sender = sender.clone();
-            buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+            let (sender, arrival) = (sender.clone(), gpu.arrival.get().copied());
+            buffer.map_async(wgpu::MapMode::Read, .., move |result| {
+                drop(sender.send(result));
+                arrival.inspect(|tell| tell());
+            });
         }
         Readback { serial: gpu.submissions(), gpu, submission, unmapped: parts.len(), parts, mapped, fault: None }
     }

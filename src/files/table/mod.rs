@@ -29,7 +29,11 @@ mod tracks;
 mod wide;
 
 pub use columns::Column;
+#[cfg(feature = "window")]
+pub use dialect::TO_READ_HEIGHTS;
 pub use number::{Marks, parse as parse_number};
 pub use reading::{Legend, Reading};
 pub use source::Table;
+#[cfg(target_family = "wasm")]
+pub use text::decode;
 pub use text::read_text;

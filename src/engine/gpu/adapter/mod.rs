@@ -34,5 +34,6 @@ fn is_software(info: &AdapterInfo) -> bool {
 }
 
 pub fn describe(info: &AdapterInfo) -> String {
-    format!("{} ({:?}{})", info.name, info.backend, if is_software(info) { ", software" } else { "" })
+    let name = if info.name.is_empty() { "an unnamed adapter" } else { &info.name };
+    format!("{name} ({:?}{})", info.backend, if is_software(info) { ", software" } else { "" })
 }

@@ -18,6 +18,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "draw/sighting",
     "draw/specks",
     "draw/spheres",
+    "draw/trails",
     "large/birth",
     "large/bodies_in_buffer",
     "large/bodies_in_texture",

@@ -1,8 +1,10 @@
 //! Turns each kind of file into text, so that all are read by the same rules.
 
 mod npy;
+#[cfg(not(target_family = "wasm"))]
 mod parquet;
 mod text;
+#[cfg(not(target_family = "wasm"))]
 mod workbook;
 
 use std::io::Read;
@@ -24,8 +26,10 @@ pub fn texts_of(path: &Path, reading: &Reading) -> Result<Vec<Text<'static>>> {
     }
     let whole = |text: String| vec![Text { name: path.display().to_string(), text: text.into(), is_sheet: false }];
     let convert = || match &mark[..] {
+        #[cfg(not(target_family = "wasm"))]
         [b'P', b'A', b'R', b'1', ..] => parquet::as_csv(path).map(whole),
         [0x93, b'N', b'U', b'M', ..] => npy::as_csv(path, reading.legend.as_ref()).map(whole),
+        #[cfg(not(target_family = "wasm"))]
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::sheets(path, reading),
         [0xdf, 0x65, 0xdf, 0x65, ..] => {
             Err(bad_input!("{} is GSD, which Volery only writes; use --trajectory parquet", path.display()))

@@ -1,0 +1,22 @@
+//! Has a browser compile a world's kernels in the background. Asked for one outright, it stops drawing until it is done.
+
+use wasm_bindgen::prelude::*;
+
+use super::blueprint::Blueprint;
+use super::device::Gpu;
+use crate::engine::arena::Arena;
+use crate::error::Result;
+
+#[wasm_bindgen(module = "/src/engine/gpu/ahead.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = compileAhead)]
+    async fn compile(device: &JsValue, code: &str, inspects: bool);
+}
+
+/// With `inspects`, also those that only an inspection needs.
+pub async fn compile_ahead(gpu: &Gpu, arena: &Arena, inspects: bool) -> Result<()> {
+    if let Some(device) = gpu.device.as_webgpu() {
+        compile(device, &Blueprint::new(arena, gpu.tuning).form.shader.link()?, inspects).await;
+    }
+    Ok(())
+}

@@ -1,0 +1,3 @@
+//! Where the view is shown.
+
+pub const IS_PAGE: bool = cfg!(target_family = "wasm");
