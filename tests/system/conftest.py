@@ -5,14 +5,29 @@ import time
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 VOLERY = str(Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "release" / "volery")
+# SwiftShader, inside Chromium, is the adapter. The rest keeps the browser off the network.
+WEBGPU = "--enable-unsafe-webgpu --enable-features=Vulkan --use-vulkan=swiftshader --use-angle=swiftshader"
+OFFLINE = "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
 
 
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert chromium, "there is no chromium on the PATH; `scripts/install-packages system-tests` installs it"
+    with sync_playwright() as playwright:
+        # Chromium's sandbox will not start for root.
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=f"{WEBGPU} {OFFLINE}".split(), chromium_sandbox=os.geteuid() != 0
+        )
 
 
 def run(*command, code=0, **options):

@@ -1,16 +1,11 @@
 """Tint, the WGSL compiler in Chromium, refuses some things that wgpu's own lets through."""
 
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 from conftest import ROOT, volery
-from playwright.sync_api import Error, sync_playwright
+from playwright.sync_api import Error
 
-# SwiftShader, inside Chromium, is the adapter. The rest keeps the browser off the network.
-WEBGPU = ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"]
-OFFLINE = "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
 COMPLAINTS = """async code => {
     const adapter = await navigator.gpu?.requestAdapter();
     if (!adapter) throw new Error("this Chromium offers no WebGPU");
@@ -25,17 +20,6 @@ COMPLAINTS = """async code => {
 }"""
 BARRIER = """@compute @workgroup_size(64)
 fn wait(@builtin(local_invocation_index) lane: u32) { if %s < 3u { workgroupBarrier(); } }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert chromium, "there is no chromium on the PATH; `scripts/install-packages system-tests` installs it"
-    with sync_playwright() as playwright:
-        # Chromium's sandbox will not start for root.
-        yield playwright.chromium.launch(
-            executable_path=chromium, args=WEBGPU + OFFLINE.split(), chromium_sandbox=os.geteuid() != 0
-        )
 
 
 @pytest.fixture
