@@ -1,8 +1,10 @@
-"""Every example in the pages about users' code runs, and does what the page says."""
+"""Every example in the pages about the model and users' code runs, and does what the page says."""
 
+import json
 import os
 import re
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +31,21 @@ def follow(page):
 
 def last(folder, column):
     return pd.read_csv(f"{folder}/stats.csv")[column].iloc[-1]
+
+
+def test_the_worked_step():
+    follow("model.md")
+    rules = json.loads(run(VOLERY, "inspect", "four.toml", "--agent", 0, "--json").stdout)["agents"][0]["rules"]
+    forces = [rules[name]["force"] for name in ("cohesion", "alignment", "separation")]
+    assert np.allclose(forces, [[0.15, 0.15], [-0.1, 0.1], [0, 0.25]], atol=1e-6)
+    assert list(pd.read_csv("four/final.csv").loc[0, ["x", "y"]].astype(float).round(2)) == [1.03, 0.38]
+
+
+def test_the_gallery_has_every_built_in_in_its_own_words():
+    page = (ROOT / "docs/gallery.md").read_text()
+    for path in (ROOT / "scenarios").glob("*.toml"):
+        scenario = tomllib.loads(path.read_text())
+        assert f"`{path.stem}`: **{scenario['title']}.** {scenario['about']}" in page
 
 
 def test_the_guide():
