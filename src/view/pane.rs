@@ -152,6 +152,8 @@ impl Pane {
 
     pub fn clear_for_restart(&mut self) {
         (self.history, self.bursts, self.problem) = Default::default();
+        // Or it would stay on the empty spot where the bird was.
+        self.viewpoint.is_framing |= self.wish.follow.is_some();
         self.follow(None);
     }
 
