@@ -81,7 +81,7 @@ fn the_example_in_the_hint_for_every_key_is_accepted() {
 #[test]
 fn only_names_that_would_be_accepted_are_suggested() {
     for (key, value, ending) in [
-        ("rules.cruise.zzz", "1", "use one of: kind, weight, priority, blend, speed"),
+        ("rules.cruise.zzz", "1", "use one of: kind, weight, priority, blend, speed, enabled"),
         ("rules.cruise.sped", "1", "did you mean `speed`?"),
         ("rules.alignment.of", "obstacle", "use one of: other, boid"),
         ("rules.vision.of", "wall", "use one of: other, boid, obstacles"),
