@@ -95,6 +95,11 @@ fn the_flock_lives_through_edits_and_answers_the_pointer() {
         desk.pick(Pick::Near(at, 1.0));
         let place = desk.place_of_followed();
         assert!(place.distance(at) < 0.8);
+        desk.session.furniture.charts.insert("pair_distance_mean".to_owned(), true);
+        desk.settle();
+        let history = &desk.session.pane().history;
+        let pair_distance = history.row_at(1).unwrap().figure(0, history.column("pair_distance_mean")).unwrap();
+        assert!((pair_distance / 17.72 - 0.5214).abs() < 0.03);
 
         for (key, value, count) in
             [("rules.cohesion.weight", 0.01, 2000), ("rules.separation.power", -1.0, 2000), ("count", 2500.0, 2500)]
