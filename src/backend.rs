@@ -147,7 +147,7 @@ impl Backend {
     pub(crate) async fn prepare(&self, arena: &Arena, inspects: bool) -> Result<()> {
         #[cfg(all(target_family = "wasm", feature = "window"))]
         if let Some(gpu) = self.gpu() {
-            gpu::compile_ahead(gpu, arena, inspects).await?;
+            gpu::compile_ahead(gpu, &gpu::module_for(arena, gpu.tuning)?, inspects).await;
         }
         Ok(())
     }

@@ -33,7 +33,7 @@ fn begin_block(me: Agent) {
 }
 
 fn demand(holds: bool, place: u32, value: Vector) -> bool {
-    // With no branch, since SwiftShader takes minutes to compile a few dozen of those in a row.
+    // With no branch, since SwiftShader can take over a minute to compile a few dozen of those in a row.
     let is_first = !holds & (failed_at == 0u);
     faults_found |= select(0u, HALT_CODE, is_first);
     failed_at = select(failed_at, place, is_first);

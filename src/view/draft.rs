@@ -6,7 +6,7 @@ use toml_edit::Value;
 use web_time::Instant;
 
 use super::host::IS_PAGE;
-use super::sliders::{Slider, sliders_of, with_number};
+use super::sliders::{Slider, rounded, sliders_of, with_number};
 use crate::error::{Result, bad_input};
 use crate::files::with_flags;
 use crate::program::model_warnings;
@@ -266,6 +266,6 @@ fn warnings_of(model: &Model) -> Vec<String> {
 fn round_between(one: f64, other: f64, slider: &Slider) -> Option<f64> {
     let finest = 1e-4 * (slider.range.end() - slider.range.start());
     let middle = one.midpoint(other);
-    let middle = if slider.tunable.whole { middle.round() } else { format!("{middle:.2e}").parse().ok()? };
+    let middle = if slider.tunable.whole { middle.round() } else { rounded(middle, 3) };
     (one.min(other) < middle && middle < one.max(other) && (one - other).abs() > finest).then_some(middle)
 }

@@ -1,6 +1,7 @@
 //! All that the view knows: its panes, its clock, and what the user has asked for.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 use toml_edit::Value;
 use web_time::Instant;
 
@@ -20,6 +21,8 @@ use crate::scenario::Scenario;
 use crate::words::grouped;
 
 pub const SIDES: [&str; 2] = ["A", "B"];
+/// A shorter wait is not worth a sign that would only flash.
+pub const NOTICEABLE: Duration = Duration::from_millis(300);
 
 /// What only the host can do.
 pub enum Errand {

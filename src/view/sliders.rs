@@ -22,6 +22,11 @@ pub struct Slider {
     pub is_main: bool,
 }
 
+/// To so many significant digits, as a person would type it.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// The key's own bounds where they are tight, or else a few times its value. Any value can still be typed.
 fn range_of(tunable: &Tunable) -> RangeInclusive<f64> {
     let size = match tunable.value.abs() {

@@ -2,10 +2,7 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::blueprint::Blueprint;
 use super::device::Gpu;
-use crate::engine::arena::Arena;
-use crate::error::Result;
 
 #[wasm_bindgen(module = "/src/engine/gpu/ahead.js")]
 extern "C" {
@@ -14,9 +11,8 @@ extern "C" {
 }
 
 /// With `inspects`, also those that only an inspection needs.
-pub async fn compile_ahead(gpu: &Gpu, arena: &Arena, inspects: bool) -> Result<()> {
+pub async fn compile_ahead(gpu: &Gpu, module: &str, inspects: bool) {
     if let Some(device) = gpu.device.as_webgpu() {
-        compile(device, &Blueprint::new(arena, gpu.tuning).form.shader.link()?, inspects).await;
+        compile(device, module, inspects).await;
     }
-    Ok(())
 }

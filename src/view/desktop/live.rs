@@ -10,7 +10,7 @@ use super::settings::{Settings, Shown};
 use crate::backend::Backend;
 use crate::error::{Result, contained, failure};
 use crate::view::pane::{Matter, Pane};
-use crate::view::session::Session;
+use crate::view::session::{NOTICEABLE, Session};
 use crate::words::counted;
 
 /// A frame that input asks for waits this long for the step in flight, so that a followed bird holds still.
@@ -130,7 +130,7 @@ impl Live {
             order.steps = order.steps.min(if self.profile.is_some() { 1 } else { u64::MAX });
             self.link.send(order);
             // The frame that will say that it is building.
-            self.session.building_since().inspect(|_| self.want_frame(Duration::from_millis(300)));
+            self.session.building_since().inspect(|_| self.want_frame(NOTICEABLE));
         }
         let next_order = self.session.clock.next_due().filter(|_| !self.session.is_busy());
         let due = self.frame_due.map(|due| if self.session.is_busy() { due + PATIENCE } else { due });

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::view::lab::{Report, Worker};
 use crate::view::painters::Painters;
 use crate::view::pane::Pane;
-use crate::view::session::{Errand, Furniture, Session};
+use crate::view::session::{Errand, Furniture, NOTICEABLE, Session};
 use crate::view::ui;
 
 #[wasm_bindgen]
@@ -165,7 +165,7 @@ impl App {
                 context.request_repaint_after_secs(1e-6);
             });
             // The frame that will say that it is building.
-            session.building_since().inspect(|_| ui.ctx().request_repaint_after_secs(0.3));
+            session.building_since().inspect(|_| ui.ctx().request_repaint_after(NOTICEABLE));
         } else if let Some(due) = session.clock.next_due().filter(|_| shared.idle.is_some()) {
             ui.ctx().request_repaint_after(due.saturating_duration_since(Instant::now()));
         }

@@ -8,13 +8,11 @@ use super::widgets::{ALARM, BACKGROUND, SIDE_COLOURS, WARNING, colour};
 use crate::render::{Scale, Shading, layer_colour};
 use crate::view::lab::Fate;
 use crate::view::pane::Pane;
-use crate::view::session::{SIDES, Session, Tab};
+use crate::view::session::{NOTICEABLE, SIDES, Session, Tab};
 use crate::view::viewpoint::Tool;
 use crate::words::{grouped, short};
 
 const NOTICE_TIME: Duration = Duration::from_secs(8);
-/// A shorter wait is not worth a sign that would only flash.
-const NOTICEABLE: Duration = Duration::from_millis(300);
 
 fn column(ui: &mut Ui, area: Rect, layout: Layout) -> Ui {
     let mut column = ui.new_child(UiBuilder::new().max_rect(area.shrink(8.0)).layout(layout));

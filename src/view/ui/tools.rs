@@ -8,6 +8,7 @@ use crate::space::{Disc, Vector};
 use crate::view::lab::{Lure, Pick};
 use crate::view::pane::Pane;
 use crate::view::session::Session;
+use crate::view::sliders::rounded;
 use crate::view::viewpoint::Tool;
 
 /// In points on screen.
@@ -21,10 +22,6 @@ const LONGEST_ROW: usize = 2000;
 /// A replay can only be looked at.
 pub fn in_use(session: &Session, index: usize) -> Tool {
     session.panes[index].draft().map_or(Tool::Follow, |_| session.tool)
-}
-
-fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 pub fn obstacle_radius(chosen: Option<f64>, pane: &Pane) -> f64 {
