@@ -3,8 +3,8 @@
 //! Everything here and in its callers is inlined into a function that was compiled for the CPU's features.
 
 use bytemuck::Pod;
-use fearless_simd::Level;
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x4};
 
 pub type Floats<S> = <S as Simd>::f32s;
 pub type Words<S> = <S as Simd>::u32s;
@@ -65,10 +65,40 @@ pub fn picked<S: Simd>(mask: Mask<S>) -> impl Iterator<Item = usize> {
     })
 }
 
+/// 1 in the lanes that a mask picks, and 0 in the others.
+#[inline(always)]
+pub fn ones<S: Simd>(mask: Mask<S>) -> Floats<S> {
+    only::<S>(mask, splat(mask.token(), 1.0))
+}
+
+/// 0 in the lanes that the mask does not pick.
+#[inline(always)]
+pub fn only<S: Simd>(mask: Mask<S>, values: Floats<S>) -> Floats<S> {
+    // Only AVX-512, the one with so many lanes, has masks that are no vectors.
+    if const { Floats::<S>::LEN == WIDEST } {
+        return mask.select(values, splat(values.token(), 0.0));
+    }
+    Floats::<S>::from_bits(mask.to_vector().cast_unsigned() & values.to_bits())
+}
+
+/// AVX2's shuffles are dear where they cross the middle of a vector, so it transposes each half alone.
+const fn transposes_halves<S: Simd>() -> bool {
+    Floats::<S>::LEN == 8
+}
+
 /// One vector for each of the four numbers in a lane's row. A row is any struct of four 32-bit numbers.
 #[inline(always)]
 pub fn load_rows<S: Simd>(simd: S, rows: &[impl Pod]) -> [Floats<S>; 4] {
     let (flat, width) = (bytemuck::cast_slice::<_, f32>(&rows[..Floats::<S>::LEN]), Floats::<S>::LEN);
+    if const { transposes_halves::<S>() } {
+        let (low, high) = flat.split_at(2 * width);
+        let (low, high) = (f32x4::load_four_interleaved(simd, low), f32x4::load_four_interleaved(simd, high));
+        let mut parts = [splat(simd, 0.0); 4];
+        for index in 0..4 {
+            parts[index] = Floats::<S>::from_slice(simd, low[index].combine(high[index]).as_slice());
+        }
+        return parts;
+    }
     let (even_low, odd_low) = Floats::<S>::from_slice(simd, &flat[..width])
         .deinterleave(Floats::<S>::from_slice(simd, &flat[width..2 * width]));
     let (even_high, odd_high) = Floats::<S>::from_slice(simd, &flat[2 * width..3 * width])
@@ -79,9 +109,19 @@ pub fn load_rows<S: Simd>(simd: S, rows: &[impl Pod]) -> [Floats<S>; 4] {
 
 #[inline(always)]
 pub fn store_rows<S: Simd>([a, b, c, d]: [Floats<S>; 4], rows: &mut [impl Pod]) {
+    let (flat, width) = (bytemuck::cast_slice_mut::<_, f32>(&mut rows[..Floats::<S>::LEN]), Floats::<S>::LEN);
+    if const { transposes_halves::<S>() } {
+        for (half, flat) in flat.chunks_exact_mut(2 * width).enumerate() {
+            let mut parts = [f32x4::splat(a.token(), 0.0); 4];
+            for (part, whole) in parts.iter_mut().zip([a, b, c, d]) {
+                *part = f32x4::from_slice(a.token(), &whole.as_slice()[4 * half..][..4]);
+            }
+            f32x4::store_four_interleaved(parts, flat);
+        }
+        return;
+    }
     let ((even_low, even_high), (odd_low, odd_high)) = (a.interleave(c), b.interleave(d));
     let ((first, second), (third, fourth)) = (even_low.interleave(odd_low), even_high.interleave(odd_high));
-    let (flat, width) = (bytemuck::cast_slice_mut::<_, f32>(&mut rows[..Floats::<S>::LEN]), Floats::<S>::LEN);
     first.store_slice(&mut flat[..width]);
     second.store_slice(&mut flat[width..2 * width]);
     third.store_slice(&mut flat[2 * width..3 * width]);

@@ -9,12 +9,12 @@ use super::options::{Changes, Destination, Measures, Population, Sampling, at_le
 use crate::backend::EngineKind;
 use crate::error::Result;
 use crate::files::inputs::SCENARIO;
-use crate::files::run::{self, Finished, Outputs, RunOptions, Status};
+use crate::files::run::{self, Finished, Outputs, RunOptions, Skippable, Status};
 use crate::files::{folder, trajectory, video};
 use crate::render::{Angles, Colouring, Framing, Theme};
 use crate::scenario::Measure;
 use crate::sweep::Work;
-use crate::words::{counted, grouped, short};
+use crate::words::{Named, counted, grouped, short};
 
 #[derive(Args)]
 pub struct Options {
@@ -47,6 +47,9 @@ pub struct Options {
     /// Write a checkpoint every N steps, as well as at the end and on Ctrl-C
     #[arg(long, value_name = "N", value_parser = at_least_one())]
     checkpoint_every: Option<u32>,
+    /// Leave out files that come at the end: final (final.csv), checkpoint (checkpoint.bin) or plot (stats.svg)
+    #[arg(long, value_name = "FILE,FILE", value_delimiter = ',', value_parser = named::<Skippable>())]
+    skip: Vec<Skippable>,
     #[command(flatten)]
     pictures: Pictures,
 }
@@ -149,8 +152,9 @@ pub fn run(options: &Options) -> Result<()> {
     let colouring = colour.clone().map_or_else(|| Colouring::of(&model), Colouring::from);
     let orbit = orbit.map(|degrees| degrees / f64::from(model.steps.max(1)));
     let framing = Framing { size, colouring, trails, field_of: field, zoom, follow, view, orbit, theme };
+    let skip = Skippable::ALL.iter().copied().filter(|file| options.skip.contains(file)).collect();
     let outputs =
-        Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every };
+        Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every, skip };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };
     let (out, force) = (options.destination.out.as_deref(), options.destination.force);
     let backend = options.engine.open(&Task::in_folder(out, force, Work::of_run(&model)))?;

@@ -1,6 +1,8 @@
 //! The first state of a run, and the fresh start of a respawned agent.
 
 use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 use super::actor::Moment;
@@ -8,7 +10,7 @@ use super::arena::{Arena, Draw, generator};
 use super::birth::set_up;
 use super::origin::origin_among;
 use super::random::{self, Stream};
-use super::state::{Progress, State};
+use super::state::{Progress, State, WORTH_THREADS};
 use crate::error::{Result, bad_input};
 use crate::program::Individual;
 use crate::scenario::{Launch, Species, StartGroup, StartTable, TRAITS, Track, Trait};
@@ -26,55 +28,104 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
     let moment = Moment::new(arena, None, model.species.iter().map(|species| species.count).collect())?;
     let table_places = table.map(|table| variable_places(arena, table)).unwrap_or_default();
     for (index, species) in model.species.iter().enumerate() {
-        let mut generator = generator(arena.seed, Draw::Species(index));
-        let mut uniform = |_: Stream| [generator.random(), generator.random()];
-        let groups = assign_groups(species, &mut uniform);
-        let mut rows =
-            table.iter().flat_map(|table| &table.rows).filter(|row| table_species[usize::from(row.species)] == index);
-        let mut spirals: Vec<Spiral> = species
-            .start
-            .iter()
-            .map(|_| Spiral { phase: TAU * uniform(Stream::Group)[0], members: 0, placed: 0 })
-            .collect();
-        groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
-        for group in groups.into_iter().map(usize::from) {
-            let id = agents.len() as u32;
-            // Later traits are not drawn from the species' generator, which would shift every draw after them.
-            let mut draw = |stream| match stream {
-                Stream::Traits(1..) => random::uniform(arena.seed, id, random::BEFORE_START, stream),
-                _ => uniform(stream),
-            };
-            let mut agent = launch(arena, id, index, &species.start[group], &mut draw);
-            let row = rows.next();
-            if row.is_none() {
-                let place = species.start[group].place;
-                let on_spiral = spirals[group]
-                    .next(place)
-                    .map(|position| model.world.wrap(position))
-                    .filter(|&position| is_free(arena, position));
-                agent.position = on_spiral.map_or_else(|| free_place(arena, place, START_ATTEMPTS, &mut uniform), Ok).map_err(|_| {
-                    bad_input!("solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles", species.name)
-                })?;
-            }
-            agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
-            let take_row = |agent: &mut Individual| row.inspect(|row| take_from_row(arena, row, &table_places, agent));
-            take_row(&mut agent);
-            // What `setup` gives is not rounded, so that on `reference` it equals the number that was assigned.
-            if species.code.setup.is_some() {
-                set_up(&moment, &mut agent, None)?;
-                take_row(&mut agent);
-            }
-            agents.push(agent);
+        let rows = table.iter().flat_map(|table| &table.rows);
+        let rows = Vec::from_iter(rows.filter(|row| table_species[usize::from(row.species)] == index));
+        let first = agents.len();
+        draw_species(arena, index, rows.len(), &mut agents)?;
+        if rows.is_empty() && species.code.setup.is_none() {
+            continue;
         }
+        let finish = |(member, agent): (usize, &mut Individual)| {
+            let row = rows.get(member);
+            row.inspect(|row| take_from_row(arena, row, &table_places, agent));
+            // What `setup` gives is not rounded, so that on `reference` it equals the number that was assigned.
+            species.code.setup.as_ref().and_then(|_| set_up(&moment, agent, None).err()).or_else(|| {
+                row.inspect(|row| take_from_row(arena, row, &table_places, agent));
+                None
+            })
+        };
+        let members = &mut agents[first..];
+        let failure = match members.len() < WORTH_THREADS {
+            true => members.iter_mut().enumerate().find_map(finish),
+            false => members.par_iter_mut().enumerate().find_map_first(finish),
+        };
+        failure.map_or(Ok(()), Err)?;
     }
     if table.is_none() {
         // With these and the drawn traits as f32, every engine starts from the very same numbers.
         let origin = origin_among(model, &agents, Vector::ZERO);
-        agents
-            .iter_mut()
-            .for_each(|agent| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3());
+        let round =
+            |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
+        if agents.len() < WORTH_THREADS { agents.iter_mut().for_each(round) } else { agents.par_iter_mut().for_each(round) }
     }
     Ok(State::new(Progress::default(), agents))
+}
+
+fn two_from(generator: &mut ChaCha8Rng) -> [f64; 2] {
+    [generator.random(), generator.random()]
+}
+
+/// Appends a species as its seed draws it. The first `placed` get no place, which a table is to give them.
+fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Individual>) -> Result<()> {
+    let (model, species, first_id) = (arena.model(), &arena.model().species[index], agents.len());
+    let mut generator = generator(arena.seed, Draw::Species(index));
+    let groups = assign_groups(species, &mut |_| two_from(&mut generator));
+    let spiral = |_| Spiral { phase: TAU * two_from(&mut generator)[0], members: 0, placed: 0 };
+    let mut spirals: Vec<Spiral> = species.start.iter().map(spiral).collect();
+    groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
+    let group_of = |member: usize| &species.start[usize::from(groups[member])];
+    let launched = |member: usize, generator: &mut ChaCha8Rng| {
+        let id = (first_id + member) as u32;
+        // Later traits are not drawn from the species' generator, which would shift every draw after them.
+        let mut draw = |stream| match stream {
+            Stream::Traits(1..) => random::uniform(arena.seed, id, random::BEFORE_START, stream),
+            _ => two_from(generator),
+        };
+        let mut agent = launch(arena, id, index, group_of(member), &mut draw);
+        agent.traits.iter_mut().chain([&mut agent.speed]).for_each(|value| *value = f64::from(*value as f32));
+        agent
+    };
+    let drawn_place = |member: usize, generator: &mut ChaCha8Rng| {
+        free_place(arena, group_of(member).place, START_ATTEMPTS, &mut |_| two_from(generator))
+    };
+
+    let has_spiral = species.start.iter().any(|group| matches!(group.place, Place::Disc { even: true, .. }));
+    if groups.len() >= WORTH_THREADS && placed == 0 && !has_spiral && !model.has_solid_obstacles() {
+        // Every agent then takes as many draws as the first, so a thread can skip to its own.
+        let whole = |member: usize, generator: &mut ChaCha8Rng| {
+            let agent = launched(member, generator);
+            let (Ok(position) | Err(position)) = drawn_place(member, generator);
+            Individual { position, ..agent }
+        };
+        let (first_word, mut trial) = (generator.get_word_pos(), generator);
+        whole(0, &mut trial);
+        let words_each = trial.get_word_pos() - first_word;
+        let new_reader = || (self::generator(arena.seed, Draw::Species(index)), usize::MAX);
+        agents.par_extend((0..groups.len()).into_par_iter().map_init(new_reader, |(generator, next), member| {
+            if std::mem::replace(next, member + 1) != member {
+                generator.set_word_pos(first_word + words_each * member as u128);
+            }
+            whole(member, generator)
+        }));
+        return Ok(());
+    }
+    for (member, &group) in groups.iter().enumerate() {
+        let mut agent = launched(member, &mut generator);
+        if member >= placed {
+            let on_spiral = spirals[usize::from(group)]
+                .next(group_of(member).place)
+                .map(|position| model.world.wrap(position))
+                .filter(|&position| is_free(arena, position));
+            agent.position = on_spiral.map_or_else(|| drawn_place(member, &mut generator), Ok).map_err(|_| {
+                bad_input!(
+                    "solid obstacles cover the start of `species.{}`; move its `start`, or use fewer or smaller obstacles",
+                    species.name
+                )
+            })?;
+        }
+        agents.push(agent);
+    }
+    Ok(())
 }
 
 /// Counted groups take the first agents; each of the rest picks one of the others.

@@ -1,9 +1,14 @@
 //! What engines take and give back.
 
+use rayon::prelude::*;
+
 use super::grid::Geometry;
 use crate::program::Individual;
 use crate::scenario::Model;
 use crate::space::Vector;
+
+/// Fewer agents than this are made or ordered on one thread.
+pub const WORTH_THREADS: usize = 20_000;
 
 /// One agent as it was when another caught it.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,12 +65,24 @@ pub struct Frame {
 
 impl State {
     pub fn new(progress: Progress, mut agents: Vec<Individual>) -> Self {
-        sort_by_id(&mut agents);
+        agents.sort_unstable_by_key(|agent| agent.id);
+        Self { progress, agents, ..Self::default() }
+    }
+
+    /// Of agents that are stored in any order. Each is made in its place, since they are too large to sort quickly.
+    pub fn gathered(progress: Progress, ids: &[u32], agent_at: impl Fn(usize) -> Individual + Sync) -> Self {
+        let places = places_by_id(ids);
+        let agents = match places.len() < WORTH_THREADS {
+            true => places.iter().map(|&place| agent_at(place as usize)).collect(),
+            false => places.par_iter().map(|&place| agent_at(place as usize)).collect(),
+        };
         Self { progress, agents, ..Self::default() }
     }
 
     pub fn index_of(&self, id: u32) -> Option<usize> {
-        self.agents.binary_search_by_key(&id, |agent| agent.id).ok()
+        // Until some are removed, ids are mostly their own indices.
+        let guess = Some(id as usize).filter(|&index| self.agents.get(index).is_some_and(|agent| agent.id == id));
+        guess.or_else(|| self.agents.binary_search_by_key(&id, |agent| agent.id).ok())
     }
 }
 
@@ -75,12 +92,26 @@ pub fn population(agents: &[Individual], species: usize) -> Vec<usize> {
     counts
 }
 
-fn sort_by_id(agents: &mut [Individual]) {
-    use rayon::slice::ParallelSliceMut;
-    const WORTH_THREADS: usize = 20_000;
-    if agents.len() < WORTH_THREADS {
-        agents.sort_unstable_by_key(|agent| agent.id)
-    } else {
-        agents.par_sort_unstable_by_key(|agent| agent.id)
+/// The species of the agent at this place, where species follow one another, and its place among them.
+pub fn member_at(population: &[usize], mut place: usize) -> (usize, usize) {
+    let mut species = 0;
+    while place >= population[species] {
+        (species, place) = (species + 1, place - population[species]);
     }
+    (species, place)
+}
+
+/// Where the lowest id is, and then each higher one.
+fn places_by_id(ids: &[u32]) -> Vec<u32> {
+    const NOBODY: u32 = u32::MAX;
+    let span = ids.iter().max().map_or(0, |&highest| highest as usize + 1);
+    if span > 8 * ids.len() {
+        let mut places = Vec::from_iter(0..ids.len() as u32);
+        places.sort_unstable_by_key(|&place| ids[place as usize]);
+        return places;
+    }
+    let mut places = vec![NOBODY; span];
+    ids.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
+    places.retain(|&place| place != NOBODY);
+    places
 }

@@ -1,14 +1,16 @@
 //! `checkpoint.bin`: all that a run needs to go on. `docs/files.md` describes the layout.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::Path;
 
 use super::context::FileContext;
+use super::pieces::write_in_pieces;
 use super::trajectory::TrajectoryMark;
 use super::{stored_traits, write};
 use crate::engine::grid::Geometry;
-use crate::engine::state::{Frame, Progress, State};
+use crate::engine::state::{Frame, Progress, State, WORTH_THREADS};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::measure::Profiles;
@@ -18,9 +20,9 @@ use crate::space::Dimensions;
 pub const MAGIC: &[u8; 8] = b"VOLERYCK";
 const FORMAT: u32 = 1;
 
-/// Position, heading and speed.
-fn motion_values(dimensions: Dimensions) -> usize {
-    2 * dimensions.count() + 1
+/// Its id and species, its position, heading and speed, and its traits.
+fn agent_bytes(dimensions: Dimensions, other_traits: usize, doubles: bool) -> usize {
+    8 + (2 * dimensions.count() + 1 + stored_traits::ALWAYS.len() + other_traits) * if doubles { 8 } else { 4 }
 }
 
 /// How long the run's tables were, so that what came after can be dropped.
@@ -115,7 +117,7 @@ pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, stat
 }
 
 pub fn encode(
-    file: &mut impl Write,
+    file: &mut (impl Write + Send),
     scenario: &str,
     marks: &Marks,
     surroundings: Option<Surroundings>,
@@ -123,10 +125,12 @@ pub fn encode(
     state: &State,
 ) -> std::io::Result<()> {
     let dimensions = columns.dimensions();
-    let motion = |agent| Individual::values(agent, dimensions).take(motion_values(dimensions));
-    let values = |agent| motion(agent).chain(stored_traits::of_agent(columns, agent));
-    let doubles =
-        state.agents.iter().flat_map(|agent| agent.values(dimensions)).any(|value| f64::from(value as f32) != value);
+    let is_fine = |value: &f64| f64::from(*value as f32) != *value;
+    let needs_doubles = |agent: &Individual| {
+        let motion = [agent.position.to_array(), agent.heading.to_array(), [agent.speed; 3]];
+        motion.as_flattened().iter().chain(&agent.traits).any(is_fine)
+    };
+    let doubles = state.agents.par_iter().with_min_len(WORTH_THREADS).any(needs_doubles);
     let header = Header {
         scenario: scenario.to_owned(),
         step: state.progress.step,
@@ -141,25 +145,42 @@ pub fn encode(
         is_3d: dimensions.is_3d(),
         surroundings,
     };
-    let mut checksum = crc32fast::Hasher::new();
-    let mut put = |bytes: &[u8]| {
-        checksum.update(bytes);
-        file.write_all(bytes)
-    };
-    let header = serde_json::to_vec(&header)?;
-    put(&[&MAGIC[..], &FORMAT.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat())?;
-    for agents in state.agents.chunks(1024) {
-        let mut bytes = Vec::new();
+    let (header, others) = (serde_json::to_vec(&header)?, Vec::from_iter(stored_traits::others(columns)));
+    let head = [&MAGIC[..], &FORMAT.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat();
+    let records = |agents: &[Individual]| {
+        let mut bytes = Vec::with_capacity(agents.len() * agent_bytes(dimensions, others.len(), doubles));
         for agent in agents {
             bytes.extend([agent.id, agent.species].map(u32::to_le_bytes).as_flattened());
-            values(agent).for_each(|value| {
+            let mut put = |value: f64| {
                 if doubles { bytes.extend(value.to_le_bytes()) } else { bytes.extend((value as f32).to_le_bytes()) }
-            });
+            };
+            [agent.position, agent.heading].into_iter().for_each(|it| dimensions.numbers(it).for_each(&mut put));
+            put(agent.speed);
+            stored_traits::ALWAYS.into_iter().for_each(|which| put(columns.get(agent, which)));
+            others.iter().for_each(|&(place, _)| put(agent.traits[place]));
         }
-        put(&bytes)?;
+        bytes
+    };
+    let mut summed = Summed { file, checksum: crc32fast::Hasher::new() };
+    write_in_pieces(&mut summed, head, &state.agents, records)?;
+    summed.write_all(Vec::from_iter(state.order.iter().map(|id| id.to_le_bytes())).as_flattened())?;
+    summed.file.write_all(&summed.checksum.finalize().to_le_bytes())
+}
+
+/// Keeps a checksum of all that goes through it.
+struct Summed<W> {
+    file: W,
+    checksum: crc32fast::Hasher,
+}
+
+impl<W: Write> Write for Summed<W> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.file.write(bytes).inspect(|&written| self.checksum.update(&bytes[..written]))
     }
-    put(&state.order.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<u8>>())?;
-    file.write_all(&checksum.finalize().to_le_bytes())
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.file.flush()
+    }
 }
 
 /// A file's bytes, if there is room for them and for the agents that they hold.
@@ -201,8 +222,7 @@ impl CheckpointFile {
             serde_json::from_slice(header).map_err(|error| format!("has a damaged header: {error}"))?;
         let width = if header.doubles { 8 } else { 4 };
         let dimensions = if header.is_3d { Dimensions::Three } else { Dimensions::Two };
-        let agent_bytes =
-            8 + (motion_values(dimensions) + stored_traits::ALWAYS.len() + header.other_traits.len()) * width;
+        let agent_bytes = agent_bytes(dimensions, header.other_traits.len(), header.doubles);
         if u128::from(header.agents) * agent_bytes as u128 + 4 * u128::from(header.ordered) != rest.len() as u128 {
             return Err("does not hold as many agents as it says".to_owned());
         }

@@ -3,6 +3,8 @@
 mod axis;
 pub mod checkpoint;
 mod context;
+mod digits;
+mod pieces;
 pub mod folder;
 pub mod fonts;
 mod gsd;

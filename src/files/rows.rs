@@ -1,10 +1,14 @@
 //! The rows of Volery's tables, as CSV.
 
 use glam::Vec3;
+use rayon::prelude::*;
 use smallvec::SmallVec;
+use std::borrow::Borrow;
 use std::fmt::Display;
 use std::io::Write;
 
+use super::digits::Digits;
+use super::pieces::write_in_pieces;
 use super::stored_traits;
 use crate::engine::state::Caught;
 use crate::measure::Sample;
@@ -36,7 +40,7 @@ impl Display for Cell {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self.0 {
             Some(value) if value.fract() != 0.0 && value.abs() < 1e5 => {
-                write!(formatter, "{:?}", value as f32)
+                formatter.write_str(Digits::default().of(value as f32))
             }
             value => Exact(value).fmt(formatter),
         }
@@ -85,8 +89,11 @@ fn shown(column: &Column, agent: &Individual, place: usize) -> f32 {
     if column.is_of(agent.species()) { agent.traits[place] as f32 } else { f32::NAN }
 }
 
-fn put_trait(out: &mut Vec<u8>, value: f32) {
-    if value.is_nan() { out.push(b',') } else { put!(out, ",{value:?}") }
+fn put_number(out: &mut Vec<u8>, value: f32) {
+    out.push(b',');
+    if !value.is_nan() {
+        out.extend_from_slice(Digits::default().of(value).as_bytes());
+    }
 }
 
 impl StateRow {
@@ -182,7 +189,7 @@ impl Rows {
         if full.abs().max_element() > self.far {
             dimensions.numbers(full).for_each(|value| put!(out, ",{value:?}"));
         } else {
-            dimensions.numbers(near).for_each(|value| put!(out, ",{:?}", value as f32));
+            dimensions.numbers(near).for_each(|value| put_number(out, value as f32));
         }
     }
 
@@ -192,41 +199,42 @@ impl Rows {
             put!(out, "{prefix}{step},{time:?},{},{name},{:?}", agent.id, columns.get(agent, Trait::Age) as f32);
             self.position(out, columns.dimensions(), agent.position, agent.position);
             put!(out, ",{by}");
-            stored_traits::others(columns).for_each(|(place, column)| put_trait(out, shown(column, agent, place)));
+            stored_traits::others(columns).for_each(|(place, column)| put_number(out, shown(column, agent, place)));
             out.push(b'\n');
         }
     }
 
     /// Formats on every thread, since the digits are what a large table costs.
     pub fn states(&self, prefix: &str, rows: &[StateRow]) -> Vec<Vec<u8>> {
-        use rayon::prelude::*;
-        let format = |rows: &[StateRow]| {
-            let mut out = Vec::new();
-            for row in rows {
-                put!(out, "{prefix}{},{}", row.id, self.names[row.species as usize]);
-                self.position(&mut out, row.dimensions, row.full_position, row.position());
-                row.values[row.dimensions.count()..].iter().for_each(|&value| put_trait(&mut out, value));
-                out.push(b'\n');
+        rows.par_chunks(ROWS_PER_JOB).map(|rows| self.lines(prefix, rows.iter())).collect()
+    }
+
+    fn lines(&self, prefix: &str, rows: impl ExactSizeIterator<Item = impl Borrow<StateRow>>) -> Vec<u8> {
+        const USUAL_LINE: usize = 96;
+        let mut out = Vec::with_capacity(rows.len() * (prefix.len() + USUAL_LINE));
+        for row in rows {
+            let row = row.borrow();
+            for text in [prefix, itoa::Buffer::new().format(row.id), ",", &self.names[row.species as usize]] {
+                out.extend_from_slice(text.as_bytes());
             }
-            out
-        };
-        rows.par_chunks(4096).map(format).collect()
+            self.position(&mut out, row.dimensions, row.full_position, row.position());
+            row.values[row.dimensions.count()..].iter().for_each(|&value| put_number(&mut out, value));
+            out.push(b'\n');
+        }
+        out
     }
 }
 
 /// Agents in one piece of a state table, which bounds the text held at once.
 pub const STATE_PIECE: usize = 1 << 17;
+const ROWS_PER_JOB: usize = 4096;
 
 pub fn write_state(
-    file: &mut impl Write,
+    file: &mut (impl Write + Send),
     program @ Program { model, columns, .. }: &Program,
     agents: &[Individual],
 ) -> std::io::Result<()> {
     let rows = Rows::new(model);
-    file.write_all(state_header(columns).as_bytes())?;
-    for piece in agents.chunks(STATE_PIECE) {
-        let piece: Vec<StateRow> = piece.iter().map(|agent| StateRow::new(program, agent)).collect();
-        rows.states("", &piece).iter().try_for_each(|text| file.write_all(text))?;
-    }
-    Ok(())
+    let lines = |agents: &[Individual]| rows.lines("", agents.iter().map(|agent| StateRow::new(program, agent)));
+    write_in_pieces(file, state_header(columns).into_bytes(), agents, lines)
 }

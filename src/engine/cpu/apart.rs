@@ -3,9 +3,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::block::Layer;
 use super::cells::Cells;
-use super::formula::Sighting;
+use super::formula::SIGHTINGS;
+use super::layer::Layer;
+use super::nearby::own_slots;
 use super::prepared::PreparedSearch;
 use super::rows;
 use super::search::Searcher;
@@ -30,7 +31,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     #[inline(always)]
     pub fn reads_few_cells(&self, search: &PreparedSearch, range: f32) -> bool {
         search.tiers.iter().map(|&tier| self.frozen.tier(tier)).all(|layer| {
-            let (geometry, width) = (&layer.grid.geometry, 2.0 * self.reach_in(range, &layer));
+            let (geometry, width) = (&layer.grid.geometry, 2.0 * self.reach_in(range, layer));
             (0..D).all(|axis| {
                 width * geometry.scale[axis] < (MOST_CELLS - 1) as f32
                     && (layer.grid.edge != Edge::Periodic || geometry.dims[axis] > MOST_CELLS)
@@ -42,17 +43,40 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         self.me.simd.vectorize(
             #[inline(always)]
             || {
+                let mut waiting = 0;
                 for &tier in &search.tiers {
-                    self.sum_tier_apart(search, range, tier, filter);
+                    self.sight_tier_apart(search, range, tier, filter, &mut waiting);
                 }
+                self.add_waiting(search, &mut waiting);
             },
         );
     }
 
+    /// Adds that many sightings to the search's sums, and to those of its inner one.
     #[inline(always)]
-    fn sum_tier_apart(&mut self, search: &PreparedSearch, range: f32, tier: usize, filter: &Filter<S>) {
+    fn add_waiting(&mut self, search: &PreparedSearch, waiting: &mut usize) {
+        let count = std::mem::take(waiting);
+        self.add_sightings(count, &search.sums);
+        let Some(range) = search.wanted.inner else { return };
+        for seen in &mut self.buffers.sightings[..count] {
+            seen.selected &= seen.other.r_squared.simd_le(range * range);
+        }
+        for &(sum, _) in &search.inner {
+            self.add_sightings(count, &[sum]);
+        }
+    }
+
+    #[inline(always)]
+    fn sight_tier_apart(
+        &mut self,
+        search: &PreparedSearch,
+        range: f32,
+        tier: usize,
+        filter: &Filter<S>,
+        waiting: &mut usize,
+    ) {
         let (me, layer) = (self.me, self.frozen.tier(tier));
-        let (grid, reach) = (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(range, &layer))));
+        let (grid, reach) = (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(range, layer))));
         let (mut low, mut high) = (Cells::at(grid, me.position - reach), Cells::at(grid, me.position + reach));
         if grid.edge == Edge::Clamped {
             (low, high) = (low.inside(grid), high.inside(grid));
@@ -63,26 +87,26 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             if !reads.any_true() {
                 return;
             }
-            self.sum_cells(search, (tier, &layer), filter, cell.wrapped(grid).inside(grid), reads);
+            self.sight_cells(search, tier, filter, (cell.wrapped(grid).inside(grid), reads), waiting);
             cell = cell.next(low, high);
         }
     }
 
     #[inline(always)]
-    fn sum_cells(
+    fn sight_cells(
         &mut self,
         search: &PreparedSearch,
-        (tier, layer): (usize, &Layer<D>),
+        tier: usize,
         filter: &Filter<S>,
-        cells: Cells<S, D>,
-        reads: Mask<S>,
+        (cells, reads): (Cells<S, D>, Mask<S>),
+        waiting: &mut usize,
     ) {
-        let (me, simd, grid) = (self.me, self.me.simd, layer.sorted.grid);
+        let (me, simd, layer) = (self.me, self.me.simd, self.frozen.tier(tier));
+        let grid = layer.grid;
         let (entries, none) = (cells.entries(grid), Words::<S>::splat(simd, 0));
         let mut slots = Words::<S>::from_fn(simd, |lane| layer.starts[entries[lane] as usize]);
         let ends = reads.select(Words::<S>::from_fn(simd, |lane| layer.starts[entries[lane] as usize + 1]), none);
-        let is_own = tier == self.prepared.species;
-        let own_slots = Words::<S>::from_fn(simd, |lane| if is_own { (me.first_slot + lane) as u32 } else { u32::MAX });
+        let own_slots = own_slots(me, tier == self.prepared.species);
         loop {
             let has_more = slots.simd_lt(ends);
             if !has_more.any_true() {
@@ -102,14 +126,14 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             }
             // Two of a lane's cells may share an entry.
             selected &= Cells::at(grid, body.position).inside(grid).equals(cells);
-            let details = if search.reads_details { rows::gather(simd, layer.details, rows) } else { body.row() };
-            let (seen, formulas) = (Sighting::new(other, body, details.into()), &self.prepared.formulas);
-            for &sum in &search.sums {
-                self.tallies[sum].add(me, &formulas[sum], &seen, selected);
+            let seen = &mut self.buffers.sightings[*waiting];
+            seen.set(&other, body, selected);
+            if search.reads_details {
+                seen.details = rows::gather(simd, layer.details, rows).into();
             }
-            let is_near = selected & other.r_squared.simd_le(search.wanted.inner.unwrap_or(0.0));
-            for &(sum, _) in &search.inner {
-                self.tallies[sum].add(me, &formulas[sum], &seen, is_near);
+            *waiting += 1;
+            if *waiting == SIGHTINGS {
+                self.add_waiting(search, waiting);
             }
         }
     }

@@ -1,13 +1,11 @@
 //! A vector's worth of agents that are next to each other in cell order, and what they can search.
 
 use fearless_simd::prelude::*;
-use std::sync::OnceLock;
 
-use super::piles::Piles;
+use super::layer::Layer;
 use super::rows;
-use super::storage::{Bodies, Details, LaneDetails, Storage};
-use crate::engine::grid::tree::Tree;
-use crate::engine::grid::{Area, Bins, Sorted};
+use super::storage::{Bodies, LaneDetails, Storage};
+use crate::engine::grid::Area;
 use crate::program::Columns;
 use crate::scenario::Trait;
 use crate::simd::{Floats, Mask, Words, splat};
@@ -38,40 +36,6 @@ pub struct Cluster<S: Simd> {
     pub mask: Mask<S>,
     pub low: Vector32,
     pub high: Vector32,
-}
-
-/// One tier of a layer.
-#[derive(Clone, Copy)]
-pub struct Layer<'a, const D: usize> {
-    pub sorted: Sorted<'a, D>,
-    /// Both are built when a far search first needs them. Discs have no piles.
-    pub tree: &'a OnceLock<Tree>,
-    pub piles: Option<&'a OnceLock<Piles>>,
-    /// Empty for discs, whose bodies hold their radius and index.
-    pub details: &'a [Details<D>],
-    /// For solid discs, whose distance is to the surface: the largest radius.
-    pub surface: Option<f32>,
-}
-
-impl<'a, const D: usize> std::ops::Deref for Layer<'a, D> {
-    type Target = Sorted<'a, D>;
-
-    #[inline(always)]
-    fn deref(&self) -> &Sorted<'a, D> {
-        &self.sorted
-    }
-}
-
-impl<'a, const D: usize> Layer<'a, D> {
-    pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
-        Self { sorted: bins.sorted(), tree: &bins.tree, piles: None, details: &[], surface }
-    }
-
-    /// What breaks a tie: the id, or for a disc a number above every id.
-    #[inline(always)]
-    pub fn rank(&self, slot: usize) -> u32 {
-        self.details.get(slot).map_or(1 << 31 | self.bodies[slot].disc_index(), Details::id)
-    }
 }
 
 impl<S: Simd, const D: usize> Block<S, D> {
@@ -163,10 +127,14 @@ impl<S: Simd> Cluster<S> {
         /// What setting up a search costs, and each of its rows, in candidates.
         const SETUP: f32 = 12.0;
         const ROW: f32 = 3.0;
-        let (scale, extent, bodies) = (layer.grid.geometry.scale, layer.grid.extent(), layer.bodies.len() as f32);
-        let occupancy = bodies / layer.grid.entries() as f32;
-        let alone = (2.0 * radius * scale + 1.0).min(extent);
-        let together = (alone + (self.high - self.low) * scale).min(extent);
+        let (scale, occupancy) = (layer.grid.geometry.scale, layer.occupancy);
+        let (alone, span) = (2.0 * radius * scale + 1.0, (self.high - self.low) * scale);
+        // So it is for nearly every block: part of one row, and not much longer than a lane's own search is wide.
+        if span.y.max(span.z) <= 1.0 && span.x <= alone.x && self.len() > 5 {
+            return true;
+        }
+        let extent = layer.grid.extent();
+        let (alone, together) = (alone.min(extent), (alone + span).min(extent));
         let cost = |cells: Vector32| if D == 3 { cells.z * cells.y } else { cells.y } * (cells.x * occupancy + ROW);
         cost(together) <= cost(alone) + (self.len() - 1) as f32 * (0.5 * cost(alone) + SETUP)
     }
@@ -202,7 +170,8 @@ pub fn touching<S: Simd, const D: usize>(
     let mut left = whole.lanes;
     while left != 0 {
         let part = whole.next_part(position, &mut left, layer, radius);
-        layer.strips(
+        layer.each_strip(
+            simd,
             &part.area(radius),
             #[inline(always)]
             |strip| {

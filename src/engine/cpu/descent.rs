@@ -3,11 +3,12 @@
 
 use fearless_simd::prelude::*;
 
-use super::block::Layer;
+use super::layer::Layer;
+use super::nearby::own_slots;
 use super::piles::Piles;
 use super::prepared::PreparedSearch;
 use super::search::Searcher;
-use super::select::{Candidates, Filter};
+use super::select::Filter;
 use super::workspace::Found;
 use crate::engine::grid::tree::{Node, Tree};
 use crate::engine::grid::{COLUMNS_PER_LEAF, Edge, FARTHEST_CELL, Grid, Strip};
@@ -98,7 +99,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                     if layer.bodies.len() <= FEW || layer.grid.is_single() {
                         self.take(tier, Strip::of(0..layer.bodies.len() as u32), filter, &mut nearest[..k]);
                     } else {
-                        self.descend(tier, &layer, filter, &mut nearest[..k]);
+                        self.descend(tier, layer, filter, &mut nearest[..k]);
                     }
                     let Found { strips, parts } = &mut self.workspace.found;
                     parts.push((tier, first..strips.len(), layer.grid.period.x > 0.0));
@@ -185,21 +186,18 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     #[inline(always)]
     fn take(&mut self, tier: usize, strip: Strip, filter: &Filter<S>, nearest: &mut [Floats<S>]) {
         let (layer, mut is_needed) = (self.frozen.tier(tier), false);
-        let folds = layer.grid.period.x > 0.0;
-        Candidates { layer, strips: &[strip], folds, is_own: tier == self.prepared.species }.each(
-            self.me,
-            filter,
-            #[inline(always)]
-            |_, other, selected| {
-                if (selected & other.r_squared.simd_le(nearest[nearest.len() - 1])).any_true() {
-                    let mut carried = selected.select(other.r_squared, splat(self.me.simd, f32::MAX));
-                    for held in nearest.iter_mut() {
-                        (*held, carried) = (held.min(carried), held.max(carried));
-                    }
-                    is_needed = true;
+        let (me, own_slots) = (self.me, own_slots(self.me, tier == self.prepared.species));
+        for slot in strip.slots() {
+            let other = layer.seen_from(me.position, slot, layer.grid.period.x > 0.0);
+            let selected = filter.passes(me.heading, &other) & own_slots.simd_ne(slot as u32);
+            if (selected & other.r_squared.simd_le(nearest[nearest.len() - 1])).any_true() {
+                let mut carried = selected.select(other.r_squared, splat(me.simd, f32::MAX));
+                for held in nearest.iter_mut() {
+                    (*held, carried) = (held.min(carried), held.max(carried));
                 }
-            },
-        );
+                is_needed = true;
+            }
+        }
         self.workspace.found.strips.extend(is_needed.then_some(strip));
     }
 }

@@ -5,9 +5,13 @@ use fearless_simd::prelude::*;
 use super::block::Block;
 use super::select::Other;
 use super::storage::{Bodies, LaneDetails};
+use super::tally::Tally;
 use crate::scenario::{Quantity, Term};
-use crate::simd::{Floats, splat};
+use crate::simd::{Floats, Mask, ones, only, splat};
 use crate::space::lanes::Vectors;
+
+/// Others are added to a sum this many at a time, so that its formula's choices are made once for them all.
+pub const SIGHTINGS: usize = 8;
 
 pub struct Formula {
     quantity: Quantity,
@@ -17,6 +21,8 @@ pub struct Formula {
     /// The profile before its first point, and from each point to the next.
     first: Option<f32>,
     slopes: Vec<Slope>,
+    /// Whether it needs the sightings [measured](Sighting::measure).
+    pub reads_lengths: bool,
 }
 
 struct Slope {
@@ -26,20 +32,39 @@ struct Slope {
     rise: f32,
 }
 
-/// A selected other, as each lane sees it.
+/// An other, as each lane sees it.
 #[derive(Clone, Copy)]
 pub struct Sighting<S: Simd, const D: usize> {
     pub other: Other<S, D>,
+    pub selected: Mask<S>,
+    body: Bodies<S, D>,
+    /// Set only for a search that reads them.
+    pub details: LaneDetails<S, D>,
     r: Floats<S>,
     toward: Vectors<S, D>,
-    body: Bodies<S, D>,
-    details: LaneDetails<S, D>,
+    /// In the sum that is being made; 0 where it is not selected.
+    weight: Floats<S>,
 }
 
 impl<S: Simd, const D: usize> Sighting<S, D> {
     #[inline(always)]
-    pub fn new(other: Other<S, D>, body: Bodies<S, D>, details: LaneDetails<S, D>) -> Self {
-        Self { other, r: other.r_squared.sqrt(), toward: other.toward(), body, details }
+    pub fn of_no_one(simd: S) -> Self {
+        let (zero, selected) = (Vectors::zero(simd), Mask::<S>::splat(simd, false));
+        let (body, details) = ([zero; 2].into(), [zero; 2].into());
+        Self { other: Other::at(zero), selected, body, details, r: zero.x(), toward: zero, weight: zero.x() }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, other: &Other<S, D>, body: Bodies<S, D>, selected: Mask<S>) {
+        (self.other, self.body.velocity, self.selected) = (*other, body.velocity, selected);
+    }
+
+    #[inline(always)]
+    pub fn measure(&mut self) {
+        let Other { offset, offset_squared, r_squared } = self.other;
+        let length = offset_squared.sqrt();
+        self.toward = offset.times(length.max(f32::MIN_POSITIVE.sqrt()).recip());
+        self.r = if r_squared.simd_eq(offset_squared).all_true() { length } else { r_squared.sqrt() };
     }
 }
 
@@ -53,38 +78,58 @@ impl Formula {
         });
         Self {
             quantity: term.quantity,
-            power: term.power as f32,
+            power: if term.quantity == Quantity::Outline { 0.0 } else { term.power as f32 },
             per_unit: unit_of_length.recip() as f32,
             first: term.profile.first().map(|first| first.value as f32),
             slopes: slopes.collect(),
+            reads_lengths: term.power != 0.0
+                || !term.profile.is_empty()
+                || matches!(term.quantity, Quantity::Toward | Quantity::Away | Quantity::Swerve { .. }),
         }
     }
 
-    /// The part of the sum, and of the weights.
     #[inline(always)]
-    pub fn apply<S: Simd, const D: usize>(
+    pub fn add_to<S: Simd, const D: usize>(
         &self,
+        tally: &mut Tally<S, D>,
         me: &Block<S, D>,
-        seen: &Sighting<S, D>,
-    ) -> (Vectors<S, D>, Floats<S>) {
-        let simd = me.simd;
-        let quantity = match self.quantity {
-            Quantity::Toward => seen.toward,
-            Quantity::Away => seen.toward * -1.0,
+        sightings: &mut [Sighting<S, D>],
+    ) {
+        let Tally { mut sum, mut weights, mut count, reach } = *tally;
+        for seen in sightings.iter_mut() {
+            seen.weight = only::<S>(seen.selected, self.weight(me.simd, seen));
+            count += ones::<S>(seen.selected);
+            weights += match self.quantity {
+                Quantity::Outline => only::<S>(seen.selected, seen.body.disc_radius()),
+                _ => seen.weight.abs(),
+            };
+        }
+        /// Every quantity is finite, so a weight of 0 leaves the sum alone.
+        macro_rules! add {
+            (|$seen:ident| $quantity:expr) => {
+                for $seen in sightings.iter() {
+                    sum = $quantity.times_plus($seen.weight, sum);
+                }
+            };
+        }
+        match self.quantity {
+            Quantity::Toward => add!(|seen| seen.toward),
+            Quantity::Away => add!(|seen| seen.toward * -1.0),
             Quantity::Swerve { strength } => {
-                let (away, offset) = (seen.toward * -1.0, seen.other.offset);
-                let strength = me.swerve.unwrap_or(splat(simd, strength as f32));
-                let (_, round) = (away + me.heading.side_away_from(offset, strength)).polar();
-                round.or(me.heading.dot(offset).simd_gt(0.0), away)
+                let strength = me.swerve.unwrap_or(splat(me.simd, strength as f32));
+                add!(|seen| {
+                    let (away, offset) = (seen.toward * -1.0, seen.other.offset);
+                    let (_, round) = (away + me.heading.side_away_from(offset, strength)).polar();
+                    round.or(seen.selected & me.heading.dot(offset).simd_gt(0.0), away)
+                });
             }
-            Quantity::RelativeVelocity => seen.body.velocity - me.velocity,
-            Quantity::Velocity => seen.body.velocity,
-            Quantity::SpeedGap => Vectors::ahead(seen.details.speed - me.speed),
-            Quantity::CourseGap => me.heading.in_frame(seen.details.heading).toward(),
-            Quantity::Outline => return (seen.other.offset, seen.body.disc_radius()),
-        };
-        let weight = self.weight(simd, seen);
-        (quantity.times(weight), weight.abs())
+            Quantity::RelativeVelocity => add!(|seen| seen.body.velocity - me.velocity),
+            Quantity::Velocity => add!(|seen| seen.body.velocity),
+            Quantity::SpeedGap => add!(|seen| Vectors::ahead(seen.details.speed - me.speed)),
+            Quantity::CourseGap => add!(|seen| me.heading.in_frame(seen.details.heading).toward()),
+            Quantity::Outline => add!(|seen| seen.other.offset),
+        }
+        *tally = Tally { sum, weights, count, reach };
     }
 
     #[inline(always)]

@@ -2,9 +2,10 @@
 
 use std::any::Any;
 
-use super::block::Layer;
+use super::layer::Layer;
 use super::storage::Flock;
 use crate::engine::arena::Arena;
+use crate::program::Tier;
 use crate::space::Vector32;
 
 pub struct FrozenState<'a, const D: usize> {
@@ -13,34 +14,30 @@ pub struct FrozenState<'a, const D: usize> {
     pub step: u32,
     /// The size of the torus, or zero.
     pub period: Vector32,
+    tiers: Vec<Layer<'a, D>>,
 }
 
 impl<'a, const D: usize> FrozenState<'a, D> {
     pub fn new(arena: &'a Arena, flocks: &'a Vec<Flock<D>>, step: u32) -> Self {
-        Self { arena, flocks, step, period: flocks[0].grid.period }
+        let tier = |(index, tier): (usize, &Tier)| match flocks.get(index) {
+            Some(flock) => Layer::of_flock(flock),
+            None => {
+                let discs = arena.disc_tier(index);
+                Layer::of_bins(&discs.bins, arena.is_solid(tier.layer).then_some(discs.largest))
+            }
+        };
+        let tiers = arena.program.tiers.0.iter().enumerate().map(tier).collect();
+        Self { arena, flocks, step, period: flocks[0].grid.period, tiers }
     }
 
     /// For vision, which only a plane has.
     #[inline(always)]
     pub fn planar(&self) -> Option<FrozenState<'a, 2>> {
-        let Self { arena, flocks, step, period } = *self;
-        (flocks as &dyn Any).downcast_ref().map(|flocks| FrozenState { arena, flocks, step, period })
+        (self.flocks as &dyn Any).downcast_ref().map(|flocks| FrozenState::new(self.arena, flocks, self.step))
     }
 
     #[inline(always)]
-    pub fn tier(&self, tier: usize) -> Layer<'a, D> {
-        match self.flocks.get(tier) {
-            Some(flock) => Layer {
-                sorted: flock.sorted(),
-                tree: &flock.tree,
-                piles: Some(&flock.piles),
-                details: &flock.storage.details[..flock.count],
-                surface: None,
-            },
-            None => {
-                let (discs, layer) = (self.arena.disc_tier(tier), self.arena.program.tiers.0[tier].layer);
-                Layer::of_bins(&discs.bins, self.arena.is_solid(layer).then_some(discs.largest))
-            }
-        }
+    pub fn tier(&self, tier: usize) -> &Layer<'a, D> {
+        &self.tiers[tier]
     }
 }

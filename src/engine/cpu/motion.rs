@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use std::f32::consts::{FRAC_PI_2, TAU};
 
-use super::block::{Block, Cluster, Layer, touching};
+use super::block::{Block, Cluster, touching};
 use super::cells::Cells;
 use super::frozen::FrozenState;
 use super::prepared::PreparedSpecies;
@@ -11,7 +11,6 @@ use super::random::uniform;
 use super::rows;
 use super::settings::Settings;
 use super::storage::{Bodies, LaneDetails, Rows};
-use crate::engine::arena::DiscSet;
 use crate::engine::grid::Grid;
 use crate::engine::random::Stream;
 use crate::limits::RUNAWAY;
@@ -153,12 +152,19 @@ fn integrate<S: Simd, const D: usize>(
     (Next { position: from.position + stride, heading, speed, energy: from.energy }, wanted)
 }
 
-/// The lanes that may be inside a disc.
+/// The lanes that may be inside a disc of this layer.
 #[inline(always)]
-fn among<S: Simd, const D: usize>(discs: &DiscSet, position: Vectors<S, D>, me: &Block<S, D>) -> Mask<S> {
+fn among<S: Simd, const D: usize>(
+    frozen: &FrozenState<D>,
+    layer: usize,
+    position: Vectors<S, D>,
+    me: &Block<S, D>,
+) -> Mask<S> {
     let (whole, mut inside) = (Cluster::new(position, me.whole.lanes), Mask::<S>::splat(me.simd, false));
-    for tier in &discs.tiers {
-        inside |= touching(position, &whole, &Layer::of_bins(&tier.bins, Some(tier.largest)), 0.0);
+    for (index, tier) in frozen.arena.program.tiers.0.iter().enumerate().filter(|(_, tier)| tier.layer == layer) {
+        let mut discs = *frozen.tier(index);
+        discs.surface = Some(tier.largest as f32);
+        inside |= touching(position, &whole, &discs, 0.0);
     }
     inside
 }
@@ -168,7 +174,7 @@ fn among<S: Simd, const D: usize>(discs: &DiscSet, position: Vectors<S, D>, me: 
 fn bounce<S: Simd, const D: usize>(frozen: &FrozenState<D>, me: &Block<S, D>, next: &mut Next<S, D>) {
     let (obstacles, world) = (&frozen.arena.obstacles, &frozen.arena.model().world);
     let position = if world.boundary == Boundary::Torus { wrap(next.position, frozen.period) } else { next.position };
-    for lane in picked::<S>(among(obstacles, position, me)) {
+    for lane in picked::<S>(among(frozen, frozen.arena.model().obstacle_layer(), position, me)) {
         let [before, position, heading] =
             [me.position, next.position, next.heading].map(|all| all.lane(lane).as_dvec3());
         let Some(overlap) = obstacles.deepest(world, position) else { continue };
@@ -216,7 +222,7 @@ fn metabolise<S: Simd, const D: usize>(
     let (Some(stamina), model, food) = (species.stamina, frozen.arena.model(), &frozen.arena.food) else { return };
     let effort = next.speed * per_full_speed;
     let mut rate = effort * effort * -stamina.drain as f32 + stamina.recovery as f32;
-    for lane in picked::<S>(among(food, next.position, me)) {
+    for lane in picked::<S>(among(frozen, model.food_layer(), next.position, me)) {
         if food.deepest(&model.world, next.position.lane(lane).as_dvec3()).is_some() {
             rate[lane] += model.food_gain as f32;
         }

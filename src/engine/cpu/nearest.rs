@@ -6,43 +6,28 @@
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, Cluster, Layer, bounds};
-use super::formula::Sighting;
+use super::block::{Block, Cluster, bounds};
+use super::formula::SIGHTINGS;
+use super::layer::Layer;
+use super::nearby::Nearby;
 use super::prepared::PreparedSearch;
+use super::ranking::{GROUP, merge};
 use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
-use super::storage::{Bodies, Details};
-use crate::engine::body::Body;
+use super::storage::Bodies;
+use super::workspace::Buffers;
 use crate::engine::grid::Area;
-use crate::limits::NEAREST;
 use crate::program::numbers::FAR;
 use crate::simd::{Floats, Mask, Words, picked, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, each_axis, fold};
 
 /// The key of no one.
-const NONE: f32 = f32::MAX;
-/// Up to this many candidates, copying them all is faster than looking up the chosen.
-const MOST_COPIED: u32 = 2048;
+const NONE: u32 = u32::MAX;
 /// More candidates than this in cells that are fitted to the crowding are a pile.
 const MOST_BY_ROWS: u32 = 1024;
 const MOST_BY_ROWS_3D: u32 = 3 * MOST_BY_ROWS;
-
-/// Each lane's lowest keys, rising: k, and the runner-up.
-struct Shortlist<'a, S: Simd> {
-    keys: &'a mut [Floats<S>],
-    /// The bits of a key that hold the number.
-    numbers: u32,
-}
-
-impl<S: Simd> Shortlist<'_, S> {
-    /// The most that the squared distance behind a key can be.
-    #[inline(always)]
-    fn at_most(&self, key: Floats<S>) -> Floats<S> {
-        Floats::<S>::from_bits(key.to_bits() | self.numbers)
-    }
-}
 
 impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     #[inline(always)]
@@ -53,7 +38,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         (if remembered > 0.0 { remembered.max(row / 32.0) } else { row }).min(self.prepared.searches[index].range)
     }
 
-    /// Adds them to a rule's sums, or for code leaves them in the workspace.
+    /// Adds them to a rule's sums, or for code leaves them as the buffers' `chosen`.
     #[inline(never)]
     pub fn find_nearest(&mut self, index: usize, k: usize, cluster: Cluster<S>, filter: Filter<S>) {
         self.me.simd.vectorize(
@@ -66,39 +51,29 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     #[inline(always)]
     fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
         let (me, search, mut left) = (self.me, &self.prepared.searches[index], 0u64);
-        let mut keys = [splat(me.simd, NONE); NEAREST as usize + 1];
-        let mut list = Shortlist { keys: &mut keys[..=k], numbers: 0 };
-        let chosen = &mut [Words::<S>::splat(me.simd, 0); NEAREST as usize][..k];
-        self.workspace.nearest.forget::<D>();
+        self.buffers.chosen[..k].fill(Words::<S>::splat(me.simd, 0));
+        self.workspace.nearest.forget(search.tiers[0]);
         loop {
             let filter = filter.only_in(cluster.mask);
-            let open = self.widen(index, &cluster, &filter, &mut list);
-            self.settle_ties(&filter, cluster.mask & !open, &mut list);
-            if search.is_for_code {
-                self.keep_places(cluster.mask & !open, &list, chosen);
-            } else {
-                self.keep(search, cluster.mask & !open, &list, chosen);
-            }
+            let open = self.widen(index, k, &cluster, &filter);
+            self.settle_ties(k, &filter, cluster.mask & !open);
+            self.choose(k, cluster.mask & !open);
             left |= open.to_bitmask();
-            if left == 0 && search.is_for_code {
-                self.workspace.nearest.chosen.clear();
-                return chosen.iter().for_each(|rows| self.workspace.nearest.chosen.extend_from_slice(rows.as_slice()));
-            }
             if left == 0 {
-                return self.add_chosen(search, chosen);
+                return if !search.is_for_code { self.add_chosen(search, k) };
             }
             (cluster, left) = (Cluster::new(me.position, left & left.wrapping_neg()), left & (left - 1));
         }
     }
 
-    /// Widens the search until the list holds nearly every lane's nearest. Returns the lanes that it gave up on.
+    /// Widens the search until the keys are of nearly every lane's nearest. Returns the lanes that it gave up on.
     #[inline(always)]
-    fn widen(&mut self, index: usize, cluster: &Cluster<S>, filter: &Filter<S>, list: &mut Shortlist<S>) -> Mask<S> {
-        let (me, search, k) = (self.me, &self.prepared.searches[index], list.keys.len() - 1);
+    fn widen(&mut self, index: usize, k: usize, cluster: &Cluster<S>, filter: &Filter<S>) -> Mask<S> {
+        let (me, search) = (self.me, &self.prepared.searches[index]);
         let fullest = self.frozen.tier(search.tiers[0]);
         let centre = cluster.low.midpoint(cluster.high);
         let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
-        let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, &fullest) };
+        let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, fullest) };
         // A lane inside the cluster's box is searched that much farther than the radius.
         let (from_low, from_high) =
             (me.position - Vectors::splat(me.simd, cluster.low), Vectors::splat(me.simd, cluster.high) - me.position);
@@ -123,15 +98,10 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                 radius = search.range;
             }
             self.note_examined(cluster);
-            match k {
-                1 => self.shortlist::<2>(filter, list),
-                2..=4 => self.shortlist::<5>(filter, list),
-                5..=7 => self.shortlist::<8>(filter, list),
-                8..=16 => self.shortlist::<17>(filter, list),
-                _ => self.shortlist::<{ NEAREST as usize + 1 }>(filter, list),
-            }
+            self.list(&cluster.area(radius));
+            self.rank(k, filter);
             let range = filter.range.max(0.0);
-            kth = list.at_most(list.keys[k - 1].min(range)).min(range).sqrt();
+            kth = self.at_most(self.buffers.keys.as_flattened()[k - 1].min(range.to_bits())).min(range).sqrt();
             let needed = cluster.mask.select(kth - inset, splat(me.simd, 0.0));
             open &= needed.simd_gt(radius) & Mask::<S>::splat(me.simd, radius < search.range);
             let farthest = needed.reduce_max();
@@ -140,7 +110,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                     self.workspace.nearest.guesses[index] = farthest;
                 } else if cluster.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
                     self.workspace.nearest.guesses[index] =
-                        (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, &fullest));
+                        (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, fullest));
                 }
                 return open;
             }
@@ -148,59 +118,72 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         }
     }
 
-    /// Fills the list from the gathered candidates, through a branchless sorted list of `LEVELS` > k.
+    /// Lists and numbers the gathered candidates that touch the area, in place of any that were not chosen from.
     #[inline(always)]
-    fn shortlist<const LEVELS: usize>(&self, filter: &Filter<S>, list: &mut Shortlist<S>) {
-        let (simd, spare) = (self.me.simd, LEVELS - list.keys.len());
-        list.numbers = self.workspace.found.count().next_power_of_two() - 1;
-        let (distance_bits, mut number) = (!list.numbers, Words::<S>::splat(simd, 0));
-        let mut keys = [splat(simd, NONE); LEVELS];
-        for (level, key) in keys.iter_mut().enumerate() {
-            *key = splat(simd, if level < spare { -1.0 } else { NONE });
+    fn list(&mut self, area: &Area) {
+        let (found, memory) = (&self.workspace.found, &mut self.workspace.nearest);
+        memory.parts.truncate(memory.kept_parts);
+        memory.listed.len = memory.first_row();
+        for part in 0..found.parts.len() {
+            let ((tier, candidates), first) = (found.part(part, self.frozen, self.prepared), memory.listed.len);
+            let folds = candidates.sift(self.me.simd, area, &mut memory.listed, None);
+            memory.parts.push((tier, first..memory.listed.len, folds));
         }
-        for candidates in self.workspace.found.parts(self.frozen, self.prepared) {
-            candidates.each(
-                self.me,
-                filter,
-                #[inline(always)]
-                |_, other, selected| {
-                    let key = Floats::<S>::from_bits((other.r_squared.to_bits() & distance_bits) | number);
-                    let key = selected.select(key, splat(simd, NONE));
-                    for level in (1..LEVELS).rev() {
-                        keys[level] = keys[level].min(keys[level - 1].max(key));
-                    }
-                    keys[0] = keys[0].min(key);
-                    number += 1;
-                },
-            );
-        }
-        for (level, key) in keys.into_iter().enumerate() {
-            if let Some(kept) = list.keys.get_mut(level.wrapping_sub(spare)) {
-                *kept = key;
+    }
+
+    /// The most that the squared distance behind a key can be.
+    #[inline(always)]
+    fn at_most(&self, key: Words<S>) -> Floats<S> {
+        Floats::<S>::from_bits(key | self.workspace.nearest.number_bits())
+    }
+
+    /// Finds each lane's lowest keys among the listed: k, and the runner-up.
+    #[inline(always)]
+    fn rank(&mut self, k: usize, filter: &Filter<S>) {
+        let (me, memory, Buffers { keys, unranked, .. }) = (self.me, &self.workspace.nearest, &mut *self.buffers);
+        let (none, mut number) = (Words::<S>::splat(me.simd, NONE), Words::<S>::splat(me.simd, 0));
+        let (lowest, distance_bits) = (&mut keys[..=k / GROUP], !memory.number_bits());
+        lowest.fill([none; GROUP]);
+        for nearby in memory.latest(self.frozen, self.prepared) {
+            for slots in nearby.slots.chunks(unranked.len() * GROUP) {
+                let new = &mut unranked[..slots.len().div_ceil(GROUP)];
+                new[new.len() - 1] = [none; GROUP];
+                let places = new.as_flattened_mut();
+                Nearby { slots, ..nearby }.each(
+                    me,
+                    filter,
+                    #[inline(always)]
+                    |index, other, selected| {
+                        places[index] = selected.select((other.r_squared.to_bits() & distance_bits) | number, none);
+                        number += 1;
+                    },
+                );
+                merge::<S>(lowest, new, k + 1);
             }
         }
     }
 
     /// Chooses by true distance, then rank, for the lanes whose keys cannot tell the k-th from the runner-up.
     #[inline(always)]
-    fn settle_ties(&mut self, filter: &Filter<S>, lanes: Mask<S>, list: &mut Shortlist<S>) {
-        let k = list.keys.len() - 1;
-        let kth = list.at_most(list.keys[k - 1]);
-        let tied = lanes & list.keys[k].simd_lt(NONE) & list.keys[k].simd_le(kth);
+    fn settle_ties(&mut self, k: usize, filter: &Filter<S>, lanes: Mask<S>) {
+        let [kth, runner_up] = [k - 1, k].map(|place| self.buffers.keys.as_flattened()[place]);
+        let kth = self.at_most(kth);
+        let tied = lanes & runner_up.simd_ne(NONE) & runner_up.simd_le(kth.to_bits());
         if !tied.any_true() {
             return;
         }
         let filter = Filter { range: tied.select(kth.min(filter.range), splat(self.me.simd, -1.0)), ..*filter };
-        let (rivals, mut number) = (&mut self.workspace.nearest.rivals, 0);
+        let (memory, rivals, mut number) = (&self.workspace.nearest, &mut self.workspace.rivals, 0);
         rivals.iter_mut().for_each(Vec::clear);
-        for candidates in self.workspace.found.parts(self.frozen, self.prepared) {
-            candidates.each(
+        for nearby in memory.latest(self.frozen, self.prepared) {
+            nearby.each(
                 self.me,
                 &filter,
                 #[inline(always)]
-                |slot, other, selected| {
+                |index, other, selected| {
                     for lane in picked::<S>(selected) {
-                        rivals[lane].push([other.r_squared[lane].to_bits(), candidates.layer.rank(slot), number]);
+                        let rank = nearby.layer.rank(nearby.slots[index] as usize);
+                        rivals[lane].push([other.r_squared[lane].to_bits(), rank, number]);
                     }
                     number += 1;
                 },
@@ -209,79 +192,52 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         for lane in picked::<S>(tied) {
             let (chosen, ..) = rivals[lane].select_nth_unstable(k);
             chosen.sort_unstable();
-            for (key, [.., number]) in list.keys.iter_mut().zip(chosen) {
-                key[lane] = f32::from_bits(*number);
+            for (key, [.., number]) in self.buffers.keys.as_flattened_mut().iter_mut().zip(chosen) {
+                key[lane] = *number;
             }
         }
     }
 
-    /// Notes, for the settled lanes, where in the memory's rows their nearest are.
+    /// Notes, for the settled lanes, the rows of the list that hold their nearest.
     #[inline(always)]
-    fn keep(&mut self, search: &PreparedSearch, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
-        let (found, memory) = (&self.workspace.found, &mut self.workspace.nearest);
-        let copies_all = found.count() <= MOST_COPIED;
-        for (key, rows) in list.keys.iter().zip(chosen) {
-            let (selected, numbers) = (lanes & key.simd_lt(NONE), key.to_bits() & list.numbers);
-            *rows = selected.select(numbers + memory.rows::<D>(), *rows);
-            for lane in picked::<S>(selected).take_while(|_| !copies_all) {
-                rows[lane] = memory.rows::<D>();
-                let (layer, slot) = found.locate(numbers[lane]);
-                memory.copy(search, &self.frozen.tier(layer), slot..slot + 1);
-            }
+    fn choose(&mut self, k: usize, lanes: Mask<S>) {
+        let (memory, Buffers { keys, chosen, .. }) = (&mut self.workspace.nearest, &mut *self.buffers);
+        let (number_bits, first_row) = (memory.number_bits(), memory.first_row() as u32);
+        for (&key, rows) in keys.as_flattened().iter().zip(&mut chosen[..k]) {
+            *rows = (lanes & key.simd_ne(NONE)).select((key & number_bits) + first_row, *rows);
         }
-        if copies_all {
-            for candidates in found.parts(self.frozen, self.prepared) {
-                candidates.strips.iter().for_each(|strip| memory.copy(search, &candidates.layer, strip.slots()));
-            }
-        }
-    }
-
-    /// Likewise, among the memory's places.
-    #[inline(always)]
-    fn keep_places(&mut self, lanes: Mask<S>, list: &Shortlist<S>, chosen: &mut [Words<S>]) {
-        let (found, places) = (&self.workspace.found, &mut self.workspace.nearest.places);
-        let copies_all = found.count() <= MOST_COPIED;
-        for (key, rows) in list.keys.iter().zip(chosen) {
-            let (selected, numbers) = (lanes & key.simd_lt(NONE), key.to_bits() & list.numbers);
-            *rows = selected.select(numbers + places.len() as u32, *rows);
-            for lane in picked::<S>(selected).take_while(|_| !copies_all) {
-                rows[lane] = places.len() as u32;
-                let (tier, slot) = found.locate(numbers[lane]);
-                places.push([tier as u32, slot as u32]);
-            }
-        }
-        for (tier, strips, _) in found.parts.iter().take_while(|_| copies_all) {
-            for strip in &found.strips[strips.clone()] {
-                places.extend((strip.first..strip.end).map(|slot| [*tier as u32, slot]));
-            }
-        }
+        memory.kept_parts = memory.parts.len();
     }
 
     /// Adds each lane's own nearest to every sum, the nearest first.
     #[inline(always)]
-    fn add_chosen(&mut self, search: &PreparedSearch, chosen: &[Words<S>]) {
-        let (me, simd, formulas) = (self.me, self.me.simd, &self.prepared.formulas);
-        let bodies: &[Body<D>] = bytemuck::cast_slice(&self.workspace.nearest.bodies);
-        let details: &[Details<D>] = bytemuck::cast_slice(&self.workspace.nearest.details);
-        let is_solid = self.frozen.tier(search.tiers[0]).surface.is_some();
-        for &rows in chosen {
-            let selected = rows.simd_ne(0);
-            if !selected.any_true() {
-                return;
-            }
-            let body = Bodies::from(rows::gather(simd, bodies, rows));
-            // Any row will do where no formula reads it.
-            let details = if search.reads_details { rows::gather(simd, details, rows) } else { body.row() };
-            let other = Other::at(fold(body.position - me.position, self.frozen.period));
-            let other = if is_solid { other.with_radius(body.disc_radius()) } else { other };
-            let seen = Sighting::new(other, body, details.into());
-            for &sum in &search.sums {
-                let tally = &mut self.tallies[sum];
-                tally.add(me, &formulas[sum], &seen, selected);
-                if self.inspects {
-                    tally.reach = selected.select(tally.reach.max(seen.other.r_squared), tally.reach);
+    fn add_chosen(&mut self, search: &PreparedSearch, k: usize) {
+        let (me, simd, fullest) = (self.me, self.me.simd, self.frozen.tier(search.tiers[0]));
+        let found = self.buffers.chosen[..k].iter().take_while(|rows| rows.as_slice().iter().any(|&row| row != 0));
+        let (found, folds) = (found.count(), self.workspace.nearest.parts.iter().any(|(.., folds)| *folds));
+        for first in (0..found).step_by(SIGHTINGS) {
+            let (memory, Buffers { chosen, sightings, .. }) = (&self.workspace.nearest, &mut *self.buffers);
+            for (&rows, seen) in chosen[first..found].iter().zip(sightings.iter_mut()) {
+                let (slots, selected) = (memory.listed.slots(), rows.simd_ne(0));
+                let slot_in = |lane: usize| slots[rows[lane] as usize] as usize;
+                let layer_in = |lane: usize| self.frozen.tier(memory.tier_of(rows[lane]));
+                let body = Bodies::from(match search.tiers.len() {
+                    1 => rows::from_fn(simd, |lane| fullest.bodies.get(slot_in(lane))),
+                    _ => rows::from_fn(simd, |lane| layer_in(lane).bodies.get(slot_in(lane))),
+                });
+                if search.reads_details {
+                    seen.details = rows::from_fn(simd, |lane| layer_in(lane).details.get(slot_in(lane))).into();
+                }
+                let offset = body.position - me.position;
+                let other = Other::at(if folds { fold(offset, self.frozen.period) } else { offset });
+                let other = if fullest.surface.is_some() { other.with_radius(body.disc_radius()) } else { other };
+                seen.set(&other, body, selected);
+                for &sum in search.sums.iter().take_while(|_| self.inspects) {
+                    let reach = &mut self.tallies[sum].reach;
+                    *reach = selected.select(reach.max(other.r_squared), *reach);
                 }
             }
+            self.add_sightings((found - first).min(SIGHTINGS), &search.sums);
         }
     }
 }

@@ -3,10 +3,11 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::select::{Candidates, Filter, Other};
+use super::nearby::Nearby;
+use super::select::{Filter, Other};
 use super::tally::Tally;
 use crate::scenario::{PairRule, Quantity, Reduce, Term};
-use crate::simd::{Floats, splat};
+use crate::simd::{Floats, Mask, WIDEST, ones, splat};
 use crate::space::lanes::{Vectors, fold};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,15 +37,14 @@ impl Plain {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Wanted {
     pub units: bool,
-    pub velocities: bool,
-    /// The squared range of a second search in the same cone, which sums offsets alone.
+    /// The range of a second search in the same cone, which sums offsets alone.
     pub inner: Option<f32>,
 }
 
 /// The optional parts of the loop. It is compiled for a few sets of them, and the least that will do is run.
 const FOLDS: u8 = 1;
 const UNITS: u8 = 2;
-const VELOCITIES: u8 = 4;
+const CONE: u8 = 4;
 const INNER: u8 = 8;
 
 #[derive(Clone, Copy)]
@@ -55,62 +55,83 @@ pub struct PlainSums<S: Simd, const D: usize> {
     count: Floats<S>,
 }
 
+/// AVX-512 adds under a mask. Elsewhere that takes two operations, where adding a product with 0 or 1 takes one.
+#[inline(always)]
+fn plus_where<S: Simd, const D: usize>(sum: Vectors<S, D>, lanes: Mask<S>, part: Vectors<S, D>) -> Vectors<S, D> {
+    if const { Floats::<S>::LEN == WIDEST } { (sum + part).or(lanes, sum) } else { part.times_plus(ones::<S>(lanes), sum) }
+}
+
 impl<S: Simd, const D: usize> PlainSums<S, D> {
-    /// The sums of the search and of its inner one, over points with no inner limit.
+    /// The sums of the search and of its inner one, over points with no inner limit. Only the second list can hold any
+    /// that the inner search selects.
     #[inline(always)]
-    pub fn over(me: &Block<S, D>, filter: &Filter<S>, candidates: &Candidates<D>, wanted: Wanted) -> [Self; 2] {
-        let inner = wanted.inner.unwrap_or(-1.0);
-        match (candidates.folds, wanted.units, wanted.velocities, wanted.inner.is_some()) {
-            (false, false, _, true) => Self::sum::<{ VELOCITIES | INNER }>(me, filter, candidates, inner),
-            (false, false, _, false) => Self::sum::<VELOCITIES>(me, filter, candidates, inner),
-            (false, true, ..) => Self::sum::<{ UNITS | VELOCITIES | INNER }>(me, filter, candidates, inner),
-            (true, false, _, false) => Self::sum::<{ FOLDS | VELOCITIES }>(me, filter, candidates, inner),
-            (true, false, _, true) => Self::sum::<{ FOLDS | VELOCITIES | INNER }>(me, filter, candidates, inner),
-            (true, true, false, false) => Self::sum::<{ FOLDS | UNITS }>(me, filter, candidates, inner),
-            (true, true, ..) => Self::sum::<{ FOLDS | UNITS | VELOCITIES | INNER }>(me, filter, candidates, inner),
+    pub fn over(me: &Block<S, D>, filter: &Filter<S>, lists: [&Nearby<D>; 2], wanted: Wanted) -> [Self; 2] {
+        let (simd, zero) = (me.simd, Vectors::zero(me.simd));
+        let mut all = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x() }; 2];
+        let inner_squared = wanted.inner.map_or(-1.0, |range| range * range);
+        for (nearby, is_inner) in lists.into_iter().zip([false, true]).filter(|(it, _)| !it.slots.is_empty()) {
+            let sum = match (nearby.folds, wanted.units, filter.cone.is_some(), is_inner) {
+                (false, false, false, false) => Self::sum::<0>,
+                (false, false, false, true) => Self::sum::<INNER>,
+                (false, false, true, false) => Self::sum::<CONE>,
+                (false, false, true, true) => Self::sum::<{ CONE | INNER }>,
+                (false, true, _, false) => Self::sum::<{ UNITS | CONE }>,
+                (true, false, _, false) => Self::sum::<{ FOLDS | CONE }>,
+                (true, false, _, true) => Self::sum::<{ FOLDS | CONE | INNER }>,
+                (_, true, ..) => Self::sum::<{ FOLDS | UNITS | CONE | INNER }>,
+            };
+            sum(&mut all, me, filter, nearby, inner_squared);
         }
+        let [sums, inner] = &mut all;
+        sums.velocities = sums.velocities - me.velocity.times(sums.count);
+        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
+        let itself = ones::<S>(filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, lists[0].is_own));
+        (sums.count, inner.count) = (sums.count - itself, inner.count - itself);
+        all
+    }
+
+    #[inline(never)]
+    fn sum<const PARTS: u8>(
+        all: &mut [Self; 2],
+        me: &Block<S, D>,
+        filter: &Filter<S>,
+        nearby: &Nearby<D>,
+        inner_squared: f32,
+    ) {
+        let (simd, has) = (me.simd, |part: u8| PARTS & part != 0);
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (bodies, period, [mut sums, mut inner]) = (nearby.layer.bodies, nearby.layer.grid.period, *all);
+                let cone = filter.cone.unwrap_or(splat(simd, -2.0));
+                let filter = Filter { cone: has(CONE).then_some(cone), ..*filter };
+                let (position, heading) = (me.position, me.heading);
+                for &slot in nearby.slots {
+                    let body = &bodies[slot as usize];
+                    let offset = Vectors::splat(simd, body.position()) - position;
+                    let other = Other::at(if has(FOLDS) { fold(offset, period) } else { offset });
+                    let selected = filter.in_sector(heading, &other);
+                    sums.add(selected, other.offset);
+                    sums.velocities = plus_where(sums.velocities, selected, Vectors::splat(simd, body.velocity()));
+                    if has(UNITS) {
+                        sums.units = plus_where(sums.units, selected, other.toward());
+                    }
+                    if has(INNER) {
+                        inner.add(selected & other.r_squared.simd_le(inner_squared), other.offset);
+                    }
+                }
+                *all = [sums, inner];
+            },
+        );
     }
 
     #[inline(always)]
-    fn sum<const PARTS: u8>(
-        me: &Block<S, D>,
-        filter: &Filter<S>,
-        candidates: &Candidates<D>,
-        inner_range: f32,
-    ) -> [Self; 2] {
-        let (simd, period, heading, filter) = (me.simd, candidates.layer.grid.period, me.heading, *filter);
-        let (zero, has) = (Vectors::zero(simd), |part: u8| PARTS & part != 0);
-        let [mut sums, mut inner] = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x() }; 2];
-        for strip in candidates.strips {
-            let origin = if has(FOLDS) { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
-            for body in &candidates.layer.bodies[strip.slots()] {
-                let offset = Vectors::splat(simd, body.position()) - origin;
-                let other = Other::at(if has(FOLDS) { fold(offset, period) } else { offset });
-                let selected = filter.in_sector(heading, &other);
-                // The root and the division are the dear part, and a short range seldom selects anyone.
-                if has(UNITS) && !has(VELOCITIES) && !selected.any_true() {
-                    continue;
-                }
-                sums.count = selected.select(sums.count + 1.0, sums.count);
-                sums.offsets = (sums.offsets + other.offset).or(selected, sums.offsets);
-                if has(UNITS) {
-                    sums.units = (sums.units + other.toward()).or(selected, sums.units);
-                }
-                if has(VELOCITIES) {
-                    sums.velocities =
-                        (sums.velocities + Vectors::splat(simd, body.velocity())).or(selected, sums.velocities);
-                }
-                if has(INNER) {
-                    let is_near = selected & other.r_squared.simd_le(inner_range);
-                    inner.count = is_near.select(inner.count + 1.0, inner.count);
-                    inner.offsets = (inner.offsets + other.offset).or(is_near, inner.offsets);
-                }
-            }
-        }
-        sums.velocities = sums.velocities - me.velocity.times(sums.count);
-        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
-        let itself = filter.range.simd_ge(0.0).select(splat(simd, f32::from(candidates.is_own)), zero.x());
-        [Self { count: sums.count - itself, ..sums }, Self { count: inner.count - itself, ..inner }]
+    fn add(&mut self, selected: Mask<S>, offset: Vectors<S, D>) {
+        self.count = match const { Floats::<S>::LEN == WIDEST } {
+            true => selected.select(self.count + 1.0, self.count),
+            false => self.count + ones::<S>(selected),
+        };
+        self.offsets = plus_where(self.offsets, selected, offset);
     }
 
     #[inline(always)]

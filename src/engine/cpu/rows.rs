@@ -36,6 +36,16 @@ pub fn gather<S: Simd, R: Pod, const D: usize>(simd: S, rows: &[R], indices: Wor
     load(simd, &gathered)
 }
 
+/// Likewise from anywhere, with zeros for a lane that has none.
+#[inline(always)]
+pub fn from_fn<'a, S: Simd, R: Pod, const D: usize>(simd: S, row_in: impl Fn(usize) -> Option<&'a R>) -> Pair<S, D> {
+    let mut gathered = [R::zeroed(); WIDEST];
+    for (lane, place) in gathered.iter_mut().enumerate().take(Floats::<S>::LEN) {
+        *place = row_in(lane).copied().unwrap_or_else(R::zeroed);
+    }
+    load(simd, &gathered)
+}
+
 /// One row, in every lane.
 #[inline(always)]
 pub fn repeat<S: Simd, const D: usize>(simd: S, row: &impl Pod) -> Pair<S, D> {

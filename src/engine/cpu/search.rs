@@ -3,13 +3,15 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, Cluster};
-use super::formula::Sighting;
+use super::formula::SIGHTINGS;
 use super::frozen::FrozenState;
+use super::nearby::Nearby;
 use super::plain::PlainSums;
 use super::prepared::{PreparedSearch, PreparedSpecies};
+use super::rows;
 use super::select::{Filter, Other};
 use super::tally::Tally;
-use super::workspace::{Found, Workspace};
+use super::workspace::{Buffers, Found, Workspace};
 use crate::engine::grid::Area;
 use crate::scenario::Target;
 use crate::simd::{Mask, picked, splat};
@@ -21,6 +23,7 @@ pub struct Searcher<'a, S: Simd, const D: usize> {
     pub prepared: &'a PreparedSpecies,
     pub me: &'a Block<S, D>,
     pub workspace: &'a mut Workspace,
+    pub buffers: &'a mut Buffers<S, D>,
     pub tallies: &'a mut [Tally<S, D>],
     /// Whether to count the candidates and note each tally's reach.
     pub inspects: bool,
@@ -43,21 +46,28 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
                 let fullest = self.frozen.tier(search.tiers[0]);
                 let mut left = me.whole.lanes;
                 let is_by_range = search.selection.nearest.is_none();
-                let is_spread = || !fullest.grid.is_single() && !me.whole.is_compact(&fullest, range);
-                if is_by_range && self.reads_few_cells(search, range) && is_spread() {
+                let is_whole = is_by_range && (fullest.grid.is_single() || me.whole.is_compact(fullest, range));
+                if is_by_range && !is_whole && self.reads_few_cells(search, range) {
                     self.sum_apart(search, range, &filter);
                     left = 0;
                 }
                 while left != 0 {
-                    let radius = if is_by_range { range } else { self.guess(index, &fullest) };
-                    let cluster = me.whole.next_part(me.position, &mut left, &fullest, radius);
+                    let radius = if is_by_range { range } else { self.guess(index, fullest) };
+                    let cluster = if is_whole {
+                        left = 0;
+                        me.whole.clone()
+                    } else {
+                        me.whole.next_part(me.position, &mut left, fullest, radius)
+                    };
                     let filter = filter.only_in(cluster.mask);
                     if let Some(k) = search.selection.nearest {
                         self.find_nearest(index, k, cluster, filter);
                     } else {
                         self.gather(search, cluster.area(radius));
                         self.note_examined(&cluster);
-                        self.sum(search, &filter);
+                        if !self.workspace.found.parts.is_empty() {
+                            self.sum(search, &cluster.area(radius), &filter);
+                        }
                     }
                 }
                 if self.inspects && is_by_range {
@@ -65,7 +75,7 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
                         self.tallies[sum].reach = filter.range;
                     }
                     for &(sum, _) in &search.inner {
-                        self.tallies[sum].reach = splat(me.simd, search.wanted.inner.unwrap_or(0.0));
+                        self.tallies[sum].reach = splat(me.simd, search.wanted.inner.unwrap_or(0.0).powi(2));
                     }
                 }
             }
@@ -74,14 +84,28 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
 
     #[inline(always)]
     fn add_one(&mut self, search: &PreparedSearch, filter: &Filter<S>, other: &Other<S, D>, allowed: Mask<S>) {
-        self.me.simd.vectorize(
+        let selected = filter.passes(self.me.heading, other) & allowed;
+        if selected.any_true() {
+            let nothing = [Vectors::zero(self.me.simd); 2];
+            self.buffers.sightings[0].set(other, nothing.into(), selected);
+            self.add_sightings(1, &search.sums);
+        }
+    }
+
+    /// Adds the first `count` of the buffers' sightings to these sums.
+    #[inline(never)]
+    pub fn add_sightings(&mut self, count: usize, sums: &[usize]) {
+        let (me, formulas, sightings) = (self.me, &self.prepared.formulas, &mut self.buffers.sightings[..count]);
+        me.simd.vectorize(
             #[inline(always)]
             || {
-                let selected = filter.passes(self.me.heading, other) & allowed;
-                let nothing = [Vectors::zero(self.me.simd); 2];
-                let seen = Sighting::new(*other, nothing.into(), nothing.into());
-                for &sum in &search.sums {
-                    self.tallies[sum].add(self.me, &self.prepared.formulas[sum], &seen, selected);
+                if sums.iter().any(|&sum| formulas[sum].reads_lengths) {
+                    for seen in sightings.iter_mut() {
+                        seen.measure();
+                    }
+                }
+                for &sum in sums {
+                    formulas[sum].add_to(&mut self.tallies[sum], me, sightings);
                 }
             },
         );
@@ -104,17 +128,14 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
         for &index in &search.tiers {
             let layer = self.frozen.tier(index);
             let (first, area) = (strips.len(), Area { radius: area.radius + layer.surface.unwrap_or(0.0), ..area });
-            layer.strips(
+            let folds = layer.each_strip(
+                self.me.simd,
                 &area,
                 #[inline(always)]
                 |strip| strips.push(strip),
             );
             if first < strips.len() {
-                parts.push((
-                    index,
-                    first..strips.len(),
-                    layer.grid.must_fold(area.high - area.low + 2.0 * area.radius),
-                ));
+                parts.push((index, first..strips.len(), folds));
             }
         }
     }
@@ -128,15 +149,22 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
         }
     }
 
-    /// Adds the gathered candidates to each sum's tally.
+    /// Adds the candidates that were gathered for the area to each sum's tally.
     #[inline(always)]
-    fn sum(&mut self, search: &PreparedSearch, filter: &Filter<S>) {
-        for candidates in self.workspace.found.parts(self.frozen, self.prepared) {
+    fn sum(&mut self, search: &PreparedSearch, area: &Area, filter: &Filter<S>) {
+        let (me, mut lists) = (self.me, std::mem::take(&mut self.workspace.lists));
+        for part in 0..self.workspace.found.parts.len() {
+            let [outer, inner] = &mut lists;
+            (outer.len, inner.len) = (0, 0);
+            let (tier, candidates) = self.workspace.found.part(part, self.frozen, self.prepared);
+            let folds = candidates.sift(me.simd, area, outer, search.wanted.inner.map(|range| (range, &mut *inner)));
+            let (layer, is_own) = (self.frozen.tier(tier), candidates.is_own);
+            let [outer, inner] = [outer, inner].map(|list| Nearby { layer, slots: list.slots(), folds, is_own });
+            if outer.slots.len() + inner.slots.len() == 0 {
+                continue;
+            }
             if !search.plain.is_empty() {
-                let [sums, inner] = self.me.simd.vectorize(
-                    #[inline(always)]
-                    || PlainSums::over(self.me, filter, &candidates, search.wanted),
-                );
+                let [sums, inner] = PlainSums::over(me, filter, [&outer, &inner], search.wanted);
                 for &(sum, plain) in &search.plain {
                     sums.add_to(&mut self.tallies[sum], plain);
                 }
@@ -144,10 +172,51 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
                     inner.add_to(&mut self.tallies[sum], plain);
                 }
             }
-            for &sum in &search.general {
-                self.tallies[sum].add_all(self.me, &self.prepared.formulas[sum], filter, &candidates);
+            for nearby in [&outer, &inner].into_iter().filter(|it| !search.general.is_empty() && !it.slots.is_empty()) {
+                self.sum_general(search, filter, nearby);
             }
         }
+        self.workspace.lists = lists;
+    }
+
+    /// A short range seldom selects anyone, so a light loop first finds those that some lane does.
+    #[inline(never)]
+    fn sum_general(&mut self, search: &PreparedSearch, filter: &Filter<S>, nearby: &Nearby<D>) {
+        const PIECE: usize = 64;
+        let (me, simd, layer) = (self.me, self.me.simd, nearby.layer);
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for slots in nearby.slots.chunks(PIECE) {
+                    let (mut selected, mut count) = ([0; PIECE], 0);
+                    Nearby { slots, ..*nearby }.each(
+                        me,
+                        filter,
+                        #[inline(always)]
+                        |index, _, lanes| {
+                            selected[count % PIECE] = slots[index];
+                            count += usize::from(lanes.any_true());
+                        },
+                    );
+                    for slots in selected[..count].chunks(SIGHTINGS) {
+                        let sightings = &mut self.buffers.sightings;
+                        Nearby { slots, ..*nearby }.each(
+                            me,
+                            filter,
+                            #[inline(always)]
+                            |index, other, lanes| {
+                                let (seen, slot) = (&mut sightings[index], slots[index] as usize);
+                                seen.set(&other, rows::repeat(simd, &layer.bodies[slot]).into(), lanes);
+                                if search.reads_details {
+                                    seen.details = rows::repeat(simd, &layer.details[slot]).into();
+                                }
+                            },
+                        );
+                        self.add_sightings(slots.len(), &search.general);
+                    }
+                }
+            },
+        );
     }
 }
 

@@ -3,10 +3,10 @@
 use fearless_simd::prelude::*;
 use std::f32::consts::TAU;
 
-use super::block::{Block, Layer};
+use super::layer::Layer;
 use crate::engine::grid::Strip;
-use crate::simd::{Floats, Mask, Words, splat};
-use crate::space::lanes::{Vectors, fold};
+use crate::simd::{Floats, Mask, splat};
+use crate::space::lanes::Vectors;
 
 /// Who each lane selects. Distances are squared.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct Filter<'a, S: Simd> {
 /// Strips of one layer.
 #[derive(Clone, Copy)]
 pub struct Candidates<'a, const D: usize> {
-    pub layer: Layer<'a, D>,
+    pub layer: &'a Layer<'a, D>,
     pub strips: &'a [Strip],
     /// Whether each pair finds its own nearest image.
     pub folds: bool,
@@ -86,6 +86,12 @@ impl<S: Simd> Filter<'_, S> {
         Self { range: lanes.select(self.range, splat(self.range.token(), -1.0)), ..self }
     }
 
+    /// Whether it has only a range.
+    #[inline(always)]
+    pub fn is_round(&self) -> bool {
+        self.beyond.is_none() && self.cone.is_none() && self.edge.is_none()
+    }
+
     /// For a cone that is not thin.
     #[inline(always)]
     pub fn in_sector<const D: usize>(&self, heading: Vectors<S, D>, other: &Other<S, D>) -> Mask<S> {
@@ -106,31 +112,5 @@ impl<S: Simd> Filter<'_, S> {
             self.in_sector(heading, other)
         };
         if let Some(beyond) = self.beyond { in_sector & other.r_squared.simd_gt(beyond) } else { in_sector }
-    }
-}
-
-impl<const D: usize> Candidates<'_, D> {
-    /// Visits each candidate's slot, how it lies, and the lanes that select it.
-    #[inline(always)]
-    pub fn each<S: Simd>(
-        &self,
-        me: &Block<S, D>,
-        filter: &Filter<S>,
-        mut visit: impl FnMut(usize, Other<S, D>, Mask<S>),
-    ) {
-        let (simd, period) = (me.simd, self.layer.grid.period);
-        let own_slots =
-            Words::<S>::from_fn(simd, |lane| if self.is_own { (me.first_slot + lane) as u32 } else { u32::MAX });
-        for strip in self.strips {
-            let origin = if self.folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
-            for (slot, body) in strip.slots().zip(&self.layer.bodies[strip.slots()]) {
-                let offset = Vectors::splat(simd, body.position()) - origin;
-                let mut other = Other::at(if self.folds { fold(offset, period) } else { offset });
-                if self.layer.surface.is_some() {
-                    other = other.with_radius(splat(simd, body.disc_radius()));
-                }
-                visit(slot, other, filter.passes(me.heading, &other) & own_slots.simd_ne(slot as u32));
-            }
-        }
     }
 }

@@ -13,7 +13,18 @@ const STRETCH: usize = 512;
 const BAND: usize = 12_000;
 const MOST_BANDS: usize = u64::BITS as usize;
 
+/// After a step.
 pub fn sort<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
+    sort_in_bands(moved, flock, MOST_BANDS);
+}
+
+/// Every band may then have to read every stretch, so more bands than threads would only add work.
+pub fn sort_any_order<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
+    let bands = if flock.count < 2 * BAND { 1 } else { (2 * rayon::current_num_threads()).min(MOST_BANDS) };
+    sort_in_bands(moved, flock, bands);
+}
+
+fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, most_bands: usize) {
     (flock.grid, flock.tree, flock.piles) = (moved.grid, OnceLock::new(), OnceLock::new());
     let cells = &moved.cells[..flock.count];
     if flock.grid.is_single() && !cells.contains(&NO_CELL) {
@@ -24,7 +35,7 @@ pub fn sort<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
     let table = flock.grid.entries();
     // Entry c + 1 counts cell c, then is its cursor, and so ends as the start of the next.
     let cursors = &mut flock.starts[1..=table];
-    let bands = (cells.len() / BAND).min(MOST_BANDS);
+    let bands = (cells.len() / BAND).min(most_bands);
     if bands < 2 {
         let band = Band { first_cell: 0, cells, stretches: None };
         flock.count = band.count(cursors);

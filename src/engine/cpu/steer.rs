@@ -10,7 +10,7 @@ use super::select::{Filter, cone_of, edge_of, signed_square};
 use super::settings::Settings;
 use super::tally::Tally;
 use super::vision::Eye;
-use super::workspace::Workspace;
+use super::workspace::{Buffers, Workspace};
 use crate::program::numbers::FAR;
 use crate::scenario::{Meaning, OwnSetting, PairRule, Reduce, RuleKind, RuleSetting, Setting, Share, Species};
 use crate::simd::{Floats, picked, splat};
@@ -30,6 +30,7 @@ pub struct Steerer<'a, S: Simd, const D: usize> {
     pub prepared: &'a PreparedSpecies,
     pub species: &'a Species,
     pub workspace: &'a mut Workspace,
+    pub buffers: &'a mut Buffers<S, D>,
     pub eye: &'a mut Eye,
     pub tallies: &'a mut [Tally<S, D>],
     pub yields: &'a mut [Yields<S, D>],
@@ -112,8 +113,8 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
             }
         }
         let me = if swerve.is_some() { &Block { swerve, ..me.clone() } } else { me };
-        let Self { frozen, prepared, ref mut workspace, ref mut tallies, .. } = *self;
-        Searcher { frozen, prepared, me, workspace, tallies, inspects }.run(index, filter, farthest);
+        let Self { frozen, prepared, ref mut workspace, ref mut buffers, ref mut tallies, .. } = *self;
+        Searcher { frozen, prepared, me, workspace, buffers, tallies, inspects }.run(index, filter, farthest);
     }
 
     /// Computes one lane's visual field into `eye`, and its vision rules into `yields`.

@@ -1,12 +1,14 @@
 //! The work that one thread does on one stretch of a species.
 
 use fearless_simd::prelude::*;
+use smallvec::SmallVec;
 use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::block::{Block, Cluster, Layer, touching};
+use super::block::{Block, Cluster, touching};
 use super::frozen::FrozenState;
+use super::layer::Layer;
 use super::motion::{self, Fault, Next};
 use super::prepared::PreparedSpecies;
 use super::rows;
@@ -15,12 +17,13 @@ use super::steer::{Steerer, Yields};
 use super::storage::{Bodies, LaneDetails, NO_CELL, Rows, Storage};
 use super::tally::Tally;
 use super::vision::Eye;
-use super::workspace::Workspace;
+use super::workspace::{Buffers, Workspace, kept_in};
 use crate::engine::arena::Arena;
 use crate::engine::grid::{Area, Bins, Grid};
 use crate::engine::moments::{Moments, Spread};
 use crate::engine::start::respawn;
 use crate::engine::state::Caught;
+use crate::limits::RULES;
 use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::{Vectors, each_axis};
 use crate::space::{Vector, Vector32};
@@ -58,6 +61,16 @@ pub struct Scratch {
 pub struct Tools {
     workspace: Workspace,
     eye: Eye,
+    /// [`Vectorised`].
+    vectorised: Option<Box<dyn Any>>,
+}
+
+/// The tools whose type depends on the instruction set.
+struct Vectorised<S: Simd, const D: usize> {
+    buffers: Buffers<S, D>,
+    /// Hiding has two sums.
+    tallies: [Tally<S, D>; 2 * RULES],
+    yields: [Yields<S, D>; RULES],
 }
 
 thread_local! {
@@ -65,7 +78,6 @@ thread_local! {
     pub static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// Runs `work` with a steerer whose tallies are on the stack where they fit.
 #[inline(always)]
 pub fn with_steerer<S: Simd, R, const D: usize>(
     simd: S,
@@ -74,17 +86,13 @@ pub fn with_steerer<S: Simd, R, const D: usize>(
     tools: &mut Tools,
     work: impl FnOnce(&mut Steerer<S, D>) -> R,
 ) -> R {
-    const USUAL: usize = 6;
     let species = &frozen.arena.model().species[prepared.species];
-    let (sums, rules) = (prepared.formulas.len(), species.rules.len());
-    let (mut few_tallies, mut few_yields) = ([Tally::zero(simd); USUAL], [Yields::zero(simd); USUAL]);
-    let (mut many_tallies, mut many_yields);
-    let (tallies, yields) = if sums.max(rules) <= USUAL {
-        (&mut few_tallies[..sums], &mut few_yields[..rules])
-    } else {
-        (many_tallies, many_yields) = (vec![Tally::zero(simd); sums], vec![Yields::zero(simd); rules]);
-        (&mut many_tallies[..], &mut many_yields[..])
-    };
+    let Vectorised { buffers, tallies, yields } = kept_in(&mut tools.vectorised, || Vectorised {
+        buffers: Buffers::new(simd),
+        tallies: [Tally::zero(simd); _],
+        yields: [Yields::zero(simd); _],
+    });
+    let (tallies, yields) = (&mut tallies[..prepared.formulas.len()], &mut yields[..species.rules.len()]);
     tools.workspace.nearest.guesses.clear();
     tools.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
     work(&mut Steerer {
@@ -92,6 +100,7 @@ pub fn with_steerer<S: Simd, R, const D: usize>(
         prepared,
         species,
         workspace: &mut tools.workspace,
+        buffers,
         eye: &mut tools.eye,
         tallies,
         yields,
@@ -149,18 +158,16 @@ pub fn catch<S: Simd, const D: usize>(
     mut stretch: Stretch<D>,
 ) -> Vec<(usize, Caught)> {
     let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
+    let hunters: SmallVec<[(Layer<D>, f32); 2]> = (prepared.catchers.iter())
+        .map(|&it| (Layer::of_bins(&catchers[it].bins, None), (species.radius + model.species[it].radius) as f32))
+        .collect();
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
         let Bodies { position, .. } = Bodies::<S, D>::from(rows::load(simd, &stretch.rows.bodies[first..]));
         let whole = Cluster::of_first(position, stretch.slots.len() - first);
         let mut near = S::mask32s::splat(simd, false);
-        for &hunter in &prepared.catchers {
-            near |= touching(
-                position,
-                &whole,
-                &Layer::of_bins(&catchers[hunter].bins, None),
-                (species.radius + model.species[hunter].radius) as f32,
-            );
+        for (layer, reach) in &hunters {
+            near |= touching(position, &whole, layer, *reach);
         }
         for slot in picked::<S>(near).map(|lane| first + lane) {
             let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position()) else {

@@ -26,7 +26,7 @@ use crate::engine::interface::blew_up;
 use crate::engine::moments::Moments;
 use crate::engine::overview::Overview;
 use crate::engine::sprites::{Sprites, details_words};
-use crate::engine::state::{Caught, Progress, State};
+use crate::engine::state::{Caught, Progress, State, member_at};
 use crate::error::Result;
 use crate::program::Individual;
 use crate::program::precision::lost_precision;
@@ -112,10 +112,12 @@ impl<const D: usize> CpuWorld<D> {
                 cells: vec![0; count.next_multiple_of(WIDEST)],
                 grid,
             };
-            let mut rows = moved.storage.rows();
-            for (slot, agent) in agents.iter().enumerate() {
-                moved.cells[slot] = grid.entry_at(rows.put(&model.world, slot, agent));
-            }
+            let put = |Stretch { slots, mut rows, cells, grid }: Stretch<D>| {
+                for (slot, agent) in agents[slots].iter().enumerate() {
+                    cells[slot] = grid.entry_at(rows.put(&model.world, slot, agent));
+                }
+            };
+            each_stretch(&mut moved, count, 8 * STRETCH, put, |(), ()| ());
             let mut flock = Flock {
                 storage: Storage::new(count, arena.columns().traits().len()),
                 count,
@@ -124,7 +126,7 @@ impl<const D: usize> CpuWorld<D> {
                 tree: OnceLock::new(),
                 piles: OnceLock::new(),
             };
-            sort::sort(&mut moved, &mut flock);
+            sort::sort_any_order(&mut moved, &mut flock);
             (flock, moved)
         };
         let (flocks, moved) = kinds.clone().map(load).unzip();
@@ -313,16 +315,16 @@ impl<const D: usize> HostWorld for CpuWorld<D> {
     }
 
     fn state(&self) -> State {
-        let mut agents = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
-        for (species, flock) in self.flocks.iter().enumerate() {
-            agents.extend((0..flock.count).map(|slot| flock.storage.agent(species, slot)));
+        let mut order = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
+        for flock in &self.flocks {
+            order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
         }
-        let order = agents.iter().map(|agent| agent.id).collect();
-        State {
-            geometries: self.flocks.iter().map(|flock| flock.grid.geometry).collect(),
-            order,
-            ..State::new(self.progress, agents)
-        }
+        let population = self.population();
+        let state = State::gathered(self.progress, &order, |place| {
+            let (species, slot) = member_at(&population, place);
+            self.flocks[species].storage.agent(species, slot)
+        });
+        State { geometries: self.flocks.iter().map(|flock| flock.grid.geometry).collect(), order, ..state }
     }
 
     fn moments(&self) -> Vec<Moments> {

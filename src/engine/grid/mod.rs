@@ -15,4 +15,4 @@ pub use bins::Bins;
 pub use cells::{
     COLUMNS_PER_LEAF, Edge, FARTHEST_CELL, Geometry, Grid, HASH_FILL, HASH_FILL_3D, LEVEL_STRIDE, ROW_STRIDE, whole,
 };
-pub use walk::{Area, Sorted, Strip};
+pub use walk::{Area, MOST_UNTRIMMED_ROWS, Sorted, Strip};

@@ -7,6 +7,9 @@ use super::cells::{COLUMNS_PER_LEAF, Edge, FARTHEST_CELL, Geometry, Grid, HASH_F
 use crate::engine::body::Body;
 use crate::program::numbers::FAR;
 
+/// Over so few, trimming each to the chord would cost more than it saves.
+pub const MOST_UNTRIMMED_ROWS: i32 = 4;
+
 /// Bodies in the order of their entries.
 #[derive(Clone, Copy)]
 pub struct Sorted<'a, const D: usize> {
@@ -88,8 +91,7 @@ impl<const D: usize> Sorted<'_, D> {
             sifts = (grid.edge == Edge::Periodic && (first.min_element() < 0 || last.cmpge(dims).any()))
                 || (D == 3 && (side > MOST_ROWS_APART || width * (side * side) as f32 > room));
         }
-        // Over a few rows, trimming each to the chord would cost more than it saves.
-        let is_trimmed = (rows > 4 && !every_row) || (levels > 4 && !every_level);
+        let is_trimmed = (rows > MOST_UNTRIMMED_ROWS && !every_row) || (levels > MOST_UNTRIMMED_ROWS && !every_level);
         // How far the area's box is from a row or a level, as a length.
         let gap_to = |cell: i32, axis: usize| {
             let is_open = |border: i32| grid.edge == Edge::Clamped && cell == border;

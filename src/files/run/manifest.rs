@@ -11,6 +11,7 @@ use crate::files::monitor::{Monitor, with_flags};
 use crate::files::{trajectory, video, write};
 use crate::render::Framing;
 use crate::simulation::Simulation;
+use crate::words::named_enum;
 
 pub const MANIFEST: &str = "run.json";
 const FORMAT: u64 = 1;
@@ -28,6 +29,19 @@ pub struct Outputs {
     pub fps: u32,
     pub framing: Framing,
     pub checkpoint_every: Option<u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skip: Vec<Skippable>,
+}
+
+named_enum! {
+    /// The files that a run writes at its end, unless it is told not to.
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename_all = "lowercase")]
+    pub enum Skippable {
+        Final = "final",
+        Checkpoint = "checkpoint",
+        Plot = "plot",
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

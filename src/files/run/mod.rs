@@ -11,7 +11,7 @@ mod stored;
 
 pub use branch::Branch;
 pub use drive::{Finished, RunOptions};
-pub use manifest::{MANIFEST, Manifest, Origin, Outputs, Status};
+pub use manifest::{MANIFEST, Manifest, Origin, Outputs, Skippable, Status};
 pub use recorder::CHECKPOINT;
 pub use replay::replay_warning;
 pub use start::{resume, start};

@@ -3,7 +3,9 @@
 //! A checkpoint notes how long each file was, and holds no sample that a longer run would not also have taken.
 //! So a resumed run cuts the files back to those lengths, and ends with the same bytes as one never stopped.
 
-use super::manifest::{MANIFEST, Manifest, Outputs, Status};
+use std::panic::resume_unwind;
+
+use super::manifest::{MANIFEST, Manifest, Outputs, Skippable, Status};
 use super::stops::{Needs, Readings, Stops};
 use crate::backend::EngineKind;
 use crate::engine::moments::{Extras, Moments};
@@ -222,7 +224,8 @@ impl<'a> Recorder<'a> {
             return self.sample(true, &moments, state.agents);
         }
         self.sample(true, &moments, state.agents.clone())?;
-        self.checkpoint(&state)
+        let marks = self.marks()?;
+        checkpoint::write(&self.folder.path().join(CHECKPOINT), &self.scenario, &marks, self.simulation.arena.columns(), &state)
     }
 
     /// For the samples whose turn it is or, after the last step, those whose turn it is not.
@@ -277,26 +280,38 @@ impl<'a> Recorder<'a> {
         self.video.as_mut().map_or(Ok(()), |(photographer, video)| video.add(&photographer.take(&mut self.simulation)?))
     }
 
-    fn checkpoint(&mut self, state: &State) -> Result<()> {
+    /// Makes the tables durable, for a checkpoint.
+    fn marks(&mut self) -> Result<Marks> {
         let trajectory = self.trajectory.as_mut().map(Trajectory::mark).transpose()?.unwrap_or_default();
         let (stats, catches) = (self.stats.commit()?, self.catches.commit()?);
-        let marks = Marks { stats, catches, trajectory, profiles: self.profiles.clone() };
-        let path = self.folder.path().join(CHECKPOINT);
-        checkpoint::write(&path, &self.scenario, &marks, self.simulation.arena.columns(), state)
+        Ok(Marks { stats, catches, trajectory, profiles: self.profiles.clone() })
+    }
+
+    /// Writes the two files that hold every agent, side by side so that one's wait for the disk is the other's work.
+    fn write_agents(&mut self, status: Status) -> Result<()> {
+        let (marks, is_over) = (self.marks()?, status != Status::Interrupted);
+        let wants = |file: Skippable| !self.manifest.outputs.skip.contains(&file);
+        let (has_checkpoint, has_final) = (!is_over || wants(Skippable::Checkpoint), is_over && wants(Skippable::Final));
+        let (state, program) = (self.simulation.engine.state()?, &*self.simulation.arena.program);
+        let (folder, scenario) = (self.folder.path(), &self.scenario);
+        let checkpoint = || checkpoint::write(&folder.join(CHECKPOINT), scenario, &marks, &program.columns, &state);
+        let table = || write::replace(&folder.join(FINAL), |file| write_state(file, program, &state.agents));
+        let (table, checkpoint) = std::thread::scope(|scope| {
+            let checkpoint = has_checkpoint.then(|| scope.spawn(checkpoint));
+            (has_final.then(table), checkpoint.map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))))
+        });
+        checkpoint.into_iter().chain(table).collect::<Result<()>>()?;
+        if is_over && self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
+            let warnings = crawl_warnings(&program.model, &state.agents, state.frame.origin);
+            warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
+        }
+        Ok(())
     }
 
     pub fn close(&mut self, status: Status) -> Result<()> {
-        let state = self.simulation.engine.state()?;
-        self.checkpoint(&state)?;
+        self.write_agents(status)?;
         if status != Status::Interrupted {
             self.sample_now(false)?;
-            write::replace(&self.folder.path().join(FINAL), |file| {
-                write_state(file, &self.simulation.arena.program, &state.agents)
-            })?;
-            if self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
-                let warnings = crawl_warnings(self.simulation.model(), &state.agents, state.frame.origin);
-                warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
-            }
             let model = self.simulation.model();
             let (wanted, names) = (Profile::of(&model.output.measures), model.flock_names());
             profiles::write(&mut self.folder, &wanted, model.world.dimensions, &names, &self.profiles)?;
@@ -307,6 +322,9 @@ impl<'a> Recorder<'a> {
         self.stats.commit()?;
         self.trajectory.as_mut().map_or(Ok(()), Trajectory::close)?;
         self.video.as_mut().map_or(Ok(()), |(_, video)| video.close())?;
+        if self.manifest.outputs.skip.contains(&Skippable::Plot) {
+            return Ok(());
+        }
         self.folder.write(PLOT, stats_plot::draw(self.stats.path())?)
     }
 }

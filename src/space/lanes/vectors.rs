@@ -141,6 +141,11 @@ impl<S: Simd, const D: usize> Vectors<S, D> {
         Self(each_axis!(|axis| self.0[axis] * factor))
     }
 
+    #[inline(always)]
+    pub fn times_plus(self, factor: Floats<S>, other: Self) -> Self {
+        Self(each_axis!(|axis| self.0[axis].mul_add(factor, other.0[axis])))
+    }
+
     /// `self` where the mask is set, and `other` elsewhere.
     #[inline(always)]
     pub fn or(self, mask: Mask<S>, other: Self) -> Self {

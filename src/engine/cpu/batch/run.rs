@@ -16,6 +16,7 @@ use crate::engine::bearing::arcs_of;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::script::{Own, Register, Script, Source, Step, Walk};
 use crate::engine::cpu::search::Searcher;
+use crate::engine::cpu::workspace::kept_in;
 use crate::engine::cpu::settings::Settings;
 use crate::engine::cpu::steer::Steerer;
 use crate::engine::inspection::FieldArc;
@@ -64,13 +65,10 @@ impl<S: Simd> Settings<S> for Results<'_, S> {
 impl<S: Simd, const D: usize> Batch<S, D> {
     /// The one that a thread kept from its last task, or a new one.
     pub fn kept_in(simd: S, kept: &mut Option<Box<dyn Any>>) -> &mut Self {
-        kept.take_if(|kept| !kept.is::<Self>());
-        let new = || {
+        kept_in(kept, || {
             let (blocks, bank, listings, marks, fields, segments, windows, leaders) = Default::default();
-            Box::new(Self { simd, blocks, failure: None, bank, listings, marks, fields, segments, windows, leaders })
-                as Box<dyn Any>
-        };
-        kept.get_or_insert_with(new).downcast_mut().expect("one of another type was dropped")
+            Self { simd, blocks, failure: None, bank, listings, marks, fields, segments, windows, leaders }
+        })
     }
 
     #[inline(always)]
@@ -174,8 +172,8 @@ impl<S: Simd, const D: usize> Batch<S, D> {
             let mut finds = Finds { listings: &mut listings, sums: [Sums::zero(self.simd); 2], marks: &mut self.marks };
             match source {
                 Source::Layers(_, seeking) | Source::Walls(seeking) => {
-                    let workspace = &mut *steerer.workspace;
-                    let mut searcher = Searcher { frozen, prepared, me, workspace, tallies: &mut [], inspects };
+                    let (workspace, buffers) = (&mut *steerer.workspace, &mut *steerer.buffers);
+                    let mut searcher = Searcher { frozen, prepared, me, workspace, buffers, tallies: &mut [], inspects };
                     finds.seek(
                         &mut searcher,
                         (walk, prepared.search_of_source[walk.source]),

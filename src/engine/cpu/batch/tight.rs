@@ -163,7 +163,7 @@ impl<S: Simd, const D: usize> Scan<'_, S, D> {
         listings: &mut [Option<Listing<S>>; 2],
         sums: &mut [Sums<S, D>; 2],
     ) {
-        let (me, filter, &Candidates { ref layer, strips, folds, is_own }) =
+        let (me, filter, &Candidates { layer, strips, folds, is_own }) =
             (self.me, self.filter::<PARTS>(), &self.candidates);
         let (simd, heading, has) = (me.simd, me.heading, |part: u8| PARTS & part != 0);
         let (inner_range, none) = (splat(simd, self.inner.unwrap_or(-1.0)), S::i32s::splat(simd, 0));

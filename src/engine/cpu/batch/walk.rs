@@ -13,7 +13,7 @@ use crate::engine::cpu::search::{Searcher, walls_seen};
 use crate::engine::cpu::select::{Candidates, Filter, cone_of, edge_of, signed_square};
 use crate::engine::inspection::FieldArc;
 use crate::program::numbers::FAR;
-use crate::simd::{Floats, Mask, Words, picked, splat};
+use crate::simd::{Mask, Words, picked, splat};
 use crate::space::Vector;
 use crate::space::turning::turned;
 
@@ -68,8 +68,8 @@ impl<S: Simd, const D: usize> Finds<'_, S, D> {
         let (fullest, mut left) = (searcher.frozen.tier(fullest), lanes.to_bitmask());
         let farthest = range.reduce_max();
         while left != 0 {
-            let radius = if seeking.nearest.is_some() { searcher.guess(index, &fullest) } else { farthest };
-            let cluster = me.whole.next_part(me.position, &mut left, &fullest, radius);
+            let radius = if seeking.nearest.is_some() { searcher.guess(index, fullest) } else { farthest };
+            let cluster = me.whole.next_part(me.position, &mut left, fullest, radius);
             let filter = filter.only_in(cluster.mask);
             if let Some(k) = seeking.nearest {
                 self.nearest(searcher, (index, k), cluster, filter);
@@ -107,10 +107,10 @@ impl<S: Simd, const D: usize> Finds<'_, S, D> {
         let simd = searcher.me.simd;
         searcher.find_nearest(index, k, cluster, filter);
         let memory = &searcher.workspace.nearest;
-        for rows in memory.chosen.chunks_exact(Floats::<S>::LEN) {
-            let tiers = Words::<S>::from_fn(simd, |lane| memory.places[rows[lane] as usize][0]);
-            let slots = Words::<S>::from_fn(simd, |lane| memory.places[rows[lane] as usize][1]);
-            self.add_each(Words::<S>::from_slice(simd, rows).simd_ne(0), tiers, slots);
+        for &rows in &searcher.buffers.chosen[..k] {
+            let tiers = Words::<S>::from_fn(simd, |lane| memory.tier_of(rows[lane]) as u32);
+            let slots = Words::<S>::from_fn(simd, |lane| memory.listed.slots()[rows[lane] as usize]);
+            self.add_each(rows.simd_ne(0), tiers, slots);
         }
     }
 

@@ -4,14 +4,14 @@ use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::field::Field;
-use super::gaps::Gaps;
 use super::segments::Segments;
+use super::sky::Sky;
 use super::walk::{Queue, View};
 use crate::engine::bearing::{FACE, SKY, direction};
 use crate::engine::cpu::frozen::FrozenState;
 use crate::simd::Floats;
 
-/// The widest window on a grid. A wider one would read the cells between gaps that are far apart.
+/// The widest window of segments on a grid. A wider one would read the cells between gaps that are far apart.
 const SECTOR: u32 = FACE / 8;
 
 #[derive(Default)]
@@ -20,8 +20,36 @@ pub struct Eye {
     pub marks: Vec<(u32, u32)>,
     queue: Queue,
     segments: Segments,
+    sky: Sky,
     /// In a world too small for a grid: each arc's start above its width.
     arcs: Vec<u64>,
+}
+
+/// Fills a field of this width, window after window round the circle.
+fn scan<S: Simd>(
+    simd: S,
+    frozen: &FrozenState<2>,
+    (tiers, at, range): (&[usize], Vec2, f32),
+    (field, width): (&mut impl Field, u32),
+    queue: &mut Queue,
+    marks: &mut Vec<(u32, u32)>,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            for first in (0..=u32::MAX).step_by(width as usize) {
+                field.clear(width);
+                for &tier in tiers {
+                    View::new(frozen, tier, at, range).walk(simd, queue, first, field);
+                }
+                field.marks(|within, layer| {
+                    if marks.last().is_none_or(|&(_, last)| last != layer) {
+                        marks.push((first + within, layer));
+                    }
+                });
+            }
+        },
+    );
 }
 
 impl Eye {
@@ -29,52 +57,23 @@ impl Eye {
         self.marks.clear();
         self.queue.examined = 0;
         let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).grid.is_single());
-        let widest = if has_grid { SECTOR } else { FACE };
-        simd.vectorize(
-            #[inline(always)]
-            || match *tiers {
-                [tier] if has_grid => {
-                    let layer = frozen.arena.program.tiers.0[tier].layer;
-                    self.scan(simd, frozen, tiers, (at, range), widest, &mut Gaps::new(simd, layer))
-                }
-                [tier] => self.merge_arcs(simd, frozen, tier, (at, range)),
-                _ => {
-                    let mut segments = std::mem::take(&mut self.segments);
-                    self.scan(simd, frozen, tiers, (at, range), widest, &mut segments);
-                    self.segments = segments;
-                }
-            },
-        );
+        let Self { marks, queue, segments, sky, .. } = self;
+        match *tiers {
+            [tier] if has_grid => {
+                sky.layer = frozen.arena.program.tiers.0[tier].layer as u32;
+                scan(simd, frozen, (tiers, at, range), (sky, FACE), queue, marks);
+            }
+            [tier] => simd.vectorize(
+                #[inline(always)]
+                || self.merge_arcs(simd, frozen, tier, (at, range)),
+            ),
+            _ => scan(simd, frozen, (tiers, at, range), (segments, if has_grid { SECTOR } else { FACE }), queue, marks),
+        }
     }
 
     /// The bodies that the last look tested.
     pub fn examined(&self) -> u32 {
         self.queue.examined
-    }
-
-    #[inline(always)]
-    fn scan<S: Simd>(
-        &mut self,
-        simd: S,
-        frozen: &FrozenState<2>,
-        tiers: &[usize],
-        (at, range): (Vec2, f32),
-        widest: u32,
-        field: &mut impl Field,
-    ) {
-        let mut next = Some(0);
-        while let Some(first) = next {
-            field.clear(widest - first % widest);
-            for &tier in tiers {
-                View::new(frozen, tier, at, range).walk(simd, &mut self.queue, first, field);
-            }
-            field.marks(|within, layer| {
-                if self.marks.last().is_none_or(|&(_, last)| last != layer) {
-                    self.marks.push((first + within, layer));
-                }
-            });
-            next = first.checked_add(field.width());
-        }
     }
 
     /// A few bodies of one colour: the field is the union of their arcs.

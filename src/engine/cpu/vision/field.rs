@@ -3,14 +3,13 @@
 /// What has been drawn in a window. Bearings count from its first.
 pub trait Field {
     fn clear(&mut self, width: u32);
-    /// A field that runs out of room ends its window early.
     fn width(&self) -> u32;
-    /// The bearings between which a body at this squared distance could still show.
-    fn open_bearings(&self, r_squared: f32) -> Option<(u32, u32)>;
+    /// Gives, rising, stretches of bearings outside which no body at this squared distance could still show.
+    fn each_opening(&self, r_squared: f32, visit: impl FnMut(u32, u32));
     /// Draws a body wherever it is the nearest.
     fn cover(&mut self, begin: u32, end: u32, body: impl FnOnce() -> Drawn);
     /// Gives each bearing, rising, at which a layer or the sky begins.
-    fn marks(&self, mark: impl FnMut(u32, u32));
+    fn marks(&mut self, mark: impl FnMut(u32, u32));
 }
 
 pub struct Drawn {

@@ -3,8 +3,8 @@
 mod arcs;
 mod eye;
 mod field;
-mod gaps;
 mod segments;
+mod sky;
 mod walk;
 
 pub use eye::Eye;

@@ -35,10 +35,11 @@ impl Field for Segments {
         self.width
     }
 
-    fn open_bearings(&self, r_squared: f32) -> Option<(u32, u32)> {
+    fn each_opening(&self, r_squared: f32, mut visit: impl FnMut(u32, u32)) {
         let is_open = |segment: &Segment| segment.depth >= u64::from(r_squared.to_bits()) << 32;
-        let (first, last) = (self.list.iter().position(is_open)?, self.list.iter().rposition(is_open)?);
-        Some((self.list[first].start, self.end_of(last)))
+        if let Some((first, last)) = self.list.iter().position(is_open).zip(self.list.iter().rposition(is_open)) {
+            visit(self.list[first].start, self.end_of(last));
+        }
     }
 
     #[inline(always)]
@@ -69,7 +70,7 @@ impl Field for Segments {
         }
     }
 
-    fn marks(&self, mut mark: impl FnMut(u32, u32)) {
+    fn marks(&mut self, mut mark: impl FnMut(u32, u32)) {
         self.list.iter().for_each(|segment| mark(segment.start, segment.layer));
     }
 }

@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, i32x4};
 use glam::Vec2;
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use super::arcs::Arcs;
 use super::field::{Drawn, Field};
 use crate::engine::bearing::{AXES, FACE, slope};
 use crate::engine::body::Body;
-use crate::engine::cpu::block::Layer;
+use crate::engine::cpu::layer::Layer;
 use crate::engine::cpu::frozen::FrozenState;
 use crate::engine::cpu::rows;
 use crate::engine::cpu::storage::Bodies;
@@ -19,13 +20,13 @@ use crate::simd::{Floats, Mask, WIDEST, Words, picked, splat};
 use crate::space::lanes::{Vectors, fold};
 
 /// Bodies are drawn once this many wait. More would fill the vectors better, but narrow the window later.
-const BATCH: usize = 16;
+const BATCH: usize = 8;
 /// Slots are listed this many at once, whether or not a cell has as many, which spares a branch for each.
 const STRIDE: usize = 8;
 
 /// One tier, as one agent sees it.
 pub struct View<'a> {
-    layer: Layer<'a, 2>,
+    layer: &'a Layer<'a, 2>,
     /// The layer's.
     pub index: u32,
     /// `None` for discs, which each have their own.
@@ -42,6 +43,34 @@ pub struct Queue {
     count: usize,
     /// All that have passed through.
     pub examined: u32,
+    /// The slopes between which the field was open when the last were drawn.
+    openings: Vec<[f32; 2]>,
+}
+
+/// One of the grid's axes, reversed if need be so that it leads ahead of a face, or to its left.
+#[derive(Clone, Copy)]
+struct Axis {
+    is_reversed: bool,
+    /// The eye's place, in cells.
+    at: f32,
+    scale: f32,
+    /// The first and the last cell. On a torus there are none.
+    ends: [i32; 2],
+    /// How far the eye sees.
+    limit: f32,
+}
+
+impl Axis {
+    #[inline(always)]
+    fn cell_at(&self, distance: f32) -> i32 {
+        whole(self.at + distance * self.scale).max(self.ends[0]).min(self.ends[1])
+    }
+
+    /// Those cells, as the grid numbers them.
+    #[inline(always)]
+    fn in_grid(&self, first: i32, last: i32) -> Range<i32> {
+        if self.is_reversed { -1 - last..-first } else { first..last + 1 }
+    }
 }
 
 impl Queue {
@@ -66,7 +95,7 @@ impl Queue {
 
 impl<'a> View<'a> {
     #[inline(always)]
-    pub fn new(frozen: &FrozenState<'a, 2>, tier: usize, at: Vec2, range: f32) -> Self {
+    pub fn new(frozen: &'a FrozenState<2>, tier: usize, at: Vec2, range: f32) -> Self {
         let Tier { layer, largest, .. } = frozen.arena.program.tiers.0[tier];
         let radius = (layer < frozen.flocks.len()).then_some(largest as f32);
         Self { layer: frozen.tier(tier), index: layer as u32, radius, largest: largest as f32, at, range }
@@ -88,91 +117,99 @@ impl<'a> View<'a> {
         )
     }
 
-    /// Reads bands of cells outward, each only as wide as the part of the window that could still change.
-    /// The window begins at the bearing `first`.
     #[inline(always)]
-    pub fn walk<S: Simd>(&self, simd: S, queue: &mut Queue, first: u32, field: &mut impl Field) {
-        let (grid, largest) = (self.layer.grid, self.largest);
-        let Some(mut open) = field.open_bearings(0.0) else { return };
-        if grid.is_single() {
-            queue.push(0..self.layer.bodies.len() as u32);
-            return self.draw(simd, queue, first, open, field);
-        }
-        let face = (first / FACE) as usize;
-        let (along, across) = (face % 2, 1 - face % 2);
-        let (forward, left) = (AXES[face][along], AXES[face].perp()[across]);
-        let (cell, scale) = (grid.in_cells(self.at.extend(0.0)).truncate(), grid.geometry.scale.truncate());
-        let dims = grid.geometry.dims.truncate().as_ivec2();
-        let wraps = grid.edge == Edge::Periodic;
-        let slack = grid.slack_at(self.at.abs().extend(0.0));
-        let limit =
-            if wraps { (grid.period.truncate() / 2.0).min(Vec2::splat(self.range)) } else { Vec2::splat(self.range) }
-                + slack;
-        let mut near = -(largest + slack).min(limit[along]);
-        let first_band = whole(cell[along] + forward * near * scale[along]);
-        let mut band = if wraps { first_band } else { first_band.clamp(0, dims[along] - 1) };
-        let last_band = if wraps {
-            i32::MAX
-        } else if forward > 0.0 {
-            dims[along] - 1
-        } else {
-            0
-        };
-        let (lanes, thickness) = (S::i32s::from_fn(simd, |lane| lane as i32), forward / scale[along]);
-        loop {
-            // The next bands, one in each lane.
-            let bands = lanes * forward as i32 + band;
-            let middles = Floats::<S>::float_from(bands) - cell[along] + 0.5;
-            let nears = lanes.simd_eq(0).select(splat(simd, near), (middles - 0.5 * forward) * thickness);
-            let fars =
-                bands.simd_eq(last_band).select(splat(simd, limit[along]), (middles + 0.5 * forward) * thickness);
-            let margin = fars.abs() * 1e-6 + (1.5 * largest + 2.0 * slack);
-            let (low, high) = (slope(first % FACE + open.0), slope(first % FACE + open.1));
-            let (a, b, c, d) = (nears * low, fars * low, nears * high, fars * high);
-            let least = (a.min(b).min(c.min(d)) - margin).max(-limit[across]) * (left * scale[across]) + cell[across];
-            let most = (a.max(b).max(c.max(d)) + margin).min(limit[across]) * (left * scale[across]) + cell[across];
-            let (lowest, highest) =
-                if wraps { (-FARTHEST_CELL, FARTHEST_CELL) } else { (0.0, (dims[across] - 1) as f32) };
-            let first_sides = S::i32s::truncate_from(least.min(most).max(lowest).min(highest).floor());
-            let last_sides = S::i32s::truncate_from(least.max(most).max(lowest).min(highest).floor());
-
-            let mut goes_on = true;
-            for lane in 0..Floats::<S>::LEN {
-                self.list_band(queue, along, band, first_sides[lane], last_sides[lane]);
-                goes_on = band != last_band && fars[lane] <= limit[along];
-                (near, band) = (fars[lane], band + forward as i32);
-                if queue.count >= BATCH || !goes_on {
-                    break;
-                }
-            }
-            self.draw(simd, queue, first, open, field);
-            match field.open_bearings(0.9999 * (near - slack).max(0.0).powi(2)) {
-                Some(part) if goes_on => open = part,
-                _ => return,
-            }
+    fn axis(&self, axis: usize, direction: Vec2, slack: f32) -> Axis {
+        let (grid, is_reversed) = (self.layer.grid, direction[axis] < 0.0);
+        let (cells, wraps) = (grid.geometry.dims[axis] as i32, grid.edge == Edge::Periodic);
+        let ends = if is_reversed { [-cells, -1] } else { [0, cells - 1] };
+        Axis {
+            is_reversed,
+            at: direction[axis] * grid.in_cells(self.at.extend(0.0))[axis],
+            scale: grid.geometry.scale[axis],
+            ends: if wraps { [-FARTHEST_CELL as i32, FARTHEST_CELL as i32] } else { ends },
+            limit: if wraps { self.range.min(grid.period[axis] / 2.0) } else { self.range } + slack,
         }
     }
 
-    /// Queues the cells of one band across the axis `along`, from one side to the other.
+    /// Reads bands of cells outward, and of each only the cells that lie in a part of the window that could still
+    /// change. The window begins at the bearing `first`.
     #[inline(always)]
-    fn list_band(&self, queue: &mut Queue, along: usize, band: i32, mut side: i32, last_side: i32) {
-        let Sorted { grid, starts, .. } = self.layer.sorted;
-        let (columns, rows) = (grid.geometry.dims.x as i32, grid.geometry.dims.y as i32);
-        if along == 0 {
-            let column = grid.wrapped(band, columns);
-            for row in side..last_side + 1 {
-                let index = (grid.wrapped(row, rows) * columns + column) as usize;
-                queue.push(starts[index]..starts[index + 1]);
+    pub fn walk<S: Simd>(&self, simd: S, queue: &mut Queue, first: u32, field: &mut impl Field) {
+        let (grid, face, mut openings) = (self.layer.grid, (first / FACE) as usize, std::mem::take(&mut queue.openings));
+        let slack = grid.slack_at(self.at.abs().extend(0.0));
+        let (ahead, left) = (self.axis(face % 2, AXES[face], slack), self.axis(1 - face % 2, AXES[face].perp(), slack));
+        // A band of narrow columns is as thick as a row, so that each row of it is one run of slots.
+        let thickness = ((ahead.scale / left.scale).round() as i32).clamp(1, grid.geometry.dims[face % 2] as i32);
+        let (mut near, cell_length) = (-(self.largest + slack).min(ahead.limit), ahead.scale.recip());
+        let (mut band, mut goes_on) = (ahead.cell_at(near), true);
+        while goes_on {
+            let mut open = (u32::MAX, 0);
+            openings.clear();
+            field.each_opening(
+                0.9999 * (near - slack).max(0.0).powi(2),
+                #[inline(always)]
+                |begin, end| {
+                    openings.push([slope(first % FACE + begin), slope(first % FACE + end)]);
+                    open = (open.0.min(begin), end);
+                },
+            );
+            if openings.is_empty() {
+                break;
+            } else if grid.is_single() {
+                queue.push(0..self.layer.bodies.len() as u32);
+                goes_on = false;
+            } else if near < 0.0 {
+                // Behind the eye the openings cross, so they count as one.
+                openings[0][1] = openings[openings.len() - 1][1];
+                openings.truncate(1);
             }
-            return;
+            while goes_on && queue.count < BATCH {
+                let last = (band + thickness - 1).min(ahead.ends[1]);
+                let far = if last == ahead.ends[1] { ahead.limit } else { ((last + 1) as f32 - ahead.at) * cell_length };
+                let (lines, mut done) = (ahead.in_grid(band, last), i32::MIN);
+                for piece in openings.chunks(2) {
+                    let sides = self.sides(simd, &left, [piece[0], piece[piece.len() - 1]], [near, far], slack);
+                    for index in 0..piece.len() {
+                        let cells = left.in_grid(sides[2 * index].max(done + 1), sides[2 * index + 1]);
+                        let (columns, rows) = if face % 2 == 0 { (lines.clone(), cells) } else { (cells, lines.clone()) };
+                        self.list(queue, columns, rows);
+                        done = sides[2 * index + 1];
+                    }
+                }
+                (near, band, goes_on) = (far, last + 1, last < ahead.ends[1] && far <= ahead.limit);
+            }
+            self.draw(simd, queue, first, open, field);
         }
-        // Along a row the slots are consecutive, unless the table's edge cuts it.
-        while side <= last_side {
-            let column = grid.wrapped(side, columns);
-            let (index, cells) =
-                (grid.wrapped(band, rows) * columns + column, (last_side - side + 1).min(columns - column));
-            queue.push(starts[index as usize]..starts[(index + cells) as usize]);
-            side += cells;
+        queue.openings = openings;
+    }
+
+    /// For each of two openings, the first and the last cell across a band in which a body could reach into it.
+    #[inline(always)]
+    fn sides<S: Simd>(&self, simd: S, left: &Axis, openings: [[f32; 2]; 2], [near, far]: [f32; 2], slack: f32) -> [i32; 4] {
+        let (slopes, outward) = (f32x4::from_slice(simd, openings.as_flattened()), [-1.0, 1.0, -1.0, 1.0]);
+        let outward = f32x4::load_array(simd, outward);
+        let outermost = (slopes * outward * near).max(slopes * outward * far);
+        // Behind the eye, an opening's two sides change places.
+        let outermost = if near < 0.0 { outermost.max(-near) } else { outermost };
+        // A body reaches the line of a slope from √(1 + slope²) radii away, which this never falls short of.
+        let margin = (slopes * slopes * 0.5 + 1.001) * self.largest + (1e-6 * far.abs() + 2.0 * slack);
+        let cells = (outermost + margin).min(left.limit).max(-left.limit) * outward * left.scale + left.at;
+        i32x4::truncate_from(cells.max(left.ends[0] as f32).min(left.ends[1] as f32).floor()).to_array()
+    }
+
+    /// Queues a rectangle of cells, which may go round the torus.
+    #[inline(always)]
+    fn list(&self, queue: &mut Queue, mut columns: Range<i32>, rows: Range<i32>) {
+        let Sorted { grid, starts, .. } = self.layer.sorted;
+        let dims = grid.geometry.dims.as_ivec3();
+        while !columns.is_empty() {
+            let first = grid.wrapped(columns.start, dims.x);
+            let cells = (columns.end - columns.start).min(dims.x - first);
+            for row in rows.clone() {
+                let entry = (grid.wrapped(row, dims.y) * dims.x + first) as usize;
+                queue.push(starts[entry]..starts[entry + cells as usize]);
+            }
+            columns.start += cells;
         }
     }
 

@@ -8,7 +8,7 @@ use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::spatial::Grid;
 use crate::engine::sprites::details_words;
-use crate::engine::state::{Progress, State};
+use crate::engine::state::{Progress, State, member_at};
 use crate::program::Individual;
 
 /// The agents are left for the device to sort.
@@ -66,17 +66,16 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
 
 pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts: &[&[u8]]) -> State {
     let (columns, details, grids, bodies) = (arena.columns(), parts[0], parts[1], parts[2]);
-    let species = (0..).zip(population).flat_map(|(species, &count)| std::iter::repeat_n(species, count));
     let dimensions = columns.dimensions();
-    let bodies = bodies.chunks_exact((body_vectors(dimensions) * VECTOR_BYTES) as usize);
-    let rows = bodies.zip(details.chunks_exact(4 * details_words(columns)));
-    let mut agents = Vec::with_capacity(population.iter().sum());
-    agents.extend(rows.zip(species).map(|((body, details), species)| {
-        let (details, id) = details.split_at(details.len() - 4);
-        let values = floats(&body[..4 * dimensions.count()]).chain(floats(details));
-        Individual::from_values(dimensions, bytemuck::pod_read_unaligned(id), species, values)
-    }));
+    let (body_bytes, details_bytes) = ((body_vectors(dimensions) * VECTOR_BYTES) as usize, 4 * details_words(columns));
+    let id_in = |details: &[u8]| bytemuck::pod_read_unaligned(&details[details_bytes - 4..]);
+    let ids: Vec<u32> = details.chunks_exact(details_bytes).take(population.iter().sum()).map(id_in).collect();
+    let state = State::gathered(progress, &ids, |slot| {
+        let position = floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]);
+        let values = position.chain(floats(&details[slot * details_bytes..][..details_bytes - 4]));
+        Individual::from_values(dimensions, ids[slot], member_at(population, slot).0 as u32, values)
+    });
     let grids = Grid::decode(dimensions, grids).take(population.len());
     let geometries = grids.map(|grid| grid.geometry(dimensions)).collect();
-    State { geometries, ..State::new(progress, agents) }
+    State { geometries, ..state }
 }
