@@ -1,12 +1,10 @@
 // Runs `setup` and `inherit` for the agents that `catch_prey` has respawned.
 
 import package::host::{HALT_BIRTH, HALT_CODE, NEWBORN, STREAM_PARENT};
-import package::large::bodies::{body_at};
-import package::large::buffers::{
-    alive_end, begin_pass, details, end_pass, enter, first_slot, moved_details, moves, population_of, species_at,
-};
+import package::large::arrays::{body_at, details_at, move_at, moved_details_at, put_move, put_moved_details};
+import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot, population_of, species_at};
 import package::large::sort::{count_in};
-import package::large::steer::{has_code_failed, leave_fault};
+import package::large::steer::{fault_of, has_code_failed};
 import package::lib::body::{pack_move, unpack_move};
 import package::lib::code::{parent_rank};
 import package::lib::progress::{is_resting};
@@ -45,7 +43,7 @@ fn list_kin(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     let slot = first_slot() + index;
     let species = species_at(slot);
     if slot < alive_end() && !is_resting() && species_numbers(species).inherits {
-        kin[first_kin(species) + rank_among_kin(species, details[slot].id)].y = slot;
+        kin[first_kin(species) + rank_among_kin(species, details_at(slot).id)].y = slot;
     }
 }
 
@@ -53,22 +51,22 @@ fn list_kin(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
 fn give_birth(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let index = enter(group) * WORKGROUP + lane;
     let slot = first_slot() + index;
-    if slot >= alive_end() || is_resting() || has_code_failed() || unpack_move(moves[slot]).cell != NEWBORN {
+    if slot >= alive_end() || is_resting() || has_code_failed() || unpack_move(move_at(slot)).cell != NEWBORN {
         return;
     }
     begin_pass();
     let species = species_at(slot);
-    let drawn = unpack_agent(unpack_move(moves[slot]), moved_details[slot], slot);
+    let drawn = unpack_agent(unpack_move(move_at(slot)), moved_details_at(slot), slot);
     var parent = slot;
     if HAS_INHERITANCE && species_numbers(species).inherits {
         let rank = parent_rank(drawn.id, STREAM_PARENT, rank_among_kin(species, drawn.id), population_of(species));
         parent = kin[first_kin(species) + rank].y;
     }
-    let agent = born(species, drawn, agent_of(body_at(parent), details[parent], parent));
-    moves[slot] = pack_move(agent.position, count_in(species, agent.position), agent.id);
-    moved_details[slot] = pack_details(agent);
+    let agent = born(species, drawn, agent_of(body_at(parent), details_at(parent), parent));
+    put_move(slot, pack_move(agent.position, count_in(species, agent.position), agent.id));
+    put_moved_details(slot, pack_details(agent));
     if (faults_found & HALT_CODE) != 0u {
-        leave_fault(species, agent);
+        put_moved_details(slot, fault_of(species, agent));
         faults_found ^= HALT_CODE | HALT_BIRTH;
     }
     end_pass();

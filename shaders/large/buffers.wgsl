@@ -1,11 +1,12 @@
-// The buffers of large worlds. Each pass binds only those that it uses, never more than eight storage buffers.
+// The buffers of large worlds, besides their `arrays`. Each pass binds only those that it uses, never more than eight storage buffers.
 // Worlds that share a dispatch lie one after another in each, and slots and cells are numbered straight through them.
 
 import package::host::{CatcherNode, DISPATCH_ROW, Grid, HALT_LOOP_CAP, NONE};
+import package::large::arrays::{start_at};
 import package::lib::progress::{control};
 import package::lib::run::{faults_found, job, loops_were_cut, seed, step_now, world, world_index};
 import package::scenario::batch::{HOLDS_NUMBERS, WORLDS};
-import package::scenario::columns::{Details, PackedDetails, Record};
+import package::scenario::columns::{Record};
 import package::scenario::numbers::{Numbers, STEERING_ROWS, world_numbers};
 import package::scenario::structure::{CATCHER_GRIDS, SPECIES, TIERS};
 
@@ -19,24 +20,14 @@ struct Grids {
 
 @group(0) @binding(0) var<uniform> numbers: array<Numbers, WORLDS>;
 @group(0) @binding(1) var<uniform> grids: array<Grids, WORLDS>;
-// The rest of each agent, in the order of the bodies.
-@group(0) @binding(5) var<storage> details: array<Details>;
-// Each cell's first slot.
-@group(0) @binding(6) var<storage> starts: array<u32>;
-// The next state, still in the old order. Between steps, measures keep their surveys in `moves`.
-@group(0) @binding(7) var<storage, read_write> moves: array<vec4u>;
-@group(0) @binding(8) var<storage, read_write> moved_details: array<PackedDetails>;
 // Agents in each cell, and then the catchers' list heads. All are 0 between steps.
 @group(0) @binding(9) var<storage, read_write> counts: array<atomic<u32>>;
-// Ids in cell order, but in any order within a cell.
-@group(0) @binding(10) var<storage, read_write> placed: array<u32>;
 @group(0) @binding(11) var<storage, read_write> nodes: array<CatcherNode>;
 @group(0) @binding(12) var<storage, read_write> records: array<Record>;
 // Each agent's response to each of its vision rules.
 @group(0) @binding(13) var<storage, read_write> seen: array<array<f32, 3>>;
-// The same buffers as above, for the passes that write them.
+// For the passes that write them.
 @group(0) @binding(14) var<storage, read_write> grids_out: array<Grids, WORLDS>;
-@group(0) @binding(16) var<storage, read_write> details_out: array<Details>;
 
 // With HOLDS_NUMBERS, what the searches read is fetched once.
 var<private> held_rows: array<vec4u, STEERING_ROWS>;
@@ -91,14 +82,14 @@ fn append(record: Record) {
 
 // The slot after the last agent that is alive.
 fn alive_end() -> u32 {
-    return starts[first_cell() + job.cells];
+    return start_at(first_cell() + job.cells);
 }
 
 // Of species 0 to SPECIES, the last of which is the end.
 fn first_slot_of(species: u32) -> u32 {
     // Microsoft's FXC refuses an index past the end, even one whose value is not used.
     let base = grids[world_index].current[min(species, SPECIES - 1u)].base;
-    return starts[select(base, first_cell() + job.cells, species == SPECIES)];
+    return start_at(select(base, first_cell() + job.cells, species == SPECIES));
 }
 
 fn species_at(slot: u32) -> u32 {

@@ -3,9 +3,9 @@
 // Their order there decides nothing: the nearest wins, then the lower id.
 
 import package::host::{Grid, NEWBORN, NONE};
+import package::large::arrays::{move_at, moved_details_at, put_move, put_moved_details};
 import package::large::buffers::{
-    alive_end, begin_pass, counts, end_pass, enter, first_slot_of, grids, moved_details, moves, nodes, slot_in_slice,
-    species_at,
+    alive_end, begin_pass, counts, end_pass, enter, first_slot_of, grids, nodes, slot_in_slice, species_at,
 };
 import package::large::grid::{entry_at, entry_of, in_cells, inside, is_periodic, slack_at, whole, wrapped};
 import package::large::sort::{count_in};
@@ -32,8 +32,8 @@ fn list_catchers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
     for (var species = 0u; species < SPECIES; species++) {
         let member = index - species_numbers(species).first_node;
         if member < species_numbers(species).nodes && first_slot_of(species) + member < first_slot_of(species + 1u) {
-            let moved = unpack_move(moves[first_slot_of(species) + member]);
-            let position = moved_position(moved, moved_details[first_slot_of(species) + member]);
+            let moved = unpack_move(move_at(first_slot_of(species) + member));
+            let position = moved_position(moved, moved_details_at(first_slot_of(species) + member));
             // Links count from 1, so that a cleared head is an empty list.
             let next = atomicExchange(&counts[entry_at(grids[world_index].catchers[species], position)], node + 1u);
             nodes[node].position = position;
@@ -85,7 +85,8 @@ fn find_catcher(position: Vector, kind: SpeciesNumbers) -> u32 {
 @compute @workgroup_size(WORKGROUP)
 fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
-    if slot >= alive_end() || is_resting() || has_code_failed() {
+    begin_pass();
+    if (slot >= alive_end()) | is_resting() | has_code_failed() {
         return;
     }
     let species = species_at(slot);
@@ -93,18 +94,17 @@ fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if !kind.is_mortal {
         return;
     }
-    begin_pass();
-    let moved = unpack_move(moves[slot]);
-    var position = moved_position(moved, moved_details[slot]);
+    let moved = unpack_move(move_at(slot));
+    var position = moved_position(moved, moved_details_at(slot));
     let catcher = find_catcher(position, kind);
     let by = select(catcher, moved.cell, HAS_CODE && catcher == NONE);
     if by != NONE {
-        let prey = unpack_agent(moved, moved_details[slot], slot);
+        let prey = unpack_agent(moved, moved_details_at(slot), slot);
         log_catch(prey, species, by);
         if HAS_RESPAWNING && kind.groups > 0u {
             let fresh = respawn(prey, kind);
             position = fresh.position;
-            moved_details[slot] = pack_details(fresh);
+            put_moved_details(slot, pack_details(fresh));
         }
     }
     var cell = NONE;
@@ -113,6 +113,6 @@ fn catch_prey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     } else if by == NONE || kind.groups > 0u {
         cell = count_in(species, position);
     }
-    moves[slot] = pack_move(position, cell, moved.id);
+    put_move(slot, pack_move(position, cell, moved.id));
     end_pass();
 }

@@ -5,7 +5,8 @@
 // the buckets before its own, from a Fenwick tree, plus the lower ids in its bucket's list.
 
 import package::host::{CrowdSlot, NONE};
-import package::large::buffers::{enter, is_sorting, moves, starts};
+import package::large::arrays::{move_at, start_at};
+import package::large::buffers::{enter, is_sorting};
 import package::large::sort::{lower_ids, move_to};
 import package::lib::body::{Move, unpack_move};
 import package::lib::run::{job};
@@ -18,8 +19,8 @@ const SMALLEST_CROWD = 64u;
 
 // The agent's cell's first slot, the cell's size, and its bucket.
 fn bucket_of(moved: Move) -> vec3u {
-    let first = starts[moved.cell];
-    let size = starts[moved.cell + 1u] - first;
+    let first = start_at(moved.cell);
+    let size = start_at(moved.cell + 1u) - first;
     return vec3u(first, size, min(u32(f32(moved.id - job.first_id) * (f32(size) * job.per_id)), size - 1u));
 }
 
@@ -27,7 +28,7 @@ fn move_of(slot: u32) -> Move {
     if slot >= job.slots || !is_sorting() {
         return Move(vec2f(), NONE, NONE);
     }
-    return unpack_move(moves[slot]);
+    return unpack_move(move_at(slot));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -70,7 +71,7 @@ fn reorder_crowds(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
     }
     var other = select(NONE, atomicLoad(&crowds[place.x + place.z].head), is_crowd);
     for (; other != NONE; other = crowds[other].next) {
-        slot += u32(unpack_move(moves[other]).id < moved.id);
+        slot += u32(unpack_move(move_at(other)).id < moved.id);
     }
     move_to(slot, old_slot, moved, other == NONE);
 }

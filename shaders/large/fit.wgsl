@@ -5,8 +5,8 @@ import package::host::{
     LEAST_CROWDING, LONELINESS, LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
     STAND_INS,
 };
-import package::large::bodies::{body_at};
-import package::large::buffers::{begin_pass, enter, grids_out, starts};
+import package::large::arrays::{body_at, start_at};
+import package::large::buffers::{begin_pass, enter, grids_out};
 import package::large::grid::{cell_at, entry_at, row_scale, side_of};
 import package::lib::progress::{is_resting};
 import package::lib::run::{world, world_index};
@@ -29,8 +29,8 @@ fn sampled_slot(index: u32, samples: u32, first: u32, count: u32) -> u32 {
 fn sharers(grid: Grid, slot: u32) -> u32 {
     let position = body_at(slot).position;
     let entry = entry_at(grid, position);
-    let first = starts[entry];
-    let others = min(max(starts[entry + 1u] - first, 1u) - 1u, 1u << 23u);
+    let first = start_at(entry);
+    let others = min(max(start_at(entry + 1u) - first, 1u) - 1u, 1u << 23u);
     let asked = min(others, STAND_INS);
     var same = 0u;
     for (var ahead = 1u; ahead <= asked; ahead++) {
@@ -118,8 +118,8 @@ fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lan
     _ = enter(group);
     begin_pass();
     let grid = grids_out[world_index].current[group.x];
-    let first = starts[grid.base];
-    let count = starts[grid.base + grid.capacity] - first;
+    let first = start_at(grid.base);
+    let count = start_at(grid.base + grid.capacity) - first;
     let mine = body_at(sampled_slot(lane, FIT_SAMPLE, first, count)).position;
     fit_sample[lane] = mine;
     if lane == 0u {

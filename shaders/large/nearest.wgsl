@@ -1,9 +1,13 @@
 // Where a search for the nearest looks: along the rows close by, or down the grid's tree, nearest child first.
 // The twin of the descent is `src/engine/cpu/descent.rs`.
 
-import package::host::{COLUMNS_PER_LEAF, FAR, FARTHEST_CELL, Grid, LEAF_OFFSET, MOST_NEAREST, NEAR_ROWS, NONE, PILE_BLOCK};
-import package::large::buffers::{starts};
-import package::large::grid::{entry_at, entry_of, grid_of, inside, is_periodic, row_scale, side_of_cells, tiers_with_trees};
+import package::host::{
+    COLUMNS_PER_LEAF, FAR, FARTHEST_CELL, Grid, LEAF_OFFSET, MOST_NEAREST, NEAR_ROWS, NONE, PILE_BLOCK,
+};
+import package::large::arrays::{start_at, tree_word_at};
+import package::large::grid::{
+    entry_at, entry_of, grid_of, inside, is_periodic, row_scale, side_of_cells, tiers_with_trees,
+};
 import package::large::tree::{
     LAST_CHILD, Node, child_of, children_of, corner_of, has_tree, index_in_parent, leaf_at, pile_end_at, root_of,
 };
@@ -26,7 +30,7 @@ struct Descent {
 }
 
 var<private> descent: Descent;
-// Where the last candidate was, and how many before it were there too.
+// Where the last candidate was, and at least how many before it were there too.
 var<private> pile_spot: Vector;
 var<private> pile_depth: u32;
 
@@ -168,8 +172,8 @@ fn next_strip_for_nearest(walk: ptr<function, Walk>, tier: u32) {
     let first = inside(grid, cell);
     let entry = entry_of(grid, first);
     let entries = inside(grid, cell + cell_from(vec3i(i32(COLUMNS_PER_LEAF) - 1, 0, 0))).x - first.x + 1;
-    (*walk).first = starts[entry];
-    (*walk).end = starts[entry + select(u32(entries), 0u, leaf.x == NONE)];
+    (*walk).first = start_at(entry);
+    (*walk).end = start_at(entry + select(u32(entries), 0u, leaf.x == NONE));
     (*walk).sifts = true;
     (*walk).cell = cell;
     (*walk).cells = i32(COLUMNS_PER_LEAF);
@@ -178,15 +182,16 @@ fn next_strip_for_nearest(walk: ptr<function, Walk>, tier: u32) {
 }
 
 // Ties go to the lower id, and a cell is in order of its ids. So past the first few, a pile can be skipped.
-fn past_pile(tier: u32, slot: u32, position: Vector) -> u32 {
-    pile_depth = select(0u, pile_depth + 1u, all(position == pile_spot));
+// The position is that in the slot, and `before` is the same or that of the one just before it.
+fn past_pile(tier: u32, slot: u32, before: Vector, position: Vector) -> u32 {
+    pile_depth = select(0u, pile_depth + 1u, all(before == pile_spot) & all(position == pile_spot));
     pile_spot = position;
     if ((tiers_with_trees() >> tier) & 1u) == 0u || pile_depth < MOST_NEAREST {
         return slot;
     }
     let grid = grid_of(tier);
-    let member = slot - starts[grid.base];
-    let end = ~starts[pile_end_at(grid, member)];
+    let member = slot - start_at(grid.base);
+    let end = ~tree_word_at(pile_end_at(grid, member));
     // An earlier end in this block hides this pile's.
     let last = select(select(end, member, end < member), member | (PILE_BLOCK - 1u), end == NONE);
     return slot + select(0u, last - member, has_tree(grid));
@@ -208,7 +213,7 @@ fn first_radius(tier: u32, point: Vector, k: u32, beyond: f32) -> f32 {
     let row_length = select(grid.dims.x, 1u << grid.hash_bits, grid.hash_bits != 0u);
     let column = entry % row_length;
     let sides = min(vec2u(4u, 5u), vec2u(column, row_length - column));
-    let nearby = starts[grid.base + entry + sides.y] - starts[grid.base + entry - sides.x];
+    let nearby = start_at(grid.base + entry + sides.y) - start_at(grid.base + entry - sides.x);
     let cells = f32(4u * k + 6u) * f32(sides.x + sides.y) / f32(nearby + 1u);
     let reach = side_of_cells(grid, cells / select(PI, 4.0 / 3.0 * PI, IS_3D));
     let radius = extent_from(grid, point).x + sqrt(reach * reach + beyond * beyond);

@@ -1,8 +1,8 @@
 // A few of each species' positions, and who is nearest to the pointer. The twin of `src/engine/overview.rs`.
 
 import package::host::{EXAMPLES, Example, NONE};
-import package::large::bodies::{body_at};
-import package::large::buffers::{begin_pass, details, enter, first_slot_of};
+import package::large::arrays::{body_at, details_at};
+import package::large::buffers::{begin_pass, enter, first_slot_of};
 import package::lib::boundary::{fold};
 import package::lib::run::{job};
 import package::lib::vector::{vector_from};
@@ -23,7 +23,7 @@ fn overview(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     for (var slot = begin; slot < min(begin + stretch * job.has_pointer, end); slot++) {
         let offset = fold(body_at(slot).position - vector_from(job.pointer));
         if dot(offset, offset) < example.nearest_squared {
-            example = Example(example.position, dot(offset, offset), details[slot].id);
+            example = Example(example.position, dot(offset, offset), details_at(slot).id);
         }
     }
     examples[thread] = example;

@@ -2,8 +2,8 @@
 // threads share out its searches by range and pool their tallies in a fixed order.
 
 import package::host::{NONE, POOL_LANES, TAG_EXAMINED};
-import package::large::bodies::{body_at};
-import package::large::buffers::{begin_pass, details, end_pass, enter, first_slot_of};
+import package::large::arrays::{body_at, details_at};
+import package::large::buffers::{begin_pass, end_pass, enter, first_slot_of};
 import package::large::steer::{store_move};
 import package::lib::progress::{is_resting};
 import package::lib::records::{log_counts};
@@ -32,7 +32,7 @@ fn find_searcher(index: u32) -> vec2u {
         }
         left -= count;
     }
-    let is_wanted = select(is_watched(details[found.x].id), !is_resting(), job.watch_every == 0u);
+    let is_wanted = select(is_watched(details_at(found.x).id), !is_resting(), job.watch_every == 0u);
     return select(vec2u(0u, NONE), found, is_wanted);
 }
 
@@ -79,7 +79,7 @@ fn open_pool(group: vec3u, lane: u32) -> vec2u {
 @compute @workgroup_size(POOL_LANES)
 fn steer_pooled(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let found = open_pool(group, lane);
-    let me = agent_of(body_at(found.x), details[found.x], found.x);
+    let me = agent_of(body_at(found.x), details_at(found.x), found.x);
     search_pooled(found.y, me);
     if lane == 0u && found.y != NONE {
         store_move(found.y, advance_pooled(found.y, me));
@@ -90,7 +90,7 @@ fn steer_pooled(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
 @compute @workgroup_size(POOL_LANES)
 fn inspect_pooled(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let found = open_pool(group, lane);
-    let me = agent_of(body_at(found.x), details[found.x], found.x);
+    let me = agent_of(body_at(found.x), details_at(found.x), found.x);
     search_pooled(found.y, me);
     if lane == 0u {
         explain_pooled(found.y, me);

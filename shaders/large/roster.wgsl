@@ -2,8 +2,8 @@
 // names an agent by its rank in id order among the living, which must be turned into a slot.
 
 import package::host::{ALL_PAIRS_UP_TO, RANK_BITS, RANK_LEVELS, SAMPLED_PAIRS, STREAM_SAMPLE};
-import package::large::bodies::{body_at};
-import package::large::buffers::{alive_end, begin_pass, details, end_pass, enter, first_slot_of, moves, species_at};
+import package::large::arrays::{body_at, details_at, move_at, put_move};
+import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot_of, species_at};
 import package::lib::random::{random_words, upper_product};
 import package::lib::run::{job};
 import package::lib::survey::{Pairs, survey_from, with_pair};
@@ -28,7 +28,7 @@ fn enrol(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
     if slot >= alive_end() {
         return;
     }
-    let id = details[slot].id;
+    let id = details_at(slot).id;
     var low = roster[species_at(slot)];
     var high = roster[species_at(slot) + 1u];
     while low + 1u < high {
@@ -81,6 +81,6 @@ fn draw_pairs(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         let other = (one + 1u + upper_product(words.y, count - 1u)) % count;
         pairs = with_pair(pairs, distance(body_at(slot_of_rank(first + one)).position, body_at(slot_of_rank(first + other)).position));
     }
-    moves[slot] = bitcast<vec4u>(survey_from(bitcast<f32>(moves[slot].x), pairs));
+    put_move(slot, bitcast<vec4u>(survey_from(bitcast<f32>(move_at(slot).x), pairs)));
     end_pass();
 }

@@ -2,8 +2,8 @@
 // first over blocks of a species and then over the blocks.
 
 import package::host::{Basis, SUMS_NEAREST, SUMS_PAIRS, SUM_BLOCK, SUM_THREADS, Sums};
-import package::large::bodies::{body_at};
-import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot_of, moves, slot_in_slice, species_at};
+import package::large::arrays::{body_at, move_at, put_move};
+import package::large::buffers::{alive_end, begin_pass, end_pass, enter, first_slot_of, slot_in_slice, species_at};
 import package::lib::progress::{control, is_sample_due};
 import package::lib::run::{job, world_index};
 import package::lib::space::{polar};
@@ -27,7 +27,7 @@ fn survey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         return;
     }
     begin_pass();
-    moves[slot] = bitcast<vec4u>(survey_of(species_at(slot), slot, body_at(slot).position));
+    put_move(slot, bitcast<vec4u>(survey_of(species_at(slot), slot, body_at(slot).position)));
     end_pass();
 }
 
@@ -36,7 +36,7 @@ fn summand_at(slot: u32) -> Summand {
     let travel = polar(body.velocity);
     var member = Summand(body.position, travel.direction, travel.size, vec4f());
     if (job.sums & (SUMS_NEAREST | SUMS_PAIRS)) != 0u {
-        member.survey = bitcast<vec4f>(moves[slot]);
+        member.survey = bitcast<vec4f>(move_at(slot));
     }
     return member;
 }

@@ -5,7 +5,8 @@ import package::host::{
     BlockSum, GENERAL_STEERING, HALT_BIRTH, HALT_CODE, HALT_HEAVY, HALT_LOG_FULL, PLAIN_STEERING, SCAN_CELLS,
     SCAN_THREADS, TEST_UNIT,
 };
-import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting, moved_details, moves};
+import package::large::arrays::{clear_four_tree_words, move_at, moved_details_at, put_four_starts};
+import package::large::buffers::{enter, first_cell, first_slot, grids, grids_out, is_sorting};
 import package::large::grid::{grid_of};
 import package::large::tree::{has_tree, words_of_tree};
 import package::lib::body::{BODY_VECTORS, unpack_move};
@@ -20,7 +21,6 @@ const SCAN_VECTORS = SCAN_CELLS / 4u;
 
 @group(0) @binding(17) var<storage, read_write> block_sums: array<BlockSum>;
 @group(0) @binding(18) var<storage, read_write> counts_by_four: array<vec4u>;
-@group(0) @binding(19) var<storage, read_write> starts_by_four: array<vec4u>;
 
 var<workgroup> thread_sums: array<BlockSum, SCAN_THREADS>;
 var<workgroup> octet_sums: array<BlockSum, SCAN_THREADS / 8u>;
@@ -107,9 +107,9 @@ fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
 fn fetch_fault(lane: u32) {
     let id = ~atomicLoad(&control[world_index].failed_id);
     for (var index = lane; index < control[world_index].census[SPECIES]; index += SCAN_THREADS) {
-        if unpack_move(moves[first_slot() + index]).id == id {
-            let fault = moved_details[first_slot() + index][0];
-            let value = vec3f(fault.xy, select(0.0, moved_details[first_slot() + index][BODY_VECTORS - 1u].x, IS_3D));
+        if unpack_move(move_at(first_slot() + index)).id == id {
+            let fault = moved_details_at(first_slot() + index)[0];
+            let value = vec3f(fault.xy, select(0.0, moved_details_at(first_slot() + index)[BODY_VECTORS - 1u].x, IS_3D));
             note_fault(u32(fault.w) & 31u, (u32(fault.z) << 16u) | (u32(fault.w) >> 5u), value);
         }
     }
@@ -175,7 +175,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
         start += first_slot() + block_sums[world_index * job.scan_blocks + block].agents;
         for (var vector = 0u; vector < SCAN_VECTORS; vector++) {
             let four = cells[vector];
-            starts_by_four[first_cell() / 4u + first + vector] = start + vec4u(0u, four.x, four.x + four.y, four.x + four.y + four.z);
+            put_four_starts(first_cell() / 4u + first + vector, start + vec4u(0u, four.x, four.x + four.y, four.x + four.y + four.z));
             start += four.x + four.y + four.z + four.w;
         }
     }
@@ -186,7 +186,7 @@ fn write_starts(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
         let grid = grid_of(firstTrailingBit(left));
         let end = select(0u, words_of_tree(grid) / 4u, has_tree(grid) & (block < job.scan_blocks));
         for (var vector = thread; vector < end; vector += job.scan_blocks * SCAN_THREADS) {
-            starts_by_four[grid.tree / 4u + vector] = vec4u();
+            clear_four_tree_words(grid.tree / 4u + vector);
         }
     }
 }

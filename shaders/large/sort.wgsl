@@ -2,11 +2,10 @@
 // in the same order on every run, whichever thread won which atomic.
 
 import package::host::{HALT_LOOP_CAP, NONE};
-import package::large::bodies::{put_body};
-import package::large::buffers::{
-    counts, details_out, enter, first_slot, first_slot_of, grids, is_sorting, moved_details, moves, placed,
-    slot_in_slice, starts,
+import package::large::arrays::{
+    move_at, moved_details_at, placed_at, put_body, put_details, put_move, put_placed, start_at,
 };
+import package::large::buffers::{counts, enter, first_slot, first_slot_of, grids, is_sorting, slot_in_slice};
 import package::large::grid::{entry_at, narrowed};
 import package::lib::body::{Body, Move, pack_move, unpack_body, unpack_move};
 import package::lib::progress::{control};
@@ -32,12 +31,12 @@ fn count_loaded(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
         return;
     }
     let slot = first_slot() + index;
-    let moved = unpack_move(moves[slot]);
+    let moved = unpack_move(move_at(slot));
     if index >= job.slots {
-        put_body(slot, unpack_body(bitcast<vec4f>(moves[slot]), moved_details[slot][0]));
+        put_body(slot, unpack_body(bitcast<vec4f>(move_at(slot)), moved_details_at(slot)[0]));
     } else if moved.cell != NONE {
-        let position = moved_position(moved, moved_details[slot]);
-        moves[slot] = pack_move(position, count_in(moved.cell, position), moved.id);
+        let position = moved_position(moved, moved_details_at(slot));
+        put_move(slot, pack_move(position, count_in(moved.cell, position), moved.id));
     }
 }
 
@@ -52,9 +51,9 @@ fn place(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
         control[world_index].census[index] = first_slot_of(index) - first_slot();
     }
     if index < job.slots {
-        let moved = unpack_move(moves[first_slot() + index]);
+        let moved = unpack_move(move_at(first_slot() + index));
         if moved.cell != NONE {
-            placed[starts[moved.cell] + atomicSub(&counts[moved.cell], 1u) - 1u] = moved.id;
+            put_placed(start_at(moved.cell) + atomicSub(&counts[moved.cell], 1u) - 1u, moved.id);
         }
     }
 }
@@ -63,15 +62,15 @@ fn place(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
 @compute @workgroup_size(WORKGROUP)
 fn reorder(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let old_slot = slot_in_slice(enter(group) * WORKGROUP + lane);
-    if old_slot == NONE || !is_sorting() {
+    if (old_slot == NONE) | !is_sorting() {
         return;
     }
-    let moved = unpack_move(moves[old_slot]);
+    let moved = unpack_move(move_at(old_slot));
     if moved.cell == NONE {
         return;
     }
-    let first = starts[moved.cell];
-    let lower = lower_ids(moved.id, first, starts[moved.cell + 1u]);
+    let first = start_at(moved.cell);
+    let lower = lower_ids(moved.id, first, start_at(moved.cell + 1u));
     move_to(first + lower.x, old_slot, moved, lower.y != 0u);
 }
 
@@ -80,7 +79,7 @@ fn lower_ids(id: u32, first: u32, end: u32) -> vec2u {
     var lower = 0u;
     var other = first;
     for (; other < end; other++) {
-        lower += u32(placed[other] < id);
+        lower += u32(placed_at(other) < id);
     }
     return vec2u(lower, u32(other == end));
 }
@@ -89,7 +88,7 @@ fn move_to(slot: u32, old_slot: u32, moved: Move, is_counted: bool) {
     if !is_counted {
         atomicOr(&control[world_index].faults, HALT_LOOP_CAP);
     }
-    let agent = unpack_agent(moved, moved_details[old_slot], slot);
+    let agent = unpack_agent(moved, moved_details_at(old_slot), slot);
     put_body(slot, Body(agent.position, agent.velocity));
-    details_out[slot] = details_of(agent);
+    put_details(slot, details_of(agent));
 }

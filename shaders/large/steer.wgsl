@@ -1,18 +1,16 @@
 // Steers and moves each agent, and counts it into its next cell.
 
 import package::host::{HALT_CODE, NONE};
-import package::large::bodies::{body_at};
-import package::large::buffers::{
-    alive_end, begin_pass, details, end_pass, enter, moved_details, moves, slot_in_slice, species_at,
-};
+import package::large::arrays::{body_at, details_at, put_move, put_moved_details};
+import package::large::buffers::{alive_end, begin_pass, end_pass, enter, slot_in_slice, species_at};
 import package::large::grid::{assumes_plain};
 import package::large::sort::{count_in};
 import package::lib::body::{BODY_VECTORS, pack_move};
 import package::lib::code::{failed_at, failed_value, killer};
 import package::lib::progress::{control, is_resting};
 import package::lib::run::{is_watched, world_index};
-import package::lib::vector::{IS_3D, widened};
-import package::scenario::columns::{Agent, agent_of, pack_details};
+import package::lib::vector::{widened};
+import package::scenario::columns::{Agent, PackedDetails, agent_of, pack_details};
 import package::scenario::numbers::{species_numbers};
 import package::scenario::steering::{advance, explain, is_pooled};
 import package::scenario::structure::{HAS_CODE, HAS_DEATHS, WORKGROUP};
@@ -31,17 +29,19 @@ fn steer_plain(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
 
 fn steer_one(group: vec3u, lane: u32) {
     let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
-    if slot == NONE || is_resting() {
-        return;
-    }
-    if slot >= alive_end() {
-        moves[slot] = vec4u(NONE);
-        return;
-    }
+    // Before any branch, these are read side by side, and once for a whole wave.
     begin_pass();
+    let end = alive_end();
+    if (slot == NONE) | is_resting() {
+        return;
+    }
+    if slot >= end {
+        put_move(slot, vec4u(NONE));
+        return;
+    }
     let species = species_at(slot);
     if is_pooled(species) == 0u {
-        store_move(species, advance(species, agent_of(body_at(slot), details[slot], slot)));
+        store_move(species, advance(species, agent_of(body_at(slot), details_at(slot), slot)));
     }
     end_pass();
 }
@@ -52,20 +52,21 @@ fn store_move(species: u32, next: Agent) {
     if !HAS_DEATHS || !species_numbers(species).is_mortal {
         cell = count_in(species, next.position);
     }
-    moves[next.slot] = pack_move(next.position, cell, next.id);
-    moved_details[next.slot] = pack_details(next);
+    put_move(next.slot, pack_move(next.position, cell, next.id));
+    var words = pack_details(next);
     if HAS_CODE && failed_at != 0u {
-        leave_fault(species, next);
+        words = fault_of(species, next);
     }
+    put_moved_details(next.slot, words);
 }
 
-// In place of the agent's details, where `commit` looks for that of the lowest id.
-fn leave_fault(species: u32, agent: Agent) {
+// It takes the place of the agent's details, where `commit` looks for that of the lowest id.
+fn fault_of(species: u32, agent: Agent) -> PackedDetails {
     atomicMax(&control[world_index].failed_id, ~agent.id);
-    moved_details[agent.slot][0] = vec4f(failed_value.xy, f32(failed_at >> 16u), f32(((failed_at & 0xffffu) << 5u) | species));
-    if IS_3D {
-        moved_details[agent.slot][BODY_VECTORS - 1u].x = widened(failed_value).z;
-    }
+    var words = PackedDetails();
+    words[BODY_VECTORS - 1u].x = widened(failed_value).z;
+    words[0] = vec4f(failed_value.xy, f32(failed_at >> 16u), f32(((failed_at & 0xffffu) << 5u) | species));
+    return words;
 }
 
 fn has_code_failed() -> bool {
@@ -76,10 +77,10 @@ fn has_code_failed() -> bool {
 @compute @workgroup_size(WORKGROUP)
 fn inspect(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
-    if slot >= alive_end() || !is_watched(details[slot].id) {
+    if slot >= alive_end() || !is_watched(details_at(slot).id) {
         return;
     }
     begin_pass();
-    explain(species_at(slot), agent_of(body_at(slot), details[slot], slot));
+    explain(species_at(slot), agent_of(body_at(slot), details_at(slot), slot));
     end_pass();
 }

@@ -1,13 +1,14 @@
 // What `lib/world.wgsl` asks for, in a large world.
 
 import package::host::{HALT_HEAVY, TEST_UNIT};
-import package::large::buffers::{details, held_rows, numbers, seen};
+import package::large::arrays::{details_at};
+import package::large::buffers::{held_rows, numbers, seen};
 import package::lib::progress::{control};
 import package::lib::run::{faults_found, job, world_index};
 import package::scenario::batch::{HOLDS_NUMBERS};
 import package::scenario::columns::{Agent, Details};
 import package::scenario::structure::{VISION_RULES};
-@publish import package::large::bodies::{body_at};
+@publish import package::large::arrays::{body_at};
 @publish import package::large::buffers::{append, first_slot_of, population_of};
 @publish import package::large::nearest::{first_radius, next_strip_for_nearest, past_pile, walk_for_nearest, wider_radius};
 @publish import package::large::see::{fill_window};
@@ -25,7 +26,7 @@ fn table_row(row: u32) -> vec4u {
 }
 
 fn shown_at(slot: u32) -> Details {
-    return details[slot];
+    return details_at(slot);
 }
 
 fn response_of(me: Agent, index: u32) -> vec3f {

@@ -1,15 +1,15 @@
 // Which parts of a grid hold anything. The twin of `src/engine/grid/tree.rs`, which describes it.
 
 import package::host::{COLUMNS_PER_LEAF, FAR_ROWS, Grid, LEAF_OFFSET, MOST_NEAREST, PILE_BLOCK, TOP_LEVEL, TREE_HEADER};
-import package::large::bodies::{body_at};
-import package::large::buffers::{enter, first_slot, is_sorting, starts};
+import package::large::arrays::{body_at, tree_word_at};
+import package::large::buffers::{enter, first_slot};
 import package::large::grid::{cell_at, grid_of, row_scale};
 import package::lib::progress::{control};
 import package::lib::run::{world_index};
 import package::lib::vector::{Cell, DIMENSIONS, IS_3D, Vector, Wholes, cell_from, widened_cell};
 import package::scenario::structure::{SPECIES, WORKGROUP};
 
-@group(0) @binding(30) var<storage, read_write> starts_out: array<atomic<u32>>;
+@group(0) @binding(30) var<storage, read_write> trees_out: array<atomic<u32>>;
 
 struct Node {
     level: u32,
@@ -60,15 +60,15 @@ fn marks_of(grid: Grid, node: Node) -> vec3u {
 }
 
 fn root_of(grid: Grid) -> Node {
-    let level = max(starts[grid.tree], 1u);
-    let leaf = bitcast<vec3i>(vec3u(starts[grid.tree + 1u], starts[grid.tree + 2u], starts[grid.tree + 3u]));
+    let level = max(tree_word_at(grid.tree), 1u);
+    let leaf = bitcast<vec3i>(vec3u(tree_word_at(grid.tree + 1u), tree_word_at(grid.tree + 2u), tree_word_at(grid.tree + 3u)));
     return Node(level, bitcast<Wholes>(cell_from(leaf)) >> Wholes(level));
 }
 
 // A bit for each child that may hold anything.
 fn children_of(grid: Grid, node: Node) -> u32 {
     let marks = marks_of(grid, node);
-    let word = vec2u(starts[marks.x]);
+    let word = vec2u(tree_word_at(marks.x));
     // A plane's marks never go round the word's end.
     let both = (word >> marks.yz) | select(vec2u(), word << ((32u - marks.yz) & vec2u(31u)), IS_3D);
     return both.x & both.y & ((2u << LAST_CHILD) - 1u);
@@ -84,7 +84,7 @@ fn words_of_tree(grid: Grid) -> u32 {
     return pile_end_at(grid, 1u << grid.tree_bits) - grid.tree + 4u;
 }
 
-// Runs on the sorted agents. `write_starts` has cleared the trees.
+// Runs on the sorted agents. `write_starts` has cleared the trees, and marking them again changes nothing.
 @compute @workgroup_size(WORKGROUP)
 fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let index = enter(group) * WORKGROUP + lane;
@@ -93,7 +93,7 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         species += u32(index >= control[world_index].census[later]);
     }
     let grid = grid_of(species);
-    if !has_tree(grid) | !is_sorting() | (index >= control[world_index].census[SPECIES]) {
+    if !has_tree(grid) | (control[world_index].is_loading != 0u) | (index >= control[world_index].census[SPECIES]) {
         return;
     }
     let member = index - control[world_index].census[species];
@@ -102,7 +102,7 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     if member >= MOST_NEAREST && all(body_at(first_slot() + index - MOST_NEAREST).position == position) {
         let is_last = index + 1u == control[world_index].census[species + 1u];
         if is_last || any(body_at(first_slot() + index + 1u).position != position) {
-            atomicMax(&starts_out[pile_end_at(grid, member)], ~member);
+            atomicMax(&trees_out[pile_end_at(grid, member)], ~member);
         }
     }
     let leaf = leaf_at(grid, position);
@@ -113,15 +113,15 @@ fn mark_trees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
         let marks = marks_of(grid, Node(level + 1u, leaf >> Wholes(level + 1u)));
         let child = index_in_parent(leaf >> Wholes(level));
         let bits = (1u << ((child + marks.y) & 31u)) | (1u << ((child + marks.z) & 31u));
-        if (atomicLoad(&starts_out[marks.x]) & bits) != bits {
-            atomicOr(&starts_out[marks.x], bits);
+        if (atomicLoad(&trees_out[marks.x]) & bits) != bits {
+            atomicOr(&trees_out[marks.x], bits);
         }
     }
     if is_first {
-        atomicStore(&starts_out[grid.tree + 1u], leaf.x);
-        atomicStore(&starts_out[grid.tree + 2u], leaf.y);
-        atomicStore(&starts_out[grid.tree + 3u], widened_place(leaf).z);
-    } else if levels > atomicLoad(&starts_out[grid.tree]) {
-        atomicMax(&starts_out[grid.tree], levels);
+        atomicStore(&trees_out[grid.tree + 1u], leaf.x);
+        atomicStore(&trees_out[grid.tree + 2u], leaf.y);
+        atomicStore(&trees_out[grid.tree + 3u], widened_place(leaf).z);
+    } else if levels > atomicLoad(&trees_out[grid.tree]) {
+        atomicMax(&trees_out[grid.tree], levels);
     }
 }

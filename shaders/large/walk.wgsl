@@ -1,7 +1,7 @@
 // The runs of slots that a search of a grid must read. The twin of `src/engine/grid/walk.rs`.
 
 import package::host::{COLUMNS_PER_LEAF, FAR, Grid, HASH_FILL};
-import package::large::buffers::{starts};
+import package::large::arrays::{start_at};
 import package::large::grid::{
     cell_at, entry_of, grid_of, hashed_tiers, in_cells, is_clamped, is_periodic, slack_at, whole, whole_line, wrapped,
 };
@@ -142,8 +142,8 @@ fn next_strip(walk: ptr<function, Walk>, tier: u32) {
     cells = select(cells, min(cells, i32(grid.dims.x) - cell.x), IS_TORUS & !(*walk).reads_all);
     cells = select(cells, min(cells, i32(grid.base + (1u << grid.hash_bits) - entry)), grid.hash_bits != 0u);
     (*walk).columns.x += cells;
-    (*walk).first = starts[entry];
-    (*walk).end = starts[entry + u32(cells)];
+    (*walk).first = start_at(entry);
+    (*walk).end = start_at(entry + u32(cells));
     (*walk).origin = (*walk).centre - select(Vector(), Vector(sign(unwrapped - cell)) * world.size, IS_TORUS);
     (*walk).cell = cell;
     (*walk).cells = cells;

@@ -3,7 +3,7 @@
 
 import package::host::{NONE};
 import package::lib::select::{AGENTS, POINT_DISCS, rank_at};
-import package::lib::vision::{SKY, mark, window};
+import package::lib::vision::{Opening, SKY, mark, window};
 import package::scenario::columns::{Agent};
 import package::scenario::structure::{OBSTACLES};
 
@@ -29,8 +29,8 @@ fn segment_at(place: u32) -> vec3u {
     return found;
 }
 
-// The bearings between which a body at this squared distance could still show. The first is NONE if there are none.
-fn open_bearings(r_squared: f32) -> vec2u {
+// It has just one, which spans all that is open.
+fn next_opening(r_squared: f32, after: u32) -> Opening {
     var ends = vec2u(NONE, 0u);
     var was_open = false;
     for (var index = 0u; index < SEGMENTS; index++) {
@@ -39,7 +39,8 @@ fn open_bearings(r_squared: f32) -> vec2u {
         was_open = (segment.x != NONE) & (segment.y >= bitcast<u32>(r_squared));
         ends.x = select(ends.x, min(ends.x, segment.x), was_open);
     }
-    return vec2u(ends.x, select(ends.y, window.width, was_open));
+    let end = select(ends.y, window.width, was_open);
+    return Opening(ends.x, end, end);
 }
 
 fn rank_of(owner: u32) -> u32 {
@@ -65,8 +66,13 @@ fn join_to_previous(place: u32) {
     segments[SEGMENTS - 1u].x = NONE;
 }
 
-// Draws a body from `begin` to `end`, wherever it is the nearest.
-fn cover(begin: u32, end: u32, r_squared: f32, layer: u32, slot: u32) {
+// Draws a body over an arc, wherever it is the nearest. An arc that ends at 0 changes nothing.
+fn cover(arc: vec2u, r_squared: f32, layer: u32, slot: u32) {
+    let begin = arc.x;
+    let end = arc.y;
+    if end == 0u {
+        return;
+    }
     let body = vec2u(bitcast<u32>(r_squared), (layer << SLOT_BITS) | slot);
     // The places of the segments in which it begins and ends.
     var first = 0u;

@@ -3,9 +3,10 @@
 // A scenario has a copy for each such search.
 
 import package::host::{NONE};
-import package::lib::select::{AGENTS, SOLID_DISCS, Selection, View, other_at, rank_at, selects};
+import package::lib::run::{examined};
+import package::lib::select::{AGENTS, Other, SOLID_DISCS, Selection, View, other_at, rank_at, selects};
 import package::lib::world::{
-    first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, past_pile, walk_for_nearest,
+    Walk, first_radius, is_in_strip, is_walked, margin_of, narrow, next_strip_for_nearest, past_pile, walk_for_nearest,
     wider_radius,
 };
 import package::scenario::columns::{Agent};
@@ -24,17 +25,22 @@ import package::site::{
 };
 
 // The bits of 3e38, which is farther than anyone.
-const VACANT = 0x7f61b1e6u;
+const VACANT = 0x7f61b1e6i;
 // More than fusing a multiply and an add can change a key.
-const ROUNDING = 4u;
+const ROUNDING = 4i;
+// A key that never gets into the list.
+const LAST = 0x7fffffffi;
+
+// Two candidates at a time halve the waits for memory. A long list leaves no registers for that.
+const IS_PAIRED = K <= 8u;
 
 // The list, in rising order of key. K is constant, and so is every index once the loops are unrolled: it stays in
 // registers. Its arrays are not in a struct, where Microsoft's FXC could not write to them at a variable index.
 // A key is the bits of a squared distance, which sort as it does; or `key_in_tie`, while a tie is broken.
-var<private> keys: array<u32, K>;
+var<private> keys: array<i32, K>;
 var<private> slots: array<u32, K>;
 // The lowest key that fell off the end.
-var<private> runner_up: u32;
+var<private> runner_up: i32;
 var<private> list_radius: f32;
 
 fn search(searches: ptr<function, Searches>, me: Agent, selection: Selection) {
@@ -77,7 +83,7 @@ fn open_tie() -> bool {
     let is_tied = (tied == keys[K - 1u]) & (tied != VACANT);
     list_radius = sqrt(bitcast<f32>(tied));
     for (var level = 0u; level < K; level++) {
-        keys[level] = NONE;
+        keys[level] = LAST;
         slots[level] = select(slots[level], NONE, is_tied);
     }
     return is_tied;
@@ -85,9 +91,15 @@ fn open_tie() -> bool {
 
 // The nearer first, then the tied by rank. A compiler may round this pass's distances differently from the first's,
 // so those just either side of the tie have places of their own.
-fn key_in_tie(key: u32, tied: u32, rank: u32) -> u32 {
+fn key_in_tie(key: i32, tied: i32, rank: u32) -> i32 {
     let untied = select(select(1u, 0u, key + ROUNDING < tied), NONE - 1u, key > tied);
-    return select(untied, rank + 2u, key == tied);
+    return bitcast<i32>(select(untied, rank + 2u, key == tied) ^ 0x80000000u);
+}
+
+// Its key, if the selection takes it and this is the strip in which it counts.
+fn key_of(walk: ptr<function, Walk>, tier: u32, me: Agent, selection: Selection, other: Other) -> i32 {
+    let counts = selects(selection, me, other) & is_in_strip(walk, tier, other.body.position);
+    return select(LAST, bitcast<i32>(other.r_squared), counts);
 }
 
 fn collect(tier: u32, me: Agent, selection: Selection, by_rank: bool) {
@@ -102,21 +114,26 @@ fn collect(tier: u32, me: Agent, selection: Selection, by_rank: bool) {
             narrow(&walk, sqrt(bitcast<f32>(keys[K - 1u])) + margin);
         }
         next_strip_for_nearest(&walk, tier);
+        // Nearly always some thread of a wave has a key for its list, so a branch round the offer would save nothing.
         for (var slot = walk.first; (slot < walk.end) & (on_the_spot < K); slot++) {
-            let other = other_at(slot, me.position, HOLDS, true);
-            let key = bitcast<u32>(other.r_squared);
-            if selects(selection, me, other) & (key <= select(keys[K - 1u], runner_up + ROUNDING, by_rank)) {
-                if is_in_strip(&walk, tier, other.body.position) {
-                    if by_rank {
-                        offer(key_in_tie(key, runner_up, rank_at(slot, HOLDS)), slot);
-                    } else {
-                        runner_up = min(runner_up, offer(key, slot));
-                    }
-                    on_the_spot += u32((key == 0u) & (HOLDS == AGENTS));
-                }
+            let has_second = IS_PAIRED & !by_rank & (slot + 1u < walk.end);
+            let first = other_at(slot, me.position, HOLDS, true);
+            let second = other_at(slot + u32(has_second), me.position, HOLDS, true);
+            examined -= u32(!has_second);
+            let key = key_of(&walk, tier, me, selection, first);
+            on_the_spot += u32((key == 0i) & (HOLDS == AGENTS));
+            if !by_rank {
+                runner_up = min(runner_up, offer(key, slot));
+            } else if key <= runner_up + ROUNDING {
+                offer(key_in_tie(key, runner_up, rank_at(slot, HOLDS)), slot);
+            }
+            if IS_PAIRED && !by_rank {
+                let second_key = select(LAST, key_of(&walk, tier, me, selection, second), has_second);
+                runner_up = min(runner_up, offer(second_key, slot + 1u));
+                slot += u32(has_second);
             }
             if HOLDS == AGENTS {
-                slot = past_pile(tier, slot, other.body.position);
+                slot = past_pile(tier, slot, first.body.position, second.body.position);
             }
         }
         if is_walked(&walk) | (on_the_spot == K) {
@@ -133,16 +150,19 @@ fn collect_each(tiers: u32, me: Agent, selection: Selection, by_rank: bool) {
 }
 
 // Returns the key that falls off the end.
-fn offer(key: u32, slot: u32) -> u32 {
-    var carried = vec2u(key, slot);
+fn offer(key: i32, slot: u32) -> i32 {
+    var carried_key = key;
+    var carried_slot = slot;
     for (var level = 0u; level < K; level++) {
-        let held = vec2u(keys[level], slots[level]);
-        let is_lower = carried.x < held.x;
-        keys[level] = select(held.x, carried.x, is_lower);
-        slots[level] = select(held.y, carried.y, is_lower);
-        carried = select(carried, held, is_lower);
+        let held_key = keys[level];
+        let held_slot = slots[level];
+        let is_lower = key < held_key;
+        keys[level] = min(held_key, carried_key);
+        slots[level] = select(held_slot, carried_slot, is_lower);
+        carried_key = max(held_key, key);
+        carried_slot = select(slot, held_slot, is_lower);
     }
-    return carried.x;
+    return carried_key;
 }
 
 // Removes the nearest. Shifting the rest down keeps every index constant, even in a loop that is not unrolled.

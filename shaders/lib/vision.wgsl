@@ -8,7 +8,7 @@
 import package::host::{NONE, TAG_MARK};
 import package::lib::body::{disc_radius};
 import package::lib::boundary::{fold};
-import package::lib::field::{clear_field, cover, mark_field, open_bearings};
+import package::lib::field::{clear_field, cover, mark_field, next_opening};
 import package::lib::records::{log_counts};
 import package::lib::run::{examined, is_watched};
 import package::lib::space::{TAU, angle_of, perp, rotate};
@@ -26,8 +26,15 @@ const SKY = 31u;
 struct Window {
     first: u32,
     width: u32,
-    // The slopes between which a body could still show.
-    open: vec2f,
+}
+
+// The first stretch of a window's bearings, after some bearing, in which a body at some distance could still show.
+// It begins at NONE if there is none.
+struct Opening {
+    begin: u32,
+    end: u32,
+    // Of the last such stretch.
+    last_end: u32,
 }
 
 var<private> window: Window;
@@ -55,43 +62,35 @@ fn axis_of(bearing: u32) -> vec2f {
     return select(vec2f(1.0, 0.0), vec2f(0.0, 1.0), (face & 1u) == 1u) * select(1.0, -1.0, face >= 2u);
 }
 
-// Narrows `window.open` to where a body at distance `near` or more could still show. False if that is nowhere.
-fn find_open_part(near: f32) -> bool {
-    let ends = open_bearings(0.9999 * max(near, 0.0) * max(near, 0.0));
-    window.open = vec2f(slope_of(window.first % FACE + ends.x), slope_of(window.first % FACE + ends.y));
-    return ends.x != NONE;
+// Of a bearing of the window.
+fn slope_in_window(within: u32) -> f32 {
+    return slope_of(window.first % FACE + within);
 }
 
-// Obstacles each have their own radius.
-fn draw_body(me: Agent, range: f32, layer: u32, species_radius: f32, slot: u32) {
-    examined++;
+// For a body at distance `near` or more.
+fn find_opening(near: f32, after: u32) -> Opening {
+    return next_opening(0.9999 * max(near, 0.0) * max(near, 0.0), after);
+}
+
+// Obstacles each have their own radius. It takes no branch, since some thread of a wave nearly always has a body to draw.
+fn draw_body(me: Agent, range: f32, layer: u32, species_radius: f32, slot: u32, has_body: bool) {
+    examined += u32(has_body);
     let body = body_at(slot);
     let offset = fold(body.position - me.position);
     let r_squared = dot(offset, offset);
     let radius = select(species_radius, disc_radius(body), layer == OBSTACLES);
-    let axis = axis_of(window.first);
-    let along = dot(axis, offset);
-    let aside = dot(perp(axis), offset);
-    let margin = 1.5 * radius + 1e-6 * abs(along);
-    let is_near_window = (aside >= window.open.x * along - margin) & (aside <= window.open.y * along + margin);
-    if !(is_near_window & (r_squared > 0.0) & (r_squared <= range * range) & (radius > 0.0)) {
-        return;
-    }
+    let is_seen = has_body & (r_squared > 0.0) & (r_squared <= range * range) & (radius > 0.0);
     let side = perp(offset) * (radius * inverseSqrt(r_squared));
     let start = bearing_of(offset - side);
     var width = bearing_of(offset + side) - start;
     // No body is too thin to cover one bearing.
-    width = select(width, 1u, (width == 0u) | (width > 3u * FACE));
-    var begin = start - window.first;
-    var end = begin + width;
-    if begin >= window.width {
-        // It shows only if it wraps round into the window from before.
-        end = select(0u, end, end < begin);
-        begin = 0u;
-    }
-    if begin < end {
-        cover(begin, end, r_squared, layer, slot);
-    }
+    width = select(width, 1u, width - 1u >= 3u * FACE);
+    let begin = start - window.first;
+    let end = begin + width;
+    // One that begins past the window shows only if it wraps round into it from before.
+    let is_inside = begin < window.width;
+    let arc = vec2u(select(0u, begin, is_inside), end);
+    cover(select(vec2u(), arc, is_seen & (is_inside | (end < begin))), r_squared, layer, slot);
 }
 
 // Both integrals are sums over the places where one layer gives way to another.
@@ -145,7 +144,7 @@ fn scan(me: Agent, species: u32, first: u32, end: u32, widest: u32) {
     last_layer = NONE;
     var at = first;
     loop {
-        window = Window(at, widest - at % widest, vec2f());
+        window = Window(at, widest - at % widest);
         clear_field();
         fill_window(me, range);
         mark_field(me, species);

@@ -32,7 +32,7 @@
     // (tier, centre, radius, margin, view) -> Walk, and (&walk, tier): a walk that begins with the nearest.
     walk_for_nearest,
     next_strip_for_nearest,
-    // (tier, slot, position) -> u32: the slot, or the last of a run on its spot that nobody can need.
+    // (tier, slot, before, position) -> u32: the slot, or the last of a run on its spot that nobody can need.
     past_pile,
     // (&walk, radius): a hint that less will do.
     narrow,

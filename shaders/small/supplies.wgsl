@@ -60,7 +60,7 @@ fn next_strip_for_nearest(walk: ptr<function, Walk>, tier: u32) {}
 fn is_walked(walk: ptr<function, Walk>) -> bool { return true; }
 fn is_in_strip(walk: ptr<function, Walk>, tier: u32, position: Vector) -> bool { return true; }
 fn always_folds(tier: u32) -> bool { return true; }
-fn past_pile(tier: u32, slot: u32, position: Vector) -> u32 { return slot; }
+fn past_pile(tier: u32, slot: u32, before: Vector, position: Vector) -> u32 { return slot; }
 fn may_read(candidates: u32) -> bool { return true; }
 fn margin_of(tier: u32) -> f32 { return 0.0; }
 fn narrow(walk: ptr<function, Walk>, radius: f32) {}

@@ -153,8 +153,18 @@ pub fn run(options: &Options) -> Result<()> {
     let orbit = orbit.map(|degrees| degrees / f64::from(model.steps.max(1)));
     let framing = Framing { size, colouring, trails, field_of: field, zoom, follow, view, orbit, theme };
     let skip = Skippable::ALL.iter().copied().filter(|file| options.skip.contains(file)).collect();
-    let outputs =
-        Outputs { trajectory, trajectory_every, unwrap, picture, video, video_every, fps, framing, checkpoint_every, skip };
+    let outputs = Outputs {
+        trajectory,
+        trajectory_every,
+        unwrap,
+        picture,
+        video,
+        video_every,
+        fps,
+        framing,
+        checkpoint_every,
+        skip,
+    };
     let how = RunOptions { monitor: &Terminal, prints: options.print, time_limit: None };
     let (out, force) = (options.destination.out.as_deref(), options.destination.force);
     let backend = options.engine.open(&Task::in_folder(out, force, Work::of_run(&model)))?;

@@ -56,7 +56,11 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
         let origin = origin_among(model, &agents, Vector::ZERO);
         let round =
             |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
-        if agents.len() < WORTH_THREADS { agents.iter_mut().for_each(round) } else { agents.par_iter_mut().for_each(round) }
+        if agents.len() < WORTH_THREADS {
+            agents.iter_mut().for_each(round)
+        } else {
+            agents.par_iter_mut().for_each(round)
+        }
     }
     Ok(State::new(Progress::default(), agents))
 }
@@ -69,7 +73,7 @@ fn two_from(generator: &mut ChaCha8Rng) -> [f64; 2] {
 fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Individual>) -> Result<()> {
     let (model, species, first_id) = (arena.model(), &arena.model().species[index], agents.len());
     let mut generator = generator(arena.seed, Draw::Species(index));
-    let groups = assign_groups(species, &mut |_| two_from(&mut generator));
+    let groups = assign_groups(species, &mut generator);
     let spiral = |_| Spiral { phase: TAU * two_from(&mut generator)[0], members: 0, placed: 0 };
     let mut spirals: Vec<Spiral> = species.start.iter().map(spiral).collect();
     groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
@@ -129,7 +133,7 @@ fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Ind
 }
 
 /// Counted groups take the first agents; each of the rest picks one of the others.
-fn assign_groups(species: &Species, uniform: &mut impl FnMut(Stream) -> [f64; 2]) -> Vec<u8> {
+fn assign_groups(species: &Species, generator: &mut ChaCha8Rng) -> Vec<u8> {
     let groups = || species.start.iter().enumerate().map(|(index, group)| (index as u8, group.count));
     let counted = groups().flat_map(|(index, count)| std::iter::repeat_n(index, count.unwrap_or(0)));
     let mut open: Vec<u8> = groups().filter(|(_, count)| count.is_none()).map(|(index, _)| index).collect();
@@ -137,7 +141,7 @@ fn assign_groups(species: &Species, uniform: &mut impl FnMut(Stream) -> [f64; 2]
     if open.is_empty() {
         open = groups().map(|(index, _)| index).collect();
     }
-    let picked = std::iter::repeat_with(|| open[(uniform(Stream::Group)[0] * open.len() as f64) as usize]);
+    let picked = std::iter::repeat_with(|| open[(two_from(generator)[0] * open.len() as f64) as usize]);
     counted.chain(picked).take(species.count).collect()
 }
 

@@ -3,7 +3,7 @@
 //! Checkpoints and spooled trajectories always hold age and energy, whether or not the scenario has them, and then
 //! the scenario's other traits.
 
-use crate::program::{Column, Columns, Individual};
+use crate::program::{Column, Columns};
 use crate::scenario::Trait;
 use crate::words::Named;
 
@@ -16,13 +16,6 @@ pub fn others(columns: &Columns) -> impl Iterator<Item = (usize, &Column)> {
 
 pub fn count(columns: &Columns) -> usize {
     ALWAYS.len() + others(columns).count()
-}
-
-pub fn of_agent(columns: &Columns, agent: &Individual) -> impl Iterator<Item = f64> {
-    ALWAYS
-        .map(|which| columns.get(agent, which))
-        .into_iter()
-        .chain(others(columns).map(|(place, _)| agent.traits[place]))
 }
 
 /// For each of the scenario's traits, its place in the file.

@@ -4,7 +4,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::{self, File};
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 use super::context::FileContext;
 use super::rename::rename;
@@ -38,6 +41,25 @@ pub fn replace_if<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Re
         let _ = fs::remove_file(&draft);
     }
     written
+}
+
+/// [`replace`] for a file that takes a while to make. The disk is kept at work meanwhile, which leaves little to wait for.
+pub fn replace_large(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> std::io::Result<()>) -> Result<()> {
+    const PAUSE: Duration = Duration::from_millis(20);
+    replace(path, |file| {
+        let (same, (working, done)) = (file.get_ref().try_clone()?, channel::<()>());
+        std::thread::scope(|scope| {
+            let syncing = scope.spawn(move || {
+                while done.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                    same.sync_data()?;
+                }
+                Ok(())
+            });
+            let written = write(file);
+            drop(working);
+            written.and(syncing.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        })
+    })
 }
 
 pub fn replace_with(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {

@@ -105,7 +105,7 @@ impl<S: Simd> Cluster<S> {
     ) -> Self {
         let mut part = if *left == self.lanes { self.clone() } else { Self::new(position, *left) };
         let first = *left & left.wrapping_neg();
-        while !layer.grid.is_single() && part.lanes != first && !part.is_compact(layer, radius) {
+        while !layer.is_single && part.lanes != first && !part.is_compact(layer, radius) {
             let (size, middle) = (part.high - part.low, part.low.midpoint(part.high));
             let lower = if D == 3 && size.z > size.x.max(size.y) {
                 position.z().simd_lt(middle.z)

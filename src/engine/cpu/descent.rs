@@ -83,7 +83,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             .tiers
             .iter()
             .map(|&tier| self.frozen.tier(tier))
-            .any(|layer| layer.bodies.len() > FEW && !layer.grid.is_single() && layer.grid.is_far(radius))
+            .any(|layer| layer.bodies.len() > FEW && !layer.is_single && layer.grid.is_far(radius))
     }
 
     /// Lists strips that hold each lane's `k` nearest, and all that tie with the last of them.
@@ -96,7 +96,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                 self.workspace.found.parts.clear();
                 for &tier in &search.tiers {
                     let (layer, first) = (self.frozen.tier(tier), self.workspace.found.strips.len());
-                    if layer.bodies.len() <= FEW || layer.grid.is_single() {
+                    if layer.bodies.len() <= FEW || layer.is_single {
                         self.take(tier, Strip::of(0..layer.bodies.len() as u32), filter, &mut nearest[..k]);
                     } else {
                         self.descend(tier, layer, filter, &mut nearest[..k]);

@@ -22,7 +22,7 @@ pub struct Formula {
     first: Option<f32>,
     slopes: Vec<Slope>,
     /// Whether it needs the sightings [measured](Sighting::measure).
-    pub reads_lengths: bool,
+    reads_lengths: bool,
 }
 
 struct Slope {
@@ -60,12 +60,36 @@ impl<S: Simd, const D: usize> Sighting<S, D> {
     }
 
     #[inline(always)]
-    pub fn measure(&mut self) {
+    fn measure(&mut self) {
         let Other { offset, offset_squared, r_squared } = self.other;
         let length = offset_squared.sqrt();
         self.toward = offset.times(length.max(f32::MIN_POSITIVE.sqrt()).recip());
         self.r = if r_squared.simd_eq(offset_squared).all_true() { length } else { r_squared.sqrt() };
     }
+}
+
+/// `formulas` and `tallies` are those of every sum.
+#[inline(never)]
+pub fn add_sightings<S: Simd, const D: usize>(
+    me: &Block<S, D>,
+    formulas: &[Formula],
+    sightings: &mut [Sighting<S, D>],
+    sums: &[usize],
+    tallies: &mut [Tally<S, D>],
+) {
+    me.simd.vectorize(
+        #[inline(always)]
+        || {
+            if sums.iter().any(|&sum| formulas[sum].reads_lengths) {
+                for seen in sightings.iter_mut() {
+                    seen.measure();
+                }
+            }
+            for &sum in sums {
+                formulas[sum].add_to(&mut tallies[sum], me, sightings);
+            }
+        },
+    );
 }
 
 impl Formula {
@@ -89,7 +113,7 @@ impl Formula {
     }
 
     #[inline(always)]
-    pub fn add_to<S: Simd, const D: usize>(
+    fn add_to<S: Simd, const D: usize>(
         &self,
         tally: &mut Tally<S, D>,
         me: &Block<S, D>,

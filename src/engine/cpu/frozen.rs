@@ -1,9 +1,11 @@
 //! The state that every agent reads during a step.
 
 use std::any::Any;
+use std::sync::OnceLock;
 
 use super::layer::Layer;
 use super::storage::Flock;
+use super::vision::Bands;
 use crate::engine::arena::Arena;
 use crate::program::Tier;
 use crate::space::Vector32;
@@ -15,10 +17,12 @@ pub struct FrozenState<'a, const D: usize> {
     /// The size of the torus, or zero.
     pub period: Vector32,
     tiers: Vec<Layer<'a, D>>,
+    /// For each tier, if anyone sees. They are built when first needed.
+    pub bands: &'a [OnceLock<Bands>],
 }
 
 impl<'a, const D: usize> FrozenState<'a, D> {
-    pub fn new(arena: &'a Arena, flocks: &'a Vec<Flock<D>>, step: u32) -> Self {
+    pub fn new(arena: &'a Arena, flocks: &'a Vec<Flock<D>>, bands: &'a [OnceLock<Bands>], step: u32) -> Self {
         let tier = |(index, tier): (usize, &Tier)| match flocks.get(index) {
             Some(flock) => Layer::of_flock(flock),
             None => {
@@ -27,13 +31,15 @@ impl<'a, const D: usize> FrozenState<'a, D> {
             }
         };
         let tiers = arena.program.tiers.0.iter().enumerate().map(tier).collect();
-        Self { arena, flocks, step, period: flocks[0].grid.period, tiers }
+        Self { arena, flocks, step, period: flocks[0].grid.period, tiers, bands }
     }
 
     /// For vision, which only a plane has.
     #[inline(always)]
     pub fn planar(&self) -> Option<FrozenState<'a, 2>> {
-        (self.flocks as &dyn Any).downcast_ref().map(|flocks| FrozenState::new(self.arena, flocks, self.step))
+        (self.flocks as &dyn Any)
+            .downcast_ref()
+            .map(|flocks| FrozenState::new(self.arena, flocks, self.bands, self.step))
     }
 
     #[inline(always)]

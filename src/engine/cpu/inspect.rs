@@ -81,7 +81,7 @@ fn of_lane<S: Simd, const D: usize>(
     if species.sees() {
         steerer.look(me, results, lane);
         inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading.truncate()));
-        inspection.examined += steerer.eye.examined();
+        inspection.examined += steerer.eye.examined;
     }
     for (rule, yields) in steerer.yields.iter().enumerate() {
         let sum = species.rules[rule].selection().map(|_| prepared.first_sums[rule]);

@@ -11,7 +11,7 @@ use crate::engine::grid::tree::Tree;
 use crate::engine::grid::{Area, Bins, MOST_UNTRIMMED_ROWS, Sorted, Strip};
 use crate::simd::splat;
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, flattened, fold};
+use crate::space::lanes::{Vectors, flattened, fold, narrowed, widened};
 
 #[derive(Clone, Copy)]
 pub struct Layer<'a, const D: usize> {
@@ -25,7 +25,11 @@ pub struct Layer<'a, const D: usize> {
     pub surface: Option<f32>,
     /// Bodies for each entry.
     pub occupancy: f32,
+    /// Whether it has no grid.
+    pub is_single: bool,
     interior: Interior,
+    /// The corners of the box round the bodies, on a torus with no grid.
+    bounds: [Vector32; 2],
 }
 
 /// A grid's geometry, a vector to each part, for the searches that stay clear of its edges.
@@ -58,7 +62,28 @@ impl<'a, const D: usize> Layer<'a, D> {
             slack: grid.slack_at(flattened::<D>(geometry.origin.abs() + dims / geometry.scale)),
         };
         let occupancy = sorted.bodies.len() as f32 / grid.entries() as f32;
-        Self { sorted, tree, piles: None, details: &[], surface: None, occupancy, interior }
+        let mut bounds = [Vector32::MAX, Vector32::MIN];
+        if grid.is_single() && grid.period.x > 0.0 {
+            let (mut low, mut high) = ([f32::MAX; D], [f32::MIN; D]);
+            for position in sorted.bodies.iter().map(|body| narrowed::<D>(body.position())) {
+                for axis in 0..D {
+                    low[axis] = if position[axis] < low[axis] { position[axis] } else { low[axis] };
+                    high[axis] = if position[axis] > high[axis] { position[axis] } else { high[axis] };
+                }
+            }
+            bounds = [widened(&low), widened(&high)];
+        }
+        Self {
+            sorted,
+            tree,
+            piles: None,
+            details: &[],
+            surface: None,
+            occupancy,
+            is_single: grid.is_single(),
+            interior,
+            bounds,
+        }
     }
 
     pub fn of_flock(flock: &'a Flock<D>) -> Self {
@@ -85,9 +110,25 @@ impl<'a, const D: usize> Layer<'a, D> {
         if self.surface.is_some() { other.with_radius(splat(simd, body.disc_radius())) } else { other }
     }
 
+    /// With no grid: whether the nearest image of some body in the area could be another than itself.
+    #[inline(always)]
+    pub fn lies_across_seam(&self, area: &Area) -> bool {
+        let (period, reach) = (self.grid.period, (area.radius + self.surface.unwrap_or(0.0)) * 1.00001);
+        let is_apart = |axis: usize, by: f32| (by >= period[axis] * 0.5) & (by >= period[axis] * 0.99999 - reach);
+        let crosses = |axis: usize| {
+            is_apart(axis, self.bounds[1][axis] - area.low[axis])
+                | is_apart(axis, area.high[axis] - self.bounds[0][axis])
+        };
+        period.x > 0.0 && (crosses(0) | crosses(1) | crosses(D - 1))
+    }
+
     /// [`Sorted::strips`]. Returns whether each pair must find its own nearest image.
     #[inline(always)]
     pub fn each_strip<S: Simd>(&self, simd: S, area: &Area, mut visit: impl FnMut(Strip)) -> bool {
+        if self.is_single {
+            visit(Strip::of(0..self.bodies.len() as u32));
+            return self.lies_across_seam(area);
+        }
         let Some([first, last]) = self.interior_cells(simd, area) else {
             self.strips(area, visit);
             return self.grid.must_fold(area.high - area.low + 2.0 * area.radius);

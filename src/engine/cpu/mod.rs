@@ -4,6 +4,7 @@
 mod apart;
 mod batch;
 mod block;
+mod by_range;
 mod cells;
 mod columns;
 mod deaths;

@@ -2,12 +2,13 @@
 //! time, where every later loop takes one.
 
 use fearless_simd::prelude::*;
+use std::mem::take;
 
 use super::block::Block;
 use super::layer::Layer;
 use super::rows;
-use super::select::{Candidates, Filter, Other};
-use crate::engine::grid::Area;
+use super::select::{Filter, Other};
+use crate::engine::grid::{Area, Strip};
 use crate::program::numbers::FAR;
 use crate::simd::{Floats, Mask, WIDEST, Words};
 use crate::space::Vector32;
@@ -37,6 +38,15 @@ impl SlotList {
         &self.room[..self.len]
     }
 
+    /// A list that is used for nothing else can be all the slots of a layer.
+    #[inline(always)]
+    pub fn up_to(&mut self, count: usize) -> &[u32] {
+        if self.room.len() < count {
+            self.room = (0..count as u32).collect();
+        }
+        &self.room[..count]
+    }
+
     /// The unused part, with room for this many and a vector more.
     #[inline(always)]
     pub fn spare(&mut self, count: usize) -> &mut [u32] {
@@ -47,79 +57,148 @@ impl SlotList {
     }
 }
 
-/// Returns how many it wrote.
-#[inline(always)]
-fn write_picked<S: Simd>(slots: Words<S>, mask: Mask<S>, room: &mut [u32]) -> usize {
-    slots.compress(mask).store_slice(&mut room[..Floats::<S>::LEN]);
-    mask.to_bitmask().count_ones() as usize
+/// A vector's worth of slots, with a bit for each that is in a strip, or that goes to each list.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    first: u32,
+    outer: u16,
+    inner: u16,
 }
 
-impl<const D: usize> Candidates<'_, D> {
-    /// Appends to `list` those that touch the area, but to any `inner` list those within its radius of the box.
-    /// Returns whether any pair with them must find its nearest image.
+/// For each pattern of eight bits, the places of its ones.
+static PLACES: [[u32; 8]; 256] = {
+    let (mut all, mut index) = ([[0; 8]; 256], 0usize);
+    while index < 256 * 8 {
+        let (bits, place) = (index / 8, index % 8);
+        all[bits][(bits & ((1 << place) - 1)).count_ones() as usize] = place as u32;
+        index += 1;
+    }
+    all
+};
+
+/// Writes the slots that have a bit, and returns how many.
+#[inline(always)]
+fn write_picked<S: Simd>(simd: S, first: u32, bits: u16, room: &mut [u32]) -> usize {
+    if const { Floats::<S>::LEN == WIDEST } {
+        let slots = Words::<S>::from_fn(simd, |lane| lane as u32) + first;
+        slots.compress(Mask::<S>::from_bitmask(simd, bits.into())).store_slice(&mut room[..WIDEST]);
+    } else {
+        let places = Words::<S>::from_slice(simd, &PLACES[usize::from(bits as u8)][..Floats::<S>::LEN]);
+        (places + first).store_slice(&mut room[..Floats::<S>::LEN]);
+    }
+    bits.count_ones() as usize
+}
+
+/// Its three stages are loops of their own, since each is a long chain that the next would wait for.
+#[derive(Default)]
+pub struct Sieve {
+    pieces: Vec<Piece>,
+    /// How many of them wait.
+    count: usize,
+    has_shift: bool,
+}
+
+impl Sieve {
     #[inline(always)]
-    pub fn sift<S: Simd>(&self, simd: S, area: &Area, list: &mut SlotList, inner: Option<(f32, &mut SlotList)>) -> bool {
-        simd.vectorize(
-            #[inline(always)]
-            || match self.folds || self.strips.iter().any(|strip| strip.shift != Vector32::ZERO) {
-                true => self.sift_with::<S, true>(simd, area, list, inner),
-                false => self.sift_with::<S, false>(simd, area, list, inner),
-            },
-        )
+    pub fn add<S: Simd>(&mut self, strip: Strip) {
+        /// So many are written whether or not a strip has them, which spares a branch on its length.
+        const AT_ONCE: usize = 4;
+        let (width, mut first) = (Floats::<S>::LEN as u32, strip.first);
+        let (end, whole) = (self.count + (strip.end - first).div_ceil(width) as usize, u16::MAX >> (u16::BITS - width));
+        if self.pieces.len() < end + AT_ONCE {
+            self.pieces.resize(2 * end + AT_ONCE, Piece::default());
+        }
+        while self.count < end {
+            for piece in &mut self.pieces[self.count..self.count + AT_ONCE] {
+                (*piece, first) = (Piece { first, outer: whole, inner: 0 }, first + width);
+            }
+            self.count += AT_ONCE;
+        }
+        if strip.first < strip.end {
+            self.pieces[end - 1].outer = whole >> (strip.first.wrapping_sub(strip.end) % width);
+        }
+        self.count = end;
+        self.has_shift |= strip.shift != Vector32::ZERO;
     }
 
     #[inline(always)]
-    fn sift_with<S: Simd, const WRAPS: bool>(
-        &self,
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// Moves to `list` those that wait and touch the area, but to any `inner` list those within its radius of the box.
+    /// It takes, and gives for those that are left, whether each pair must find its nearest image.
+    #[inline(always)]
+    pub fn sift<S: Simd, const D: usize>(
+        &mut self,
         simd: S,
-        area: &Area,
+        (layer, area, folds): (&Layer<D>, &Area, bool),
         list: &mut SlotList,
-        mut inner: Option<(f32, &mut SlotList)>,
+        inner: Option<(f32, &mut SlotList)>,
     ) -> bool {
-        let (bodies, period, width) = (self.layer.bodies, self.layer.grid.period, Floats::<S>::LEN);
-        let slack = (area.low.abs() + area.high.abs() + period) * 1e-6;
-        let half = (area.high - area.low) * 0.5 + slack;
-        let reach = (area.radius.min(FAR) + self.layer.surface.unwrap_or(0.0)) * 1.00001;
-        // Farther than this from the box's middle, a body may be nearer to some lane the other way round.
-        let direct = Vectors::<S, D>::splat(simd, (period * 0.5).max(period - reach) - half);
-        let (middle, half) = (Vectors::splat(simd, (area.low + area.high) * 0.5), Vectors::<S, D>::splat(simd, half));
-        let count = self.strips.iter().map(|strip| strip.slots().len()).sum();
-        let (inner_squared, mut inner_room) = match &mut inner {
-            Some((radius, list)) => ((*radius * 1.00001).powi(2), Some(list.spare(count))),
-            None => (-1.0, None),
+        let (pieces, inner_radius) =
+            (&mut self.pieces[..take(&mut self.count)], inner.as_ref().map(|(radius, _)| *radius));
+        let folds = match take(&mut self.has_shift) || folds {
+            true => test::<S, D, true>(simd, layer, area, inner_radius, pieces),
+            false => test::<S, D, false>(simd, layer, area, inner_radius, pieces),
         };
-        let (room, mut listed, mut inner_listed) = (list.spare(count), 0, 0);
-        let (lanes, mut folds) = (Words::<S>::from_fn(simd, |lane| lane as u32), Mask::<S>::splat(simd, false));
-        for strip in self.strips {
-            for first in (strip.first..strip.end).step_by(width) {
-                let slots = lanes + first;
-                let [position, _] = match bodies.get(first as usize..first as usize + width) {
-                    Some(bodies) => rows::load::<S, D>(simd, bodies),
-                    None => rows::gather(simd, bodies, slots.min(strip.end - 1)),
-                };
-                let straight = (position - middle).abs();
-                let apart = match WRAPS {
-                    true => Vectors(each_axis!(|axis| straight[axis].min(-straight[axis] + period[axis]))),
-                    false => straight,
-                };
-                let gap = Vectors::<S, D>(each_axis!(|axis| (apart[axis] - half[axis]).max(0.0)));
-                let gap_squared = gap.dot(gap);
-                let mut is_near = gap_squared.simd_le(reach * reach) & slots.cast_signed().simd_lt(strip.end as i32);
-                if WRAPS {
-                    folds |= is_near & (straight - direct).max_element().simd_ge(0.0);
-                }
-                if let Some(room) = &mut inner_room {
-                    let is_inner = is_near & gap_squared.simd_le(inner_squared);
-                    inner_listed += write_picked::<S>(slots, is_inner, &mut room[inner_listed..]);
-                    is_near ^= is_inner;
-                }
-                listed += write_picked::<S>(slots, is_near, &mut room[listed..]);
+        let (room, mut count) = (list.spare(pieces.len() * Floats::<S>::LEN), 0);
+        if let Some((_, inner)) = inner {
+            let (inner_room, mut inner_count) = (inner.spare(pieces.len() * Floats::<S>::LEN), 0);
+            for piece in pieces {
+                count += write_picked(simd, piece.first, piece.outer, &mut room[count..]);
+                inner_count += write_picked(simd, piece.first, piece.inner, &mut inner_room[inner_count..]);
+            }
+            inner.len += inner_count;
+        } else {
+            for piece in pieces {
+                count += write_picked(simd, piece.first, piece.outer, &mut room[count..]);
             }
         }
-        list.len += listed;
-        inner.into_iter().for_each(|(_, list)| list.len += inner_listed);
-        folds.any_true()
+        list.len += count;
+        folds
     }
+}
+
+/// Clears the bits of those that are out of reach, and moves those within `inner_radius`. Returns whether any pair with
+/// the rest must find its nearest image.
+#[inline(always)]
+fn test<S: Simd, const D: usize, const WRAPS: bool>(
+    simd: S,
+    layer: &Layer<D>,
+    area: &Area,
+    inner_radius: Option<f32>,
+    pieces: &mut [Piece],
+) -> bool {
+    let (bodies, period, width) = (layer.bodies, layer.grid.period, Floats::<S>::LEN);
+    let reach = (area.radius.min(FAR) + layer.surface.unwrap_or(0.0)) * 1.00001;
+    let inner_squared = inner_radius.map_or(-1.0, |radius| (radius * 1.00001).powi(2));
+    let [low, high] = [Vectors::<S, D>::splat(simd, area.low), Vectors::splat(simd, area.high)];
+    // Going round the torus rounds.
+    let half = (area.high - area.low) * 0.5 + (area.low.abs() + area.high.abs() + period) * 1e-6;
+    // Farther than this from the box's middle, a body may be nearer to some lane the other way round.
+    let direct = Vectors::<S, D>::splat(simd, (period * 0.5).max(period - reach) - half);
+    let mut folds = 0;
+    for piece in pieces {
+        let first = piece.first as usize;
+        let [position, _] = match bodies.get(first..first + width) {
+            Some(bodies) => rows::load::<S, D>(simd, bodies),
+            None => rows::from_fn(simd, |lane| bodies.get(first + lane)),
+        };
+        let straight = (position - (low + high) * 0.5).abs();
+        let gap = Vectors::<S, D>(each_axis!(|axis| match WRAPS {
+            true => (straight[axis].min(-straight[axis] + period[axis]) - half[axis]).max(0.0),
+            false => position[axis] - position[axis].max(low[axis]).min(high[axis]),
+        }));
+        let gap_squared = gap.dot(gap);
+        let near = piece.outer & gap_squared.simd_le(reach * reach).to_bitmask() as u16;
+        piece.inner = near & gap_squared.simd_le(inner_squared).to_bitmask() as u16;
+        piece.outer = near ^ piece.inner;
+        if WRAPS {
+            folds |= near & (straight - direct).max_element().simd_ge(0.0).to_bitmask() as u16;
+        }
+    }
+    folds != 0
 }
 
 /// Each lane's own slot, if the layer is its species.
@@ -129,6 +208,32 @@ pub fn own_slots<S: Simd, const D: usize>(me: &Block<S, D>, is_own: bool) -> Wor
 }
 
 impl<const D: usize> Nearby<'_, D> {
+    /// Writes the slots of those that are within some lane's range, and returns how many.
+    #[inline(always)]
+    pub fn in_range<S: Simd>(&self, me: &Block<S, D>, range: Floats<S>, room: &mut [u32]) -> usize {
+        let (simd, position, bodies, mut count) = (me.simd, me.position, self.layer.bodies, 0);
+        let first_own = if self.is_own { me.first_slot as u32 } else { 1 << 31 };
+        let mut note = |slot: u32, lanes: u64| {
+            let itself = 1 << slot.wrapping_sub(first_own).min(WIDEST as u32);
+            room[count] = slot;
+            count += usize::from(lanes & !itself != 0);
+        };
+        if self.folds || self.layer.surface.is_some() {
+            for &slot in self.slots {
+                note(
+                    slot,
+                    self.layer.seen_from(position, slot as usize, self.folds).r_squared.simd_le(range).to_bitmask(),
+                );
+            }
+        } else {
+            for &slot in self.slots {
+                let offset = Vectors::splat(simd, bodies[slot as usize].position()) - position;
+                note(slot, offset.dot(offset).simd_le(range).to_bitmask());
+            }
+        }
+        count
+    }
+
     /// Visits each one's place in the list, how it lies, and the lanes that select it.
     #[inline(always)]
     pub fn each<S: Simd>(

@@ -16,7 +16,7 @@ use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
 use super::storage::Bodies;
-use super::workspace::Buffers;
+use super::workspace::{Buffers, Workspace};
 use crate::engine::grid::Area;
 use crate::program::numbers::FAR;
 use crate::simd::{Floats, Mask, Words, picked, splat};
@@ -60,7 +60,9 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             self.choose(k, cluster.mask & !open);
             left |= open.to_bitmask();
             if left == 0 {
-                return if !search.is_for_code { self.add_chosen(search, k) };
+                return if !search.is_for_code {
+                    self.add_chosen(search, k)
+                };
             }
             (cluster, left) = (Cluster::new(me.position, left & left.wrapping_neg()), left & (left - 1));
         }
@@ -73,7 +75,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         let fullest = self.frozen.tier(search.tiers[0]);
         let centre = cluster.low.midpoint(cluster.high);
         let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
-        let mut radius = if fullest.grid.is_single() { FAR } else { gap + self.guess(index, fullest) };
+        let mut radius = if fullest.is_single { FAR } else { gap + self.guess(index, fullest) };
         // A lane inside the cluster's box is searched that much farther than the radius.
         let (from_low, from_high) =
             (me.position - Vectors::splat(me.simd, cluster.low), Vectors::splat(me.simd, cluster.high) - me.position);
@@ -108,9 +110,9 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             if 4 * open.to_bitmask().count_ones() as usize <= cluster.len() {
                 if is_far && cluster.len() > 1 {
                     self.workspace.nearest.guesses[index] = farthest;
-                } else if cluster.len() > 1 && gap == 0.0 && !fullest.grid.is_single() {
+                } else if cluster.len() > 1 && gap == 0.0 && !fullest.is_single {
                     self.workspace.nearest.guesses[index] =
-                        (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, fullest));
+                        (*GUESS * farthest.min(radius)).min(4.0 * self.guess(index, fullest));
                 }
                 return open;
             }
@@ -121,12 +123,15 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     /// Lists and numbers the gathered candidates that touch the area, in place of any that were not chosen from.
     #[inline(always)]
     fn list(&mut self, area: &Area) {
-        let (found, memory) = (&self.workspace.found, &mut self.workspace.nearest);
+        let Workspace { found, sieve, nearest: memory, .. } = &mut *self.workspace;
         memory.parts.truncate(memory.kept_parts);
         memory.listed.len = memory.first_row();
-        for part in 0..found.parts.len() {
-            let ((tier, candidates), first) = (found.part(part, self.frozen, self.prepared), memory.listed.len);
-            let folds = candidates.sift(self.me.simd, area, &mut memory.listed, None);
+        for &(tier, ref strips, folds) in &found.parts {
+            let (layer, first) = (self.frozen.tier(tier), memory.listed.len);
+            for &strip in &found.strips[strips.clone()] {
+                sieve.add::<S>(strip);
+            }
+            let folds = sieve.sift(self.me.simd, (layer, area, folds), &mut memory.listed, None);
             memory.parts.push((tier, first..memory.listed.len, folds));
         }
     }
@@ -261,3 +266,4 @@ fn cone_bounds<S: Simd, const D: usize>(
     let high = Vectors(each_axis!(|axis| heading[axis].simd_ge(cosine).select(one, most[axis].max(zero))));
     bounds(mask, me.position + low.times(reach * 1.0001), me.position + high.times(reach * 1.0001))
 }
+static GUESS: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::knob("GUESS", 1.2)); // KNOB

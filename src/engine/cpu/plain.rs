@@ -3,7 +3,9 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::nearby::Nearby;
+use super::layer::Layer;
+use super::nearby::{Nearby, own_slots};
+use super::prepared::PreparedSearch;
 use super::select::{Filter, Other};
 use super::tally::Tally;
 use crate::scenario::{PairRule, Quantity, Reduce, Term};
@@ -36,6 +38,7 @@ impl Plain {
 /// Which sums a loop must make.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Wanted {
+    pub offsets_or_velocities: bool,
     pub units: bool,
     /// The range of a second search in the same cone, which sums offsets alone.
     pub inner: Option<f32>,
@@ -46,9 +49,11 @@ const FOLDS: u8 = 1;
 const UNITS: u8 = 2;
 const CONE: u8 = 4;
 const INNER: u8 = 8;
+/// Offsets and velocities.
+const LINEAR: u8 = 16;
 
 #[derive(Clone, Copy)]
-pub struct PlainSums<S: Simd, const D: usize> {
+struct PlainSums<S: Simd, const D: usize> {
     offsets: Vectors<S, D>,
     units: Vectors<S, D>,
     velocities: Vectors<S, D>,
@@ -58,71 +63,108 @@ pub struct PlainSums<S: Simd, const D: usize> {
 /// AVX-512 adds under a mask. Elsewhere that takes two operations, where adding a product with 0 or 1 takes one.
 #[inline(always)]
 fn plus_where<S: Simd, const D: usize>(sum: Vectors<S, D>, lanes: Mask<S>, part: Vectors<S, D>) -> Vectors<S, D> {
-    if const { Floats::<S>::LEN == WIDEST } { (sum + part).or(lanes, sum) } else { part.times_plus(ones::<S>(lanes), sum) }
+    if const { Floats::<S>::LEN == WIDEST } {
+        (sum + part).or(lanes, sum)
+    } else {
+        part.times_plus(ones::<S>(lanes), sum)
+    }
 }
 
-impl<S: Simd, const D: usize> PlainSums<S, D> {
-    /// The sums of the search and of its inner one, over points with no inner limit. Only the second list can hold any
-    /// that the inner search selects.
+/// The lists of one tier. Only the second can hold any that the inner search selects.
+pub struct Loop<'a, S: Simd, const D: usize> {
+    pub me: &'a Block<S, D>,
+    pub filter: &'a Filter<'a, S>,
+    pub nearby: Nearby<'a, D>,
+    pub inner_slots: &'a [u32],
+}
+
+impl<S: Simd, const D: usize> Loop<'_, S, D> {
+    /// Adds to the plain sums of a search over points with no inner limit, and to those of its inner search.
     #[inline(always)]
-    pub fn over(me: &Block<S, D>, filter: &Filter<S>, lists: [&Nearby<D>; 2], wanted: Wanted) -> [Self; 2] {
-        let (simd, zero) = (me.simd, Vectors::zero(me.simd));
-        let mut all = [Self { offsets: zero, units: zero, velocities: zero, count: zero.x() }; 2];
-        let inner_squared = wanted.inner.map_or(-1.0, |range| range * range);
-        for (nearby, is_inner) in lists.into_iter().zip([false, true]).filter(|(it, _)| !it.slots.is_empty()) {
-            let sum = match (nearby.folds, wanted.units, filter.cone.is_some(), is_inner) {
-                (false, false, false, false) => Self::sum::<0>,
-                (false, false, false, true) => Self::sum::<INNER>,
-                (false, false, true, false) => Self::sum::<CONE>,
-                (false, false, true, true) => Self::sum::<{ CONE | INNER }>,
-                (false, true, _, false) => Self::sum::<{ UNITS | CONE }>,
-                (true, false, _, false) => Self::sum::<{ FOLDS | CONE }>,
-                (true, false, _, true) => Self::sum::<{ FOLDS | CONE | INNER }>,
-                (_, true, ..) => Self::sum::<{ FOLDS | UNITS | CONE | INNER }>,
-            };
-            sum(&mut all, me, filter, nearby, inner_squared);
+    pub fn add_to(&self, search: &PreparedSearch, tallies: &mut [Tally<S, D>]) {
+        let Wanted { units, inner, .. } = search.wanted;
+        match (self.nearby.folds, units, self.filter.cone.is_some(), inner.is_some()) {
+            (false, false, false, false) => self.sum::<LINEAR>(search, tallies),
+            (false, false, false, true) => self.sum::<{ LINEAR | INNER }>(search, tallies),
+            (false, false, true, false) => self.sum::<{ LINEAR | CONE }>(search, tallies),
+            (false, false, true, true) => self.sum::<{ LINEAR | CONE | INNER }>(search, tallies),
+            (false, true, _, false) => self.sum::<{ LINEAR | UNITS | CONE }>(search, tallies),
+            (true, false, _, false) => self.sum::<{ FOLDS | LINEAR | CONE }>(search, tallies),
+            (true, false, _, true) => self.sum::<{ FOLDS | LINEAR | CONE | INNER }>(search, tallies),
+            (_, true, ..) => self.sum::<{ FOLDS | LINEAR | UNITS | CONE | INNER }>(search, tallies),
         }
-        let [sums, inner] = &mut all;
-        sums.velocities = sums.velocities - me.velocity.times(sums.count);
-        // Each agent met itself, which added nothing to the other sums. That is cheaper than a test in the loop.
-        let itself = ones::<S>(filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, lists[0].is_own));
-        (sums.count, inner.count) = (sums.count - itself, inner.count - itself);
-        all
     }
 
-    #[inline(never)]
-    fn sum<const PARTS: u8>(
-        all: &mut [Self; 2],
-        me: &Block<S, D>,
-        filter: &Filter<S>,
-        nearby: &Nearby<D>,
-        inner_squared: f32,
-    ) {
-        let (simd, has) = (me.simd, |part: u8| PARTS & part != 0);
+    /// For a search whose plain sums are all of unit vectors. The list need not hold the lanes' own slots.
+    #[inline(always)]
+    pub fn add_units_to(&self, search: &PreparedSearch, tallies: &mut [Tally<S, D>]) {
+        match self.nearby.folds || self.filter.cone.is_some() {
+            false => self.sum::<UNITS>(search, tallies),
+            true => self.sum::<{ FOLDS | UNITS | CONE }>(search, tallies),
+        }
+    }
+
+    #[inline(always)]
+    fn sum<const PARTS: u8>(&self, search: &PreparedSearch, tallies: &mut [Tally<S, D>]) {
+        let (me, simd, has) = (self.me, self.me.simd, |part: u8| PARTS & part != 0);
         simd.vectorize(
             #[inline(always)]
             || {
-                let (bodies, period, [mut sums, mut inner]) = (nearby.layer.bodies, nearby.layer.grid.period, *all);
-                let cone = filter.cone.unwrap_or(splat(simd, -2.0));
-                let filter = Filter { cone: has(CONE).then_some(cone), ..*filter };
-                let (position, heading) = (me.position, me.heading);
-                for &slot in nearby.slots {
-                    let body = &bodies[slot as usize];
-                    let offset = Vectors::splat(simd, body.position()) - position;
-                    let other = Other::at(if has(FOLDS) { fold(offset, period) } else { offset });
-                    let selected = filter.in_sector(heading, &other);
-                    sums.add(selected, other.offset);
-                    sums.velocities = plus_where(sums.velocities, selected, Vectors::splat(simd, body.velocity()));
-                    if has(UNITS) {
-                        sums.units = plus_where(sums.units, selected, other.toward());
+                let (layer, zero) = (self.nearby.layer, Vectors::zero(simd));
+                let cone = has(CONE).then_some(self.filter.cone.unwrap_or(splat(simd, -2.0)));
+                let (filter, inner_range) = (Filter { cone, ..*self.filter }, search.wanted.inner.unwrap_or(0.0));
+                // Each agent meets itself, which adds nothing to the other sums. That is cheaper than a test in the loop.
+                let own_slots = own_slots(me, self.nearby.is_own);
+                let meets_itself = self.nearby.is_own && has(LINEAR);
+                let itself = ones::<S>(filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, meets_itself));
+                let mut sums = PlainSums { offsets: zero, units: zero, velocities: zero, count: -itself };
+                if has(INNER) {
+                    let mut inner = sums;
+                    for &slot in self.inner_slots {
+                        let (other, selected) = sums.take::<PARTS>(me, &filter, layer, slot);
+                        inner.add(selected & other.r_squared.simd_le(inner_range * inner_range), other.offset);
                     }
-                    if has(INNER) {
-                        inner.add(selected & other.r_squared.simd_le(inner_squared), other.offset);
+                    for &(sum, plain) in &search.inner {
+                        inner.add_to(&mut tallies[sum], plain);
                     }
                 }
-                *all = [sums, inner];
+                for &slot in self.nearby.slots {
+                    let (_, selected) = sums.take::<PARTS>(me, &filter, layer, slot);
+                    if !has(LINEAR) {
+                        sums.count += ones::<S>(selected & own_slots.simd_ne(slot));
+                    }
+                }
+                sums.velocities = sums.velocities - me.velocity.times(sums.count + itself);
+                for &(sum, plain) in &search.plain {
+                    sums.add_to(&mut tallies[sum], plain);
+                }
             },
         );
+    }
+}
+
+impl<S: Simd, const D: usize> PlainSums<S, D> {
+    /// Adds one body. Returns how it lies, and the lanes that select it.
+    #[inline(always)]
+    fn take<const PARTS: u8>(
+        &mut self,
+        me: &Block<S, D>,
+        filter: &Filter<S>,
+        layer: &Layer<D>,
+        slot: u32,
+    ) -> (Other<S, D>, Mask<S>) {
+        let (simd, body, has) = (me.simd, &layer.bodies[slot as usize], |part: u8| PARTS & part != 0);
+        let offset = Vectors::splat(simd, body.position()) - me.position;
+        let other = Other::at(if has(FOLDS) { fold(offset, layer.grid.period) } else { offset });
+        let selected = filter.in_sector(me.heading, &other);
+        if has(LINEAR) {
+            self.add(selected, other.offset);
+            self.velocities = plus_where(self.velocities, selected, Vectors::splat(simd, body.velocity()));
+        }
+        if has(UNITS) {
+            self.units = plus_where(self.units, selected, other.toward());
+        }
+        (other, selected)
     }
 
     #[inline(always)]
@@ -135,7 +177,7 @@ impl<S: Simd, const D: usize> PlainSums<S, D> {
     }
 
     #[inline(always)]
-    pub fn add_to(&self, tally: &mut Tally<S, D>, plain: Plain) {
+    fn add_to(&self, tally: &mut Tally<S, D>, plain: Plain) {
         tally.sum = tally.sum
             + match plain {
                 Plain::Offset { sign } => self.offsets * sign,

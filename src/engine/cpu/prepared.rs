@@ -81,10 +81,7 @@ impl PreparedSpecies {
             };
             let plain: Vec<(usize, Plain)> =
                 search.sums.iter().filter_map(|&sum| Some((sum, as_plain(sum)?))).collect();
-            // On their own, roots and divisions are better spent only on those that some lane selects.
             let is_unit = |(_, plain): &(usize, Plain)| matches!(plain, Plain::Unit { .. });
-            let plain = if plain.iter().all(is_unit) { Vec::new() } else { plain };
-            let is_general = |sum: &usize| plain.iter().all(|(other, _)| other != sum);
             PreparedSearch {
                 tiers,
                 range: (selection.within(species.sight).range as f32).min(FAR),
@@ -95,8 +92,12 @@ impl PreparedSpecies {
                 has_thin_cone,
                 sums: search.sums.clone(),
                 reads_details: search.sums.iter().any(|&sum| plan.sums[sum].term.quantity.reads().is_some()),
-                general: search.sums.iter().copied().filter(is_general).collect(),
-                wanted: Wanted { units: plain.iter().any(is_unit), inner: None },
+                general: search.sums.iter().copied().filter(|&sum| as_plain(sum).is_none()).collect(),
+                wanted: Wanted {
+                    offsets_or_velocities: !plain.iter().all(is_unit),
+                    units: plain.iter().any(is_unit),
+                    inner: None,
+                },
                 inner: Vec::new(),
                 plain,
                 selection,
@@ -192,8 +193,7 @@ fn nested(mut searches: Vec<PreparedSearch>, species: &Species) -> Vec<PreparedS
         };
         match searches.iter().position(can_hold).filter(|_| is_light) {
             Some(outer) => {
-                (searches[outer].wanted.inner, searches[outer].inner) =
-                    (Some(inner.range), inner.plain.clone());
+                (searches[outer].wanted.inner, searches[outer].inner) = (Some(inner.range), inner.plain.clone());
                 searches.remove(index);
             }
             None => index += 1,

@@ -1,14 +1,11 @@
-//! Finds the candidates of one search and adds them to its sums.
+//! Carries out one search for a block, in the way that suits it.
 
 use fearless_simd::prelude::*;
 
 use super::block::{Block, Cluster};
-use super::formula::SIGHTINGS;
+use super::formula::add_sightings;
 use super::frozen::FrozenState;
-use super::nearby::Nearby;
-use super::plain::PlainSums;
 use super::prepared::{PreparedSearch, PreparedSpecies};
-use super::rows;
 use super::select::{Filter, Other};
 use super::tally::Tally;
 use super::workspace::{Buffers, Found, Workspace};
@@ -44,29 +41,20 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
             Target::Layers(_) if search.tiers.is_empty() => {}
             Target::Layers(_) => {
                 let fullest = self.frozen.tier(search.tiers[0]);
-                let mut left = me.whole.lanes;
                 let is_by_range = search.selection.nearest.is_none();
-                let is_whole = is_by_range && (fullest.grid.is_single() || me.whole.is_compact(fullest, range));
-                if is_by_range && !is_whole && self.reads_few_cells(search, range) {
+                if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
+                    self.sum(search, &me.whole, range, &filter.only_in(me.whole.mask));
+                } else if is_by_range && self.reads_few_cells(search, range) {
                     self.sum_apart(search, range, &filter);
-                    left = 0;
-                }
-                while left != 0 {
-                    let radius = if is_by_range { range } else { self.guess(index, fullest) };
-                    let cluster = if is_whole {
-                        left = 0;
-                        me.whole.clone()
-                    } else {
-                        me.whole.next_part(me.position, &mut left, fullest, radius)
-                    };
-                    let filter = filter.only_in(cluster.mask);
-                    if let Some(k) = search.selection.nearest {
-                        self.find_nearest(index, k, cluster, filter);
-                    } else {
-                        self.gather(search, cluster.area(radius));
-                        self.note_examined(&cluster);
-                        if !self.workspace.found.parts.is_empty() {
-                            self.sum(search, &cluster.area(radius), &filter);
+                } else {
+                    let mut left = me.whole.lanes;
+                    while left != 0 {
+                        let radius = if is_by_range { range } else { self.guess(index, fullest) };
+                        let cluster = me.whole.next_part(me.position, &mut left, fullest, radius);
+                        let filter = filter.only_in(cluster.mask);
+                        match search.selection.nearest {
+                            Some(k) => self.find_nearest(index, k, cluster, filter),
+                            None => self.sum(search, &cluster, range, &filter),
                         }
                     }
                 }
@@ -93,22 +81,9 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
     }
 
     /// Adds the first `count` of the buffers' sightings to these sums.
-    #[inline(never)]
+    #[inline(always)]
     pub fn add_sightings(&mut self, count: usize, sums: &[usize]) {
-        let (me, formulas, sightings) = (self.me, &self.prepared.formulas, &mut self.buffers.sightings[..count]);
-        me.simd.vectorize(
-            #[inline(always)]
-            || {
-                if sums.iter().any(|&sum| formulas[sum].reads_lengths) {
-                    for seen in sightings.iter_mut() {
-                        seen.measure();
-                    }
-                }
-                for &sum in sums {
-                    formulas[sum].add_to(&mut self.tallies[sum], me, sightings);
-                }
-            },
-        );
+        add_sightings(self.me, &self.prepared.formulas, &mut self.buffers.sightings[..count], sums, self.tallies);
     }
 
     #[inline(always)]
@@ -147,76 +122,6 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
             let examined = self.workspace.found.count();
             picked::<S>(cluster.mask).for_each(|lane| self.workspace.examined[lane] += examined);
         }
-    }
-
-    /// Adds the candidates that were gathered for the area to each sum's tally.
-    #[inline(always)]
-    fn sum(&mut self, search: &PreparedSearch, area: &Area, filter: &Filter<S>) {
-        let (me, mut lists) = (self.me, std::mem::take(&mut self.workspace.lists));
-        for part in 0..self.workspace.found.parts.len() {
-            let [outer, inner] = &mut lists;
-            (outer.len, inner.len) = (0, 0);
-            let (tier, candidates) = self.workspace.found.part(part, self.frozen, self.prepared);
-            let folds = candidates.sift(me.simd, area, outer, search.wanted.inner.map(|range| (range, &mut *inner)));
-            let (layer, is_own) = (self.frozen.tier(tier), candidates.is_own);
-            let [outer, inner] = [outer, inner].map(|list| Nearby { layer, slots: list.slots(), folds, is_own });
-            if outer.slots.len() + inner.slots.len() == 0 {
-                continue;
-            }
-            if !search.plain.is_empty() {
-                let [sums, inner] = PlainSums::over(me, filter, [&outer, &inner], search.wanted);
-                for &(sum, plain) in &search.plain {
-                    sums.add_to(&mut self.tallies[sum], plain);
-                }
-                for &(sum, plain) in &search.inner {
-                    inner.add_to(&mut self.tallies[sum], plain);
-                }
-            }
-            for nearby in [&outer, &inner].into_iter().filter(|it| !search.general.is_empty() && !it.slots.is_empty()) {
-                self.sum_general(search, filter, nearby);
-            }
-        }
-        self.workspace.lists = lists;
-    }
-
-    /// A short range seldom selects anyone, so a light loop first finds those that some lane does.
-    #[inline(never)]
-    fn sum_general(&mut self, search: &PreparedSearch, filter: &Filter<S>, nearby: &Nearby<D>) {
-        const PIECE: usize = 64;
-        let (me, simd, layer) = (self.me, self.me.simd, nearby.layer);
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                for slots in nearby.slots.chunks(PIECE) {
-                    let (mut selected, mut count) = ([0; PIECE], 0);
-                    Nearby { slots, ..*nearby }.each(
-                        me,
-                        filter,
-                        #[inline(always)]
-                        |index, _, lanes| {
-                            selected[count % PIECE] = slots[index];
-                            count += usize::from(lanes.any_true());
-                        },
-                    );
-                    for slots in selected[..count].chunks(SIGHTINGS) {
-                        let sightings = &mut self.buffers.sightings;
-                        Nearby { slots, ..*nearby }.each(
-                            me,
-                            filter,
-                            #[inline(always)]
-                            |index, other, lanes| {
-                                let (seen, slot) = (&mut sightings[index], slots[index] as usize);
-                                seen.set(&other, rows::repeat(simd, &layer.bodies[slot]).into(), lanes);
-                                if search.reads_details {
-                                    seen.details = rows::repeat(simd, &layer.details[slot]).into();
-                                }
-                            },
-                        );
-                        self.add_sightings(slots.len(), &search.general);
-                    }
-                }
-            },
-        );
     }
 }
 

@@ -6,10 +6,9 @@ use std::ops::Range;
 
 use super::formula::{SIGHTINGS, Sighting};
 use super::frozen::FrozenState;
-use super::nearby::{Nearby, SlotList};
+use super::nearby::{Nearby, Sieve, SlotList};
 use super::prepared::PreparedSpecies;
 use super::ranking::{GROUP, Group};
-use super::select::Candidates;
 use crate::engine::grid::Strip;
 use crate::engine::grid::tree::Node;
 use crate::limits::NEAREST;
@@ -18,13 +17,25 @@ use crate::simd::{WIDEST, Words};
 #[derive(Default)]
 pub struct Workspace {
     pub found: Found,
-    /// What is left of them for a search by range, and for its inner one.
-    pub lists: [SlotList; 2],
+    pub sieve: Sieve,
+    pub lists: Lists,
     pub nearest: Memory,
     /// For each lane whose tie is being settled: the bits of a squared distance, a rank and a number.
     pub rivals: [Vec<[u32; 3]>; WIDEST],
     /// Candidates that each lane has read since this was last cleared.
     pub examined: [u32; WIDEST],
+}
+
+/// Of a search by range.
+#[derive(Default)]
+pub struct Lists {
+    /// What the sieve leaves for it alone, and for its inner search too.
+    pub outer: SlotList,
+    pub inner: SlotList,
+    /// In place of those, where there is no grid.
+    pub every: SlotList,
+    /// Those that some lane selects.
+    pub selected: SlotList,
 }
 
 /// Those whose type depends on the instruction set.
@@ -62,19 +73,6 @@ pub struct Found {
 }
 
 impl Found {
-    /// With its tier.
-    #[inline(always)]
-    pub fn part<'a, const D: usize>(
-        &'a self,
-        index: usize,
-        frozen: &'a FrozenState<D>,
-        prepared: &PreparedSpecies,
-    ) -> (usize, Candidates<'a, D>) {
-        let (tier, ref strips, folds) = self.parts[index];
-        let (layer, strips) = (frozen.tier(tier), &self.strips[strips.clone()]);
-        (tier, Candidates { layer, strips, folds, is_own: tier == prepared.species })
-    }
-
     #[inline(always)]
     pub fn count(&self) -> u32 {
         self.strips.iter().map(|strip| strip.end - strip.first).sum()

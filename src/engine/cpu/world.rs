@@ -14,6 +14,7 @@ use super::scripted::{self, Ending, cue, first_of, worded};
 use super::sort;
 use super::storage::{Details, Flock, Moved, Rows, Storage};
 use super::tasks::{self, Catchers, SCRATCH, Stretch};
+use super::vision::Bands;
 use crate::engine::actor::{Moment, parameters_at};
 use crate::engine::arena::Arena;
 use crate::engine::body::Body;
@@ -49,6 +50,8 @@ pub struct CpuWorld<const D: usize> {
     flocks: Vec<Flock<D>>,
     moved: Vec<Moved<D>>,
     catchers: Vec<Catchers>,
+    /// See [`FrozenState::bands`].
+    bands: Vec<OnceLock<Bands>>,
     /// See [`Mourning::ids`].
     ids: Vec<Vec<u32>>,
 }
@@ -135,7 +138,12 @@ impl<const D: usize> CpuWorld<D> {
         let catchers = model.species.iter().map(no_catchers).collect();
         let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species, false)).collect();
         let ids = vec![Vec::new(); model.species.len()];
-        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers, ids }
+        let bands = Self::no_bands(&arena);
+        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers, bands, ids }
+    }
+
+    fn no_bands(arena: &Arena) -> Vec<OnceLock<Bands>> {
+        arena.program.tiers.0.iter().map(|_| OnceLock::new()).collect()
     }
 
     fn stretch_length(prepared: &PreparedSpecies) -> usize {
@@ -212,7 +220,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
     fn step(&mut self, catches: &mut Vec<Caught>) -> Result<()> {
         let (level, step, is_parallel) = (self.level, self.progress.step, self.is_parallel());
         let (frozen, parameters) =
-            (FrozenState::new(&self.arena, &self.flocks, step), parameters_at(self.arena.model(), step)?);
+            (FrozenState::new(&self.arena, &self.flocks, &self.bands, step), parameters_at(self.arena.model(), step)?);
         let advance = |(prepared, moved): (&PreparedSpecies, &mut Moved<D>)| {
             moved.grid = self.layouts[prepared.species].next_grid(self.flocks[prepared.species].sorted());
             Self::advance(level, &frozen, prepared, &parameters, moved)
@@ -237,6 +245,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
         }
         self.catch(&deaths, catches)?;
         self.moved.iter_mut().zip(&mut self.flocks).for_each(|(moved, flock)| sort::sort(moved, flock));
+        self.bands[..self.flocks.len()].iter_mut().for_each(|bands| drop(bands.take()));
         self.progress.step += 1;
         Ok(())
     }
@@ -255,7 +264,8 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
     }
 
     fn inspect(&self, watch: Watch) -> Result<Vec<Inspection>> {
-        let (level, frozen) = (self.level, FrozenState::new(&self.arena, &self.flocks, self.progress.step));
+        let (level, frozen) =
+            (self.level, FrozenState::new(&self.arena, &self.flocks, &self.bands, self.progress.step));
         let (parameters, mut found, mut failures) =
             (parameters_at(self.arena.model(), frozen.step)?, Vec::new(), Vec::new());
         for (prepared, flock) in self.prepared.iter().zip(&self.flocks) {
@@ -295,7 +305,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
             && old.species.iter().map(|species| species.count).eq(new.species.iter().map(|species| species.count));
         if fits {
             self.prepared = (0..new.species.len()).map(|species| PreparedSpecies::new(arena, species, false)).collect();
-            self.arena = arena.clone();
+            (self.bands, self.arena) = (Self::no_bands(arena), arena.clone());
         }
         fits
     }

@@ -6,6 +6,7 @@ use wgpu::BufferUsages;
 use super::form::{PLACE_ARRIVALS, Row};
 use super::kernel::{Pass, begin};
 use super::readback::Submission;
+use super::store::Store;
 use super::worlds::Worlds;
 use crate::error::Result;
 
@@ -26,6 +27,11 @@ impl Arrivals {
         let Some((_, first)) = new.first() else { return Ok(()) };
         let mut pass = begin(&mut submission.encoder, "arrivals");
         for (index, Row { buffer, words, .. }) in first.iter().enumerate().filter(|(_, row)| !row.words.is_empty()) {
+            if let Store::Texture(_) = worlds.store(buffer) {
+                // Only large worlds have such rows, and their runs are long beside a copy.
+                new.iter().for_each(|(world, rows)| worlds.write(*world, &rows[index]));
+                continue;
+            }
             let (share, mut all) = ((worlds.share(buffer) / 4) as u32, vec![words.len() as u32]);
             for (world, rows) in new {
                 all.push(world * share + rows[index].first);

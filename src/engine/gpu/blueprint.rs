@@ -28,7 +28,7 @@ impl Blueprint {
         Self::with_table(
             arena,
             tuning,
-            (!small::is_small(&arena.program, tuning)).then(|| CellTable::new(&arena.program)),
+            (!small::is_small(&arena.program, tuning)).then(|| CellTable::new(&arena.program, tuning)),
         )
     }
 
@@ -44,7 +44,7 @@ impl Blueprint {
     /// For new numbers on the buffers that hold `old`, if those still do.
     pub fn retuned(&self, old: &Arena, new: &Arena, tuning: Tuning) -> Option<Self> {
         let fits = match &self.table {
-            Some(table) => table.suits(old, new),
+            Some(table) => table.suits(old, new, tuning),
             None => small::is_small(&new.program, tuning),
         };
         (fits && old.model().world == new.model().world)

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
-use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages};
+use wgpu::{Adapter, AdapterInfo, Buffer, BufferUsages, TextureFormat, TextureFormatFeatureFlags};
 
 use super::adapter::describe;
 use super::shader::Shader;
+use super::shared::TEXTURE_WIDTH;
 use super::tuning::Tuning;
 use crate::error::{Cure, Result, contained, failure};
 
@@ -46,6 +47,9 @@ pub struct Gpu {
     allocations: AtomicU64,
 }
 
+/// Those of `shaders/large/arrays_in_textures.wgsl`, all of which one pass uses.
+const ARRAYS_IN_TEXTURES: u32 = 6;
+
 impl Gpu {
     pub async fn open(adapter: Adapter) -> Result<Arc<Self>> {
         let tuning = if Self::is_hardware(&adapter) { Tuning::HARDWARE } else { Tuning::SOFTWARE };
@@ -56,16 +60,23 @@ impl Gpu {
     /// Asks for WebGPU's default limits, but for the adapter's own buffer and texture sizes.
     pub async fn open_tuned(adapter: Adapter, mut tuning: Tuning) -> Result<Arc<Self>> {
         let (info, offered) = (adapter.get_info(), adapter.limits());
-        let required_limits = wgpu::Limits {
+        let mut required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
             max_texture_dimension_2d: offered.max_texture_dimension_2d,
             ..wgpu::Limits::default().or_worse_values_from(&offered)
         };
-        let texels = adapter.get_texture_format_features(wgpu::TextureFormat::Rgba32Float).flags;
-        tuning.keeps_bodies_in_texture &= texels.contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_WRITE);
+        let is_writable = |format| {
+            adapter.get_texture_format_features(format).flags.contains(TextureFormatFeatureFlags::STORAGE_READ_WRITE)
+        };
+        tuning.keeps_arrays_in_textures &= offered.max_storage_textures_per_shader_stage >= ARRAYS_IN_TEXTURES
+            && [TextureFormat::Rgba32Float, TextureFormat::Rgba32Uint].into_iter().all(is_writable);
+        if tuning.keeps_arrays_in_textures {
+            required_limits.max_storage_textures_per_shader_stage = ARRAYS_IN_TEXTURES;
+        }
         let mut required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
-        required_features.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, tuning.keeps_bodies_in_texture);
+        required_features
+            .set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, tuning.keeps_arrays_in_textures);
         let request = adapter.request_device(&wgpu::DeviceDescriptor {
             label: Some("volery"),
             required_features,
@@ -158,7 +169,9 @@ impl Gpu {
 
     pub fn largest_buffer(&self) -> u64 {
         let limits = self.device.limits();
-        limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
+        let of_words = 4 * u64::from(TEXTURE_WIDTH) * u64::from(limits.max_texture_dimension_2d);
+        let texture = if self.tuning.keeps_arrays_in_textures { of_words } else { u64::MAX };
+        limits.max_buffer_size.min(limits.max_storage_buffer_binding_size).min(texture)
     }
 
     /// A buffer that can be copied to and from.

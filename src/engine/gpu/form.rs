@@ -1,6 +1,7 @@
 //! All that worlds must have in common to share dispatches: a shader, buffers of equal shares, and a series of passes.
 
 use std::sync::Arc;
+use wgpu::TextureFormat;
 
 use super::shader::Shader;
 use super::shared::Job;
@@ -93,11 +94,13 @@ pub struct Share {
     pub bytes: u64,
     /// A uniform has room for `most_worlds`, however many there are.
     pub is_uniform: bool,
+    /// Of the texture that holds it, if one does.
+    pub texels: Option<TextureFormat>,
 }
 
 impl Share {
     pub fn of(name: &'static str, bytes: u64) -> Self {
-        Self { name, bytes, is_uniform: false }
+        Self { name, bytes, is_uniform: false, texels: None }
     }
 }
 
@@ -105,9 +108,7 @@ impl Share {
 pub struct Form {
     pub shader: Arc<Shader>,
     pub shares: Vec<Share>,
-    /// For each world; 0 if the bodies live in workgroup memory.
-    pub body_vectors: u32,
-    /// The buffers that hold a world between steps, besides its counters and any bodies.
+    /// The arrays that hold a world's agents between steps.
     pub state: &'static [&'static str],
     /// With the sizes filled in.
     pub job: Job,

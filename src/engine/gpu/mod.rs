@@ -5,7 +5,6 @@ mod adapter;
 mod ahead;
 mod arrivals;
 mod blueprint;
-mod bodies;
 mod device;
 mod engine;
 mod faults;
@@ -27,6 +26,7 @@ mod shared;
 mod small;
 mod snapshot;
 mod spatial;
+mod store;
 mod tenant;
 #[cfg(test)]
 mod tests;

@@ -48,7 +48,7 @@ impl Recorder {
     pub fn new(gpu: &Arc<Gpu>, arena: Arc<Arena>, state: &State, blueprint: Blueprint) -> Result<Self> {
         blueprint.check_fits(gpu)?;
         let (mut worlds, species) = (Worlds::new(gpu, &blueprint.form, 1)?, arena.model().species.len());
-        blueprint.rows(0, &arena, state).iter().for_each(|row| worlds.write(row));
+        blueprint.rows(0, &arena, state).iter().for_each(|row| worlds.write(0, row));
         worlds.reserve("samples", sample_bytes(arena.model()));
         let catch_room = if arena.model().has_deaths() { FIRST_LOG_RECORDS } else { 0 };
         worlds.reserve("records", record_bytes(arena.columns()) * u64::from(catch_room));
@@ -276,7 +276,7 @@ impl Recorder {
 
     /// Sets the counters, for the world to go on from its last whole step.
     pub fn reset(&self, control: Control) {
-        self.worlds.write(&Row::of("control", &encode(&[Control { receipts: self.worlds.receipts, ..control }])));
+        self.worlds.write(0, &Row::of("control", &encode(&[Control { receipts: self.worlds.receipts, ..control }])));
         let mut encoder = self.worlds.gpu.encoder();
         self.forget_counts(&mut encoder);
         self.worlds.gpu.submit(encoder);
@@ -302,7 +302,7 @@ impl Recorder {
     /// See [`Engine::retune`](crate::engine::Engine::retune).
     pub fn retune(&mut self, new: &Arc<Arena>) -> bool {
         let Some(blueprint) = self.blueprint.retuned(&self.arena, new, self.worlds.gpu.tuning) else { return false };
-        blueprint.fixed_rows(new).iter().for_each(|row| self.worlds.write(row));
+        blueprint.fixed_rows(new).iter().for_each(|row| self.worlds.write(0, row));
         (self.arena, self.blueprint) = (new.clone(), blueprint);
         true
     }

@@ -163,7 +163,7 @@ shared_constants! {
     pub const ENDLESS: u32 = grid::Edge::Endless as u32;
     pub const CLAMPED: u32 = grid::Edge::Clamped as u32;
     pub const DISPATCH_ROW: u32 = 32_768;
-    pub const TEXTURE_WIDTH: u32 = 1024;
+    pub const TEXTURE_WIDTH: u32 = 2048;
     pub const SCAN_THREADS: u32 = 64;
     /// The cells that each of them takes.
     pub const SCAN_CELLS: u32 = 16;

@@ -3,12 +3,15 @@
 #[derive(Debug, Clone, Copy)]
 pub struct Tuning {
     pub workgroup: u32,
-    pub keeps_bodies_in_texture: bool,
+    pub keeps_arrays_in_textures: bool,
     /// Whether threads copy the scenario's numbers where they differ by world, for which a GPU lacks the registers.
     pub holds_numbers: bool,
-    /// Whether the driver ends a thread's loops after 65,535 rounds. Fewer worlds are small then, so this alone of
-    /// the tunings can change a result's last bits.
+    /// Whether the driver ends a thread's loops after 65,535 rounds. Fewer worlds are small then, so this can
+    /// change a result's last bits.
     pub has_loop_cap: bool,
+    /// Whether a rare species gets a dispatch of its own, since the driver takes every thread through both sides of a
+    /// branch. That too orders sums differently.
+    pub pools_rare_species: bool,
     /// The most worlds, and agents, of a sweep that share their dispatches.
     pub fleet_worlds: u32,
     pub fleet_agents: u32,
@@ -22,9 +25,10 @@ impl Tuning {
     /// 64 is a whole number of waves for every vendor.
     pub const HARDWARE: Self = Self {
         workgroup: 64,
-        keeps_bodies_in_texture: false,
+        keeps_arrays_in_textures: false,
         holds_numbers: false,
         has_loop_cap: false,
+        pools_rare_species: false,
         fleet_worlds: 4096,
         fleet_agents: 1 << 20,
         uniform_bytes: 64 << 10,
@@ -33,9 +37,10 @@ impl Tuning {
     /// A software driver pays for each workgroup, and for each read of a buffer.
     pub const SOFTWARE: Self = Self {
         workgroup: 256,
-        keeps_bodies_in_texture: true,
+        keeps_arrays_in_textures: true,
         holds_numbers: true,
         has_loop_cap: false,
+        pools_rare_species: true,
         fleet_worlds: 256,
         fleet_agents: 48_000,
         uniform_bytes: 64 << 10,

@@ -4,15 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use wgpu::{Buffer, BufferUsages, ComputePass};
 
-use super::bodies::Bodies;
 use super::device::Gpu;
-use super::form::{BEGIN_ROUND, Extent, Form, Manner, Row, Stage};
+use super::form::{BEGIN_ROUND, Extent, Form, Manner, Row, Share, Stage};
 use super::kernel::{Pass, Source, begin};
 use super::meter::Meter;
-use super::packing::VECTOR_BYTES;
 use super::readback::{Readback, Submission};
 use super::shader::declare::{bytes_for, encode};
 use super::shared::{Control, Job, WORLDS_PER_GROUP};
+use super::store::Store;
 use crate::error::Result;
 
 /// A binding cannot be empty, and must hold at least one of its elements.
@@ -23,8 +22,7 @@ pub struct Worlds {
     pub form: Form,
     pub source: Source,
     /// By their names in the shaders.
-    buffers: HashMap<&'static str, Buffer>,
-    pub bodies: Option<Arc<Bodies>>,
+    stores: HashMap<&'static str, Store>,
     /// By entry point.
     passes: HashMap<&'static str, Pass>,
     /// What the job buffer holds.
@@ -38,21 +36,21 @@ pub struct Worlds {
 impl Worlds {
     /// With room for `count` worlds, but as yet none for their records or samples.
     pub fn new(gpu: &Arc<Gpu>, form: &Form, count: u32) -> Result<Self> {
-        let mut buffers = HashMap::from([("job", gpu.buffer("job", bytes_for::<Job>(1), BufferUsages::UNIFORM))]);
-        for share in &form.shares {
-            let (count, usage) = match share.is_uniform {
-                true => (form.most_worlds, BufferUsages::STORAGE | BufferUsages::UNIFORM),
-                false => (count, BufferUsages::STORAGE),
+        let job = gpu.buffer("job", bytes_for::<Job>(1), BufferUsages::UNIFORM);
+        let mut stores = HashMap::from([("job", Store::Buffer(job))]);
+        for &Share { name, bytes, is_uniform, texels } in &form.shares {
+            let bytes = (bytes * u64::from(if is_uniform { form.most_worlds } else { count })).max(LEAST_BYTES);
+            let store = match is_uniform {
+                true => Store::Buffer(gpu.buffer(name, bytes, BufferUsages::STORAGE | BufferUsages::UNIFORM)),
+                false => Store::new(gpu, name, bytes, texels),
             };
-            let bytes = (share.bytes * u64::from(count)).max(LEAST_BYTES);
-            buffers.insert(share.name, gpu.buffer(share.name, bytes, usage));
+            stores.insert(name, store);
         }
         let mut worlds = Self {
             gpu: gpu.clone(),
             form: form.clone(),
             source: Source::new(form.shader.clone()),
-            buffers,
-            bodies: (form.body_vectors > 0).then(|| Arc::new(Bodies::new(gpu, count * form.body_vectors))),
+            stores,
             passes: HashMap::new(),
             job: Job::default(),
             // No earlier worlds have left this number in a staging buffer.
@@ -67,14 +65,20 @@ impl Worlds {
 
     /// Makes a buffer, or replaces one that is too small. Work that is queued keeps the old one.
     pub fn reserve(&mut self, name: &'static str, bytes: u64) {
-        if self.buffers.get(name).is_none_or(|buffer| buffer.size() < bytes) {
-            self.buffers.insert(name, self.gpu.buffer(name, bytes.max(LEAST_BYTES), BufferUsages::STORAGE));
+        if self.stores.get(name).is_none_or(|store| store.bytes() < bytes) {
+            self.stores.insert(name, Store::new(&self.gpu, name, bytes.max(LEAST_BYTES), None));
             self.passes.clear();
         }
     }
 
+    pub fn store(&self, name: &str) -> &Store {
+        &self.stores[name]
+    }
+
+    /// Of an array that no driver keeps in a texture.
     pub fn buffer(&self, name: &str) -> &Buffer {
-        &self.buffers[name]
+        let Store::Buffer(buffer) = self.store(name) else { unreachable!("`{name}` is in a texture") };
+        buffer
     }
 
     /// One world's bytes in a buffer that rows go to.
@@ -83,24 +87,19 @@ impl Worlds {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.buffers.values().map(Buffer::size).chain(self.bodies.as_deref().map(Bodies::bytes)).sum()
+        self.stores.values().map(Store::bytes).sum()
     }
 
-    /// Of the first world.
-    pub fn write(&self, row: &Row) {
-        self.gpu.queue.write_buffer(
-            self.buffer(row.buffer),
-            4 * u64::from(row.first),
-            bytemuck::cast_slice(&row.words),
-        );
+    pub fn write(&self, world: u32, Row { buffer, first, words }: &Row) {
+        let first_byte = u64::from(world) * self.share(buffer) + 4 * u64::from(*first);
+        self.store(buffer).write(&self.gpu, first_byte, bytemuck::cast_slice(words));
     }
 
     /// By its name in the shaders, where a pass may see a buffer in another way under a longer name.
     pub fn named(&self, name: &str) -> Option<wgpu::BindingResource<'_>> {
-        match name.trim_end_matches("_out").trim_end_matches("_by_four") {
-            "bodies" => self.bodies.as_deref().map(Bodies::binding),
-            name => self.buffers.get(name).map(Buffer::as_entire_binding),
-        }
+        let name = name.trim_end_matches("_out").trim_end_matches("_by_four");
+        // Trees that have no buffer of their own follow the cells.
+        self.stores.get(name).or(self.stores.get("starts").filter(|_| name == "trees")).map(Store::binding)
     }
 
     /// Compiles and binds those that are not ready yet.
@@ -161,21 +160,12 @@ impl Worlds {
 
     /// Reads this many bytes for each world in use.
     pub fn read(&self, submission: &mut Submission, name: &str, share: u64) {
-        submission.read(self.buffer(name), share * u64::from(self.job.worlds));
+        let buffer = self.store(name).as_buffer(&self.gpu, &mut submission.encoder);
+        submission.read(&buffer, share * u64::from(self.job.worlds));
     }
 
-    /// Reads the form's state and then, if they are part of it, the bodies.
     pub fn read_state(&self, submission: &mut Submission) {
         self.form.state.iter().for_each(|name| self.read(submission, name, self.share(name)));
-        if let Some(bodies) = self.lasting_bodies() {
-            let buffer = bodies.as_buffer(&self.gpu, &mut submission.encoder);
-            submission.read(&buffer, u64::from(self.form.body_vectors * self.job.worlds) * u64::from(VECTOR_BYTES));
-        }
-    }
-
-    /// A small world's bodies are made anew in each dispatch.
-    pub fn lasting_bodies(&self) -> Option<&Arc<Bodies>> {
-        self.bodies.as_ref().filter(|_| !self.form.series.sorting.is_empty())
     }
 
     /// The counters are the last part, so that they vouch for the others.

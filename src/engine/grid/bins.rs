@@ -68,6 +68,12 @@ impl Bins {
     pub fn fill<const D: usize>(&mut self, bodies: &[Body<D>]) {
         self.tree.take();
         self.starts.clear();
+        if self.grid.is_single() {
+            self.starts.extend([0, bodies.len() as u32]);
+            bytemuck::cast_slice(bodies).clone_into(&mut self.numbers);
+            self.order.clear();
+            return self.order.extend(0..bodies.len() as u32);
+        }
         self.starts.resize(self.grid.entries() + 2, 0);
         bodies.iter().for_each(|body| self.starts[self.grid.entry_at(body.position()) as usize + 2] += 1);
         for cell in 2..self.starts.len() {

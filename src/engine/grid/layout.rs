@@ -142,7 +142,11 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let bounded = |geometry| fixed(single.with(geometry, u32::MAX));
     let (usage, searchers) = main_use(program, layer).unwrap_or((Use::Nearest(1), 0));
     let cells = cell_budget(count, if species.is_some() { searchers } else { model.agent_count() });
-    let cells = if usage == Use::Vision && species.is_some() { cells * crate::knob("FINE", FINENESS_FOR_VISION as f32) as u32 } else { cells };
+    let cells = if usage == Use::Vision && species.is_some() {
+        cells * crate::knob("FINE", FINENESS_FOR_VISION as f32) as u32
+    } else {
+        cells
+    };
     let spanning = |aspect: f32| bounded(Geometry::over(dimensions, Vec3::ZERO, world.size.as_vec3(), cells, aspect));
     let is_large = count > FEW_BODIES && count * model.agent_count() > FEW_PAIRS;
     // Vision reads a grid band by band, out to its edge.

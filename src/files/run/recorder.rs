@@ -225,7 +225,13 @@ impl<'a> Recorder<'a> {
         }
         self.sample(true, &moments, state.agents.clone())?;
         let marks = self.marks()?;
-        checkpoint::write(&self.folder.path().join(CHECKPOINT), &self.scenario, &marks, self.simulation.arena.columns(), &state)
+        checkpoint::write(
+            &self.folder.path().join(CHECKPOINT),
+            &self.scenario,
+            &marks,
+            self.simulation.arena.columns(),
+            &state,
+        )
     }
 
     /// For the samples whose turn it is or, after the last step, those whose turn it is not.
@@ -291,11 +297,12 @@ impl<'a> Recorder<'a> {
     fn write_agents(&mut self, status: Status) -> Result<()> {
         let (marks, is_over) = (self.marks()?, status != Status::Interrupted);
         let wants = |file: Skippable| !self.manifest.outputs.skip.contains(&file);
-        let (has_checkpoint, has_final) = (!is_over || wants(Skippable::Checkpoint), is_over && wants(Skippable::Final));
+        let (has_checkpoint, has_final) =
+            (!is_over || wants(Skippable::Checkpoint), is_over && wants(Skippable::Final));
         let (state, program) = (self.simulation.engine.state()?, &*self.simulation.arena.program);
         let (folder, scenario) = (self.folder.path(), &self.scenario);
         let checkpoint = || checkpoint::write(&folder.join(CHECKPOINT), scenario, &marks, &program.columns, &state);
-        let table = || write::replace(&folder.join(FINAL), |file| write_state(file, program, &state.agents));
+        let table = || write::replace_large(&folder.join(FINAL), |file| write_state(file, program, &state.agents));
         let (table, checkpoint) = std::thread::scope(|scope| {
             let checkpoint = has_checkpoint.then(|| scope.spawn(checkpoint));
             (has_final.then(table), checkpoint.map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))))

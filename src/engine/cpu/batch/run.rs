@@ -16,9 +16,9 @@ use crate::engine::bearing::arcs_of;
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::script::{Own, Register, Script, Source, Step, Walk};
 use crate::engine::cpu::search::Searcher;
-use crate::engine::cpu::workspace::kept_in;
 use crate::engine::cpu::settings::Settings;
 use crate::engine::cpu::steer::Steerer;
+use crate::engine::cpu::workspace::kept_in;
 use crate::engine::inspection::FieldArc;
 use crate::program::numbers::FAR;
 use crate::scenario::Setting;
@@ -173,7 +173,8 @@ impl<S: Simd, const D: usize> Batch<S, D> {
             match source {
                 Source::Layers(_, seeking) | Source::Walls(seeking) => {
                     let (workspace, buffers) = (&mut *steerer.workspace, &mut *steerer.buffers);
-                    let mut searcher = Searcher { frozen, prepared, me, workspace, buffers, tallies: &mut [], inspects };
+                    let mut searcher =
+                        Searcher { frozen, prepared, me, workspace, buffers, tallies: &mut [], inspects };
                     finds.seek(
                         &mut searcher,
                         (walk, prepared.search_of_source[walk.source]),

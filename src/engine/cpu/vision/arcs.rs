@@ -25,6 +25,15 @@ impl<S: Simd> Arcs<S> {
         let is_visible = r_squared.simd_gt(0.0) & r_squared.simd_le(range * range) & radius.simd_gt(0.0);
         Self { start, width: is_visible.select(width, Words::<S>::splat(simd, 0)), r_squared }
     }
+
+    /// Where each begins and ends in its lane's window, which is this wide. One that misses it ends no later than it begins.
+    #[inline(always)]
+    pub fn in_windows(&self, firsts: Words<S>, width: u32) -> (Words<S>, Words<S>) {
+        let begin = self.start - firsts;
+        let end = begin + self.width;
+        // An arc that wraps round into the window from before begins at its start.
+        (end.simd_lt(begin).select(Words::<S>::splat(begin.token(), 0), begin), end.min(width))
+    }
 }
 
 #[inline(always)]

@@ -3,84 +3,63 @@
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::field::Field;
-use super::segments::Segments;
+use super::depth::Depth;
 use super::sky::Sky;
-use super::walk::{Queue, View};
-use crate::engine::bearing::{FACE, SKY, direction};
+use super::view::View;
+use crate::engine::bearing::{SKY, direction};
 use crate::engine::cpu::frozen::FrozenState;
 use crate::simd::Floats;
-
-/// The widest window of segments on a grid. A wider one would read the cells between gaps that are far apart.
-const SECTOR: u32 = FACE / 8;
 
 #[derive(Default)]
 pub struct Eye {
     /// Where each layer or the sky begins, once round from bearing 0.
     pub marks: Vec<(u32, u32)>,
-    queue: Queue,
-    segments: Segments,
+    /// The bodies that the last look tested.
+    pub examined: u32,
     sky: Sky,
+    depth: Depth,
     /// In a world too small for a grid: each arc's start above its width.
     arcs: Vec<u64>,
 }
 
-/// Fills a field of this width, window after window round the circle.
-fn scan<S: Simd>(
-    simd: S,
-    frozen: &FrozenState<2>,
-    (tiers, at, range): (&[usize], Vec2, f32),
-    (field, width): (&mut impl Field, u32),
-    queue: &mut Queue,
-    marks: &mut Vec<(u32, u32)>,
-) {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            for first in (0..=u32::MAX).step_by(width as usize) {
-                field.clear(width);
-                for &tier in tiers {
-                    View::new(frozen, tier, at, range).walk(simd, queue, first, field);
-                }
-                field.marks(|within, layer| {
-                    if marks.last().is_none_or(|&(_, last)| last != layer) {
-                        marks.push((first + within, layer));
-                    }
-                });
-            }
-        },
-    );
-}
-
 impl Eye {
     pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tiers: &[usize], at: Vec2, range: f32) {
-        self.marks.clear();
-        self.queue.examined = 0;
-        let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).grid.is_single());
-        let Self { marks, queue, segments, sky, .. } = self;
-        match *tiers {
-            [tier] if has_grid => {
-                sky.layer = frozen.arena.program.tiers.0[tier].layer as u32;
-                scan(simd, frozen, (tiers, at, range), (sky, FACE), queue, marks);
+        let Self { marks, sky, depth, .. } = self;
+        let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).is_single);
+        marks.clear();
+        let mark = |bearing, layer| {
+            if marks.last().is_none_or(|&(_, last)| last != layer) {
+                marks.push((bearing, layer));
             }
-            [tier] => simd.vectorize(
+        };
+        self.examined = match *tiers {
+            [tier] if has_grid && tier < frozen.flocks.len() => simd.vectorize(
+                #[inline(always)]
+                || sky.look(simd, &View::new(frozen, tier, at, range), mark),
+            ),
+            [tier] if !has_grid => simd.vectorize(
                 #[inline(always)]
                 || self.merge_arcs(simd, frozen, tier, (at, range)),
             ),
-            _ => scan(simd, frozen, (tiers, at, range), (segments, if has_grid { SECTOR } else { FACE }), queue, marks),
-        }
-    }
-
-    /// The bodies that the last look tested.
-    pub fn examined(&self) -> u32 {
-        self.queue.examined
+            _ => {
+                depth.clear(has_grid);
+                let add = |&tier: &usize| {
+                    simd.vectorize(
+                        #[inline(always)]
+                        || depth.add(simd, &View::new(frozen, tier, at, range)),
+                    )
+                };
+                let examined = tiers.iter().map(add).sum();
+                depth.marks(mark);
+                examined
+            }
+        };
     }
 
     /// A few bodies of one colour: the field is the union of their arcs.
     #[inline(always)]
-    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tier: usize, (at, range): (Vec2, f32)) {
+    fn merge_arcs<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tier: usize, (at, range): (Vec2, f32)) -> u32 {
         let (view, count) = (View::new(frozen, tier, at, range), frozen.tier(tier).bodies.len());
-        self.queue.examined = count as u32;
         self.arcs.clear();
         for first in (0..count).step_by(Floats::<S>::LEN) {
             let arcs = view.arcs(simd, |lane| first + lane);
@@ -88,7 +67,7 @@ impl Eye {
             self.arcs.extend(lanes.map(|lane| u64::from(arcs.start[lane]) << 32 | u64::from(arcs.width[lane])));
         }
         self.arcs.sort_unstable();
-        let (circle, layer) = (1u64 << 32, view.index);
+        let (circle, layer) = (1u64 << 32, view.layer);
         let arcs = self.arcs.iter().map(|arc| (arc / circle, arc / circle + arc % circle));
         let mut covered = arcs.clone().map(|(_, end)| end).max().unwrap_or(0).saturating_sub(circle);
         let is_covered = covered > 0 || arcs.clone().next().is_some_and(|(start, _)| start == 0);
@@ -101,6 +80,7 @@ impl Eye {
             covered = covered.max(end);
         }
         self.marks.extend((covered > 0 && covered < circle).then_some((covered as u32, SKY)));
+        count as u32
     }
 
     /// A rule's force ahead, turn rate and number of arcs. Both integrals are sums over the arcs' ends.

@@ -1,10 +1,13 @@
-//! An exact visual field, one window of directions at a time. The twin of `shaders/lib/vision.wgsl`.
+//! An exact visual field. The twin of `shaders/lib/vision.wgsl`.
 
 mod arcs;
+mod bands;
+mod depth;
 mod eye;
-mod field;
+mod march;
 mod segments;
 mod sky;
-mod walk;
+mod view;
 
+pub use bands::Bands;
 pub use eye::Eye;

@@ -1,12 +1,17 @@
-//! A window's field where several layers are in view: a depth buffer of segments.
+//! A window's field where several layers are in view: a depth buffer of segments. Bearings count from its first.
 
-use super::field::{Drawn, Field};
 use crate::engine::bearing::SKY;
 
 #[derive(Default)]
 pub struct Segments {
     list: Vec<Segment>,
     width: u32,
+}
+
+pub struct Drawn {
+    pub r_squared: f32,
+    pub rank: u32,
+    pub layer: u32,
 }
 
 /// From `start` to the next segment's start, the nearest body yet found.
@@ -22,29 +27,24 @@ impl Segments {
     fn end_of(&self, index: usize) -> u32 {
         self.list.get(index + 1).map_or(self.width, |next| next.start)
     }
-}
 
-impl Field for Segments {
-    fn clear(&mut self, width: u32) {
+    pub fn clear(&mut self, width: u32) {
         self.list.clear();
         self.list.push(Segment { start: 0, layer: SKY, depth: u64::MAX });
         self.width = width;
     }
 
-    fn width(&self) -> u32 {
-        self.width
-    }
-
-    fn each_opening(&self, r_squared: f32, mut visit: impl FnMut(u32, u32)) {
-        let is_open = |segment: &Segment| segment.depth >= u64::from(r_squared.to_bits()) << 32;
-        if let Some((first, last)) = self.list.iter().position(is_open).zip(self.list.iter().rposition(is_open)) {
-            visit(self.list[first].start, self.end_of(last));
-        }
-    }
-
+    /// The bearings between which a body at this squared distance could still show.
     #[inline(always)]
-    fn cover(&mut self, begin: u32, end: u32, body: impl FnOnce() -> Drawn) {
-        let Drawn { r_squared, rank, layer } = body();
+    pub fn opening(&self, r_squared: f32) -> Option<[u32; 2]> {
+        let is_open = |segment: &Segment| segment.depth >= u64::from(r_squared.to_bits()) << 32;
+        let (first, last) = (self.list.iter().position(is_open)?, self.list.iter().rposition(is_open)?);
+        Some([self.list[first].start, self.end_of(last)])
+    }
+
+    /// Draws a body wherever it is the nearest.
+    #[inline(always)]
+    pub fn cover(&mut self, begin: u32, end: u32, Drawn { r_squared, rank, layer }: Drawn) {
         let new = Segment { start: begin, layer, depth: u64::from(r_squared.to_bits()) << 32 | u64::from(rank) };
         let mut index = self.list.partition_point(|segment| segment.start <= begin) - 1;
         while let Some(&old) = self.list.get(index).filter(|old| old.start < end) {
@@ -70,7 +70,7 @@ impl Field for Segments {
         }
     }
 
-    fn marks(&mut self, mut mark: impl FnMut(u32, u32)) {
+    pub fn marks(&self, mut mark: impl FnMut(u32, u32)) {
         self.list.iter().for_each(|segment| mark(segment.start, segment.layer));
     }
 }

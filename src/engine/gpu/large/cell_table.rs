@@ -2,6 +2,7 @@
 
 use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::gpu::shared::{PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
+use crate::engine::gpu::tuning::Tuning;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::grid::{self, tree::tree_words};
 use crate::program::numbers::catcher_count;
@@ -11,6 +12,15 @@ use crate::space::Vector32;
 
 /// Worlds with no more agents and discs than this share dispatches in a sweep.
 const MOST_SHARING_BODIES: usize = 5000;
+
+/// Words after the species' cells: first every tier's `cells`, and then their trees.
+#[derive(Clone, Copy)]
+pub struct Room {
+    /// Of discs.
+    pub cells: u32,
+    /// With the ends of a species' piles.
+    pub tree: u32,
+}
 
 #[derive(Clone)]
 pub struct CellTable {
@@ -26,8 +36,10 @@ pub struct CellTable {
     pub slots: u32,
     /// Those, and the discs' after them.
     pub slot_stride: u32,
-    /// After the species' cells: the words for each tier's tree, and then for a species' piles or for discs' cells, whatever the seed.
-    pub rooms: Vec<[u32; 2]>,
+    /// For each tier, whatever the seed.
+    pub rooms: Vec<Room>,
+    /// Trees need atomics, so they cannot follow cells that are in a texture.
+    pub has_trees_apart: bool,
     pub nodes: u32,
     /// For each species, whether its members get a workgroup each.
     pub is_pooled: Vec<bool>,
@@ -36,7 +48,7 @@ pub struct CellTable {
 }
 
 impl CellTable {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Program, tuning: Tuning) -> Self {
         let model = &program.model;
         let layouts: Vec<Layout> = (0..program.tiers.0.len()).map(|tier| layout::for_tier(program, tier)).collect();
         let mut cells = 0;
@@ -60,10 +72,12 @@ impl CellTable {
         let room = |(tier, layout): (&Tier, &Layout)| {
             let tree = layout.tree_reach.map_or(0, |_| tree_words(tier.count));
             if tier.layer < model.species.len() {
-                // The ends of piles follow a tree.
-                [tree, if tree > 0 { tree / PILE_BLOCK + 4 } else { 0 }.next_multiple_of(4)]
+                Room { cells: 0, tree: tree + if tree > 0 { tree / PILE_BLOCK + 4 } else { 0 }.next_multiple_of(4) }
             } else {
-                [tree, (layout::most_cells(model, tier.count).max(layout.capacity) + 1).next_multiple_of(4)]
+                Room {
+                    cells: (layout::most_cells(model, tier.count).max(layout.capacity) + 1).next_multiple_of(4),
+                    tree,
+                }
             }
         };
         let catchers = model.species.iter().map(|species| {
@@ -72,13 +86,14 @@ impl CellTable {
         });
         let table = Self {
             rooms: program.tiers.0.iter().zip(&layouts).map(room).collect(),
+            has_trees_apart: tuning.keeps_arrays_in_textures,
             layouts,
             bases,
             cells,
             catchers: catchers.collect(),
             slots,
             slot_stride: slots + discs.iter().sum::<usize>() as u32,
-            is_pooled: (0..model.species.len()).map(|species| is_far_sighted(program, species)).collect(),
+            is_pooled: (0..model.species.len()).map(|species| is_pooled(program, species, tuning)).collect(),
             nodes,
             efforts: Vec::new(),
         };
@@ -105,7 +120,7 @@ impl CellTable {
     }
 
     /// Whether the cells that were laid out for `old` will do for new numbers.
-    pub fn suits(&self, old: &Arena, new: &Arena) -> bool {
+    pub fn suits(&self, old: &Arena, new: &Arena, tuning: Tuning) -> bool {
         let (model, kinds) = (new.model(), new.model().species.len());
         let sizes = |model: &Model| Vec::from_iter((0..model.layer_count()).map(|layer| model.layer_size(layer)));
         let catchers = |model: &Model| Vec::from_iter(model.species.iter().map(catcher_count));
@@ -121,14 +136,23 @@ impl CellTable {
             && self.layouts.iter().enumerate().all(has_tree_for)
             && catchers(old.model()) == catchers(model)
             && (kinds..model.layer_count()).all(has_same_discs)
-            && (0..kinds).all(|species| self.is_pooled[species] == is_far_sighted(&new.program, species))
+            && (0..kinds).all(|species| self.is_pooled[species] == is_pooled(&new.program, species, tuning))
             // A range that has grown severalfold needs a new grid, and a new estimate of the work.
             && (0..kinds).all(|species| self.effort(&new.program, species) <= 4.0 * self.efforts[species])
     }
 
     /// One world's share of `starts`, and of `counts`.
     pub fn cell_stride(&self) -> u32 {
-        (self.scanned() + self.rooms.as_flattened().iter().sum::<u32>().max(self.heads())).next_multiple_of(SCAN_CELLS)
+        self.starts_words().max(self.scanned() + self.heads()).next_multiple_of(SCAN_CELLS)
+    }
+
+    pub fn starts_words(&self) -> u32 {
+        let trees = if self.has_trees_apart { 0 } else { self.tree_words() };
+        self.scanned() + self.rooms.iter().map(|room| room.cells).sum::<u32>() + trees
+    }
+
+    pub fn tree_words(&self) -> u32 {
+        self.rooms.iter().map(|room| room.tree).sum()
     }
 
     /// Where the scan's part ends: in `starts` the rooms follow, and in `counts` the catchers' list heads.
@@ -172,12 +196,13 @@ impl CellTable {
     }
 }
 
-/// Whether a thread for each member would leave the device waiting for a few long searches.
-fn is_far_sighted(program: &Program, species: usize) -> bool {
+/// Whether a thread for each member would leave the device waiting for a few long searches, or cost the others.
+fn is_pooled(program: &Program, species: usize, tuning: Tuning) -> bool {
     const LONG_SEARCH: f64 = 4096.0;
     let (count, Reach { neighbours, among }) = (program.model.species[species].count, program.widest_search(species));
     // Those whom a very few search may also bunch up round them.
-    let is_outnumbered = among >= 2048 * count.max(4);
+    let is_outnumbered =
+        if tuning.pools_rare_species { program.model.agent_count() } else { among } >= 2048 * count.max(4);
     count > 0 && (is_outnumbered || neighbours >= LONG_SEARCH.max(8.0 * count as f64))
 }
 

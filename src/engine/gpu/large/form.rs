@@ -1,17 +1,17 @@
 //! A large world's buffers, and its passes in their order.
 
 use std::sync::Arc;
+use wgpu::TextureFormat::{R32Uint, Rgba32Float, Rgba32Uint};
 
 use super::cell_table::CellTable;
 use crate::engine::arena::Arena;
-use crate::engine::gpu::bodies::Bodies;
 use crate::engine::gpu::device::Gpu;
 use crate::engine::gpu::form::{Extent, Form, Series, Share, Stage};
-use crate::engine::gpu::packing::{Move, body_vectors, packed_words};
+use crate::engine::gpu::packing::{Move, VECTOR_BYTES, body_vectors, packed_words};
 use crate::engine::gpu::shader::declare::bytes_for;
 use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{
-    catcher_grids, for_large_world, has_births, has_inheritance, runs_code, vision_rules, write_batch,
+    catcher_grids, for_large_world, has_births, has_inheritance, runs_code, seers_per_group, vision_rules, write_batch,
 };
 use crate::engine::gpu::shared::{BlockSum, Job, SCAN_THREADS, SUM_BLOCK};
 use crate::engine::gpu::spatial::{CatcherNode, Grid, Sums};
@@ -30,14 +30,18 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
     let agents = |count, per_group, burden| Extent::Agents { count, per_group, burden };
     let each = agents(job.slots, workgroup, Burden::Searches);
     let (threads, species) = (|count: u32| Extent::Groups(count.div_ceil(workgroup)), model.species.len() as u32);
-    let see = model.has_vision().then_some((("large/see", "see"), agents(job.slots, 1, Burden::Fields)));
+    let see =
+        model.has_vision().then_some((("large/see", "see"), agents(job.slots, seers_per_group(model), Burden::Fields)));
     let pooled = table.pooled_species(model).map(|species| species.count as u32).sum();
     let pool = |name| (pooled > 0).then_some((("large/pool", name), agents(pooled, 1, Burden::PooledSearches)));
     let of_species = &table.layouts[..model.species.len()];
     let follows = of_species.iter().any(|layout| layout.fit.is_some());
     let has_trees = of_species.iter().any(|layout| layout.tree_reach.is_some());
-    let moving = |steer| {
+    // Whatever reads the trees marks them first, which spares a plain step the dispatch.
+    let marking = has_trees.then_some((("large/tree", "mark_trees"), threads(job.slots)));
+    let moving = |marking, steer| {
         [
+            marking,
             follows.then_some((("large/fit", "fit"), Extent::Groups(species))),
             see,
             Some((("large/steer", steer), each)),
@@ -53,15 +57,14 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
     let sorting = |reordering: &[Stage]| {
         let placing =
             [(("large/scan", "write_starts"), Extent::Groups(starting)), (("large/sort", "place"), threads(job.slots))];
-        let marking = has_trees.then_some((("large/tree", "mark_trees"), threads(job.slots)));
-        placing.iter().chain(reordering).chain(&marking).copied().collect()
+        placing.iter().chain(reordering).copied().collect()
     };
     let among_crowds =
         ["clear_crowds", "list_crowds", "reorder_crowds"].map(|name| (("large/crowds", name), threads(job.slots)));
     Series {
-        moving: moving("steer").into_iter().flatten().collect(),
+        moving: moving(marking, "steer").into_iter().flatten().collect(),
         // The two may round differently, and the worlds of a sweep could not each have their own.
-        moving_plainly: moving("steer_plain")
+        moving_plainly: moving(None, "steer_plain")
             .into_iter()
             .flatten()
             .filter(|_| has_trees && !CellTable::shares_dispatches(model))
@@ -73,11 +76,11 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
         ],
         sorting: sorting(&[(("large/sort", "reorder"), each)]),
         sorting_crowds: sorting(&among_crowds),
-        inspecting: [see, Some((("large/steer", "inspect"), each)), pool("inspect_pooled")]
+        inspecting: [marking, see, Some((("large/steer", "inspect"), each)), pool("inspect_pooled")]
             .into_iter()
             .flatten()
             .collect(),
-        surveying: vec![(("large/sample", "survey"), each)],
+        surveying: marking.into_iter().chain([(("large/sample", "survey"), each)]).collect(),
         drawing_pairs: ["enrol", "draw_pairs"].map(|name| (("large/roster", name), threads(job.slots))).into(),
         summing: vec![
             (("large/sample", "sum_members"), Extent::Groups(species * job.sum_blocks)),
@@ -114,27 +117,38 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
     let most_worlds = if CellTable::shares_dispatches(model) { fitting } else { 1 };
     let (slots, cells) = (u64::from(job.slot_stride), u64::from(job.cell_stride));
     let seen = if model.has_vision() { bytes_for::<[f32; 3]>(vision_rules(model)) } else { 0 };
+    // Only worlds that share dispatches need one stride for both.
+    let [starts, counts] =
+        if most_worlds > 1 { [cells; 2] } else { [table.starts_words(), table.scanned() + job.heads].map(u64::from) };
+    let often_read = [
+        ("bodies", u64::from(body_vectors(dimensions) * VECTOR_BYTES) * slots, Rgba32Float),
+        ("details", 4 * details_words(columns) as u64 * slots, R32Uint),
+        ("starts", 4 * starts, R32Uint),
+        ("moves", size_of::<Move>() as u64 * slots, Rgba32Uint),
+        ("moved_details", 4 * packed_words(columns) as u64 * slots, Rgba32Uint),
+        ("placed", 4 * slots, R32Uint),
+    ];
     let storage = [
-        ("details", 4 * details_words(columns) as u64 * slots),
-        ("starts", 4 * cells),
-        ("moves", size_of::<Move>() as u64 * slots),
-        ("moved_details", 4 * packed_words(columns) as u64 * slots),
-        ("counts", 4 * if most_worlds > 1 { cells } else { u64::from(table.scanned() + job.heads) }),
-        ("placed", 4 * slots),
+        ("counts", 4 * counts),
         ("nodes", CatcherNode::bytes(dimensions, job.nodes as usize)),
         ("kin", if has_inheritance(model) { 8 * slots } else { 0 }),
         ("seen", seen * slots),
         ("block_sums", bytes_for::<BlockSum>(job.scan_blocks as usize)),
         ("partial_sums", Sums::bytes(dimensions, species * job.sum_blocks as usize)),
     ];
-    let uniforms = uniforms.map(|(name, bytes)| Share { name, bytes, is_uniform: true });
-    let shares = uniforms.into_iter().chain(storage.map(|(name, bytes)| Share::of(name, bytes))).collect();
+    let uniforms = uniforms.map(|(name, bytes)| Share { is_uniform: true, ..Share::of(name, bytes) });
+    let often_read = often_read.map(|(name, bytes, format)| Share {
+        texels: tuning.keeps_arrays_in_textures.then_some(format),
+        ..Share::of(name, bytes)
+    });
+    let trees = table.has_trees_apart.then_some(("trees", 4 * u64::from(table.tree_words())));
+    let storage = storage.into_iter().chain(trees).map(|(name, bytes)| Share::of(name, bytes));
+    let shares = uniforms.into_iter().chain(often_read).chain(storage).collect();
     let series = series(model, table, &job, tuning.workgroup);
     write_batch(&mut shader, most_worlds, tuning);
     shader.entry_points = series.entry_points();
-    let (shader, state) = (Arc::new(shader), &["details", "grids"]);
-    let body_vectors = job.slot_stride * body_vectors(dimensions);
-    (Form { shader, shares, body_vectors, state, job, series, most_worlds }, numbers)
+    let (shader, state) = (Arc::new(shader), &["details", "grids", "bodies"]);
+    (Form { shader, shares, state, job, series, most_worlds }, numbers)
 }
 
 pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
@@ -168,8 +182,7 @@ pub fn cost(arena: &Arena, table: &CellTable) -> Cost {
 pub fn check_fits(gpu: &Gpu, form: &Form) -> Result<()> {
     let (slots, stride) = (u64::from(form.job.slots), u64::from(form.job.slot_stride));
     let widest = form.shares.iter().map(|share| share.bytes.div_ceil(stride)).fold(1, u64::max);
-    let most_bodies = Bodies::capacity(gpu) / (u64::from(form.body_vectors) / stride);
-    let most = (gpu.largest_buffer() / widest).min(most_bodies).saturating_sub(stride - slots);
+    let most = (gpu.largest_buffer() / widest).saturating_sub(stride - slots);
     if slots > most {
         return Err(bad_input!(
             "{} agents are over the limit of {} that the {} buffers of {} hold; use fewer, or {}",

@@ -28,7 +28,7 @@ impl Roster {
             let slots = worlds.form.job.slots;
             worlds.reserve("roster", 4 * words.len() as u64);
             worlds.reserve("ranks", 4 * u64::from(slots + (RANK_LEVELS - 1) * ((slots >> RANK_BITS) + 1)));
-            worlds.write(&Row { buffer: "roster", first: 0, words });
+            worlds.write(0, &Row { buffer: "roster", first: 0, words });
         }
         submission.encoder.clear_buffer(worlds.buffer("ranks"), 0, None);
     }

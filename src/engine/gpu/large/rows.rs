@@ -17,12 +17,15 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
     let mut packed = Packed::with_capacity(arena.columns(), table.slot_stride as usize);
     packed.extend(&model.world, &state.agents, table.slots as usize);
 
-    let (mut grids, mut rooms) = (Vec::<Grid>::new(), Vec::new());
-    for (index, ((tier, layout), [tree, cells])) in
+    let (mut grids, mut cells, mut trees) = (Vec::<Grid>::new(), Vec::new(), Vec::new());
+    let first_tree = match table.has_trees_apart {
+        true => world * table.tree_words(),
+        false => first_cell + table.starts_words() - table.tree_words(),
+    };
+    for (index, ((tier, layout), room)) in
         arena.program.tiers.0.iter().zip(&table.layouts).zip(&table.rooms).enumerate()
     {
-        let room = first_cell + table.scanned() + rooms.len() as u32;
-        let end = rooms.len() + (tree + cells) as usize;
+        let (cells_before, trees_before) = (cells.len() as u32, trees.len() as u32);
         let grid = if index < model.species.len() {
             let members = state.agents.iter().filter(|agent| agent.species() == index);
             let members = || members.map(|agent| model.world.narrow(agent.position)).collect();
@@ -31,13 +34,14 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
         } else {
             let DiscTier { bins, largest } = arena.disc_tier(index);
             let first_slot = world * table.slot_stride + packed.moves.len() as u32;
-            rooms.extend(layout.tree_reach.iter().flat_map(|_| bins.tree_words()));
-            rooms.extend(bins.starts.iter().map(|start| first_slot + start));
+            trees.extend(layout.tree_reach.iter().flat_map(|_| bins.tree_words()));
+            cells.extend(bins.starts.iter().map(|start| first_slot + start));
             bins.bodies().for_each(|disc| packed.push_disc(disc));
-            Grid { largest: *largest, ..Grid::new(&bins.grid, room + tree) }
+            Grid { largest: *largest, ..Grid::new(&bins.grid, first_cell + table.scanned() + cells_before) }
         };
-        grids.push(grid.laid_out(layout, tier.count, room));
-        rooms.resize(end, 0);
+        grids.push(grid.laid_out(layout, tier.count, first_tree + trees_before));
+        cells.resize((cells_before + room.cells) as usize, 0);
+        trees.resize((trees_before + room.tree) as usize, 0);
     }
     grids.extend_from_within(..model.species.len());
     let mut heads = first_cell + table.scanned();
@@ -45,13 +49,16 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
         grids.push(Grid::new(grid, heads));
         heads += entries;
     }
-    rooms.resize((table.cell_stride() - table.scanned()) as usize, 0);
+    if !table.has_trees_apart {
+        cells.append(&mut trees);
+    }
     let mut rows = vec![
-        Row { buffer: "starts", first: table.scanned(), words: rooms },
+        Row { buffer: "starts", first: table.scanned(), words: cells },
         Row::of("grids", &Grid::encode(model.world.dimensions, &grids)),
         Row::of("moves", &packed.moves),
         Row::of("moved_details", &packed.details),
     ];
+    rows.extend(table.has_trees_apart.then_some(Row { buffer: "trees", first: 0, words: trees }));
     if has_inheritance(model) {
         let mut kin: Vec<[u32; 2]> = Vec::new();
         for (index, species) in model.species.iter().enumerate() {

@@ -11,7 +11,8 @@ use crate::scenario::Trait;
 use crate::space::AXIS_NAMES;
 use crate::words::Named;
 
-const IMPORTS: &str = "import package::lib::body::{Body, Move};
+const IMPORTS: &str = "import package::large::arrays::{put_texel, put_word, texel_at, word_at};
+import package::lib::body::{Body, Move};
 import package::lib::random::{random_pair};
 import package::lib::space::{Vector};
 import package::lib::world::{shown_at};
@@ -89,7 +90,28 @@ pub fn write(columns: &Columns) -> String {
             loaded(column, "stored")
         );
     }
-    out + &packing(columns) + &records(columns) + &draws(columns)
+    out + &packing(columns) + &in_textures(&details, packed_words(columns) / 4) + &records(columns) + &draws(columns)
+}
+
+/// For `large/arrays_in_textures.wgsl`, where details lie a word to a texel, and packed details a vector to a texel.
+fn in_textures(details: &[Word], vectors: usize) -> String {
+    let (mut out, count) = (String::new(), details.len());
+    let place = |index: usize| format!("{}u * slot + {index}u", count + 1);
+    let numbers = listed((0..count).map(|index| format!("bitcast<f32>(word_at({}))", place(index))));
+    emit!(
+        out,
+        "fn details_from_words(slot: u32) -> Details {{\n    return Details({numbers}, word_at({}));\n}}",
+        place(count)
+    );
+    emit!(out, "fn put_details_as_words(slot: u32, stored: Details) {{");
+    for (index, field) in details.iter().map(|word| &word.field[..]).chain(["id"]).enumerate() {
+        emit!(out, "    put_word({}, bitcast<u32>(stored.{field}));", place(index));
+    }
+    let texels = listed((0..vectors).map(|index| format!("texel_at({vectors}u * slot + {index}u)")));
+    emit!(out, "}}\nfn packed_from_texels(slot: u32) -> PackedDetails {{\n    return PackedDetails({texels});\n}}");
+    emit!(out, "fn put_packed_as_texels(slot: u32, words: PackedDetails) {{");
+    (0..vectors).for_each(|index| emit!(out, "    put_texel({vectors}u * slot + {index}u, words[{index}]);"));
+    out + "}\n"
 }
 
 fn packing(columns: &Columns) -> String {

@@ -20,4 +20,4 @@ mod tests;
 
 pub use link::Shader;
 pub use scenario::{for_large_world, for_small_world, shown_buffer_bytes, write_batch};
-pub use structure::{catcher_grids, has_births, has_inheritance, runs_code, vision_rules};
+pub use structure::{catcher_grids, has_births, has_inheritance, runs_code, seers_per_group, vision_rules};

@@ -14,7 +14,7 @@ use crate::space::Vector32;
 fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
     let dimensions = program.model.world.dimensions;
     let (mut shader, mut slots) = (Shader::in_dimensions(dimensions), Slots::default());
-    let has_depth = structure::layers_in_view(&program.model).len() > 1;
+    let has_depth = structure::sees_in_depth(&program.model);
     shader.aliases.push(("lib/field", if has_depth { "lib/field_of_segments" } else { "lib/field_of_gaps" }));
     let steering = steering::write(program, &mut slots, is_pooled, folds);
     let (numbers, bytes) = slots.finish(program);
@@ -34,8 +34,8 @@ pub fn for_large_world(program: &Program, tuning: Tuning, is_pooled: &[bool], la
         |has: fn(&Layout) -> bool| layouts.iter().rev().fold(0, |bits, layout| bits << 1 | u32::from(has(layout)));
     let (hashed, trees) = (bits(Layout::may_be_hashed), bits(|layout| layout.tree_reach.is_some()));
     shader.write("scenario/layout", whole_constants([("HASHED_TIERS", hashed), ("TREE_TIERS", trees)]));
-    let bodies = if tuning.keeps_bodies_in_texture { "large/bodies_in_texture" } else { "large/bodies_in_buffer" };
-    shader.aliases.extend([("supplies", "large/supplies"), ("large/bodies", bodies)]);
+    let arrays = if tuning.keeps_arrays_in_textures { "large/arrays_in_textures" } else { "large/arrays_in_buffers" };
+    shader.aliases.extend([("supplies", "large/supplies"), ("large/arrays", arrays)]);
     (shader, numbers)
 }
 
@@ -65,7 +65,7 @@ pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
     let tiers = &program.tiers.0;
     let first_slots = (0..=tiers.len()).map(|tier| tiers[..tier].iter().map(|earlier| earlier.count).sum());
     shader.write("scenario/slots", text + &lookup("first_slot_of", first_slots));
-    let bodies = if tuning.keeps_bodies_in_texture { "small/bodies_in_texture" } else { "small/bodies_in_workgroup" };
+    let bodies = if tuning.keeps_arrays_in_textures { "small/bodies_in_texture" } else { "small/bodies_in_workgroup" };
     let shown = if shown_buffer_bytes(program) > 0 { "small/shown_in_buffer" } else { "small/shown_in_workgroup" };
     shader.aliases.extend([("supplies", "small/supplies"), ("small/bodies", bodies), ("small/shown", shown)]);
     shader.aliases.push(("small/sight", if model.has_vision() { "small/see" } else { "small/blind" }));

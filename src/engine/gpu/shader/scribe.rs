@@ -104,22 +104,24 @@ impl Scribe<'_> {
     }
 
     /// The call that walks tiers which hold alike. `widest` is infinite if no limit is known, and `weight` is the
-    /// template's.
+    /// template's. A visit that `is_short` may be written twice.
     pub fn by_range(
         &mut self,
         site: Site,
         tiers: &[usize],
         (radius, widest): (&str, f64),
-        is_pooled: bool,
+        (is_pooled, is_short): (bool, bool),
         weight: usize,
     ) -> String {
         let holds = self.holds(tiers[0]);
         let margin = |tier: usize| if holds == "SOLID_DISCS" { self.program.tiers.0[tier].largest } else { 0.0 };
         let folds = tiers.iter().any(|&tier| (self.style.folds)(tier, widest + margin(tier)));
         let lanes = if is_pooled { POOL_LANES } else { 1 };
-        let constants = format!(
-            "const HOLDS = {holds};\nconst FOLDS = {folds};\nconst LANES = {lanes}u;\nconst WEIGHT = {weight}u;"
-        );
+        // Strips of a thin tier seldom hold two.
+        let count = self.program.tiers.0[tiers[0]].count;
+        let is_paired = is_short && count >= 256 && 2 * count >= self.program.model.species[self.species].count;
+        let mut constants = format!("const HOLDS = {holds};\nconst FOLDS = {folds};\nconst LANES = {lanes}u;\n");
+        emit!(constants, "const WEIGHT = {weight}u;\nconst IS_PAIRED = {is_paired};");
         let ((each, tiers), suffix) = (self.tiers_argument(tiers), self.copy("lib/search_range", &constants, site));
         format!("    search{each}{suffix}({}, me, {tiers}, {radius});\n", site.pointer)
     }

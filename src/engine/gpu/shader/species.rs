@@ -191,7 +191,7 @@ impl SpeciesCode<'_> {
             let (site, is_pooled) =
                 (Site { searches, pointer: "searches", visit: &visit }, self.scribe.style.is_pooled);
             let widest = if varies { f64::INFINITY } else { widest };
-            self.out += &self.scribe.by_range(site, &tiers, (&radius, widest), is_pooled, varies.into());
+            self.out += &self.scribe.by_range(site, &tiers, (&radius, widest), (is_pooled, true), varies.into());
         }
     }
 

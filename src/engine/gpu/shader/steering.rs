@@ -102,8 +102,8 @@ pub fn write(program: &Program, slots: &mut Slots, is_pooled: &[bool], folds: Fo
         "fn born(species: u32, drawn: Agent, parent: Agent) -> Agent {{\n    follow_schedules();\n    var agent = drawn;\n{}    return settled(drawn, agent);\n}}",
         for_species(&|index| model.species[index].respawn, &|index| code::birth(&model.species[index], index))
     );
-    let totals = (0..vision_rules(model)).map(|index| format!("    total_response(me, species, sector, {index}u);\n"));
-    emit!(out, "fn total_responses(me: Agent, species: u32, sector: u32) {{\n{}}}", totals.collect::<String>());
+    let totals = (0..vision_rules(model)).map(|index| format!("    total_response(me, species, thread, {index}u);\n"));
+    emit!(out, "fn total_responses(me: Agent, species: u32, thread: u32) {{\n{}}}", totals.collect::<String>());
     out.extend(sites.iter().map(|site: &Written| import_all(&site.path)));
     sites.insert(0, Written { path: PATH.to_owned(), text: out, template: None });
     sites

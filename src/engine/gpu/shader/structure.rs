@@ -11,7 +11,18 @@ pub fn vision_rules(model: &Model) -> usize {
     model.species.iter().map(|species| species.vision_rules().count() + sight_sums(species).len()).fold(1, usize::max)
 }
 
-pub fn layers_in_view(model: &Model) -> Vec<usize> {
+/// Whether one layer can hide another.
+pub fn sees_in_depth(model: &Model) -> bool {
+    layers_in_view(model).len() > 1
+}
+
+/// The agents of a large world who share a workgroup to see with. Fewer and wider sectors test fewer bodies twice, but
+/// a field in depth has room only for a narrow one's.
+pub fn seers_per_group(model: &Model) -> u32 {
+    if sees_in_depth(model) { 1 } else { crate::knob("SEERS", 4.0) as u32 }
+}
+
+fn layers_in_view(model: &Model) -> Vec<usize> {
     if model.has_vision() { model.visible_layers() } else { Vec::new() }
 }
 
@@ -50,6 +61,7 @@ pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
         ("MOST_LOCALS", steps.map(|step| step.locals.len()).fold(1, usize::max)),
         ("VISION_RULES", vision_rules(model)),
         ("VISIBLE_TIERS", in_view.len()),
+        ("SEERS_PER_GROUP", seers_per_group(model) as usize),
     ];
     let mut out = whole_constants(counts.map(|(name, count)| (name, count as u32)));
     for (name, flag) in [

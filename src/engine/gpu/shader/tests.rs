@@ -35,7 +35,8 @@ fn shaders(scenario: &Scenario) -> Vec<(Shader, Vec<u8>)> {
     let arena = Arena::of(scenario.model().unwrap());
     let of_tuning = |tuning| {
         let small = small::is_small(&arena.program, tuning).then(|| small::form(&arena.program, tuning));
-        let forms = small.into_iter().chain([large::form(&arena, &large::CellTable::new(&arena.program), tuning)]);
+        let forms =
+            small.into_iter().chain([large::form(&arena, &large::CellTable::new(&arena.program, tuning), tuning)]);
         forms.map(|(form, numbers)| (Shader::clone(&form.shader), numbers))
     };
     [Tuning::HARDWARE, Tuning::SOFTWARE].into_iter().flat_map(of_tuning).collect()

@@ -1,6 +1,7 @@
 //! A small world's buffers and passes.
 
 use std::sync::Arc;
+use wgpu::TextureFormat;
 
 use super::limits::steps_per_dispatch;
 use crate::engine::gpu::form::{Extent, Form, Series, Share};
@@ -34,10 +35,12 @@ pub fn form(program: &Program, tuning: Tuning) -> (Form, Vec<u8>) {
     shader.entry_points = series.entry_points();
     // It pauses in place of redoing a step, so its log always has room for all who could be caught.
     let log_spare = most_caught(model);
+    let (bytes, texels) =
+        ((slots + discs) as u64 * u64::from(vectors * VECTOR_BYTES), Some(TextureFormat::Rgba32Float));
+    let bodies = tuning.keeps_arrays_in_textures.then_some(Share { texels, ..Share::of("bodies", bytes) });
     let form = Form {
         shader: Arc::new(shader),
-        shares: shares.map(|(name, bytes)| Share::of(name, bytes as u64)).into(),
-        body_vectors: if tuning.keeps_bodies_in_texture { vectors * (slots + discs) as u32 } else { 0 },
+        shares: shares.map(|(name, bytes)| Share::of(name, bytes as u64)).into_iter().chain(bodies).collect(),
         state: &["moves", "moved_details"],
         job: Job { steps_per_dispatch: steps_per_dispatch(program, tuning), log_spare, ..Job::default() },
         series,

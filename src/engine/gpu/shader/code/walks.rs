@@ -195,7 +195,11 @@ impl<'a> Printer<'a, '_> {
                     ((&radius[..], widest.unwrap_or(f64::INFINITY)), 1 + operations / OPERATIONS_PER_CANDIDATE);
                 // The host allows for a fixed range with a light formula.
                 let weight = if widest.is_some_and(f64::is_finite) && weight <= 2 { 0 } else { weight.min(1023) };
-                if tiers.is_empty() { String::new() } else { self.scribe.by_range(site, &tiers, range, false, weight) }
+                if tiers.is_empty() {
+                    String::new()
+                } else {
+                    self.scribe.by_range(site, &tiers, range, (false, false), weight)
+                }
             }
         };
         while let Some((kept, done, waiting)) = walk.lists.pop_front() {
