@@ -114,7 +114,7 @@ impl Kind {
                 pair(Subject::Agents, velocity, 0.0, Reduce::Mean),
             ),
             Self::Homing => (
-                "to a fixed place, whatever its sight",
+                "to a fixed place, even one out of sight",
                 &["point", "steer"],
                 pair(Subject::Point, |_| Ok(Quantity::Toward), 0.0, Reduce::Sum),
             ),
@@ -130,15 +130,15 @@ impl Kind {
             ),
             Self::Cruise => ("to a set speed", &["speed"], Form::Cruise),
             Self::Vision => {
-                ("by the arcs that others cover", &["of", "alpha0", "alpha1", "beta0", "beta1"], Form::Vision)
+                ("by the silhouettes that it sees", &["of", "alpha0", "alpha1", "beta0", "beta1"], Form::Vision)
             }
             Self::Forage => (
-                "to the nearest food, the more the hungrier",
+                "to the nearest food, when it is hungry",
                 &["nearest", "steer", "hungry"],
                 pair(Subject::Food, |_| Ok(Quantity::Toward), 0.0, Reduce::Sum),
             ),
             Self::Hide => (
-                "to the far side of the nearest obstacle from the nearest of `of`",
+                "behind the nearest obstacle, away from the nearest threat in `of`",
                 &["of", "range", "beyond", "angle", "cover", "margin"],
                 Form::Hide,
             ),
