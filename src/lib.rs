@@ -65,6 +65,3 @@ pub use {
 #[doc(hidden)]
 #[cfg(not(target_family = "wasm"))]
 pub use cli::{main as run_program, main_with as run_program_with};
-pub(crate) fn knob(_: &str, d: f32) -> f32 {
-    d
-} // KNOB

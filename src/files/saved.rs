@@ -135,8 +135,10 @@ impl Checkpoint {
         }
         let manifest = run::Manifest::load(folder)?;
         let scenario = inputs::load(folder, manifest.has_start)?;
-        let stored = Stored::in_folder(folder, &manifest, &scenario)?
-            .ok_or_else(|| bad_input!("{} has no checkpoint yet; let its run go on first", folder.display()))?;
+        let stored = Stored::in_folder(folder, &manifest, &scenario)?.ok_or_else(|| {
+            let fix = manifest.way_to_a_checkpoint("let its run go on first");
+            bad_input!("{} has no checkpoint yet; {fix}", folder.display())
+        })?;
         let arena = arena_of(&scenario)?;
         let (marks, state) = stored.take_up(&arena.program)?;
         let (log, mut catches) = (folder.join("catches.csv"), Vec::new());

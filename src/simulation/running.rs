@@ -41,10 +41,10 @@ pub struct Simulation {
 /// Refuses a world that this process cannot hold: the engine's copies, and one more to read it out.
 pub fn check_fits(model: &Model) -> Result<()> {
     const BYTES_PER_AGENT: u64 = 256;
-    limits::check_memory(
-        BYTES_PER_AGENT * model.agent_count() as u64,
-        &format!("{} agents", grouped(model.agent_count())),
-    )
+    /// For the finer grids that eyes read.
+    const MORE_WITH_VISION: u64 = 160;
+    let each = BYTES_PER_AGENT + if model.has_vision() { MORE_WITH_VISION } else { 0 };
+    limits::check_memory(each * model.agent_count() as u64, &format!("{} agents", grouped(model.agent_count())))
 }
 
 fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {

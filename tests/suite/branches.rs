@@ -154,3 +154,17 @@ fn a_start_that_replays_its_own_noise_is_warned_of() {
     let complaint = desk.fail(2, "resume first --steps 30");
     assert!(complaint.contains("--set KEY=VALUE --out NEW") && !complaint.contains("--start"), "{complaint}");
 }
+
+#[test]
+fn skipped_files_are_left_out_and_the_rest_are_the_same() {
+    let desk = Desk::new();
+    desk.run("run vicsek --steps 30 --out whole");
+    desk.run("run vicsek --steps 20 --checkpoint-every 10 --skip final,checkpoint,plot --out lean");
+    for file in ["final.csv", "checkpoint.bin", "stats.svg"] {
+        assert!(desk.path("whole").join(file).exists() && !desk.path("lean").join(file).exists(), "{file}");
+    }
+    assert!(desk.fail(2, "resume lean --seed 2 --steps 30 --out branch").contains("without --skip checkpoint"));
+    desk.run_briefly("resume lean --steps 30");
+    desk.assert_same("whole", "lean", &["stats.csv"]);
+    assert!(desk.fail(2, "run vicsek --skip stats --out other").contains("checkpoint"));
+}

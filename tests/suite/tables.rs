@@ -212,7 +212,7 @@ fn where_two_readings_are_open_the_cause_and_the_flag_are_named() {
             }),
             "",
             0,
-            "straight back 1 time, as 0 does at time 1",
+            "straight back 1 time, as the one with id 0 does at time 1",
         ),
         (table("frame,id,x (cm),y (mm)", plain), "", 0, "x is in cm and y in mm"),
         (table("# fps: 30\nframe,id,x,y", plain), "--dt 1", 0, "states 30 frames a second"),

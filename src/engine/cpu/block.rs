@@ -166,6 +166,9 @@ pub fn touching<S: Simd, const D: usize>(
     let simd = position.simd();
     let mut touching = Mask::<S>::splat(simd, false);
     let (radius, period) = (reach + layer.surface.unwrap_or(0.0), layer.grid.period);
+    if layer.is_clear_of(&whole.area(radius)) {
+        return touching;
+    }
     let slack = 1e-6 * (whole.low.abs().max(whole.high.abs()) + period).max_element();
     let mut left = whole.lanes;
     while left != 0 {

@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
 use std::sync::OnceLock;
 
+use super::footprint::Footprint;
 use super::piles::Piles;
 use super::select::Other;
 use super::storage::{Details, Flock};
@@ -28,6 +29,7 @@ pub struct Layer<'a, const D: usize> {
     /// Whether it has no grid.
     pub is_single: bool,
     interior: Interior,
+    footprint: Option<Footprint>,
     /// The corners of the box round the bodies, on a torus with no grid.
     bounds: [Vector32; 2],
 }
@@ -82,6 +84,7 @@ impl<'a, const D: usize> Layer<'a, D> {
             occupancy,
             is_single: grid.is_single(),
             interior,
+            footprint: Footprint::of(&sorted),
             bounds,
         }
     }
@@ -120,6 +123,12 @@ impl<'a, const D: usize> Layer<'a, D> {
                 | is_apart(axis, area.high[axis] - self.bounds[0][axis])
         };
         period.x > 0.0 && (crosses(0) | crosses(1) | crosses(D - 1))
+    }
+
+    /// Whether it is quickly seen that no centre is in the area.
+    #[inline(always)]
+    pub fn is_clear_of(&self, area: &Area) -> bool {
+        self.footprint.as_ref().is_some_and(|footprint| footprint.is_clear_of(area))
     }
 
     /// [`Sorted::strips`]. Returns whether each pair must find its own nearest image.

@@ -9,6 +9,7 @@ mod cells;
 mod columns;
 mod deaths;
 mod descent;
+mod footprint;
 mod formula;
 mod frozen;
 mod inspect;

@@ -112,7 +112,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                     self.workspace.nearest.guesses[index] = farthest;
                 } else if cluster.len() > 1 && gap == 0.0 && !fullest.is_single {
                     self.workspace.nearest.guesses[index] =
-                        (*GUESS * farthest.min(radius)).min(4.0 * self.guess(index, fullest));
+                        (1.2 * farthest.min(radius)).min(4.0 * self.guess(index, fullest));
                 }
                 return open;
             }
@@ -266,4 +266,3 @@ fn cone_bounds<S: Simd, const D: usize>(
     let high = Vectors(each_axis!(|axis| heading[axis].simd_ge(cosine).select(one, most[axis].max(zero))));
     bounds(mask, me.position + low.times(reach * 1.0001), me.position + high.times(reach * 1.0001))
 }
-static GUESS: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::knob("GUESS", 1.2)); // KNOB

@@ -42,7 +42,13 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
             Target::Layers(_) => {
                 let fullest = self.frozen.tier(search.tiers[0]);
                 let is_by_range = search.selection.nearest.is_none();
-                if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
+                let is_clear = |&tier: &usize| {
+                    let layer = self.frozen.tier(tier);
+                    layer.is_clear_of(&me.whole.area(range + layer.surface.unwrap_or(0.0)))
+                };
+                if is_by_range && search.tiers.iter().all(is_clear) {
+                    // There is nothing to add.
+                } else if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
                     self.sum(search, &me.whole, range, &filter.only_in(me.whole.mask));
                 } else if is_by_range && self.reads_few_cells(search, range) {
                     self.sum_apart(search, range, &filter);

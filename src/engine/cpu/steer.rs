@@ -27,6 +27,8 @@ pub struct Yields<S: Simd, const D: usize> {
 /// What a task needs to steer one block after another.
 pub struct Steerer<'a, S: Simd, const D: usize> {
     pub frozen: &'a FrozenState<'a, D>,
+    /// The same, for a species that sees.
+    pub planar: Option<&'a FrozenState<'a, 2>>,
     pub prepared: &'a PreparedSpecies,
     pub species: &'a Species,
     pub workspace: &'a mut Workspace,
@@ -120,7 +122,7 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
     /// Computes one lane's visual field into `eye`, and its vision rules into `yields`.
     #[inline(always)]
     pub fn look(&mut self, me: &Block<S, D>, settings: &impl Settings<S>, lane: usize) {
-        let Some(frozen) = &self.frozen.planar() else { return };
+        let Some(frozen) = self.planar else { return };
         let range = match settings.get(Setting::Own(OwnSetting::SightRange)) {
             Some(prime) => aged(me, prime, self.species.ageing.range_loss)[lane],
             None => self.species.sight_at(me.age[lane].into()).range as f32,

@@ -74,7 +74,7 @@ struct Vectorised<S: Simd, const D: usize> {
 }
 
 thread_local! {
-    /// Kept between steps, so that a step allocates nothing.
+    /// Kept between steps, so that a step need not allocate them.
     pub static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
@@ -95,8 +95,10 @@ pub fn with_steerer<S: Simd, R, const D: usize>(
     let (tallies, yields) = (&mut tallies[..prepared.formulas.len()], &mut yields[..species.rules.len()]);
     tools.workspace.nearest.guesses.clear();
     tools.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
+    let planar = if species.sees() { frozen.planar() } else { None };
     work(&mut Steerer {
         frozen,
+        planar: planar.as_ref(),
         prepared,
         species,
         workspace: &mut tools.workspace,

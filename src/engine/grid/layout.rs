@@ -21,8 +21,8 @@ const COLUMNS_PER_ROW_3D: f32 = 6.0;
 /// Bounds the memory of the cell tables. A 3D grid for a range may have twice as many.
 const CELLS_PER_AGENT: f32 = 0.8;
 /// Vision follows thin gaps of sky a long way, so it wants cells that hold little else. Columns cost it the least.
-const FINENESS_FOR_VISION: u32 = 6;
-const COLUMNS_PER_ROW_FOR_VISION: f32 = 3.0;
+const FINENESS_FOR_VISION: u32 = 10;
+const COLUMNS_PER_ROW_FOR_VISION: f32 = 4.0;
 /// A tier this small is one cell.
 const FEW: usize = 4;
 /// In a world this small, all pairs is faster than any grid.
@@ -142,11 +142,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
     let bounded = |geometry| fixed(single.with(geometry, u32::MAX));
     let (usage, searchers) = main_use(program, layer).unwrap_or((Use::Nearest(1), 0));
     let cells = cell_budget(count, if species.is_some() { searchers } else { model.agent_count() });
-    let cells = if usage == Use::Vision && species.is_some() {
-        cells * crate::knob("FINE", FINENESS_FOR_VISION as f32) as u32
-    } else {
-        cells
-    };
+    let cells = if usage == Use::Vision && species.is_some() { cells * FINENESS_FOR_VISION } else { cells };
     let spanning = |aspect: f32| bounded(Geometry::over(dimensions, Vec3::ZERO, world.size.as_vec3(), cells, aspect));
     let is_large = count > FEW_BODIES && count * model.agent_count() > FEW_PAIRS;
     // Vision reads a grid band by band, out to its edge.
@@ -182,7 +178,7 @@ pub fn for_tier(program: &Program, tier: usize) -> Layout {
         Use::Range(range) => bounded(for_range(world, range, cells)),
         // A row is about as tall as the distance to the k-th neighbour, with a margin.
         Use::Nearest(k) => fitted(CELLS_PER_AGENT * (2 * k + 6) as f32 / dimensions.ball_volume(1.0) as f32),
-        Use::Vision => fitted(crate::knob("ASP", COLUMNS_PER_ROW_FOR_VISION)),
+        Use::Vision => fitted(COLUMNS_PER_ROW_FOR_VISION),
     };
     let reach = longest_range(program, layer, |_, search| search.nearest.is_some());
     // A species' nearest may be measured too, which a hashed grid would make dear.

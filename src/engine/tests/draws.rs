@@ -78,3 +78,13 @@ fn draws_are_as_stated_and_independent_on_the_reference() {
 fn draws_are_as_stated_and_independent_on_the_fast_engines() {
     all_engines()[1..].iter().for_each(check_draws);
 }
+
+#[test]
+fn threads_draw_the_start_that_one_would() {
+    let flock = "world = { boundary = 'open' }\n[species.bird]\ncount = 25_000\nrules.cohesion = { weight = 1, range = 1 }\n\
+                 start = [{ box = [[0, 0], [90, 90]], velocity = [-1, 1] }, { disc = { centre = [9, 9], radius = 50 }, speed = [1, 2] }]";
+    // With a solid obstacle, even one that is in nobody's way, agents are drawn in turn.
+    let [together, in_turn] =
+        ["", "obstacles = { at = [[900, 900, 1]] }\n"].map(|rock| world(&format!("{rock}{flock}")).1);
+    assert!(together.agents == in_turn.agents);
+}

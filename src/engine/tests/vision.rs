@@ -166,7 +166,15 @@ fn a_crowd_stops_looking_where_the_view_is_closed() {
     for processor in &all_engines()[1..] {
         let mut engine = processor.load(scene.0.clone(), scene.1.clone()).unwrap();
         let found = engine.inspect(Watch::sample(200, 6000)).unwrap();
-        assert!(found.iter().map(|found| found.examined as usize).sum::<usize>() <= 4000 * found.len());
+        assert!(found.iter().map(|found| found.examined as usize).sum::<usize>() <= 1200 * found.len());
         assert_eq!(assert_agrees(&mut *engine, &scene.0, Watch::sample(200, 6000), "crowd").checked, 200);
+    }
+}
+
+#[test]
+fn a_crowd_of_small_bodies_or_of_points_agrees_with_the_reference() {
+    for radius in ["0.25", "0.05", "0"] {
+        let crowd = birds("torus", &[1500], 120.0, "").replace("radius = 0.5", &format!("radius = {radius}"));
+        assert_all_agree(&world(&crowd), 0, radius);
     }
 }

@@ -36,7 +36,8 @@ impl<'a> Branch<'a> {
         let manifest = Manifest::load(parent)?;
         let scenario = inputs::load(parent, manifest.has_start)?;
         let stored = Stored::in_folder(parent, &manifest, &scenario)?.ok_or_else(|| {
-            bad_input!("{} has no checkpoint to go on from; resume it without --out first", parent.display())
+            let fix = manifest.way_to_a_checkpoint("resume it without --out first");
+            bad_input!("{} has no checkpoint to go on from; {fix}", parent.display())
         })?;
         let old = Arena::of(scenario.model()?);
         let (saved, state) = stored.take_up(&old.program)?;

@@ -114,6 +114,15 @@ impl Origin {
 }
 
 impl Manifest {
+    /// Advice for a run that has no checkpoint. The `usual` cannot help one that skips it.
+    pub fn way_to_a_checkpoint(&self, usual: &'static str) -> &'static str {
+        if self.outputs.skip.contains(&Skippable::Checkpoint) {
+            "run it again without --skip checkpoint"
+        } else {
+            usual
+        }
+    }
+
     pub fn new(simulation: &Simulation, outputs: Outputs, inputs: &Inputs) -> Self {
         let backend = &simulation.backend;
         Self {

@@ -308,6 +308,10 @@ impl<'a> Recorder<'a> {
             (has_final.then(table), checkpoint.map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))))
         });
         checkpoint.into_iter().chain(table).collect::<Result<()>>()?;
+        if !has_checkpoint {
+            // One from an earlier step would pass for the run's end.
+            self.folder.remove(CHECKPOINT)?;
+        }
         if is_over && self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
             let warnings = crawl_warnings(&program.model, &state.agents, state.frame.origin);
             warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));

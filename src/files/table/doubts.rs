@@ -71,7 +71,7 @@ pub fn stray_fixes(frames: &[Frame]) -> Option<String> {
     });
     let (id, time) = strays.next()?;
     Some(format!(
-        "animals leap far away and straight back {}, as {id} does at time {time}, and each leap counts as a flight; if those positions are false, empty their cells",
+        "animals leap far away and straight back {}, as the one with id {id} does at time {time}, and each leap counts as a flight; if those positions are false, empty their cells",
         counted(1 + strays.count(), "time")
     ))
 }

@@ -14,7 +14,11 @@ pub fn fold<S: Simd, const D: usize>(offset: Vectors<S, D>, period: Vector32) ->
 
 #[inline(always)]
 fn fold_axis<S: Simd>(offset: Floats<S>, period: f32) -> Floats<S> {
-    offset.abs().simd_gt(period / 2.0).select(offset - splat(offset.token(), period).copysign(offset), offset)
+    /// Adding this rounds to a whole number.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    // A shade too small, so that an offset of exactly half stays as it is.
+    let inverse = if period > 0.0 { f32::from_bits(period.recip().to_bits() - 1) } else { 0.0 };
+    (offset.mul_add(inverse, ROUNDER) - ROUNDER).mul_add(-period, offset)
 }
 
 /// Into [0, size).

@@ -200,7 +200,7 @@ impl<S: Simd, const D: usize> Batch<S, D> {
 
     fn look(&mut self, steerer: &mut Steerer<S, D>, range: Register) {
         self.fields.resize_with(self.blocks.len() * Floats::<S>::LEN, Vec::new);
-        let Some(frozen) = &steerer.frozen.planar() else { return };
+        let Some(frozen) = steerer.planar else { return };
         for (row, (me, fields)) in self.blocks.iter().zip(self.fields.chunks_mut(Floats::<S>::LEN)).enumerate() {
             for lane in picked::<S>(me.whole.mask) {
                 let range = self.bank[range][row].get()[lane];

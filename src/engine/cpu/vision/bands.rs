@@ -9,9 +9,9 @@ use crate::engine::cpu::layer::Layer;
 use crate::engine::grid::{Bins, Geometry, Grid};
 use crate::space::Dimensions;
 
-const CELLS_PER_BODY: f32 = 5.0;
+const CELLS_PER_BODY: f32 = 8.0;
 /// A band's thickness over a cell's width.
-const ASPECT: f32 = 6.0;
+const ASPECT: f32 = 11.0;
 
 /// Centres are read this many at once, whether or not a run has as many, which spares a branch for each.
 pub const STRIDE: usize = 4;
@@ -44,11 +44,9 @@ impl Bands {
         let grids = [Vec3::yxz, Vec3::xyz].map(|turned| {
             let mut grid = Grid { period: turned(layer.grid.period), ..*layer.grid };
             if !grid.is_single() {
-                let (size, cells) =
-                    (turned(dims.as_vec3() / scale), (crate::knob("CPB", CELLS_PER_BODY) * count as f32) as u32);
+                let (size, cells) = (turned(dims.as_vec3() / scale), (CELLS_PER_BODY * count as f32) as u32);
                 let size = if grid.period.x > 0.0 { grid.period } else { size };
-                grid.geometry =
-                    Geometry::over(Dimensions::Two, turned(origin), size, cells.max(1), crate::knob("CASP", ASPECT));
+                grid.geometry = Geometry::over(Dimensions::Two, turned(origin), size, cells.max(1), ASPECT);
             }
             let places = layer.bodies.iter().map(|body| Body::new(turned(body.position()), Vec3::ZERO));
             let (Bins { starts, order, .. }, first) = (Bins::new(grid, &Vec::from_iter(places)), outlines.len() as u32);

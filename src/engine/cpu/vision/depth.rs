@@ -1,5 +1,6 @@
 //! The field where several tiers are in view: windows that share the circle equally, each with a depth buffer.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
 use super::segments::{Drawn, Segments};
@@ -44,10 +45,12 @@ impl Depth {
                 while left != 0 {
                     let window = left.trailing_zeros();
                     if let Some(opening) = self.windows[window as usize].opening(band.least_r_squared()) {
-                        let opening = opening.map(|within| window * width % FACE + within);
-                        band.each_run(opening, &mut { i32::MIN }, |run, _| {
-                            self.waiting.extend(run.map(|it| (it, window)))
-                        });
+                        let bearings = opening.map(|within| window * width % FACE + within);
+                        let [low, high] = bearings.map(|bearing| bearing as f32 * (2.0 / FACE as f32) - 1.0);
+                        let [first, past] = band.cells_between(f32x8::splat(simd, low), f32x8::splat(simd, high));
+                        for (run, _) in band.runs(first[0], past[0]) {
+                            self.waiting.extend(run.map(|it| (it, window)));
+                        }
                         open |= 1 << window;
                     }
                     left &= left - 1;

@@ -1,22 +1,22 @@
 //! One face's way outward through a tier's bands.
 
+use fearless_simd::f32x8;
+use fearless_simd::i32x8;
+use fearless_simd::prelude::*;
 use glam::Vec2;
 use std::ops::Range;
 
 use super::bands::Bands;
-use crate::engine::bearing::{AXES, FACE};
+use crate::engine::bearing::AXES;
 use crate::engine::grid::{Edge, FARTHEST_CELL, whole};
-
-/// Places across a band are whole numbers of this share of a cell, and slopes of that of 1.
-const PLACE_BITS: u32 = 16;
-const SLOPE_BITS: u32 = 14;
 
 /// One of a grid's axes, reversed if need be so that it leads ahead of the face, or to its left. Cell c is then −1 − c.
 struct Axis {
     sign: f32,
-    /// The eye's place, as a length and in cells.
+    /// The eye's place, as a length and in cells, and its cell.
     eye: f32,
     at: f32,
+    own: i32,
     scale: f32,
     cells: i32,
     /// Of the torus, with the sign.
@@ -49,9 +49,10 @@ pub struct Band<'m> {
     pub signs: [f32; 2],
     /// The eye's place along the first, as seen from the band's image of the world.
     eye: f32,
-    /// The places that an opening's two sides have at a slope of 0, and what a slope of 1 adds at the least and most.
-    sides: [i64; 2],
-    depths: [i64; 2],
+    /// Where an opening's two sides are at a slope of 0, and what a slope of 1 adds at the least and most. All are in
+    /// cells from the eye's own, which keeps them precise in a wide world.
+    sides: [f32; 2],
+    depths: [f32; 2],
 }
 
 impl<'a> March<'a> {
@@ -69,7 +70,8 @@ impl<'a> March<'a> {
             let (at, [lowest, highest]) = (sign * at[axis], if sign < 0.0 { [-cells, -1] } else { [0, cells - 1] });
             let ends = [at - limit * scale, at + limit * scale].map(whole);
             let ends = if wraps { ends } else { ends.map(|end| end.clamp(lowest, highest)) };
-            Axis { sign, eye: sign * eye[axis], at, scale, cells, lap: sign * grid.period[axis], limit, ends }
+            let lap = sign * grid.period[axis];
+            Axis { sign, eye: sign * eye[axis], at, own: whole(at), scale, cells, lap, limit, ends }
         };
         let (ahead, left) = (axis(1, AXES[face]), axis(0, AXES[face].perp()));
         let near = -(largest + slack).min(ahead.limit);
@@ -100,10 +102,10 @@ impl<'a> March<'a> {
             false => ([near - lean, far + lean], margin),
         };
         let [at, margin, least, most] = [left.at, margin * left.scale, depths[0] * left.scale, depths[1] * left.scale];
-        let fixed = |cells: f32| (cells * (1 << PLACE_BITS) as f32) as i64;
+        let (within, margin) = (at - left.own as f32, margin + 1e-4);
         let (sides, depths) = match at.abs() + margin + most < FARTHEST_CELL {
-            true => ([fixed(at) - fixed(margin) - 4, fixed(at) + fixed(margin) + 4], [fixed(least), fixed(most)]),
-            false => (left.ends.map(|end| i64::from(end) << PLACE_BITS), [0; 2]),
+            true => ([within - margin, within + margin], [least, most]),
+            false => ([-2.0 * FARTHEST_CELL, 2.0 * FARTHEST_CELL], [0.0; 2]),
         };
         let (mut row, mut eye) = (if ahead.sign < 0.0 { -1 - band } else { band }, ahead.eye);
         if !(0..ahead.cells).contains(&row) {
@@ -126,28 +128,44 @@ impl Band<'_> {
         self.near < f32::from(count) * self.march.thickness
     }
 
-    /// Visits the outlines that could reach between two bearings of the face, from the cell `next` on, and moves `next`
-    /// past them. Each run comes with the eye's place along the face's axes, as seen from the run's image of the world.
+    /// For each pair of slopes, the first cell whose bodies could reach between them, and the cell past the last.
     #[inline(always)]
-    pub fn each_run(&self, [begin, end]: [u32; 2], next: &mut i32, mut visit: impl FnMut(Range<u32>, [f32; 2])) {
-        const BEARINGS: u32 = (FACE / 2) >> SLOPE_BITS;
-        let [low, high] = [begin / BEARINGS, end.div_ceil(BEARINGS)].map(|steps| i64::from(steps) - (1 << SLOPE_BITS));
+    pub fn cells_between<S: Simd>(&self, low: f32x8<S>, high: f32x8<S>) -> [i32x8<S>; 2] {
         let ([least, most], left) = (self.depths, &self.march.left);
-        let cell = |side: i64, rise: i64| ((side + (rise >> SLOPE_BITS)) >> PLACE_BITS) as i32;
-        let past = cell(self.sides[1], (high * least).max(high * most)).min(left.ends[1]).max(left.ends[0]) + 1;
-        let first = cell(self.sides[0], (low * least).min(low * most)).min(left.ends[1]).max(left.ends[0]).max(*next);
-        *next = past;
+        let (first, last) = ((low * least).min(low * most), (high * least).max(high * most));
+        let first = i32x8::truncate_from((first + self.sides[0]).floor()) + left.own;
+        let last = i32x8::truncate_from((last + self.sides[1]).floor()) + left.own;
+        [first.min(left.ends[1]).max(left.ends[0]), last.min(left.ends[1]).max(left.ends[0]) + 1]
+    }
+
+    /// The outlines of those cells, unless the cells go round the torus.
+    #[inline(always)]
+    pub fn run(&self, first: i32, past: i32) -> Option<Range<u32>> {
+        let (first, past) = if self.signs[1] < 0.0 { (-past, -first) } else { (first, past) };
+        Some(*self.starts.get(first as usize)?..*self.starts.get(past as usize)?)
+    }
+
+    /// The eye's place along the face's axes, as seen from a [`Self::run`].
+    #[inline(always)]
+    pub fn eye(&self) -> [f32; 2] {
+        [self.eye, self.march.left.eye]
+    }
+
+    /// The outlines of any cells, each run with the eye's place as seen from its image of the world.
+    pub fn runs(&self, first: i32, past: i32) -> impl Iterator<Item = (Range<u32>, [f32; 2])> {
+        let left = &self.march.left;
         let (mut first, past) = if left.sign < 0.0 { (-past, -first) } else { (first, past) };
-        if let (Some(&first), Some(&past)) = (self.starts.get(first as usize), self.starts.get(past as usize)) {
-            return visit(first..past, [self.eye, left.eye]);
-        }
-        // They go round the torus.
-        while first < past {
-            let (laps, column) = (first.div_euclid(left.cells), first.rem_euclid(left.cells));
+        std::iter::from_fn(move || {
+            if first >= past {
+                return None;
+            }
+            let is_within = (0..left.cells).contains(&first);
+            let laps = if is_within { 0 } else { first.div_euclid(left.cells) };
+            let column = first - laps * left.cells;
             let length = (past - first).min(left.cells - column);
-            let run = self.starts[column as usize]..self.starts[(column + length) as usize];
-            visit(run, [self.eye, left.eye - laps as f32 * left.lap]);
             first += length;
-        }
+            let run = self.starts[column as usize]..self.starts[(column + length) as usize];
+            Some((run, [self.eye, left.eye - laps as f32 * left.lap]))
+        })
     }
 }

@@ -1,10 +1,11 @@
-//! An exact visual field. The twin of `shaders/lib/vision.wgsl`.
+//! An exact visual field.
 
 mod arcs;
 mod bands;
 mod depth;
 mod eye;
 mod march;
+mod openings;
 mod segments;
 mod sky;
 mod view;

@@ -4,18 +4,17 @@
 //! few operations for each body. Exact arcs are worked out, and put in order, only in a face where some bin stays open.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, u32x4, u64x4};
+use fearless_simd::{f32x8, u32x4, u32x8};
 use std::ops::Range;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::bands::STRIDE;
-use super::march::March;
+use super::march::Band;
+use super::openings::{BINS, Openings, WORD, open_words, runs_of_ones};
 use super::view::View;
 use crate::engine::bearing::{FACE, SKY};
 use crate::simd::{Floats, WIDEST, Words, splat};
 
-const WORD: u32 = u64::BITS;
-/// In each face.
-const BINS: u32 = WORD * WORD;
 const BIN: u32 = FACE / BINS;
 
 /// A bit for each, face after face, and a spare word.
@@ -23,10 +22,13 @@ type Bins = [u64; 4 * WORD as usize + 1];
 
 pub struct Sky {
     open: Bins,
-    /// Each face's runs of outlines, so far.
-    runs: [Vec<Range<u32>>; 4],
+    /// The outlines so far, of which the first `drawn` no longer wait, and each face's stretches of them.
+    listed: Vec<u32>,
+    drawn: usize,
+    stretches: [Vec<Range<usize>>; 4],
+    openings: [Openings; 4],
     /// Those that wait to be drawn: how far ahead of its face each is and how far to the left, and its face's first bin.
-    places: Vec<f32>,
+    places: Vec<[f32; 2]>,
     faces: Vec<u32>,
     /// The first bin that each covers, and how many.
     firsts: Vec<u32>,
@@ -36,26 +38,9 @@ pub struct Sky {
 
 impl Default for Sky {
     fn default() -> Self {
-        let (runs, places, faces, firsts, lengths, arcs) = Default::default();
-        Self { open: [0; _], runs, places, faces, firsts, lengths, arcs }
+        let (listed, drawn, stretches, openings, places, faces, firsts, lengths, arcs) = Default::default();
+        Self { open: [0; _], listed, drawn, stretches, openings, places, faces, firsts, lengths, arcs }
     }
-}
-
-/// Each one's first bit and its end.
-#[inline(always)]
-fn runs_of_ones(mut bits: u64) -> impl Iterator<Item = (u32, u32)> {
-    std::iter::from_fn(move || {
-        let (first, carried) = (bits.trailing_zeros(), bits.wrapping_add(bits & bits.wrapping_neg()));
-        bits &= carried;
-        (first < WORD).then_some((first, carried.trailing_zeros()))
-    })
-}
-
-/// With every hole of one bit filled, or of up to three.
-#[inline(always)]
-fn bridged(bits: u64, is_wide: bool) -> u64 {
-    let (above, below) = (bits << 1 | bits << 2 | bits << 3, bits >> 1 | bits >> 2 | bits >> 3);
-    bits | if is_wide { above & below } else { bits << 1 & bits >> 1 }
 }
 
 /// The bins from `first` on that have a bit.
@@ -63,7 +48,44 @@ fn bridged(bits: u64, is_wide: bool) -> u64 {
 fn close(open: &mut Bins, first: u32, bits: u64) {
     let word = usize::from((first / WORD) as u8);
     open[word] &= !(bits << (first % WORD));
+    // Merged into one unaligned store, the two would stall the next body's load.
+    compiler_fence(Ordering::SeqCst);
     open[word + 1] &= !(bits >> 1 >> (!first % WORD));
+}
+
+/// Where one image of a band's outlines is listed.
+struct Lists<'a, S: Simd> {
+    signs: f32x8<S>,
+    eye: f32x8<S>,
+    places: &'a mut [[f32; 2]],
+    outlines: &'a mut [u32],
+}
+
+impl<'a, S: Simd> Lists<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, signs: [f32; 2], eye: [f32; 2], places: &'a mut [[f32; 2]], outlines: &'a mut [u32]) -> Self {
+        let repeated = |[ahead, left]: [f32; 2]| [ahead, left, ahead, left, ahead, left, ahead, left];
+        let (signs, eye) = (f32x8::load_array(simd, repeated(signs)), f32x8::load_array(simd, repeated(eye)));
+        // Drawing reads whole vectors, past the last that waits.
+        let room = outlines.len().saturating_sub(WIDEST);
+        Self { signs, eye, places: &mut places[..room], outlines: &mut outlines[..room] }
+    }
+
+    /// Adds a run after the first `count`, if there is room, and returns the new count.
+    #[inline(always)]
+    fn add(&mut self, centres: &[[f32; 2]], run: Range<u32>, mut count: usize) -> Option<usize> {
+        let (simd, mut from, end) = (self.eye.simd, run.start, count + (run.end - run.start) as usize);
+        loop {
+            let centres = f32x8::from_slice(simd, centres[from as usize..from as usize + STRIDE].as_flattened());
+            let places = self.places.get_mut(count..count + STRIDE)?;
+            centres.mul_sub(self.signs, self.eye).store_slice(places.as_flattened_mut());
+            (u32x4::load_array(simd, [0, 1, 2, 3]) + from).store_slice(&mut self.outlines[count..count + STRIDE]);
+            (from, count) = (from + STRIDE as u32, count + STRIDE);
+            if count >= end {
+                return Some(end);
+            }
+        }
+    }
 }
 
 impl Sky {
@@ -71,106 +93,81 @@ impl Sky {
     #[inline(always)]
     pub fn look<S: Simd>(&mut self, simd: S, view: &View, mut mark: impl FnMut(u32, u32)) -> u32 {
         self.open.fill(u64::MAX);
-        self.runs.iter_mut().for_each(Vec::clear);
-        let (mut marches, mut examined) = (view.marches().map(Some), 0);
-        while marches.iter().any(Option::is_some) {
-            // The faces go out together, which fills the vectors.
+        self.stretches.iter_mut().for_each(Vec::clear);
+        self.drawn = 0;
+        let (mut marches, mut going) = (view.marches(), [true; 4]);
+        while going != [false; 4] {
+            // The faces go out together, which fills the vectors, and a stage at a time, so that none waits for its own.
+            let mut bands = [const { None }; 4];
+            for (face, march) in marches.iter_mut().enumerate() {
+                let words = &self.open.as_chunks().0[face];
+                let open_words = if going[face] { open_words(simd, words) } else { 0 };
+                bands[face] = if open_words == 0 { None } else { march.next_band() };
+                going[face] = bands[face].is_some();
+                if let Some(band) = &bands[face] {
+                    self.openings[face].find(words, open_words, band);
+                }
+            }
+            for (openings, band) in self.openings.iter_mut().zip(&bands) {
+                if let Some(band) = band {
+                    openings.place_in(simd, band);
+                }
+            }
             let mut count = 0;
-            for (face, going) in marches.iter_mut().enumerate() {
-                let Some(march) = going else { continue };
-                match self.list(simd, view, (face, march), count) {
-                    Some(more) => count = more,
-                    None => *going = None,
+            for (face, band) in bands.iter().enumerate() {
+                if let Some(band) = band {
+                    count = self.list(simd, view, (face, band), count);
                 }
             }
             self.draw(simd, view, count);
-            examined += count as u32;
+            self.drawn += count;
         }
         for face in 0..4 {
             self.marks(simd, view, face, |within, layer| mark(face as u32 * FACE + within, layer));
         }
-        examined
+        self.drawn as u32
     }
 
-    fn words_of(&self, face: usize) -> &[u64; WORD as usize] {
-        &self.open.as_chunks().0[face]
-    }
-
-    /// A bit for each word of a face that has an open bin.
+    /// Adds to the `waiting` those of a band that lie in its face's openings, and returns how many now wait.
     #[inline(always)]
-    fn open_words<S: Simd>(&self, simd: S, face: usize) -> u64 {
-        let mut closed = 0;
-        for (index, words) in self.words_of(face).as_chunks().0.iter().enumerate() {
-            closed |= u64x4::load_array_ref(simd, words).simd_eq(0).to_bitmask() << (4 * index);
-        }
-        !closed
-    }
-
-    /// Adds to the `count` that wait those of a face's next band that lie in its openings. `None` if it is done.
-    #[inline(always)]
-    fn list<S: Simd>(
-        &mut self,
-        simd: S,
-        view: &View,
-        (face, march): (usize, &mut March),
-        mut count: usize,
-    ) -> Option<usize> {
-        let open_words = Some(self.open_words(simd, face)).filter(|&words| words != 0)?;
-        let band = march.next_band()?;
-        // Openings that are as close as this would list much the same cells.
-        let open_words = if band.is_within_thicknesses(24) {
-            bridged(open_words, band.is_within_thicknesses(9))
-        } else {
-            open_words
-        };
-        let repeated = |[ahead, left]: [f32; 2]| [ahead, left, ahead, left, ahead, left, ahead, left];
-        let (signs, mut next) = (f32x8::load_array(simd, repeated(band.signs)), i32::MIN);
-        for (first, end) in runs_of_ones(open_words) {
-            let words = self.words_of(face);
-            let (before, after) =
-                (words[(first % WORD) as usize].trailing_zeros(), words[((end - 1) % WORD) as usize].leading_zeros());
-            band.each_run(
-                [(first * WORD + before) * BIN, (end * WORD - after) * BIN],
-                &mut next,
-                #[inline(always)]
-                |run, eye| {
-                    let (eye, end) = (f32x8::load_array(simd, repeated(eye)), count + (run.end - run.start) as usize);
-                    if self.faces.len() < end + WIDEST {
-                        self.grow(2 * (end + WIDEST));
+    fn list<S: Simd>(&mut self, simd: S, view: &View, (face, band): (usize, &Band), waiting: usize) -> usize {
+        let (mut count, mut openings) = (waiting, self.openings[face].cells());
+        let centres = &view.bands.centres[..];
+        'openings: loop {
+            let mut lists = Lists::new(simd, band.signs, band.eye(), &mut self.places, &mut self.listed[self.drawn..]);
+            let awkward = loop {
+                let Some((first, past)) = openings.next() else { break 'openings };
+                let Some(run) = band.run(first, past) else { break (first, past) };
+                let Some(more) = lists.add(centres, run, count) else { break (first, past) };
+                count = more;
+            };
+            // It goes round the torus, or needs more room.
+            for (run, eye) in band.runs(awkward.0, awkward.1) {
+                let length = self.drawn + count + run.len() + 2 * WIDEST;
+                if self.listed.len() < length {
+                    for list in [&mut self.listed, &mut self.faces, &mut self.firsts, &mut self.lengths] {
+                        list.resize(2 * length, 0);
                     }
-                    let mut from = run.start as usize;
-                    loop {
-                        let centres = f32x8::from_slice(simd, view.bands.centres[from..from + STRIDE].as_flattened());
-                        centres.mul_sub(signs, eye).store_slice(&mut self.places[2 * count..2 * (count + STRIDE)]);
-                        u32x4::splat(simd, face as u32 * BINS).store_slice(&mut self.faces[count..count + STRIDE]);
-                        (from, count) = (from + STRIDE, count + STRIDE);
-                        if count >= end {
-                            break;
-                        }
-                    }
-                    count = end;
-                    self.runs[face].push(run);
-                },
-            );
+                    self.places.resize(2 * length, [0.0; 2]);
+                }
+                let mut lists = Lists::new(simd, band.signs, eye, &mut self.places, &mut self.listed[self.drawn..]);
+                count = lists.add(centres, run, count).expect("there is room");
+            }
         }
-        Some(count)
-    }
-
-    #[cold]
-    fn grow(&mut self, length: usize) {
-        for list in [&mut self.faces, &mut self.firsts, &mut self.lengths] {
-            list.resize(length, 0);
+        for from in (waiting..count).step_by(8) {
+            u32x8::splat(simd, face as u32 * BINS).store_slice(&mut self.faces[from..from + 8]);
         }
-        self.places.resize(2 * length, 0.0);
+        self.stretches[face].push(self.drawn + waiting..self.drawn + count);
+        count
     }
 
     /// Closes the bins that the waiting bodies cover, whichever way their exact arcs may round.
     #[inline(always)]
     fn draw<S: Simd>(&mut self, simd: S, view: &View, count: usize) {
         let (width, bins) = (Floats::<S>::LEN, (BINS / 2) as f32);
-        let (radius, limit) = (view.largest - 2.0 * view.slack(), 0.9999 * view.sure_range());
+        let (radius, limit) = ((view.largest - 2.0 * view.slack()).max(0.0), 0.9999 * view.sure_range());
         for done in (0..count).step_by(width) {
-            let (low, high) = self.places[2 * done..2 * (done + width)].split_at(width);
+            let (low, high) = self.places[done..done + width].as_flattened().split_at(width);
             let (ahead, left) = Floats::<S>::from_slice(simd, low).deinterleave(Floats::<S>::from_slice(simd, high));
             // At a slope s, an arc reaches at least radius·√(1 + s²) / (ahead + radius·|s|) to either side.
             let slope = left / ahead;
@@ -199,7 +196,7 @@ impl Sky {
     /// Of one face, with bearings counted from its first.
     #[inline(always)]
     fn marks<S: Simd>(&mut self, simd: S, view: &View, face: usize, mut mark: impl FnMut(u32, u32)) {
-        let words = *self.words_of(face);
+        let words: [u64; WORD as usize] = self.open.as_chunks().0[face];
         if words == [0; _] {
             return mark(0, view.layer);
         }
@@ -209,7 +206,7 @@ impl Sky {
         self.arcs.clear();
         self.arcs.extend(closed);
         self.firsts.clear();
-        self.firsts.extend(self.runs[face].iter().cloned().flatten());
+        self.firsts.extend(self.stretches[face].iter().flat_map(|stretch| &self.listed[stretch.clone()]));
         for outlines in self.firsts.chunks(Floats::<S>::LEN) {
             let arcs = view.arcs(simd, |lane| outlines.get(lane).map_or(usize::MAX, |&it| it as usize));
             let (begins, ends) = arcs.in_windows(Words::<S>::splat(simd, face as u32 * FACE), FACE);

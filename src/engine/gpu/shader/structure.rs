@@ -19,7 +19,7 @@ pub fn sees_in_depth(model: &Model) -> bool {
 /// The agents of a large world who share a workgroup to see with. Fewer and wider sectors test fewer bodies twice, but
 /// a field in depth has room only for a narrow one's.
 pub fn seers_per_group(model: &Model) -> u32 {
-    if sees_in_depth(model) { 1 } else { crate::knob("SEERS", 4.0) as u32 }
+    if sees_in_depth(model) { 1 } else { 8 }
 }
 
 fn layers_in_view(model: &Model) -> Vec<usize> {
