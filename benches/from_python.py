@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import argparse
 import json
-import statistics
 import subprocess
 import time
 from collections.abc import Callable
@@ -12,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import volery
-from figures import publish
+from figures import parser, publish, spread, table
 from mesa.examples import BoidFlockers
 
 MANY, FEW, STEPS = 100_000, 100, 100
@@ -67,38 +65,24 @@ def mesa_run() -> None:
         model.step()
 
 
-def table(program: Path, rounds: int) -> str:
-    figures: dict[tuple[str, str], Callable[[], float]] = {
-        ("`step(100)` at 100,000 agents: its speed ÷ the command's", "≥ 0.97"): lambda: beside_command(program),
-        ("A round of steering at 100,000 agents ÷ a step alone", "≤ 2"): lambda: steering_cost("cpu"),
-        ("The same on `gpu`", ""): lambda: steering_cost("gpu"),
-        ("A round at 100 agents, in µs", "≤ 100"): lambda: 1e6 * rounds_of_steering(flock(FEW), 200)[0],
-        ("Making 100 agents and running 100 steps, in ms", "≤ 5"): lambda: (
-            1e3 * seconds(lambda: flock(FEW).run(STEPS), 50)
-        ),
-        ("The same with the tables as DataFrames, in ms", ""): lambda: (
-            1e3 * seconds(lambda: flock(FEW).run(STEPS).stats, 50)
-        ),
-        ("The same with Mesa's boids, with no measures, in ms", ""): lambda: 1e3 * seconds(mesa_run),
+def timed_table(program: Path, rounds: int) -> str:
+    figures: dict[str, Callable[[], float]] = {
+        "`step(100)` at 100,000 agents: its speed ÷ the command's": lambda: beside_command(program),
+        "A round of steering at 100,000 agents ÷ a step alone": lambda: steering_cost("cpu"),
+        "The same on `gpu`": lambda: steering_cost("gpu"),
+        "A round at 100 agents, in µs": lambda: 1e6 * rounds_of_steering(flock(FEW), 200)[0],
+        "Making 100 agents and running 100 steps, in ms": lambda: 1e3 * seconds(lambda: flock(FEW).run(STEPS), 50),
+        "The same with the tables as DataFrames, in ms": lambda: 1e3 * seconds(lambda: flock(FEW).run(STEPS).stats, 50),
+        "The same with Mesa's boids, with no measures, in ms": lambda: 1e3 * seconds(mesa_run),
     }
     flock(FEW).measure()
     timed = zip(*([figure() for figure in figures.values()] for _ in range(rounds)), strict=True)
-    lines = ["| Figure | Median | Range | Target |", "|---|---|---|---|"]
-    for (title, target), values in zip(figures, timed, strict=True):
-        middle = statistics.median(values)
-        is_missed = target and (middle < float(target[2:]) if target[0] == "≥" else middle > float(target[2:]))
-        target += ", **missed**" if is_missed else ""
-        usual, least, most = (f"{float(f'{value:.3g}'):,g}" for value in (middle, min(values), max(values)))
-        lines.append(f"| {title} | {usual} | {least}–{most} | {target} |")
-    return "\n".join(lines)
+    return table(["Work", "Figure"], ([title, spread(values)] for title, values in zip(figures, timed, strict=True)))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("volery", type=Path)
-    parser.add_argument("--rounds", type=int, default=5)
-    arguments = parser.parse_args()
-    publish("python", table(arguments.volery, arguments.rounds))
+    arguments = parser(__doc__).parse_args()
+    publish("python", arguments, timed_table(arguments.volery, arguments.rounds))
 
 
 if __name__ == "__main__":

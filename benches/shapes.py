@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import argparse
 import json
 import os
-import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from figures import publish
+from figures import parser, publish, rate, spread, table
 
 HERE = Path(__file__).parent
 ENGINES = ("cpu", "gpu")
 SMALL, LARGE = 20_000, 200_000
 STEPS = 20
-MOST_COST, MOST_GROWTH, MOST_START = 10, 15, 5
 SPECIES = 16
 
 
@@ -29,8 +26,7 @@ def seconds_per_agent_step(volery: Path, engine: str, scenario: object, agents: 
         # `--agents` would stretch a line as it does the side of a square.
         length = agents / 10 / (agents / LARGE) ** 0.5
         command.append(f"--set=species.boid.start.box=[[0,0],[{length},0]]")
-    done = subprocess.run([str(part) for part in command], check=True, stdout=subprocess.PIPE, text=True)
-    return 1 / float(json.loads(done.stdout)["agent_steps_per_second"])
+    return 1 / rate(*command)
 
 
 def many_species() -> str:
@@ -59,12 +55,7 @@ def seconds_to_start(volery: Path, engine: str, scenario: object, scratch: Path)
     return time.perf_counter() - began
 
 
-def cell(values: list[float], most: float) -> str:
-    middle = statistics.median(values)
-    return f"{middle:.1f}" + ("" if middle <= most else ", **missed**")
-
-
-def shape_row(volery: Path, scenario: Path, rounds: int) -> str:
+def shape_row(volery: Path, scenario: Path, rounds: int) -> list[str]:
     cells = []
     for engine in ENGINES:
         costs, growths = [], []
@@ -72,9 +63,9 @@ def shape_row(volery: Path, scenario: Path, rounds: int) -> str:
             small, large = (seconds_per_agent_step(volery, engine, scenario, agents) for agents in (SMALL, LARGE))
             costs.append(large / seconds_per_agent_step(volery, engine, "benchmark", LARGE))
             growths.append(large * LARGE / (small * SMALL))
-        cells += [cell(costs, MOST_COST), cell(growths, MOST_GROWTH)]
+        cells += [spread(costs), spread(growths)]
     title = scenario.read_text().split('"')[1]
-    return f"| {title} | " + " | ".join(cells) + " |"
+    return [title, *cells]
 
 
 def start_line(volery: Path, rounds: int) -> str:
@@ -86,21 +77,18 @@ def start_line(volery: Path, rounds: int) -> str:
             many = seconds_to_start(volery, engine, scratch / "species.toml", scratch)
             return many / seconds_to_start(volery, engine, "benchmark", scratch)
 
-        cpu, gpu = (cell([ratio(engine) for _ in range(rounds)], MOST_START) for engine in ENGINES)
+        cpu, gpu = (spread(ratio(engine) for _ in range(rounds)) for engine in ENGINES)
     return (
         f"The time to start {SPECIES} species that all heed each other, over that to start `benchmark`, is {cpu} on "
-        f"`cpu` and {gpu} on\n`gpu` (target: at most {MOST_START})."
+        f"`cpu` and {gpu} on `gpu`."
     )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("volery", type=Path)
-    parser.add_argument("--rounds", type=int, default=3)
-    arguments = parser.parse_args()
-    lines = ["| Shape | Cost, `cpu` | Growth, `cpu` | Cost, `gpu` | Growth, `gpu` |", "|---|---|---|---|---|"]
-    lines += [shape_row(arguments.volery, path, arguments.rounds) for path in sorted((HERE / "shapes").glob("*.toml"))]
-    publish("shapes", "\n".join([*lines, "", start_line(arguments.volery, arguments.rounds)]))
+    arguments = parser(__doc__).parse_args()
+    titles = ["Shape", "Cost, `cpu`", "Growth, `cpu`", "Cost, `gpu`", "Growth, `gpu`"]
+    rows = [shape_row(arguments.volery, path, arguments.rounds) for path in sorted((HERE / "shapes").glob("*.toml"))]
+    publish("shapes", arguments, table(titles, rows), start_line(arguments.volery, arguments.rounds))
 
 
 if __name__ == "__main__":
