@@ -1,6 +1,5 @@
 //! Choosing an engine and opening its device.
 
-use fearless_simd::Level;
 use std::sync::Arc;
 
 use crate::engine::arena::Arena;
@@ -9,6 +8,7 @@ use crate::engine::shared_runs::Team;
 use crate::engine::state::State;
 use crate::engine::{Awaited, Engine, Processor, cpu};
 use crate::error::{Error, Result, bad_input};
+use crate::simd;
 use crate::words::suggest;
 
 /// Which implementation of the model runs.
@@ -81,14 +81,14 @@ impl Backend {
     /// `name` picks among the adapters, if the engine is one that uses any.
     pub(crate) async fn among(kind: EngineKind, name: Option<&str>, adapters: Vec<wgpu::Adapter>) -> Result<Self> {
         let processor = match kind {
-            EngineKind::Cpu => Processor::Cpu(Level::new()),
+            EngineKind::Cpu => Processor::Cpu(simd::widest()),
             EngineKind::Reference => Processor::Reference,
             EngineKind::Auto | EngineKind::Gpu => match Gpu::choose(adapters, name)? {
                 Some(adapter) if kind == EngineKind::Gpu || name.is_some() || Gpu::is_hardware(&adapter) => {
                     Processor::Gpu(Gpu::open(adapter).await?)
                 }
                 None if kind == EngineKind::Gpu => return Err(Gpu::no_adapter()),
-                _ => Processor::Cpu(Level::new()),
+                _ => Processor::Cpu(simd::widest()),
             },
         };
         Ok(Self { processor })

@@ -13,6 +13,15 @@ pub type Mask<S> = <S as Simd>::mask32s;
 /// No instruction set has more lanes. Arrays are padded to a multiple of it.
 pub const WIDEST: usize = 16;
 
+/// The processor's widest. A build can hold it to AVX2, to stand in for a machine with no AVX-512.
+pub fn widest() -> Level {
+    #[cfg(all(target_arch = "x86_64", disable_dispatch_avx512))]
+    if let Some(avx2) = Level::new().as_avx2() {
+        return Level::Avx2(avx2);
+    }
+    Level::new()
+}
+
 /// The instruction set that work runs with where `level` is to be had. Each is one more copy of the engine to compile,
 /// so SSE4.2, which adds no lanes to SSE2, has none.
 pub fn compiled(level: Level) -> Level {

@@ -129,7 +129,7 @@ fn describe(lab: &Lab, report: &mut Report, seeds: u64) -> Result<()> {
 }
 
 pub fn run(lab: &Lab, report: &mut Report) -> Result<()> {
-    let seeds = lab.size(40, 5);
+    let seeds = lab.size(40, 10);
     describe(lab, report, seeds)?;
     let (mut maps, mut outcomes, mut rows) = ([Vec::new(), Vec::new()], Vec::new(), Vec::new());
     for neighbourhood @ Neighbourhood { name, change, .. } in NEIGHBOURHOODS {

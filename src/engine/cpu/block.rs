@@ -154,7 +154,7 @@ pub fn bounds<S: Simd, const D: usize>(mask: Mask<S>, low: Vectors<S, D>, high: 
     (widened(&each_axis!(|axis| low[axis].reduce_min())), widened(&each_axis!(|axis| high[axis].reduce_max())))
 }
 
-/// The lanes that are within `reach` of a body's centre, or of its surface if the layer has one.
+/// The lanes that are within `reach` of a body's centre, or of its surface if discs have a `largest` radius.
 /// It errs a little on the side of yes: callers settle each lane exactly.
 #[inline(always)]
 pub fn touching<S: Simd, const D: usize>(
@@ -162,10 +162,11 @@ pub fn touching<S: Simd, const D: usize>(
     whole: &Cluster<S>,
     layer: &Layer<D>,
     reach: f32,
+    largest: Option<f32>,
 ) -> Mask<S> {
     let simd = position.simd();
     let mut touching = Mask::<S>::splat(simd, false);
-    let (radius, period) = (reach + layer.surface.unwrap_or(0.0), layer.grid.period);
+    let (radius, period) = (reach + largest.unwrap_or(0.0), layer.grid.period);
     if layer.is_clear_of(&whole.area(radius)) {
         return touching;
     }
@@ -180,8 +181,7 @@ pub fn touching<S: Simd, const D: usize>(
             |strip| {
                 for body in &layer.bodies[strip.slots()] {
                     let offset = fold(Vectors::splat(simd, body.position()) - position, period);
-                    let limit =
-                        (reach + if layer.surface.is_some() { body.disc_radius() } else { 0.0 }) * 1.00001 + slack;
+                    let limit = (reach + if largest.is_some() { body.disc_radius() } else { 0.0 }) * 1.00001 + slack;
                     touching |= offset.dot(offset).simd_le(limit * limit);
                 }
             },

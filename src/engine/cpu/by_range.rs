@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::block::Cluster;
 use super::formula::{SIGHTINGS, add_sightings};
 use super::nearby::Nearby;
-use super::plain::Loop;
+use super::plain_loop::Loop;
 use super::prepared::PreparedSearch;
 use super::rows;
 use super::search::Searcher;

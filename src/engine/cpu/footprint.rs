@@ -1,4 +1,4 @@
-//! Where in a plane a few scattered bodies are, so that a search far from them all ends at once.
+//! Where a few scattered bodies are, so that a search far from them all ends at once.
 
 use glam::{Vec2, Vec3Swizzles};
 
@@ -15,18 +15,26 @@ pub struct Footprint {
     low: Vec2,
     high: Vec2,
     scale: Vec2,
+    /// The corners of the torus, past which a search comes round, or of all space.
+    seams: [Vec2; 2],
 }
 
 impl Footprint {
-    /// `None` on a torus, and where it would not pay.
+    /// `None` where it would not pay.
     pub fn of<const D: usize>(sorted: &Sorted<D>) -> Option<Self> {
-        if sorted.grid.is_single() || sorted.grid.period.x > 0.0 || sorted.bodies.len() > MOST_BODIES {
+        if sorted.grid.is_single() || sorted.bodies.len() > MOST_BODIES {
             return None;
         }
         let places = || sorted.bodies.iter().map(|body| body.position().xy());
         let (low, high) = (places().reduce(Vec2::min)?, places().reduce(Vec2::max)?);
-        let mut footprint =
-            Self { rows: [0; SIDE], low, high, scale: SIDE as f32 / (high - low).max(Vec2::splat(1e-30)) };
+        let period = sorted.grid.period.xy();
+        let seams = if period.x > 0.0 {
+            [Vec2::ZERO.max(high - period), period + low.min(Vec2::ZERO)]
+        } else {
+            [Vec2::MIN, Vec2::MAX]
+        };
+        let scale = SIDE as f32 / (high - low).max(Vec2::splat(1e-30));
+        let mut footprint = Self { rows: [0; SIDE], low, high, scale, seams };
         for place in places() {
             let [column, row] = footprint.square(place);
             footprint.rows[row] |= 1 << column;
@@ -44,6 +52,9 @@ impl Footprint {
     pub fn is_clear_of(&self, area: &Area) -> bool {
         let reach = area.radius * 1.00001 + 1e-6 * area.low.abs().max(area.high.abs()).max_element();
         let (low, high) = (area.low.xy() - reach, area.high.xy() + reach);
+        if !(low.cmpgt(self.seams[0]) & high.cmplt(self.seams[1])).all() {
+            return false;
+        }
         if high.cmplt(self.low).any() || low.cmpgt(self.high).any() {
             return true;
         }
@@ -74,5 +85,16 @@ mod tests {
             let is_clear = footprint.is_clear_of(&Area::around(at, 15.0));
             assert!(if is_clear { nearest > 15.0 } else { nearest < 36.0 }, "{at}");
         }
+    }
+
+    #[test]
+    fn an_area_that_comes_round_a_torus_is_not_clear() {
+        let period = Vector32::new(320.0, 320.0, 0.0);
+        let geometry = Geometry::over(Dimensions::Two, Vector32::ZERO, period, 64, 1.0);
+        let grid = Grid { dimensions: Dimensions::Two, geometry, edge: Edge::Periodic, period, hash_bits: 0 };
+        let bins = Bins::new(grid, &[Body::new(Vector32::new(2.0, 100.0, 0.0), Vector32::ZERO)]);
+        let footprint = Footprint::of(&bins.sorted::<2>()).unwrap();
+        let is_clear = |x| footprint.is_clear_of(&Area::around(Vector32::new(x, 100.0, 0.0), 15.0));
+        assert_eq!([16.0, 100.0, 310.0].map(is_clear), [false, true, false]);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::layer::Layer;
 use super::storage::Flock;
-use super::vision::Bands;
+use super::vision::bands::Bands;
 use crate::engine::arena::Arena;
 use crate::program::Tier;
 use crate::space::Vector32;

@@ -10,7 +10,7 @@ use super::select::Other;
 use super::storage::{Details, Flock};
 use crate::engine::grid::tree::Tree;
 use crate::engine::grid::{Area, Bins, MOST_UNTRIMMED_ROWS, Sorted, Strip};
-use crate::simd::splat;
+use crate::simd::{Floats, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, flattened, fold, narrowed, widened};
 
@@ -129,6 +129,20 @@ impl<'a, const D: usize> Layer<'a, D> {
     #[inline(always)]
     pub fn is_clear_of(&self, area: &Area) -> bool {
         self.footprint.as_ref().is_some_and(|footprint| footprint.is_clear_of(area))
+    }
+
+    /// Whether it has only a handful of bodies, none of them within a lane's squared range.
+    #[inline(always)]
+    pub fn are_few_and_beyond<S: Simd>(&self, position: Vectors<S, D>, range: Floats<S>) -> bool {
+        const HANDFUL: usize = 4;
+        if self.bodies.len() > HANDFUL {
+            return false;
+        }
+        let mut nearest = splat(position.simd(), f32::INFINITY);
+        for slot in 0..self.bodies.len() {
+            nearest = nearest.min(self.seen_from(position, slot, true).r_squared);
+        }
+        nearest.simd_gt(range).all_true()
     }
 
     /// [`Sorted::strips`]. Returns whether each pair must find its own nearest image.

@@ -19,6 +19,7 @@ mod nearby;
 mod nearest;
 mod piles;
 mod plain;
+mod plain_loop;
 mod prepared;
 mod random;
 mod ranking;

@@ -162,9 +162,7 @@ fn among<S: Simd, const D: usize>(
 ) -> Mask<S> {
     let (whole, mut inside) = (Cluster::new(position, me.whole.lanes), Mask::<S>::splat(me.simd, false));
     for (index, tier) in frozen.arena.program.tiers.0.iter().enumerate().filter(|(_, tier)| tier.layer == layer) {
-        let mut discs = *frozen.tier(index);
-        discs.surface = Some(tier.largest as f32);
-        inside |= touching(position, &whole, &discs, 0.0);
+        inside |= touching(position, &whole, frozen.tier(index), 0.0, Some(tier.largest as f32));
     }
     inside
 }

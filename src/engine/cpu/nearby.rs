@@ -12,7 +12,7 @@ use crate::engine::grid::{Area, Strip};
 use crate::program::numbers::FAR;
 use crate::simd::{Floats, Mask, WIDEST, Words};
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, each_axis};
+use crate::space::lanes::{Folding, Vectors, each_axis};
 
 /// A list that grows by part of a vector at a time.
 #[derive(Default)]
@@ -218,7 +218,13 @@ impl<const D: usize> Nearby<'_, D> {
             room[count] = slot;
             count += usize::from(lanes & !itself != 0);
         };
-        if self.folds || self.layer.surface.is_some() {
+        if self.folds && self.layer.surface.is_none() {
+            let folding = Folding::new(simd, self.layer.grid.period);
+            for &slot in self.slots {
+                let offset = folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position);
+                note(slot, offset.dot(offset).simd_le(range).to_bitmask());
+            }
+        } else if self.layer.surface.is_some() {
             for &slot in self.slots {
                 note(
                     slot,

@@ -3,8 +3,6 @@
 use fearless_simd::prelude::*;
 use std::f32::consts::TAU;
 
-use super::layer::Layer;
-use crate::engine::grid::Strip;
 use crate::simd::{Floats, Mask, splat};
 use crate::space::lanes::Vectors;
 
@@ -18,17 +16,6 @@ pub struct Filter<'a, S: Simd> {
     pub cone: Option<Floats<S>>,
     /// The direction of a thin cone's edge, in the agent's frame. It then decides in place of `cone`.
     pub edge: Option<&'a Vectors<S, 2>>,
-}
-
-/// Strips of one layer.
-#[derive(Clone, Copy)]
-pub struct Candidates<'a, const D: usize> {
-    pub layer: &'a Layer<'a, D>,
-    pub strips: &'a [Strip],
-    /// Whether each pair finds its own nearest image.
-    pub folds: bool,
-    /// Whether the block's own agents are among them.
-    pub is_own: bool,
 }
 
 /// A candidate, as each lane sees it.

@@ -169,7 +169,7 @@ pub fn catch<S: Simd, const D: usize>(
         let whole = Cluster::of_first(position, stretch.slots.len() - first);
         let mut near = S::mask32s::splat(simd, false);
         for (layer, reach) in &hunters {
-            near |= touching(position, &whole, layer, *reach);
+            near |= touching(position, &whole, layer, *reach, None);
         }
         for slot in picked::<S>(near).map(|lane| first + lane) {
             let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position()) else {

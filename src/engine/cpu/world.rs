@@ -14,7 +14,7 @@ use super::scripted::{self, Ending, cue, first_of, worded};
 use super::sort;
 use super::storage::{Details, Flock, Moved, Rows, Storage};
 use super::tasks::{self, Catchers, SCRATCH, Stretch};
-use super::vision::Bands;
+use super::vision::bands::Bands;
 use crate::engine::actor::{Moment, parameters_at};
 use crate::engine::arena::Arena;
 use crate::engine::body::Body;

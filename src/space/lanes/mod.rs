@@ -4,6 +4,6 @@ mod boundaries;
 mod turning;
 mod vectors;
 
-pub use boundaries::{fold, mirror, walls_from, wrap};
+pub use boundaries::{Folding, fold, mirror, walls_from, wrap};
 pub(crate) use vectors::each_axis;
 pub use vectors::{Vectors, flattened, narrowed, widened};

@@ -5,11 +5,24 @@ use fearless_simd::prelude::*;
 use super::listing::{Listing, Run};
 use super::window::{WINDOW, has_windows};
 use crate::engine::cpu::block::Block;
+use crate::engine::cpu::layer::Layer;
 use crate::engine::cpu::script::Tight;
-use crate::engine::cpu::select::{Candidates, Filter, Other};
+use crate::engine::cpu::select::{Filter, Other};
+use crate::engine::grid::Strip;
 use crate::simd::{Floats, Mask, Words, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, each_axis, fold};
+
+/// Strips of one layer.
+#[derive(Clone, Copy)]
+pub struct Candidates<'a, const D: usize> {
+    pub layer: &'a Layer<'a, D>,
+    pub strips: &'a [Strip],
+    /// Whether each pair finds its own nearest image.
+    pub folds: bool,
+    /// Whether the block's own agents are among them.
+    pub is_own: bool,
+}
 
 /// The optional parts of a loop. It is compiled for a few sets of them, and the least that will do is run.
 const ANYTHING: u8 = 1;

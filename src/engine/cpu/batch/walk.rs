@@ -5,12 +5,12 @@ use std::f64::consts::{PI, TAU};
 
 use super::bank::{Column, is_true};
 use super::listing::{Listing, MARKS, Mark};
-use super::tight::{Scan, Sums};
+use super::tight::{Candidates, Scan, Sums};
 use crate::behaviour::walk::Member;
 use crate::engine::cpu::block::{Block, Cluster};
 use crate::engine::cpu::script::{Register, Seeking, Tight, Walk};
 use crate::engine::cpu::search::{Searcher, walls_seen};
-use crate::engine::cpu::select::{Candidates, Filter, cone_of, edge_of, signed_square};
+use crate::engine::cpu::select::{Filter, cone_of, edge_of, signed_square};
 use crate::engine::inspection::FieldArc;
 use crate::program::numbers::FAR;
 use crate::simd::{Mask, Words, picked, splat};

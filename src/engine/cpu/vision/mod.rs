@@ -1,7 +1,7 @@
 //! An exact visual field.
 
 mod arcs;
-mod bands;
+pub mod bands;
 mod depth;
 mod eye;
 mod march;
@@ -10,5 +10,4 @@ mod segments;
 mod sky;
 mod view;
 
-pub use bands::Bands;
 pub use eye::Eye;
