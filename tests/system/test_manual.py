@@ -50,7 +50,7 @@ def test_the_gallery_has_every_built_in_in_its_own_words():
 
 def test_the_guide():
     assert "course = (" in follow("behaviours.md")
-    calm, noisy = pd.read_csv("noise/summary.csv")["polarisation"]
+    calm, noisy = pd.read_csv("align-noise/summary.csv")["polarisation"]
     assert calm > 0.8 and noisy < 0.2
     assert last("differ", "northward_mean") > 0.8
     assert last("fright", "afraid_mean") > 0.5
