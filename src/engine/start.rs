@@ -39,7 +39,8 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
             let row = rows.get(member);
             row.inspect(|row| take_from_row(arena, row, &table_places, agent));
             // What `setup` gives is not rounded, so that on `reference` it equals the number that was assigned.
-            species.code.setup.as_ref().and_then(|_| set_up(&moment, agent, None).err()).or_else(|| {
+            species.code.setup.as_ref()?;
+            set_up(&moment, agent, None).err().or_else(|| {
                 row.inspect(|row| take_from_row(arena, row, &table_places, agent));
                 None
             })
@@ -51,18 +52,14 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
         };
         failure.map_or(Ok(()), Err)?;
     }
-    if table.is_none() {
-        // With these and the drawn traits as f32, every engine starts from the very same numbers.
-        let origin = origin_among(model, &agents, Vector::ZERO);
-        let round =
-            |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
-        if agents.len() < WORTH_THREADS {
-            agents.iter_mut().for_each(round)
-        } else {
-            agents.par_iter_mut().for_each(round)
-        }
+    if table.is_some() {
+        return Ok(State::new(Progress::default(), agents));
     }
-    Ok(State::new(Progress::default(), agents))
+    // With these and the drawn traits as f32, every engine starts from the very same numbers.
+    let origin = origin_among(model, &agents, Vector::ZERO);
+    let round = |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
+    if agents.len() < WORTH_THREADS { agents.iter_mut().for_each(round) } else { agents.par_iter_mut().for_each(round) }
+    Ok(State { agents, ..State::default() })
 }
 
 fn two_from(generator: &mut ChaCha8Rng) -> [f64; 2] {

@@ -1,6 +1,7 @@
 //! What engines take and give back.
 
 use rayon::prelude::*;
+use std::hint::black_box;
 
 use super::grid::Geometry;
 use crate::program::Individual;
@@ -70,11 +71,23 @@ impl State {
     }
 
     /// Of agents that are stored in any order. Each is made in its place, since they are too large to sort quickly.
-    pub fn gathered(progress: Progress, ids: &[u32], agent_at: impl Fn(usize) -> Individual + Sync) -> Self {
+    /// `peek` reads a little of each array at a place. That is done for a few at once, so that the waits for memory overlap.
+    pub fn gathered<T>(
+        progress: Progress,
+        ids: &[u32],
+        peek: impl Fn(usize) -> T + Sync,
+        agent_at: impl Fn(usize) -> Individual + Sync,
+    ) -> Self {
+        const AT_ONCE: usize = 64;
         let places = places_by_id(ids);
+        let ahead = |index: usize| if index.is_multiple_of(AT_ONCE) { &places[index..] } else { &[] };
+        let agent = |index: usize| {
+            ahead(index).iter().take(AT_ONCE).for_each(|&place| _ = black_box(peek(place as usize)));
+            agent_at(places[index] as usize)
+        };
         let agents = match places.len() < WORTH_THREADS {
             true => places.iter().map(|&place| agent_at(place as usize)).collect(),
-            false => places.par_iter().map(|&place| agent_at(place as usize)).collect(),
+            false => (0..places.len()).into_par_iter().map(agent).collect(),
         };
         Self { progress, agents, ..Self::default() }
     }

@@ -7,7 +7,7 @@ use std::borrow::Borrow;
 use std::fmt::Display;
 use std::io::Write;
 
-use super::digits::Digits;
+use super::digits::{Digits, Field};
 use super::pieces::write_in_pieces;
 use super::stored_traits;
 use crate::engine::state::Caught;
@@ -90,10 +90,9 @@ fn shown(column: &Column, agent: &Individual, place: usize) -> f32 {
 }
 
 fn put_number(out: &mut Vec<u8>, value: f32) {
-    out.push(b',');
-    if !value.is_nan() {
-        out.extend_from_slice(Digits::default().of(value).as_bytes());
-    }
+    let mut field = Field::default();
+    field.set(value);
+    field.put(out);
 }
 
 impl StateRow {
@@ -212,13 +211,20 @@ impl Rows {
     fn lines(&self, prefix: &str, rows: impl ExactSizeIterator<Item = impl Borrow<StateRow>>) -> Vec<u8> {
         const USUAL_LINE: usize = 96;
         let mut out = Vec::with_capacity(rows.len() * (prefix.len() + USUAL_LINE));
+        let mut columns = Vec::<Field>::new();
         for row in rows {
             let row = row.borrow();
+            let is_far = row.full_position.abs().max_element() > self.far;
+            let values = &row.values[if is_far { row.dimensions.count() } else { 0 }..];
+            columns.resize_with(values.len(), Field::default);
+            columns.iter_mut().zip(values).for_each(|(field, &value)| field.set(value));
             for text in [prefix, itoa::Buffer::new().format(row.id), ",", &self.names[row.species as usize]] {
                 out.extend_from_slice(text.as_bytes());
             }
-            self.position(&mut out, row.dimensions, row.full_position, row.position());
-            row.values[row.dimensions.count()..].iter().for_each(|&value| put_number(&mut out, value));
+            if is_far {
+                self.position(&mut out, row.dimensions, row.full_position, row.position());
+            }
+            columns.iter().for_each(|field| field.put(&mut out));
             out.push(b'\n');
         }
         out

@@ -101,7 +101,7 @@ pub fn direction(heading: f64, pitch: f64) -> Vector {
         let axis = [Planar::X, Planar::Y, Planar::NEG_X, Planar::NEG_Y][quarters.rem_euclid(4.0) as usize % 4];
         axis.rotate(Planar::from_angle((degrees - 90.0 * quarters).to_radians()))
     };
-    let rise = on_circle(pitch);
+    let rise = if pitch == 0.0 { Planar::X } else { on_circle(pitch) };
     (on_circle(heading) * rise.x).extend(rise.y)
 }
 

@@ -72,7 +72,9 @@ impl World {
         if self.boundary != Boundary::Torus {
             return position;
         }
-        let wrapped = self.dimensions.vector(|axis| position[axis].rem_euclid(self.size[axis]));
+        // A remainder is slow, and most are inside already.
+        let along = |at: f64, size: f64| if (0.0..size).contains(&at) { at } else { at.rem_euclid(size) };
+        let wrapped = self.dimensions.vector(|axis| along(position[axis], self.size[axis]));
         Vector::select(wrapped.cmpge(self.size), Vector::ZERO, wrapped)
     }
 

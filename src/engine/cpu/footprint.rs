@@ -6,7 +6,7 @@ use crate::engine::grid::{Area, Sorted};
 
 const SIDE: usize = 32;
 /// More would leave too few squares empty.
-const MOST_BODIES: usize = SIDE * SIDE / 4;
+pub const MOST_BODIES: usize = SIDE * SIDE / 4;
 
 /// A bit for each square of the box round the bodies, set if one is in it.
 #[derive(Clone, Copy)]
@@ -21,10 +21,12 @@ pub struct Footprint {
 
 impl Footprint {
     /// `None` where it would not pay.
+    #[inline(always)]
     pub fn of<const D: usize>(sorted: &Sorted<D>) -> Option<Self> {
-        if sorted.grid.is_single() || sorted.bodies.len() > MOST_BODIES {
-            return None;
-        }
+        if sorted.grid.is_single() || sorted.bodies.len() > MOST_BODIES { None } else { Self::round(sorted) }
+    }
+
+    fn round<const D: usize>(sorted: &Sorted<D>) -> Option<Self> {
         let places = || sorted.bodies.iter().map(|body| body.position().xy());
         let (low, high) = (places().reduce(Vec2::min)?, places().reduce(Vec2::max)?);
         let period = sorted.grid.period.xy();

@@ -2,19 +2,22 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
+use glam::Vec3A;
 use std::sync::OnceLock;
 
 use super::footprint::Footprint;
 use super::piles::Piles;
 use super::select::Other;
 use super::storage::{Details, Flock};
+use crate::engine::body::Body;
 use crate::engine::grid::tree::Tree;
-use crate::engine::grid::{Area, Bins, MOST_UNTRIMMED_ROWS, Sorted, Strip};
-use crate::simd::{Floats, splat};
+use crate::engine::grid::{Area, Bins, Grid, MOST_UNTRIMMED_ROWS, Sorted, Strip};
+use crate::simd::{Mask, splat};
 use crate::space::Vector32;
-use crate::space::lanes::{Vectors, flattened, fold, narrowed, widened};
+use crate::space::lanes::{Vectors, each_axis, flattened, fold};
 
-#[derive(Clone, Copy)]
+pub const HANDFUL: usize = 4;
+
 pub struct Layer<'a, const D: usize> {
     pub sorted: Sorted<'a, D>,
     /// Both are built when a far search first needs them. Discs have no piles.
@@ -29,13 +32,13 @@ pub struct Layer<'a, const D: usize> {
     /// Whether it has no grid.
     pub is_single: bool,
     interior: Interior,
-    footprint: Option<Footprint>,
+    footprint: Option<Box<Footprint>>,
     /// The corners of the box round the bodies, on a torus with no grid.
     bounds: [Vector32; 2],
 }
 
 /// A grid's geometry, a vector to each part, for the searches that stay clear of its edges.
-#[derive(Clone, Copy)]
+#[derive(Default)]
 struct Interior {
     origin: [f32; 4],
     scale: [f32; 4],
@@ -53,47 +56,71 @@ impl<'a, const D: usize> std::ops::Deref for Layer<'a, D> {
     }
 }
 
-impl<'a, const D: usize> Layer<'a, D> {
-    fn new(sorted: Sorted<'a, D>, tree: &'a OnceLock<Tree>) -> Self {
-        let (grid, geometry) = (sorted.grid, sorted.grid.geometry);
+impl Interior {
+    fn of<const D: usize>(grid: &Grid) -> Self {
+        let geometry = grid.geometry;
         let dims = if grid.is_hashed() { Vector32::ZERO } else { geometry.dims.as_vec3() };
-        let interior = Interior {
+        Self {
             origin: geometry.origin.extend(0.0).into(),
             scale: flattened::<D>(geometry.scale).extend(0.0).into(),
             dims: dims.extend(1.0).into(),
             slack: grid.slack_at(flattened::<D>(geometry.origin.abs() + dims / geometry.scale)),
-        };
-        let occupancy = sorted.bodies.len() as f32 / grid.entries() as f32;
-        let mut bounds = [Vector32::MAX, Vector32::MIN];
-        if grid.is_single() && grid.period.x > 0.0 {
-            let (mut low, mut high) = ([f32::MAX; D], [f32::MIN; D]);
-            for position in sorted.bodies.iter().map(|body| narrowed::<D>(body.position())) {
-                for axis in 0..D {
-                    low[axis] = if position[axis] < low[axis] { position[axis] } else { low[axis] };
-                    high[axis] = if position[axis] > high[axis] { position[axis] } else { high[axis] };
-                }
-            }
-            bounds = [widened(&low), widened(&high)];
         }
+    }
+}
+
+fn box_round<const D: usize>(bodies: &[Body<D>]) -> [Vector32; 2] {
+    let (mut low, mut high) = (Vec3A::MAX, Vec3A::MIN);
+    for position in bodies.iter().map(|body| Vec3A::from(body.position())) {
+        (low, high) = (low.min(position), high.max(position));
+    }
+    [low.into(), high.into()]
+}
+
+/// The lanes that have a body's centre within `reach`, for a [`HANDFUL`]. It errs a little on the side of yes.
+#[inline(always)]
+pub fn near_any<S: Simd, const D: usize>(
+    bodies: &[Body<D>],
+    period: Vector32,
+    position: Vectors<S, D>,
+    reach: f32,
+) -> Mask<S> {
+    let (simd, mut nearest) = (position.simd(), splat(position.simd(), f32::INFINITY));
+    for body in bodies {
+        let straight = (Vectors::splat(simd, body.position()) - position).abs();
+        // With no period, the way round is as long as the straight one.
+        let gap = Vectors::<S, D>(each_axis!(|axis| straight[axis].min((straight[axis] - period[axis]).abs())));
+        nearest = nearest.min(gap.dot(gap));
+    }
+    let reach = reach * 1.00001 + 1e-6 * (period.x + period.y + period.z);
+    nearest.simd_le(reach * reach)
+}
+
+impl<'a, const D: usize> Layer<'a, D> {
+    #[inline(always)]
+    fn new(sorted: Sorted<'a, D>, tree: &'a OnceLock<Tree>) -> Self {
+        let (grid, is_single) = (sorted.grid, sorted.grid.is_single());
         Self {
             sorted,
             tree,
             piles: None,
             details: &[],
             surface: None,
-            occupancy,
-            is_single: grid.is_single(),
-            interior,
-            footprint: Footprint::of(&sorted),
-            bounds,
+            occupancy: sorted.bodies.len() as f32 / grid.entries() as f32,
+            is_single,
+            interior: if is_single { Interior::default() } else { Interior::of::<D>(grid) },
+            footprint: Footprint::of(&sorted).map(Box::new),
+            bounds: box_round(if is_single && grid.period.x > 0.0 { sorted.bodies } else { &[] }),
         }
     }
 
+    #[inline(always)]
     pub fn of_flock(flock: &'a Flock<D>) -> Self {
         let details = &flock.storage.details[..flock.count];
         Self { piles: Some(&flock.piles), details, ..Self::new(flock.sorted(), &flock.tree) }
     }
 
+    #[inline(always)]
     pub fn of_bins(bins: &'a Bins, surface: Option<f32>) -> Self {
         Self { surface, ..Self::new(bins.sorted(), &bins.tree) }
     }
@@ -129,20 +156,6 @@ impl<'a, const D: usize> Layer<'a, D> {
     #[inline(always)]
     pub fn is_clear_of(&self, area: &Area) -> bool {
         self.footprint.as_ref().is_some_and(|footprint| footprint.is_clear_of(area))
-    }
-
-    /// Whether it has only a handful of bodies, none of them within a lane's squared range.
-    #[inline(always)]
-    pub fn are_few_and_beyond<S: Simd>(&self, position: Vectors<S, D>, range: Floats<S>) -> bool {
-        const HANDFUL: usize = 4;
-        if self.bodies.len() > HANDFUL {
-            return false;
-        }
-        let mut nearest = splat(position.simd(), f32::INFINITY);
-        for slot in 0..self.bodies.len() {
-            nearest = nearest.min(self.seen_from(position, slot, true).r_squared);
-        }
-        nearest.simd_gt(range).all_true()
     }
 
     /// [`Sorted::strips`]. Returns whether each pair must find its own nearest image.

@@ -212,30 +212,31 @@ impl<const D: usize> Nearby<'_, D> {
     #[inline(always)]
     pub fn in_range<S: Simd>(&self, me: &Block<S, D>, range: Floats<S>, room: &mut [u32]) -> usize {
         let (simd, position, bodies, mut count) = (me.simd, me.position, self.layer.bodies, 0);
-        let first_own = if self.is_own { me.first_slot as u32 } else { 1 << 31 };
-        let mut note = |slot: u32, lanes: u64| {
-            let itself = 1 << slot.wrapping_sub(first_own).min(WIDEST as u32);
-            room[count] = slot;
-            count += usize::from(lanes & !itself != 0);
-        };
-        if self.folds && self.layer.surface.is_none() {
+        let own_slots = own_slots(me, self.is_own);
+        // Each lane gathers a bit for each, so that they are compared across the lanes only once for many.
+        macro_rules! list {
+            (|$slot:ident| $r_squared:expr) => {
+                for slots in self.slots.chunks(u32::BITS as usize) {
+                    let mut bits = S::i32s::splat(simd, 0);
+                    for &$slot in slots.iter().rev() {
+                        let lanes = $r_squared.simd_le(range) & own_slots.simd_ne($slot);
+                        bits = bits + bits - lanes.select(S::i32s::splat(simd, -1), S::i32s::splat(simd, 0));
+                    }
+                    let mut bits = bits.as_slice().iter().fold(0, |all, &lane| all | lane as u32);
+                    while bits != 0 {
+                        room[count] = slots[bits.trailing_zeros() as usize];
+                        (count, bits) = (count + 1, bits & (bits - 1));
+                    }
+                }
+            };
+        }
+        if self.layer.surface.is_some() {
+            list!(|slot| self.layer.seen_from(position, slot as usize, self.folds).r_squared);
+        } else if self.folds {
             let folding = Folding::new(simd, self.layer.grid.period);
-            for &slot in self.slots {
-                let offset = folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position);
-                note(slot, offset.dot(offset).simd_le(range).to_bitmask());
-            }
-        } else if self.layer.surface.is_some() {
-            for &slot in self.slots {
-                note(
-                    slot,
-                    self.layer.seen_from(position, slot as usize, self.folds).r_squared.simd_le(range).to_bitmask(),
-                );
-            }
+            list!(|slot| Other::at(folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position)).r_squared);
         } else {
-            for &slot in self.slots {
-                let offset = Vectors::splat(simd, bodies[slot as usize].position()) - position;
-                note(slot, offset.dot(offset).simd_le(range).to_bitmask());
-            }
+            list!(|slot| Other::at(Vectors::splat(simd, bodies[slot as usize].position()) - position).r_squared);
         }
         count
     }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::footprint::MOST_BODIES;
 use super::formula::Formula;
 use super::plain::{Plain, Wanted};
 use super::script::{Register, Script, Seeking, Source, compile};
@@ -44,6 +45,8 @@ pub struct PreparedSearch {
     /// At any age.
     pub range: f32,
     pub has_cone: bool,
+    /// Whether its tiers are so small that a quick look may show that it selects nobody.
+    pub may_be_clear: bool,
     pub has_thin_cone: bool,
     /// In the prime of life, as [`super::select::Filter`] has it.
     pub cone: f32,
@@ -82,7 +85,9 @@ impl PreparedSpecies {
             let plain: Vec<(usize, Plain)> =
                 search.sums.iter().filter_map(|&sum| Some((sum, as_plain(sum)?))).collect();
             let is_unit = |(_, plain): &(usize, Plain)| matches!(plain, Plain::Unit { .. });
+            let is_small = |&tier: &usize| tier != index && arena.program.tiers.0[tier].count <= MOST_BODIES;
             PreparedSearch {
+                may_be_clear: !tiers.is_empty() && tiers.iter().all(is_small),
                 tiers,
                 range: (selection.within(species.sight).range as f32).min(FAR),
                 cone: cone_threshold(selection.within(species.sight).angle),
@@ -140,6 +145,7 @@ impl PreparedSearch {
         Self {
             selection: Selection { of, range: None, angle, beyond: None, nearest: seeking.nearest },
             is_for_code: true,
+            may_be_clear: false,
             settings: [None; 4],
             tiers: arena.program.tiers.filled(layers),
             range: script.fixed(seeking.range).map_or(FAR, |range| (range.max(0.0) as f32).min(FAR)),

@@ -42,9 +42,7 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
             Target::Layers(_) => {
                 let fullest = self.frozen.tier(search.tiers[0]);
                 let is_by_range = search.selection.nearest.is_none();
-                if is_by_range && self.is_clear(search, range, &filter) {
-                    // There is nothing to add.
-                } else if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
+                if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
                     self.sum(search, &me.whole, range, &filter.only_in(me.whole.mask));
                 } else if is_by_range && self.reads_few_cells(search, range) {
                     self.sum_apart(search, range, &filter);
@@ -70,26 +68,6 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
                 }
             }
         }
-    }
-
-    /// Whether it is quickly seen that a search by range selects nobody.
-    #[inline(always)]
-    fn is_clear(&mut self, search: &PreparedSearch, range: f32, filter: &Filter<S>) -> bool {
-        let (me, ranges) = (self.me, filter.only_in(self.me.whole.mask).range);
-        for &tier in &search.tiers {
-            let layer = self.frozen.tier(tier);
-            let area = me.whole.area(range + layer.surface.unwrap_or(0.0));
-            if layer.is_clear_of(&area) {
-                continue;
-            }
-            if !layer.are_few_and_beyond(me.position, ranges) {
-                return false;
-            }
-            for lane in picked::<S>(me.whole.mask).take_while(|_| self.inspects) {
-                self.workspace.examined[lane] += layer.bodies.len() as u32;
-            }
-        }
-        true
     }
 
     #[inline(always)]

@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 
 use super::block::Block;
 use super::frozen::FrozenState;
-use super::prepared::PreparedSpecies;
+use super::layer::{HANDFUL, near_any};
+use super::prepared::{PreparedSearch, PreparedSpecies};
 use super::search::Searcher;
 use super::select::{Filter, cone_of, edge_of, signed_square};
 use super::settings::Settings;
@@ -83,6 +84,20 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
         }
     }
 
+    /// Whether it is quickly seen that a search selects nobody.
+    #[inline(always)]
+    fn is_clear(&self, search: &PreparedSearch, me: &Block<S, D>, range: f32) -> bool {
+        let mut is_clear = true;
+        for &tier in &search.tiers {
+            let layer = self.frozen.tier(tier);
+            let reach = range + layer.surface.unwrap_or(0.0);
+            is_clear &= layer.is_clear_of(&me.whole.area(reach))
+                || (layer.bodies.len() <= HANDFUL
+                    && !(near_any(layer.bodies, self.frozen.period, me.position, reach) & me.whole.mask).any_true());
+        }
+        is_clear
+    }
+
     #[inline(always)]
     fn search(&mut self, index: usize, me: &Block<S, D>, settings: &impl Settings<S>, inspects: bool) {
         let (simd, species, search) = (me.simd, self.species, &self.prepared.searches[index]);
@@ -98,6 +113,10 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
         if given_range.is_some() {
             let range = me.whole.mask.select(range.min(FAR), splat(simd, -1.0));
             (filter.range, farthest) = (signed_square::<S>(prime.min(range)), range.reduce_max().max(0.0));
+        }
+        // An inspection also wants to know how far it looked.
+        if search.may_be_clear && !inspects && self.is_clear(search, me, farthest) {
+            return;
         }
         if let Some(beyond) = selection.beyond {
             filter.beyond = Some(signed_square::<S>(given_beyond.unwrap_or(splat(simd, beyond as f32))));

@@ -1,14 +1,13 @@
 //! The work that one thread does on one stretch of a species.
 
 use fearless_simd::prelude::*;
-use smallvec::SmallVec;
 use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 
 use super::block::{Block, Cluster, touching};
 use super::frozen::FrozenState;
-use super::layer::Layer;
+use super::layer::{HANDFUL, Layer, near_any};
 use super::motion::{self, Fault, Next};
 use super::prepared::PreparedSpecies;
 use super::rows;
@@ -19,7 +18,7 @@ use super::tally::Tally;
 use super::vision::Eye;
 use super::workspace::{Buffers, Workspace, kept_in};
 use crate::engine::arena::Arena;
-use crate::engine::grid::{Area, Bins, Grid};
+use crate::engine::grid::{Area, Bins, Grid, Sorted};
 use crate::engine::moments::{Moments, Spread};
 use crate::engine::start::respawn;
 use crate::engine::state::Caught;
@@ -160,18 +159,21 @@ pub fn catch<S: Simd, const D: usize>(
     mut stretch: Stretch<D>,
 ) -> Vec<(usize, Caught)> {
     let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
-    let hunters: SmallVec<[(Layer<D>, f32); 2]> = (prepared.catchers.iter())
-        .map(|&it| (Layer::of_bins(&catchers[it].bins, None), (species.radius + model.species[it].radius) as f32))
-        .collect();
+    let reach_of = |hunter: usize| (species.radius + model.species[hunter].radius) as f32;
+    let (few, mut many) = (|hunter: &usize| catchers[*hunter].ids.len() <= HANDFUL, Vec::new());
+    many.extend(prepared.catchers.iter().filter(|it| !few(it)).map(|&it| (Layer::of_bins(&catchers[it].bins, None), reach_of(it))));
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
         let Bodies { position, .. } = Bodies::<S, D>::from(rows::load(simd, &stretch.rows.bodies[first..]));
-        let whole = Cluster::of_first(position, stretch.slots.len() - first);
-        let mut near = S::mask32s::splat(simd, false);
-        for (layer, reach) in &hunters {
-            near |= touching(position, &whole, layer, *reach, None);
+        let (left, mut near) = (stretch.slots.len() - first, S::mask32s::splat(simd, false));
+        for &hunter in prepared.catchers.iter().filter(|it| few(it)) {
+            let Sorted { bodies, grid, .. } = catchers[hunter].bins.sorted();
+            near |= near_any(bodies, grid.period, position, reach_of(hunter));
         }
-        for slot in picked::<S>(near).map(|lane| first + lane) {
+        for (layer, reach) in &many {
+            near |= touching(position, &Cluster::of_first(position, left), layer, *reach, None);
+        }
+        for slot in picked::<S>(near).take_while(|&lane| lane < left).map(|lane| first + lane) {
             let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position()) else {
                 continue;
             };

@@ -2,6 +2,7 @@
 
 use fearless_simd::Level;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -106,7 +107,10 @@ impl<const D: usize> CpuWorld<D> {
         let ordered =
             saved.filter(|saved| saved.len() == state.agents.len()).unwrap_or_else(|| state.agents.iter().collect());
         let load = |species: usize| {
-            let agents: Vec<&Individual> = ordered.iter().copied().filter(|agent| agent.species() == species).collect();
+            let agents: Cow<[&Individual]> = match model.species.len() {
+                1 => ordered[..].into(),
+                _ => ordered.iter().copied().filter(|agent| agent.species() == species).collect(),
+            };
             let count = agents.len();
             let positions = || agents.iter().map(|agent| model.world.narrow(agent.position)).collect();
             let grid = layouts[species].first_grid(state.geometries.get(species), positions);
@@ -330,7 +334,12 @@ impl<const D: usize> HostWorld for CpuWorld<D> {
             order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
         }
         let population = self.population();
-        let state = State::gathered(self.progress, &order, |place| {
+        let peek = |place: usize| {
+            let (species, slot) = member_at(&population, place);
+            let storage = &self.flocks[species].storage;
+            (storage.bodies[slot], storage.details[slot], storage.traits_at(slot).first().copied())
+        };
+        let state = State::gathered(self.progress, &order, peek, |place| {
             let (species, slot) = member_at(&population, place);
             self.flocks[species].storage.agent(species, slot)
         });

@@ -77,7 +77,8 @@ pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts
     let (body_bytes, details_bytes) = ((body_vectors(dimensions) * VECTOR_BYTES) as usize, 4 * details_words(columns));
     let id_in = |details: &[u8]| bytemuck::pod_read_unaligned(&details[details_bytes - 4..]);
     let ids: Vec<u32> = details.chunks_exact(details_bytes).take(population.iter().sum()).map(id_in).collect();
-    let state = State::gathered(progress, &ids, |slot| {
+    let peek = |slot: usize| (bodies[slot * body_bytes], details[slot * details_bytes], ids[slot]);
+    let state = State::gathered(progress, &ids, peek, |slot| {
         let position = floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]);
         let values = position.chain(floats(&details[slot * details_bytes..][..details_bytes - 4]));
         Individual::from_values(dimensions, ids[slot], member_at(population, slot).0 as u32, values)
