@@ -2,7 +2,7 @@
 
 import package::host::{
     ALONE_BY_CHANCE, BEST_CROWDING, CLAMPED, CROWDING_SAMPLE, ENDLESS, FAINTEST_CROWDING, FIT_SAMPLE, FIT_TRIMMED, Grid,
-    LEAST_CROWDING, LONELINESS, LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, PERIODIC, PLAIN_CROWDING, RESOLUTION,
+    LEAST_CROWDING, LONELINESS, LONGEST_HASHED_SIDE, LONGEST_SIDE, MOST_CROWDING, NONE, PERIODIC, PLAIN_CROWDING, RESOLUTION,
     STAND_INS,
 };
 import package::large::arrays::{body_at, start_at};
@@ -113,33 +113,40 @@ fn next_grid(now: Grid, low: Vector, high: Vector, crowding: f32) -> Grid {
     return grid_everywhere(now, vector_from(vec3f(now.aspect, 1.0, 1.0)) / max(min(wanted, 2.0 * cell_height(plain)), finest));
 }
 
-@compute @workgroup_size(FIT_SAMPLE)
+@compute @workgroup_size(CROWDING_SAMPLE)
 fn fit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     _ = enter(group);
     begin_pass();
     let grid = grids_out[world_index].current[group.x];
     let first = start_at(grid.base);
     let count = start_at(grid.base + grid.capacity) - first;
-    let mine = body_at(sampled_slot(lane, FIT_SAMPLE, first, count)).position;
-    fit_sample[lane] = mine;
+    let mine = body_at(sampled_slot(lane % FIT_SAMPLE, FIT_SAMPLE, first, count)).position;
+    if lane < FIT_SAMPLE {
+        fit_sample[lane] = mine;
+    }
     if lane == 0u {
         atomicStore(&all_sharers, 0u);
         atomicStore(&all_alone, 0u);
     }
+    let is_wanted = grid.plain_cells != 0u && count != 0u && !is_resting();
+    var found = NONE;
+    if is_wanted && grid.finest != 0.0 {
+        found = sharers(grid, sampled_slot(lane, CROWDING_SAMPLE, first, count));
+    }
     workgroupBarrier();
 
-    var rank = Wholes();
-    for (var other = 0u; other < FIT_SAMPLE; other++) {
-        rank += Wholes(select(fit_sample[other] < mine, fit_sample[other] <= mine, other < lane));
-    }
-    for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        if rank[axis] == FIT_TRIMMED || rank[axis] == FIT_SAMPLE - 1u - FIT_TRIMMED {
-            fit_bounds[select(3u, 0u, rank[axis] == FIT_TRIMMED) + axis] = mine[axis];
+    if lane < FIT_SAMPLE {
+        var rank = Wholes();
+        for (var other = 0u; other < FIT_SAMPLE; other++) {
+            rank += Wholes(select(fit_sample[other] < mine, fit_sample[other] <= mine, other < lane));
+        }
+        for (var axis = 0u; axis < DIMENSIONS; axis++) {
+            if rank[axis] == FIT_TRIMMED || rank[axis] == FIT_SAMPLE - 1u - FIT_TRIMMED {
+                fit_bounds[select(3u, 0u, rank[axis] == FIT_TRIMMED) + axis] = mine[axis];
+            }
         }
     }
-    let is_wanted = grid.plain_cells != 0u && count != 0u && !is_resting();
-    for (var index = lane; index < CROWDING_SAMPLE && is_wanted && grid.finest != 0.0; index += FIT_SAMPLE) {
-        let found = sharers(grid, sampled_slot(index, CROWDING_SAMPLE, first, count));
+    if found != NONE {
         atomicAdd(&all_sharers, found);
         atomicAdd(&all_alone, u32(found == 0u));
     }

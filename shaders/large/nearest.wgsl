@@ -11,7 +11,7 @@ import package::large::grid::{
 import package::large::tree::{
     LAST_CHILD, Node, child_of, children_of, corner_of, has_tree, index_in_parent, leaf_at, pile_end_at, root_of,
 };
-import package::large::walk::{Walk, next_strip, walk_round};
+import package::large::walk::{Walk, leave_out, next_strip, walk_within};
 import package::lib::select::{View};
 import package::lib::space::{PI};
 import package::lib::vector::{Cell, IS_3D, Vector, Wholes, cell_from, vector_from, widened};
@@ -41,7 +41,6 @@ fn is_far(grid: Grid, radius: f32) -> bool {
 // The margin is how far a body's surface can be from its centre.
 fn walk_for_nearest(tier: u32, centre: Vector, radius: f32, margin: f32, view: View) -> Walk {
     let grid = grid_of(tier);
-    var walk = walk_round(tier, centre, radius + margin);
     let cosine = max(sign(view.cone) * sqrt(abs(view.cone)) - 1e-3, -1.0);
     let edge = vec2f(cosine, sqrt(max(1.0 - cosine * cosine, 0.0)));
     // The cone's box spares a bird that looks out of the flock from reading the flock behind it.
@@ -49,10 +48,10 @@ fn walk_for_nearest(tier: u32, centre: Vector, radius: f32, margin: f32, view: V
     let spread = edge.y * sqrt(vector_from(squares.yzx + squares.zxy));
     let low = select(min(cosine * view.heading - spread, Vector()), Vector(-1.0), -view.heading >= Vector(cosine));
     let high = select(max(cosine * view.heading + spread, Vector()), Vector(1.0), view.heading >= Vector(cosine));
-    if view.has_cone {
-        walk.least = walk.at + (low * walk.radius - walk.slack) * grid.scale;
-        walk.most = walk.at + (high * walk.radius + walk.slack) * grid.scale;
-    }
+    let all_round = Vector(1.0);
+    var walk = walk_within(tier, centre, radius + margin, select(all_round, -low, view.has_cone), select(all_round, high, view.has_cone));
+    walk.is_outward = true;
+    leave_out(&walk, grid, view.beyond);
     pile_depth = 0u;
     pile_spot = Vector(FAR);
     descent.is_on = is_far(grid, radius);

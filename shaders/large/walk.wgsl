@@ -1,23 +1,24 @@
 // The runs of slots that a search of a grid must read. The twin of `src/engine/grid/walk.rs`.
 
-import package::host::{COLUMNS_PER_LEAF, FAR, Grid, HASH_FILL};
+import package::host::{COLUMNS_PER_LEAF, FAR, FARTHEST_CELL, Grid, HASH_FILL};
 import package::large::arrays::{start_at};
-import package::large::grid::{
-    cell_at, entry_of, grid_of, hashed_tiers, in_cells, is_clamped, is_periodic, slack_at, whole, whole_line, wrapped,
-};
+import package::large::grid::{cell_at, entry_of, grid_of, hashed_tiers, in_cells, is_clamped, is_periodic, slack_at};
 import package::lib::run::{world};
-import package::lib::vector::{Cell, IS_3D, Vector, cell_from, widened, widened_cell};
+import package::lib::vector::{Cell, IS_3D, Vector, Wholes, cell_from, widened, widened_cell};
 import package::scenario::structure::{IS_TORUS};
 
-// A row's y, or a level's z, and how far it is from the centre along that axis.
+// More than a place within a cell is rounded by.
+const CELL_SLACK = 1e-6;
+
+// A row's y, or a level's z, and how near to the centre and how far from it that reaches along its axis.
 struct Line {
     index: i32,
-    gap: f32,
+    near: f32,
+    far: f32,
     is_last: bool,
 }
 
-// Yields one strip after another: levels outward from the centre's, and in each the rows outward from the centre's,
-// trimmed to the sphere's chord. A plane is one level.
+// Yields one strip after another: the rows of each level, trimmed to the sphere's chord. A plane is one level.
 struct Walk {
     // The strip, and the centre as seen from the strip's image of the world.
     first: u32,
@@ -31,10 +32,17 @@ struct Walk {
     centre: Vector,
     slack: f32,
     radius: f32,
-    // In cells: the centre, and the corners of the box to cover.
+    // Cells that lie wholly within this radius are left out.
+    hole: f32,
+    // Whether it begins with the centre's level and row, and goes on to each side in turn.
+    is_outward: bool,
+    // In cells: the centre, its cell, how far it is from that cell's lower and upper sides, and the box round that cell.
     at: Vector,
-    least: Vector,
-    most: Vector,
+    own: Cell,
+    from_lower: Vector,
+    from_upper: Vector,
+    below: Cell,
+    above: Cell,
     // Whether the box is so large that the table's entries are read as one row.
     reads_all: bool,
     levels_done: i32,
@@ -42,27 +50,46 @@ struct Walk {
     rows_done: i32,
     is_last_row: bool,
     row: i32,
-    // What is left of that row, which the seam or the table's end may cut.
+    // What is left of that row, which the seam, the table's end or the hole may cut; and the hole's columns.
     columns: vec2i,
+    in_hole: vec2i,
 }
 
 fn walk_round(tier: u32, centre: Vector, radius: f32) -> Walk {
+    return walk_within(tier, centre, radius, Vector(1.0), Vector(1.0));
+}
+
+// Of a box that reaches these shares of the radius down each axis, and up it.
+fn walk_within(tier: u32, centre: Vector, radius: f32, down: Vector, up: Vector) -> Walk {
     let grid = grid_of(tier);
+    let last = Cell(grid.dims) - 1;
     var walk = Walk();
     walk.centre = centre;
     walk.slack = slack_at(grid, centre);
-    walk.radius = 1.00001 * min(radius, FAR) + walk.slack;
+    let padded = 1.00001 * min(radius, FAR);
+    walk.radius = padded + walk.slack;
     walk.at = in_cells(grid, centre);
-    walk.least = walk.at - walk.radius * grid.scale;
-    walk.most = walk.at + walk.radius * grid.scale;
-    let sides = widened(min(Vector(whole(walk.most) - whole(walk.least) + 1), select(Vector(FAR), Vector(grid.dims), IS_TORUS)));
+    let own = select(floor(walk.at), clamp(floor(walk.at), Vector(), Vector(last)), is_clamped(grid));
+    walk.own = Cell(own);
+    // The `min` keeps a compiler from adding the slack to the larger numbers first, which would lose it.
+    let within = min(walk.at - own, Vector(FARTHEST_CELL));
+    walk.from_lower = within + CELL_SLACK;
+    walk.from_upper = (1.0 + CELL_SLACK) - within;
+    let below = Cell(Wholes(min((down * padded + walk.slack) * grid.scale + walk.from_upper, Vector(2.0 * FARTHEST_CELL))));
+    let above = Cell(Wholes(min((up * padded + walk.slack) * grid.scale + walk.from_lower, Vector(2.0 * FARTHEST_CELL))));
+    let goes_round = select(Cell(), below + above - last, is_periodic(grid)) > Cell();
+    walk.below = select(select(below, last >> Wholes(1u), goes_round), min(below, walk.own), is_clamped(grid));
+    walk.above = select(select(above, (last + 1) >> Wholes(1u), goes_round), min(above, last - walk.own), is_clamped(grid));
+
     // The hash keeps apart the rows of a square. On a torus the cells are sifted, so only their number matters.
+    let sides = widened(Vector(walk.below + walk.above + 1));
     let widest = max(sides.y, sides.z);
     let rows = select(sides.y, select(widest * widest, sides.y * sides.z, IS_TORUS), IS_3D);
     let entries = 1u << grid.hash_bits;
     walk.reads_all = (grid.hash_bits != 0u) & ((sides.x + f32(COLUMNS_PER_LEAF)) * rows > HASH_FILL * f32(entries));
     walk.is_last_row = walk.reads_all;
     walk.columns = select(vec2i(1, 0), vec2i(0, i32(entries) - 1), walk.reads_all);
+    walk.in_hole = vec2i(0, -1);
     // Cells on the two sides of a seam may share an entry.
     walk.sifts = IS_TORUS & (grid.hash_bits != 0u) & !walk.reads_all;
     return walk;
@@ -72,59 +99,70 @@ fn narrow(walk: ptr<function, Walk>, radius: f32) {
     (*walk).radius = min((*walk).radius, 1.00001 * radius + (*walk).slack);
 }
 
+// Nobody within this radius is wanted. A border cell reaches to infinity, so a box that has one keeps all its cells.
+fn leave_out(walk: ptr<function, Walk>, grid: Grid, radius: f32) {
+    let is_inside = all((*walk).below < (*walk).own) & all((*walk).own + (*walk).above + 1 < Cell(grid.dims));
+    if radius > 0.0 {
+        (*walk).hole = select(0.0, 0.9999 * radius - (*walk).slack, is_inside | !is_clamped(grid));
+    }
+}
+
 // The radius of the largest body.
 fn margin_of(tier: u32) -> f32 {
     return grid_of(tier).largest;
 }
 
-// The one that is read in this turn, of the rows or levels from the first of `span` to its last. The middle is the centre.
-fn line_in_turn(grid: Grid, span: vec3f, count: i32, scale: f32, turn: i32) -> Line {
-    var lines = vec3i(whole_line(span.x), whole_line(span.y), whole_line(span.z));
-    lines = select(lines, max(min(lines, vec3i(count - 1)), vec3i()), is_clamped(grid));
-    let is_every_line = is_periodic(grid) & (lines.z - lines.x >= count);
-    let below = select(lines.y - lines.x, (count - 1) >> 1u, is_every_line);
-    let above = select(lines.z - lines.y, count >> 1u, is_every_line);
-
+// The row or the level that is read in this turn.
+fn line_in_turn(walk: ptr<function, Walk>, grid: Grid, axis: u32, turn: i32) -> Line {
+    let below = widened_cell((*walk).below)[axis];
+    let above = widened_cell((*walk).above)[axis];
+    let from_lower = widened((*walk).from_lower)[axis];
+    let from_upper = widened((*walk).from_upper)[axis];
     let paired = min(below, above);
     let alternating = select(-(turn >> 1u), (turn + 1) >> 1u, (turn & 1) == 1);
-    let offset = select(alternating, select(paired - turn, turn - paired, above > below), turn > 2 * paired);
+    let outward = select(alternating, select(paired - turn, turn - paired, above > below), turn > 2 * paired);
+    let offset = select(turn - below, outward, (*walk).is_outward);
 
-    var gap = select(span.y - f32(lines.y + offset + 1), f32(lines.y + offset) - span.y, offset > 0);
+    let along = f32(offset);
+    var near = max(along - from_lower, -along - from_upper);
     // Round a torus, the line's other image may be the nearer.
-    gap = select(gap, min(gap, f32(count - abs(offset) - 1)), is_every_line);
-    return Line(lines.y + offset, select(max(gap, 0.0), 0.0, offset == 0) / scale, turn >= below + above);
+    near = select(near, min(near, widened(Vector(grid.dims))[axis] - 1.0 - abs(along)), is_periodic(grid));
+    let height = 1.0 / widened(grid.scale)[axis];
+    let far = max(along + from_upper, from_lower - along) * height;
+    return Line(widened_cell((*walk).own)[axis] + offset, select(max(near, 0.0), 0.0, offset == 0) * height, far, turn >= below + above);
 }
 
 fn next_level(walk: ptr<function, Walk>, grid: Grid) {
-    let span = vec3f(widened((*walk).least).z, widened((*walk).at).z, widened((*walk).most).z);
-    let scale = widened(grid.scale).z;
-    (*walk).level = line_in_turn(grid, span, widened_cell(Cell(grid.dims)).z, scale, (*walk).levels_done);
-    (*walk).level.is_last |= f32((*walk).levels_done >> 1u) > (*walk).radius * scale;
+    (*walk).level = line_in_turn(walk, grid, 2u, (*walk).levels_done);
+    (*walk).level.is_last |= (*walk).is_outward & (f32((*walk).levels_done >> 1u) > (*walk).radius * widened(grid.scale).z);
     (*walk).levels_done++;
 }
 
 fn next_row(walk: ptr<function, Walk>, grid: Grid) {
-    let dims = Cell(grid.dims);
-    let at = (*walk).at;
     let turn = (*walk).rows_done;
     if IS_3D && turn == 0 {
         next_level(walk, grid);
     }
-    let row = line_in_turn(grid, vec3f((*walk).least.y, at.y, (*walk).most.y), dims.y, grid.scale.y, turn);
+    let row = line_in_turn(walk, grid, 1u, turn);
     (*walk).row = row.index;
 
     let radius = (*walk).radius;
-    let depth_squared = select(0.0, (*walk).level.gap * (*walk).level.gap, IS_3D);
-    let room = (radius - row.gap) * (radius + row.gap) - depth_squared;
-    let chord = sqrt(max(room, 0.0)) * grid.scale.x;
-    var columns = vec2i(whole_line(max(at.x - chord, (*walk).least.x)), whole_line(min(at.x + chord, (*walk).most.x)));
-    columns = select(columns, max(min(columns, vec2i(dims.x - 1)), vec2i()), is_clamped(grid));
-    columns = select(columns, vec2i(0, dims.x - 1), is_periodic(grid) & (columns.y - columns.x >= dims.x));
-    (*walk).columns = select(columns, vec2i(0, -1), (row.gap > radius) | (IS_3D & (room < 0.0)));
+    let depths = select(vec2f(), vec2f((*walk).level.near, (*walk).level.far), IS_3D);
+    let room = (radius - row.near) * (radius + row.near) - depths.x * depths.x;
+    let to_sides = vec2f((*walk).from_upper.x, (*walk).from_lower.x);
+    let spans = min(vec2u(sqrt(max(room, 0.0)) * grid.scale.x + to_sides), vec2u(vec2i((*walk).below.x, (*walk).above.x)));
+    let own = (*walk).own.x;
+    (*walk).columns = vec2i(own - i32(spans.x), select(own + i32(spans.y), own - i32(spans.x) - 1, room < 0.0));
+    if (*walk).hole > 0.0 {
+        let hollow = (*walk).hole * (*walk).hole - row.far * row.far - depths.y * depths.y;
+        let insides = sqrt(max(hollow, 0.0)) * grid.scale.x - to_sides.yx;
+        let ends = vec2i(min(vec2u(insides), spans));
+        (*walk).in_hole = own + select(vec2i(0, -1), vec2i(-ends.x, ends.y), all(insides > vec2f()) & (room >= 0.0));
+    }
 
     // No later row is nearer than this. A sphere that has narrowed would leave many of its box's rows empty.
-    let later_gap = f32(turn >> 1u) / grid.scale.y;
-    let ends_level = row.is_last | (IS_3D & (later_gap * later_gap + depth_squared > radius * radius));
+    let later = f32(turn >> 1u) / grid.scale.y;
+    let ends_level = row.is_last | ((*walk).is_outward & (later * later + depths.x * depths.x > radius * radius));
     (*walk).rows_done = select(turn + 1, 0, IS_3D & ends_level);
     (*walk).is_last_row = ends_level & (!IS_3D | (*walk).level.is_last);
 }
@@ -135,16 +173,27 @@ fn next_strip(walk: ptr<function, Walk>, tier: u32) {
     if (*walk).columns.x > (*walk).columns.y {
         next_row(walk, grid);
     }
-    let unwrapped = cell_from(vec3i((*walk).columns.x, (*walk).row, (*walk).level.index));
-    let cell = wrapped(grid, unwrapped);
+    var columns = (*walk).columns;
+    let in_hole = (*walk).in_hole;
+    if (*walk).hole > 0.0 && in_hole.x <= in_hole.y {
+        columns.x = select(columns.x, in_hole.y + 1, columns.x == in_hole.x);
+        columns.y = select(columns.y, in_hole.x - 1, columns.x < in_hole.x);
+    }
+    let unwrapped = cell_from(vec3i(columns.x, (*walk).row, (*walk).level.index));
+    var cell = unwrapped;
+    (*walk).origin = (*walk).centre;
+    if IS_TORUS {
+        let dims = Cell(grid.dims);
+        cell = select(select(cell, cell - dims, unwrapped >= dims), cell + dims, unwrapped < Cell());
+        (*walk).origin += select(select(Vector(), -world.size, unwrapped >= dims), world.size, unwrapped < Cell());
+    }
     let entry = entry_of(grid, cell);
-    var cells = (*walk).columns.y - unwrapped.x + 1;
+    var cells = columns.y - columns.x + 1;
     cells = select(cells, min(cells, i32(grid.dims.x) - cell.x), IS_TORUS & !(*walk).reads_all);
     cells = select(cells, min(cells, i32(grid.base + (1u << grid.hash_bits) - entry)), grid.hash_bits != 0u);
-    (*walk).columns.x += cells;
+    (*walk).columns.x = columns.x + cells;
     (*walk).first = start_at(entry);
     (*walk).end = start_at(entry + u32(cells));
-    (*walk).origin = (*walk).centre - select(Vector(), Vector(sign(unwrapped - cell)) * world.size, IS_TORUS);
     (*walk).cell = cell;
     (*walk).cells = cells;
 }

@@ -28,6 +28,11 @@ fn has_nan(v: Vector) -> bool {
     return any((bitcast<Wholes>(v) & Wholes(~SIGN)) > Wholes(EXPONENT));
 }
 
+// A compiler may take a number for equal to itself, which NaN is not.
+fn is_equal(first: f32, second: f32) -> bool {
+    return (first == second) & !is_nan(first);
+}
+
 fn is_true(x: f32) -> bool {
     return size_bits(x) != 0u;
 }

@@ -48,7 +48,8 @@ fn logarithm_parts(x: f32) -> Logarithm {
     let missed = ((mantissa - 1.0) - first * divisor) - first * (mantissa - leading(divisor - 1.0));
     let z = ratio * ratio;
     let series = ratio * z * (1.0 / 3.0 + z * (0.2 + z * (1.0 / 7.0 + z * (1.0 / 9.0 + z / 11.0))));
-    return Logarithm(f32(shifted >> 23u) - 127.0, first, missed / (mantissa + 1.0) + series);
+    // Subtracted as a float, the 127 could be multiplied out by a compiler, and rounded.
+    return Logarithm(f32(i32(shifted >> 23u) - 127), first, missed / (mantissa + 1.0) + series);
 }
 
 fn logarithm(x: f32) -> f32 {

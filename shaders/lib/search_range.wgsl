@@ -2,7 +2,7 @@
 // such searches.
 
 import package::lib::run::{examined, pool_lane};
-import package::lib::select::{SOLID_DISCS, other_at};
+import package::lib::select::{Other, SOLID_DISCS, other_at};
 import package::lib::world::{always_folds, is_in_strip, is_walked, margin_of, may_read, next_strip, walk_round};
 import package::scenario::columns::{Agent};
 import package::site::{
@@ -15,11 +15,13 @@ import package::site::{
     LANES,
     // What each candidate costs, below 1,024; or 0 if the host has allowed for them.
     WEIGHT,
-    // Whether to read two candidates at a time, so that a thread waits for memory half as often.
+    // How many candidates to read at a time, so that a thread waits for memory less often.
     IS_PAIRED,
     // (&searches, me, other): adds the other to the tallies of each selection that takes it.
     visit,
 };
+
+const AT_ONCE = select(1u, 2u, IS_PAIRED);
 
 fn search(searches: ptr<function, Searches>, me: Agent, tier: u32, radius: f32) {
     var walk = walk_round(tier, me.position, radius + select(0.0, margin_of(tier), HOLDS == SOLID_DISCS));
@@ -31,16 +33,17 @@ fn search(searches: ptr<function, Searches>, me: Agent, tier: u32, radius: f32) 
             end = walk.first;
         }
         let origin = select(walk.origin, me.position, folds);
-        for (var slot = walk.first + pool_lane % LANES; slot < end; slot += select(LANES, 2u * LANES, IS_PAIRED)) {
-            let has_second = IS_PAIRED & (slot + LANES < end);
-            let first = other_at(slot, origin, HOLDS, folds);
-            let second = other_at(select(slot, slot + LANES, has_second), origin, HOLDS, folds);
-            examined -= u32(!has_second);
-            if !always_folds(tier) | is_in_strip(&walk, tier, first.body.position) {
-                visit(searches, me, first);
+        for (var slot = walk.first + pool_lane % LANES; slot < end; slot += AT_ONCE * LANES) {
+            var others = array<Other, AT_ONCE>();
+            for (var index = 0u; index < AT_ONCE; index++) {
+                var other = other_at(slot + index * LANES, origin, HOLDS, folds);
+                other.is_there = (index == 0u) | (other.slot < end);
+                examined -= u32(!other.is_there);
+                other.is_there &= !always_folds(tier) | is_in_strip(&walk, tier, other.body.position);
+                others[index] = other;
             }
-            if IS_PAIRED && (has_second & (!always_folds(tier) | is_in_strip(&walk, tier, second.body.position))) {
-                visit(searches, me, second);
+            for (var index = 0u; index < AT_ONCE; index++) {
+                visit(searches, me, others[index]);
             }
         }
         if is_walked(&walk) {

@@ -53,6 +53,8 @@ struct Other {
     slot: u32,
     // Whether r is the length of the offset.
     is_point: bool,
+    // A loop that reads several at once may read past its strip.
+    is_there: bool,
 }
 
 // What an agent's age leaves it.
@@ -72,7 +74,7 @@ fn edge_of_cone(angle: f32) -> vec2f {
 }
 
 fn point_at(offset: Vector) -> Other {
-    return Other(offset, dot(offset, offset), dot(offset, offset), Body(), NONE, true);
+    return Other(offset, dot(offset, offset), dot(offset, offset), Body(), NONE, true, true);
 }
 
 // `origin` is the observer, moved to the image of the world that the slot's strip lies in.
@@ -94,7 +96,7 @@ fn wall(me: Agent, index: u32) -> Other {
     let axis = wall_axis(index);
     let is_far = (index & 1u) == 1u;
     let r = dot(axis, select(me.position, world.size - me.position, is_far));
-    return Other(select(-axis, axis, is_far), 1.0, r * r, Body(), NONE, false);
+    return Other(select(-axis, axis, is_far), 1.0, r * r, Body(), NONE, false, true);
 }
 
 // A member of a selection, from its slot, or from its index if it is a wall.
@@ -113,7 +115,8 @@ fn selects(selection: Selection, me: Agent, other: Other) -> bool {
         in_cone = (facing * edge.y >= aside(me.heading, other.offset) * edge.x) & ((facing >= 0.0) | (edge.x < 0.0));
     }
     let past_inner = !selection.has_beyond | (other.r_squared > selection.beyond * abs(selection.beyond));
-    return (other.r_squared <= selection.range * abs(selection.range)) & (other.slot != me.slot) & in_cone & past_inner;
+    // What selections are likely to share comes first.
+    return other.is_there & (other.slot != me.slot) & in_cone & past_inner & (other.r_squared <= selection.range * abs(selection.range));
 }
 
 fn selects_wall(selection: Selection, me: Agent, index: u32, nearest: u32) -> bool {

@@ -41,21 +41,20 @@ fn assert_accurate(formulas: &[(&str, f64)]) {
     let start = (arena, state);
     let wanted = after(&Processor::Reference, &start, 1).0.agents;
     for processor in fast_processors(0) {
-        let mut wrong = Vec::new();
-        for (got, want) in after(&processor, &start, 1).0.agents.iter().zip(&wanted) {
-            for (index, (formula, units)) in formulas.iter().enumerate() {
+        let agents = after(&processor, &start, 1).0.agents;
+        let mistakes = formulas.iter().enumerate().filter_map(|(index, (formula, units))| {
+            let mut wrong = agents.iter().zip(&wanted).filter_map(|(got, want)| {
                 let [got, expected] = [got, want].map(|agent| &agent.traits[RESULTS + 2 * index..][..2]);
                 let slack =
                     (units * f64::from(f32::EPSILON) * expected[0].abs()).max(if *units > 0.5 { 1e-6 } else { 1e-37 });
-                if (got[0] - expected[0]).abs() > slack || got[1] != expected[1] {
-                    wrong.push(format!(
-                        "{formula} of {:?} is {got:?}, not {expected:?}",
-                        &want.traits[ARGUMENTS..RESULTS]
-                    ));
-                }
-            }
-        }
-        assert!(wrong.is_empty(), "{} on {}: {:#?}", wrong.len(), name(&processor), &wrong[..wrong.len().min(20)]);
+                ((got[0] - expected[0]).abs() > slack || got[1] != expected[1])
+                    .then(|| format!("of {:?} is {got:?}, not {expected:?}", &want.traits[ARGUMENTS..RESULTS]))
+            });
+            let first = Vec::from_iter(wrong.by_ref().take(3));
+            (!first.is_empty()).then(|| format!("{formula} {}; and {} more", first.join("; "), wrong.count()))
+        });
+        let mistakes = Vec::from_iter(mistakes);
+        assert!(mistakes.is_empty(), "on {}: {mistakes:#?}", name(&processor));
     }
 }
 

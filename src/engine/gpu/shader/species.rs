@@ -97,6 +97,10 @@ impl SpeciesCode<'_> {
         self.open(&format!("steer_{index}(me: Agent) -> Steering"), !self.scribe.style.is_pooled);
         pooled_sums.iter().for_each(|sum| emit!(self.out, "    found.tally_{sum} = pooled_tallies[{sum}];"));
         plan.searches.iter().enumerate().for_each(|(index, search)| self.search_otherwise(index, search));
+        // The sums of one search count the same others, so its loop need keep only one count.
+        for (first, later) in plan.searches.iter().filter_map(|search| search.sums.split_first()) {
+            later.iter().for_each(|sum| emit!(self.out, "    found.tally_{sum}.count = found.tally_{first}.count;"));
+        }
         self.yields();
         self.out += &self.settings.check_all();
         if self.species.code.step.is_some() {
