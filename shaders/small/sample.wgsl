@@ -51,7 +51,7 @@ fn middle_of_living(first: u32, end: u32) -> u32 {
     return middle;
 }
 
-// A world has so few agents that one thread sums them sooner than many could meet.
+// A world has few agents and a sweep many worlds, so each gets one thread.
 @compute @workgroup_size(WORLDS_PER_GROUP)
 fn sum_worlds(@builtin(global_invocation_id) thread: vec3u) {
     world_index = thread.x;

@@ -57,8 +57,13 @@ pub fn initial_state(arena: &Arena, table: Option<&StartTable>) -> Result<State>
     }
     // With these and the drawn traits as f32, every engine starts from the very same numbers.
     let origin = origin_among(model, &agents, Vector::ZERO);
-    let round = |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
-    if agents.len() < WORTH_THREADS { agents.iter_mut().for_each(round) } else { agents.par_iter_mut().for_each(round) }
+    let round =
+        |agent: &mut Individual| agent.position = origin + model.world.narrow(agent.position - origin).as_dvec3();
+    if agents.len() < WORTH_THREADS {
+        agents.iter_mut().for_each(round)
+    } else {
+        agents.par_iter_mut().for_each(round)
+    }
     Ok(State { agents, ..State::default() })
 }
 

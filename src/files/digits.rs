@@ -69,7 +69,10 @@ mod tests {
                 field.set(value);
                 field.put(&mut row);
             }
-            assert_eq!(String::from_utf8(row).unwrap(), format!(",{value:?},{value:?},,{:?}", -value).replace("NaN", ""));
+            assert_eq!(
+                String::from_utf8(row).unwrap(),
+                format!(",{value:?},{value:?},,{:?}", -value).replace("NaN", "")
+            );
         }
     }
 }

@@ -189,8 +189,7 @@ impl Sweep {
         scenario.model()
     }
 
-    /// Refuses the sweep if any combination is wrong, or would have other columns than the first.
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check_size(&self) -> Result<()> {
         if !(1..=limits::SWEEP_RUNS).contains(&self.total()) {
             return Err(bad_input!(
                 "the sweep has {} runs, and the limit is 1 to {}; change {} or {}",
@@ -199,6 +198,19 @@ impl Sweep {
                 Cure::Runs,
                 Cure::Vary
             ));
+        }
+        Ok(())
+    }
+
+    /// Refuses the sweep if any combination is wrong, or would have other columns than the first.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.check_size()?;
+        let keys = Vec::from_iter(self.axes.iter().flat_map(|axis| &axis.keys));
+        for (place, part) in keys.iter().enumerate() {
+            if let Some(whole) = keys[place + 1..].iter().find(|whole| part.starts_with(whole)) {
+                let [part, whole] = [part, whole].map(|key| edit::show_path(key));
+                return Err(bad_input!("`{whole}` would write over the values of `{part}`; vary `{whole}` first"));
+            }
         }
         let is_count = |key: &&crate::scenario::KeyPath| key.len() == 3 && key[0] == "species" && key[2] == "count";
         if let Some(key) =

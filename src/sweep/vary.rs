@@ -29,7 +29,7 @@ enum Values {
 
 /// Splits at the commas that are outside brackets and quotes.
 fn split(text: &str) -> Vec<&str> {
-    let (mut depth, mut quote, mut is_escaped) = (0, None, false);
+    let (mut depth, mut calls, mut quote, mut is_escaped) = (0, 0u32, None, false);
     let is_separator = |letter: char| {
         match (quote, letter) {
             _ if is_escaped => is_escaped = false,
@@ -38,9 +38,11 @@ fn split(text: &str) -> Vec<&str> {
             (None, '"' | '\'') => quote = Some(letter),
             (None, '[' | '{') => depth += 1,
             (None, ']' | '}') => depth -= 1,
+            (None, '(') => calls += 1,
+            (None, ')') => calls = calls.saturating_sub(1),
             _ => {}
         }
-        letter == ',' && depth == 0 && quote.is_none()
+        letter == ',' && depth == 0 && calls == 0 && quote.is_none()
     };
     text.split(is_separator).collect()
 }
@@ -104,6 +106,10 @@ impl Axis {
             Values::Points(ref points) => unless_none(&points[index as usize][key]),
             Values::Even { from, to, count } => {
                 let exact = from + (to - from) * index as f64 / (count - 1).max(1) as f64;
+                let stride = (to - from) / (count - 1).max(1) as f64;
+                if from.fract() == 0.0 && stride.fract() == 0.0 && from.abs().max(to.abs()) <= 2f64.powi(53) {
+                    return Some(edit::number(from + stride * index as f64));
+                }
                 // Twelve digits drop the binary tail of 0.1 + 0.2, and what is left of 0 after cancelling.
                 let is_zero = exact.abs() < 1e-14 * (to - from).abs();
                 Some(edit::number(if is_zero { 0.0 } else { format!("{exact:.11e}").parse().unwrap_or(exact) }))

@@ -5,6 +5,7 @@
 
 use super::design::Sweep;
 use crate::backend::EngineKind;
+use crate::engine::gpu::shares_dispatches;
 use crate::error::Result;
 use crate::program::step_cost;
 use crate::scenario::{Model, Scenario};
@@ -15,8 +16,6 @@ use crate::words::short;
 const WORTH_OPENING: f64 = 240e6;
 /// However small, a step costs a GPU some tens of microseconds, in which those cores take about this many agent-steps.
 const WORTH_A_STEP: f64 = 10e3;
-/// A sweep's worlds of up to this many agents share their dispatches.
-const MOST_AGENTS_SHARING: usize = 5000;
 /// A sweep with more combinations than this is judged by a sample of them.
 const MOST_COMBINATIONS: u64 = 256;
 
@@ -41,13 +40,13 @@ impl Work {
     pub fn of_sweep(sweep: &Sweep) -> Result<Self> {
         /// A prime above any count of combinations, so that a sample falls in step with no axis.
         const STRIDE: u64 = 2_654_435_761;
+        sweep.check_size()?;
         let (combinations, runs) = (sweep.combinations(), sweep.total() as f64);
         let samples = combinations.min(MOST_COMBINATIONS);
         let (mut total, mut weighted_at_once) = (0.0, 0.0);
         for sample in 0..samples {
             let model = sweep.model(sample * STRIDE % combinations)?;
-            let (run, together) =
-                (Self::of_run(&model), if model.agent_count() <= MOST_AGENTS_SHARING { runs } else { 1.0 });
+            let (run, together) = (Self::of_run(&model), if shares_dispatches(&model) { runs } else { 1.0 });
             total += run.total;
             weighted_at_once += run.total * run.at_once * together;
         }

@@ -178,7 +178,10 @@ impl Draft {
     /// Takes back the sliders' moves that the flock would not take, if there are any.
     pub fn spring_back(&mut self) -> bool {
         let Some(text) = self.proven_text.take() else { return false };
-        self.undos.pop_if(|last| *last == text);
+        if self.undos.pop_if(|last| *last == text).is_none() {
+            // Other edits came since, which go back too.
+            self.keep_for_undo(self.text.clone());
+        }
         self.take_text(text);
         true
     }

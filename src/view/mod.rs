@@ -2,7 +2,7 @@
 //!
 //! A [`Session`](session::Session) holds all that the user sees and asks for, and `ui` shows it. It gives orders to
 //! the `lab`, which owns the engines and answers each with a report. The host carries those to and fro, and runs the
-//! session's errands. A frame only draws what is already there, so no step or compilation can hold it up.
+//! session's errands. A frame only draws what is already there, so a slow step or compilation cannot freeze it.
 
 mod charts;
 mod clock;

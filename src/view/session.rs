@@ -302,7 +302,11 @@ impl Session {
     /// Both sides take it, so that they differ only in what the user has changed.
     pub fn reseed(&mut self, seed: u64) {
         let change = || [(vec!["seed".to_owned()], Some(Value::from(seed as i64)))];
-        match self.panes.iter_mut().filter_map(Pane::draft_mut).try_for_each(|draft| draft.set(change())) {
+        let mut drafts = Vec::from_iter(self.panes.iter_mut().filter_map(Pane::draft_mut));
+        // One that will refuse goes first, so that neither changes.
+        drafts.iter_mut().for_each(|draft| draft.read_typing());
+        drafts.sort_by_key(|draft| draft.takes_controls());
+        match drafts.into_iter().try_for_each(|draft| draft.set(change())) {
             Ok(()) => self.restart(),
             Err(error) => self.warn(in_brief(&error)),
         }
@@ -377,7 +381,7 @@ impl Session {
         self.chosen = self.panes.len() - 1;
     }
 
-    /// The pane's file has changed. It is taken up at once, unless that would drop changes or `insists`.
+    /// The pane's file has changed. It is taken up at once if that drops no changes, or if the user `insists`.
     pub fn reload(&mut self, index: usize, scenario: Result<Scenario>, insists: bool) {
         let Some(pane) = self.panes.get_mut(index) else { return };
         let Some(draft) = pane.draft_mut() else { return };

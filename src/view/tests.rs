@@ -209,6 +209,54 @@ fn a_drag_stops_where_the_scenario_does_and_a_typed_value_springs_back() {
 }
 
 #[test]
+fn edits_that_spring_back_with_a_slider_can_be_had_again() {
+    let mut draft = Draft::new(Scenario::built_in("predation").unwrap()).unwrap();
+    draft.slide(&slider(&draft, "species.boid.motion.max_speed"), 100.0, false).unwrap();
+    draft.change(|scenario| scenario.set("obstacles.count", 9).map(drop)).unwrap();
+    assert!(draft.spring_back() && draft.model.obstacles.total() == 4);
+    draft.undo();
+    assert_eq!(draft.model.obstacles.total(), 9);
+}
+
+#[test]
+fn the_pointer_moves_a_species_that_has_as_many_rules_as_it_may() {
+    let rules = (0..crate::limits::RULES).map(|rule| format!("r{rule} = {{ kind = 'cohesion', weight = 1 }}\n"));
+    let text = "world = { boundary = 'torus', size = [20, 20] }\n[species.a]\ncount = 1\nmotion.max_speed = 1
+        start = { box = [[5, 5], [5, 5]], speed = 0 }\n[species.a.rules]\n";
+    let mut desk = Desk::on_cpu(&Scenario::from_toml("full", &(text.to_owned() + &String::from_iter(rules))).unwrap());
+    desk.session.pane().follow(Some(0));
+    desk.session.pane().wish.lure = Some(Lure { at: Vector::new(4.0, 5.0, 0.0), radius: 4.0, sign: -1.0 });
+    desk.step(2);
+    assert!(desk.place_of_followed().x > 5.0);
+}
+
+#[test]
+fn species_that_change_places_in_the_file_keep_their_agents() {
+    let species = |name: &str, at: u32| {
+        format!("species.{name} = {{ count = 1, start = {{ box = [[{at}, 1], [{at}, 1]], speed = 0 }} }}\n")
+    };
+    let scenario = |both: [String; 2]| {
+        Scenario::from_toml("two", &(both.concat() + "world = { boundary = 'torus', size = [20, 20] }")).unwrap()
+    };
+    let mut desk = Desk::on_cpu(&scenario([species("a", 1), species("b", 9)]));
+    desk.session.reload(0, Ok(scenario([species("b", 9), species("a", 1)])), true);
+    desk.settle();
+    desk.pick(Pick::Near(Vector::new(1.0, 1.0, 0.0), 1.0));
+    assert_eq!(desk.settle().followed.as_ref().unwrap().agent.species(), 1);
+}
+
+#[test]
+fn a_new_seed_goes_to_both_sides_or_to_neither() {
+    let scenario = Scenario::built_in("vicsek").unwrap();
+    let mut desk = Desk::new(&all_engines()[1], &[&scenario, &scenario]);
+    let second = desk.session.panes[1].draft_mut().unwrap();
+    let before = std::mem::replace(&mut second.text, "nonsense".to_owned());
+    second.note_typing(before.clone());
+    desk.session.reseed(77);
+    assert_eq!(desk.session.panes[0].draft_mut().unwrap().text, before);
+}
+
+#[test]
 fn the_picker_has_every_built_in_once() {
     let mut listed = Vec::from_iter(BUILT_IN_GROUPS.iter().flat_map(|(_, names)| names.iter().copied()));
     let mut all = Vec::from_iter(Scenario::built_in_names());

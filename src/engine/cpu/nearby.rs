@@ -234,7 +234,8 @@ impl<const D: usize> Nearby<'_, D> {
             list!(|slot| self.layer.seen_from(position, slot as usize, self.folds).r_squared);
         } else if self.folds {
             let folding = Folding::new(simd, self.layer.grid.period);
-            list!(|slot| Other::at(folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position)).r_squared);
+            list!(|slot| Other::at(folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position))
+                .r_squared);
         } else {
             list!(|slot| Other::at(Vectors::splat(simd, bodies[slot as usize].position()) - position).r_squared);
         }

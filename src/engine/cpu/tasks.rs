@@ -67,9 +67,9 @@ pub struct Tools {
 /// The tools whose type depends on the instruction set.
 struct Vectorised<S: Simd, const D: usize> {
     buffers: Buffers<S, D>,
-    /// Hiding has two sums.
-    tallies: [Tally<S, D>; 2 * RULES],
-    yields: [Yields<S, D>; RULES],
+    /// Hiding has two sums, and the window's pointer adds a rule.
+    tallies: [Tally<S, D>; 2 * RULES + 1],
+    yields: [Yields<S, D>; RULES + 1],
 }
 
 thread_local! {
@@ -161,7 +161,13 @@ pub fn catch<S: Simd, const D: usize>(
     let (model, species) = (arena.model(), &arena.model().species[prepared.species]);
     let reach_of = |hunter: usize| (species.radius + model.species[hunter].radius) as f32;
     let (few, mut many) = (|hunter: &usize| catchers[*hunter].ids.len() <= HANDFUL, Vec::new());
-    many.extend(prepared.catchers.iter().filter(|it| !few(it)).map(|&it| (Layer::of_bins(&catchers[it].bins, None), reach_of(it))));
+    many.extend(
+        prepared
+            .catchers
+            .iter()
+            .filter(|it| !few(it))
+            .map(|&it| (Layer::of_bins(&catchers[it].bins, None), reach_of(it))),
+    );
     let mut catches = Vec::new();
     for first in (0..stretch.slots.len()).step_by(Floats::<S>::LEN) {
         let Bodies { position, .. } = Bodies::<S, D>::from(rows::load(simd, &stretch.rows.bodies[first..]));

@@ -41,6 +41,7 @@ pub use adapter::{adapters, describe, instance};
 pub use ahead::compile_ahead;
 pub use device::Gpu;
 pub use engine::load;
+pub use large::shares_dispatches;
 pub use readback::Submission;
 pub use runs::GpuRuns;
 pub use tuning::Tuning;

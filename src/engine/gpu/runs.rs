@@ -6,7 +6,7 @@ use super::blueprint::Blueprint;
 use super::device::Gpu;
 use super::engine::load;
 use super::fleet::Fleet;
-use super::large::CellTable;
+use super::large::shares_dispatches;
 use super::tenant::Sampling;
 use crate::cancel::Cancel;
 use crate::engine::arena::Arena;
@@ -69,12 +69,12 @@ impl<O: Observer> ManyRuns<O> for GpuRuns<O> {
     fn has_room_for(&self, program: &Program) -> bool {
         let busy = self.fleets.iter().filter(|fleet| !fleet.is_empty()).count();
         let is_latest = self.latest.as_ref().is_some_and(|(latest, _)| std::ptr::eq(&**latest, program));
-        let most = if CellTable::shares_dispatches(&program.model) { MOST_FLEETS + usize::from(is_latest) } else { 1 };
+        let most = if shares_dispatches(&program.model) { MOST_FLEETS + usize::from(is_latest) } else { 1 };
         self.alone.is_none() && self.ended.is_empty() && busy < most && self.fleets.last().is_none_or(Fleet::has_room)
     }
 
     fn submit(&mut self, run: NewRun<O>) -> Result<()> {
-        if !CellTable::shares_dispatches(&run.program.model) {
+        if !shares_dispatches(&run.program.model) {
             self.start_alone(run);
             return Ok(());
         }

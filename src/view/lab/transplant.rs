@@ -17,7 +17,10 @@ pub fn has_same_agents(old: &Arena, new: &Arena) -> bool {
     old.model().world == new.model().world
         && old.columns().traits() == new.columns().traits()
         && old_species.len() == species.len()
-        && old_species.iter().zip(species).all(|(old, new)| (old.count, &old.traits) == (new.count, &new.traits))
+        && old_species
+            .iter()
+            .zip(species)
+            .all(|(old, new)| (&old.name, old.count, &old.traits) == (&new.name, new.count, &new.traits))
 }
 
 pub fn carried_over(state: Arc<State>, old: &Arena, new: &Arena, table: Option<&StartTable>) -> Result<Arc<State>> {

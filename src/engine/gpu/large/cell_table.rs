@@ -13,6 +13,10 @@ use crate::space::Vector32;
 /// Worlds with no more agents and discs than this share dispatches in a sweep.
 const MOST_SHARING_BODIES: usize = 5000;
 
+pub fn shares_dispatches(model: &Model) -> bool {
+    (0..model.layer_count()).map(|layer| model.layer_size(layer)).sum::<usize>() <= MOST_SHARING_BODIES
+}
+
 /// Words after the species' cells: first every tier's `cells`, and then their trees.
 #[derive(Clone, Copy)]
 pub struct Room {
@@ -60,7 +64,7 @@ impl CellTable {
                 base
             })
             .collect();
-        if Self::shares_dispatches(model) {
+        if shares_dispatches(model) {
             // A sweep's ranges then leave the sizes alone.
             let most = |(species, layout): (&Species, &Layout)| {
                 layout::most_cells(model, species.count).max(layout.capacity).next_multiple_of(SCAN_CELLS)
@@ -98,10 +102,6 @@ impl CellTable {
             efforts: Vec::new(),
         };
         Self { efforts: (0..model.species.len()).map(|species| table.effort(program, species)).collect(), ..table }
-    }
-
-    pub fn shares_dispatches(model: &Model) -> bool {
-        (0..model.layer_count()).map(|layer| model.layer_size(layer)).sum::<usize>() <= MOST_SHARING_BODIES
     }
 
     pub fn pooled_species<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = &'a Species> {

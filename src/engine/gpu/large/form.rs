@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use wgpu::TextureFormat::{R32Uint, Rgba32Float, Rgba32Uint};
 
-use super::cell_table::CellTable;
+use super::cell_table::{CellTable, shares_dispatches};
 use crate::engine::arena::Arena;
 use crate::engine::gpu::device::Gpu;
 use crate::engine::gpu::form::{Extent, Form, Series, Share, Stage};
@@ -67,7 +67,7 @@ fn series(model: &Model, table: &CellTable, job: &Job, workgroup: u32) -> Series
         moving_plainly: moving(None, "steer_plain")
             .into_iter()
             .flatten()
-            .filter(|_| has_trees && !CellTable::shares_dispatches(model))
+            .filter(|_| has_trees && !shares_dispatches(model))
             .collect(),
         loading: vec![(("large/sort", "count_loaded"), threads(job.slot_stride))],
         committing: vec![
@@ -114,7 +114,7 @@ pub fn form(arena: &Arena, table: &CellTable, tuning: Tuning) -> (Form, Vec<u8>)
     ];
     let fitting =
         uniforms.iter().map(|(_, bytes)| tuning.uniform_bytes / bytes).fold(MOST_WORLDS, u64::min).max(1) as u32;
-    let most_worlds = if CellTable::shares_dispatches(model) { fitting } else { 1 };
+    let most_worlds = if shares_dispatches(model) { fitting } else { 1 };
     let (slots, cells) = (u64::from(job.slot_stride), u64::from(job.cell_stride));
     let seen = if model.has_vision() { bytes_for::<[f32; 3]>(vision_rules(model)) } else { 0 };
     // Only worlds that share dispatches need one stride for both.

@@ -5,7 +5,7 @@ mod form;
 mod roster;
 mod rows;
 
-pub use cell_table::CellTable;
+pub use cell_table::{CellTable, shares_dispatches};
 pub use form::{check_fits, cost, form};
 pub use roster::Roster;
 pub use rows::{read_state, rows};

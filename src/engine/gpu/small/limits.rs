@@ -73,7 +73,7 @@ fn rounds_per_dispatch(tuning: Tuning) -> usize {
     if tuning.has_loop_cap { CAPPED_ROUNDS } else { (ROUNDS_PER_CANDIDATE * SERIAL_BUDGET) as usize }
 }
 
-/// Decided by the starting size and the adapter alone, never by how many worlds run together.
+/// Decided by the scenario and the adapter alone, never by how many worlds run together.
 pub fn is_small(program: &Program, tuning: Tuning) -> bool {
     let model = &program.model;
     (1..=MOST_AGENTS).contains(&model.agent_count())
