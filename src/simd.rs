@@ -90,6 +90,12 @@ pub fn only<S: Simd>(mask: Mask<S>, values: Floats<S>) -> Floats<S> {
     Floats::<S>::from_bits(mask.to_vector().cast_unsigned() & values.to_bits())
 }
 
+/// All ones in the lanes that a mask picks, and 0 in the others.
+#[inline(always)]
+pub fn full_words<S: Simd>(mask: Mask<S>) -> Words<S> {
+    mask.to_vector().cast_unsigned()
+}
+
 /// AVX2's shuffles are dear where they cross the middle of a vector, so it transposes each half alone.
 const fn transposes_halves<S: Simd>() -> bool {
     Floats::<S>::LEN == 8

@@ -113,7 +113,7 @@ fn other_names(columns: &Columns) -> Vec<String> {
 }
 
 pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &State) -> Result<()> {
-    write::replace(path, |file| encode(file, scenario, marks, None, columns, state))
+    write::replace_large(path, |file| encode(file, scenario, marks, None, columns, state))
 }
 
 pub fn encode(

@@ -1,6 +1,6 @@
 //! Where a few scattered bodies are, so that a search far from them all ends at once.
 
-use glam::{Vec2, Vec3Swizzles};
+use glam::{Vec2, Vec3Swizzles, Vec4};
 
 use crate::engine::grid::{Area, Sorted};
 
@@ -8,15 +8,20 @@ const SIDE: usize = 32;
 /// More would leave too few squares empty.
 pub const MOST_BODIES: usize = SIDE * SIDE / 4;
 
+/// The way out from a box at its left, bottom, right and top.
+const OUTWARD: Vec4 = Vec4::new(-1.0, -1.0, 1.0, 1.0);
+
 /// A bit for each square of the box round the bodies, set if one is in it.
 #[derive(Clone, Copy)]
 pub struct Footprint {
     rows: [u32; SIDE],
-    low: Vec2,
-    high: Vec2,
-    scale: Vec2,
-    /// The corners of the torus, past which a search comes round, or of all space.
-    seams: [Vec2; 2],
+    low: Vec4,
+    scale: Vec4,
+    /// Times [`OUTWARD`]: how far each side of an area must reach to meet the box, and to come round a torus.
+    sides: Vec4,
+    seams: Vec4,
+    /// More than a body's coordinates are rounded by.
+    slack: f32,
 }
 
 impl Footprint {
@@ -35,34 +40,44 @@ impl Footprint {
         } else {
             [Vec2::MIN, Vec2::MAX]
         };
-        let scale = SIDE as f32 / (high - low).max(Vec2::splat(1e-30));
-        let mut footprint = Self { rows: [0; SIDE], low, high, scale, seams };
+        let (both, scale) = (|a: Vec2, b: Vec2| Vec4::new(a.x, a.y, b.x, b.y), (SIDE - 1) as f32 / (high - low).max(Vec2::splat(1e-30)));
+        let mut footprint = Self {
+            rows: [0; SIDE],
+            low: both(low, low),
+            scale: both(scale, scale),
+            sides: both(high, low) * OUTWARD,
+            seams: both(seams[0], seams[1]) * OUTWARD,
+            slack: 1e-6 * low.abs().max(high.abs()).max_element(),
+        };
         for place in places() {
-            let [column, row] = footprint.square(place);
+            let [column, row, ..] = footprint.squares(both(place, place));
             footprint.rows[row] |= 1 << column;
         }
         Some(footprint)
     }
 
-    /// It never falls as the place rises, so rounding cannot hide a body.
+    /// The columns and rows of two places. They never fall as a place rises, so rounding cannot hide a body.
     #[inline(always)]
-    fn square(&self, place: Vec2) -> [usize; 2] {
-        ((place - self.low) * self.scale).to_array().map(|along| usize::from(along as u8).min(SIDE - 1))
+    fn squares(&self, places: Vec4) -> [usize; 4] {
+        /// Adding this leaves the nearest whole number in the lowest bits.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let along = ((places - self.low) * self.scale).max(Vec4::ZERO).min(Vec4::splat((SIDE - 1) as f32));
+        (along + ROUNDER).to_array().map(|rounded| rounded.to_bits() as usize % SIDE)
     }
 
     #[inline(always)]
     pub fn is_clear_of(&self, area: &Area) -> bool {
-        let reach = area.radius * 1.00001 + 1e-6 * area.low.abs().max(area.high.abs()).max_element();
-        let (low, high) = (area.low.xy() - reach, area.high.xy() + reach);
-        if !(low.cmpgt(self.seams[0]) & high.cmplt(self.seams[1])).all() {
+        let corners = Vec4::new(area.low.x, area.low.y, area.high.x, area.high.y);
+        let corners = corners + OUTWARD * (corners.abs() * 1e-6 + (area.radius * 1.00001 + self.slack));
+        if !(corners * OUTWARD).cmplt(self.seams).all() {
             return false;
         }
-        if high.cmplt(self.low).any() || low.cmpgt(self.high).any() {
+        if (corners * OUTWARD).cmplt(self.sides).any() {
             return true;
         }
-        let ([left, bottom], [right, top]) = (self.square(low), self.square(high));
+        let [left, bottom, right, top] = self.squares(corners);
         let columns = u32::MAX << left & u32::MAX >> (SIDE - 1 - right);
-        (bottom..=top).all(|row| self.rows[row] & columns == 0)
+        (bottom..top + 1).all(|row| self.rows[row] & columns == 0)
     }
 }
 

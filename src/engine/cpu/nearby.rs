@@ -10,7 +10,7 @@ use super::rows;
 use super::select::{Filter, Other};
 use crate::engine::grid::{Area, Strip};
 use crate::program::numbers::FAR;
-use crate::simd::{Floats, Mask, WIDEST, Words};
+use crate::simd::{Floats, Mask, WIDEST, Words, full_words};
 use crate::space::Vector32;
 use crate::space::lanes::{Folding, Vectors, each_axis};
 
@@ -217,12 +217,11 @@ impl<const D: usize> Nearby<'_, D> {
         macro_rules! list {
             (|$slot:ident| $r_squared:expr) => {
                 for slots in self.slots.chunks(u32::BITS as usize) {
-                    let mut bits = S::i32s::splat(simd, 0);
+                    let mut bits = Words::<S>::splat(simd, 0);
                     for &$slot in slots.iter().rev() {
-                        let lanes = $r_squared.simd_le(range) & own_slots.simd_ne($slot);
-                        bits = bits + bits - lanes.select(S::i32s::splat(simd, -1), S::i32s::splat(simd, 0));
+                        bits = bits + bits - full_words::<S>($r_squared.simd_le(range) & own_slots.simd_ne($slot));
                     }
-                    let mut bits = bits.as_slice().iter().fold(0, |all, &lane| all | lane as u32);
+                    let mut bits = bits.as_slice().iter().fold(0, |all, lane| all | lane);
                     while bits != 0 {
                         room[count] = slots[bits.trailing_zeros() as usize];
                         (count, bits) = (count + 1, bits & (bits - 1));

@@ -19,7 +19,7 @@ use super::storage::Bodies;
 use super::workspace::{Buffers, Workspace};
 use crate::engine::grid::Area;
 use crate::program::numbers::FAR;
-use crate::simd::{Floats, Mask, Words, picked, splat};
+use crate::simd::{Floats, Mask, Words, full_words, picked, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, each_axis, fold};
 
@@ -159,7 +159,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                     filter,
                     #[inline(always)]
                     |index, other, selected| {
-                        places[index] = selected.select((other.r_squared.to_bits() & distance_bits) | number, none);
+                        places[index] = (other.r_squared.to_bits() & distance_bits) | number | full_words::<S>(!selected);
                         number += 1;
                     },
                 );
