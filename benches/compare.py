@@ -8,7 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from figures import PAGE, figures_of, pairs_table, parser, publish, rate
+from figures import PAGE, adapter_of, figures_of, pairs_table, parser, publish, rate
 
 SIZES = {"100,000": 100_000, "1,000,000": 1_000_000}
 # For each engine, its peers' programs.
@@ -22,12 +22,12 @@ SCENARIOS = {2: "benchmark", 3: "benchmark-3d"}
 Rates = dict[tuple[str, str], list[float]]
 
 
-def time_all(volery: Path, dimensions: int, rounds: int) -> Rates:
+def time_all(volery: Path, dimensions: int, rounds: int, engines: list[str]) -> Rates:
     rates: Rates = defaultdict(list)
     for _ in range(rounds):
         for size, agents in SIZES.items():
-            for engine, peers in PEERS.items():
-                for name, (script, *backend) in peers.items():
+            for engine in engines:
+                for name, (script, *backend) in PEERS[engine].items():
                     program = Path(__file__).parent / "peers" / script
                     rates[name, size].append(rate(sys.executable, program, agents, dimensions, *backend) / 1e6)
                 ours = figures_of(
@@ -39,11 +39,11 @@ def time_all(volery: Path, dimensions: int, rounds: int) -> Rates:
     return rates
 
 
-def beside_the_fastest(rates: Rates) -> str:
+def beside_the_fastest(rates: Rates, engines: list[str]) -> str:
     timed = {}
-    for engine, peers in PEERS.items():
+    for engine in engines:
         for size in SIZES:
-            fastest = map(max, zip(*(rates[name, size] for name in peers), strict=True))
+            fastest = map(max, zip(*(rates[name, size] for name in PEERS[engine]), strict=True))
             timed[f"`{engine}`, {size} agents"] = list(zip(rates[engine, size], fastest, strict=True))
     return pairs_table(["Million agent-steps a second", "Volery", "Its fastest peer"], timed)
 
@@ -68,10 +68,16 @@ def plot(rates: Rates, path: Path) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--dimensions", type=int, choices=SCENARIOS, default=2)
+    options.add_argument("--avx512", action="store_true", help="time only `cpu`, for the table of a machine that has it")
     arguments = options.parse_args()
-    rates = time_all(arguments.volery, arguments.dimensions, arguments.rounds)
-    publish("compare" if arguments.dimensions == 2 else "space", arguments, beside_the_fastest(rates))
-    if arguments.dimensions == 2:
+    if arguments.avx512 and "AVX-512" not in adapter_of(arguments.volery, "cpu"):
+        print("This processor has no AVX-512, so the figures of one stay as they are.")
+        return
+    engines = ["cpu"] if arguments.avx512 else list(PEERS)
+    section = "avx512" if arguments.avx512 else "compare" if arguments.dimensions == 2 else "space"
+    rates = time_all(arguments.volery, arguments.dimensions, arguments.rounds, engines)
+    publish(section, arguments, beside_the_fastest(rates, engines))
+    if section == "compare":
         plot(rates, PAGE.parent / "images" / "peers.png")
 
 

@@ -60,10 +60,13 @@ def pairs_table(titles: list[str], timed: dict[str, list[tuple[float, float]]]) 
     return table([*titles, "Ratio"], rows)
 
 
+def adapter_of(volery: Path, engine: str) -> str:
+    return str(figures_of(volery, "bench", "--engine", engine, "--json", "--agents", 100, "--steps", 1)["adapter"])
+
+
 def setting(volery: Path, rounds: int) -> str:
     """What the figures were measured on."""
-    tiny = ["--json", "--agents", 100, "--steps", 1]
-    cpu, gpu = (figures_of(volery, "bench", "--engine", engine, *tiny)["adapter"] for engine in ("cpu", "gpu"))
+    cpu, gpu = (adapter_of(volery, engine) for engine in ("cpu", "gpu"))
     return f"{f'Medians of {rounds} rounds' if rounds > 1 else 'One round'}. `cpu`: {cpu}; `gpu`: {gpu}."
 
 

@@ -26,12 +26,17 @@ fn agent_of(vertex: u32, instance: u32) -> Agent {
     return Agent(species, slot, slot < census[(species + 1u) / 4u][(species + 1u) % 4u]);
 }
 
+fn word_of(agent: Agent, word: u32) -> u32 {
+    let within = agent.slot & (look.details_block - 1u);
+    return details[(agent.slot - within) * look.details_words + word * look.details_block + within];
+}
+
 fn id_of(agent: Agent) -> u32 {
-    return details[(agent.slot + 1u) * look.details_words - 1u];
+    return word_of(agent, look.details_words - 1u);
 }
 
 fn number_of(agent: Agent, word: u32) -> f32 {
-    return bitcast<f32>(details[agent.slot * look.details_words + word]);
+    return bitcast<f32>(word_of(agent, word));
 }
 
 fn level_vector_of(agent: Agent, word: u32) -> vec2f {

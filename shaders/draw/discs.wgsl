@@ -1,7 +1,7 @@
 // Obstacles and food, in a plane.
 
 import package::draw::camera::{inside_world, look, nearest_image, to_clip};
-import package::painter::{DrawnDisc};
+import package::painter::{DrawnDisc, TORUS};
 
 @group(0) @binding(4) var<storage> discs: array<DrawnDisc>;
 
@@ -21,7 +21,7 @@ fn disc_vertex(@builtin(vertex_index) vertex: u32) -> DiscPoint {
     var offset = nearest_image(disc.centre - look.centre);
     offset -= vec2f(image) * select(-look.world_size, look.world_size, offset > vec2f());
     let radius = max(disc.radius * look.scale, 2.5);
-    let local = corner * select(radius + 1.0, 0.0, look.is_torus == 0u && any(image != vec2u()));
+    let local = corner * select(radius + 1.0, 0.0, look.boundary != TORUS && any(image != vec2u()));
     return DiscPoint(to_clip(offset * look.scale + local), vec3f(local, radius), vec4f(disc.colour[0], disc.colour[1], disc.colour[2], disc.opacity));
 }
 

@@ -3,9 +3,8 @@
 
 import package::host::{TEXTURE_WIDTH};
 import package::lib::body::{BODY_VECTORS, Body, first_of_body, second_of_body, unpack_body};
-import package::scenario::columns::{
-    Details, PackedDetails, details_from_words, packed_from_texels, put_details_as_words, put_packed_as_texels,
-};
+import package::scenario::columns::{PackedDetails, packed_from_texels, put_packed_as_texels};
+@publish import package::scenario::columns::{details_at, put_details};
 
 @group(0) @binding(4) var bodies: texture_storage_2d<rgba32float, read>;
 @group(0) @binding(5) var details: texture_storage_2d<r32uint, read>;
@@ -41,8 +40,6 @@ fn put_four_starts(vector: u32, four: vec4u) {
     }
 }
 
-fn details_at(slot: u32) -> Details { return details_from_words(slot); }
-fn put_details(slot: u32, stored: Details) { put_details_as_words(slot, stored); }
 fn start_at(entry: u32) -> u32 { return textureLoad(starts, texel(entry)).x; }
 fn tree_word_at(index: u32) -> u32 { return trees[index]; }
 fn clear_four_tree_words(vector: u32) { trees_by_four[vector] = vec4u(); }

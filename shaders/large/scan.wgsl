@@ -76,6 +76,17 @@ fn sum_blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     }
 }
 
+// Read side by side, so that a thread waits once for all four. Those from `end` on are empty.
+fn four_blocks(first: u32, end: u32) -> array<BlockSum, 4> {
+    var four = array<BlockSum, 4>();
+    for (var index = 0u; index < 4u; index++) {
+        let sum = block_sums[min(first + index, end - 1u)];
+        let is_there = first + index < end;
+        four[index] = BlockSum(select(0u, sum.agents, is_there), select(0.0, sum.work, is_there), sum.peak, sum.fullest);
+    }
+    return four;
+}
+
 @compute @workgroup_size(SCAN_THREADS)
 fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     _ = enter(group);
@@ -83,15 +94,22 @@ fn commit(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     let first = world_index * job.scan_blocks + lane * share;
     let end = min(first + share, (world_index + 1u) * job.scan_blocks);
     var mine = BlockSum();
-    for (var block = first; block < end; block++) {
-        mine = plus(mine, block_sums[block]);
+    for (var block = first; block < end; block += 4u) {
+        let four = four_blocks(block, end);
+        mine = plus(plus(plus(plus(mine, four[0]), four[1]), four[2]), four[3]);
     }
-    var so_far = sum_before(lane, mine);
-    for (var block = first; block < end; block++) {
-        let sum = block_sums[block];
-        block_sums[block].agents = so_far.agents;
-        so_far = plus(so_far, sum);
+    let before = sum_before(lane, mine);
+    var start = before.agents;
+    for (var block = first; block < end; block += 4u) {
+        let four = four_blocks(block, end);
+        for (var index = 0u; index < 4u; index++) {
+            if block + index < end {
+                block_sums[block + index].agents = start;
+            }
+            start += four[index].agents;
+        }
     }
+    let so_far = plus(before, mine);
     if lane == SCAN_THREADS - 1u {
         control[world_index].sorts = u32(commits(so_far));
     }

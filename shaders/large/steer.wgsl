@@ -2,18 +2,20 @@
 
 import package::host::{HALT_CODE, NONE};
 import package::large::arrays::{body_at, details_at, put_move, put_moved_details};
-import package::large::buffers::{alive_end, begin_pass, end_pass, enter, slot_in_slice, species_at};
+import package::large::buffers::{
+    alive_end, begin_pass, end_pass, enter, first_slot, first_slot_of, slot_in_slice, species_at,
+};
 import package::large::grid::{assumes_plain};
 import package::large::sort::{count_in};
 import package::lib::body::{BODY_VECTORS, pack_move};
 import package::lib::code::{failed_at, failed_value, killer};
 import package::lib::progress::{control, is_resting};
-import package::lib::run::{is_watched, world_index};
+import package::lib::run::{is_watched, job, world_index};
 import package::lib::vector::{widened};
 import package::scenario::columns::{Agent, PackedDetails, agent_of, pack_details};
 import package::scenario::numbers::{species_numbers};
 import package::scenario::steering::{advance, explain, is_pooled};
-import package::scenario::structure::{HAS_CODE, HAS_DEATHS, WORKGROUP};
+import package::scenario::structure::{COMMONEST_SPECIES, HAS_CODE, HAS_DEATHS, SPECIES, WORKGROUP};
 
 @compute @workgroup_size(WORKGROUP)
 fn steer(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -27,8 +29,18 @@ fn steer_plain(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     steer_one(group, lane);
 }
 
+// The rare, such as hawks, often search the longest. So steering begins just before those that follow the commonest species,
+// and the device has other work to do while it waits for them.
+fn rare_first(slot: u32) -> u32 {
+    if COMMONEST_SPECIES == SPECIES - 1u {
+        return slot;
+    }
+    let index = slot - first_slot() + (first_slot_of(COMMONEST_SPECIES + 1u) - first_slot()) / WORKGROUP * WORKGROUP;
+    return select(first_slot() + index - select(0u, job.slots, index >= job.slots), NONE, slot == NONE);
+}
+
 fn steer_one(group: vec3u, lane: u32) {
-    let slot = slot_in_slice(enter(group) * WORKGROUP + lane);
+    let slot = rare_first(slot_in_slice(enter(group) * WORKGROUP + lane));
     // Before any branch, these are read side by side, and once for a whole wave.
     begin_pass();
     let end = alive_end();

@@ -5,6 +5,7 @@ import package::lib::run::{examined, pool_lane};
 import package::lib::select::{Other, SOLID_DISCS, other_at};
 import package::lib::world::{always_folds, is_in_strip, is_walked, margin_of, may_read, next_strip, walk_round};
 import package::scenario::columns::{Agent};
+import package::scenario::structure::{CANDIDATES_AT_ONCE};
 import package::site::{
     // A species' selections and tallies.
     Searches,
@@ -15,13 +16,13 @@ import package::site::{
     LANES,
     // What each candidate costs, below 1,024; or 0 if the host has allowed for them.
     WEIGHT,
-    // How many candidates to read at a time, so that a thread waits for memory less often.
-    IS_PAIRED,
+    // Whether a visit is short enough to be written out for several candidates.
+    IS_SHORT,
     // (&searches, me, other): adds the other to the tallies of each selection that takes it.
     visit,
 };
 
-const AT_ONCE = select(1u, 2u, IS_PAIRED);
+const AT_ONCE = select(1u, CANDIDATES_AT_ONCE, IS_SHORT);
 
 fn search(searches: ptr<function, Searches>, me: Agent, tier: u32, radius: f32) {
     var walk = walk_round(tier, me.position, radius + select(0.0, margin_of(tier), HOLDS == SOLID_DISCS));

@@ -6,13 +6,14 @@ use super::colouring::{speed_range, unit_colour};
 use super::shading::Scale;
 use super::style::{self, View};
 use super::trails::{DEEPEST, Trails};
+use crate::engine::DrawSource;
 use crate::engine::arena::Arena;
 use crate::engine::gpu::shader::declare::shared_structs;
 use crate::engine::inspection::Inspection;
 use crate::engine::sprites::{details_words, first_word};
 use crate::limits::{RULES, SPECIES};
 use crate::scenario::Species;
-use crate::space::{Boundary, Vector};
+use crate::space::Vector;
 
 const BY_SPECIES: u32 = 0;
 pub const BY_DIRECTION: u32 = 1;
@@ -54,13 +55,13 @@ shared_structs! {
         followed_species: u32,
         /// Pixels per unit.
         scale: f32,
-        is_torus: u32,
-        is_open: u32,
+        boundary: u32,
         colouring: u32,
         /// A bit for each species that the colouring is for.
         coloured_species: u32,
-        /// The length of an agent's details, which end with its id, and places in them.
+        /// The length of an agent's details, which end with its id; the agents in a block of them; and places in them.
         details_words: u32,
+        details_block: u32,
         heading_word: u32,
         trait_word: u32,
         /// The least length in pixels of a bird in the crowd, and of one that is drawn on top.
@@ -87,9 +88,8 @@ shared_structs! {
     }
 }
 
-/// Positions are measured from `origin`.
-pub fn look(arena: &Arena, view: &View, trails: Option<&Trails>, origin: Vector) -> Look {
-    let (model, columns) = (arena.model(), arena.columns());
+pub fn look(arena: &Arena, view: &View, trails: Option<&Trails>, birds: &DrawSource) -> Look {
+    let (model, columns, origin) = (arena.model(), arena.columns(), birds.origin());
     let word_of = |column: Option<_>| column.map_or(0, |column| first_word(columns, column)) as u32;
     let (is_3d, level) = (model.world.dimensions.is_3d(), |vector: Vector| vector.truncate().as_vec2());
     let (camera, exposure) = (view.camera, view.exposure(model));
@@ -98,8 +98,7 @@ pub fn look(arena: &Arena, view: &View, trails: Option<&Trails>, origin: Vector)
     let mut look = Look {
         centre: level(camera.centre - origin),
         scale: camera.scale as f32,
-        is_torus: (model.world.boundary == Boundary::Torus).into(),
-        is_open: (model.world.boundary == Boundary::Open).into(),
+        boundary: model.world.boundary as u32,
         middle: view.middle.as_vec2(),
         target_size: Vec2::from(view.size.map(|side| side as f32)),
         world_size: level(model.world.size),
@@ -114,6 +113,7 @@ pub fn look(arena: &Arena, view: &View, trails: Option<&Trails>, origin: Vector)
             Scale::Rising | Scale::Hues => BY_TRAIT,
         },
         details_words: details_words(columns) as u32,
+        details_block: birds.details_block(),
         heading_word: word_of(columns.find("heading")),
         trait_word: word_of(view.shading.column.as_ref()),
         coloured_species: view.shading.species(),

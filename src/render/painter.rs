@@ -137,7 +137,7 @@ impl Painter {
         let kept = self.trails.take().filter(|trails| trails.lead_to(model, birds.origin(), view.step));
         self.trails = view.has_trails.then(|| kept.unwrap_or_else(|| Trails::new(&self.gpu, model, birds.origin())));
         let remembers = self.trails.as_mut().is_some_and(|trails| trails.note(view.step));
-        let look = look(arena, view, self.trails.as_ref(), birds.origin());
+        let look = look(arena, view, self.trails.as_ref(), birds);
         self.gpu.queue.write_buffer(&self.look, 0, &encode(&[look]));
         // With no trails, nothing reads a past.
         let past = self.trails.as_ref().map_or(&discs, |trails| &trails.past);

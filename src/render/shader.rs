@@ -5,6 +5,7 @@ use super::look::{self, BY_DIRECTION, BY_SPEED, BY_TRAIT};
 use super::perspective::{self, FACETS};
 use crate::engine::gpu::shader::Shader;
 use crate::engine::gpu::shader::declare::{Declaration, whole_constants};
+use crate::space::Boundary;
 
 const ENTRY_POINTS: [(&str, &[&str]); 8] = [
     ("draw/birds", &["crowd_vertex", "crowd_fragment", "marked_vertex", "marked_fragment"]),
@@ -28,6 +29,8 @@ pub fn shader() -> Shader {
         ("REMEMBERED_AT_ONCE", REMEMBERED_AT_ONCE),
         ("BY_DIRECTION", BY_DIRECTION),
         ("BY_SPEED", BY_SPEED),
+        ("TORUS", Boundary::Torus as u32),
+        ("OPEN", Boundary::Open as u32),
         ("BY_TRAIT", BY_TRAIT),
         ("FACETS", FACETS as u32),
     ];

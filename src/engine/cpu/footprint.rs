@@ -40,7 +40,10 @@ impl Footprint {
         } else {
             [Vec2::MIN, Vec2::MAX]
         };
-        let (both, scale) = (|a: Vec2, b: Vec2| Vec4::new(a.x, a.y, b.x, b.y), (SIDE - 1) as f32 / (high - low).max(Vec2::splat(1e-30)));
+        let (both, scale) = (
+            |a: Vec2, b: Vec2| Vec4::new(a.x, a.y, b.x, b.y),
+            (SIDE - 1) as f32 / (high - low).max(Vec2::splat(1e-30)),
+        );
         let mut footprint = Self {
             rows: [0; SIDE],
             low: both(low, low),

@@ -159,7 +159,8 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                     filter,
                     #[inline(always)]
                     |index, other, selected| {
-                        places[index] = (other.r_squared.to_bits() & distance_bits) | number | full_words::<S>(!selected);
+                        places[index] =
+                            (other.r_squared.to_bits() & distance_bits) | number | full_words::<S>(!selected);
                         number += 1;
                     },
                 );

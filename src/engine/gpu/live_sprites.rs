@@ -4,7 +4,7 @@ use std::sync::Arc;
 use wgpu::Buffer;
 
 use super::device::Gpu;
-use super::shared::Control;
+use super::shared::{Control, DETAILS_BLOCK};
 use super::store::Store;
 use super::worlds::Worlds;
 use crate::engine::draw_source::{DeviceSprites, DrawSource};
@@ -37,5 +37,9 @@ impl DeviceSprites for LiveSprites {
 
     fn origin(&self) -> Vector {
         self.origin
+    }
+
+    fn details_block(&self) -> u32 {
+        DETAILS_BLOCK
     }
 }

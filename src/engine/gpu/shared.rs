@@ -164,6 +164,8 @@ shared_constants! {
     pub const CLAMPED: u32 = grid::Edge::Clamped as u32;
     pub const DISPATCH_ROW: u32 = 32_768;
     pub const TEXTURE_WIDTH: u32 = 2048;
+    /// A large world's details lie in blocks of so many slots, word after word. A wave then reads and writes whole lines.
+    pub const DETAILS_BLOCK: u32 = 32;
     pub const SCAN_THREADS: u32 = 64;
     /// The cells that each of them takes.
     pub const SCAN_CELLS: u32 = 16;

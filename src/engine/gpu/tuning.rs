@@ -3,6 +3,8 @@
 #[derive(Debug, Clone, Copy)]
 pub struct Tuning {
     pub workgroup: u32,
+    /// How many a short loop reads side by side, so that it waits for memory less often.
+    pub candidates_at_once: u32,
     pub keeps_arrays_in_textures: bool,
     /// Whether threads copy the scenario's numbers where they differ by world, for which a GPU lacks the registers.
     pub holds_numbers: bool,
@@ -25,6 +27,7 @@ impl Tuning {
     /// 64 is a whole number of waves for every vendor.
     pub const HARDWARE: Self = Self {
         workgroup: 64,
+        candidates_at_once: 2,
         keeps_arrays_in_textures: false,
         holds_numbers: false,
         has_loop_cap: false,
@@ -37,6 +40,7 @@ impl Tuning {
     /// A software driver pays for each workgroup, and for each read of a buffer.
     pub const SOFTWARE: Self = Self {
         workgroup: 256,
+        candidates_at_once: 2,
         keeps_arrays_in_textures: true,
         holds_numbers: true,
         has_loop_cap: false,

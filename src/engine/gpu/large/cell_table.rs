@@ -1,7 +1,7 @@
 //! Where each tier's cells lie in the one table, and what searching them costs.
 
 use crate::engine::arena::{Arena, DiscTier};
-use crate::engine::gpu::shared::{PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
+use crate::engine::gpu::shared::{DETAILS_BLOCK, PILE_BLOCK, SCAN_CELLS, SCAN_THREADS};
 use crate::engine::gpu::tuning::Tuning;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::grid::{self, tree::tree_words};
@@ -38,7 +38,7 @@ pub struct CellTable {
     pub catchers: Vec<(grid::Grid, u32)>,
     /// Slots for agents; at least one, since a buffer cannot be empty.
     pub slots: u32,
-    /// Those, and the discs' after them.
+    /// Those, and the discs' after them, in whole blocks.
     pub slot_stride: u32,
     /// For each tier, whatever the seed.
     pub rooms: Vec<Room>,
@@ -96,7 +96,7 @@ impl CellTable {
             cells,
             catchers: catchers.collect(),
             slots,
-            slot_stride: slots + discs.iter().sum::<usize>() as u32,
+            slot_stride: (slots + discs.iter().sum::<usize>() as u32).next_multiple_of(DETAILS_BLOCK),
             is_pooled: (0..model.species.len()).map(|species| is_pooled(program, species, tuning)).collect(),
             nodes,
             efforts: Vec::new(),

@@ -6,6 +6,7 @@ use crate::engine::gpu::form::Row;
 use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors, floats};
 use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
+use crate::engine::gpu::shared::DETAILS_BLOCK;
 use crate::engine::gpu::spatial::Grid;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State, member_at};
@@ -74,13 +75,17 @@ pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<
 pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts: &[&[u8]]) -> State {
     let (columns, details, grids, bodies) = (arena.columns(), parts[0], parts[1], parts[2]);
     let dimensions = columns.dimensions();
-    let (body_bytes, details_bytes) = ((body_vectors(dimensions) * VECTOR_BYTES) as usize, 4 * details_words(columns));
-    let id_in = |details: &[u8]| bytemuck::pod_read_unaligned(&details[details_bytes - 4..]);
-    let ids: Vec<u32> = details.chunks_exact(details_bytes).take(population.iter().sum()).map(id_in).collect();
-    let peek = |slot: usize| (bodies[slot * body_bytes], details[slot * details_bytes], ids[slot]);
+    let (body_bytes, words) = ((body_vectors(dimensions) * VECTOR_BYTES) as usize, details_words(columns));
+    let word_of = |slot: usize, word: usize| -> u32 {
+        let (block, within) = (DETAILS_BLOCK as usize, slot % DETAILS_BLOCK as usize);
+        bytemuck::pod_read_unaligned(&details[4 * ((slot - within) * words + word * block + within)..][..4])
+    };
+    let numbers_of = |slot: usize| (0..words - 1).map(move |word| f32::from_bits(word_of(slot, word)));
+    let ids = Vec::from_iter((0..population.iter().sum()).map(|slot| word_of(slot, words - 1)));
+    let peek = |slot: usize| (bodies[slot * body_bytes], numbers_of(slot).sum::<f32>(), ids[slot]);
     let state = State::gathered(progress, &ids, peek, |slot| {
         let position = floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]);
-        let values = position.chain(floats(&details[slot * details_bytes..][..details_bytes - 4]));
+        let values = position.chain(numbers_of(slot).map(f64::from));
         Individual::from_values(dimensions, ids[slot], member_at(population, slot).0 as u32, values)
     });
     let grids = Grid::decode(dimensions, grids).take(population.len());

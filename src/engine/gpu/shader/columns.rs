@@ -5,6 +5,7 @@
 
 use super::declare::{emit, wgsl_struct};
 use crate::engine::gpu::packing::{IN_MOVE, packed_words};
+use crate::engine::gpu::shared::DETAILS_BLOCK;
 use crate::engine::random::Stream;
 use crate::program::{Column, Columns, Content};
 use crate::scenario::Trait;
@@ -90,20 +91,21 @@ pub fn write(columns: &Columns) -> String {
             loaded(column, "stored")
         );
     }
-    out + &packing(columns) + &in_textures(&details, packed_words(columns) / 4) + &records(columns) + &draws(columns)
+    out + &packing(columns) + &in_arrays(&details, packed_words(columns) / 4) + &records(columns) + &draws(columns)
 }
 
-/// For `large/arrays_in_textures.wgsl`, where details lie a word to a texel, and packed details a vector to a texel.
-fn in_textures(details: &[Word], vectors: usize) -> String {
+/// Details are read and written by the word. So are packed details by the vector, where they lie in a texture.
+fn in_arrays(details: &[Word], vectors: usize) -> String {
     let (mut out, count) = (String::new(), details.len());
-    let place = |index: usize| format!("{}u * slot + {index}u", count + 1);
+    let first = format!("    let first = (slot - slot % {DETAILS_BLOCK}u) * {}u + slot % {DETAILS_BLOCK}u;", count + 1);
+    let place = |index: usize| format!("first + {}u", index as u32 * DETAILS_BLOCK);
     let numbers = listed((0..count).map(|index| format!("bitcast<f32>(word_at({}))", place(index))));
     emit!(
         out,
-        "fn details_from_words(slot: u32) -> Details {{\n    return Details({numbers}, word_at({}));\n}}",
+        "fn details_at(slot: u32) -> Details {{\n{first}\n    return Details({numbers}, word_at({}));\n}}",
         place(count)
     );
-    emit!(out, "fn put_details_as_words(slot: u32, stored: Details) {{");
+    emit!(out, "fn put_details(slot: u32, stored: Details) {{\n{first}");
     for (index, field) in details.iter().map(|word| &word.field[..]).chain(["id"]).enumerate() {
         emit!(out, "    put_word({}, bitcast<u32>(stored.{field}));", place(index));
     }

@@ -11,7 +11,7 @@ use crate::engine::grid::layout::Layout;
 use crate::program::Program;
 use crate::space::Vector32;
 
-fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
+fn common(program: &Program, tuning: Tuning, is_pooled: &[bool], folds: Folds) -> (Shader, Vec<u8>) {
     let dimensions = program.model.world.dimensions;
     let (mut shader, mut slots) = (Shader::in_dimensions(dimensions), Slots::default());
     let has_depth = structure::sees_in_depth(&program.model);
@@ -19,7 +19,7 @@ fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -
     let steering = steering::write(program, &mut slots, is_pooled, folds);
     let (numbers, bytes) = slots.finish(program);
     shader.write("host", shared::module(dimensions));
-    shader.write("scenario/structure", structure::write(program, workgroup));
+    shader.write("scenario/structure", structure::write(program, tuning));
     shader.write("scenario/columns", columns::write(&program.columns));
     shader.write("scenario/numbers", numbers);
     shader.written.extend(steering);
@@ -29,7 +29,7 @@ fn common(program: &Program, workgroup: u32, is_pooled: &[bool], folds: Folds) -
 /// It needs [`write_batch`] too.
 pub fn for_large_world(program: &Program, tuning: Tuning, is_pooled: &[bool], layouts: &[Layout]) -> (Shader, Vec<u8>) {
     let folds = |tier: usize, range: f64| layouts[tier].grid.must_fold(Vector32::splat(2.0 * range as f32));
-    let (mut shader, numbers) = common(program, tuning.workgroup, is_pooled, &folds);
+    let (mut shader, numbers) = common(program, tuning, is_pooled, &folds);
     let bits =
         |has: fn(&Layout) -> bool| layouts.iter().rev().fold(0, |bits, layout| bits << 1 | u32::from(has(layout)));
     let (hashed, trees) = (bits(Layout::may_be_hashed), bits(|layout| layout.tree_reach.is_some()));
@@ -58,8 +58,12 @@ pub fn for_small_world(program: &Program, tuning: Tuning) -> (Shader, Vec<u8>) {
     let model = &program.model;
     let (slots, discs) = (model.agent_count() as u32, (model.obstacles.total() + model.food.total()) as u32);
     // Hardware pads a workgroup to its own width, and a software driver to 8.
-    let (mut shader, numbers) =
-        common(program, slots.next_multiple_of(8), &vec![false; model.species.len()], &|_, _| true);
+    let (mut shader, numbers) = common(
+        program,
+        Tuning { workgroup: slots.next_multiple_of(8), ..tuning },
+        &vec![false; model.species.len()],
+        &|_, _| true,
+    );
     let mut text = whole_constants([("SLOTS", slots), ("DISCS", discs)]);
     emit!(text, "const HOLDS_NUMBERS = {};", tuning.holds_numbers);
     let tiers = &program.tiers.0;

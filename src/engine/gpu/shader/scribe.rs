@@ -104,7 +104,7 @@ impl Scribe<'_> {
     }
 
     /// The call that walks tiers which hold alike. `widest` is infinite if no limit is known, and `weight` is the
-    /// template's. A visit that `is_short` may be written twice.
+    /// template's. A visit that `is_short` may be written several times.
     pub fn by_range(
         &mut self,
         site: Site,
@@ -117,11 +117,11 @@ impl Scribe<'_> {
         let margin = |tier: usize| if holds == "SOLID_DISCS" { self.program.tiers.0[tier].largest } else { 0.0 };
         let folds = tiers.iter().any(|&tier| (self.style.folds)(tier, widest + margin(tier)));
         let lanes = if is_pooled { POOL_LANES } else { 1 };
-        // Strips of a thin tier seldom hold two.
+        // Strips of a thin tier seldom hold more than one.
         let count = self.program.tiers.0[tiers[0]].count;
-        let is_paired = is_short && count >= 256 && 2 * count >= self.program.model.species[self.species].count;
+        let is_short = is_short && count >= 256 && 2 * count >= self.program.model.species[self.species].count;
         let mut constants = format!("const HOLDS = {holds};\nconst FOLDS = {folds};\nconst LANES = {lanes}u;\n");
-        emit!(constants, "const WEIGHT = {weight}u;\nconst IS_PAIRED = {is_paired};");
+        emit!(constants, "const WEIGHT = {weight}u;\nconst IS_SHORT = {is_short};");
         let ((each, tiers), suffix) = (self.tiers_argument(tiers), self.copy("lib/search_range", &constants, site));
         format!("    search{each}{suffix}({}, me, {tiers}, {radius});\n", site.pointer)
     }

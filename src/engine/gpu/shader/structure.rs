@@ -2,6 +2,7 @@
 
 use super::declare::{emit, lookup, whole_constants};
 use super::sight_sums::sight_sums;
+use crate::engine::gpu::tuning::Tuning;
 use crate::program::Program;
 use crate::scenario::{Model, Species};
 use crate::space::Boundary;
@@ -48,12 +49,14 @@ pub fn catcher_grids(model: &Model) -> usize {
     if model.species.iter().any(|species| !species.catches.is_empty()) { model.species.len() } else { 1 }
 }
 
-pub fn write(Program { model, tiers, .. }: &Program, workgroup: u32) -> String {
+pub fn write(Program { model, tiers, .. }: &Program, tuning: Tuning) -> String {
     let in_view = tiers.filled(&layers_in_view(model));
     let steps = model.species.iter().flat_map(|species| &species.code.step);
     let counts = [
-        ("WORKGROUP", workgroup as usize),
+        ("WORKGROUP", tuning.workgroup as usize),
         ("SPECIES", model.species.len()),
+        ("COMMONEST_SPECIES", (0..model.species.len()).max_by_key(|&index| model.species[index].count).unwrap_or(0)),
+        ("CANDIDATES_AT_ONCE", tuning.candidates_at_once as usize),
         ("OBSTACLES", model.obstacle_layer()),
         ("TIERS", tiers.0.len()),
         ("CATCHER_GRIDS", catcher_grids(model)),
