@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from figures import figures_of, output, pairs_table, parser, publish
+from figures import figures_of, output, pairs_table, parser, program, publish
 
 # Each engine's steps. Vision's cost for each agent does not grow with a crowd, so a fifth of one is timed.
 MURMURATION_STEPS = {"cpu": 40, "gpu": 10}
@@ -37,7 +37,7 @@ def work(volery: Path, scratch: Path) -> Iterator[tuple[str, float]]:
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("earlier", type=Path)
+    options.add_argument("earlier", type=program)
     arguments = options.parse_args()
     timed: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for _ in range(arguments.rounds):

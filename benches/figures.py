@@ -15,9 +15,14 @@ from typing import Any
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 
 
+def program(path: str) -> Path:
+    """Made absolute, since `./volery` would else be looked for on the PATH."""
+    return Path(path).absolute()
+
+
 def parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("volery", type=Path)
+    parser.add_argument("volery", type=program)
     parser.add_argument("--rounds", type=int, default=5)
     return parser
 

@@ -7,7 +7,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from figures import adapter_of, pairs_table, parser, publish, rate, spread
+from figures import adapter_of, pairs_table, parser, program, publish, rate, spread
 
 TAICHI = Path(__file__).parent / "peers" / "taichi_boids.py"
 SIZES = {"100,000": 100_000, "1,000,000": 1_000_000}
@@ -22,7 +22,7 @@ def millions(volery: Path, *arguments: object) -> float:
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("earlier", type=Path)
+    options.add_argument("earlier", type=program)
     arguments = options.parse_args()
     adapter = adapter_of(arguments.volery, "gpu")
     if not adapter.endswith("(Vulkan)"):
