@@ -7,18 +7,26 @@ use super::cells::Cells;
 use super::formula::SIGHTINGS;
 use super::layer::Layer;
 use super::nearby::own_slots;
+use super::plain::Inner;
 use super::prepared::PreparedSearch;
 use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
 use super::storage::Bodies;
 use crate::engine::grid::Edge;
-use crate::simd::{Mask, Words, picked};
+use crate::simd::{Mask, Words, picked, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, fold};
 
 /// The most cells along an axis that a lane may have to read.
 const MOST_CELLS: u32 = 3;
+
+/// The sightings that are yet to be added, and whether to a search's own sums and to those of its inner one.
+struct Waiting {
+    count: usize,
+    for_outer: bool,
+    for_inner: bool,
+}
 
 impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     /// A little more than how far a centre can be from a lane that selects it.
@@ -43,21 +51,31 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         self.me.simd.vectorize(
             #[inline(always)]
             || {
-                let mut waiting = 0;
-                for &tier in &search.tiers {
-                    self.sight_tier_apart(search, range, tier, filter, &mut waiting);
+                // An inner search that sees behind a cone needs sightings of its own.
+                let alone = search.wanted.inner.filter(|inner| inner.is_round && filter.cone.is_some());
+                let round = alone.map(|Inner { range, .. }| {
+                    (range, Filter { range: splat(self.me.simd, range * range), cone: None, ..*filter }, [false, true])
+                });
+                for (range, filter, [for_outer, for_inner]) in
+                    [(range, *filter, [true, alone.is_none()])].into_iter().chain(round)
+                {
+                    let mut waiting = Waiting { count: 0, for_outer, for_inner };
+                    for &tier in &search.tiers {
+                        self.sight_tier_apart(search, range, tier, &filter, &mut waiting);
+                    }
+                    self.add_waiting(search, &mut waiting);
                 }
-                self.add_waiting(search, &mut waiting);
             },
         );
     }
 
-    /// Adds that many sightings to the search's sums, and to those of its inner one.
     #[inline(always)]
-    fn add_waiting(&mut self, search: &PreparedSearch, waiting: &mut usize) {
-        let count = std::mem::take(waiting);
-        self.add_sightings(count, &search.sums);
-        let Some(range) = search.wanted.inner else { return };
+    fn add_waiting(&mut self, search: &PreparedSearch, waiting: &mut Waiting) {
+        let count = std::mem::take(&mut waiting.count);
+        if waiting.for_outer {
+            self.add_sightings(count, &search.sums);
+        }
+        let Some(Inner { range, .. }) = search.wanted.inner.filter(|_| waiting.for_inner) else { return };
         for seen in &mut self.buffers.sightings[..count] {
             seen.selected &= seen.other.r_squared.simd_le(range * range);
         }
@@ -73,7 +91,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         range: f32,
         tier: usize,
         filter: &Filter<S>,
-        waiting: &mut usize,
+        waiting: &mut Waiting,
     ) {
         let (me, layer) = (self.me, self.frozen.tier(tier));
         let (grid, reach) = (layer.sorted.grid, Vectors::splat(me.simd, Vector32::splat(self.reach_in(range, layer))));
@@ -99,7 +117,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         tier: usize,
         filter: &Filter<S>,
         (cells, reads): (Cells<S, D>, Mask<S>),
-        waiting: &mut usize,
+        waiting: &mut Waiting,
     ) {
         let (me, simd, layer) = (self.me, self.me.simd, self.frozen.tier(tier));
         let grid = layer.grid;
@@ -126,13 +144,13 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             }
             // Two of a lane's cells may share an entry.
             selected &= Cells::at(grid, body.position).inside(grid).equals(cells);
-            let seen = &mut self.buffers.sightings[*waiting];
+            let seen = &mut self.buffers.sightings[waiting.count];
             seen.set(&other, body, selected);
             if search.reads_details {
                 seen.details = rows::gather(simd, layer.details, rows).into();
             }
-            *waiting += 1;
-            if *waiting == SIGHTINGS {
+            waiting.count += 1;
+            if waiting.count == SIGHTINGS {
                 self.add_waiting(search, waiting);
             }
         }

@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 use super::block::Cluster;
 use super::formula::{SIGHTINGS, add_sightings};
 use super::nearby::Nearby;
+use super::plain::Inner;
 use super::plain_loop::Loop;
 use super::prepared::PreparedSearch;
 use super::rows;
@@ -59,7 +60,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             }
             note_examined(count);
             (outer.len, inner.len) = (0, 0);
-            let within = search.wanted.inner.map(|range| (range, &mut *inner));
+            let within = search.wanted.inner.map(|Inner { range, .. }| (range, &mut *inner));
             (sieve.sift(me.simd, (layer, &area, folds), outer, within), [outer.slots(), inner.slots()])
         };
         let nearby = Nearby { layer, slots, folds, is_own };

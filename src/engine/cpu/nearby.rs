@@ -10,7 +10,7 @@ use super::rows;
 use super::select::{Filter, Other};
 use crate::engine::grid::{Area, Strip};
 use crate::program::numbers::FAR;
-use crate::simd::{Floats, Mask, WIDEST, Words, full_words};
+use crate::simd::{Floats, Mask, WIDEST, Words, full_words, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Folding, Vectors, each_axis};
 
@@ -255,6 +255,15 @@ impl<const D: usize> Nearby<'_, D> {
             for (index, &slot) in self.slots.iter().enumerate() {
                 let other = Other::at(Vectors::splat(simd, bodies[slot as usize].position()) - position);
                 visit(index, other, other.r_squared.simd_le(range) & own_slots.simd_ne(slot));
+            }
+            return;
+        }
+        if filter.beyond.is_none() && filter.edge.is_none() && self.layer.surface.is_none() {
+            let folding = Folding::new(simd, self.layer.grid.period);
+            let sector = Filter { cone: Some(filter.cone.unwrap_or(splat(simd, -2.0))), ..*filter };
+            for (index, &slot) in self.slots.iter().enumerate() {
+                let other = Other::at(folding.fold(Vectors::splat(simd, bodies[slot as usize].position()) - position));
+                visit(index, other, sector.in_sector(me.heading, &other) & own_slots.simd_ne(slot));
             }
             return;
         }

@@ -30,6 +30,15 @@ impl Plain {
 pub struct Wanted {
     pub offsets_or_velocities: bool,
     pub units: bool,
-    /// The range of a second search in the same cone, which sums offsets alone.
-    pub inner: Option<f32>,
+    pub inner: Option<Inner>,
+}
+
+/// A shorter search that the same loop makes.
+#[derive(Debug, Clone, Copy)]
+pub struct Inner {
+    pub range: f32,
+    /// It sums either those or offsets.
+    pub units: bool,
+    /// Whether it sees all round. If not, it has the longer one's cone.
+    pub is_round: bool,
 }

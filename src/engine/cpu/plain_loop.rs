@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::block::Block;
 use super::nearby::{Nearby, own_slots};
-use super::plain::{Plain, Wanted};
+use super::plain::{Inner, Plain, Wanted};
 use super::prepared::PreparedSearch;
 use super::select::{Filter, Other};
 use super::tally::Tally;
@@ -19,6 +19,7 @@ const CONE: u8 = 4;
 const INNER: u8 = 8;
 /// Offsets and velocities.
 const LINEAR: u8 = 16;
+const INNER_UNITS: u8 = 32;
 
 #[derive(Clone, Copy)]
 struct PlainSums<S: Simd, const D: usize> {
@@ -52,6 +53,12 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
     pub fn add_to(&self, search: &PreparedSearch, tallies: &mut [Tally<S, D>]) {
         let Wanted { units, inner, .. } = search.wanted;
         match (self.nearby.folds, units, self.filter.cone.is_some(), inner.is_some()) {
+            (false, ..) if inner.is_some_and(|inner| inner.units) => {
+                self.sum::<{ LINEAR | CONE | INNER | INNER_UNITS }>(search, tallies)
+            }
+            _ if inner.is_some_and(|inner| inner.units) => {
+                self.sum::<{ FOLDS | LINEAR | CONE | INNER | INNER_UNITS }>(search, tallies)
+            }
             (false, false, false, false) => self.sum::<LINEAR>(search, tallies),
             (false, false, false, true) => self.sum::<{ LINEAR | INNER }>(search, tallies),
             (false, false, true, false) => self.sum::<{ LINEAR | CONE }>(search, tallies),
@@ -81,17 +88,23 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
                 let (bodies, zero) = (self.nearby.layer.bodies, Vectors::zero(simd));
                 let folding = Folding::new(simd, self.nearby.layer.grid.period);
                 let cone = has(CONE).then_some(self.filter.cone.unwrap_or(splat(simd, -2.0)));
-                let (filter, inner_range) = (Filter { cone, ..*self.filter }, search.wanted.inner.unwrap_or(0.0));
+                let filter = Filter { cone, ..*self.filter };
                 // Each agent meets itself, which adds nothing to the other sums. That is cheaper than a test in the loop.
                 let own_slots = own_slots(me, self.nearby.is_own);
                 let meets_itself = self.nearby.is_own && has(LINEAR);
                 let itself = ones::<S>(filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, meets_itself));
                 let mut sums = PlainSums { offsets: zero, units: zero, velocities: zero, count: -itself };
-                if has(INNER) {
-                    let mut inner = sums;
+                if let Some(Inner { range, is_round, .. }) = search.wanted.inner.filter(|_| has(INNER)) {
+                    let (mut inner, all_round) = (sums, filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, is_round));
                     for &slot in self.inner_slots {
                         let (other, selected) = sums.take::<PARTS>(me, &filter, &folding, &bodies[slot as usize]);
-                        inner.add(selected & other.r_squared.simd_le(inner_range * inner_range), other.offset);
+                        let is_near = other.r_squared.simd_le(range * range);
+                        if has(INNER_UNITS) {
+                            inner.count_in(is_near & (selected | all_round));
+                            inner.units = plus_where(inner.units, is_near & (selected | all_round), other.toward());
+                        } else {
+                            inner.add(is_near & selected, other.offset);
+                        }
                     }
                     for &(sum, plain) in &search.inner {
                         inner.add_to(&mut tallies[sum], plain);
@@ -137,11 +150,16 @@ impl<S: Simd, const D: usize> PlainSums<S, D> {
     }
 
     #[inline(always)]
-    fn add(&mut self, selected: Mask<S>, offset: Vectors<S, D>) {
+    fn count_in(&mut self, selected: Mask<S>) {
         self.count = match const { Floats::<S>::LEN == WIDEST } {
             true => selected.select(self.count + 1.0, self.count),
             false => self.count + ones::<S>(selected),
         };
+    }
+
+    #[inline(always)]
+    fn add(&mut self, selected: Mask<S>, offset: Vectors<S, D>) {
+        self.count_in(selected);
         self.offsets = plus_where(self.offsets, selected, offset);
     }
 

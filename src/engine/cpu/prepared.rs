@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::footprint::MOST_BODIES;
 use super::formula::Formula;
-use super::plain::{Plain, Wanted};
+use super::plain::{Inner, Plain, Wanted};
 use super::script::{Register, Script, Seeking, Source, compile};
 use crate::engine::arena::Arena;
 use crate::limits::RUNAWAY;
@@ -177,7 +177,7 @@ fn settings_of(
         .map(|setting| setting.filter(|&setting| species.code.varies(setting)))
 }
 
-/// Folds each search that only sums offsets into a longer one of the same cone, as separation lies within sight.
+/// Folds each search that sums only offsets, or only unit vectors, into a longer one, as separation lies within sight.
 fn nested(mut searches: Vec<PreparedSearch>, species: &Species) -> Vec<PreparedSearch> {
     let mut index = 0;
     while let Some(inner) = searches.get(index) {
@@ -188,18 +188,21 @@ fn nested(mut searches: Vec<PreparedSearch>, species: &Species) -> Vec<PreparedS
         let is_light = is_by_range(inner)
             && inner.general.is_empty()
             && inner.inner.is_empty()
-            && inner.plain.iter().all(|(_, plain)| matches!(plain, Plain::Offset { .. }));
+            && (inner.plain.iter().all(|(_, plain)| matches!(plain, Plain::Offset { .. }))
+                || !inner.wanted.offsets_or_velocities);
+        let nest = Inner { range: inner.range, units: inner.wanted.units, is_round: !inner.has_cone };
         let can_hold = |outer: &PreparedSearch| {
             let shortest = outer.selection.within(species.sight_at(0.0)).range;
-            let is_alike = outer.tiers == inner.tiers && outer.selection.angle == inner.selection.angle;
             is_by_range(outer)
-                && is_alike
+                && outer.tiers == inner.tiers
+                && (outer.selection.angle == inner.selection.angle || (nest.units && nest.is_round))
+                && !(nest.units && outer.wanted.units)
                 && outer.inner.is_empty()
                 && inner.selection.range.is_some_and(|range| range < shortest)
         };
         match searches.iter().position(can_hold).filter(|_| is_light) {
             Some(outer) => {
-                (searches[outer].wanted.inner, searches[outer].inner) = (Some(inner.range), inner.plain.clone());
+                (searches[outer].wanted.inner, searches[outer].inner) = (Some(nest), inner.plain.clone());
                 searches.remove(index);
             }
             None => index += 1,

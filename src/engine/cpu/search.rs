@@ -63,7 +63,8 @@ impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
                         self.tallies[sum].reach = filter.range;
                     }
                     for &(sum, _) in &search.inner {
-                        self.tallies[sum].reach = splat(me.simd, search.wanted.inner.unwrap_or(0.0).powi(2));
+                        self.tallies[sum].reach =
+                            splat(me.simd, search.wanted.inner.map_or(0.0, |inner| inner.range).powi(2));
                     }
                 }
             }

@@ -6,6 +6,7 @@ use super::listing::{Listing, Run};
 use super::window::{WINDOW, has_windows};
 use crate::engine::cpu::block::Block;
 use crate::engine::cpu::layer::Layer;
+use crate::engine::cpu::nearby::own_slots;
 use crate::engine::cpu::script::Tight;
 use crate::engine::cpu::select::{Filter, Other};
 use crate::engine::grid::Strip;
@@ -180,7 +181,7 @@ impl<S: Simd, const D: usize> Scan<'_, S, D> {
             (self.me, self.filter::<PARTS>(), &self.candidates);
         let (simd, heading, has) = (me.simd, me.heading, |part: u8| PARTS & part != 0);
         let (inner_range, none) = (splat(simd, self.inner.unwrap_or(-1.0)), S::i32s::splat(simd, 0));
-        let own_slots = Words::<S>::from_fn(simd, |lane| lane as u32) + me.first_slot as u32;
+        let own_slots = own_slots(me, true);
         for strip in strips {
             let origin = if folds { me.position } else { me.position - Vectors::splat(simd, strip.shift) };
             let (mut end, wraps) = (strip.first, folds || strip.shift != Vector32::ZERO);
