@@ -105,8 +105,9 @@ fn walk_outward(me: Agent, range: f32, tier: u32) {
     let outlook = outlook_on(grid, me.position, range);
     let slack = slack_at(grid, me.position);
     let largest = select(species_numbers(min(tier, OBSTACLES - 1u)).radius, grid.largest, tier >= OBSTACLES);
-    // A band of narrow columns is as thick as a row, so that each row of it is one run of slots.
-    let thickness = i32(clamp(round(outlook.scale.x / outlook.scale.y), 1.0, f32(LONGEST_SIDE)));
+    // Each row of a band of narrow columns is one run of slots. Such a band takes several rounds, so it is the thicker.
+    let narrowness = outlook.scale.x / outlook.scale.y;
+    let thickness = i32(clamp(round(narrowness * select(1.0, 1.5, narrowness > 2.0)), 1.0, f32(LONGEST_SIDE)));
 
     var near = -min(largest + slack, outlook.limit.x);
     var band = clamp(whole_line(outlook.at.x + near * outlook.scale.x), outlook.lowest.x, outlook.highest.x);

@@ -27,7 +27,7 @@ impl Tuning {
     /// 64 is a whole number of waves for every vendor.
     pub const HARDWARE: Self = Self {
         workgroup: 64,
-        candidates_at_once: 2,
+        candidates_at_once: 1,
         keeps_arrays_in_textures: false,
         holds_numbers: false,
         has_loop_cap: false,

@@ -21,7 +21,7 @@ const COLUMNS_PER_ROW_3D: f32 = 6.0;
 /// Bounds the memory of the cell tables. A 3D grid for a range may have twice as many.
 const CELLS_PER_AGENT: f32 = 0.8;
 /// Vision follows thin gaps of sky a long way, so it wants cells that hold little else. Columns cost it the least.
-const FINENESS_FOR_VISION: u32 = 10;
+const FINENESS_FOR_VISION: u32 = 11;
 const COLUMNS_PER_ROW_FOR_VISION: f32 = 4.0;
 /// A tier this small is one cell.
 const FEW: usize = 4;
