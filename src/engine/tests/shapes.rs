@@ -124,6 +124,42 @@ fn far_searches_heed_cones_inner_limits_and_the_seam() {
 }
 
 #[test]
+fn a_gpu_reads_few_of_those_within_an_inner_limit() {
+    // Reading all their cells would take about 390 and 360.
+    let (plane, space) = (("[100, 100]", 5, 200.0), ("[30, 30, 30]", 3, 330.0));
+    for (variety, (boundary, (size, beyond, most))) in
+        [("torus", plane), ("walls", plane), ("torus", space)].into_iter().enumerate()
+    {
+        let text = format!(
+            "world = {{ boundary = '{boundary}', size = {size} }}
+            species.boid = {{ count = 40000, rules.cohesion = {{ nearest = 3, range = 2 }} }}
+            species.hawk = {{ count = 300, rules.cohesion = {{ of = 'boid', nearest = 7, beyond = {beyond}, range = {} }} }}",
+            beyond + 2
+        );
+        let (arena, state) = world(&text);
+        let mut engine = Processor::Gpu(GPUS[variety % 2].clone()).load(arena.clone(), state).unwrap();
+        let read = candidates(&mut *engine)[1];
+        assert!(read < most, "{read}\n{text}");
+        assert_agrees(&mut *engine, &arena, Watch::sample(4000, 40_300), &text);
+    }
+}
+
+#[test]
+fn a_separation_sees_behind_the_cone_of_the_search_that_it_lies_in() {
+    // With no grid, in a crowd, and so thinly spread that each lane searches alone.
+    for (variety, (count, side)) in [(40, 4), (3000, 25), (3000, 140)].into_iter().enumerate() {
+        let text = format!(
+            "world = {{ boundary = 'torus', size = [{side}, {side}] }}
+            [species.boid]
+            count = {count}
+            sight = {{ range = 1.5, angle = 100 }}
+            rules = {{ cohesion.weight = 1, separation = {{ range = 1, angle = 360, power = 0, reduce = 'mean' }} }}"
+        );
+        assert_all_agree(&world(&text), variety as u64, &text);
+    }
+}
+
+#[test]
 fn a_flock_that_gathers_and_scatters_has_the_same_bits_when_resumed() {
     let text = "world = { boundary = 'torus', size = [200, 200] }
         [species.boid]
