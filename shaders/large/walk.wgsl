@@ -55,6 +55,11 @@ struct Walk {
     in_hole: vec2i,
 }
 
+// A point outside the grid can make the length negative.
+fn lines_within(cells: Vector) -> Cell {
+    return Cell(clamp(cells, Vector(), Vector(2.0 * FARTHEST_CELL)));
+}
+
 fn walk_round(tier: u32, centre: Vector, radius: f32) -> Walk {
     return walk_within(tier, centre, radius, Vector(1.0), Vector(1.0));
 }
@@ -75,8 +80,8 @@ fn walk_within(tier: u32, centre: Vector, radius: f32, down: Vector, up: Vector)
     let within = min(walk.at - own, Vector(FARTHEST_CELL));
     walk.from_lower = within + CELL_SLACK;
     walk.from_upper = (1.0 + CELL_SLACK) - within;
-    let below = Cell(Wholes(min((down * padded + walk.slack) * grid.scale + walk.from_upper, Vector(2.0 * FARTHEST_CELL))));
-    let above = Cell(Wholes(min((up * padded + walk.slack) * grid.scale + walk.from_lower, Vector(2.0 * FARTHEST_CELL))));
+    let below = lines_within((down * padded + walk.slack) * grid.scale + walk.from_upper);
+    let above = lines_within((up * padded + walk.slack) * grid.scale + walk.from_lower);
     let goes_round = select(Cell(), below + above - last, is_periodic(grid)) > Cell();
     walk.below = select(select(below, last >> Wholes(1u), goes_round), min(below, walk.own), is_clamped(grid));
     walk.above = select(select(above, (last + 1) >> Wholes(1u), goes_round), min(above, last - walk.own), is_clamped(grid));
@@ -150,13 +155,14 @@ fn next_row(walk: ptr<function, Walk>, grid: Grid) {
     let depths = select(vec2f(), vec2f((*walk).level.near, (*walk).level.far), IS_3D);
     let room = (radius - row.near) * (radius + row.near) - depths.x * depths.x;
     let to_sides = vec2f((*walk).from_upper.x, (*walk).from_lower.x);
-    let spans = min(vec2u(sqrt(max(room, 0.0)) * grid.scale.x + to_sides), vec2u(vec2i((*walk).below.x, (*walk).above.x)));
+    let lengths = clamp(sqrt(max(room, 0.0)) * grid.scale.x + to_sides, vec2f(), vec2f(2.0 * FARTHEST_CELL));
+    let spans = min(vec2i(lengths), vec2i((*walk).below.x, (*walk).above.x));
     let own = (*walk).own.x;
-    (*walk).columns = vec2i(own - i32(spans.x), select(own + i32(spans.y), own - i32(spans.x) - 1, room < 0.0));
+    (*walk).columns = own + vec2i(-spans.x, select(spans.y, -spans.x - 1, room < 0.0));
     if (*walk).hole > 0.0 {
         let hollow = (*walk).hole * (*walk).hole - row.far * row.far - depths.y * depths.y;
         let insides = sqrt(max(hollow, 0.0)) * grid.scale.x - to_sides.yx;
-        let ends = vec2i(min(vec2u(insides), spans));
+        let ends = vec2i(clamp(insides, vec2f(), vec2f(spans)));
         (*walk).in_hole = own + select(vec2i(0, -1), vec2i(-ends.x, ends.y), all(insides > vec2f()) & (room >= 0.0));
     }
 
