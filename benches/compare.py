@@ -68,7 +68,7 @@ def plot(rates: Rates, path: Path) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--dimensions", type=int, choices=SCENARIOS, default=2)
-    options.add_argument("--avx512", action="store_true", help="time only `cpu`, for the table of a machine that has it")
+    options.add_argument("--avx512", action="store_true", help="time only `cpu`, for the AVX-512 table")
     arguments = options.parse_args()
     if arguments.avx512 and "AVX-512" not in adapter_of(arguments.volery, "cpu"):
         print("This processor has no AVX-512, so the figures of one stay as they are.")

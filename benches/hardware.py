@@ -1,4 +1,4 @@
-"""Times a hardware GPU beside Taichi and an earlier build of Volery, and writes the figures into docs/performance.md."""
+"""Times a hardware GPU beside Taichi and an earlier Volery, and writes the figures into docs/performance.md."""
 
 from __future__ import annotations
 
