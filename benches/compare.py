@@ -8,9 +8,8 @@ from collections import defaultdict
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from figures import PAGE, adapter_of, figures_of, pairs_table, parser, publish, rate
+from figures import PAGE, SIZES, adapter_of, figures_of, pairs_table, parser, publish, rate
 
-SIZES = {"100,000": 100_000, "1,000,000": 1_000_000}
 # For each engine, its peers' programs.
 PEERS: dict[str, dict[str, tuple[str, ...]]] = {
     "gpu": {"Taichi on Vulkan": ("taichi_boids.py", "vulkan")},

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+# Of the standard workload beside its peers.
+SIZES = {"100,000": 100_000, "1,000,000": 1_000_000}
 
 
 def program(path: str) -> Path:

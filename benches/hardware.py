@@ -7,10 +7,9 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from figures import adapter_of, pairs_table, parser, program, publish, rate, spread
+from figures import SIZES, adapter_of, pairs_table, parser, program, publish, rate, spread
 
 TAICHI = Path(__file__).parent / "peers" / "taichi_boids.py"
-SIZES = {"100,000": 100_000, "1,000,000": 1_000_000}
 # Each one's steps, from its start.
 EVERYDAY = {"murmuration": 500, "vision-crowd": 20}
 CIRCLES = ["circles", "--warm-up", 0, "--steps", 200]
