@@ -58,6 +58,13 @@ pub(crate) use dispatch;
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use fearless_simd::dispatch;
 
+/// The compiler aligns the vectors that a function spills only if it has some other reason to align its frame. Those
+/// that straddle two lines of the cache are slow to read back.
+#[inline(always)]
+pub fn align_spills<S: Simd>() {
+    std::hint::black_box(&mut std::mem::MaybeUninit::<Floats<S>>::uninit());
+}
+
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
     Floats::<S>::splat(simd, value)
@@ -87,7 +94,7 @@ pub fn only<S: Simd>(mask: Mask<S>, values: Floats<S>) -> Floats<S> {
     if const { Floats::<S>::LEN == WIDEST } {
         return mask.select(values, splat(values.token(), 0.0));
     }
-    Floats::<S>::from_bits(mask.to_vector().cast_unsigned() & values.to_bits())
+    Floats::<S>::from_bits(full_words::<S>(mask) & values.to_bits())
 }
 
 /// All ones in the lanes that a mask picks, and 0 in the others.

@@ -42,7 +42,7 @@ pub struct Simulation {
 pub fn check_fits(model: &Model) -> Result<()> {
     const BYTES_PER_AGENT: u64 = 256;
     /// For the finer grids that eyes read.
-    const MORE_WITH_VISION: u64 = 160;
+    const MORE_WITH_VISION: u64 = 380;
     let each = BYTES_PER_AGENT + if model.has_vision() { MORE_WITH_VISION } else { 0 };
     limits::check_memory(each * model.agent_count() as u64, &format!("{} agents", grouped(model.agent_count())))
 }

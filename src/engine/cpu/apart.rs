@@ -135,7 +135,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             if self.inspects {
                 picked::<S>(has_more).for_each(|lane| self.workspace.examined[lane] += 1);
             }
-            let body = Bodies::from(rows::gather(simd, layer.bodies, rows));
+            let body = Bodies::from(rows::gather(simd, layer.bodies, |lane| rows[lane] as usize));
             let other = Other::at(fold(body.position - me.position, grid.period));
             let other = if layer.surface.is_some() { other.with_radius(body.disc_radius()) } else { other };
             let mut selected = has_more & filter.passes(me.heading, &other) & rows.simd_ne(own_slots);
@@ -147,7 +147,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
             let seen = &mut self.buffers.sightings[waiting.count];
             seen.set(&other, body, selected);
             if search.reads_details {
-                seen.details = rows::gather(simd, layer.details, rows).into();
+                seen.details = rows::gather(simd, layer.details, |lane| rows[lane] as usize).into();
             }
             waiting.count += 1;
             if waiting.count == SIGHTINGS {

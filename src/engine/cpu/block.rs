@@ -12,6 +12,10 @@ use crate::simd::{Floats, Mask, Words, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, each_axis, fold, widened};
 
+/// So many blocks go through each stage of a step together. A stage is one long chain of operations for a block, and
+/// the processor overlaps the chains of a short loop.
+pub const TROOP: usize = 8;
+
 #[derive(Clone)]
 pub struct Block<S: Simd, const D: usize> {
     pub simd: S,
@@ -48,6 +52,12 @@ impl<S: Simd, const D: usize> Block<S, D> {
         let energy = load_trait(simd, columns, storage, first_slot, Trait::Energy);
         let whole = Cluster::of_first(position, count - first_slot);
         Self { simd, first_slot, whole, position, velocity, heading, speed, id, age, energy, swerve: None }
+    }
+
+    pub fn of_no_one(simd: S) -> Self {
+        let ([position, velocity, heading], [speed, age, energy]) = ([Vectors::zero(simd); _], [splat(simd, 0.0); _]);
+        let (whole, id) = (Cluster::new(position, 0), Words::<S>::splat(simd, 0));
+        Self { simd, first_slot: 0, whole, position, velocity, heading, speed, id, age, energy, swerve: None }
     }
 
     /// `(age − ½)²`, which scales each loss of ageing.

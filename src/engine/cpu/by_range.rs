@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::block::Cluster;
 use super::formula::{SIGHTINGS, add_sightings};
+use super::layer::HANDFUL;
 use super::nearby::Nearby;
 use super::plain::Inner;
 use super::plain_loop::Loop;
@@ -70,6 +71,9 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         }
         if is_light && search.general.is_empty() {
             return;
+        }
+        if !is_light && search.general.is_empty() && slots.len() <= HANDFUL {
+            return Loop { me, filter, nearby, inner_slots: &[] }.add_units_to(search, self.tallies);
         }
         // The other sums take roots, and a short range seldom selects anyone. So they get only those in some lane's range.
         selected.len = 0;

@@ -120,13 +120,16 @@ impl Formula {
         sightings: &mut [Sighting<S, D>],
     ) {
         let Tally { mut sum, mut weights, mut count, reach } = *tally;
-        for seen in sightings.iter_mut() {
-            seen.weight = only::<S>(seen.selected, self.weight(me.simd, seen));
+        self.weigh(sightings);
+        for seen in sightings.iter() {
             count += ones::<S>(seen.selected);
-            weights += match self.quantity {
-                Quantity::Outline => only::<S>(seen.selected, seen.body.disc_radius()),
-                _ => seen.weight.abs(),
-            };
+            weights += seen.weight.abs();
+        }
+        if self.quantity == Quantity::Outline {
+            weights = tally.weights;
+            for seen in sightings.iter() {
+                weights += only::<S>(seen.selected, seen.body.disc_radius());
+            }
         }
         /// Every quantity is finite, so a weight of 0 leaves the sum alone.
         macro_rules! add {
@@ -156,25 +159,51 @@ impl Formula {
         *tally = Tally { sum, weights, count, reach };
     }
 
+    /// Each choice is made once, and has a loop of its own.
     #[inline(always)]
-    fn weight<S: Simd, const D: usize>(&self, simd: S, seen: &Sighting<S, D>) -> Floats<S> {
-        let mut weight = splat(simd, 1.0);
-        if self.power != 0.0 {
-            let base = if self.power < 0.0 { seen.r.max(1e-6) } else { seen.r };
-            weight = match self.power {
-                1.0 => seen.r,
-                2.0 => seen.other.r_squared,
-                -1.0 => base.recip(),
-                -2.0 => (base * base).recip(),
-                power => Floats::<S>::from_fn(simd, |lane| (base[lane] * self.per_unit).powf(power)),
+    fn weigh<S: Simd, const D: usize>(&self, sightings: &mut [Sighting<S, D>]) {
+        macro_rules! set {
+            (|$seen:ident| $weight:expr) => {
+                for $seen in sightings.iter_mut() {
+                    $seen.weight = only::<S>($seen.selected, $weight);
+                }
             };
         }
-        let Some(first) = self.first else { return weight };
-        let mut profile = splat(simd, first);
-        for slope in &self.slopes {
-            let share = ((seen.r - slope.from) * slope.per_length).min(1.0);
-            profile = share.simd_gt(0.0).select(share * slope.rise + slope.value, profile);
+        match self.power {
+            0.0 => set!(|seen| splat(seen.r.token(), 1.0)),
+            1.0 => set!(|seen| seen.r),
+            2.0 => set!(|seen| seen.other.r_squared),
+            -1.0 => set!(|seen| seen.r.max(1e-6).recip()),
+            -2.0 => set!(|seen| (seen.r.max(1e-6) * seen.r.max(1e-6)).recip()),
+            power => set!(|seen| {
+                let base = if power < 0.0 { seen.r.max(1e-6) } else { seen.r };
+                Floats::<S>::from_fn(base.token(), |lane| (base[lane] * self.per_unit).powf(power))
+            }),
         }
-        weight * profile
+        match (self.first, &self.slopes[..]) {
+            (None, _) => {}
+            (_, [slope]) => set!(|seen| seen.weight * slope.at::<S>(slope.share::<S>(seen.r).max(0.0))),
+            (Some(first), slopes) => set!(|seen| {
+                let mut profile = splat(seen.r.token(), first);
+                for slope in slopes {
+                    let share = slope.share::<S>(seen.r);
+                    profile = share.simd_gt(0.0).select(slope.at::<S>(share), profile);
+                }
+                seen.weight * profile
+            }),
+        }
+    }
+}
+
+impl Slope {
+    /// How much of it lies nearer than `r`; negative if it begins farther.
+    #[inline(always)]
+    fn share<S: Simd>(&self, r: Floats<S>) -> Floats<S> {
+        ((r - self.from) * self.per_length).min(1.0)
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(&self, share: Floats<S>) -> Floats<S> {
+        share.mul_add(self.rise, self.value)
     }
 }

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::OnceLock;
 
 use super::layer::Layer;
+use super::prepared::PreparedSpecies;
 use super::storage::Flock;
 use super::vision::bands::Bands;
 use crate::engine::arena::Arena;
@@ -17,7 +18,7 @@ pub struct FrozenState<'a, const D: usize> {
     /// The size of the torus, or zero.
     pub period: Vector32,
     tiers: Vec<Layer<'a, D>>,
-    /// For each tier, if anyone sees. They are built when first needed.
+    /// For each tier, if anyone sees. See [`Self::lay_out_bands`].
     pub bands: &'a [OnceLock<Bands>],
 }
 
@@ -40,6 +41,20 @@ impl<'a, const D: usize> FrozenState<'a, D> {
         (self.flocks as &dyn Any)
             .downcast_ref()
             .map(|flocks| FrozenState::new(self.arena, flocks, self.bands, self.step))
+    }
+
+    /// Builds those that the species will read and that are not yet there. That takes every thread, so it comes before
+    /// their tasks.
+    pub fn lay_out_bands(&self, species: &[PreparedSpecies]) {
+        let Some(tiers) = species.iter().map(|it| &it.visible[..]).find(|tiers| !tiers.is_empty()) else { return };
+        if matches!(tiers, &[only] if self.tier(only).is_single) {
+            return;
+        }
+        let Some(planar) = self.planar() else { return };
+        for &tier in tiers {
+            let radius = self.arena.program.tiers.0[tier].largest as f32;
+            self.bands[tier].get_or_init(|| Bands::new(self.arena.model(), planar.tier(tier), radius));
+        }
     }
 
     #[inline(always)]

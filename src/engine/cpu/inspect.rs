@@ -40,7 +40,7 @@ pub fn inspect<S: Simd, const D: usize>(
         prepared,
         tools,
         #[inline(always)]
-        |steerer| {
+        |steerer, _| {
             for slot in slots.step_by(Floats::<S>::LEN) {
                 let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
                 let watched = Vec::from_iter(picked::<S>(me.whole.mask).filter(|&lane| watch.includes(me.id[lane])));
@@ -57,8 +57,8 @@ pub fn inspect<S: Simd, const D: usize>(
                 if batch.failure.is_none() {
                     let (me, results) =
                         (if script.is_some() { &batch.blocks[0] } else { &me }, batch.results(script, 0));
-                    steer(steerer, me, &results, true);
-                    found.extend(watched.into_iter().map(|lane| of_lane(steerer, me, &results, lane)));
+                    steer(steerer, std::slice::from_ref(me), &results, true);
+                    found.extend(watched.into_iter().map(|lane| of_lane(steerer, me, &results[0], lane)));
                 }
             }
         },
@@ -79,11 +79,11 @@ fn of_lane<S: Simd, const D: usize>(
     let mut inspection =
         Inspection { agent, rules: Vec::new(), acted, field: None, examined: steerer.workspace.examined[lane] };
     if species.sees() {
-        steerer.look(me, results, lane);
+        steerer.look(0, me, results, lane);
         inspection.field = Some(arcs_of(&steerer.eye.marks, inspection.agent.heading.truncate()));
         inspection.examined += steerer.eye.examined;
     }
-    for (rule, yields) in steerer.yields.iter().enumerate() {
+    for (rule, yields) in steerer.yields[..species.rules.len()].iter().enumerate() {
         let sum = species.rules[rule].selection().map(|_| prepared.first_sums[rule]);
         let reach = sum.map_or(0.0, |sum| steerer.tallies[sum].reach[lane].max(0.0).sqrt());
         inspection.rules.push(Yield {

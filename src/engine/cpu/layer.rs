@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
-use glam::Vec3A;
+use glam::{Vec3A, Vec4};
 use std::sync::OnceLock;
 
 use super::footprint::Footprint;
@@ -31,10 +31,12 @@ pub struct Layer<'a, const D: usize> {
     pub occupancy: f32,
     /// Whether it has no grid.
     pub is_single: bool,
+    /// No point's [span](Grid::span_from) is less.
+    least_span: f32,
     interior: Interior,
     footprint: Option<Box<Footprint>>,
-    /// The corners of the box round the bodies, on a torus with no grid.
-    bounds: [Vector32; 2],
+    /// The corners of the box round the bodies, for more than a [`HANDFUL`] on a torus with no grid.
+    bounds: Option<[Vec3A; 2]>,
 }
 
 /// A grid's geometry, a vector to each part, for the searches that stay clear of its edges.
@@ -69,12 +71,13 @@ impl Interior {
     }
 }
 
-fn box_round<const D: usize>(bodies: &[Body<D>]) -> [Vector32; 2] {
-    let (mut low, mut high) = (Vec3A::MAX, Vec3A::MIN);
-    for position in bodies.iter().map(|body| Vec3A::from(body.position())) {
-        (low, high) = (low.min(position), high.max(position));
+fn box_round<const D: usize>(bodies: &[Body<D>]) -> [Vec3A; 2] {
+    let (mut low, mut high) = (Vec4::MAX, Vec4::MIN);
+    // A row's first four numbers are one load.
+    for row in bodies.iter().map(|body| Vec4::from_slice(bytemuck::cast_slice(std::slice::from_ref(body)))) {
+        (low, high) = (low.min(row), high.max(row));
     }
-    [low.into(), high.into()]
+    [low, high].map(Vec3A::from_vec4)
 }
 
 /// The lanes that have a body's centre within `reach`, for a [`HANDFUL`]. It errs a little on the side of yes.
@@ -106,11 +109,17 @@ impl<'a, const D: usize> Layer<'a, D> {
             piles: None,
             details: &[],
             surface: None,
-            occupancy: sorted.bodies.len() as f32 / grid.entries() as f32,
+            occupancy: sorted.bodies.len() as f32 / if is_single { 1.0 } else { grid.entries() as f32 },
             is_single,
+            least_span: if is_single || grid.is_hashed() {
+                0.0
+            } else {
+                grid.geometry.dims.x as f32 / grid.geometry.scale.x / 2.0
+            },
             interior: if is_single { Interior::default() } else { Interior::of::<D>(grid) },
             footprint: Footprint::of(&sorted).map(Box::new),
-            bounds: box_round(if is_single && grid.period.x > 0.0 { sorted.bodies } else { &[] }),
+            bounds: (is_single && grid.period.x > 0.0 && sorted.bodies.len() > HANDFUL)
+                .then(|| box_round(sorted.bodies)),
         }
     }
 
@@ -143,13 +152,16 @@ impl<'a, const D: usize> Layer<'a, D> {
     /// With no grid: whether the nearest image of some body in the area could be another than itself.
     #[inline(always)]
     pub fn lies_across_seam(&self, area: &Area) -> bool {
-        let (period, reach) = (self.grid.period, (area.radius + self.surface.unwrap_or(0.0)) * 1.00001);
-        let is_apart = |axis: usize, by: f32| (by >= period[axis] * 0.5) & (by >= period[axis] * 0.99999 - reach);
-        let crosses = |axis: usize| {
-            is_apart(axis, self.bounds[1][axis] - area.low[axis])
-                | is_apart(axis, area.high[axis] - self.bounds[0][axis])
-        };
-        period.x > 0.0 && (crosses(0) | crosses(1) | crosses(D - 1))
+        let Some([low, high]) = self.bounds else { return self.grid.period.x > 0.0 };
+        let (period, reach) = (Vec3A::from(self.grid.period), (area.radius + self.surface.unwrap_or(0.0)) * 1.00001);
+        let farthest = (high - Vec3A::from(area.low)).max(Vec3A::from(area.high) - low);
+        farthest.cmpge((period * 0.5).max(period * 0.99999 - reach)).bitmask() & ((1 << D) - 1) != 0
+    }
+
+    /// Whether a search this wide reads every entry.
+    #[inline(always)]
+    pub fn is_spanned_from(&self, point: Vector32, radius: f32) -> bool {
+        radius > self.least_span && radius > self.grid.span_from(point)
     }
 
     /// Whether it is quickly seen that no centre is in the area.

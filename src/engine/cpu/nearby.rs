@@ -3,6 +3,7 @@
 
 use fearless_simd::prelude::*;
 use std::mem::take;
+use std::ops::Range;
 
 use super::block::Block;
 use super::layer::Layer;
@@ -45,6 +46,12 @@ impl SlotList {
             self.room = (0..count as u32).collect();
         }
         &self.room[..count]
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, slots: Range<u32>) {
+        self.spare(slots.len()).iter_mut().zip(slots.clone()).for_each(|(place, slot)| *place = slot);
+        self.len += slots.len();
     }
 
     /// The unused part, with room for this many and a vector more.

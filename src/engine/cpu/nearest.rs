@@ -40,7 +40,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
 
     /// Adds them to a rule's sums, or for code leaves them as the buffers' `chosen`.
     #[inline(never)]
-    pub fn find_nearest(&mut self, index: usize, k: usize, cluster: Cluster<S>, filter: Filter<S>) {
+    pub fn find_nearest(&mut self, index: usize, k: usize, cluster: Cluster<S>, filter: &Filter<S>) {
         self.me.simd.vectorize(
             #[inline(always)]
             || self.nearest_for_all(index, k, cluster, filter),
@@ -49,22 +49,24 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
 
     /// The cluster searches together, and then each of the few lanes that it left open searches alone.
     #[inline(always)]
-    fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: Filter<S>) {
+    fn nearest_for_all(&mut self, index: usize, k: usize, mut cluster: Cluster<S>, filter: &Filter<S>) {
         let (me, search, mut left) = (self.me, &self.prepared.searches[index], 0u64);
         self.buffers.chosen[..k].fill(Words::<S>::splat(me.simd, 0));
         self.workspace.nearest.forget(search.tiers[0]);
-        loop {
+        let mut is_settled = k == 1 && self.choose_closest(search, &cluster, filter);
+        while !is_settled {
             let filter = filter.only_in(cluster.mask);
             let open = self.widen(index, k, &cluster, &filter);
             self.settle_ties(k, &filter, cluster.mask & !open);
             self.choose(k, cluster.mask & !open);
             left |= open.to_bitmask();
-            if left == 0 {
-                return if !search.is_for_code {
-                    self.add_chosen(search, k)
-                };
+            is_settled = left == 0;
+            if !is_settled {
+                (cluster, left) = (Cluster::new(me.position, left & left.wrapping_neg()), left & (left - 1));
             }
-            (cluster, left) = (Cluster::new(me.position, left & left.wrapping_neg()), left & (left - 1));
+        }
+        if !search.is_for_code {
+            self.add_chosen(search, k);
         }
     }
 
@@ -74,7 +76,8 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         let (me, search) = (self.me, &self.prepared.searches[index]);
         let fullest = self.frozen.tier(search.tiers[0]);
         let centre = cluster.low.midpoint(cluster.high);
-        let gap = (fullest.grid.gap_from(centre) - centre.distance(cluster.low)).max(0.0);
+        let gap = fullest.grid.gap_from(centre);
+        let gap = if gap > 0.0 { (gap - centre.distance(cluster.low)).max(0.0) } else { 0.0 };
         let mut radius = if fullest.is_single { FAR } else { gap + self.guess(index, fullest) };
         // A lane inside the cluster's box is searched that much farther than the radius.
         let (from_low, from_high) =
@@ -82,7 +85,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         let inset = from_low.min_element().min(from_high.min_element());
         let (mut open, mut kth) = (cluster.mask, filter.range);
         loop {
-            radius = if radius > fullest.grid.span_from(centre) { search.range } else { radius.min(search.range) };
+            radius = if fullest.is_spanned_from(centre, radius) { search.range } else { radius.min(search.range) };
             let mut area = cluster.area(radius);
             let is_one_sided = search.has_cone && (cluster.len() == 1 || search.cone > 0.0);
             if fullest.surface.is_none() && (is_one_sided || (cluster.mask & !open).any_true()) {
@@ -128,10 +131,15 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         memory.listed.len = memory.first_row();
         for &(tier, ref strips, folds) in &found.parts {
             let (layer, first) = (self.frozen.tier(tier), memory.listed.len);
-            for &strip in &found.strips[strips.clone()] {
-                sieve.add::<S>(strip);
-            }
-            let folds = sieve.sift(self.me.simd, (layer, area, folds), &mut memory.listed, None);
+            let folds = if layer.is_single {
+                memory.listed.extend(0..layer.bodies.len() as u32);
+                folds
+            } else {
+                for &strip in &found.strips[strips.clone()] {
+                    sieve.add::<S>(strip);
+                }
+                sieve.sift(self.me.simd, (layer, area, folds), &mut memory.listed, None)
+            };
             memory.parts.push((tier, first..memory.listed.len, folds));
         }
     }
@@ -228,7 +236,7 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                 let slot_in = |lane: usize| slots[rows[lane] as usize] as usize;
                 let layer_in = |lane: usize| self.frozen.tier(memory.tier_of(rows[lane]));
                 let body = Bodies::from(match search.tiers.len() {
-                    1 => rows::from_fn(simd, |lane| fullest.bodies.get(slot_in(lane))),
+                    1 => rows::gather(simd, fullest.bodies, slot_in),
                     _ => rows::from_fn(simd, |lane| layer_in(lane).bodies.get(slot_in(lane))),
                 });
                 if search.reads_details {

@@ -9,7 +9,7 @@ use super::prepared::PreparedSearch;
 use super::select::{Filter, Other};
 use super::tally::Tally;
 use crate::engine::body::Body;
-use crate::simd::{Floats, Mask, WIDEST, ones, splat};
+use crate::simd::{Floats, Mask, WIDEST, align_spills, ones, splat};
 use crate::space::lanes::{Folding, Vectors};
 
 /// The optional parts of the loop. It is compiled for a few sets of them, and the least that will do is run.
@@ -85,6 +85,7 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
         simd.vectorize(
             #[inline(always)]
             || {
+                align_spills::<S>();
                 let (bodies, zero) = (self.nearby.layer.bodies, Vectors::zero(simd));
                 let folding = Folding::new(simd, self.nearby.layer.grid.period);
                 let cone = has(CONE).then_some(self.filter.cone.unwrap_or(splat(simd, -2.0)));
@@ -95,16 +96,22 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
                 let itself = ones::<S>(filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, meets_itself));
                 let mut sums = PlainSums { offsets: zero, units: zero, velocities: zero, count: -itself };
                 if let Some(Inner { range, is_round, .. }) = search.wanted.inner.filter(|_| has(INNER)) {
-                    let (mut inner, all_round) = (sums, filter.range.simd_ge(0.0) & Mask::<S>::splat(simd, is_round));
-                    for &slot in self.inner_slots {
-                        let (other, selected) = sums.take::<PARTS>(me, &filter, &folding, &bodies[slot as usize]);
-                        let is_near = other.r_squared.simd_le(range * range);
-                        if has(INNER_UNITS) {
-                            inner.count_in(is_near & (selected | all_round));
-                            inner.units = plus_where(inner.units, is_near & (selected | all_round), other.toward());
-                        } else {
-                            inner.add(is_near & selected, other.offset);
-                        }
+                    let mut inner = sums;
+                    let near = filter.range.simd_ge(0.0).select(splat(simd, range * range), filter.range);
+                    macro_rules! each {
+                        (|$other:ident, $is_near:ident, $selected:pat_param| $add:expr) => {
+                            for &slot in self.inner_slots {
+                                let ($other, $selected) =
+                                    sums.take::<PARTS>(me, &filter, &folding, &bodies[slot as usize]);
+                                let $is_near = $other.r_squared.simd_le(near);
+                                $add;
+                            }
+                        };
+                    }
+                    match (has(INNER_UNITS), is_round) {
+                        (true, true) => each!(|other, is_near, _| inner.count_unit(is_near, &other)),
+                        (true, false) => each!(|other, is_near, selected| inner.count_unit(is_near & selected, &other)),
+                        (false, _) => each!(|other, is_near, selected| inner.add(is_near & selected, other.offset)),
                     }
                     for &(sum, plain) in &search.inner {
                         inner.add_to(&mut tallies[sum], plain);
@@ -144,7 +151,7 @@ impl<S: Simd, const D: usize> PlainSums<S, D> {
             self.velocities = plus_where(self.velocities, selected, Vectors::splat(simd, body.velocity()));
         }
         if has(UNITS) {
-            self.units = plus_where(self.units, selected, other.toward());
+            self.add_unit(selected, &other);
         }
         (other, selected)
     }
@@ -155,6 +162,17 @@ impl<S: Simd, const D: usize> PlainSums<S, D> {
             true => selected.select(self.count + 1.0, self.count),
             false => self.count + ones::<S>(selected),
         };
+    }
+
+    #[inline(always)]
+    fn add_unit(&mut self, selected: Mask<S>, other: &Other<S, D>) {
+        self.units = other.offset.times_plus(ones::<S>(selected) / other.length(), self.units);
+    }
+
+    #[inline(always)]
+    fn count_unit(&mut self, selected: Mask<S>, other: &Other<S, D>) {
+        self.count_in(selected);
+        self.add_unit(selected, other);
     }
 
     #[inline(always)]

@@ -11,7 +11,9 @@ use crate::limits::RUNAWAY;
 use crate::program::cone_threshold;
 use crate::program::numbers::FAR;
 use crate::program::precision::CARRIED_STEPS;
-use crate::scenario::{OwnSetting, Quantity, RuleKind, RuleSetting, Selection, Setting, Species, THIN_CONE, Target};
+use crate::scenario::{
+    Meaning, OwnSetting, Quantity, Rule, RuleKind, RuleSetting, Selection, Setting, Share, Species, THIN_CONE, Target,
+};
 
 pub struct PreparedSpecies {
     pub species: usize,
@@ -23,11 +25,14 @@ pub struct PreparedSpecies {
     /// For each sum.
     pub formulas: Vec<Formula>,
     pub levels: Vec<Vec<usize>>,
+    /// The rules that yield a turn, or blend their force with the others'.
+    pub turning_or_blended: Vec<usize>,
     /// For each rule, its first sum.
     pub first_sums: Vec<usize>,
     pub catchers: Vec<usize>,
     /// The tiers in its visual field; empty if it needs none.
     pub visible: Vec<usize>,
+    pub sees: bool,
     pub has_vision_rule: bool,
     pub usual_step: f64,
     /// Coordinates that add up to less than this are neither runaway nor too coarse for its steps.
@@ -125,10 +130,14 @@ impl PreparedSpecies {
             rule_searches,
             script,
             search_of_source,
+            sees: species.sees(),
             has_vision_rule: species.vision_rules().next().is_some(),
             usual_step,
             formulas,
             levels: species.priority_levels(),
+            turning_or_blended: (0..species.rules.len())
+                .filter(|&rule| turns_or_blends(&species.rules[rule]))
+                .collect(),
             safe_size: ((CARRIED_STEPS * usual_step) as f32).min(RUNAWAY),
             first_sums: (0..species.rules.len()).map(|rule| plan.first_sum_of(rule)).collect(),
             catchers: model.catchers_of(index).collect(),
@@ -160,6 +169,15 @@ impl PreparedSearch {
             inner,
         }
     }
+}
+
+fn turns_or_blends(rule: &Rule) -> bool {
+    let turns = match &rule.kind {
+        RuleKind::Pair(pair) => pair.turns || pair.term.quantity.meaning() == Meaning::Turn,
+        RuleKind::Vision(_) => true,
+        RuleKind::Cruise { .. } | RuleKind::Hide { .. } => false,
+    };
+    turns || matches!(rule.share, Share::Blend(_))
 }
 
 /// See [`PreparedSearch::settings`]. A search for cover has only its range from its rule.

@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
-use crate::simd::{Floats, WIDEST, Words, load_rows, splat, store_rows};
+use crate::simd::{Floats, WIDEST, load_rows, splat, store_rows};
 use crate::space::lanes::{Vectors, each_axis};
 
 pub type Pair<S, const D: usize> = [Vectors<S, D>; 2];
@@ -28,12 +28,12 @@ pub fn load<S: Simd, const D: usize>(simd: S, rows: &[impl Pod]) -> Pair<S, D> {
 
 /// With each lane's row from its own index.
 #[inline(always)]
-pub fn gather<S: Simd, R: Pod, const D: usize>(simd: S, rows: &[R], indices: Words<S>) -> Pair<S, D> {
-    let mut gathered = [R::zeroed(); WIDEST];
-    for (row, &index) in gathered.iter_mut().zip(indices.as_slice()) {
-        *row = rows[index as usize];
-    }
-    load(simd, &gathered)
+pub fn gather<S: Simd, R: Pod, const D: usize>(simd: S, rows: &[R], index_in: impl Fn(usize) -> usize) -> Pair<S, D> {
+    from_fn(
+        simd,
+        #[inline(always)]
+        |lane| Some(&rows[index_in(lane)]),
+    )
 }
 
 /// Likewise from anywhere, with zeros for a lane that has none.

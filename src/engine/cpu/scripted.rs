@@ -3,13 +3,14 @@
 use fearless_simd::prelude::*;
 
 use super::batch::{Batch, Cue, Failure, ROWS, Results};
-use super::block::Block;
+use super::block::{Block, TROOP};
 use super::frozen::FrozenState;
-use super::motion::{self, Fault, Next};
+use super::motion::{self, Fault};
+use super::moves::{Move, Next};
 use super::prepared::PreparedSpecies;
 use super::script::{Changed, Register, Script};
 use super::steer::Steerer;
-use super::tasks::{Scratch, Stretch, with_steerer};
+use super::tasks::{Scratch, Stretch, Troop, with_steerer};
 use crate::engine::actor::code_failed;
 use crate::error::{Error, Result};
 use crate::scenario::{Occasion, Trait, time_of};
@@ -76,7 +77,7 @@ pub fn step<S: Simd, const D: usize>(
         prepared,
         tools,
         #[inline(always)]
-        |steerer| {
+        |steerer, Troop { moves, .. }| {
             for first in stretch.slots.clone().step_by(ROWS * Floats::<S>::LEN) {
                 batch.blocks.clear();
                 for slot in (first..stretch.slots.end).step_by(Floats::<S>::LEN).take(ROWS) {
@@ -84,8 +85,17 @@ pub fn step<S: Simd, const D: usize>(
                 }
                 batch.run(steerer, script, cue, false);
                 // A later batch may hold a lower id that fails.
-                for (row, me) in batch.blocks.iter().enumerate().take_while(|_| batch.failure.is_none()) {
-                    finish(steerer, script, me, &batch.results(Some(script), row), &mut stretch, &mut ending);
+                for (index, blocks) in batch.blocks.chunks(TROOP).enumerate().take_while(|_| batch.failure.is_none()) {
+                    let results = batch.results(Some(script), index * TROOP);
+                    if !steerer.species.rules.is_empty() {
+                        steer(steerer, blocks, &results, false);
+                    }
+                    let moves = &mut moves[..blocks.len()];
+                    for (place, (me, results)) in blocks.iter().zip(&results).enumerate() {
+                        moves[place] = begin_move(steerer, script, (place, me), results, &mut stretch, &mut ending);
+                    }
+                    ending.fault = ending.fault.max(motion::advance(frozen, prepared, (blocks, &results), moves));
+                    stretch.store(frozen.arena.columns(), blocks, moves);
                 }
             }
         },
@@ -97,13 +107,13 @@ pub fn step<S: Simd, const D: usize>(
 #[inline(never)]
 pub fn steer<S: Simd, const D: usize>(
     steerer: &mut Steerer<S, D>,
-    me: &Block<S, D>,
-    results: &Results<S>,
+    blocks: &[Block<S, D>],
+    results: &[Results<S>; TROOP],
     inspects: bool,
 ) {
-    me.simd.vectorize(
+    blocks[0].simd.vectorize(
         #[inline(always)]
-        || steerer.steer(me, results, inspects),
+        || steerer.steer(blocks, results, inspects),
     );
 }
 
@@ -112,27 +122,24 @@ fn vectors<S: Simd, const D: usize>(results: &Results<S>, parts: [Register; 3]) 
     Vectors(each_axis!(|axis| results.at(parts[axis])))
 }
 
-/// The rules, and the move from where the code left the block.
+/// Stores what the code changed. The block's move begins where the code left it.
 #[inline(always)]
-fn finish<S: Simd, const D: usize>(
+fn begin_move<S: Simd, const D: usize>(
     steerer: &mut Steerer<S, D>,
     script: &Script,
-    me: &Block<S, D>,
+    (place, me): (usize, &Block<S, D>),
     results: &Results<S>,
     stretch: &mut Stretch<D>,
     ending: &mut Ending,
-) {
+) -> Move<S, D> {
     let (frozen, slot) = (steerer.frozen, me.first_slot - stretch.slots.start);
     let (columns, mut from, mut own_force) = (frozen.arena.columns(), Next::of(me), None);
-    if !steerer.species.rules.is_empty() {
-        steer(steerer, me, results, false);
-    }
     if let Some(Changed { position, heading, speed, force, traits, dies, by, .. }) = &script.changed {
         (from.position, from.heading, from.speed) =
             (vectors(results, *position), vectors(results, *heading), results.at(*speed));
         own_force = Some(from.heading.in_frame(vectors(results, *force)));
         let has_turned = from.heading.differs(me.heading);
-        for yields in steerer.yields.iter_mut() {
+        for yields in steerer.yields_of(place) {
             yields.force = from.heading.in_frame(me.heading.in_world(yields.force)).or(has_turned, yields.force);
             yields.turn = yields.turn.carried(me.heading, from.heading).or(has_turned, yields.turn);
         }
@@ -149,9 +156,5 @@ fn finish<S: Simd, const D: usize>(
             ending.deaths.push((me.first_slot + lane, if by < 0.0 { me.id[lane] } else { by as u32 }));
         }
     }
-    let (force, turn) = steerer.combine(me.simd, results, own_force);
-    match motion::advance(frozen, steerer.prepared, results, (me, from), force, turn) {
-        Ok(next) => next.store(me, columns, stretch.grid, &mut stretch.rows, stretch.cells, slot),
-        Err(fault) => ending.fault = ending.fault.max(Some(fault)),
-    }
+    Move::new(from, steerer.combine((me.simd, place), results, own_force))
 }

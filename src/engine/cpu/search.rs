@@ -27,44 +27,34 @@ pub struct Searcher<'a, S: Simd, const D: usize> {
 }
 
 impl<'a, S: Simd, const D: usize> Searcher<'a, S, D> {
-    /// No lane's range is above `range`.
+    /// No lane's range is above `range`, and the lanes with no agent select nobody.
     #[inline(always)]
-    pub fn run(&mut self, index: usize, filter: Filter<S>, range: f32) {
+    pub fn run(&mut self, index: usize, filter: &Filter<S>, range: f32) {
         let search = &self.prepared.searches[index];
         let me = self.me;
         match search.selection.of {
             Target::Point(home) => {
                 let offset = fold(Vectors::splat(me.simd, home.as_vec3()) - me.position, self.frozen.period);
-                self.add_one(search, &filter, &Other::at(offset), me.whole.mask);
+                self.add_one(search, filter, &Other::at(offset), me.whole.mask);
             }
-            Target::Walls => self.walls(search, &filter),
+            Target::Walls => self.walls(search, filter),
             Target::Layers(_) if search.tiers.is_empty() => {}
             Target::Layers(_) => {
                 let fullest = self.frozen.tier(search.tiers[0]);
                 let is_by_range = search.selection.nearest.is_none();
                 if is_by_range && (fullest.is_single || me.whole.is_compact(fullest, range)) {
-                    self.sum(search, &me.whole, range, &filter.only_in(me.whole.mask));
+                    self.sum(search, &me.whole, range, filter);
                 } else if is_by_range && self.reads_few_cells(search, range) {
-                    self.sum_apart(search, range, &filter);
+                    self.sum_apart(search, range, filter);
                 } else {
                     let mut left = me.whole.lanes;
                     while left != 0 {
                         let radius = if is_by_range { range } else { self.guess(index, fullest) };
                         let cluster = me.whole.next_part(me.position, &mut left, fullest, radius);
-                        let filter = filter.only_in(cluster.mask);
                         match search.selection.nearest {
                             Some(k) => self.find_nearest(index, k, cluster, filter),
-                            None => self.sum(search, &cluster, range, &filter),
+                            None => self.sum(search, &cluster, range, &filter.only_in(cluster.mask)),
                         }
-                    }
-                }
-                if self.inspects && is_by_range {
-                    for &sum in &search.sums {
-                        self.tallies[sum].reach = filter.range;
-                    }
-                    for &(sum, _) in &search.inner {
-                        self.tallies[sum].reach =
-                            splat(me.simd, search.wanted.inner.map_or(0.0, |inner| inner.range).powi(2));
                     }
                 }
             }

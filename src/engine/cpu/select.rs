@@ -1,10 +1,10 @@
 //! Whom each lane selects: each candidate is broadcast to every lane. The twin of `shaders/lib/select.wgsl`.
 
 use fearless_simd::prelude::*;
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use crate::simd::{Floats, Mask, splat};
-use crate::space::lanes::Vectors;
+use crate::space::lanes::{Vectors, acute_cosine};
 
 /// Who each lane selects. Distances are squared.
 #[derive(Clone, Copy)]
@@ -36,8 +36,8 @@ pub fn signed_square<S: Simd>(distance: Floats<S>) -> Floats<S> {
 /// [`Filter::cone`], from the cone's full width.
 #[inline(always)]
 pub fn cone_of<S: Simd>(angle: Floats<S>) -> Floats<S> {
-    let cosine = Vectors::<S, 2>::from_angle(angle * 0.5).x();
-    angle.simd_ge(TAU).select(splat(angle.token(), -2.0), cosine * cosine.abs())
+    let cosine = acute_cosine::<S>(angle.min(-angle + TAU) * 0.5);
+    angle.simd_ge(TAU).select(splat(angle.token(), -2.0), (cosine * cosine).copysign(-angle + PI))
 }
 
 /// [`Filter::edge`], likewise.
@@ -62,7 +62,13 @@ impl<S: Simd, const D: usize> Other<S, D> {
 
     #[inline(always)]
     pub fn toward(&self) -> Vectors<S, D> {
-        self.offset.times(self.offset_squared.max(f32::MIN_POSITIVE).sqrt().recip())
+        self.offset.times(self.length().recip())
+    }
+
+    /// Of the offset, but never 0.
+    #[inline(always)]
+    pub fn length(&self) -> Floats<S> {
+        self.offset_squared.max(f32::MIN_POSITIVE).sqrt()
     }
 }
 

@@ -11,6 +11,11 @@ pub trait Settings<S: Simd> {
     fn get(&self, setting: Setting) -> Option<Floats<S>>;
 
     #[inline(always)]
+    fn given(&self, setting: Option<Setting>) -> Option<Floats<S>> {
+        self.get(setting?)
+    }
+
+    #[inline(always)]
     fn varies(&self, which: OwnSetting) -> bool {
         self.get(Setting::Own(which)).is_some()
     }
@@ -27,6 +32,7 @@ pub trait Settings<S: Simd> {
 }
 
 /// For a species with no formulas, whose step is compiled with no trace of them.
+#[derive(Clone, Copy)]
 pub struct Fixed;
 
 impl<S: Simd> Settings<S> for Fixed {

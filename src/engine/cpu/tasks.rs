@@ -5,10 +5,12 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::block::{Block, Cluster, touching};
+use super::block::{Block, Cluster, TROOP, touching};
+use super::cells::Cells;
 use super::frozen::FrozenState;
 use super::layer::{HANDFUL, Layer, near_any};
-use super::motion::{self, Fault, Next};
+use super::motion::{self, Fault};
+use super::moves::{Move, Next};
 use super::prepared::PreparedSpecies;
 use super::rows;
 use super::settings::Fixed;
@@ -23,6 +25,8 @@ use crate::engine::moments::{Moments, Spread};
 use crate::engine::start::respawn;
 use crate::engine::state::Caught;
 use crate::limits::RULES;
+use crate::program::Columns;
+use crate::scenario::Trait;
 use crate::simd::{Floats, picked, splat};
 use crate::space::lanes::{Vectors, each_axis};
 use crate::space::{Vector, Vector32};
@@ -40,6 +44,23 @@ impl<const D: usize> Stretch<'_, D> {
     pub fn copy_traits(&mut self, from: &Storage<D>) {
         let length = self.slots.len() * from.traits_each;
         self.rows.traits[..length].copy_from_slice(&from.traits[self.slots.start * from.traits_each..][..length]);
+    }
+
+    /// Writes blocks that have moved, whose traits here are still the old ones, and their cells.
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, columns: &Columns, blocks: &[Block<S, D>], moves: &[Move<S, D>]) {
+        let (grid, rows) = (*self.grid, &mut self.rows);
+        for (me, &Move { next: Next { position, heading, speed, energy }, .. }) in blocks.iter().zip(moves) {
+            let slot = me.first_slot - self.slots.start;
+            rows::store(Bodies { position, velocity: heading.times(speed) }.row(), &mut rows.bodies[slot..]);
+            rows::store(LaneDetails { heading, speed, id: me.id }.row(), &mut rows.details[slot..]);
+            if let Some(place) = columns.place_of(Trait::Energy) {
+                let stored = rows.traits[slot * rows.traits_each + place..].iter_mut().step_by(rows.traits_each);
+                stored.zip(energy.as_slice()).for_each(|(stored, &energy)| *stored = energy);
+            }
+            let cells = &mut self.cells[slot..slot + Floats::<S>::LEN];
+            Cells::at(&grid, position).inside(&grid).entries(&grid).store_slice(cells);
+        }
     }
 }
 
@@ -67,9 +88,15 @@ pub struct Tools {
 /// The tools whose type depends on the instruction set.
 struct Vectorised<S: Simd, const D: usize> {
     buffers: Buffers<S, D>,
-    /// Hiding has two sums, and the window's pointer adds a rule.
-    tallies: [Tally<S, D>; 2 * RULES + 1],
-    yields: [Yields<S, D>; RULES + 1],
+    tallies: Vec<Tally<S, D>>,
+    yields: Vec<Yields<S, D>>,
+    troop: Troop<S, D>,
+}
+
+/// Room for a [`TROOP`].
+pub struct Troop<S: Simd, const D: usize> {
+    pub blocks: [Block<S, D>; TROOP],
+    pub moves: [Move<S, D>; TROOP],
 }
 
 thread_local! {
@@ -83,29 +110,26 @@ pub fn with_steerer<S: Simd, R, const D: usize>(
     frozen: &FrozenState<D>,
     prepared: &PreparedSpecies,
     tools: &mut Tools,
-    work: impl FnOnce(&mut Steerer<S, D>) -> R,
+    work: impl FnOnce(&mut Steerer<S, D>, &mut Troop<S, D>) -> R,
 ) -> R {
     let species = &frozen.arena.model().species[prepared.species];
-    let Vectorised { buffers, tallies, yields } = kept_in(&mut tools.vectorised, || Vectorised {
+    let Vectorised { buffers, tallies, yields, troop } = kept_in(&mut tools.vectorised, || Vectorised {
         buffers: Buffers::new(simd),
-        tallies: [Tally::zero(simd); _],
-        yields: [Yields::zero(simd); _],
+        // Hiding has two sums, and the window's pointer adds a rule.
+        tallies: vec![Tally::zero(simd); TROOP * (2 * RULES + 1)],
+        yields: vec![Yields::zero(simd); TROOP * (RULES + 1)],
+        troop: Troop {
+            blocks: std::array::from_fn(|_| Block::of_no_one(simd)),
+            moves: std::array::from_fn(|_| {
+                Move::new(Next::of(&Block::of_no_one(simd)), (Vectors::zero(simd), Vectors::zero(simd)))
+            }),
+        },
     });
-    let (tallies, yields) = (&mut tallies[..prepared.formulas.len()], &mut yields[..species.rules.len()]);
     tools.workspace.nearest.guesses.clear();
     tools.workspace.nearest.guesses.resize(prepared.searches.len(), 0.0);
-    let planar = if species.sees() { frozen.planar() } else { None };
-    work(&mut Steerer {
-        frozen,
-        planar: planar.as_ref(),
-        prepared,
-        species,
-        workspace: &mut tools.workspace,
-        buffers,
-        eye: &mut tools.eye,
-        tallies,
-        yields,
-    })
+    let planar = if prepared.sees { frozen.planar() } else { None };
+    let (planar, workspace, eye) = (planar.as_ref(), &mut tools.workspace, &mut tools.eye);
+    work(&mut Steerer { frozen, planar, prepared, species, workspace, buffers, eye, tallies, yields }, troop)
 }
 
 /// Steers and moves, unless there is a fault.
@@ -125,23 +149,22 @@ pub fn step<S: Simd, const D: usize>(
         prepared,
         &mut scratch.tools,
         #[inline(always)]
-        |steerer| {
-            for slot in stretch.slots.clone().step_by(Floats::<S>::LEN) {
-                let me = Block::load(simd, frozen.arena.columns(), &flock.storage, slot, flock.count);
-                steerer.steer(&me, &Fixed, false);
-                let (force, turn) = steerer.combine(simd, &Fixed, None);
-                let next = match motion::advance(frozen, prepared, &Fixed, (&me, Next::of(&me)), force, turn) {
-                    Ok(next) => next,
-                    Err(fault) => return Some(fault),
-                };
-                next.store(
-                    &me,
-                    frozen.arena.columns(),
-                    stretch.grid,
-                    &mut stretch.rows,
-                    stretch.cells,
-                    slot - stretch.slots.start,
-                );
+        |steerer, Troop { blocks, moves }| {
+            let (width, columns) = (Floats::<S>::LEN, frozen.arena.columns());
+            for first in stretch.slots.clone().step_by(TROOP * width) {
+                let count = (stretch.slots.end - first).div_ceil(width).min(TROOP);
+                let (blocks, moves) = (&mut blocks[..count], &mut moves[..count]);
+                for (place, me) in blocks.iter_mut().enumerate() {
+                    *me = Block::load(simd, columns, &flock.storage, first + place * width, flock.count);
+                }
+                steerer.steer(blocks, &[Fixed; _], false);
+                for (place, (me, it)) in blocks.iter().zip(moves.iter_mut()).enumerate() {
+                    *it = Move::new(Next::of(me), steerer.combine((simd, place), &Fixed, None));
+                }
+                if let Some(fault) = motion::advance(frozen, prepared, (blocks, &[Fixed; _]), moves) {
+                    return Some(fault);
+                }
+                stretch.store(columns, blocks, moves);
             }
             None
         },
@@ -176,8 +199,11 @@ pub fn catch<S: Simd, const D: usize>(
             let Sorted { bodies, grid, .. } = catchers[hunter].bins.sorted();
             near |= near_any(bodies, grid.period, position, reach_of(hunter));
         }
-        for (layer, reach) in &many {
-            near |= touching(position, &Cluster::of_first(position, left), layer, *reach, None);
+        if !many.is_empty() {
+            let whole = Cluster::of_first(position, left);
+            for (layer, reach) in &many {
+                near |= touching(position, &whole, layer, *reach, None);
+            }
         }
         for slot in picked::<S>(near).take_while(|&lane| lane < left).map(|lane| first + lane) {
             let Some(by) = nearest_catcher(arena, prepared, catchers, stretch.rows.bodies[slot].position()) else {

@@ -225,6 +225,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
         let (level, step, is_parallel) = (self.level, self.progress.step, self.is_parallel());
         let (frozen, parameters) =
             (FrozenState::new(&self.arena, &self.flocks, &self.bands, step), parameters_at(self.arena.model(), step)?);
+        frozen.lay_out_bands(&self.prepared);
         let advance = |(prepared, moved): (&PreparedSpecies, &mut Moved<D>)| {
             moved.grid = self.layouts[prepared.species].next_grid(self.flocks[prepared.species].sorted());
             Self::advance(level, &frozen, prepared, &parameters, moved)
@@ -272,6 +273,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
             (self.level, FrozenState::new(&self.arena, &self.flocks, &self.bands, self.progress.step));
         let (parameters, mut found, mut failures) =
             (parameters_at(self.arena.model(), frozen.step)?, Vec::new(), Vec::new());
+        frozen.lay_out_bands(&self.prepared);
         for (prepared, flock) in self.prepared.iter().zip(&self.flocks) {
             let with_locals =
                 prepared.script.as_ref().map(|_| PreparedSpecies::new(&self.arena, prepared.species, true));

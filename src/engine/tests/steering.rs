@@ -141,8 +141,8 @@ fn assert_same_choices(arena: &Arc<Arena>, state: &State) {
 #[test]
 fn ties_for_the_nearest_go_to_the_lower_id() {
     let rules = "cohesion = { nearest = 6 }, far = { kind = 'cohesion', nearest = 1, beyond = 1.5 }, alignment = { nearest = 3 }";
-    // A small world, a large one, and one with twenty agents on each spot.
-    for (count, rows) in [(200, 20), (400, 20), (400, 1)] {
+    // A world with no grid, a small one, a large one, and one with twenty agents on each spot.
+    for (count, rows) in [(45, 20), (200, 20), (400, 20), (400, 1)] {
         let (arena, mut state) = world(&format!(
             "world = {{ boundary = 'torus', size = [20, 20] }}\n[species.boid]\ncount = {count}\nstart.speed = 1\nrules = {{ {rules} }}"
         ));
@@ -150,6 +150,24 @@ fn ties_for_the_nearest_go_to_the_lower_id() {
             agent.position = Vector::new((agent.id * 7 % 20).into(), (agent.id / 20 * 3 % rows).into(), 0.0);
         }
         assert_same_choices(&arena, &state);
+    }
+}
+
+#[test]
+fn hunters_in_a_small_world_find_their_one_nearest() {
+    let rules = "attack = { kind = 'cohesion', of = 'prey', nearest = 1 }, far = { kind = 'alignment', of = 'prey', nearest = 1, beyond = 20 },
+        near = { kind = 'match_speed', of = 'prey', nearest = 1, range = 6 }, mate = { kind = 'cohesion', nearest = 1 }";
+    for (world_text, hunters, prey) in [
+        ("boundary = 'torus', size = [60, 45]", 3, 35),
+        ("boundary = 'torus', size = [60, 45, 30]", 21, 16),
+        ("boundary = 'walls', size = [60, 45]", 40, 49),
+    ] {
+        let text = format!(
+            "world = {{ {world_text} }}\nspecies.prey = {{ count = {prey}, start.speed = [0.5, 1] }}
+            species.hunter = {{ count = {hunters}, sight = {{ range = 40, angle = 200 }}, start.speed = 1, rules = {{ {} }} }}",
+            rules.replace('\n', "")
+        );
+        assert_all_agree(&world(&text), 0, &text);
     }
 }
 

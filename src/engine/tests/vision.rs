@@ -171,6 +171,22 @@ fn a_crowd_stops_looking_where_the_view_is_closed() {
     }
 }
 
+/// These are so wide and so dense that the `cpu` engine shears their bands.
+#[test]
+fn long_looks_through_a_crowd_agree_with_the_reference() {
+    for (boundary, counts) in [("torus", &[1500][..]), ("walls", &[1500]), ("open", &[1500]), ("torus", &[1500, 1400])]
+    {
+        let (arena, mut state) = world(&birds(boundary, counts, 160.0, ""));
+        for agent in state.agents.iter_mut().step_by(125).filter(|_| boundary == "open") {
+            agent.position = (agent.position - 80.0).with_z(0.0).as_vec3().as_dvec3() * 8.0;
+        }
+        for level in levels() {
+            let mut engine = Processor::Cpu(level).load(arena.clone(), state.clone()).unwrap();
+            assert_agrees(&mut *engine, &arena, Watch::sample(300, state.agents.len()), boundary);
+        }
+    }
+}
+
 #[test]
 fn a_crowd_of_small_bodies_or_of_points_agrees_with_the_reference() {
     for radius in ["0.25", "0.05", "0"] {

@@ -5,5 +5,6 @@ mod turning;
 mod vectors;
 
 pub use boundaries::{Folding, fold, mirror, walls_from, wrap};
+pub use turning::acute_cosine;
 pub(crate) use vectors::each_axis;
 pub use vectors::{Vectors, flattened, narrowed, widened};

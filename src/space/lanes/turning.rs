@@ -173,7 +173,8 @@ impl<S: Simd> Vectors<S, 2> {
         let is_wide = small.simd_gt(large * 0.414_213_57);
         let t = is_wide.select(small - large, small) / is_wide.select(small + large, large);
         let z = t * t;
-        let series = (((z * 8.053_744_5e-2 - 1.387_768_6e-1) * z + 1.997_771_1e-1) * z - 3.333_295e-1) * z * t + t;
+        let series =
+            polynomial::<S, _>(z, [8.053_744_5e-2, -1.387_768_6e-1, 1.997_771_1e-1, -3.333_295e-1]).mul_add(z * t, t);
         let octant = is_wide.select(series + FRAC_PI_4, series);
         let quadrant = across.simd_gt(along).select(splat(simd, FRAC_PI_2) - octant, octant);
         let half = self.x().simd_lt(0.0).select(splat(simd, PI) - quadrant, quadrant);
@@ -184,13 +185,52 @@ impl<S: Simd> Vectors<S, 2> {
     #[inline(always)]
     pub fn from_angle(angle: Floats<S>) -> Self {
         let quarters = (angle * FRAC_PI_2.recip()).round_ties_even();
-        let r = (angle - quarters * 1.570_312_5) - quarters * 4.838_268e-4;
+        let r = quarters.mul_add(-4.838_268e-4, quarters.mul_add(-1.570_312_5, angle));
         let z = r * r;
-        let sine = ((z * -1.951_529_6e-4 + 8.332_161e-3) * z - 1.666_665_5e-1) * z * r + r;
-        let cosine = ((z * 2.443_315_7e-5 - 1.388_731_6e-3) * z + 4.166_664_6e-2) * z * z - z * 0.5 + 1.0;
-        let quadrant = quarters - (quarters * 0.25).floor() * 4.0;
-        let is_odd = quadrant.simd_eq(1.0) | quadrant.simd_eq(3.0);
-        let upper = Self([-sine, cosine]).or(is_odd, Self([cosine, sine]));
-        (upper * -1.0).or(quadrant.simd_ge(2.0), upper)
+        let sine = polynomial::<S, _>(z, [-1.951_529_6e-4, 8.332_161e-3, -1.666_665_5e-1]).mul_add(z * r, r);
+        let cosine = polynomial::<S, _>(z, [2.443_315_7e-5, -1.388_731_6e-3, 4.166_664_6e-2, -0.5, 1.0]);
+        let quadrant = S::i32s::truncate_from(quarters).cast_unsigned();
+        let upper = Self([-sine, cosine]).or((quadrant & 1).simd_eq(1), Self([cosine, sine]));
+        let sign = (quadrant & 2) << 30;
+        Self([Floats::<S>::from_bits(upper.x().to_bits() ^ sign), Floats::<S>::from_bits(upper.y().to_bits() ^ sign)])
+    }
+}
+
+/// The cosine of an angle of up to a right angle, by its series.
+#[inline(always)]
+pub fn acute_cosine<S: Simd>(angle: Floats<S>) -> Floats<S> {
+    let series = [1.0 / 479_001_600.0, -1.0 / 3_628_800.0, 1.0 / 40_320.0, -1.0 / 720.0, 1.0 / 24.0, -0.5, 1.0];
+    polynomial::<S, _>(angle * angle, series)
+}
+
+/// The highest power's factor comes first.
+#[inline(always)]
+fn polynomial<S: Simd, const N: usize>(x: Floats<S>, factors: [f32; N]) -> Floats<S> {
+    let mut sum = splat(x.token(), factors[0]);
+    for &factor in &factors[1..] {
+        sum = sum.mul_add(x, factor);
+    }
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::dispatch;
+
+    #[test]
+    fn the_series_are_as_good_as_single_precision() {
+        fn check<S: Simd>(simd: S) {
+            assert_eq!(acute_cosine::<S>(splat(simd, 0.0))[0], 1.0);
+            for angle in (-4000..4000).map(|step| step as f32 * 0.005) {
+                let (sine, cosine) = f64::from(angle).sin_cos();
+                let way = Vectors::<S, 2>::from_angle(splat(simd, angle));
+                assert!(way.lane(0).as_dvec3().distance(glam::dvec3(cosine, sine, 0.0)) < 2e-7, "{angle}");
+                assert!((f64::from(way.angle()[0]) - sine.atan2(cosine)).abs() < 5e-7, "{angle}");
+                let acute = f64::from(acute_cosine::<S>(splat(simd, angle))[0]);
+                assert!(angle.abs() > FRAC_PI_2 || (acute - cosine).abs() < 2e-7, "{angle}");
+            }
+        }
+        dispatch!(fearless_simd::Level::new(), simd => check(simd));
     }
 }

@@ -13,7 +13,7 @@ use super::tight::Sums;
 use super::walk::Finds;
 use super::window::Windows;
 use crate::engine::bearing::arcs_of;
-use crate::engine::cpu::block::Block;
+use crate::engine::cpu::block::{Block, TROOP};
 use crate::engine::cpu::script::{Own, Register, Script, Source, Step, Walk};
 use crate::engine::cpu::search::Searcher;
 use crate::engine::cpu::settings::Settings;
@@ -84,9 +84,11 @@ impl<S: Simd, const D: usize> Batch<S, D> {
         }
     }
 
+    /// Of the troop that begins at this row.
     #[inline(always)]
-    pub fn results<'a>(&'a self, script: Option<&'a Script>, row: usize) -> Results<'a, S> {
-        Results { bank: &self.bank, settings: script.map_or(&[], |script| &script.settings), row }
+    pub fn results<'a>(&'a self, script: Option<&'a Script>, first_row: usize) -> [Results<'a, S>; TROOP] {
+        let settings = script.map_or(&[][..], |script| &script.settings);
+        std::array::from_fn(|place| Results { bank: &self.bank, settings, row: first_row + place })
     }
 
     /// After a failure the registers mean nothing.

@@ -105,7 +105,7 @@ impl<S: Simd, const D: usize> Finds<'_, S, D> {
         filter: Filter<S>,
     ) {
         let simd = searcher.me.simd;
-        searcher.find_nearest(index, k, cluster, filter);
+        searcher.find_nearest(index, k, cluster, &filter);
         let memory = &searcher.workspace.nearest;
         for &rows in &searcher.buffers.chosen[..k] {
             let tiers = Words::<S>::from_fn(simd, |lane| memory.tier_of(rows[lane]) as u32);

@@ -15,7 +15,7 @@ const MOST_WINDOWS: usize = 32;
 pub struct Depth {
     windows: [Segments; MOST_WINDOWS],
     per_face: usize,
-    /// Outlines that wait to be drawn, each with its window.
+    /// Slots that wait to be drawn, each with its window.
     waiting: Vec<(u32, u32)>,
 }
 
@@ -47,9 +47,10 @@ impl Depth {
                     if let Some(opening) = self.windows[window as usize].opening(band.least_r_squared()) {
                         let bearings = opening.map(|within| window * width % FACE + within);
                         let [low, high] = bearings.map(|bearing| bearing as f32 * (2.0 / FACE as f32) - 1.0);
-                        let [first, past] = band.cells_between(f32x8::splat(simd, low), f32x8::splat(simd, high));
-                        for (run, _) in band.runs(first[0], past[0]) {
-                            self.waiting.extend(run.map(|it| (it, window)));
+                        let spans = band.cells_between(f32x8::splat(simd, low), f32x8::splat(simd, high));
+                        for (run, _) in band.runs(spans.map(|part| part[0])) {
+                            let slots = &band.stack().slots[run.start as usize..run.end as usize];
+                            self.waiting.extend(slots.iter().map(|&slot| (slot, window)));
                         }
                         open |= 1 << window;
                     }
@@ -70,8 +71,8 @@ impl Depth {
             let windows = Words::<S>::from_fn(simd, |lane| waiting.get(lane).map_or(0, |&(_, window)| window));
             let (begins, ends) = arcs.in_windows(windows * width, width);
             for lane in picked::<S>(begins.simd_lt(ends)) {
-                let (outline, window) = waiting[lane];
-                let rank = view.bands.outlines[outline as usize].rank;
+                let (slot, window) = waiting[lane];
+                let rank = view.tier.rank(slot as usize);
                 let body = Drawn { r_squared: arcs.r_squared[lane], rank, layer: view.layer };
                 self.windows[window as usize].cover(begins[lane], ends[lane], body);
             }

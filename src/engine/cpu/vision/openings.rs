@@ -16,10 +16,13 @@ type Words = [u64; WORD as usize];
 
 #[derive(Default)]
 pub struct Openings {
-    /// Each one's first bin and the bin past its last. Once they are placed in a band, the same in its cells.
+    /// Each one's first bin and the bin past its last. Once they are placed in a band, the same in the cells of a copy.
     firsts: [i32; MOST],
     pasts: [i32; MOST],
+    copies: [i32; MOST],
     count: usize,
+    /// Whether any may go round the torus.
+    pub crosses: bool,
 }
 
 /// Each one's first bit and its end.
@@ -53,9 +56,12 @@ pub fn open_words<S: Simd>(simd: S, words: &Words) -> u64 {
 impl Openings {
     #[inline(always)]
     pub fn find(&mut self, words: &Words, mut open_words: u64, band: &Band) {
-        // Openings that are as close as this would list much the same cells.
-        if band.is_within_thicknesses(24) {
-            open_words = bridged(open_words, band.is_within_thicknesses(9));
+        // In words. Holes that are as narrow as this are read anyway.
+        let blur = band.blur() * (WORD / 2) as f32;
+        if blur > 6.0 {
+            open_words = u64::MAX << open_words.trailing_zeros() & u64::MAX >> open_words.leading_zeros();
+        } else if blur > 1.0 {
+            open_words = bridged(open_words, blur > 2.5);
         }
         let mut count = 0;
         for (first, end) in runs_of_ones(open_words) {
@@ -68,22 +74,27 @@ impl Openings {
 
     #[inline(always)]
     pub fn place_in<S: Simd>(&mut self, simd: S, band: &Band) {
-        let vectors = self.firsts.as_chunks_mut().0.iter_mut().zip(self.pasts.as_chunks_mut().0);
-        for (firsts, pasts) in vectors.take(self.count.div_ceil(8)) {
-            let low = f32x8::float_from(i32x8::load_array(simd, *firsts)).mul_add(2.0 / BINS as f32, -1.0);
-            let high = f32x8::float_from(i32x8::load_array(simd, *pasts)).mul_add(2.0 / BINS as f32, -1.0);
-            let [first, past] = band.cells_between(low, high);
-            first.store_slice(firsts);
-            past.store_slice(pasts);
+        self.crosses = false;
+        for done in (0..self.count.min(MOST)).step_by(8) {
+            let [copies, firsts, pasts] =
+                [&mut self.copies, &mut self.firsts, &mut self.pasts].map(|all| &mut all[done..done + 8]);
+            // The lanes past the last look straight ahead.
+            let is_used = i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_lt((self.count - done) as i32);
+            let low = f32x8::float_from(i32x8::from_slice(simd, firsts)).mul_add(2.0 / BINS as f32, -1.0);
+            let high = f32x8::float_from(i32x8::from_slice(simd, pasts)).mul_add(2.0 / BINS as f32, -1.0);
+            let zero = f32x8::splat(simd, 0.0);
+            let spans = band.cells_between(is_used.select(low, zero), is_used.select(high, zero));
+            self.crosses |= band.is_crossed_by(spans);
+            spans[0].store_slice(copies);
+            spans[1].store_slice(firsts);
+            spans[2].store_slice(pasts);
         }
     }
 
-    /// Each one's first cell and the cell past its last, less those of the one before.
+    /// Each one's part of [`Spans`](super::march::Spans).
     #[inline(always)]
-    pub fn cells(&self) -> impl Iterator<Item = (i32, i32)> {
-        let (mut next, count) = (i32::MIN, self.count.min(MOST));
-        let cells = self.firsts[..count].iter().zip(&self.pasts[..count]);
-        cells.map(move |(&first, &past)| (first.max(std::mem::replace(&mut next, past)), past))
+    pub fn spans(&self) -> impl ExactSizeIterator<Item = [i32; 3]> {
+        (0..self.count.min(MOST)).map(|index| [self.copies[index], self.firsts[index], self.pasts[index]])
     }
 }
 

@@ -4,11 +4,11 @@
 //! few operations for each body. Exact arcs are worked out, and put in order, only in a face where some bin stays open.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, u32x4, u32x8};
+use fearless_simd::{f32x8, u32x8};
 use std::ops::Range;
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::bands::STRIDE;
+use super::bands::{STRIDE, Stack};
 use super::march::Band;
 use super::openings::{BINS, Openings, WORD, open_words, runs_of_ones};
 use super::view::View;
@@ -22,24 +22,30 @@ type Bins = [u64; 4 * WORD as usize + 1];
 
 pub struct Sky {
     open: Bins,
-    /// The outlines so far, of which the first `drawn` no longer wait, and each face's stretches of them.
-    listed: Vec<u32>,
-    drawn: usize,
-    stretches: [Vec<Range<usize>>; 4],
+    /// For each face, the entries that it has read.
+    runs: [Vec<Range<u32>>; 4],
     openings: [Openings; 4],
-    /// Those that wait to be drawn: how far ahead of its face each is and how far to the left, and its face's first bin.
+    waiting: Waiting,
+    slots: Vec<u32>,
+    arcs: Vec<(u32, u32)>,
+}
+
+/// The bodies that are yet to be drawn. Every list has room for a vector more.
+#[derive(Default)]
+struct Waiting {
+    count: usize,
+    /// How far ahead of its face each is and how far to the left, and its face's first bin.
     places: Vec<[f32; 2]>,
     faces: Vec<u32>,
     /// The first bin that each covers, and how many.
     firsts: Vec<u32>,
     lengths: Vec<u32>,
-    arcs: Vec<(u32, u32)>,
 }
 
 impl Default for Sky {
     fn default() -> Self {
-        let (listed, drawn, stretches, openings, places, faces, firsts, lengths, arcs) = Default::default();
-        Self { open: [0; _], listed, drawn, stretches, openings, places, faces, firsts, lengths, arcs }
+        let (runs, openings, waiting, slots, arcs) = Default::default();
+        Self { open: [0; _], runs, openings, waiting, slots, arcs }
     }
 }
 
@@ -53,38 +59,34 @@ fn close(open: &mut Bins, first: u32, bits: u64) {
     open[word + 1] &= !(bits >> 1 >> (!first % WORD));
 }
 
-/// Where one image of a band's outlines is listed.
-struct Lists<'a, S: Simd> {
-    signs: f32x8<S>,
-    eye: f32x8<S>,
-    places: &'a mut [[f32; 2]],
-    outlines: &'a mut [u32],
-}
-
-impl<'a, S: Simd> Lists<'a, S> {
+impl Waiting {
+    /// Adds some runs of one image of a band, which hold `length` in all.
     #[inline(always)]
-    fn new(simd: S, signs: [f32; 2], eye: [f32; 2], places: &'a mut [[f32; 2]], outlines: &'a mut [u32]) -> Self {
-        let repeated = |[ahead, left]: [f32; 2]| [ahead, left, ahead, left, ahead, left, ahead, left];
-        let (signs, eye) = (f32x8::load_array(simd, repeated(signs)), f32x8::load_array(simd, repeated(eye)));
-        // Drawing reads whole vectors, past the last that waits.
-        let room = outlines.len().saturating_sub(WIDEST);
-        Self { signs, eye, places: &mut places[..room], outlines: &mut outlines[..room] }
-    }
-
-    /// Adds a run after the first `count`, if there is room, and returns the new count.
-    #[inline(always)]
-    fn add(&mut self, centres: &[[f32; 2]], run: Range<u32>, mut count: usize) -> Option<usize> {
-        let (simd, mut from, end) = (self.eye.simd, run.start, count + (run.end - run.start) as usize);
-        loop {
-            let centres = f32x8::from_slice(simd, centres[from as usize..from as usize + STRIDE].as_flattened());
-            let places = self.places.get_mut(count..count + STRIDE)?;
-            centres.mul_sub(self.signs, self.eye).store_slice(places.as_flattened_mut());
-            (u32x4::load_array(simd, [0, 1, 2, 3]) + from).store_slice(&mut self.outlines[count..count + STRIDE]);
-            (from, count) = (from + STRIDE as u32, count + STRIDE);
-            if count >= end {
-                return Some(end);
-            }
+    fn add<S: Simd>(&mut self, simd: S, (band, eye): (&Band, [f32; 2]), runs: &[Range<u32>], length: usize) {
+        if self.places.len() < self.count + length + WIDEST {
+            let room = 2 * (self.count + length + WIDEST);
+            [&mut self.faces, &mut self.firsts, &mut self.lengths].into_iter().for_each(|list| list.resize(room, 0));
+            self.places.resize(room, [0.0; 2]);
         }
+        let repeated = |[ahead, left]: [f32; 2]| [ahead, left, ahead, left, ahead, left, ahead, left];
+        let (signs, eye) = (f32x8::load_array(simd, repeated(band.signs())), f32x8::load_array(simd, repeated(eye)));
+        let (centres, places, mut count) = (&band.stack().centres[..], &mut self.places[..], self.count);
+        for run in runs {
+            let (mut from, end) = (run.start as usize, count + (run.end - run.start) as usize);
+            loop {
+                let (centres, places) = (&centres[from..from + STRIDE], &mut places[count..count + STRIDE]);
+                for (centres, places) in centres.chunks_exact(4).zip(places.chunks_exact_mut(4)) {
+                    let centres = f32x8::from_slice(simd, centres.as_flattened());
+                    centres.mul_sub(signs, eye).store_slice(places.as_flattened_mut());
+                }
+                (from, count) = (from + STRIDE, count + STRIDE);
+                if count >= end {
+                    break;
+                }
+            }
+            count = end;
+        }
+        self.count = count;
     }
 }
 
@@ -93,9 +95,8 @@ impl Sky {
     #[inline(always)]
     pub fn look<S: Simd>(&mut self, simd: S, view: &View, mut mark: impl FnMut(u32, u32)) -> u32 {
         self.open.fill(u64::MAX);
-        self.stretches.iter_mut().for_each(Vec::clear);
-        self.drawn = 0;
-        let (mut marches, mut going) = (view.marches(), [true; 4]);
+        self.runs.iter_mut().for_each(Vec::clear);
+        let (mut marches, mut going, mut tested) = (view.marches(), [true; 4], 0);
         while going != [false; 4] {
             // The faces go out together, which fills the vectors, and a stage at a time, so that none waits for its own.
             let mut bands = [const { None }; 4];
@@ -113,61 +114,56 @@ impl Sky {
                     openings.place_in(simd, band);
                 }
             }
-            let mut count = 0;
             for (face, band) in bands.iter().enumerate() {
                 if let Some(band) = band {
-                    count = self.list(simd, view, (face, band), count);
+                    self.list(simd, face, band);
                 }
             }
-            self.draw(simd, view, count);
-            self.drawn += count;
+            tested += self.waiting.count as u32;
+            self.draw(simd, view);
         }
-        for face in 0..4 {
-            self.marks(simd, view, face, |within, layer| mark(face as u32 * FACE + within, layer));
+        for (face, march) in marches.iter().enumerate() {
+            self.marks(simd, view, (face, march.stack), |within, layer| mark(face as u32 * FACE + within, layer));
         }
-        self.drawn as u32
+        tested
     }
 
-    /// Adds to the `waiting` those of a band that lie in its face's openings, and returns how many now wait.
+    /// Adds to the waiting those of a band that lie in its face's openings.
     #[inline(always)]
-    fn list<S: Simd>(&mut self, simd: S, view: &View, (face, band): (usize, &Band), waiting: usize) -> usize {
-        let (mut count, mut openings) = (waiting, self.openings[face].cells());
-        let centres = &view.bands.centres[..];
-        'openings: loop {
-            let mut lists = Lists::new(simd, band.signs, band.eye(), &mut self.places, &mut self.listed[self.drawn..]);
-            let awkward = loop {
-                let Some((first, past)) = openings.next() else { break 'openings };
-                let Some(run) = band.run(first, past) else { break (first, past) };
-                let Some(more) = lists.add(centres, run, count) else { break (first, past) };
-                count = more;
-            };
-            // It goes round the torus, or needs more room.
-            for (run, eye) in band.runs(awkward.0, awkward.1) {
-                let length = self.drawn + count + run.len() + 2 * WIDEST;
-                if self.listed.len() < length {
-                    for list in [&mut self.listed, &mut self.faces, &mut self.firsts, &mut self.lengths] {
-                        list.resize(2 * length, 0);
-                    }
-                    self.places.resize(2 * length, [0.0; 2]);
+    fn list<S: Simd>(&mut self, simd: S, face: usize, band: &Band) {
+        let (openings, runs, waiting) = (&self.openings[face], &mut self.runs[face], &mut self.waiting);
+        let (first_run, first_waiting) = (runs.len(), waiting.count);
+        if openings.crosses {
+            for span in openings.spans() {
+                for (run, eye) in band.runs(span) {
+                    waiting.add(simd, (band, eye), std::slice::from_ref(&run), run.len());
+                    runs.push(run);
                 }
-                let mut lists = Lists::new(simd, band.signs, eye, &mut self.places, &mut self.listed[self.drawn..]);
-                count = lists.add(centres, run, count).expect("there is room");
             }
+        } else {
+            // With no branch that waits for a start, their loads overlap.
+            let mut length = 0;
+            runs.extend(openings.spans().map(|span| {
+                let run = band.run(span);
+                length += run.end - run.start;
+                run
+            }));
+            waiting.add(simd, (band, band.eye()), &runs[first_run..], length as usize);
         }
-        for from in (waiting..count).step_by(8) {
-            u32x8::splat(simd, face as u32 * BINS).store_slice(&mut self.faces[from..from + 8]);
+        for from in (first_waiting..waiting.count).step_by(8) {
+            u32x8::splat(simd, face as u32 * BINS).store_slice(&mut waiting.faces[from..from + 8]);
         }
-        self.stretches[face].push(self.drawn + waiting..self.drawn + count);
-        count
     }
 
     /// Closes the bins that the waiting bodies cover, whichever way their exact arcs may round.
     #[inline(always)]
-    fn draw<S: Simd>(&mut self, simd: S, view: &View, count: usize) {
+    fn draw<S: Simd>(&mut self, simd: S, view: &View) {
+        let Waiting { count, places, faces, firsts, lengths } = &mut self.waiting;
+        let count = std::mem::take(count);
         let (width, bins) = (Floats::<S>::LEN, (BINS / 2) as f32);
         let (radius, limit) = ((view.largest - 2.0 * view.slack()).max(0.0), 0.9999 * view.sure_range());
         for done in (0..count).step_by(width) {
-            let (low, high) = self.places[done..done + width].as_flattened().split_at(width);
+            let (low, high) = places[done..done + width].as_flattened().split_at(width);
             let (ahead, left) = Floats::<S>::from_slice(simd, low).deinterleave(Floats::<S>::from_slice(simd, high));
             // At a slope s, an arc reaches at least radius·√(1 + s²) / (ahead + radius·|s|) to either side.
             let slope = left / ahead;
@@ -179,11 +175,11 @@ impl Sky {
             let first = (middle - half + 1.02).max(0.0).min(2.0 * bins);
             let end = is_seen.select((middle + half - 0.02).min(2.0 * bins), splat(simd, 0.0)).max(0.0);
             let (first, end) = (S::i32s::truncate_from(first), S::i32s::truncate_from(end));
-            let faces = Words::<S>::from_slice(simd, &self.faces[done..done + width]);
-            (first.cast_unsigned().min(BINS - 1) + faces).store_slice(&mut self.firsts[done..done + width]);
-            (end - first).max(0).cast_unsigned().store_slice(&mut self.lengths[done..done + width]);
+            let faces = Words::<S>::from_slice(simd, &faces[done..done + width]);
+            (first.cast_unsigned().min(BINS - 1) + faces).store_slice(&mut firsts[done..done + width]);
+            (end - first).max(0).cast_unsigned().store_slice(&mut lengths[done..done + width]);
         }
-        for (&first, &length) in self.firsts[..count].iter().zip(&self.lengths) {
+        for (&first, &length) in firsts[..count].iter().zip(&*lengths) {
             let (mut first, mut length) = (first, length);
             while length >= WORD {
                 close(&mut self.open, first, u64::MAX);
@@ -195,7 +191,7 @@ impl Sky {
 
     /// Of one face, with bearings counted from its first.
     #[inline(always)]
-    fn marks<S: Simd>(&mut self, simd: S, view: &View, face: usize, mut mark: impl FnMut(u32, u32)) {
+    fn marks<S: Simd>(&mut self, simd: S, view: &View, (face, stack): (usize, &Stack), mut mark: impl FnMut(u32, u32)) {
         let words: [u64; WORD as usize] = self.open.as_chunks().0[face];
         if words == [0; _] {
             return mark(0, view.layer);
@@ -205,10 +201,10 @@ impl Sky {
         });
         self.arcs.clear();
         self.arcs.extend(closed);
-        self.firsts.clear();
-        self.firsts.extend(self.stretches[face].iter().flat_map(|stretch| &self.listed[stretch.clone()]));
-        for outlines in self.firsts.chunks(Floats::<S>::LEN) {
-            let arcs = view.arcs(simd, |lane| outlines.get(lane).map_or(usize::MAX, |&it| it as usize));
+        self.slots.clear();
+        self.slots.extend(self.runs[face].iter().flat_map(|run| &stack.slots[run.start as usize..run.end as usize]));
+        for slots in self.slots.chunks(Floats::<S>::LEN) {
+            let arcs = view.arcs(simd, |lane| slots.get(lane).map_or(usize::MAX, |&it| it as usize));
             let (begins, ends) = arcs.in_windows(Words::<S>::splat(simd, face as u32 * FACE), FACE);
             let shows = |&(begin, end): &(u32, u32)| {
                 // Nearly all lie within two words, so most of the hidden ones are quickly told.
@@ -218,7 +214,6 @@ impl Sky {
             };
             self.arcs.extend(begins.as_slice().iter().copied().zip(ends.as_slice().iter().copied()).filter(shows));
         }
-        self.firsts.resize(self.faces.len(), 0);
         self.arcs.sort_unstable_by_key(|&(begin, _)| begin);
         let mut covered = 0;
         for &(begin, end) in &self.arcs {
