@@ -6,6 +6,7 @@ use crate::agent::{Agent, Catch, Obstacle};
 use crate::backend::Backend;
 use crate::engine::Engine;
 use crate::engine::arena::Arena;
+use crate::engine::cpu::bytes_of_sheared_bands;
 use crate::engine::in_place::Roster;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
@@ -42,9 +43,10 @@ pub struct Simulation {
 pub fn check_fits(model: &Model) -> Result<()> {
     const BYTES_PER_AGENT: u64 = 256;
     /// For the finer grids that eyes read.
-    const MORE_WITH_VISION: u64 = 380;
+    const MORE_WITH_VISION: u64 = 160;
     let each = BYTES_PER_AGENT + if model.has_vision() { MORE_WITH_VISION } else { 0 };
-    limits::check_memory(each * model.agent_count() as u64, &format!("{} agents", grouped(model.agent_count())))
+    let bytes = each * model.agent_count() as u64 + bytes_of_sheared_bands(model);
+    limits::check_memory(bytes, &format!("{} agents", grouped(model.agent_count())))
 }
 
 fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {

@@ -15,7 +15,7 @@ use crate::space::lanes::{Folding, Vectors};
 const NONE: u32 = u32::MAX;
 
 impl<S: Simd, const D: usize> Searcher<'_, S, D> {
-    /// Chooses each lane's nearest, unless the search does not suit this way or some lane has a tie.
+    /// Returns whether it chose each lane's nearest. It does not if the search is of another kind, or a lane has a tie.
     #[inline(always)]
     pub fn choose_closest(&mut self, search: &PreparedSearch, cluster: &Cluster<S>, filter: &Filter<S>) -> bool {
         let (me, simd, width) = (self.me, self.me.simd, Floats::<S>::LEN);

@@ -43,8 +43,8 @@ impl<'a, const D: usize> FrozenState<'a, D> {
             .map(|flocks| FrozenState::new(self.arena, flocks, self.bands, self.step))
     }
 
-    /// Builds those that the species will read and that are not yet there. That takes every thread, so it comes before
-    /// their tasks.
+    /// Builds the bands that are not yet there. That takes every thread, so it comes before the species' tasks. All
+    /// that see have the same tiers in view.
     pub fn lay_out_bands(&self, species: &[PreparedSpecies]) {
         let Some(tiers) = species.iter().map(|it| &it.visible[..]).find(|tiers| !tiers.is_empty()) else { return };
         if matches!(tiers, &[only] if self.tier(only).is_single) {

@@ -41,4 +41,5 @@ mod vision;
 mod workspace;
 mod world;
 
+pub use vision::bands::bytes_of_sheared_bands;
 pub use world::{CpuWorld, describe};

@@ -118,7 +118,7 @@ impl<S: Simd> Mover<S> {
         }
     }
 
-    /// In place of that: the course becomes the turn toward it, for [`Self::turn_within_limit`].
+    /// Makes the course the turn toward it, for [`Self::turn_within_limit`].
     #[inline(always)]
     pub fn aim<const D: usize>(&self, it: &mut Move<S, D>) {
         it.course = it.course.toward();

@@ -60,11 +60,6 @@ impl<S: Simd, const D: usize> Other<S, D> {
         Self { r_squared: r * r, ..self }
     }
 
-    #[inline(always)]
-    pub fn toward(&self) -> Vectors<S, D> {
-        self.offset.times(self.length().recip())
-    }
-
     /// Of the offset, but never 0.
     #[inline(always)]
     pub fn length(&self) -> Floats<S> {

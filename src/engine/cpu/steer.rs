@@ -33,7 +33,7 @@ pub struct Steerer<'a, S: Simd, const D: usize> {
     pub workspace: &'a mut Workspace,
     pub buffers: &'a mut Buffers<S, D>,
     pub eye: &'a mut Eye,
-    /// Of one block of the troop after another, as are the yields.
+    /// Each block's sums in turn, and likewise its yields.
     pub tallies: &'a mut [Tally<S, D>],
     pub yields: &'a mut [Yields<S, D>],
 }

@@ -188,6 +188,16 @@ fn long_looks_through_a_crowd_agree_with_the_reference() {
 }
 
 #[test]
+fn in_a_corridor_the_bodies_by_the_walls_are_not_read_for_every_gap() {
+    let text = birds("walls", &[1500], 40.0, "").replace("[40, 40]", "[1200, 40]");
+    let (arena, state) = world(&text);
+    let mut engine = Processor::Cpu(Level::new()).load(arena.clone(), state).unwrap();
+    let found = engine.inspect(Watch::sample(200, 1500)).unwrap();
+    assert!(found.iter().map(|found| found.examined as usize).sum::<usize>() <= 800 * found.len());
+    assert_agrees(&mut *engine, &arena, Watch::sample(200, 1500), &text);
+}
+
+#[test]
 fn a_crowd_of_small_bodies_or_of_points_agrees_with_the_reference() {
     for radius in ["0.25", "0.05", "0"] {
         let crowd = birds("torus", &[1500], 120.0, "").replace("radius = 0.5", &format!("radius = {radius}"));

@@ -11,7 +11,7 @@ use crate::engine::body::Body;
 use crate::engine::cpu::layer::Layer;
 use crate::engine::grid::{Bins, Edge, Geometry, Grid, whole};
 use crate::scenario::{Model, Species};
-use crate::space::Dimensions;
+use crate::space::{Boundary, Dimensions};
 
 /// Centres are read this many at once, whether or not a run has as many, which spares a branch for each.
 pub const STRIDE: usize = 8;
@@ -39,6 +39,14 @@ impl Cut {
         let eyes: usize = model.species.iter().filter(sees_far).map(|species| species.count).sum();
         if free_path > 2.0 * spacing && 4 * eyes >= count { SHEARED } else { UPRIGHT }
     }
+}
+
+/// What the copies may add to the memory of upright bands. An open world's crowd can come to have any density.
+pub fn bytes_of_sheared_bands(model: &Model) -> u64 {
+    const PER_BODY: u64 = 220;
+    let (size, is_open) = (model.world.size.as_vec3().xy(), model.world.boundary == Boundary::Open);
+    let may_shear = |it: &&Species| is_open || Cut::for_crowd(model, it.count, it.radius as f32, size).shears > 1;
+    model.species.iter().filter(|_| model.has_vision()).filter(may_shear).map(|it| PER_BODY * it.count as u64).sum()
 }
 
 /// For the faces that look along x, and those that look along y.

@@ -133,7 +133,7 @@ impl Band<'_> {
     #[inline(always)]
     pub fn blur(&self) -> f32 {
         let March { largest, across, .. } = self.march;
-        (2.0 * largest + across.scale.abs().recip()) / self.near
+        (2.0 * (largest + self.margin) + across.scale.abs().recip()) / self.near
     }
 
     /// For each pair of slopes, the cells whose bodies could reach between them.
@@ -154,13 +154,13 @@ impl Band<'_> {
         [copy, first.min(highest).max(lowest), last.min(highest).max(lowest) + 1]
     }
 
-    /// Whether some of the spans go round the torus.
+    /// Whether some of the spans reach the edge of the grid, where they may go round a torus or repeat one another.
     #[inline(always)]
-    pub fn is_crossed_by<S: Simd>(&self, [_, first, past]: Spans<S>) -> bool {
-        (first.simd_lt(0) | past.simd_gt(self.march.across.cells)).any_true()
+    pub fn ends_within<S: Simd>(&self, [_, first, past]: Spans<S>) -> bool {
+        (first.simd_le(0) | past.simd_ge(self.march.across.cells)).any_true()
     }
 
-    /// The entries of a span that does not.
+    /// The entries of a span that does not go round.
     #[inline(always)]
     pub fn run(&self, [copy, first, past]: [i32; 3]) -> Range<u32> {
         self.starts[(copy + first) as usize]..self.starts[(copy + past) as usize]

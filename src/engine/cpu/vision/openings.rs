@@ -21,8 +21,8 @@ pub struct Openings {
     pasts: [i32; MOST],
     copies: [i32; MOST],
     count: usize,
-    /// Whether any may go round the torus.
-    pub crosses: bool,
+    /// See [`Band::ends_within`].
+    pub reach_edge: bool,
 }
 
 /// Each one's first bit and its end.
@@ -74,7 +74,7 @@ impl Openings {
 
     #[inline(always)]
     pub fn place_in<S: Simd>(&mut self, simd: S, band: &Band) {
-        self.crosses = false;
+        self.reach_edge = false;
         for done in (0..self.count.min(MOST)).step_by(8) {
             let [copies, firsts, pasts] =
                 [&mut self.copies, &mut self.firsts, &mut self.pasts].map(|all| &mut all[done..done + 8]);
@@ -84,7 +84,7 @@ impl Openings {
             let high = f32x8::float_from(i32x8::from_slice(simd, pasts)).mul_add(2.0 / BINS as f32, -1.0);
             let zero = f32x8::splat(simd, 0.0);
             let spans = band.cells_between(is_used.select(low, zero), is_used.select(high, zero));
-            self.crosses |= band.is_crossed_by(spans);
+            self.reach_edge |= band.ends_within(spans);
             spans[0].store_slice(copies);
             spans[1].store_slice(firsts);
             spans[2].store_slice(pasts);
@@ -96,11 +96,35 @@ impl Openings {
     pub fn spans(&self) -> impl ExactSizeIterator<Item = [i32; 3]> {
         (0..self.count.min(MOST)).map(|index| [self.copies[index], self.firsts[index], self.pasts[index]])
     }
+
+    /// The same, each less what it shares with the one before.
+    #[inline(always)]
+    pub fn spans_apart(&self) -> impl Iterator<Item = [i32; 3]> {
+        let mut before = [-1; 3];
+        self.spans().map(move |span @ [copy, first, past]| match std::mem::replace(&mut before, span) {
+            [same, from, to] if same == copy && (from..=to).contains(&first) => [copy, to.min(past), past],
+            [same, from, to] if same == copy && (from..=to).contains(&past) => [copy, first, from.max(first)],
+            _ => span,
+        })
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn spans_that_overlap_give_each_cell_of_a_copy_once() {
+        let apart = |spans: &[[i32; 3]]| {
+            let mut openings = Openings { count: spans.len(), ..Openings::default() };
+            for (index, &span) in spans.iter().enumerate() {
+                [openings.copies[index], openings.firsts[index], openings.pasts[index]] = span;
+            }
+            Vec::from_iter(openings.spans_apart().flat_map(|[_, first, past]| first..past))
+        };
+        assert_eq!(apart(&[[0, 0, 1], [0, 0, 1], [0, 0, 3], [0, 2, 4], [9, 3, 5]]), [0, 1, 2, 3, 3, 4]);
+        assert_eq!(apart(&[[0, 4, 5], [0, 3, 5], [0, 1, 4], [0, 1, 2]]), [4, 3, 1, 2]);
+    }
 
     #[test]
     fn a_hole_is_bridged_whole_or_not_at_all() {

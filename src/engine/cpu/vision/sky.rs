@@ -133,8 +133,8 @@ impl Sky {
     fn list<S: Simd>(&mut self, simd: S, face: usize, band: &Band) {
         let (openings, runs, waiting) = (&self.openings[face], &mut self.runs[face], &mut self.waiting);
         let (first_run, first_waiting) = (runs.len(), waiting.count);
-        if openings.crosses {
-            for span in openings.spans() {
+        if openings.reach_edge {
+            for span in openings.spans_apart() {
                 for (run, eye) in band.runs(span) {
                     waiting.add(simd, (band, eye), std::slice::from_ref(&run), run.len());
                     runs.push(run);
