@@ -187,15 +187,18 @@ impl Band<'_> {
     #[inline(always)]
     pub fn runs(&self, [copy, mut first, past]: [i32; 3]) -> impl Iterator<Item = (Range<u32>, [f32; 2])> {
         let Across { cells, eye, lap, .. } = self.march.across;
-        std::iter::from_fn(move || {
-            if first >= past {
-                return None;
-            }
-            let laps = if (0..cells).contains(&first) { 0 } else { first.div_euclid(cells) };
-            let column = first - laps * cells;
-            let length = (past - first).min(cells - column);
-            first += length;
-            Some((self.run([copy, column, column + length]), [self.eye, eye - laps as f32 * lap]))
-        })
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                if first >= past {
+                    return None;
+                }
+                let laps = if (0..cells).contains(&first) { 0 } else { first.div_euclid(cells) };
+                let column = first - laps * cells;
+                let length = (past - first).min(cells - column);
+                first += length;
+                Some((self.run([copy, column, column + length]), [self.eye, eye - laps as f32 * lap]))
+            },
+        )
     }
 }

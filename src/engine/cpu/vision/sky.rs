@@ -135,7 +135,7 @@ impl Sky {
         let (first_run, first_waiting) = (runs.len(), waiting.count);
         if openings.reach_edge {
             for span in openings.spans_apart() {
-                for (run, eye) in band.runs(span) {
+                for (run, eye) in band.runs(span).filter(|(run, _)| !run.is_empty()) {
                     waiting.add(simd, (band, eye), std::slice::from_ref(&run), run.len());
                     runs.push(run);
                 }
