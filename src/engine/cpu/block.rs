@@ -65,6 +65,12 @@ impl<S: Simd, const D: usize> Block<S, D> {
     pub fn frailty(&self) -> Floats<S> {
         (self.age - 0.5) * (self.age - 0.5)
     }
+
+    /// What age leaves of a number of sight.
+    #[inline(always)]
+    pub fn aged(&self, prime: Floats<S>, loss: f64) -> Floats<S> {
+        (self.frailty() * -loss as f32 + prime).max(0.0)
+    }
 }
 
 #[inline(always)]

@@ -37,7 +37,7 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
         let (given, nobody) = (settings.given(search.settings[0]), splat(me.simd, -1.0));
         let prime = given.unwrap_or(splat(me.simd, search.range));
         let range =
-            if search.selection.range.is_some() { prime } else { aged(me, prime, self.species.ageing.range_loss) };
+            if search.selection.range.is_some() { prime } else { me.aged(prime, self.species.ageing.range_loss) };
         if given.is_none() {
             return (me.whole.mask.select(range * range, nobody), search.range);
         }
@@ -74,7 +74,7 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
         let (widest, mut cones) = (selection.within(species.sight).angle as f32, [splat(simd, search.cone); TROOP]);
         macro_rules! angle {
             ($me:expr, $settings:expr) => {
-                aged($me, $settings.given(angle_setting).unwrap_or(splat(simd, widest)), loss)
+                $me.aged($settings.given(angle_setting).unwrap_or(splat(simd, widest)), loss)
             };
         }
         if search.has_cone && (loss > 0.0 || angle_setting.is_some()) {
@@ -115,10 +115,4 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
             left &= left - 1;
         }
     }
-}
-
-/// What age leaves of a number of sight.
-#[inline(always)]
-pub fn aged<S: Simd, const D: usize>(me: &Block<S, D>, prime: Floats<S>, loss: f64) -> Floats<S> {
-    (me.frailty() * -loss as f32 + prime).max(0.0)
 }

@@ -3,7 +3,6 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, TROOP};
-use super::filters::aged;
 use super::frozen::FrozenState;
 use super::prepared::PreparedSpecies;
 use super::settings::Settings;
@@ -135,7 +134,7 @@ impl<S: Simd, const D: usize> Steerer<'_, S, D> {
     pub fn look(&mut self, place: usize, me: &Block<S, D>, settings: &impl Settings<S>, lane: usize) {
         let Some(frozen) = self.planar else { return };
         let range = match settings.get(Setting::Own(OwnSetting::SightRange)) {
-            Some(prime) => aged(me, prime, self.species.ageing.range_loss)[lane],
+            Some(prime) => me.aged(prime, self.species.ageing.range_loss)[lane],
             None => self.species.sight_at(me.age[lane].into()).range as f32,
         };
         self.eye.look(me.simd, frozen, &self.prepared.visible, me.position.lane(lane).truncate(), range.min(FAR));
