@@ -143,13 +143,6 @@ fn assign_groups(species: &Species, generator: &mut ChaCha8Rng) -> Vec<u8> {
     if open.is_empty() {
         open = groups().map(|(index, _)| index).collect();
     }
-    if let [only] = open[..] {
-        let mut groups = Vec::from_iter(counted.take(species.count));
-        // Each pick is two f64, of two words each.
-        generator.set_word_pos(generator.get_word_pos() + 4 * (species.count - groups.len()) as u128);
-        groups.resize(species.count, only);
-        return groups;
-    }
     let picked = std::iter::repeat_with(|| open[(two_from(generator)[0] * open.len() as f64) as usize]);
     counted.chain(picked).take(species.count).collect()
 }

@@ -42,7 +42,7 @@ impl Field {
             let mut digits = Digits::default();
             let digits = if value.is_nan() { "" } else { digits.of(value) };
             self.length = 1 + digits.len();
-            copy_short(digits.as_bytes(), &mut self.text[1..self.length]);
+            self.text[1..self.length].copy_from_slice(digits.as_bytes());
         }
     }
 
@@ -55,47 +55,9 @@ impl Field {
     }
 }
 
-/// A text as long as most numbers is two moves that overlap, which is faster than a call.
-#[inline(always)]
-fn copy_short(from: &[u8], to: &mut [u8]) {
-    #[inline(always)]
-    fn ends<const N: usize>(from: &[u8], to: &mut [u8]) {
-        to[..N].copy_from_slice(&from[..N]);
-        to[from.len() - N..from.len()].copy_from_slice(&from[from.len() - N..]);
-    }
-    match from.len() {
-        8..=16 => ends::<8>(from, to),
-        4..8 => ends::<4>(from, to),
-        _ => to.copy_from_slice(from),
-    }
-}
-
-/// Appends a word or a number.
-#[inline(always)]
-pub fn put_short(out: &mut Vec<u8>, text: &str) {
-    const ROOM: usize = 16;
-    let first = out.len();
-    if !(1..=ROOM).contains(&text.len()) {
-        return out.extend(text.bytes());
-    }
-    out.extend_from_slice(&[0; ROOM]);
-    out.truncate(first + text.len());
-    copy_short(text.as_bytes(), &mut out[first..]);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_text_of_any_length_is_appended_whole() {
-        let alphabet = "abcdefghijklmnopqrstuvwxyz";
-        for text in (0..alphabet.len()).map(|length| &alphabet[..length]) {
-            let mut out = b"1,".to_vec();
-            put_short(&mut out, text);
-            assert_eq!(out, format!("1,{text}").as_bytes());
-        }
-    }
 
     #[test]
     fn every_kind_of_number_has_the_digits_of_rust() {

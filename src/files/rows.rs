@@ -7,7 +7,7 @@ use std::borrow::Borrow;
 use std::fmt::Display;
 use std::io::Write;
 
-use super::digits::{Digits, Field, put_short};
+use super::digits::{Digits, Field};
 use super::pieces::write_in_pieces;
 use super::stored_traits;
 use crate::engine::state::Caught;
@@ -90,10 +90,9 @@ fn shown(column: &Column, agent: &Individual, place: usize) -> f32 {
 }
 
 fn put_number(out: &mut Vec<u8>, value: f32) {
-    out.push(b',');
-    if !value.is_nan() {
-        put_short(out, Digits::default().of(value));
-    }
+    let mut field = Field::default();
+    field.set(value);
+    field.put(out);
 }
 
 impl StateRow {
@@ -177,14 +176,8 @@ impl Rows {
         samples: &[Sample],
         cell: impl Fn(Option<f64>) -> C,
     ) {
-        let (first, mut head) = (out.len(), None);
         for (name, sample) in self.names.iter().zip(samples) {
-            match head.clone() {
-                Some(head) => out.extend_from_within(head),
-                None => put!(out, "{prefix}{step},{time:?},"),
-            }
-            head.get_or_insert(first..out.len());
-            put!(out, "{name},{}", sample.count());
+            put!(out, "{prefix}{step},{time:?},{name},{}", sample.count());
             sample.columns().for_each(|(_, value)| put!(out, ",{}", cell(value)));
             out.push(b'\n');
         }
@@ -225,10 +218,9 @@ impl Rows {
             let values = &row.values[if is_far { row.dimensions.count() } else { 0 }..];
             columns.resize_with(values.len(), Field::default);
             columns.iter_mut().zip(values).for_each(|(field, &value)| field.set(value));
-            put_short(&mut out, prefix);
-            put_short(&mut out, itoa::Buffer::new().format(row.id));
-            out.push(b',');
-            put_short(&mut out, &self.names[row.species as usize]);
+            for text in [prefix, itoa::Buffer::new().format(row.id), ",", &self.names[row.species as usize]] {
+                out.extend_from_slice(text.as_bytes());
+            }
             if is_far {
                 self.position(&mut out, row.dimensions, row.full_position, row.position());
             }
