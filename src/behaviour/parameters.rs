@@ -25,11 +25,11 @@ impl Parameters {
         self.schedules.iter().any(|(slot, _)| parameter.slots().contains(slot))
     }
 
-    /// The error names the parameter whose formula failed.
-    pub fn at(&self, time: f64) -> Result<Cow<'_, [f64]>, (&str, Fault)> {
+    /// The time is worked out only for a schedule. The error names the parameter whose formula failed.
+    pub fn at(&self, time: impl Fn() -> f64) -> Result<Cow<'_, [f64]>, (&str, Fault)> {
         let mut numbers = Cow::Borrowed(&self.numbers[..]);
         for &(slot, ref formula) in &self.schedules {
-            let outcome = walk::run(formula, &numbers, time, None);
+            let outcome = walk::run(formula, &numbers, time(), None);
             numbers.to_mut()[slot] = outcome.map_err(|fault| (&self.owner_of(slot).name[..], fault))?.result;
         }
         Ok(numbers)

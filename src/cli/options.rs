@@ -294,7 +294,7 @@ pub fn prepare(
 
 /// Refuses a world that cannot fit before any device is opened, and warns of one that will be slow or surprising.
 pub fn vet(model: &Model) -> Result<()> {
-    crate::simulation::check_fits(model)?;
+    crate::engine::room::check_fits(model)?;
     model_warnings(model).iter().for_each(|warning| note!("warning: {}", warning.text));
     Ok(())
 }

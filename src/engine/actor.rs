@@ -50,10 +50,7 @@ pub fn code_failed(model: &Model, step: Option<u32>, id: u32, species: usize, ke
 
 /// The parameters after so many steps.
 pub fn parameters_at(model: &Model, step: u32) -> Result<Cow<'_, [f64]>> {
-    if model.parameters.schedules.is_empty() {
-        return Ok(model.parameters.numbers[..].into());
-    }
-    model.parameters.at(time_of(step.into(), model.dt)).map_err(|(name, fault)| {
+    model.parameters.at(|| time_of(step.into(), model.dt)).map_err(|(name, fault)| {
         let (what, fix) = fault.describe(&model.parameters.named, &[], model.world.dimensions);
         failure!("in step {}, `parameters.{name}` {what}; {fix}", step + 1)
     })

@@ -11,7 +11,7 @@ use super::interface::{Engine, Reply, Request};
 use super::moments::Moments;
 use super::overview::Overview;
 use super::sprites::Sprites;
-use super::state::{Caught, Progress, State};
+use super::state::{Caught, LentState, Progress, State};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::space::Vector;
@@ -65,6 +65,10 @@ pub trait HostStepper: HostWorld + Send {
 
     fn in_place(&mut self) -> Option<&mut dyn InPlace> {
         None
+    }
+
+    fn lend_state(&self) -> Box<LentState<'_>> {
+        Box::new(self.state())
     }
 
     /// Whether a step is shared among threads.
@@ -163,5 +167,9 @@ impl<W: HostStepper> Engine for OnHost<W> {
 
     fn in_place(&mut self) -> Option<(&mut dyn InPlace, Vector)> {
         Some((self.world.in_place()?, Vector::ZERO))
+    }
+
+    fn lend_state(&mut self) -> Result<Box<LentState<'_>>> {
+        Ok(self.world.lend_state())
     }
 }

@@ -10,7 +10,7 @@ use super::in_place::InPlace;
 use super::inspection::{Inspection, Watch};
 use super::moments::{Extras, Moments};
 use super::overview::Overview;
-use super::state::{Caught, Progress, State};
+use super::state::{Caught, LentState, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, failure};
@@ -91,6 +91,11 @@ pub trait Engine: Send {
     /// The agents, if the host can reach them where they lie, and the origin of their positions. No request may be open.
     fn in_place(&mut self) -> Option<(&mut dyn InPlace, Vector)> {
         None
+    }
+
+    /// The state, with no copy of agents that the host can read where they lie. No request may be open.
+    fn lend_state(&mut self) -> Result<Box<LentState<'_>>> {
+        Ok(Box::new(self.state()?))
     }
 
     /// Those that it can sum where the agents are.

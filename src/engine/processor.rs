@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::arena::Arena;
-use super::cpu::CpuWorld;
+use super::cpu::{CpuWorld, bytes_of_sheared_bands};
 use super::floating::load_fast;
 use super::gpu::{self, Gpu, GpuRuns};
 use super::host::OnHost;
@@ -11,10 +11,12 @@ use super::interface::Engine;
 use super::many::{ManyRuns, Observer};
 use super::pooled_runs::PooledRuns;
 use super::reference::ReferenceWorld;
+use super::room::check_fits_with;
 use super::shared_runs::{SharedRuns, Team};
 use super::state::State;
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::scenario::Model;
 use crate::space::Dimensions;
 
 #[derive(Debug, Clone)]
@@ -27,6 +29,10 @@ pub enum Processor {
 }
 
 impl Processor {
+    pub fn check_fits(&self, model: &Model) -> Result<()> {
+        check_fits_with(model, if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 })
+    }
+
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
     pub fn load(&self, arena: Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
         Ok(match self {
@@ -34,8 +40,8 @@ impl Processor {
             Self::Gpus(team) => gpu::load(&team.members()[0], arena, state)?,
             &Self::Cpu(level) => load_fast(arena, state, move |arena, state| {
                 Ok(match arena.model().world.dimensions {
-                    Dimensions::Two => Box::new(OnHost::new(CpuWorld::<2>::new(level, arena, &state))),
-                    Dimensions::Three => Box::new(OnHost::new(CpuWorld::<3>::new(level, arena, &state))),
+                    Dimensions::Two => Box::new(OnHost::new(CpuWorld::<2>::new(level, arena, state))),
+                    Dimensions::Three => Box::new(OnHost::new(CpuWorld::<3>::new(level, arena, state))),
                 })
             })?,
             Self::Reference => Box::new(OnHost::new(ReferenceWorld::new(arena, state))),

@@ -1,15 +1,10 @@
 //! What engines take and give back.
 
-use rayon::prelude::*;
-use std::hint::black_box;
-
 use super::grid::Geometry;
+use super::listing::Listing;
 use crate::program::Individual;
 use crate::scenario::Model;
 use crate::space::Vector;
-
-/// Fewer agents than this are made or ordered on one thread.
-pub const WORTH_THREADS: usize = 20_000;
 
 /// One agent as it was when another caught it.
 #[derive(Debug, Clone, PartialEq)]
@@ -44,16 +39,19 @@ impl Progress {
 
 /// All that a run needs to go on with the same bits.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct State {
+pub struct State<Agents: ?Sized = Vec<Individual>> {
     pub progress: Progress,
-    /// In id order.
-    pub agents: Vec<Individual>,
     /// Each species' grid, where grids follow the flock. Like `order`, it only sets the order of sums.
     pub geometries: Vec<Geometry>,
     /// The ids as the `cpu` engine stores them; empty from other engines.
     pub order: Vec<u32>,
     pub frame: Frame,
+    /// In id order.
+    pub agents: Agents,
 }
+
+/// One whose agents may still lie in their engine.
+pub type LentState<'a> = State<dyn Listing + 'a>;
 
 /// How a fast engine held the positions of an open world.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -67,28 +65,6 @@ pub struct Frame {
 impl State {
     pub fn new(progress: Progress, mut agents: Vec<Individual>) -> Self {
         agents.sort_unstable_by_key(|agent| agent.id);
-        Self { progress, agents, ..Self::default() }
-    }
-
-    /// Of agents that are stored in any order. Each is made in its place, since they are too large to sort quickly.
-    /// `peek` reads a little of each array at a place. That is done for a few at once, so that the waits for memory overlap.
-    pub fn gathered<T>(
-        progress: Progress,
-        ids: &[u32],
-        peek: impl Fn(usize) -> T + Sync,
-        agent_at: impl Fn(usize) -> Individual + Sync,
-    ) -> Self {
-        const AT_ONCE: usize = 64;
-        let places = places_by_id(ids);
-        let ahead = |index: usize| if index.is_multiple_of(AT_ONCE) { &places[index..] } else { &[] };
-        let agent = |index: usize| {
-            ahead(index).iter().take(AT_ONCE).for_each(|&place| _ = black_box(peek(place as usize)));
-            agent_at(places[index] as usize)
-        };
-        let agents = match places.len() < WORTH_THREADS {
-            true => places.iter().map(|&place| agent_at(place as usize)).collect(),
-            false => (0..places.len()).into_par_iter().map(agent).collect(),
-        };
         Self { progress, agents, ..Self::default() }
     }
 
@@ -112,19 +88,4 @@ pub fn member_at(population: &[usize], mut place: usize) -> (usize, usize) {
         (species, place) = (species + 1, place - population[species]);
     }
     (species, place)
-}
-
-/// Where the lowest id is, and then each higher one.
-fn places_by_id(ids: &[u32]) -> Vec<u32> {
-    const NOBODY: u32 = u32::MAX;
-    let span = ids.iter().max().map_or(0, |&highest| highest as usize + 1);
-    if span > 8 * ids.len() {
-        let mut places = Vec::from_iter(0..ids.len() as u32);
-        places.sort_unstable_by_key(|&place| ids[place as usize]);
-        return places;
-    }
-    let mut places = vec![NOBODY; span];
-    ids.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
-    places.retain(|&place| place != NOBODY);
-    places
 }

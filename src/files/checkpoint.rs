@@ -1,6 +1,5 @@
 //! `checkpoint.bin`: all that a run needs to go on. `docs/files.md` describes the layout.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::Path;
@@ -10,7 +9,7 @@ use super::pieces::write_in_pieces;
 use super::trajectory::TrajectoryMark;
 use super::{stored_traits, write};
 use crate::engine::grid::Geometry;
-use crate::engine::state::{Frame, Progress, State, WORTH_THREADS};
+use crate::engine::state::{Frame, LentState, Progress, State};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::measure::Profiles;
@@ -112,7 +111,7 @@ fn other_names(columns: &Columns) -> Vec<String> {
     stored_traits::others(columns).map(|(_, column)| column.name.clone()).collect()
 }
 
-pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &State) -> Result<()> {
+pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &LentState) -> Result<()> {
     write::replace_large(path, |file| encode(file, scenario, marks, None, columns, state))
 }
 
@@ -122,7 +121,7 @@ pub fn encode(
     marks: &Marks,
     surroundings: Option<Surroundings>,
     columns: &Columns,
-    state: &State,
+    state: &LentState,
 ) -> std::io::Result<()> {
     let dimensions = columns.dimensions();
     let is_fine = |value: &f64| f64::from(*value as f32) != *value;
@@ -130,14 +129,14 @@ pub fn encode(
         let motion = [agent.position.to_array(), agent.heading.to_array(), [agent.speed; 3]];
         motion.as_flattened().iter().chain(&agent.traits).any(is_fine)
     };
-    let doubles = state.agents.par_iter().with_min_len(WORTH_THREADS).any(needs_doubles);
+    let doubles = state.agents.survey(|agents| agents.iter().any(needs_doubles)).contains(&true);
     let header = Header {
         scenario: scenario.to_owned(),
         step: state.progress.step,
         caught: state.progress.caught,
         marks: marks.clone(),
         geometries: state.geometries.iter().map(|geometry| geometry.words(dimensions)).collect(),
-        agents: state.agents.len() as u64,
+        agents: state.agents.count() as u64,
         ordered: state.order.len() as u64,
         doubles,
         other_traits: other_names(columns),

@@ -3,20 +3,25 @@
 use rayon::prelude::*;
 use std::io::Write;
 
-/// Writes a head, and then the bytes of each run of items. All threads make the next of those while the last are written.
-pub fn write_in_pieces<T: Sync>(
+use crate::engine::listing::{Listing, PIECE, pieces};
+use crate::program::Individual;
+
+/// Writes a head, and then the bytes of each piece. All threads make the next of those while the last are written.
+pub fn write_in_pieces(
     file: &mut (impl Write + Send),
     head: Vec<u8>,
-    items: &[T],
-    bytes_of: impl Fn(&[T]) -> Vec<u8> + Sync,
+    agents: &dyn Listing,
+    bytes_of: impl Fn(&[Individual]) -> Vec<u8> + Sync,
 ) -> std::io::Result<()> {
-    const PER_JOB: usize = 1024;
-    if items.len() <= PER_JOB {
-        return file.write_all(&head).and_then(|()| file.write_all(&bytes_of(items)));
+    let (count, bytes_of) = (agents.count(), |rows| bytes_of(&agents.piece(rows)));
+    if count <= PIECE {
+        return file.write_all(&head).and_then(|()| file.write_all(&bytes_of(0..count)));
     }
     let (mut ready, mut write) = (vec![head], |all: &[Vec<u8>]| all.iter().try_for_each(|bytes| file.write_all(bytes)));
-    for piece in items.chunks(16 * PER_JOB * rayon::current_num_threads()) {
-        let (written, next) = rayon::join(|| write(&ready), || piece.par_chunks(PER_JOB).map(&bytes_of).collect());
+    let at_once = 16 * PIECE * rayon::current_num_threads();
+    for first in (0..count).step_by(at_once) {
+        let make = || pieces(first..count.min(first + at_once)).map(&bytes_of).collect();
+        let (written, next) = rayon::join(|| write(&ready), make);
         ready = written.map(|()| next)?;
     }
     write(&ready)

@@ -10,12 +10,12 @@ use super::rows::{Rows, StateRow, catches_header, state_header, write_state};
 use super::run::stops::{Needs, Readings, Stops};
 use super::watcher::Watcher;
 use crate::backend::EngineKind;
+use crate::engine::crawling::crawl_warnings;
 use crate::engine::moments::Extras;
 use crate::engine::state::Caught;
 use crate::error::{Error, Result, bad_input};
 use crate::limits;
 use crate::measure::{Profile, Profiles, Tick};
-use crate::program::precision::crawl_warnings;
 use crate::scenario::{Measure, time_of};
 use crate::simulation::Simulation;
 use crate::space::Dimensions;
@@ -133,8 +133,7 @@ impl Simulation {
         tables.set_profiles(measures, model.world.dimensions, &model.flock_names(), &profiles);
         outcome?;
         if steps > 0 && self.backend.engine() != EngineKind::Reference {
-            let state = self.engine.state()?;
-            crawl_warnings(model, &state.agents, state.frame.origin).iter().for_each(|text| watcher.note(text));
+            crawl_warnings(&self.arena.program, &*self.engine.lend_state()?).iter().for_each(|text| watcher.note(text));
         }
         Ok(())
     }
@@ -143,7 +142,8 @@ impl Simulation {
     pub fn agents_table(&mut self) -> Result<Vec<u8>> {
         self.check_room_for_rows(self.agent_count() as u64, "a table")?;
         let mut table = Vec::new();
-        write_state(&mut table, &self.arena.program, &self.engine.state()?.agents).writing("the table".as_ref())?;
+        write_state(&mut table, &self.arena.program, &self.engine.lend_state()?.agents)
+            .writing("the table".as_ref())?;
         Ok(table)
     }
 

@@ -10,6 +10,7 @@ use std::io::Write;
 use super::digits::{Digits, Field};
 use super::pieces::write_in_pieces;
 use super::stored_traits;
+use crate::engine::listing::Listing;
 use crate::engine::state::Caught;
 use crate::measure::Sample;
 use crate::program::precision::far_distance;
@@ -238,7 +239,7 @@ const ROWS_PER_JOB: usize = 4096;
 pub fn write_state(
     file: &mut (impl Write + Send),
     program @ Program { model, columns, .. }: &Program,
-    agents: &[Individual],
+    agents: &dyn Listing,
 ) -> std::io::Result<()> {
     let rows = Rows::new(model);
     let lines = |agents: &[Individual]| rows.lines("", agents.iter().map(|agent| StateRow::new(program, agent)));

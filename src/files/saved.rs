@@ -12,10 +12,11 @@ use super::table::Table;
 use super::{inputs, write};
 use crate::backend::{Backend, EngineKind};
 use crate::engine::arena::Arena;
+use crate::engine::room::check_fits;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
 use crate::scenario::Scenario;
-use crate::simulation::{Simulation, check_fits};
+use crate::simulation::Simulation;
 
 /// All that a simulation needs to go on. On the same engine, adapter and driver it does so with the same bits.
 ///

@@ -1,6 +1,5 @@
 //! Where f32, in which the fast engines compute, would drop what a scenario changes in a step.
 
-use super::individual::Individual;
 use super::typical::{MEDIAN, typical_pace, typical_species};
 use crate::error::{Cure, Error, failure};
 use crate::scenario::{Launch, Model, PairRule, Reduce, RuleKind, Species, Target};
@@ -74,29 +73,6 @@ pub fn lost_precision(model: &Model, step: u32) -> Error {
         "in step {step} an agent was so far from {place} that single precision would lose over 1% of each of its steps; raise `dt`, {cure}, or use {}",
         Cure::ReferenceEngine
     )
-}
-
-/// If most of a species ended a run too slow for its steps to be carried, which no look at the scenario can foresee.
-pub fn crawl_warnings(model: &Model, agents: &[Individual], origin: Vector) -> Vec<String> {
-    /// Of the usual step. Anything shorter is rest.
-    const AT_REST: f64 = 1e-5;
-    let usual_steps = Vec::from_iter(model.species.iter().map(|species| usual_step(model, species)));
-    let mut counts = vec![(0, 0); model.species.len()];
-    for agent in agents {
-        let (step, (crawling, all)) = (agent.speed.abs() * model.dt, &mut counts[agent.species()]);
-        let is_moving = step > AT_REST * usual_steps[agent.species()];
-        (*crawling, *all) =
-            (*crawling + usize::from(is_moving && is_too_coarse(agent.position - origin, step)), *all + 1);
-    }
-    let crawlers = model.species.iter().zip(counts).filter(|(_, (crawling, all))| 2 * crawling > *all);
-    let warning = |(species, _): (&Species, _)| {
-        format!(
-            "most of `species.{}` ended so slow that single precision loses over 1% of each of their steps. Unless they were coming to rest, raise `dt`, or use {}",
-            species.name,
-            Cure::ReferenceEngine
-        )
-    };
-    crawlers.map(warning).collect()
 }
 
 /// The least and the greatest distance at which a rule is likely to meet anyone.

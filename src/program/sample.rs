@@ -58,7 +58,7 @@ pub fn sample_over<'a>(model: &'a Model, species: &'a Species, steps: u64) -> im
         let mut loner = Loner { model, species, time: 0.0, parameters, fields: fields.into(), generator };
         species.code.setup.iter().for_each(|setup| _ = loner.values(setup));
         loner.time = time_of(index as u64 * steps / (AGENTS as u64 - 1), model.dt);
-        loner.parameters = model.parameters.at(loner.time).ok()?;
+        loner.parameters = model.parameters.at(|| loner.time).ok()?;
         Some(loner)
     })
 }

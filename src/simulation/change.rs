@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::misfit::misfit;
-use super::running::{Simulation, check_fits};
+use super::running::Simulation;
 use crate::engine::arena::Arena;
+use crate::engine::room::check_fits;
 use crate::engine::state::State;
 use crate::error::{Error, Result, bad_input};
 use crate::scenario::{Model, Scenario, edit};

@@ -8,4 +8,4 @@ mod running;
 
 pub use change::Changed;
 pub use explanation::{Explanation, RuleYield, SeenArc, locals_of, turn_in_degrees, variables_of};
-pub use running::{Simulation, check_fits};
+pub use running::Simulation;

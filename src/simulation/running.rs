@@ -6,7 +6,6 @@ use crate::agent::{Agent, Catch, Obstacle};
 use crate::backend::Backend;
 use crate::engine::Engine;
 use crate::engine::arena::Arena;
-use crate::engine::cpu::bytes_of_sheared_bands;
 use crate::engine::in_place::Roster;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
@@ -39,16 +38,6 @@ pub struct Simulation {
     pub(super) roster: Option<Arc<Roster>>,
 }
 
-/// Refuses a world that this process cannot hold: the engine's copies, and one more to read it out.
-pub fn check_fits(model: &Model) -> Result<()> {
-    const BYTES_PER_AGENT: u64 = 256;
-    /// For the finer grids that eyes read.
-    const MORE_WITH_VISION: u64 = 160;
-    let each = BYTES_PER_AGENT + if model.has_vision() { MORE_WITH_VISION } else { 0 };
-    let bytes = each * model.agent_count() as u64 + bytes_of_sheared_bands(model);
-    limits::check_memory(bytes, &format!("{} agents", grouped(model.agent_count())))
-}
-
 fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
     let mut engine = backend.processor.load(arena.clone(), state)?;
     // So that a fault in loading shows here.
@@ -63,7 +52,7 @@ impl Simulation {
 
     /// The scenario gives only its start table.
     pub(crate) fn of_model(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        check_fits(&model)?;
+        backend.processor.check_fits(&model)?;
         let arena = Arena::of(model);
         let state = initial_state(&arena, scenario.table())?;
         Self::restore(scenario, arena, state, backend)
@@ -71,7 +60,7 @@ impl Simulation {
 
     /// One that can be inspected, too, without holding a page up.
     pub(crate) async fn awaited(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        check_fits(&model)?;
+        backend.processor.check_fits(&model)?;
         let arena = Arena::of(model);
         backend.prepare(&arena, true).await?;
         let engine = backend.load(&arena, initial_state(&arena, scenario.table())?).await?;

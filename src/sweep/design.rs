@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::vary::Axis;
+use crate::engine::room::check_fits;
 use crate::error::{Cure, Result, bad_input};
 use crate::limits;
 use crate::measure::Profile;
 use crate::scenario::{Model, Scenario, edit};
-use crate::simulation::check_fits;
 use crate::words::{grouped, suggest};
 
 /// Which of each run's states a sweep's folder holds.

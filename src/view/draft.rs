@@ -7,11 +7,11 @@ use web_time::Instant;
 
 use super::host::IS_PAGE;
 use super::sliders::{Slider, rounded, sliders_of, with_number};
+use crate::engine::room::check_fits;
 use crate::error::{Result, bad_input};
 use crate::files::with_flags;
 use crate::program::model_warnings;
 use crate::scenario::{KeyPath, Model, Scenario, brief};
-use crate::simulation::check_fits;
 use crate::words::grouped;
 
 /// Typed text is read once the typing has paused for this long.

@@ -4,15 +4,15 @@
 use fearless_simd::prelude::*;
 
 use super::block::Cluster;
+use super::nearby::own_slots;
 use super::prepared::PreparedSearch;
+use super::ranking::NONE;
 use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
 use super::storage::Bodies;
 use crate::simd::{Floats, Words, full_words, picked, splat};
 use crate::space::lanes::{Folding, Vectors};
-
-const NONE: u32 = u32::MAX;
 
 impl<S: Simd, const D: usize> Searcher<'_, S, D> {
     /// Returns whether it chose each lane's nearest. It does not if the search is of another kind, or a lane has a tie.
@@ -28,8 +28,8 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
         let (folding, numbers) = (Folding::new(simd, layer.grid.period), Words::<S>::from_fn(simd, |lane| lane as u32));
         let (room, mut has_one) = (memory.listed.spare(width), 0);
         room[..width].fill(0);
+        let own_slots = own_slots(me, tier == self.prepared.species);
         for lane in picked::<S>(cluster.mask) {
-            let own = if tier == self.prepared.species { (me.first_slot + lane) as u32 } else { NONE };
             let (position, heading) =
                 (Vectors::splat(simd, me.position.lane(lane)), Vectors::<S, D>::splat(simd, me.heading.lane(lane)));
             let (range, beyond) =
@@ -42,7 +42,8 @@ impl<S: Simd, const D: usize> Searcher<'_, S, D> {
                 let first = fresh.min(count - width);
                 let (body, slots) = (Bodies::from(rows::load(simd, &layer.bodies[first..])), numbers + first as u32);
                 let other = Other::at(folding.fold(body.position - position));
-                let selected = filter.passes(heading, &other) & slots.simd_ne(own) & slots.simd_ge(fresh as u32);
+                let selected =
+                    filter.passes(heading, &other) & slots.simd_ne(own_slots[lane]) & slots.simd_ge(fresh as u32);
                 let key = other.r_squared.to_bits() | full_words::<S>(!selected);
                 slot = key.simd_lt(lowest).select(slots, slot);
                 (lowest, runner_up) = (lowest.min(key), runner_up.min(lowest.max(key)));

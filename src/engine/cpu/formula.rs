@@ -121,15 +121,10 @@ impl Formula {
     ) {
         let Tally { mut sum, mut weights, mut count, reach } = *tally;
         self.weigh(sightings);
+        let is_outline = self.quantity == Quantity::Outline;
         for seen in sightings.iter() {
             count += ones::<S>(seen.selected);
-            weights += seen.weight.abs();
-        }
-        if self.quantity == Quantity::Outline {
-            weights = tally.weights;
-            for seen in sightings.iter() {
-                weights += only::<S>(seen.selected, seen.body.disc_radius());
-            }
+            weights += if is_outline { only::<S>(seen.selected, seen.body.disc_radius()) } else { seen.weight.abs() };
         }
         /// Every quantity is finite, so a weight of 0 leaves the sum alone.
         macro_rules! add {

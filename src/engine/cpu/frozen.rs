@@ -47,7 +47,7 @@ impl<'a, const D: usize> FrozenState<'a, D> {
     /// that see have the same tiers in view.
     pub fn lay_out_bands(&self, species: &[PreparedSpecies]) {
         let Some(tiers) = species.iter().map(|it| &it.visible[..]).find(|tiers| !tiers.is_empty()) else { return };
-        if matches!(tiers, &[only] if self.tier(only).is_single) {
+        if self.is_seen_without_bands(tiers) {
             return;
         }
         let Some(planar) = self.planar() else { return };
@@ -55,6 +55,12 @@ impl<'a, const D: usize> FrozenState<'a, D> {
             let radius = self.arena.program.tiers.0[tier].largest as f32;
             self.bands[tier].get_or_init(|| Bands::new(self.arena.model(), planar.tier(tier), radius));
         }
+    }
+
+    /// Whether all that is in view is a few bodies of one colour.
+    #[inline(always)]
+    pub fn is_seen_without_bands(&self, tiers: &[usize]) -> bool {
+        matches!(tiers, &[only] if self.tier(only).is_single)
     }
 
     #[inline(always)]

@@ -109,7 +109,7 @@ impl<'a, const D: usize> Layer<'a, D> {
             piles: None,
             details: &[],
             surface: None,
-            occupancy: sorted.bodies.len() as f32 / if is_single { 1.0 } else { grid.entries() as f32 },
+            occupancy: sorted.bodies.len() as f32 / grid.entries() as f32,
             is_single,
             least_span: if is_single || grid.is_hashed() {
                 0.0

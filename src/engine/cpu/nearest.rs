@@ -11,7 +11,7 @@ use super::formula::SIGHTINGS;
 use super::layer::Layer;
 use super::nearby::Nearby;
 use super::prepared::PreparedSearch;
-use super::ranking::{GROUP, merge};
+use super::ranking::{GROUP, NONE, merge};
 use super::rows;
 use super::search::Searcher;
 use super::select::{Filter, Other};
@@ -23,8 +23,6 @@ use crate::simd::{Floats, Mask, Words, full_words, picked, splat};
 use crate::space::Vector32;
 use crate::space::lanes::{Vectors, each_axis, fold};
 
-/// The key of no one.
-const NONE: u32 = u32::MAX;
 /// More candidates than this in cells that are fitted to the crowding are a pile.
 const MOST_BY_ROWS: u32 = 1024;
 const MOST_BY_ROWS_3D: u32 = 3 * MOST_BY_ROWS;

@@ -4,6 +4,8 @@ use fearless_simd::prelude::*;
 
 use crate::simd::Words;
 
+/// The key of no one.
+pub const NONE: u32 = u32::MAX;
 /// Keys are sorted this many at a time, which takes under two thirds of the operations that inserting each would.
 pub const GROUP: usize = 8;
 

@@ -3,6 +3,7 @@
 use fearless_simd::Level;
 use rayon::prelude::*;
 use std::borrow::Cow;
+use std::hint::black_box;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -25,10 +26,11 @@ use crate::engine::host::{HostStepper, HostWorld};
 use crate::engine::in_place::InPlace;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::interface::blew_up;
+use crate::engine::listing::Scattered;
 use crate::engine::moments::Moments;
 use crate::engine::overview::Overview;
 use crate::engine::sprites::{Sprites, details_words};
-use crate::engine::state::{Caught, Progress, State, member_at};
+use crate::engine::state::{Caught, Frame, LentState, Progress, State, member_at};
 use crate::error::Result;
 use crate::program::Individual;
 use crate::program::precision::lost_precision;
@@ -98,7 +100,7 @@ fn each_stretch<R: Send + Default, const D: usize>(
 }
 
 impl<const D: usize> CpuWorld<D> {
-    pub fn new(level: Level, arena: Arc<Arena>, state: &State) -> Self {
+    pub fn new(level: Level, arena: Arc<Arena>, state: State) -> Self {
         let model = arena.model();
         let kinds = 0..model.species.len();
         let layouts: Vec<Layout> = kinds.clone().map(|species| layout::for_tier(&arena.program, species)).collect();
@@ -125,25 +127,51 @@ impl<const D: usize> CpuWorld<D> {
                 }
             };
             each_stretch(&mut moved, count, 8 * STRETCH, put, |(), ()| ());
+            (count, moved)
+        };
+        let ((counts, mut moved), progress): ((Vec<_>, Vec<_>), _) = (kinds.clone().map(load).unzip(), state.progress);
+        // Its memory then serves for the sorted copy.
+        drop(ordered);
+        drop(state);
+        let sorted = |((count, moved), layout): ((usize, &mut Moved<D>), &Layout)| {
             let mut flock = Flock {
-                storage: Storage::new(count, arena.columns().traits().len()),
+                storage: Storage::new(count, moved.storage.traits_each),
                 count,
-                grid,
-                starts: vec![0; layouts[species].capacity as usize + 1],
+                grid: moved.grid,
+                starts: vec![0; layout.capacity as usize + 1],
                 tree: OnceLock::new(),
                 piles: OnceLock::new(),
             };
-            sort::sort_any_order(&mut moved, &mut flock);
-            (flock, moved)
+            sort::sort_any_order(moved, &mut flock);
+            flock
         };
-        let (flocks, moved) = kinds.clone().map(load).unzip();
+        let flocks = counts.into_iter().zip(&mut moved).zip(&layouts).map(sorted).collect();
         let no_catchers =
             |species| Catchers { bins: Bins::new(layout::for_catchers(model, species), &[]), ids: Vec::new() };
         let catchers = model.species.iter().map(no_catchers).collect();
         let prepared = kinds.map(|species| PreparedSpecies::new(&arena, species, false)).collect();
         let ids = vec![Vec::new(); model.species.len()];
         let bands = Self::no_bands(&arena);
-        Self { level, arena, progress: state.progress, prepared, layouts, flocks, moved, catchers, bands, ids }
+        Self { level, arena, progress, prepared, layouts, flocks, moved, catchers, bands, ids }
+    }
+
+    fn state_in_place(&self) -> State<Scattered<impl Fn(usize) + Sync, impl Fn(usize) -> Individual + Sync>> {
+        let mut order = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
+        for flock in &self.flocks {
+            order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
+        }
+        let (flocks, [population, same]) = (&self.flocks, [self.population(), self.population()]);
+        let peek = move |place: usize| {
+            let (species, slot) = member_at(&population, place);
+            let storage = &flocks[species].storage;
+            black_box((storage.bodies[slot], storage.details[slot], storage.traits_at(slot).first().copied()));
+        };
+        let agents = Scattered::new(&order, peek, move |place| {
+            let (species, slot) = member_at(&same, place);
+            flocks[species].storage.agent(species, slot)
+        });
+        let geometries = flocks.iter().map(|flock| flock.grid.geometry).collect();
+        State { progress: self.progress, geometries, order, frame: Frame::default(), agents }
     }
 
     fn no_bands(arena: &Arena) -> Vec<OnceLock<Bands>> {
@@ -299,8 +327,12 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
         Some(&mut self.flocks)
     }
 
+    fn lend_state(&self) -> Box<LentState<'_>> {
+        Box::new(self.state_in_place())
+    }
+
     fn reload(&mut self, state: State) {
-        *self = Self::new(self.level, self.arena.clone(), &state);
+        *self = Self::new(self.level, self.arena.clone(), state);
     }
 
     fn retune(&mut self, arena: &Arc<Arena>) -> bool {
@@ -331,21 +363,8 @@ impl<const D: usize> HostWorld for CpuWorld<D> {
     }
 
     fn state(&self) -> State {
-        let mut order = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
-        for flock in &self.flocks {
-            order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
-        }
-        let population = self.population();
-        let peek = |place: usize| {
-            let (species, slot) = member_at(&population, place);
-            let storage = &self.flocks[species].storage;
-            (storage.bodies[slot], storage.details[slot], storage.traits_at(slot).first().copied())
-        };
-        let state = State::gathered(self.progress, &order, peek, |place| {
-            let (species, slot) = member_at(&population, place);
-            self.flocks[species].storage.agent(species, slot)
-        });
-        State { geometries: self.flocks.iter().map(|flock| flock.grid.geometry).collect(), order, ..state }
+        let State { progress, geometries, order, frame, agents } = self.state_in_place();
+        State { progress, geometries, order, frame, agents: agents.gathered() }
     }
 
     fn moments(&self) -> Vec<Moments> {

@@ -8,6 +8,7 @@ use std::panic::resume_unwind;
 use super::manifest::{MANIFEST, Manifest, Outputs, Skippable, Status};
 use super::stops::{Needs, Readings, Stops};
 use crate::backend::EngineKind;
+use crate::engine::crawling::crawl_warnings;
 use crate::engine::moments::{Extras, Moments};
 use crate::engine::state::{Caught, State};
 use crate::error::Result;
@@ -25,7 +26,6 @@ use crate::files::video::Video;
 use crate::files::write::{self, Appender};
 use crate::measure::{Profile, Profiles, Tick};
 use crate::program::Individual;
-use crate::program::precision::crawl_warnings;
 use crate::render::Photographer;
 use crate::scenario::Model;
 use crate::simulation::Simulation;
@@ -299,9 +299,9 @@ impl<'a> Recorder<'a> {
         let wants = |file: Skippable| !self.manifest.outputs.skip.contains(&file);
         let (has_checkpoint, has_final) =
             (!is_over || wants(Skippable::Checkpoint), is_over && wants(Skippable::Final));
-        let (state, program) = (self.simulation.engine.state()?, &*self.simulation.arena.program);
+        let (state, program) = (&*self.simulation.engine.lend_state()?, &*self.simulation.arena.program);
         let (folder, scenario) = (self.folder.path(), &self.scenario);
-        let checkpoint = || checkpoint::write(&folder.join(CHECKPOINT), scenario, &marks, &program.columns, &state);
+        let checkpoint = || checkpoint::write(&folder.join(CHECKPOINT), scenario, &marks, &program.columns, state);
         let table = || write::replace_large(&folder.join(FINAL), |file| write_state(file, program, &state.agents));
         let (table, checkpoint) = std::thread::scope(|scope| {
             let checkpoint = has_checkpoint.then(|| scope.spawn(checkpoint));
@@ -313,7 +313,7 @@ impl<'a> Recorder<'a> {
             self.folder.remove(CHECKPOINT)?;
         }
         if is_over && self.simulation.backend.engine() != EngineKind::Reference && state.progress.step > 0 {
-            let warnings = crawl_warnings(&program.model, &state.agents, state.frame.origin);
+            let warnings = crawl_warnings(program, state);
             warnings.iter().for_each(|warning| self.monitor.note(&format!("warning: {warning}")));
         }
         Ok(())

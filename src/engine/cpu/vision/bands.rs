@@ -61,9 +61,10 @@ pub struct Stack {
     shears: usize,
     /// For each band and each of its copies: every cell's first entry, and then the copy's end.
     starts: Vec<u32>,
-    /// Of each entry. A [`STRIDE`] of zeros follows both.
+    /// Of each entry.
     pub slots: Vec<u32>,
-    /// Along the axis and then across it, in the image of a torus that lies in the entry's cell.
+    /// Along the axis and then across it, in the image of a torus that lies in the entry's cell. A [`STRIDE`] of zeros
+    /// follows.
     pub centres: Vec<[f32; 2]>,
 }
 
@@ -102,12 +103,12 @@ struct Shelf<'a> {
 
 impl Stack {
     fn new(grid: Grid, shears: usize, hand: f32, places: &[Body<3>]) -> Self {
-        let (Geometry { scale, dims, .. }, entries) = (grid.geometry, shears * places.len() + STRIDE);
+        let (Geometry { scale, dims, .. }, entries) = (grid.geometry, shears * places.len());
         let whole_rows = Geometry { scale: scale.with_x(0.0), dims: dims.with_x(1), ..grid.geometry };
         let rows = Bins::new(Grid { geometry: whole_rows, ..grid }, places);
-        let stride = shears * (dims.x as usize + 1);
+        let stride = shears * starts_per_copy(&grid);
         let (mut starts, mut slots, mut centres) =
-            (vec![0; stride * dims.y as usize], vec![0; entries], vec![[0.0; 2]; entries]);
+            (vec![0; stride * dims.y as usize], vec![0; entries], vec![[0.0; 2]; entries + STRIDE]);
         let (mut free_slots, mut free_centres) = (&mut slots[..], &mut centres[..]);
         let shelves = starts.chunks_mut(stride).zip(rows.starts.array_windows()).enumerate();
         let shelves = shelves.map(|(row, (starts, [first, end]))| {
@@ -134,9 +135,14 @@ impl Stack {
     /// How many copies a band has, and their starts.
     #[inline(always)]
     pub fn band(&self, row: usize) -> (usize, &[u32]) {
-        let stride = self.shears * (self.grid.geometry.dims.x as usize + 1);
+        let stride = self.shears * starts_per_copy(&self.grid);
         (copies_of(&self.grid, row, self.shears), &self.starts[row * stride..][..stride])
     }
+}
+
+#[inline(always)]
+fn starts_per_copy(grid: &Grid) -> usize {
+    grid.geometry.dims.x as usize + 1
 }
 
 /// A band that reaches to infinity cannot lean.
@@ -152,7 +158,7 @@ impl Shelf<'_> {
         let members = rows.starts[self.row] as usize..rows.starts[self.row + 1] as usize;
         let (bodies, order) = (&rows.sorted::<2>().bodies[members.clone()], &rows.order[members.clone()]);
         let (cells, first_entry) = (dims.x as i32, (shears * members.start) as u32);
-        for (copy, starts) in self.starts.chunks_mut(cells as usize + 1).take(copies).enumerate() {
+        for (copy, starts) in self.starts.chunks_mut(starts_per_copy(grid)).take(copies).enumerate() {
             let lean = hand * shear_of(copy, copies) * scale.x / scale.y;
             columns.clear();
             columns.extend(bodies.iter().map(|body| {

@@ -25,7 +25,6 @@ pub struct Eye {
 impl Eye {
     pub fn look<S: Simd>(&mut self, simd: S, frozen: &FrozenState<2>, tiers: &[usize], at: Vec2, range: f32) {
         let Self { marks, sky, depth, .. } = self;
-        let has_grid = tiers.iter().any(|&tier| !frozen.tier(tier).is_single);
         marks.clear();
         let mark = |bearing, layer| {
             if marks.last().is_none_or(|&(_, last)| last != layer) {
@@ -33,16 +32,16 @@ impl Eye {
             }
         };
         self.examined = match *tiers {
-            [tier] if has_grid && tier < frozen.flocks.len() => simd.vectorize(
-                #[inline(always)]
-                || sky.look(simd, &View::new(frozen, tier, at, range), mark),
-            ),
-            [tier] if !has_grid => simd.vectorize(
+            [tier] if frozen.is_seen_without_bands(tiers) => simd.vectorize(
                 #[inline(always)]
                 || self.merge_arcs(simd, frozen, tier, (at, range)),
             ),
+            [tier] if tier < frozen.flocks.len() => simd.vectorize(
+                #[inline(always)]
+                || sky.look(simd, &View::new(frozen, tier, at, range), mark),
+            ),
             _ => {
-                depth.clear(has_grid);
+                depth.clear(tiers.iter().any(|&tier| !frozen.tier(tier).is_single));
                 let add = |&tier: &usize| {
                     simd.vectorize(
                         #[inline(always)]

@@ -156,7 +156,7 @@ impl Band<'_> {
 
     /// Whether some of the spans reach the edge of the grid, where they may go round a torus or repeat one another.
     #[inline(always)]
-    pub fn ends_within<S: Simd>(&self, [_, first, past]: Spans<S>) -> bool {
+    pub fn reaches_edge<S: Simd>(&self, [_, first, past]: Spans<S>) -> bool {
         (first.simd_le(0) | past.simd_ge(self.march.across.cells)).any_true()
     }
 

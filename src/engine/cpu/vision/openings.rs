@@ -21,7 +21,7 @@ pub struct Openings {
     pasts: [i32; MOST],
     copies: [i32; MOST],
     count: usize,
-    /// See [`Band::ends_within`].
+    /// See [`Band::reaches_edge`].
     pub reach_edge: bool,
 }
 
@@ -84,7 +84,7 @@ impl Openings {
             let high = f32x8::float_from(i32x8::from_slice(simd, pasts)).mul_add(2.0 / BINS as f32, -1.0);
             let zero = f32x8::splat(simd, 0.0);
             let spans = band.cells_between(is_used.select(low, zero), is_used.select(high, zero));
-            self.reach_edge |= band.ends_within(spans);
+            self.reach_edge |= band.reaches_edge(spans);
             spans[0].store_slice(copies);
             spans[1].store_slice(firsts);
             spans[2].store_slice(pasts);
