@@ -6,6 +6,7 @@ pub mod arena;
 mod bearing;
 mod birth;
 mod body;
+mod compact;
 mod confine;
 pub mod cpu;
 pub mod crawling;

@@ -1,7 +1,7 @@
 //! The first state of a run, and the fresh start of a respawned agent.
 
-use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
@@ -79,7 +79,6 @@ fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Ind
     let groups = assign_groups(species, &mut generator);
     let spiral = |_| Spiral { phase: TAU * two_from(&mut generator)[0], members: 0, placed: 0 };
     let mut spirals: Vec<Spiral> = species.start.iter().map(spiral).collect();
-    groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
     let group_of = |member: usize| &species.start[usize::from(groups[member])];
     let launched = |member: usize, generator: &mut ChaCha8Rng| {
         let id = (first_id + member) as u32;
@@ -97,25 +96,16 @@ fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Ind
     };
 
     let has_spiral = species.start.iter().any(|group| matches!(group.place, Place::Disc { even: true, .. }));
-    if groups.len() >= WORTH_THREADS && placed == 0 && !has_spiral && !model.has_solid_obstacles() {
-        // Every agent then takes as many draws as the first, so a thread can skip to its own.
+    if placed == 0 && !has_spiral && !model.has_solid_obstacles() {
         let whole = |member: usize, generator: &mut ChaCha8Rng| {
             let agent = launched(member, generator);
             let (Ok(position) | Err(position)) = drawn_place(member, generator);
             Individual { position, ..agent }
         };
-        let (first_word, mut trial) = (generator.get_word_pos(), generator);
-        whole(0, &mut trial);
-        let words_each = trial.get_word_pos() - first_word;
-        let new_reader = || (self::generator(arena.seed, Draw::Species(index)), usize::MAX);
-        agents.par_extend((0..groups.len()).into_par_iter().map_init(new_reader, |(generator, next), member| {
-            if std::mem::replace(next, member + 1) != member {
-                generator.set_word_pos(first_word + words_each * member as u128);
-            }
-            whole(member, generator)
-        }));
+        draw_alike(agents, first_id + groups.len(), &mut generator, whole);
         return Ok(());
     }
+    groups.iter().for_each(|&group| spirals[usize::from(group)].members += 1);
     for (member, &group) in groups.iter().enumerate() {
         let mut agent = launched(member, &mut generator);
         if member >= placed {
@@ -144,8 +134,39 @@ fn assign_groups(species: &Species, generator: &mut ChaCha8Rng) -> Vec<u8> {
     if open.is_empty() {
         open = groups().map(|(index, _)| index).collect();
     }
-    let picked = std::iter::repeat_with(|| open[(two_from(generator)[0] * open.len() as f64) as usize]);
-    counted.chain(picked).take(species.count).collect()
+    let mut assigned = Vec::from_iter(counted.take(species.count));
+    let pick = |_, generator: &mut ChaCha8Rng| open[(two_from(generator)[0] * open.len() as f64) as usize];
+    draw_alike(&mut assigned, species.count, generator, pick);
+    assigned
+}
+
+/// Fills a list up to `length`, where every item takes as many draws as the first. So a thread can skip to its own.
+fn draw_alike<T: Send>(
+    list: &mut Vec<T>,
+    length: usize,
+    generator: &mut ChaCha8Rng,
+    draw: impl Fn(usize, &mut ChaCha8Rng) -> T + Sync,
+) {
+    let (count, first_word) = (length - list.len(), generator.get_word_pos());
+    if count < WORTH_THREADS {
+        return list.extend((0..count).map(|index| draw(index, generator)));
+    }
+    draw(0, generator);
+    let (words_each, seed, stream) =
+        (generator.get_word_pos() - first_word, generator.get_seed(), generator.get_stream());
+    let word_of = |index: usize| first_word + words_each * index as u128;
+    let new_reader = || {
+        let mut reader = ChaCha8Rng::from_seed(seed);
+        reader.set_stream(stream);
+        (reader, usize::MAX)
+    };
+    list.par_extend((0..count).into_par_iter().map_init(new_reader, |(reader, next), index| {
+        if std::mem::replace(next, index + 1) != index {
+            reader.set_word_pos(word_of(index));
+        }
+        draw(index, reader)
+    }));
+    generator.set_word_pos(word_of(count));
 }
 
 struct Spiral {

@@ -116,7 +116,7 @@ pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, stat
 }
 
 pub fn encode(
-    file: &mut (impl Write + Send),
+    file: &mut impl Write,
     scenario: &str,
     marks: &Marks,
     surroundings: Option<Surroundings>,
@@ -129,7 +129,8 @@ pub fn encode(
         let motion = [agent.position.to_array(), agent.heading.to_array(), [agent.speed; 3]];
         motion.as_flattened().iter().chain(&agent.traits).any(is_fine)
     };
-    let doubles = state.agents.survey(|agents| agents.iter().any(needs_doubles)).contains(&true);
+    let doubles = !state.agents.is_single_precision()
+        && state.agents.survey(|agents| agents.iter().any(needs_doubles)).contains(&true);
     let header = Header {
         scenario: scenario.to_owned(),
         step: state.progress.step,
@@ -161,7 +162,8 @@ pub fn encode(
         bytes
     };
     let mut summed = Summed { file, checksum: crc32fast::Hasher::new() };
-    write_in_pieces(&mut summed, head, &state.agents, records)?;
+    summed.write_all(&head)?;
+    write_in_pieces(&mut summed, &state.agents, records)?;
     summed.write_all(Vec::from_iter(state.order.iter().map(|id| id.to_le_bytes())).as_flattened())?;
     summed.file.write_all(&summed.checksum.finalize().to_le_bytes())
 }

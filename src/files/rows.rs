@@ -237,11 +237,12 @@ pub const STATE_PIECE: usize = 1 << 17;
 const ROWS_PER_JOB: usize = 4096;
 
 pub fn write_state(
-    file: &mut (impl Write + Send),
+    file: &mut impl Write,
     program @ Program { model, columns, .. }: &Program,
     agents: &dyn Listing,
 ) -> std::io::Result<()> {
     let rows = Rows::new(model);
     let lines = |agents: &[Individual]| rows.lines("", agents.iter().map(|agent| StateRow::new(program, agent)));
-    write_in_pieces(file, state_header(columns).into_bytes(), agents, lines)
+    file.write_all(state_header(columns).as_bytes())?;
+    write_in_pieces(file, agents, lines)
 }

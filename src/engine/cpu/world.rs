@@ -3,7 +3,6 @@
 use fearless_simd::Level;
 use rayon::prelude::*;
 use std::borrow::Cow;
-use std::hint::black_box;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -20,13 +19,13 @@ use super::vision::bands::Bands;
 use crate::engine::actor::{Moment, parameters_at};
 use crate::engine::arena::Arena;
 use crate::engine::body::Body;
+use crate::engine::compact::Compact;
 use crate::engine::grid::Bins;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::host::{HostStepper, HostWorld};
 use crate::engine::in_place::InPlace;
 use crate::engine::inspection::{Inspection, Watch};
 use crate::engine::interface::blew_up;
-use crate::engine::listing::Scattered;
 use crate::engine::moments::Moments;
 use crate::engine::overview::Overview;
 use crate::engine::sprites::{Sprites, details_words};
@@ -155,19 +154,14 @@ impl<const D: usize> CpuWorld<D> {
         Self { level, arena, progress, prepared, layouts, flocks, moved, catchers, bands, ids }
     }
 
-    fn state_in_place(&self) -> State<Scattered<impl Fn(usize) + Sync, impl Fn(usize) -> Individual + Sync>> {
+    fn compact_state(&self) -> State<Compact> {
         let mut order = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
         for flock in &self.flocks {
             order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
         }
-        let (flocks, [population, same]) = (&self.flocks, [self.population(), self.population()]);
-        let peek = move |place: usize| {
+        let (flocks, population) = (&self.flocks, self.population());
+        let agents = Compact::new(self.arena.columns(), &order, |place| {
             let (species, slot) = member_at(&population, place);
-            let storage = &flocks[species].storage;
-            black_box((storage.bodies[slot], storage.details[slot], storage.traits_at(slot).first().copied()));
-        };
-        let agents = Scattered::new(&order, peek, move |place| {
-            let (species, slot) = member_at(&same, place);
             flocks[species].storage.agent(species, slot)
         });
         let geometries = flocks.iter().map(|flock| flock.grid.geometry).collect();
@@ -328,7 +322,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
     }
 
     fn lend_state(&self) -> Box<LentState<'_>> {
-        Box::new(self.state_in_place())
+        Box::new(self.compact_state())
     }
 
     fn reload(&mut self, state: State) {
@@ -363,8 +357,8 @@ impl<const D: usize> HostWorld for CpuWorld<D> {
     }
 
     fn state(&self) -> State {
-        let State { progress, geometries, order, frame, agents } = self.state_in_place();
-        State { progress, geometries, order, frame, agents: agents.gathered() }
+        let State { progress, geometries, order, frame, agents } = self.compact_state();
+        State { progress, geometries, order, frame, agents: agents.expanded() }
     }
 
     fn moments(&self) -> Vec<Moments> {

@@ -1,16 +1,14 @@
 //! A large world's state, going in and out.
 
-use std::hint::black_box;
-
 use super::cell_table::CellTable;
 use crate::engine::arena::{Arena, DiscTier};
+use crate::engine::compact::Compact;
 use crate::engine::gpu::form::Row;
 use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors, floats};
 use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::shared::DETAILS_BLOCK;
 use crate::engine::gpu::spatial::Grid;
-use crate::engine::listing::Scattered;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State, member_at};
 use crate::program::Individual;
@@ -85,13 +83,12 @@ pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts
     };
     let numbers_of = |slot: usize| (0..words - 1).map(move |word| f32::from_bits(word_of(slot, word)));
     let ids = Vec::from_iter((0..population.iter().sum()).map(|slot| word_of(slot, words - 1)));
-    let peek = |slot: usize| _ = black_box((bodies[slot * body_bytes], numbers_of(slot).sum::<f32>(), ids[slot]));
-    let agents = Scattered::new(&ids, peek, |slot| {
+    let agents = Compact::new(columns, &ids, |slot| {
         let position = floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]);
         let values = position.chain(numbers_of(slot).map(f64::from));
         Individual::from_values(dimensions, ids[slot], member_at(population, slot).0 as u32, values)
     });
     let grids = Grid::decode(dimensions, grids).take(population.len());
     let geometries = grids.map(|grid| grid.geometry(dimensions)).collect();
-    State { progress, agents: agents.gathered(), geometries, ..State::default() }
+    State { progress, agents: agents.expanded(), geometries, ..State::default() }
 }
