@@ -25,7 +25,8 @@ impl Compact {
         const AT_ONCE: usize = 128;
         let dimensions = columns.dimensions();
         let (width, rows) = (3 + 2 * dimensions.count() + columns.traits().len(), rows_of(ids));
-        let words = Vec::from_iter(vec![0; width * ids.len()].into_iter().map(AtomicU32::new));
+        let words = (0..width * ids.len()).into_par_iter().with_min_len(width * WORTH_THREADS);
+        let words: Vec<AtomicU32> = words.map(|_| AtomicU32::new(0)).collect();
         let put = |(batch, rows): (usize, &[u32])| {
             let rows = rows.iter().map(|&row| &words[row as usize * width..][..width]);
             // The waits of reads overlap, where those of writes would follow one another.
