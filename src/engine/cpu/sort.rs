@@ -110,29 +110,34 @@ impl Band<'_> {
         for cursor in cursors.iter_mut() {
             (*cursor, next) = (next, next + *cursor);
         }
-        // Each new slot first holds its old one. The wide rows are then written in order, which is the faster way round.
-        self.each(cursors, |old, cursor| {
-            rows.traits[(*cursor - first_slot) as usize * rows.traits_each] = f32::from_bits(old as u32);
-            *cursor += 1;
-        });
+        // The traits first list each new slot's old one. The wide rows are then written in order, which is the faster way round.
         let (from, count) = (&moved.storage, (next - first_slot) as usize);
+        let olds = &mut rows.traits[..count];
+        self.each(cursors, |old, cursor| {
+            let slot = std::mem::replace(cursor, *cursor + 1);
+            olds[(slot - first_slot) as usize] = f32::from_bits(old as u32);
+        });
         // With a constant width, copying the traits is no call.
         match rows.traits_each {
-            1 => gather(from, rows, count, 1),
-            2 => gather(from, rows, count, 2),
-            traits_each => gather(from, rows, count, traits_each),
+            1 => gather(from, rows, count, || 1),
+            2 => gather(from, rows, count, || 2),
+            traits_each => gather(from, rows, count, || traits_each),
         }
     }
 }
 
-/// Fills the first `count` rows, each from the old slot that its first trait holds.
-#[inline(always)]
-fn gather<const D: usize>(from: &Storage<D>, rows: Rows<D>, count: usize, traits_each: usize) {
-    let (bodies, details, traits) = (&from.bodies[..], &from.details[..], &from.traits[..]);
-    let targets = rows.bodies.iter_mut().zip(rows.details).zip(rows.traits.chunks_exact_mut(traits_each));
-    for ((body, new_details), new_traits) in targets.take(count) {
-        let old = new_traits[0].to_bits() as usize;
-        (*body, *new_details) = (bodies[old], details[old]);
-        new_traits.copy_from_slice(&traits[old * traits_each..][..traits_each]);
+/// Fills the first `count` rows from the old slots that their traits list. It goes backward, so that no row covers a part
+/// of the list that is still to be read. In a function of its own, the loop keeps its arrays in registers.
+#[inline(never)]
+fn gather<const D: usize>(from: &Storage<D>, rows: Rows<D>, count: usize, traits_each: impl Fn() -> usize) {
+    let (each, length) = (traits_each(), from.bodies.len());
+    let (bodies, details, traits) = (&from.bodies[..], &from.details[..length], &from.traits[..length * each]);
+    let (new_bodies, new_details) = (&mut rows.bodies[..count], &mut rows.details[..count]);
+    let new_traits = &mut rows.traits[..count * each];
+    for new in (0..count).rev() {
+        let old = new_traits[new].to_bits() as usize;
+        new_bodies[new] = bodies[old];
+        new_details[new] = details[old];
+        new_traits[new * each..][..each].copy_from_slice(&traits[old * each..][..each]);
     }
 }
