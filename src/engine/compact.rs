@@ -1,6 +1,7 @@
 //! A fast engine's agents, put in id order as rows of 32-bit words. A row is about a third of an [`Individual`].
 
 use rayon::prelude::*;
+use smallvec::smallvec;
 use std::borrow::Cow;
 use std::hint::black_box;
 use std::ops::Range;
@@ -18,38 +19,58 @@ pub struct Compact {
     words: Vec<AtomicU32>,
 }
 
+/// What is still to be written of a row's values.
+pub struct Row<'a>(std::slice::Iter<'a, AtomicU32>);
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn put(&mut self, values: impl IntoIterator<Item = f32>) {
+        values.into_iter().zip(&mut self.0).for_each(|(value, word)| word.store(value.to_bits(), Relaxed));
+    }
+}
+
 impl Compact {
-    /// Agents are read in the order of `ids` and written to their rows. That waits for memory once for each, where reading
-    /// them in id order would wait for each of an engine's arrays.
-    pub fn new(columns: &Columns, ids: &[u32], agent_at: impl Fn(usize) -> Individual + Sync) -> Self {
+    /// `fill` puts the values of the agent at a place in `ids`, and returns its species. Going through them in that order
+    /// waits for memory once for each agent, where id order would wait for each of an engine's arrays.
+    pub fn new(columns: &Columns, ids: &[u32], fill: impl Fn(usize, Row) -> usize + Sync) -> Self {
         const AT_ONCE: usize = 128;
-        let dimensions = columns.dimensions();
+        let (dimensions, is_large) = (columns.dimensions(), ids.len() >= WORTH_THREADS);
         let (width, rows) = (3 + 2 * dimensions.count() + columns.traits().len(), rows_of(ids));
-        let words = (0..width * ids.len()).into_par_iter().with_min_len(width * WORTH_THREADS);
-        let words: Vec<AtomicU32> = words.map(|_| AtomicU32::new(0)).collect();
+        let words: Vec<AtomicU32> = match is_large {
+            true => (0..width * ids.len()).into_par_iter().map(|_| AtomicU32::new(0)).collect(),
+            false => (0..width * ids.len()).map(|_| AtomicU32::new(0)).collect(),
+        };
         let put = |(batch, rows): (usize, &[u32])| {
             let rows = rows.iter().map(|&row| &words[row as usize * width..][..width]);
             // The waits of reads overlap, where those of writes would follow one another.
             black_box(rows.clone().fold(0, |bits, row| bits ^ row[0].load(Relaxed) ^ row[width - 1].load(Relaxed)));
             for (row, place) in rows.zip(batch * AT_ONCE..) {
-                let (agent, mut row) = (agent_at(place), row.iter());
-                let put = |word: u32| row.next().into_iter().for_each(|stored| stored.store(word, Relaxed));
-                let values = agent.values(dimensions).map(|value| (value as f32).to_bits());
-                [agent.id, agent.species].into_iter().chain(values).for_each(put);
+                row[0].store(ids[place], Relaxed);
+                row[1].store(fill(place, Row(row[2..].iter())) as u32, Relaxed);
             }
         };
-        match ids.len() < WORTH_THREADS {
-            true => rows.chunks(AT_ONCE).enumerate().for_each(put),
-            false => rows.par_chunks(AT_ONCE).enumerate().for_each(put),
+        match is_large {
+            true => rows.par_chunks(AT_ONCE).enumerate().for_each(put),
+            false => rows.chunks(AT_ONCE).enumerate().for_each(put),
         }
         Self { dimensions, width, words }
     }
 
-    #[inline]
+    #[inline(always)]
     fn agent(&self, row: usize) -> Individual {
-        let row = &self.words[row * self.width..][..self.width];
-        let values = row[2..].iter().map(|word| f32::from_bits(word.load(Relaxed)).into());
-        Individual::from_values(self.dimensions, row[0].load(Relaxed), row[1].load(Relaxed), values)
+        let (row, axes) = (&self.words[row * self.width..][..self.width], self.dimensions.count());
+        let value = |word: &AtomicU32| f64::from(f32::from_bits(word.load(Relaxed)));
+        Individual {
+            id: row[0].load(Relaxed),
+            species: row[1].load(Relaxed),
+            position: self.dimensions.vector(|axis| value(&row[2 + axis])),
+            heading: self.dimensions.vector(|axis| value(&row[2 + axes + axis])),
+            speed: value(&row[2 + 2 * axes]),
+            traits: match &row[3 + 2 * axes..] {
+                [age] => smallvec![value(age)],
+                traits => traits.iter().map(value).collect(),
+            },
+        }
     }
 
     pub fn expanded(&self) -> Vec<Individual> {
@@ -89,4 +110,33 @@ fn rows_of(ids: &[u32]) -> Cow<'_, [u32]> {
     ids.iter().for_each(|&id| rows[id as usize] = 1);
     rows.iter_mut().for_each(|row| (*row, next) = (next, next + *row));
     ids.iter().map(|&id| rows[id as usize]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::world;
+
+    #[test]
+    fn agents_come_out_in_id_order_however_many_and_far_apart() {
+        let (arena, _) = world("world = { boundary = 'torus', size = [9, 9] }\n[species.a]\ncount = 1");
+        for count in [0, 1, 300, WORTH_THREADS as u32 + 77] {
+            for gap in [1, 3, 1000] {
+                let ids = Vec::from_iter((0..count).map(|index| index * 7919 % count * gap));
+                let compact = Compact::new(arena.columns(), &ids, |place, mut row| {
+                    row.put((0..6).map(|value| (ids[place] / gap + value) as f32));
+                    ids[place] as usize % 2
+                });
+                let agent = |index: u32| {
+                    Individual::from_values(
+                        Dimensions::Two,
+                        index * gap,
+                        index * gap % 2,
+                        (index..index + 6).map(f64::from),
+                    )
+                };
+                assert_eq!(compact.expanded(), Vec::from_iter((0..count).map(agent)), "{count} {gap}");
+            }
+        }
+    }
 }

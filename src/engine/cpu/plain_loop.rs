@@ -79,7 +79,8 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
         }
     }
 
-    #[inline(always)]
+    /// In a function of its own, a loop has every register to itself.
+    #[inline(never)]
     fn sum<const PARTS: u8>(&self, search: &PreparedSearch, tallies: &mut [Tally<S, D>]) {
         let (me, simd, has) = (self.me, self.me.simd, |part: u8| PARTS & part != 0);
         simd.vectorize(

@@ -153,7 +153,6 @@ impl<const D: usize> Storage<D> {
         &self.traits[slot * self.traits_each..][..self.traits_each]
     }
 
-    #[inline]
     pub fn agent(&self, species: usize, slot: usize) -> Individual {
         to_agent(species, &self.bodies[slot], &self.details[slot], self.traits_at(slot))
     }
@@ -163,7 +162,6 @@ impl<const D: usize> Storage<D> {
     }
 }
 
-#[inline]
 fn to_agent<const D: usize>(species: usize, body: &Body<D>, details: &Details<D>, traits: &[f32]) -> Individual {
     Individual {
         id: details.id(),

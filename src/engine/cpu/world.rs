@@ -2,24 +2,23 @@
 
 use fearless_simd::Level;
 use rayon::prelude::*;
-use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::deaths::Mourning;
+use super::exchange::{flocks_of, state_of};
 use super::frozen::FrozenState;
 use super::inspect::inspect;
 use super::motion::Fault;
 use super::prepared::PreparedSpecies;
 use super::scripted::{self, Ending, cue, first_of, worded};
 use super::sort;
-use super::storage::{Details, Flock, Moved, Rows, Storage};
+use super::storage::{Details, Flock, Moved};
+use super::stretches::{SEEING_STRETCH, STRETCH, each_stretch, stretches};
 use super::tasks::{self, Catchers, SCRATCH, Stretch};
 use super::vision::bands::Bands;
 use crate::engine::actor::{Moment, parameters_at};
 use crate::engine::arena::Arena;
 use crate::engine::body::Body;
-use crate::engine::compact::Compact;
 use crate::engine::grid::Bins;
 use crate::engine::grid::layout::{self, Layout};
 use crate::engine::host::{HostStepper, HostWorld};
@@ -29,19 +28,12 @@ use crate::engine::interface::blew_up;
 use crate::engine::moments::Moments;
 use crate::engine::overview::Overview;
 use crate::engine::sprites::{Sprites, details_words};
-use crate::engine::state::{Caught, Frame, LentState, Progress, State, member_at};
+use crate::engine::state::{Caught, LentState, Progress, State};
 use crate::error::Result;
-use crate::program::Individual;
 use crate::program::precision::lost_precision;
-use crate::simd::{WIDEST, compiled, dispatch};
+use crate::simd::{compiled, dispatch};
 use crate::space::Vector;
 use crate::space::lanes::narrowed;
-
-/// Agents in one task. A visual field costs hundreds of times more than other rules.
-const STRETCH: usize = 512;
-const SEEING_STRETCH: usize = 64;
-/// Left to itself rayon makes a few long jobs, and a fast core then waits for a slow one to end its last.
-const STRETCHES_PER_JOB: usize = 4;
 
 pub struct CpuWorld<const D: usize> {
     level: Level,
@@ -65,86 +57,13 @@ pub fn describe(level: Level) -> String {
     format!("CPU with {}", name.replace("AVX512", "AVX-512").replace("FALLBACK", "no SIMD"))
 }
 
-fn stretches(count: usize, length: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
-    (0..count.div_ceil(length)).into_par_iter().map(move |index| index * length..count.min((index + 1) * length))
-}
-
-/// Runs `task` on each stretch and folds the results in order. A single stretch stays on this thread.
-fn each_stretch<R: Send + Default, const D: usize>(
-    moved: &mut Moved<D>,
-    count: usize,
-    length: usize,
-    task: impl Fn(Stretch<D>) -> R + Sync,
-    merge: fn(R, R) -> R,
-) -> R {
-    let Moved { storage, cells, grid } = moved;
-    if count <= length {
-        return task(Stretch { slots: 0..count, rows: storage.rows(), cells, grid });
-    }
-    let traits_each = storage.traits_each;
-    let parts = (
-        stretches(count, length),
-        storage.bodies.par_chunks_mut(length),
-        storage.details.par_chunks_mut(length),
-        storage.traits.par_chunks_mut(length * traits_each),
-        cells.par_chunks_mut(length),
-    );
-    parts
-        .into_par_iter()
-        .with_max_len(STRETCHES_PER_JOB)
-        .map(|(slots, bodies, details, traits, cells)| {
-            task(Stretch { slots, rows: Rows { bodies, details, traits, traits_each }, cells, grid })
-        })
-        .reduce(R::default, merge)
-}
-
 impl<const D: usize> CpuWorld<D> {
     pub fn new(level: Level, arena: Arc<Arena>, state: State) -> Self {
         let model = arena.model();
         let kinds = 0..model.species.len();
         let layouts: Vec<Layout> = kinds.clone().map(|species| layout::for_tier(&arena.program, species)).collect();
-        let saved: Option<Vec<&Individual>> =
-            state.order.iter().map(|&id| state.index_of(id).map(|index| &state.agents[index])).collect();
-        let ordered =
-            saved.filter(|saved| saved.len() == state.agents.len()).unwrap_or_else(|| state.agents.iter().collect());
-        let load = |species: usize| {
-            let agents: Cow<[&Individual]> = match model.species.len() {
-                1 => ordered[..].into(),
-                _ => ordered.iter().copied().filter(|agent| agent.species() == species).collect(),
-            };
-            let count = agents.len();
-            let positions = || agents.iter().map(|agent| model.world.narrow(agent.position)).collect();
-            let grid = layouts[species].first_grid(state.geometries.get(species), positions);
-            let mut moved = Moved {
-                storage: Storage::new(count, arena.columns().traits().len()),
-                cells: vec![0; count.next_multiple_of(WIDEST)],
-                grid,
-            };
-            let put = |Stretch { slots, mut rows, cells, grid }: Stretch<D>| {
-                for (slot, agent) in agents[slots].iter().enumerate() {
-                    cells[slot] = grid.entry_at(rows.put(&model.world, slot, agent));
-                }
-            };
-            each_stretch(&mut moved, count, 8 * STRETCH, put, |(), ()| ());
-            (count, moved)
-        };
-        let ((counts, mut moved), progress): ((Vec<_>, Vec<_>), _) = (kinds.clone().map(load).unzip(), state.progress);
-        // Its memory then serves for the sorted copy.
-        drop(ordered);
-        drop(state);
-        let sorted = |((count, moved), layout): ((usize, &mut Moved<D>), &Layout)| {
-            let mut flock = Flock {
-                storage: Storage::new(count, moved.storage.traits_each),
-                count,
-                grid: moved.grid,
-                starts: vec![0; layout.capacity as usize + 1],
-                tree: OnceLock::new(),
-                piles: OnceLock::new(),
-            };
-            sort::sort_any_order(moved, &mut flock);
-            flock
-        };
-        let flocks = counts.into_iter().zip(&mut moved).zip(&layouts).map(sorted).collect();
+        let progress = state.progress;
+        let (flocks, moved) = flocks_of(&arena, &layouts, state);
         let no_catchers =
             |species| Catchers { bins: Bins::new(layout::for_catchers(model, species), &[]), ids: Vec::new() };
         let catchers = model.species.iter().map(no_catchers).collect();
@@ -152,20 +71,6 @@ impl<const D: usize> CpuWorld<D> {
         let ids = vec![Vec::new(); model.species.len()];
         let bands = Self::no_bands(&arena);
         Self { level, arena, progress, prepared, layouts, flocks, moved, catchers, bands, ids }
-    }
-
-    fn compact_state(&self) -> State<Compact> {
-        let mut order = Vec::with_capacity(self.flocks.iter().map(|flock| flock.count).sum());
-        for flock in &self.flocks {
-            order.extend(flock.storage.details[..flock.count].iter().map(Details::id));
-        }
-        let (flocks, population) = (&self.flocks, self.population());
-        let agents = Compact::new(self.arena.columns(), &order, |place| {
-            let (species, slot) = member_at(&population, place);
-            flocks[species].storage.agent(species, slot)
-        });
-        let geometries = flocks.iter().map(|flock| flock.grid.geometry).collect();
-        State { progress: self.progress, geometries, order, frame: Frame::default(), agents }
     }
 
     fn no_bands(arena: &Arena) -> Vec<OnceLock<Bands>> {
@@ -322,7 +227,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
     }
 
     fn lend_state(&self) -> Box<LentState<'_>> {
-        Box::new(self.compact_state())
+        Box::new(state_of(self.arena.columns(), self.progress, &self.flocks))
     }
 
     fn reload(&mut self, state: State) {
@@ -357,7 +262,8 @@ impl<const D: usize> HostWorld for CpuWorld<D> {
     }
 
     fn state(&self) -> State {
-        let State { progress, geometries, order, frame, agents } = self.compact_state();
+        let State { progress, geometries, order, frame, agents } =
+            state_of(self.arena.columns(), self.progress, &self.flocks);
         State { progress, geometries, order, frame, agents: agents.expanded() }
     }
 

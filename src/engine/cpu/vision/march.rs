@@ -141,6 +141,7 @@ impl Band<'_> {
     pub fn cells_between<S: Simd>(&self, low: f32x8<S>, high: f32x8<S>) -> Spans<S> {
         let (March { largest, across, .. }, copies) = (self.march, self.copies as f32);
         let copy = (low + high).mul_add(copies / 4.0, copies / 2.0).floor().min(copies - 1.0);
+        // The twin of `shear_of`.
         let shear = copy.mul_add(2.0 / copies, copies.recip() - 1.0);
         // A body reaches the line of a slope s from √(1 + s²) radii to the side, which is less than 1 + 0.42·|s|.
         let margin = high.max(-low).mul_add(0.42 * largest, 1.001 * largest + self.margin);

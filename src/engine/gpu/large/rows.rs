@@ -4,14 +4,13 @@ use super::cell_table::CellTable;
 use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::compact::Compact;
 use crate::engine::gpu::form::Row;
-use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors, floats};
+use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors};
 use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::shared::DETAILS_BLOCK;
 use crate::engine::gpu::spatial::Grid;
 use crate::engine::sprites::details_words;
 use crate::engine::state::{Progress, State, member_at};
-use crate::program::Individual;
 
 /// The agents are left for the device to sort.
 pub fn rows(table: &CellTable, world: u32, arena: &Arena, state: &State) -> Vec<Row> {
@@ -83,10 +82,12 @@ pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts
     };
     let numbers_of = |slot: usize| (0..words - 1).map(move |word| f32::from_bits(word_of(slot, word)));
     let ids = Vec::from_iter((0..population.iter().sum()).map(|slot| word_of(slot, words - 1)));
-    let agents = Compact::new(columns, &ids, |slot| {
-        let position = floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]);
-        let values = position.chain(numbers_of(slot).map(f64::from));
-        Individual::from_values(dimensions, ids[slot], member_at(population, slot).0 as u32, values)
+    let agents = Compact::new(columns, &ids, |slot, mut row| {
+        row.put(
+            bodies[slot * body_bytes..][..4 * dimensions.count()].chunks_exact(4).map(bytemuck::pod_read_unaligned),
+        );
+        row.put(numbers_of(slot));
+        member_at(population, slot).0
     });
     let grids = Grid::decode(dimensions, grids).take(population.len());
     let geometries = grids.map(|grid| grid.geometry(dimensions)).collect();
