@@ -42,6 +42,13 @@ def test_a_table_that_does_not_fit_is_refused():
     assert not Path("out").exists()
 
 
+def test_only_the_cpu_engine_needs_room_for_its_layout_of_a_seen_crowd():
+    line = "run vision-crowd --agents 2M --steps 0 --skip final,checkpoint,plot --threads 2 --out out --engine"
+    assert "2,000,000 agents would take" in volery(line, "cpu", code=2, **capped(1200)).stderr
+    assert not Path("out").exists()
+    assert "0 steps of 2,000,000 agents" in volery(line, "reference", **capped(1200)).stdout
+
+
 def test_a_million_obstacles_are_refused_where_a_tenth_of_them_fit():
     write_obstacles(1_000_000)
     assert "rocks.toml would take" in volery("run rocks.toml --engine cpu --out out", code=2, **capped()).stderr
