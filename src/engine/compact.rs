@@ -30,8 +30,10 @@ impl Row<'_> {
 }
 
 impl Compact {
-    /// `fill` puts the values of the agent at a place in `ids`, and returns its species. Going through them in that order
-    /// waits for memory once for each agent, where id order would wait for each of an engine's arrays.
+    /// No two ids are the same. `fill` puts all the values of the agent at a place in `ids`, and returns its species.
+    ///
+    /// The engine's arrays are read straight through and the rows written here and there. That misses the cache once for
+    /// each agent, where the other way round would miss it in every array.
     pub fn new(columns: &Columns, ids: &[u32], fill: impl Fn(usize, Row) -> usize + Sync) -> Self {
         const AT_ONCE: usize = 128;
         let (dimensions, is_large) = (columns.dimensions(), ids.len() >= WORTH_THREADS);
@@ -42,7 +44,7 @@ impl Compact {
         };
         let put = |(batch, rows): (usize, &[u32])| {
             let rows = rows.iter().map(|&row| &words[row as usize * width..][..width]);
-            // The waits of reads overlap, where those of writes would follow one another.
+            // This brings the rows into the cache side by side. Writing alone would wait for each in turn.
             black_box(rows.clone().fold(0, |bits, row| bits ^ row[0].load(Relaxed) ^ row[width - 1].load(Relaxed)));
             for (row, place) in rows.zip(batch * AT_ONCE..) {
                 row[0].store(ids[place], Relaxed);

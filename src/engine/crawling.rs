@@ -1,7 +1,7 @@
 //! Warns where most of a species ended a run too slow for f32 to carry its steps, which no look at the scenario can
 //! foresee.
 
-use super::state::LentState;
+use super::state::ListedState;
 use crate::error::Cure;
 use crate::program::precision::is_too_coarse;
 use crate::program::{Individual, Program};
@@ -10,7 +10,7 @@ use crate::scenario::Species;
 /// Of the usual step. Anything shorter is rest.
 const AT_REST: f64 = 1e-5;
 
-pub fn crawl_warnings(Program { model, usual_steps, .. }: &Program, state: &LentState) -> Vec<String> {
+pub fn crawl_warnings(Program { model, usual_steps, .. }: &Program, state: &ListedState) -> Vec<String> {
     // For each species, the crawlers less the others.
     let leads = state.agents.survey(|agents: &[Individual]| {
         let mut leads = vec![0i64; model.species.len()];

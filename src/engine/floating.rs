@@ -9,7 +9,7 @@ use super::in_place::InPlace;
 use super::interface::{Engine, Reply, Request};
 use super::moments::Extras;
 use super::origin::{LEG, arena_from, end_of_leg, origin_for, state_from, state_in_scenario};
-use super::state::{Caught, LentState, Progress, State};
+use super::state::{Caught, ListedState, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -207,8 +207,8 @@ impl<L: Fn(Arc<Arena>, State) -> Result<Box<dyn Engine>> + Send> Engine for Floa
         self.inner.in_place().map(|(agents, _)| (agents, self.origin))
     }
 
-    fn lend_state(&mut self) -> Result<Box<LentState<'_>>> {
-        if self.origin == Vector::ZERO { self.inner.lend_state() } else { Ok(Box::new(self.state()?)) }
+    fn listed_state(&mut self) -> Result<Box<ListedState>> {
+        if self.origin == Vector::ZERO { self.inner.listed_state() } else { Ok(Box::new(self.state()?)) }
     }
 
     fn summable(&self, wanted: Extras) -> Extras {

@@ -11,7 +11,7 @@ use super::interface::{Engine, Reply, Request};
 use super::moments::Moments;
 use super::overview::Overview;
 use super::sprites::Sprites;
-use super::state::{Caught, LentState, Progress, State};
+use super::state::{Caught, ListedState, Progress, State};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::space::Vector;
@@ -67,7 +67,7 @@ pub trait HostStepper: HostWorld + Send {
         None
     }
 
-    fn lend_state(&self) -> Box<LentState<'_>> {
+    fn listed_state(&self) -> Box<ListedState> {
         Box::new(self.state())
     }
 
@@ -169,7 +169,7 @@ impl<W: HostStepper> Engine for OnHost<W> {
         Some((self.world.in_place()?, Vector::ZERO))
     }
 
-    fn lend_state(&mut self) -> Result<Box<LentState<'_>>> {
-        Ok(self.world.lend_state())
+    fn listed_state(&mut self) -> Result<Box<ListedState>> {
+        Ok(self.world.listed_state())
     }
 }

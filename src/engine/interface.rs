@@ -10,7 +10,7 @@ use super::in_place::InPlace;
 use super::inspection::{Inspection, Watch};
 use super::moments::{Extras, Moments};
 use super::overview::Overview;
-use super::state::{Caught, LentState, Progress, State};
+use super::state::{Caught, ListedState, Progress, State};
 use super::traffic::Traffic;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, failure};
@@ -93,8 +93,8 @@ pub trait Engine: Send {
         None
     }
 
-    /// The state, with no copy of agents that the host can read where they lie. No request may be open.
-    fn lend_state(&mut self) -> Result<Box<LentState<'_>>> {
+    /// The state, in less memory where the engine can give it so. No request may be open.
+    fn listed_state(&mut self) -> Result<Box<ListedState>> {
         Ok(Box::new(self.state()?))
     }
 

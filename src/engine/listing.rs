@@ -23,7 +23,7 @@ pub trait Listing: Sync {
 }
 
 /// Cuts so many rows into pieces.
-pub fn pieces(count: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + Send {
+pub fn pieces(count: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     (0..count).step_by(PIECE).map(move |first| first..count.min(first + PIECE))
 }
 

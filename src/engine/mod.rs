@@ -18,6 +18,7 @@ mod host;
 pub mod in_place;
 pub mod inspection;
 mod interface;
+pub mod jobs;
 pub mod listing;
 pub mod many;
 pub mod moments;

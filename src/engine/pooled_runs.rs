@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::arena::Arena;
 use super::interface::Engine;
+use super::jobs::receive;
 use super::many::{EndedRun, ManyRuns, NewRun, Observer, SampledRun, interruption};
 use super::state::State;
 use crate::cancel::Cancel;
@@ -34,14 +35,7 @@ impl<O> PooledRuns<O> {
     }
 
     fn receive_one(&mut self) {
-        // A caller that is itself a thread of the pool may be the only one.
-        let ended = loop {
-            match self.receiver.try_recv() {
-                Err(_) if rayon::yield_now() == Some(rayon::Yield::Executed) => {}
-                found => break found.ok().or_else(|| self.receiver.recv().ok()),
-            }
-        };
-        self.received.extend(ended);
+        self.received.extend(receive(&self.receiver));
         self.under_way -= 1;
     }
 }

@@ -97,6 +97,7 @@ fn draw_species(arena: &Arena, index: usize, placed: usize, agents: &mut Vec<Ind
 
     let has_spiral = species.start.iter().any(|group| matches!(group.place, Place::Disc { even: true, .. }));
     if placed == 0 && !has_spiral && !model.has_solid_obstacles() {
+        // No place is then skipped or drawn again, so every agent takes as many draws.
         let whole = |member: usize, generator: &mut ChaCha8Rng| {
             let agent = launched(member, generator);
             let (Ok(position) | Err(position)) = drawn_place(member, generator);
@@ -140,7 +141,7 @@ fn assign_groups(species: &Species, generator: &mut ChaCha8Rng) -> Vec<u8> {
     assigned
 }
 
-/// Fills a list up to `length`, where every item takes as many draws as the first. So a thread can skip to its own.
+/// Fills a list up to `length`. Every item must take as many draws as the first, so that a thread can skip to its own.
 fn draw_alike<T: Send>(
     list: &mut Vec<T>,
     length: usize,

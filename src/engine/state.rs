@@ -50,8 +50,8 @@ pub struct State<Agents: ?Sized = Vec<Individual>> {
     pub agents: Agents,
 }
 
-/// One whose agents may still lie in their engine.
-pub type LentState<'a> = State<dyn Listing + 'a>;
+/// One whose agents are read a piece at a time.
+pub type ListedState = State<dyn Listing>;
 
 /// How a fast engine held the positions of an open world.
 #[derive(Debug, Clone, Default, PartialEq)]

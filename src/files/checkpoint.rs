@@ -9,7 +9,7 @@ use super::pieces::write_in_pieces;
 use super::trajectory::TrajectoryMark;
 use super::{stored_traits, write};
 use crate::engine::grid::Geometry;
-use crate::engine::state::{Frame, LentState, Progress, State};
+use crate::engine::state::{Frame, ListedState, Progress, State};
 use crate::error::{Result, bad_input};
 use crate::limits;
 use crate::measure::Profiles;
@@ -111,7 +111,7 @@ fn other_names(columns: &Columns) -> Vec<String> {
     stored_traits::others(columns).map(|(_, column)| column.name.clone()).collect()
 }
 
-pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &LentState) -> Result<()> {
+pub fn write(path: &Path, scenario: &str, marks: &Marks, columns: &Columns, state: &ListedState) -> Result<()> {
     write::replace_large(path, |file| encode(file, scenario, marks, None, columns, state))
 }
 
@@ -121,7 +121,7 @@ pub fn encode(
     marks: &Marks,
     surroundings: Option<Surroundings>,
     columns: &Columns,
-    state: &LentState,
+    state: &ListedState,
 ) -> std::io::Result<()> {
     let dimensions = columns.dimensions();
     let is_fine = |value: &f64| f64::from(*value as f32) != *value;

@@ -1,35 +1,38 @@
-//! Writes a long list of agents with several threads.
+//! Writes a long list of agents with every thread.
 
+use std::collections::VecDeque;
 use std::io::Write;
 use std::sync::mpsc::sync_channel;
 
+use crate::engine::jobs::receive;
 use crate::engine::listing::{Listing, pieces};
 use crate::program::Individual;
 
-/// More would make bytes faster than one thread can write them.
-const MOST_THREADS: usize = 8;
-/// The pieces that wait to be written, over all threads. They let the others carry on while one is held up.
-const WAITING: usize = 16;
+/// The pieces that are being made or wait to be written. They let the other threads carry on while one is held up.
+const UNDER_WAY: usize = 16;
 
-/// Writes the bytes of each piece. The threads take the pieces in turn, and this one writes them as they come.
+/// Writes the bytes of each piece, which the pool makes, as they come.
 pub fn write_in_pieces(
     file: &mut impl Write,
     agents: &dyn Listing,
     bytes_of: impl Fn(&[Individual]) -> Vec<u8> + Sync,
 ) -> std::io::Result<()> {
-    let (pieces, bytes_of) = (pieces(agents.count()), &|rows| bytes_of(&agents.piece(rows)));
-    let threads = if pieces.len() > 1 { rayon::current_num_threads().min(MOST_THREADS) } else { 1 };
-    if threads == 1 {
-        return pieces.map(bytes_of).try_for_each(|bytes| file.write_all(&bytes));
+    let (mut pieces, bytes_of) = (pieces(agents.count()), &|rows| bytes_of(&agents.piece(rows)));
+    if pieces.len() <= 1 {
+        return pieces.try_for_each(|rows| file.write_all(&bytes_of(rows)));
     }
-    std::thread::scope(|scope| {
-        let start = |thread: usize| {
-            let ((queue, made), own) = (sync_channel(WAITING.div_ceil(threads)), pieces.clone().skip(thread));
-            let make = move || own.step_by(threads).try_for_each(|rows| queue.send(bytes_of(rows)));
-            std::thread::Builder::new().spawn_scoped(scope, make).map(|_| made)
-        };
-        let queues = (0..threads).map(start).collect::<std::io::Result<Vec<_>>>()?;
-        queues.iter().cycle().map_while(|made| made.recv().ok()).try_for_each(|bytes| file.write_all(&bytes))
+    rayon::in_place_scope_fifo(|scope| {
+        let mut begun = pieces.map(|rows| {
+            let (sender, made) = sync_channel(1);
+            scope.spawn_fifo(move |_| _ = sender.send(bytes_of(rows)));
+            made
+        });
+        let mut under_way = VecDeque::from_iter(begun.by_ref().take(UNDER_WAY));
+        while let Some(bytes) = under_way.pop_front().and_then(|made| receive(&made)) {
+            under_way.extend(begun.next());
+            file.write_all(&bytes)?;
+        }
+        Ok(())
     })
 }
 

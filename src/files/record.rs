@@ -133,7 +133,9 @@ impl Simulation {
         tables.set_profiles(measures, model.world.dimensions, &model.flock_names(), &profiles);
         outcome?;
         if steps > 0 && self.backend.engine() != EngineKind::Reference {
-            crawl_warnings(&self.arena.program, &*self.engine.lend_state()?).iter().for_each(|text| watcher.note(text));
+            crawl_warnings(&self.arena.program, &*self.engine.listed_state()?)
+                .iter()
+                .for_each(|text| watcher.note(text));
         }
         Ok(())
     }
@@ -142,7 +144,7 @@ impl Simulation {
     pub fn agents_table(&mut self) -> Result<Vec<u8>> {
         self.check_room_for_rows(self.agent_count() as u64, "a table")?;
         let mut table = Vec::new();
-        write_state(&mut table, &self.arena.program, &self.engine.lend_state()?.agents)
+        write_state(&mut table, &self.arena.program, &self.engine.listed_state()?.agents)
             .writing("the table".as_ref())?;
         Ok(table)
     }

@@ -209,3 +209,16 @@ fn code_that_works_with_far_places_is_warned_of() {
         assert_eq!(desk.fail(0, "run far.toml --steps 1 --out out --force").contains("single precision"), is_far);
     }
 }
+
+#[test]
+fn a_species_that_mostly_ends_at_a_crawl_is_warned_of() {
+    let desk = Desk::new();
+    for (crawlers, is_most) in [(10_501, true), (10_500, false)] {
+        let world = "world = { boundary = 'torus', size = [200, 200] }\n[species.none]\ncount = 0";
+        let start = "start = { speed = 1, box = [[150, 150], [190, 190]] }";
+        let step = format!("if me.id < {crawlers} and t > 0.5: me.speed = me.speed * 0.01");
+        desk.write("crawl.toml", format!("{world}\n[species.a]\ncount = 21_000\n{start}\nstep = '{step}'"));
+        let said = desk.fail(0, "run crawl.toml --steps 3 --engine cpu --out out --force");
+        assert_eq!(said.contains("most of `species.a` ended so slow"), is_most, "{said}");
+    }
+}

@@ -47,6 +47,14 @@ def test_only_the_cpu_engine_needs_room_for_its_layout_of_a_seen_crowd():
     assert "2,000,000 agents would take" in volery(line, "cpu", code=2, **capped(1200)).stderr
     assert not Path("out").exists()
     assert "0 steps of 2,000,000 agents" in volery(line, "reference", **capped(1200)).stdout
+    line = "sweep vision-crowd --agents 2M --steps 1 --threads 2 --engine cpu --out swept"
+    assert "2,000,000 agents would take" in volery(line, code=1, **capped(1200)).stderr
+
+
+@pytest.mark.parametrize("mebibytes", [750, 800, 950])
+def test_the_last_files_are_written_with_little_address_space_to_spare(mebibytes):
+    volery("run vicsek --agents 200k --steps 0 --engine cpu --threads 8 --skip plot --out out", **capped(mebibytes))
+    assert Path("out/final.csv").read_text().count("\n") == 200_001
 
 
 def test_a_million_obstacles_are_refused_where_a_tenth_of_them_fit():

@@ -110,7 +110,8 @@ impl Band<'_> {
         for cursor in cursors.iter_mut() {
             (*cursor, next) = (next, next + *cursor);
         }
-        // The traits first list each new slot's old one. The wide rows are then written in order, which is the faster way round.
+        // The new traits serve as room to list each agent's old slot. The wide rows can then be written in order, which is
+        // faster than reading them in order.
         let (from, count) = (&moved.storage, (next - first_slot) as usize);
         let olds = &mut rows.traits[..count];
         self.each(cursors, |old, cursor| {

@@ -28,7 +28,7 @@ use crate::engine::interface::blew_up;
 use crate::engine::moments::Moments;
 use crate::engine::overview::Overview;
 use crate::engine::sprites::{Sprites, details_words};
-use crate::engine::state::{Caught, LentState, Progress, State};
+use crate::engine::state::{Caught, ListedState, Progress, State};
 use crate::error::Result;
 use crate::program::precision::lost_precision;
 use crate::simd::{compiled, dispatch};
@@ -226,7 +226,7 @@ impl<const D: usize> HostStepper for CpuWorld<D> {
         Some(&mut self.flocks)
     }
 
-    fn lend_state(&self) -> Box<LentState<'_>> {
+    fn listed_state(&self) -> Box<ListedState> {
         Box::new(state_of(self.arena.columns(), self.progress, &self.flocks))
     }
 

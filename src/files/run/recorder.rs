@@ -299,7 +299,7 @@ impl<'a> Recorder<'a> {
         let wants = |file: Skippable| !self.manifest.outputs.skip.contains(&file);
         let (has_checkpoint, has_final) =
             (!is_over || wants(Skippable::Checkpoint), is_over && wants(Skippable::Final));
-        let (state, program) = (&*self.simulation.engine.lend_state()?, &*self.simulation.arena.program);
+        let (state, program) = (&*self.simulation.engine.listed_state()?, &*self.simulation.arena.program);
         let (folder, scenario) = (self.folder.path(), &self.scenario);
         let checkpoint = || checkpoint::write(&folder.join(CHECKPOINT), scenario, &marks, &program.columns, state);
         let table = || write::replace_large(&folder.join(FINAL), |file| write_state(file, program, &state.agents));
