@@ -31,10 +31,8 @@ pub enum Processor {
 impl Processor {
     /// Refuses a world that passes [`check_fits`](super::room::check_fits), but for which this engine needs more.
     pub fn check_fits(&self, model: &Model) -> Result<()> {
-        match if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 } {
-            0 => Ok(()),
-            more => check_fits_with(model, more),
-        }
+        let more = if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 };
+        if more > 0 { check_fits_with(model, more) } else { Ok(()) }
     }
 
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.
