@@ -1,6 +1,7 @@
 //! A scenario's parameters, as one flat list of numbers. Code names only their slots.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 
 use super::fault::Fault;
 use super::parameter::Parameter;
@@ -26,10 +27,10 @@ impl Parameters {
     }
 
     /// The time is worked out only for a schedule. The error names the parameter whose formula failed.
-    pub fn at(&self, time: impl Fn() -> f64) -> Result<Cow<'_, [f64]>, (&str, Fault)> {
-        let mut numbers = Cow::Borrowed(&self.numbers[..]);
+    pub fn at(&self, time: impl FnOnce() -> f64) -> Result<Cow<'_, [f64]>, (&str, Fault)> {
+        let (mut numbers, time) = (Cow::Borrowed(&self.numbers[..]), LazyCell::new(time));
         for &(slot, ref formula) in &self.schedules {
-            let outcome = walk::run(formula, &numbers, time(), None);
+            let outcome = walk::run(formula, &numbers, *time, None);
             numbers.to_mut()[slot] = outcome.map_err(|fault| (&self.owner_of(slot).name[..], fault))?.result;
         }
         Ok(numbers)

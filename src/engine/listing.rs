@@ -27,7 +27,7 @@ pub fn pieces(count: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     (0..count).step_by(PIECE).map(move |first| first..count.min(first + PIECE))
 }
 
-impl dyn Listing + '_ {
+impl dyn Listing {
     /// What `read` makes of each piece.
     pub fn survey<T: Send>(&self, read: impl Fn(&[Individual]) -> T + Sync) -> Vec<T> {
         let (pieces, read) = (pieces(self.count()), |rows| read(&self.piece(rows)));

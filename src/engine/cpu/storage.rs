@@ -2,7 +2,6 @@
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
-use smallvec::smallvec;
 use std::sync::OnceLock;
 
 use super::piles::Piles;
@@ -169,10 +168,7 @@ fn to_agent<const D: usize>(species: usize, body: &Body<D>, details: &Details<D>
         position: body.position().as_dvec3(),
         heading: details.heading().as_dvec3(),
         speed: details.speed().into(),
-        traits: match *traits {
-            [age] => smallvec![age.into()],
-            _ => traits.iter().map(|&value| value.into()).collect(),
-        },
+        traits: traits.iter().map(|&value| value.into()).collect(),
     }
 }
 

@@ -4,7 +4,7 @@ use super::cell_table::CellTable;
 use crate::engine::arena::{Arena, DiscTier};
 use crate::engine::compact::Compact;
 use crate::engine::gpu::form::Row;
-use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors};
+use crate::engine::gpu::packing::{Packed, VECTOR_BYTES, body_vectors, floats};
 use crate::engine::gpu::shader::lay_out::LaidOut;
 use crate::engine::gpu::shader::{catcher_grids, has_inheritance};
 use crate::engine::gpu::shared::DETAILS_BLOCK;
@@ -83,9 +83,7 @@ pub fn read_state(arena: &Arena, population: &[usize], progress: Progress, parts
     let numbers_of = |slot: usize| (0..words - 1).map(move |word| f32::from_bits(word_of(slot, word)));
     let ids = Vec::from_iter((0..population.iter().sum()).map(|slot| word_of(slot, words - 1)));
     let agents = Compact::new(columns, &ids, |slot, mut row| {
-        row.put(
-            bodies[slot * body_bytes..][..4 * dimensions.count()].chunks_exact(4).map(bytemuck::pod_read_unaligned),
-        );
+        row.put(floats(&bodies[slot * body_bytes..][..4 * dimensions.count()]).map(|value| value as f32));
         row.put(numbers_of(slot));
         member_at(population, slot).0
     });
