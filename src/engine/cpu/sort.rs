@@ -42,11 +42,7 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, mos
         return band.scatter(moved, cursors, 0, flock.storage.rows());
     }
     let shift = table.div_ceil(bands).next_power_of_two().ilog2();
-    let touched: Vec<u64> = cells
-        .par_chunks(STRETCH)
-        .with_min_len(16)
-        .map(|cells| cells.iter().fold(0, |bands, &cell| bands | 1u64.wrapping_shl(cell >> shift)))
-        .collect();
+    let touched: Vec<u64> = cells.par_chunks(STRETCH).with_min_len(16).map(|cells| bands_of(cells, shift)).collect();
     let band =
         |index: usize| Band { first_cell: (index as u32) << shift, cells, stretches: Some((&touched, 1 << index)) };
     let counts: Vec<usize> = cursors
@@ -72,6 +68,13 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, mos
     flock.count = total;
 }
 
+/// A bit for each band that has any of these cells.
+fn bands_of(cells: &[u32], shift: u32) -> u64 {
+    let bit = |cell: u32| 1u64.wrapping_shl(cell >> shift);
+    let (any, all) = cells.iter().fold((0, u32::MAX), |(any, all), &cell| (any | cell, all & cell));
+    if (any ^ all) >> shift == 0 { bit(any) } else { cells.iter().fold(0, |bands, &cell| bands | bit(cell)) }
+}
+
 struct Band<'a> {
     first_cell: u32,
     cells: &'a [u32],
@@ -80,16 +83,33 @@ struct Band<'a> {
 }
 
 impl Band<'_> {
-    /// Visits the slot and the cursor of each of the band's agents, in the old order.
+    /// Advances the cursor of each of the band's agents, in the old order, and visits its old slot and the cursor's value.
     #[inline(always)]
-    fn each(&self, cursors: &mut [u32], mut visit: impl FnMut(usize, &mut u32)) {
+    fn each(&self, cursors: &mut [u32], mut visit: impl FnMut(usize, u32)) {
+        /// A write to where a cursor points would hold up the next cursor's read, so this many are read first.
+        const AT_ONCE: usize = 8;
+        let advance = |cursor: &mut u32| std::mem::replace(cursor, *cursor + 1);
+        let own = |cell: u32| cell.wrapping_sub(self.first_cell) as usize;
         for (index, stretch) in self.cells.chunks(STRETCH).enumerate() {
             if self.stretches.is_some_and(|(touched, bit)| touched[index] & bit == 0) {
                 continue;
             }
-            for (offset, cell) in stretch.iter().enumerate() {
-                if let Some(cursor) = cursors.get_mut(cell.wrapping_sub(self.first_cell) as usize) {
-                    visit(index * STRETCH + offset, cursor);
+            for (cells, first) in stretch.chunks(AT_ONCE).zip((index * STRETCH..).step_by(AT_ONCE)) {
+                if let Ok(mut batch) = <[u32; AT_ONCE]>::try_from(cells)
+                    && batch.iter().all(|&cell| own(cell) < cursors.len())
+                {
+                    for place in 0..AT_ONCE {
+                        batch[place] = advance(&mut cursors[own(batch[place])]);
+                    }
+                    for place in 0..AT_ONCE {
+                        visit(first + place, batch[place]);
+                    }
+                } else {
+                    for (&cell, old) in cells.iter().zip(first..) {
+                        if let Some(cursor) = cursors.get_mut(own(cell)) {
+                            visit(old, advance(cursor));
+                        }
+                    }
                 }
             }
         }
@@ -98,10 +118,7 @@ impl Band<'_> {
     fn count(&self, cursors: &mut [u32]) -> usize {
         cursors.fill(0);
         let mut total = 0;
-        self.each(cursors, |_, count| {
-            *count += 1;
-            total += 1;
-        });
+        self.each(cursors, |_, _| total += 1);
         total
     }
 
@@ -114,10 +131,7 @@ impl Band<'_> {
         // faster than reading them in order.
         let (from, count) = (&moved.storage, (next - first_slot) as usize);
         let olds = &mut rows.traits[..count];
-        self.each(cursors, |old, cursor| {
-            let slot = std::mem::replace(cursor, *cursor + 1);
-            olds[(slot - first_slot) as usize] = f32::from_bits(old as u32);
-        });
+        self.each(cursors, |old, slot| olds[(slot - first_slot) as usize] = f32::from_bits(old as u32));
         // With a constant width, copying the traits is no call.
         match rows.traits_each {
             1 => gather(from, rows, count, || 1),
