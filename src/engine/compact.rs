@@ -9,6 +9,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::listing::{Listing, WORTH_THREADS};
+use super::row_of_id::RowOfId;
 use crate::program::{Columns, Individual};
 use crate::space::Dimensions;
 
@@ -37,27 +38,28 @@ impl Compact {
     pub fn new(columns: &Columns, ids: &[u32], fill: impl Fn(usize, Row) -> usize + Sync) -> Self {
         const AT_ONCE: usize = 128;
         let (dimensions, is_large) = (columns.dimensions(), ids.len() >= WORTH_THREADS);
-        let (width, rows) = (3 + 2 * dimensions.count() + columns.traits().len(), rows_of(ids));
+        let (width, rows) = (3 + 2 * dimensions.count() + columns.traits().len(), RowOfId::among(ids.iter().copied()));
         let words: Vec<AtomicU32> = match is_large {
             true => (0..width * ids.len()).into_par_iter().map(|_| AtomicU32::new(0)).collect(),
             false => (0..width * ids.len()).map(|_| AtomicU32::new(0)).collect(),
         };
-        let put = |(batch, rows): (usize, &[u32])| {
-            let rows = rows.iter().map(|&row| &words[row as usize * width..][..width]);
+        let put = |(batch, ids): (usize, &[u32])| {
+            let rows = ids.iter().map(|&id| &words[rows.of(id) * width..][..width]);
             // This brings the rows into the cache side by side. Writing alone would wait for each in turn.
             black_box(rows.clone().fold(0, |bits, row| bits ^ row[0].load(Relaxed) ^ row[width - 1].load(Relaxed)));
-            for (row, place) in rows.zip(batch * AT_ONCE..) {
-                row[0].store(ids[place], Relaxed);
+            for ((row, &id), place) in rows.zip(ids).zip(batch * AT_ONCE..) {
+                row[0].store(id, Relaxed);
                 row[1].store(fill(place, Row(row[2..].iter())) as u32, Relaxed);
             }
         };
         match is_large {
-            true => rows.par_chunks(AT_ONCE).enumerate().for_each(put),
-            false => rows.chunks(AT_ONCE).enumerate().for_each(put),
+            true => ids.par_chunks(AT_ONCE).enumerate().for_each(put),
+            false => ids.chunks(AT_ONCE).enumerate().for_each(put),
         }
         Self { dimensions, width, words }
     }
 
+    /// [`Individual::from_values`] gives the same, but slows a run that is read at every step by a twentieth.
     #[inline(always)]
     fn agent(&self, row: usize) -> Individual {
         let (row, axes) = (&self.words[row * self.width..][..self.width], self.dimensions.count());
@@ -95,23 +97,6 @@ impl Listing for Compact {
     fn is_single_precision(&self) -> bool {
         true
     }
-}
-
-/// How many of the ids are lower than each.
-fn rows_of(ids: &[u32]) -> Cow<'_, [u32]> {
-    let span = ids.iter().max().map_or(0, |&highest| highest as usize + 1);
-    if span == ids.len() {
-        return ids.into();
-    }
-    if span > 8 * ids.len() {
-        let mut sorted = ids.to_vec();
-        sorted.sort_unstable();
-        return ids.iter().map(|&id| sorted.partition_point(|&other| other < id) as u32).collect();
-    }
-    let (mut rows, mut next) = (vec![0; span], 0);
-    ids.iter().for_each(|&id| rows[id as usize] = 1);
-    rows.iter_mut().for_each(|row| (*row, next) = (next, next + *row));
-    ids.iter().map(|&id| rows[id as usize]).collect()
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::row_of_id::RowOfId;
 use super::state::State;
 use crate::space::{Dimensions, Vector};
 
@@ -77,36 +78,15 @@ pub struct Roster {
     rows: RowOfId,
 }
 
-#[derive(Debug)]
-enum RowOfId {
-    Same,
-    Listed(Vec<u32>),
-    /// The ids are too far apart for a list.
-    Searched,
-}
-
 impl Roster {
     pub fn new(mut members: Vec<(u32, u8)>) -> Self {
         members.sort_unstable_by_key(|&(id, _)| id);
-        let rows = match members.last().map_or(0, |&(id, _)| id as usize + 1) {
-            ids if ids == members.len() => RowOfId::Same,
-            ids if ids > 16 * members.len() => RowOfId::Searched,
-            ids => {
-                let mut rows = vec![0; ids];
-                members.iter().zip(0..).for_each(|(&(id, _), row)| rows[id as usize] = row);
-                RowOfId::Listed(rows)
-            }
-        };
-        Self { members, rows }
+        Self { rows: RowOfId::among(members.iter().map(|&(id, _)| id)), members }
     }
 
     #[inline(always)]
     pub fn row_of(&self, id: u32) -> usize {
-        match &self.rows {
-            RowOfId::Same => id as usize,
-            RowOfId::Listed(rows) => rows[id as usize] as usize,
-            RowOfId::Searched => self.members.partition_point(|&(other, _)| other < id),
-        }
+        self.rows.of(id)
     }
 }
 

@@ -29,6 +29,7 @@ mod processor;
 pub mod random;
 pub mod reference;
 pub mod room;
+mod row_of_id;
 pub mod shared_runs;
 pub mod sprites;
 pub mod start;
