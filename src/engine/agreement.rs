@@ -51,6 +51,7 @@ pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) 
     // An engine rounds positions as measured from its own origin.
     let (step, origin) = (before.progress.step, after.frame.origin);
     let has_stepped = after.progress.step > step;
+    let frozen = reference::Frozen::new(arena, &before.agents, step);
     let verdict = |index: usize| -> Result<bool, String> {
         let me = &before.agents[index];
         let inspection = inspections
@@ -61,13 +62,13 @@ pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) 
         if has_stepped && next.is_none() && catch.is_none() {
             return Err(format!("agent {} vanished", me.id));
         }
-        let expected = |all: &[Individual]| {
-            let frozen = reference::Frozen::new(arena, all, step)?;
-            let inspection = reference::rules::inspect(&frozen, &all[index])?;
-            let moved = next.map(|_| reference::moved(&frozen, &inspection)).transpose()?;
+        let expected = |frozen: &Result<reference::Frozen>| {
+            let frozen = frozen.as_ref().map_err(Error::clone)?;
+            let inspection = reference::rules::inspect(frozen, &frozen.all[index])?;
+            let moved = next.map(|_| reference::moved(frozen, &inspection)).transpose()?;
             Ok(figures(arena, (me, origin), &inspection, moved.as_ref()))
         };
-        let want = expected(&before.agents).map_err(|error: Error| format!("only the reference stopped: {error}"))?;
+        let want = expected(&frozen).map_err(|error: Error| format!("only the reference stopped: {error}"))?;
         let got = figures(arena, (me, origin), &inspections[inspection], next);
         if got.len() != want.len() {
             return Err(format!("agent {} has {} figures, and {} in the reference", me.id, got.len(), want.len()));
@@ -81,7 +82,8 @@ pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) 
             if off.is_empty() {
                 break;
             }
-            let Ok(shaken) = expected(&shake(arena, origin, &before.agents, &mut generator)) else { continue };
+            let all = shake(arena, origin, &before.agents, &mut generator);
+            let Ok(shaken) = expected(&reference::Frozen::new(arena, &all, step)) else { continue };
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });
