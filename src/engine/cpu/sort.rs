@@ -9,22 +9,21 @@ use std::sync::OnceLock;
 use super::storage::{Flock, Moved, NO_CELL, Rows, Storage};
 
 const STRETCH: usize = 512;
-/// Fewer agents than this are sorted on one thread.
+/// Fewer agents than this are not worth a task of their own.
 const BAND: usize = 12_000;
 const MOST_BANDS: usize = u64::BITS as usize;
 
-/// After a step.
+/// After a step. A stretch at the edge of two bands is read by both, so there are only enough to even out the threads.
 pub fn sort<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
-    sort_in_bands(moved, flock, MOST_BANDS);
+    sort_in_bands(moved, flock, 8);
 }
 
 /// Every band may then have to read every stretch, so more bands than threads would only add work.
 pub fn sort_any_order<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
-    let bands = if flock.count < 2 * BAND { 1 } else { (2 * rayon::current_num_threads()).min(MOST_BANDS) };
-    sort_in_bands(moved, flock, bands);
+    sort_in_bands(moved, flock, 2);
 }
 
-fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, most_bands: usize) {
+fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, bands_per_thread: usize) {
     (flock.grid, flock.tree, flock.piles) = (moved.grid, OnceLock::new(), OnceLock::new());
     let cells = &moved.cells[..flock.count];
     if flock.grid.is_single() && !cells.contains(&NO_CELL) {
@@ -35,12 +34,12 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, mos
     let table = flock.grid.entries();
     // Entry c + 1 counts cell c, then is its cursor, and so ends as the start of the next.
     let cursors = &mut flock.starts[1..=table];
-    let bands = (cells.len() / BAND).min(most_bands);
-    if bands < 2 {
+    if cells.len() < 2 * BAND {
         let band = Band { first_cell: 0, cells, stretches: None };
         flock.count = band.count(cursors);
         return band.scatter(moved, cursors, 0, flock.storage.rows());
     }
+    let bands = (cells.len() / BAND).min(bands_per_thread * rayon::current_num_threads()).min(MOST_BANDS);
     let shift = table.div_ceil(bands).next_power_of_two().ilog2();
     let touched: Vec<u64> = cells.par_chunks(STRETCH).with_min_len(16).map(|cells| bands_of(cells, shift)).collect();
     let band =
@@ -59,11 +58,13 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, mos
             (total - count, rest.take(count))
         })
         .collect();
+    // Backward, it begins with what the step left in the cache, and ends with what the next step reads first.
     cursors
         .par_chunks_mut(1 << shift)
         .zip(targets)
         .with_max_len(1)
         .enumerate()
+        .rev()
         .for_each(|(index, (cursors, (first, rows)))| band(index).scatter(moved, cursors, first as u32, rows));
     flock.count = total;
 }
