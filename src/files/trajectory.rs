@@ -196,21 +196,24 @@ impl Drop for Trajectory {
 
 impl Writer {
     fn sample(&mut self, step: u32, agents: &[Individual], is_written: bool) -> Result<()> {
-        let mut rows: Vec<StateRow> = agents.iter().map(|agent| StateRow::new(&self.program, agent)).collect();
-        let laps = self.unwraps.then(|| self.count_laps(&rows));
-        // GSD keeps positions in the box, with the laps beside them.
-        for (row, laps) in rows.iter_mut().zip(laps.iter().flatten()).filter(|_| self.format != Format::Gsd) {
-            row.shift(laps.as_dvec3() * self.program.model.world.size);
-        }
+        let laps = self.unwraps.then(|| self.count_laps(agents));
+        let rows = |laps: &Option<Vec<IVec3>>| {
+            let mut rows: Vec<StateRow> = agents.iter().map(|agent| StateRow::new(&self.program, agent)).collect();
+            for (row, laps) in rows.iter_mut().zip(laps.iter().flatten()) {
+                row.shift(laps.as_dvec3() * self.program.model.world.size);
+            }
+            rows
+        };
         match self.format {
             _ if !is_written => Ok(()),
             Format::Gsd => {
-                let frame = frame_of(&self.program, step, &rows, laps.as_deref());
+                // GSD keeps positions in the box, with the laps beside them.
+                let frame = frame_of(&self.program, step, &rows(&None), laps.as_deref());
                 self.container.as_mut().map_or(Ok(()), |container| container.add(&mut self.file, &frame))
             }
             Format::Csv => {
                 let prefix = format!("{step},{:?},", time_of(step.into(), self.program.model.dt));
-                rows.chunks(STATE_PIECE).try_for_each(|piece| {
+                rows(&laps).chunks(STATE_PIECE).try_for_each(|piece| {
                     self.rows
                         .states(&prefix, piece)
                         .iter()
@@ -219,17 +222,26 @@ impl Writer {
             }
             Format::Parquet => {
                 let mut spooling = Spooling::new(&self.program.columns);
-                self.file.append(|out| rows.iter().for_each(|row| out.extend(spooling.bytes_of(step, row))))
+                self.file.append(|out| rows(&laps).iter().for_each(|row| out.extend(spooling.bytes_of(step, row))))
             }
-            Format::Npy => {
-                let (mut alive, axes) = (rows.iter().peekable(), self.program.model.world.dimensions.count());
-                let positions = self.ids.iter().flat_map(|&id| {
-                    &alive.next_if(|row| row.id == id).map_or(&[f32::NAN; 3][..], |row| &row.values)[..axes]
-                });
-                self.file.append(|out| out.extend(positions.flat_map(|number| number.to_le_bytes())))?;
-                self.rewrite_npy_header()
-            }
+            Format::Npy => self.add_to_npy(agents, laps.as_deref()),
         }
+    }
+
+    /// It holds positions alone, so it is spared the angles of a [`StateRow`].
+    fn add_to_npy(&mut self, agents: &[Individual], laps: Option<&[IVec3]>) -> Result<()> {
+        let (world, mut alive) = (&self.program.model.world, agents.iter().enumerate().peekable());
+        let axes = world.dimensions.count();
+        self.file.append(|out| {
+            for &id in &self.ids {
+                let position = alive.next_if(|(_, agent)| agent.id == id).map_or(Vec3::NAN, |(row, agent)| {
+                    let inside = world.narrow(agent.position);
+                    laps.map_or(inside, |laps| (inside.as_dvec3() + laps[row].as_dvec3() * world.size).as_vec3())
+                });
+                position.as_ref()[..axes].iter().for_each(|number| out.extend_from_slice(&number.to_le_bytes()));
+            }
+        })?;
+        self.rewrite_npy_header()
     }
 
     fn rewrite_npy_header(&mut self) -> Result<()> {
@@ -239,21 +251,21 @@ impl Writer {
     }
 
     /// Takes each agent to have gone the short way since it was last seen.
-    fn count_laps(&mut self, rows: &[StateRow]) -> Vec<IVec3> {
-        let World { size, dimensions, .. } = self.program.model.world;
+    fn count_laps(&mut self, agents: &[Individual]) -> Vec<IVec3> {
+        let world @ World { size, dimensions, .. } = &self.program.model.world;
         if self.laps.len() != self.ids.len() {
-            let place = |id| rows.binary_search_by_key(id, |row| row.id).map(|row| rows[row].position().as_vec3());
+            let place = |id| agents.binary_search_by_key(id, |it| it.id).map(|row| world.narrow(agents[row].position));
             self.laps = self.ids.iter().map(|id| (place(id).unwrap_or_default(), IVec3::ZERO)).collect();
         }
         let mut followed = self.ids.iter().zip(&mut self.laps);
-        let laps_of = |row: &StateRow| {
-            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == row.id) else { return IVec3::ZERO };
-            let jump = row.position() - last.as_dvec3();
-            *last = row.position().as_vec3();
+        let laps_of = |agent: &Individual| {
+            let Some((_, (last, laps))) = followed.find(|(id, _)| **id == agent.id) else { return IVec3::ZERO };
+            let position = world.narrow(agent.position);
+            let jump = position.as_dvec3() - std::mem::replace(last, position).as_dvec3();
             *laps -= dimensions.vector(|axis| jump[axis] / size[axis]).round().as_ivec3();
             *laps
         };
-        rows.iter().map(laps_of).collect()
+        agents.iter().map(laps_of).collect()
     }
 
     fn close(mut self, paths: &[PathBuf]) -> Result<()> {
