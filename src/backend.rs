@@ -154,7 +154,6 @@ impl Backend {
 
     /// A fault in loading shows here.
     pub(crate) async fn load(&self, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-        self.processor.check_fits(arena.model())?;
         self.prepare(arena, false).await?;
         let mut engine = self.processor.load(arena.clone(), state)?;
         Awaited(&mut *engine).advance(0, &mut Vec::new()).await.map(|()| engine)

@@ -29,10 +29,9 @@ pub enum Processor {
 }
 
 impl Processor {
-    /// Refuses a world that passes [`check_fits`](super::room::check_fits), but for which this engine needs more.
+    /// [`check_fits`](super::room::check_fits), with what this engine needs on top. Loading does not check again.
     pub fn check_fits(&self, model: &Model) -> Result<()> {
-        let more = if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 };
-        if more > 0 { check_fits_with(model, more) } else { Ok(()) }
+        check_fits_with(model, if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 })
     }
 
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.

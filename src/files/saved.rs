@@ -61,6 +61,7 @@ impl Simulation {
 
     /// Goes on from a checkpoint, on any engine.
     pub fn resume(Checkpoint { scenario, arena, state, .. }: Checkpoint, backend: &Backend) -> Result<Self> {
+        backend.processor.check_fits(arena.model())?;
         Self::restore(&scenario, arena, state, backend)
     }
 }

@@ -9,7 +9,6 @@ use crate::engine::arena::Arena;
 use crate::engine::in_place::Roster;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
-use crate::engine::room::check_fits;
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
@@ -40,7 +39,6 @@ pub struct Simulation {
 }
 
 fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
-    backend.processor.check_fits(arena.model())?;
     let mut engine = backend.processor.load(arena.clone(), state)?;
     // So that a fault in loading shows here.
     engine.advance(0, &mut Vec::new()).map(|()| engine)
@@ -54,7 +52,7 @@ impl Simulation {
 
     /// The scenario gives only its start table.
     pub(crate) fn of_model(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        check_fits(&model)?;
+        backend.processor.check_fits(&model)?;
         let arena = Arena::of(model);
         let state = initial_state(&arena, scenario.table())?;
         Self::restore(scenario, arena, state, backend)
@@ -62,7 +60,7 @@ impl Simulation {
 
     /// One that can be inspected, too, without holding a page up.
     pub(crate) async fn awaited(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        check_fits(&model)?;
+        backend.processor.check_fits(&model)?;
         let arena = Arena::of(model);
         backend.prepare(&arena, true).await?;
         let engine = backend.load(&arena, initial_state(&arena, scenario.table())?).await?;

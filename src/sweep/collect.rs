@@ -54,6 +54,7 @@ impl Sweep {
     /// Checks every combination, runs them all, and hands over each run in order.
     pub fn for_each(&self, backend: &Backend, mut take: impl FnMut(Run)) -> Result<()> {
         self.check()?;
+        self.check_fits(backend)?;
         let collector = |planned: &PlannedRun| Collector {
             program: planned.program.clone(),
             snapshots: Vec::new(),

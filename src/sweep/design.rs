@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::vary::Axis;
+use crate::backend::Backend;
 use crate::engine::room::check_fits;
 use crate::error::{Cure, Result, bad_input};
 use crate::limits;
@@ -202,6 +203,25 @@ impl Sweep {
         Ok(())
     }
 
+    /// The first error that `check` finds in a combination's model.
+    fn check_each(&self, check: impl Fn(&Model) -> Result<()> + Sync) -> Result<()> {
+        let fault = |combination: u64| {
+            self.model(combination).and_then(|model| check(&model)).err().map(|error| match self.axes.is_empty() {
+                true => error,
+                false => bad_input!("{error}\n  = note: in the combination {}", self.describe(combination)),
+            })
+        };
+        // The last values are the likeliest to be past a limit, and a long sweep should not hide that.
+        fault(self.combinations() - 1)
+            .or_else(|| (0..self.combinations()).into_par_iter().find_map_first(fault))
+            .map_or(Ok(()), Err)
+    }
+
+    /// Refuses a sweep that passes [`Self::check`], but for which this engine needs more memory than there is.
+    pub(crate) fn check_fits(&self, backend: &Backend) -> Result<()> {
+        self.check_each(|model| backend.processor.check_fits(model))
+    }
+
     /// Refuses the sweep if any combination is wrong, or would have other columns than the first.
     pub(crate) fn check(&self) -> Result<()> {
         self.check_size()?;
@@ -233,20 +253,12 @@ impl Sweep {
             )
         };
         let first = self.model(0).map(|model| columns(&model));
-        let check = |combination: u64| {
-            let checked = self.model(combination).and_then(|model| match &first {
-                Ok(first) if *first != columns(&model) => Err(bad_input!("the measures, traits, variables, dimensions or species differ from the first combination's, so the tables would not line up; run separate sweeps")),
-                _ => check_fits(&model),
-            });
-            checked.err().map(|error| match self.axes.is_empty() {
-                true => error,
-                false => bad_input!("{error}\n  = note: in the combination {}", self.describe(combination)),
-            })
-        };
-        // The last values are the likeliest to be past a limit, and a long sweep should not hide that.
-        check(self.combinations() - 1)
-            .or_else(|| (0..self.combinations()).into_par_iter().find_map_first(check))
-            .map_or(Ok(()), Err)?;
+        self.check_each(|model| match &first {
+            Ok(first) if *first != columns(model) => Err(bad_input!(
+                "the measures, traits, variables, dimensions or species differ from the first combination's, so the tables would not line up; run separate sweeps"
+            )),
+            _ => check_fits(model),
+        })?;
         let steps = |combination| self.model(combination).map_or(0, |model| u64::from(model.steps));
         if self.burn_in > 0 && (0..self.combinations()).all(|combination| steps(combination) < self.burn_in) {
             return Err(bad_input!(

@@ -108,15 +108,11 @@ impl<R: Recipient> Observer for Sampler<R> {
 }
 
 /// Runs of one combination share the program of the one before them.
-fn plan(sweep: &Sweep, backend: &Backend, run: u64, previous: Option<&PlannedRun>) -> Result<PlannedRun> {
+fn plan(sweep: &Sweep, run: u64, previous: Option<&PlannedRun>) -> Result<PlannedRun> {
     let (combination, replicate) = (run / sweep.replicates, run % sweep.replicates);
     let program = match previous {
         Some(previous) if previous.combination == combination => previous.program.clone(),
-        _ => {
-            let model = sweep.model(combination)?;
-            backend.processor.check_fits(&model)?;
-            Arc::new(Program::new(model))
-        }
+        _ => Arc::new(Program::new(sweep.model(combination)?)),
     };
     Ok(PlannedRun { run, combination, replicate, seed: replicate_seed(program.model.seed, replicate), program })
 }
@@ -132,7 +128,7 @@ pub fn execute<R: Recipient>(
 ) -> Result<()> {
     let mut engine = backend.processor.many_runs::<Sampler<R>>(cancel);
     let (mut next_due, mut waiting) = (runs.start, BTreeMap::new());
-    let mut next = (!runs.is_empty()).then(|| plan(sweep, backend, runs.start, None)).transpose()?;
+    let mut next = (!runs.is_empty()).then(|| plan(sweep, runs.start, None)).transpose()?;
     while next_due < runs.end {
         if cancel.is_requested() {
             return Err(interruption());
@@ -140,9 +136,7 @@ pub fn execute<R: Recipient>(
         while let Some(planned) =
             next.take_if(|next| next.run < next_due + WINDOW && engine.has_room_for(&next.program))
         {
-            next = (planned.run + 1 < runs.end)
-                .then(|| plan(sweep, backend, planned.run + 1, Some(&planned)))
-                .transpose()?;
+            next = (planned.run + 1 < runs.end).then(|| plan(sweep, planned.run + 1, Some(&planned))).transpose()?;
             let (program, seed, start) = (planned.program.clone(), planned.seed, sweep.scenario.shared_table());
             let (keeps_agents, burn_in, profiles) = (sweep.keeps_agents, sweep.burn_in, Profiles::default());
             let observer = Sampler { recipient: recipient(&planned), planned, keeps_agents, burn_in, profiles };

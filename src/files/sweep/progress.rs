@@ -66,6 +66,7 @@ pub fn run(
         }
         return resume(path, backend, monitor);
     }
+    sweep.check_fits(backend)?;
     let mut folder = Folder::for_results(
         Some(path),
         "",
@@ -107,6 +108,7 @@ pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<M
     manifest.refuse_edits(path)?;
     let sweep = manifest.design.sweep_in(path)?;
     sweep.check()?;
+    sweep.check_fits(backend)?;
     if manifest.fingerprint.is_none() {
         monitor
             .note("note: the folder does not say which inputs the sweep began with, so they are taken to be unedited");

@@ -81,7 +81,8 @@ impl Flock {
         };
         match subject {
             Subject::Live(scenario) => {
-                let state = initial_state(&arena, scenario.table());
+                let state =
+                    backend.processor.check_fits(arena.model()).and_then(|()| initial_state(&arena, scenario.table()));
                 flock.stillbirth = async { flock.load(arena, Arc::new(state?)).await }.await.err();
                 flock.trouble = flock.stillbirth.clone();
             }
@@ -147,6 +148,7 @@ impl Flock {
         if has_same_agents(&self.arena, &arena) && self.engine.retune(&arena) {
             self.arena = arena;
         } else {
+            self.backend.processor.check_fits(&model)?;
             let state = carried_over(self.state().await?, &self.arena, &arena, scenario.table())?;
             self.load(arena, state).await?;
         }
