@@ -58,13 +58,13 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, ban
             (total - count, rest.take(count))
         })
         .collect();
-    // Backward, it begins with what the step left in the cache, and ends with what the next step reads first.
+    // In the step's own order, a thread mostly gets the agents that are in its cache. Otherwise a step can take a third
+    // longer, where the cores share no cache.
     cursors
         .par_chunks_mut(1 << shift)
         .zip(targets)
         .with_max_len(1)
         .enumerate()
-        .rev()
         .for_each(|(index, (cursors, (first, rows)))| band(index).scatter(moved, cursors, first as u32, rows));
     flock.count = total;
 }
