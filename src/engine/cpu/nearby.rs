@@ -190,7 +190,10 @@ fn test<S: Simd, const D: usize, const WRAPS: bool>(
         let first = piece.first as usize;
         let [position, _] = match bodies.get(first..first + width) {
             Some(bodies) => rows::load::<S, D>(simd, bodies),
-            None => rows::from_fn(simd, |lane| bodies.get(first + lane)),
+            None => {
+                std::hint::cold_path();
+                rows::from_fn(simd, |lane| bodies.get(first + lane))
+            }
         };
         let straight = (position - (low + high) * 0.5).abs();
         let gap = Vectors::<S, D>(each_axis!(|axis| match WRAPS {

@@ -88,6 +88,8 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
             || {
                 align_spills::<S>();
                 let (bodies, zero) = (self.nearby.layer.bodies, Vectors::zero(simd));
+                // The compiler would read these again for each body, since its slot's check comes first.
+                let pose = (me.position, me.heading);
                 let folding = Folding::new(simd, self.nearby.layer.grid.period);
                 let cone = has(CONE).then_some(self.filter.cone.unwrap_or(splat(simd, -2.0)));
                 let filter = Filter { cone, ..*self.filter };
@@ -103,7 +105,7 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
                         (|$other:ident, $is_near:ident, $selected:pat_param| $add:expr) => {
                             for &slot in self.inner_slots {
                                 let ($other, $selected) =
-                                    sums.take::<PARTS>(me, &filter, &folding, &bodies[slot as usize]);
+                                    sums.take::<PARTS>(pose, &filter, &folding, &bodies[slot as usize]);
                                 let $is_near = $other.r_squared.simd_le(near);
                                 $add;
                             }
@@ -119,7 +121,7 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
                     }
                 }
                 for &slot in self.nearby.slots {
-                    let (_, selected) = sums.take::<PARTS>(me, &filter, &folding, &bodies[slot as usize]);
+                    let (_, selected) = sums.take::<PARTS>(pose, &filter, &folding, &bodies[slot as usize]);
                     if !has(LINEAR) {
                         sums.count += ones::<S>(selected & own_slots.simd_ne(slot));
                     }
@@ -138,15 +140,15 @@ impl<S: Simd, const D: usize> PlainSums<S, D> {
     #[inline(always)]
     fn take<const PARTS: u8>(
         &mut self,
-        me: &Block<S, D>,
+        (position, heading): (Vectors<S, D>, Vectors<S, D>),
         filter: &Filter<S>,
         folding: &Folding<S, D>,
         body: &Body<D>,
     ) -> (Other<S, D>, Mask<S>) {
-        let (simd, has) = (me.simd, |part: u8| PARTS & part != 0);
-        let offset = Vectors::splat(simd, body.position()) - me.position;
+        let (simd, has) = (position.simd(), |part: u8| PARTS & part != 0);
+        let offset = Vectors::splat(simd, body.position()) - position;
         let other = Other::at(if has(FOLDS) { folding.fold(offset) } else { offset });
-        let selected = filter.in_sector(me.heading, &other);
+        let selected = filter.in_sector(heading, &other);
         if has(LINEAR) {
             self.add(selected, other.offset);
             self.velocities = plus_where(self.velocities, selected, Vectors::splat(simd, body.velocity()));
