@@ -47,6 +47,7 @@ def test_only_the_cpu_engine_needs_room_for_its_layout_of_a_seen_crowd():
     assert "2,000,000 agents would take" in volery(line, "cpu", code=2, **capped(1200)).stderr
     assert not Path("out").exists()
     assert "0 steps of 2,000,000 agents" in volery(line, "reference", **capped(1200)).stdout
+    assert "0 steps of 2,000,000 agents" in volery(line, "cpu", "--force", **capped(1500)).stdout
     line = "sweep vision-crowd --agents 2M --steps 1 --threads 2 --engine cpu --out swept"
     assert "2,000,000 agents would take" in volery(line, code=2, **capped(1200)).stderr
     assert not Path("swept").exists()

@@ -19,9 +19,10 @@ from conftest import ROOT, VOLERY, assert_same, run, volery
 HUNT = "run survival --steps 95 --set species.predator.radius=150 --engine cpu"
 
 
-def test_the_three_trajectories_hold_the_same_values():
+@pytest.mark.parametrize("unwrap", ["", "--unwrap"])
+def test_the_three_trajectories_hold_the_same_values(unwrap):
     for kind in ("csv", "parquet", "npy"):
-        volery(f"{HUNT} --trajectory {kind} --out {kind}")
+        volery(f"{HUNT} --trajectory {kind} --out {kind} {unwrap}")
     text, table = pd.read_csv("csv/trajectory.csv"), pq.read_table("parquet/trajectory.parquet")
     floats = ["x", "y", "vx", "vy", "heading", "age", "energy"]
     types = {"step": "int64", "time": "double", "id": "int64", "species": "string"} | dict.fromkeys(floats, "float")
@@ -34,6 +35,7 @@ def test_the_three_trajectories_hold_the_same_values():
     assert array.dtype == np.float32 and array.shape == (11, 63, 2)
     expected = np.stack([text.pivot(index="step", columns="id", values=axis) for axis in "xy"], axis=-1)
     np.testing.assert_array_equal(array, expected)
+    assert (array < 0).any() == bool(unwrap)
     caught = pd.read_csv("npy/catches.csv")
     assert len(caught) > 0 and sorted(caught.id) == np.flatnonzero(np.isnan(array[-1, :, 0])).tolist()
 

@@ -157,3 +157,55 @@ fn gather<const D: usize>(from: &Storage<D>, rows: Rows<D>, count: usize, traits
         new_traits[new * each..][..each].copy_from_slice(&traits[old * each..][..each]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::body::Body;
+    use crate::engine::cpu::storage::Details;
+    use crate::engine::grid::{Edge, Geometry, Grid};
+    use crate::space::{Dimensions, Vector32};
+
+    /// Every number of an agent tells its old slot.
+    fn numbered(count: usize, traits_each: usize) -> Storage<2> {
+        let mut storage = Storage::new(count, traits_each);
+        for slot in 0..count {
+            let vector = Vector32::new(slot as f32, 0.0, 0.0);
+            (storage.bodies[slot], storage.details[slot]) =
+                (Body::new(vector, vector), Details::new(vector, 0.0, slot as u32));
+        }
+        storage.traits.iter_mut().zip(0..).for_each(|(value, place)| *value = place as f32);
+        storage
+    }
+
+    #[test]
+    fn agents_keep_their_order_within_a_cell_however_the_work_is_split() {
+        let (dimensions, period) = (Dimensions::Two, Vector32::ZERO);
+        let geometry = Geometry::over(dimensions, Vector32::ZERO, Vector32::new(9.0, 9.0, 0.0), 50_000, 1.0);
+        let grid = Grid { dimensions, geometry, edge: Edge::Clamped, period, hash_bits: 0 };
+        let table = grid.entries();
+        for (count, traits_each, threads) in [(13, 1, 1), (1001, 2, 2), (130_003, 1, 1), (130_003, 3, 5)] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let drifted = |slot: usize| ((slot * table / count + slot % 3 * 200) % table) as u32;
+            let cell_of: [&dyn Fn(usize) -> u32; 4] = [
+                &drifted,
+                &|slot| if slot % 1500 == 7 || (2000..4000).contains(&slot) { NO_CELL } else { drifted(slot) },
+                &|slot| (slot * 7919 % table) as u32,
+                &|_| 77,
+            ];
+            for cells in cell_of.map(|cell_of| Vec::from_iter((0..count).map(cell_of))) {
+                let mut moved = Moved { storage: numbered(count, traits_each), cells, grid };
+                let (storage, starts) = (Storage::new(count, traits_each), vec![0; table + 1]);
+                let mut flock = Flock { storage, count, grid, starts, tree: OnceLock::new(), piles: OnceLock::new() };
+                pool.install(|| sort(&mut moved, &mut flock));
+
+                let mut olds = Vec::from_iter((0..count).filter(|&old| moved.cells[old] != NO_CELL));
+                olds.sort_by_key(|&old| moved.cells[old]);
+                let sorted = (0..flock.count).map(|slot| flock.storage.agent(0, slot));
+                assert!(sorted.eq(olds.iter().map(|&old| moved.storage.agent(0, old))), "{count} on {threads}");
+                let start = |cell: u32| olds.partition_point(|&old| moved.cells[old] < cell) as u32;
+                assert!(flock.starts.iter().copied().eq((0..=table as u32).map(start)), "{count} on {threads}");
+            }
+        }
+    }
+}
