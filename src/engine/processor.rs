@@ -11,7 +11,7 @@ use super::interface::Engine;
 use super::many::{ManyRuns, Observer};
 use super::pooled_runs::PooledRuns;
 use super::reference::ReferenceWorld;
-use super::room::check_fits_with;
+use super::room::Need;
 use super::shared_runs::{SharedRuns, Team};
 use super::state::State;
 use crate::cancel::Cancel;
@@ -29,9 +29,10 @@ pub enum Processor {
 }
 
 impl Processor {
-    /// [`check_fits`](super::room::check_fits), with what this engine needs on top. Loading does not check again.
-    pub fn check_fits(&self, model: &Model) -> Result<()> {
-        check_fits_with(model, if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 })
+    /// All that a world takes on this engine, if that is more than [`Need::of`] it, and otherwise none.
+    pub fn greater_need(&self, model: &Model) -> Need {
+        let more = if matches!(self, Self::Cpu(_)) { bytes_of_sheared_bands(model) } else { 0 };
+        if more > 0 { Need::of(model).plus(more) } else { Need::default() }
     }
 
     /// A GPU may still be loading the agents when this returns; a fault in that fails the first request.

@@ -61,7 +61,7 @@ impl Simulation {
 
     /// Goes on from a checkpoint, on any engine.
     pub fn resume(Checkpoint { scenario, arena, state, .. }: Checkpoint, backend: &Backend) -> Result<Self> {
-        backend.processor.check_fits(arena.model())?;
+        backend.processor.greater_need(arena.model()).check()?;
         Self::restore(&scenario, arena, state, backend)
     }
 }

@@ -228,7 +228,7 @@ impl Writer {
         }
     }
 
-    /// It holds positions alone, so it is spared the angles of a [`StateRow`].
+    /// An npy file holds only positions, so the angles of a [`StateRow`] are not worked out.
     fn add_to_npy(&mut self, agents: &[Individual], laps: Option<&[IVec3]>) -> Result<()> {
         let (world, mut alive) = (&self.program.model.world, agents.iter().enumerate().peekable());
         let axes = world.dimensions.count();

@@ -72,7 +72,7 @@ impl Simulation {
         let (state, warned) = (self.engine.state()?, self.warnings());
         let Changed { scenario, arena, state, mut notes } =
             Changed::new(self.scenario.clone(), &self.arena, state, &changes, "the agents")?;
-        self.backend.processor.check_fits(arena.model())?;
+        self.backend.processor.greater_need(arena.model()).check()?;
         self.reload(arena, state)?;
         self.scenario = scenario;
         notes.extend(self.warnings().into_iter().filter(|warning| !warned.contains(warning)));

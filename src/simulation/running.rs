@@ -9,6 +9,7 @@ use crate::engine::arena::Arena;
 use crate::engine::in_place::Roster;
 use crate::engine::many::Reading;
 use crate::engine::moments::{Extras, Moments};
+use crate::engine::room::Need;
 use crate::engine::start::initial_state;
 use crate::engine::state::State;
 use crate::error::{Result, bad_input};
@@ -38,6 +39,10 @@ pub struct Simulation {
     pub(super) roster: Option<Arc<Roster>>,
 }
 
+fn arena_that_fits(model: Model, backend: &Backend) -> Result<Arc<Arena>> {
+    Need::of(&model).max(backend.processor.greater_need(&model)).check().map(|()| Arena::of(model))
+}
+
 fn loaded(backend: &Backend, arena: &Arc<Arena>, state: State) -> Result<Box<dyn Engine>> {
     let mut engine = backend.processor.load(arena.clone(), state)?;
     // So that a fault in loading shows here.
@@ -52,16 +57,14 @@ impl Simulation {
 
     /// The scenario gives only its start table.
     pub(crate) fn of_model(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        backend.processor.check_fits(&model)?;
-        let arena = Arena::of(model);
+        let arena = arena_that_fits(model, backend)?;
         let state = initial_state(&arena, scenario.table())?;
         Self::restore(scenario, arena, state, backend)
     }
 
     /// One that can be inspected, too, without holding a page up.
     pub(crate) async fn awaited(scenario: &Scenario, model: Model, backend: &Backend) -> Result<Self> {
-        backend.processor.check_fits(&model)?;
-        let arena = Arena::of(model);
+        let arena = arena_that_fits(model, backend)?;
         backend.prepare(&arena, true).await?;
         let engine = backend.load(&arena, initial_state(&arena, scenario.table())?).await?;
         Ok(Self { engine, arena, backend: backend.clone(), scenario: scenario.clone(), roster: None })

@@ -54,7 +54,7 @@ impl Sweep {
     /// Checks every combination, runs them all, and hands over each run in order.
     pub fn for_each(&self, backend: &Backend, mut take: impl FnMut(Run)) -> Result<()> {
         self.check()?;
-        self.check_fits(backend)?;
+        self.check_fits(backend, 0..self.total())?;
         let collector = |planned: &PlannedRun| Collector {
             program: planned.program.clone(),
             snapshots: Vec::new(),

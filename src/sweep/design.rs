@@ -1,11 +1,13 @@
 //! What a sweep is: a scenario, the keys that vary, and how many runs each combination gets.
 
 use rayon::prelude::*;
+use std::ops::{Range, RangeInclusive};
+use std::sync::{Mutex, PoisonError};
 
 use super::vary::Axis;
 use crate::backend::Backend;
-use crate::engine::room::check_fits;
-use crate::error::{Cure, Result, bad_input};
+use crate::engine::room::Need;
+use crate::error::{Cure, Error, Result, bad_input};
 use crate::limits;
 use crate::measure::Profile;
 use crate::scenario::{Model, Scenario, edit};
@@ -203,23 +205,43 @@ impl Sweep {
         Ok(())
     }
 
-    /// The first error that `check` finds in a combination's model.
-    fn check_each(&self, check: impl Fn(&Model) -> Result<()> + Sync) -> Result<()> {
-        let fault = |combination: u64| {
-            self.model(combination).and_then(|model| check(&model)).err().map(|error| match self.axes.is_empty() {
-                true => error,
-                false => bad_input!("{error}\n  = note: in the combination {}", self.describe(combination)),
-            })
+    /// Gives the first error that `need_of` finds in these combinations, or else checks the greatest of their needs.
+    fn check_each(
+        &self,
+        combinations: RangeInclusive<u64>,
+        need_of: impl Fn(&Model) -> Result<Need> + Sync,
+    ) -> Result<()> {
+        let placed = |combination: u64, error: Error| match self.axes.is_empty() {
+            true => error,
+            false => bad_input!("{error}\n  = note: in the combination {}", self.describe(combination)),
+        };
+        let greatest = Mutex::new((Need::default(), 0));
+        let greatest = || greatest.lock().unwrap_or_else(PoisonError::into_inner);
+        let note_need = |combination: u64| {
+            let need = self
+                .model(combination)
+                .and_then(|model| need_of(&model))
+                .map_err(|error| placed(combination, error))?;
+            let mut greatest = greatest();
+            *greatest = greatest.max((need, combination));
+            Ok(())
+        };
+        let check_greatest = || {
+            let (need, combination) = *greatest();
+            need.check().map_err(|error| placed(combination, error))
         };
         // The last values are the likeliest to be past a limit, and a long sweep should not hide that.
-        fault(self.combinations() - 1)
-            .or_else(|| (0..self.combinations()).into_par_iter().find_map_first(fault))
-            .map_or(Ok(()), Err)
+        note_need(*combinations.end()).and_then(|()| check_greatest())?;
+        combinations.into_par_iter().find_map_first(|it| note_need(it).err()).map_or_else(check_greatest, Err)
     }
 
-    /// Refuses a sweep that passes [`Self::check`], but for which this engine needs more memory than there is.
-    pub(crate) fn check_fits(&self, backend: &Backend) -> Result<()> {
-        self.check_each(|model| backend.processor.check_fits(model))
+    /// Refuses runs of a sweep that passes [`Self::check`], if this engine needs more memory for them than there is.
+    pub(crate) fn check_fits(&self, backend: &Backend, runs: Range<u64>) -> Result<()> {
+        if runs.is_empty() {
+            return Ok(());
+        }
+        let combinations = runs.start / self.replicates..=(runs.end - 1) / self.replicates;
+        self.check_each(combinations, |model| Ok(backend.processor.greater_need(model)))
     }
 
     /// Refuses the sweep if any combination is wrong, or would have other columns than the first.
@@ -253,11 +275,11 @@ impl Sweep {
             )
         };
         let first = self.model(0).map(|model| columns(&model));
-        self.check_each(|model| match &first {
+        self.check_each(0..=self.combinations() - 1, |model| match &first {
             Ok(first) if *first != columns(model) => Err(bad_input!(
                 "the measures, traits, variables, dimensions or species differ from the first combination's, so the tables would not line up; run separate sweeps"
             )),
-            _ => check_fits(model),
+            _ => Ok(Need::of(model)),
         })?;
         let steps = |combination| self.model(combination).map_or(0, |model| u64::from(model.steps));
         if self.burn_in > 0 && (0..self.combinations()).all(|combination| steps(combination) < self.burn_in) {

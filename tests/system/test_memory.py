@@ -53,6 +53,18 @@ def test_only_the_cpu_engine_needs_room_for_its_layout_of_a_seen_crowd():
     assert not Path("swept").exists()
 
 
+@pytest.mark.parametrize("engine, mebibytes", [("cpu", 2000), ("reference", 1400)])
+def test_a_sweep_needs_room_for_one_of_its_large_worlds_at_a_time(engine, mebibytes):
+    line = f"sweep vision-crowd --agents 2M --steps 0 --measure none --threads 2 --engine {engine} --out out"
+    volery(f"{line} --vary seed=1:16:16 --shard 0/16", **capped(mebibytes))
+
+
+def test_a_shard_needs_no_room_for_the_cpu_layout_of_another_shards_crowd():
+    line = "sweep vision-crowd --agents 2M --steps 0 --threads 1 --engine cpu --vary species.bird.count=100,2000000"
+    volery(f"{line} --out out --shard 0/2", **capped(1200))
+    assert "species.bird.count=2000000" in volery(f"{line} --out out --shard 1/2", code=2, **capped(1200)).stderr
+
+
 @pytest.mark.parametrize("mebibytes", [750, 800, 950])
 def test_the_last_files_are_written_with_little_address_space_to_spare(mebibytes):
     volery("run vicsek --agents 200k --steps 0 --engine cpu --threads 8 --skip plot --out out", **capped(mebibytes))

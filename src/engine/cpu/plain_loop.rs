@@ -88,7 +88,7 @@ impl<S: Simd, const D: usize> Loop<'_, S, D> {
             || {
                 align_spills::<S>();
                 let (bodies, zero) = (self.nearby.layer.bodies, Vectors::zero(simd));
-                // The compiler would read these again for each body, since its slot's check comes first.
+                // The compiler would read these again for each body, since a check of bounds comes first.
                 let pose = (me.position, me.heading);
                 let folding = Folding::new(simd, self.nearby.layer.grid.period);
                 let cone = has(CONE).then_some(self.filter.cone.unwrap_or(splat(simd, -2.0)));

@@ -13,12 +13,12 @@ const STRETCH: usize = 512;
 const BAND: usize = 12_000;
 const MOST_BANDS: usize = u64::BITS as usize;
 
-/// After a step. A stretch at the edge of two bands is read by both, so there are only enough to even out the threads.
+/// After a step. A stretch at the edge of two bands is read by both, so it uses only enough to even out the threads.
 pub fn sort<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
     sort_in_bands(moved, flock, 8);
 }
 
-/// Every band may then have to read every stretch, so more bands than threads would only add work.
+/// Every band may then have to read every stretch, so each further band adds work.
 pub fn sort_any_order<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>) {
     sort_in_bands(moved, flock, 2);
 }
@@ -58,8 +58,8 @@ fn sort_in_bands<const D: usize>(moved: &mut Moved<D>, flock: &mut Flock<D>, ban
             (total - count, rest.take(count))
         })
         .collect();
-    // In the step's own order, a thread mostly gets the agents that are in its cache. Otherwise a step can take a third
-    // longer, where the cores share no cache.
+    // The bands go in the order of the step's tasks, so a thread mostly gets agents that are in its cache. In reverse,
+    // a step takes a third longer on cores that share no cache.
     cursors
         .par_chunks_mut(1 << shift)
         .zip(targets)
@@ -84,7 +84,7 @@ struct Band<'a> {
 }
 
 impl Band<'_> {
-    /// Advances the cursor of each of the band's agents, in the old order, and visits its old slot and the cursor's value.
+    /// Visits each of the band's agents in the old order, with its old slot and its cell's cursor, which then advances.
     #[inline(always)]
     fn each(&self, cursors: &mut [u32], mut visit: impl FnMut(usize, u32)) {
         /// A write to where a cursor points would hold up the next cursor's read, so this many are read first.
@@ -99,11 +99,11 @@ impl Band<'_> {
                 if let Ok(mut batch) = <[u32; AT_ONCE]>::try_from(cells)
                     && batch.iter().all(|&cell| own(cell) < cursors.len())
                 {
-                    for place in 0..AT_ONCE {
-                        batch[place] = advance(&mut cursors[own(batch[place])]);
+                    for cell in &mut batch {
+                        *cell = advance(&mut cursors[own(*cell)]);
                     }
-                    for place in 0..AT_ONCE {
-                        visit(first + place, batch[place]);
+                    for (place, &slot) in batch.iter().enumerate() {
+                        visit(first + place, slot);
                     }
                 } else {
                     for (&cell, old) in cells.iter().zip(first..) {

@@ -3,6 +3,7 @@
 //! Runs are appended in order. `sweep.json` is replaced after them, and says how many are done and how long each
 //! table was then. Whatever lies past those lengths is dropped on the next start, and run again.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -66,7 +67,7 @@ pub fn run(
         }
         return resume(path, backend, monitor);
     }
-    sweep.check_fits(backend)?;
+    sweep.check_fits(backend, share_of(sweep, shard))?;
     let mut folder = Folder::for_results(
         Some(path),
         "",
@@ -108,7 +109,7 @@ pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<M
     manifest.refuse_edits(path)?;
     let sweep = manifest.design.sweep_in(path)?;
     sweep.check()?;
-    sweep.check_fits(backend)?;
+    sweep.check_fits(backend, runs_left(&sweep, &manifest))?;
     if manifest.fingerprint.is_none() {
         monitor
             .note("note: the folder does not say which inputs the sweep began with, so they are taken to be unedited");
@@ -117,6 +118,15 @@ pub fn resume(path: &Path, backend: &Backend, monitor: &dyn Monitor) -> Result<M
     monitor.note(&format!("continuing {} after {}", path.display(), counted(manifest.done, "finished run")));
     folder.adopt(manifest.design.all_files())?;
     carry_on(&sweep, backend, folder, manifest, monitor)
+}
+
+fn share_of(sweep: &Sweep, shard: Option<Shard>) -> Range<u64> {
+    shard.map_or(0..sweep.total(), |shard| shard.runs(sweep.total()))
+}
+
+fn runs_left(sweep: &Sweep, manifest: &Manifest) -> Range<u64> {
+    let share = share_of(sweep, manifest.shard);
+    share.start.saturating_add(manifest.done)..share.end
 }
 
 fn open_tables(sweep: &Sweep, folder: &Path, Manifest { design, lengths, .. }: &Manifest) -> Result<Vec<Appender>> {
@@ -232,10 +242,10 @@ fn carry_on(
     (manifest.engine, manifest.adapter) = (backend.engine().name().to_owned(), backend.adapter());
     let path = &folder.path().to_owned();
     manifest.save(path)?;
-    let share = manifest.shard.map_or(0..sweep.total(), |shard| shard.runs(sweep.total()));
+    let share = share_of(sweep, manifest.shard);
     let (scratch, means) = (Arc::new(Scratch::new(path)), columns(sweep)?.1.len());
     let bar = monitor.progress(manifest.done, share.end.saturating_sub(share.start), "runs");
-    let remaining = share.start.saturating_add(manifest.done)..share.end;
+    let remaining = runs_left(sweep, &manifest);
     let mut tables = Tables {
         folder: path,
         files: open_tables(sweep, path, &manifest)?,

@@ -81,8 +81,8 @@ impl Flock {
         };
         match subject {
             Subject::Live(scenario) => {
-                let state =
-                    backend.processor.check_fits(arena.model()).and_then(|()| initial_state(&arena, scenario.table()));
+                let need = backend.processor.greater_need(arena.model());
+                let state = need.check().and_then(|()| initial_state(&arena, scenario.table()));
                 flock.stillbirth = async { flock.load(arena, Arc::new(state?)).await }.await.err();
                 flock.trouble = flock.stillbirth.clone();
             }
@@ -148,7 +148,7 @@ impl Flock {
         if has_same_agents(&self.arena, &arena) && self.engine.retune(&arena) {
             self.arena = arena;
         } else {
-            self.backend.processor.check_fits(&model)?;
+            self.backend.processor.greater_need(&model).check()?;
             let state = carried_over(self.state().await?, &self.arena, &arena, scenario.table())?;
             self.load(arena, state).await?;
         }
