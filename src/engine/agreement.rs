@@ -62,13 +62,13 @@ pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) 
         if has_stepped && next.is_none() && catch.is_none() {
             return Err(format!("agent {} vanished", me.id));
         }
-        let expected = |frozen: &Result<reference::Frozen>| {
-            let frozen = frozen.as_ref().map_err(Error::clone)?;
+        let expected = |frozen: &reference::Frozen| {
             let inspection = reference::rules::inspect(frozen, &frozen.all[index])?;
             let moved = next.map(|_| reference::moved(frozen, &inspection)).transpose()?;
             Ok(figures(arena, (me, origin), &inspection, moved.as_ref()))
         };
-        let want = expected(&frozen).map_err(|error: Error| format!("only the reference stopped: {error}"))?;
+        let want = frozen.as_ref().map_err(Error::clone).and_then(expected);
+        let want = want.map_err(|error| format!("only the reference stopped: {error}"))?;
         let got = figures(arena, (me, origin), &inspections[inspection], next);
         if got.len() != want.len() {
             return Err(format!("agent {} has {} figures, and {} in the reference", me.id, got.len(), want.len()));
@@ -83,7 +83,7 @@ pub async fn compare_step(engine: &mut dyn Engine, arena: &Arena, watch: Watch) 
                 break;
             }
             let all = shake(arena, origin, &before.agents, &mut generator);
-            let Ok(shaken) = expected(&reference::Frozen::new(arena, &all, step)) else { continue };
+            let Ok(shaken) = reference::Frozen::new(arena, &all, step).and_then(|it| expected(&it)) else { continue };
             off.retain(|&at| {
                 (shaken[at].1 - want[at].1).abs() < (got[at].1 - want[at].1).abs() / 4.0 || got[at].1.is_nan()
             });

@@ -1,7 +1,7 @@
 //! A fast engine's agents, put in id order as rows of 32-bit words. A row is about a third of an [`Individual`].
 
 use rayon::prelude::*;
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 use std::borrow::Cow;
 use std::hint::black_box;
 use std::ops::Range;
@@ -44,10 +44,10 @@ impl Compact {
             false => (0..width * ids.len()).map(|_| AtomicU32::new(0)).collect(),
         };
         let put = |(batch, ids): (usize, &[u32])| {
-            let rows = ids.iter().map(|&id| &words[rows.of(id) * width..][..width]);
+            let rows: SmallVec<[_; AT_ONCE]> = ids.iter().map(|&id| &words[rows.of(id) * width..][..width]).collect();
             // This brings the rows into the cache side by side. Writing alone would wait for each in turn.
-            black_box(rows.clone().fold(0, |bits, row| bits ^ row[0].load(Relaxed) ^ row[width - 1].load(Relaxed)));
-            for ((row, &id), place) in rows.zip(ids).zip(batch * AT_ONCE..) {
+            black_box(rows.iter().fold(0, |bits, row| bits ^ row[0].load(Relaxed) ^ row[width - 1].load(Relaxed)));
+            for ((row, &id), place) in rows.iter().zip(ids).zip(batch * AT_ONCE..) {
                 row[0].store(id, Relaxed);
                 row[1].store(fill(place, Row(row[2..].iter())) as u32, Relaxed);
             }

@@ -127,9 +127,9 @@ impl StateRow {
         [angles[0], if self.dimensions.is_3d() { angles[1] } else { 0.0 }]
     }
 
-    pub fn shift(&mut self, by: Vector) {
-        let shifted = self.dimensions.numbers(self.position() + by);
-        self.values.iter_mut().zip(shifted).for_each(|(value, shifted)| *value = shifted as f32);
+    pub fn move_to(&mut self, position: Vec3) {
+        let axes = self.dimensions.count();
+        self.values[..axes].copy_from_slice(&position.as_ref()[..axes]);
     }
 }
 

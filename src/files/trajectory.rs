@@ -194,13 +194,17 @@ impl Drop for Trajectory {
     }
 }
 
+fn unwrapped(world: &World, inside: Vec3, laps: IVec3) -> Vec3 {
+    (inside.as_dvec3() + laps.as_dvec3() * world.size).as_vec3()
+}
+
 impl Writer {
     fn sample(&mut self, step: u32, agents: &[Individual], is_written: bool) -> Result<()> {
         let laps = self.unwraps.then(|| self.count_laps(agents));
         let rows = |laps: &Option<Vec<IVec3>>| {
             let mut rows: Vec<StateRow> = agents.iter().map(|agent| StateRow::new(&self.program, agent)).collect();
-            for (row, laps) in rows.iter_mut().zip(laps.iter().flatten()) {
-                row.shift(laps.as_dvec3() * self.program.model.world.size);
+            for (row, &laps) in rows.iter_mut().zip(laps.iter().flatten()) {
+                row.move_to(unwrapped(&self.program.model.world, row.position().as_vec3(), laps));
             }
             rows
         };
@@ -236,7 +240,7 @@ impl Writer {
             for &id in &self.ids {
                 let position = alive.next_if(|(_, agent)| agent.id == id).map_or(Vec3::NAN, |(row, agent)| {
                     let inside = world.narrow(agent.position);
-                    laps.map_or(inside, |laps| (inside.as_dvec3() + laps[row].as_dvec3() * world.size).as_vec3())
+                    laps.map_or(inside, |laps| unwrapped(world, inside, laps[row]))
                 });
                 position.as_ref()[..axes].iter().for_each(|number| out.extend_from_slice(&number.to_le_bytes()));
             }
